@@ -4,17 +4,19 @@ import typescript from 'typescript-eslint';
 
 // A folder under src/ may import only the folders listed for it, so imports point one way.
 const base = ['core', 'options'];
-const algebra = [...base, 'model', 'autodiff'];
+const algebra = [...base, 'graph', 'analysis', 'autodiff'];
 const solvers = [...algebra, 'transform', 'linalg', 'lp', 'nlp'];
 const library = [...solvers, 'mip', 'diagnose', 'solve', 'formats', 'report'];
 const mayImport = {
   core: [],
   options: ['core'],
-  model: ['core'],
+  graph: ['core'],
+  analysis: ['core', 'graph'],
+  modelling: ['core', 'graph'],
   linalg: ['core'],
   lp: ['core'],
-  formats: [...base, 'model'],
-  autodiff: ['core', 'model'],
+  formats: [...base, 'graph'],
+  autodiff: ['core', 'graph'],
   transform: base,
   nlp: [...base, 'transform', 'linalg', 'lp'],
   mip: solvers,
@@ -22,7 +24,7 @@ const mayImport = {
   solve: [...solvers, 'mip', 'diagnose'],
   report: [...algebra, 'diagnose', 'solve'],
   parallel: library,
-  api: [...library, 'parallel'],
+  api: [...library, 'modelling', 'parallel'],
   cli: [...library, 'parallel'],
 };
 

@@ -1,7 +1,7 @@
 import { readNames } from '../src/formats/name-files.js';
 import { readModelFile } from '../src/formats/read.js';
 import * as karush from '../src/index.js';
-import type { AlgebraicModel } from '../src/model/algebraic-model.js';
+import type { AlgebraicModel } from '../src/graph/algebraic-model.js';
 import { isJavaScript, type Source } from './messages.js';
 
 export async function loadModel(source: Source, warn: (text: string) => void): Promise<AlgebraicModel> {

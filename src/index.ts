@@ -8,12 +8,12 @@ export { Controls } from './options/controls.js';
 export { parseOptions } from './formats/option-file.js';
 export { KarushError } from './core/errors.js';
 
-export { expr } from './model/template.js';
-export * from './model/functions.js';
-export { between, complements, eq, ge, ifElse, le, type Relation } from './model/relations.js';
+export { expr } from './modelling/template.js';
+export * from './modelling/functions.js';
+export { between, complements, eq, ge, ifElse, le, type Relation } from './modelling/relations.js';
 
-export type { Constraint, Expression, Parameter, Variable } from './model/handles.js';
-export type { VariableOptions } from './model/declarations.js';
+export type { Constraint, Expression, Parameter, Variable } from './modelling/handles.js';
+export type { VariableOptions } from './modelling/declarations.js';
 export type { Options } from './options/settings.js';
 export type { Progress, SolveOptions } from './api/options.js';
 export type { Solver } from './api/solver.js';

@@ -1,5 +1,5 @@
-import type { AlgebraicModel } from '../model/algebraic-model.js';
-import { checkFields, describe, modelError } from '../model/checks.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import { checkFields, describe, modelError } from '../core/checks.js';
 import type { Options } from '../options/settings.js';
 import type { BatchProgress, BatchSettings } from '../parallel/batch/batch.js';
 import type { ParameterValues } from '../parallel/batch/job.js';

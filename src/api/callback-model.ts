@@ -1,8 +1,8 @@
-import { ModelBuilder } from '../model/builder.js';
-import { checkedList, checkFields, describe, modelError } from '../model/checks.js';
-import { VARIABLE_FIELDS, type VariableOptions } from '../model/declarations.js';
-import type { Constraint, Variable } from '../model/handles.js';
-import { between } from '../model/relations.js';
+import { ModelBuilder } from '../modelling/builder.js';
+import { checkedList, checkFields, describe, modelError } from '../core/checks.js';
+import { VARIABLE_FIELDS, type VariableOptions } from '../modelling/declarations.js';
+import type { Constraint, Variable } from '../modelling/handles.js';
+import { between } from '../modelling/relations.js';
 import { completeOptions } from './callback-defaults.js';
 import { callbackProblem, type Callbacks, layoutsOf } from './callback-problem.js';
 import type { SolveOptions } from './options.js';

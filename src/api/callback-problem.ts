@@ -1,6 +1,6 @@
 import { Degree, type Problem } from '../core/problem.js';
-import type { AlgebraicModel } from '../model/algebraic-model.js';
-import { describe, modelError } from '../model/checks.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import { describe, modelError } from '../core/checks.js';
 import { withDifferences } from '../transform/finite-differences.js';
 import { copyVector, denseLayout, type Layout, type Pattern, sparseLayout } from './callback-patterns.js';
 

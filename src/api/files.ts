@@ -3,8 +3,8 @@ import { Code } from '../core/status.js';
 import { LIMITS } from '../formats/limits.js';
 import { writeNl as write, type WrittenNl } from '../formats/nl/write.js';
 import { isGzip } from '../formats/text.js';
-import { checkFields, describe, modelError } from '../model/checks.js';
-import { importModel } from '../model/import-model.js';
+import { checkFields, describe, modelError } from '../core/checks.js';
+import { importModel } from '../modelling/import-model.js';
 import { Model } from './model.js';
 
 /** The contents of a file. */

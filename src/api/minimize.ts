@@ -1,4 +1,4 @@
-import { checkedList, checkedNumber, describe, modelError } from '../model/checks.js';
+import { checkedList, checkedNumber, describe, modelError } from '../core/checks.js';
 import { CallbackModel, type ConstraintBounds } from './callback-model.js';
 import type { SolveOptions } from './options.js';
 import type { Result } from './result.js';

@@ -1,5 +1,5 @@
 import { compile } from '../autodiff/compile.js';
-import { ModelBuilder } from '../model/builder.js';
+import { ModelBuilder } from '../modelling/builder.js';
 import type { SolveOptions } from './options.js';
 import type { Result } from './result.js';
 import { compileSource, type Solver, solveSource } from './solver.js';

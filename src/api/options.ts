@@ -1,7 +1,7 @@
 import { KarushError } from '../core/errors.js';
 import type { IterationEvent, NodeEvent, SolverEvent } from '../core/events.js';
 import { Code } from '../core/status.js';
-import { describe } from '../model/checks.js';
+import { describe } from '../core/checks.js';
 import type { Options } from '../options/settings.js';
 
 /** One iteration of a continuous algorithm. */

@@ -1,11 +1,18 @@
 import { evaluateGraph } from '../autodiff/evaluate.js';
 import type { Result as PlainResult } from '../core/result.js';
 import type { Diagnosis } from '../diagnose/diagnosis.js';
-import type { AlgebraicModel } from '../model/algebraic-model.js';
-import { describe, isList, modelError } from '../model/checks.js';
-import { Op } from '../model/graph.js';
-import { checkedExpression, checkOwner, Constraint, type Expression, Parameter, Variable } from '../model/handles.js';
-import { subgraph } from '../model/subgraph.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import { describe, isList, modelError } from '../core/checks.js';
+import { Op } from '../graph/graph.js';
+import {
+  checkedExpression,
+  checkOwner,
+  Constraint,
+  type Expression,
+  Parameter,
+  Variable,
+} from '../modelling/handles.js';
+import { subgraph } from '../graph/subgraph.js';
 import type { Settings } from '../options/settings.js';
 import type { History } from '../report/history.js';
 import { analyseSensitivity, type Sensitivity as Analysis } from '../solve/sensitivity.js';

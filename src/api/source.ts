@@ -1,5 +1,5 @@
-import type { AlgebraicModel } from '../model/algebraic-model.js';
-import type { Draft } from '../model/draft.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import type { Draft } from '../modelling/draft.js';
 import type { Options, Settings } from '../options/settings.js';
 import type { Subject } from '../solve/session.js';
 

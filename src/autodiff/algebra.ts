@@ -1,4 +1,4 @@
-import { Op } from '../model/graph.js';
+import { Op } from '../graph/graph.js';
 
 /** What a formula may hold besides the graph's operators, numbered after them. `q` is the node's `immediate`. */
 export const enum Step {

@@ -1,5 +1,5 @@
-import { Op } from '../model/graph.js';
-import { IntList, RealList } from '../model/lists.js';
+import { Op } from '../graph/graph.js';
+import { IntList, RealList } from '../graph/lists.js';
 import { type Formula, type Node, Step } from './algebra.js';
 import { type Derivatives, differentiate } from './differentiate.js';
 import type { Shape } from './shapes.js';

@@ -1,8 +1,8 @@
 import { lazy, lazyPattern } from '../core/lazy.js';
 import { Degree, type Problem } from '../core/problem.js';
 import type { SparsePattern } from '../core/sparse.js';
-import { type AlgebraicModel, NO_NODE } from '../model/algebraic-model.js';
-import { Kind, analyseNodes } from '../model/node-analysis.js';
+import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
+import { Kind, analyseNodes } from '../graph/node-analysis.js';
 import { ChainedHessian } from './chained-hessian.js';
 import { FirstDerivatives } from './first-derivatives.js';
 import { HessianProduct } from './hessian-product.js';

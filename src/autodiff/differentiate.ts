@@ -1,4 +1,4 @@
-import { Op } from '../model/graph.js';
+import { Op } from '../graph/graph.js';
 import { Algebra, type Formula, type Node, Step } from './algebra.js';
 import { partial } from './partials.js';
 import { type Shape, TOKEN_BITS, WHOLE_POWER } from './shapes.js';

@@ -1,6 +1,6 @@
-import { IntList } from '../model/lists.js';
-import { Op, operand, operandCount } from '../model/graph.js';
-import { Kind, type NodeAnalysis, isCombination } from '../model/node-analysis.js';
+import { IntList } from '../graph/lists.js';
+import { Op, operand, operandCount } from '../graph/graph.js';
+import { Kind, type NodeAnalysis, isCombination } from '../graph/node-analysis.js';
 
 // A subtree's weight is what it adds to a term. Inputs count most, since a term's Hessian grows with their square.
 const INPUT_WEIGHT = 4;

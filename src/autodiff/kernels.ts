@@ -1,6 +1,6 @@
 // One loop for each instruction, over `lanes` terms. All of `out`, `a`, `b` and `c` are addresses in the memory `r`.
 // They are separate functions so that the engine optimises each early and once.
-import { applyBinary, applyUnary, choose } from '../model/operations.js';
+import { applyBinary, applyUnary, choose } from '../graph/operations.js';
 
 type Memory = Float64Array;
 

@@ -1,7 +1,7 @@
 import { type Groups, groupByKey } from '../core/grouping.js';
 import type { SparsePattern } from '../core/sparse.js';
-import { IntList } from '../model/lists.js';
-import { Kind } from '../model/node-analysis.js';
+import { IntList } from '../graph/lists.js';
+import { Kind } from '../graph/node-analysis.js';
 import type { Batch } from './assembler.js';
 import type { Machine } from './machine.js';
 import { PatternBuilder } from './pattern-builder.js';

@@ -1,5 +1,5 @@
 import type { SparseMatrix, SparsePattern } from '../core/sparse.js';
-import type { NodeAnalysis } from '../model/node-analysis.js';
+import type { NodeAnalysis } from '../graph/node-analysis.js';
 import { Assembler, type Batch, Stage } from './assembler.js';
 import { absorbingProduct } from './kernels.js';
 import { type Schedule, liftedHessianPattern, liftedJacobian, placeTerms } from './layout.js';

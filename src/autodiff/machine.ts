@@ -1,4 +1,4 @@
-import { Op } from '../model/graph.js';
+import { Op } from '../graph/graph.js';
 import { Step } from './algebra.js';
 import { type Assembler, type Batch, INSTRUCTION_SIZE, LANES, type Stage } from './assembler.js';
 import * as kernel from './kernels.js';

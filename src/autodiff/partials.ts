@@ -1,4 +1,4 @@
-import { Op } from '../model/graph.js';
+import { Op } from '../graph/graph.js';
 import { type Algebra, type Formula, type Node, Step, plain } from './algebra.js';
 
 /** The derivative of a node in its operand at `position`. Second derivatives come from applying this twice. */

@@ -1,5 +1,5 @@
 import type { SparsePattern } from '../core/sparse.js';
-import { IntList } from '../model/lists.js';
+import { IntList } from '../graph/lists.js';
 
 const SHORT_ROW = 24;
 

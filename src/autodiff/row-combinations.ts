@@ -1,6 +1,6 @@
 import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
-import { IntList } from '../model/lists.js';
+import { IntList } from '../graph/lists.js';
 import { absorbingProduct } from './kernels.js';
 import { PatternBuilder } from './pattern-builder.js';
 

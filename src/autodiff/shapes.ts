@@ -1,6 +1,6 @@
-import { Op } from '../model/graph.js';
-import { IntList } from '../model/lists.js';
-import { Kind, type NodeAnalysis } from '../model/node-analysis.js';
+import { Op } from '../graph/graph.js';
+import { IntList } from '../graph/lists.js';
+import { Kind, type NodeAnalysis } from '../graph/node-analysis.js';
 import type { Intermediates } from './intermediates.js';
 
 /**

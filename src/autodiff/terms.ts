@@ -1,7 +1,7 @@
-import { type AlgebraicModel, NO_NODE } from '../model/algebraic-model.js';
-import { IntList, RealList } from '../model/lists.js';
-import { Kind, type NodeAnalysis, countUses, isCombination } from '../model/node-analysis.js';
-import { Summands } from '../model/summands.js';
+import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
+import { IntList, RealList } from '../graph/lists.js';
+import { Kind, type NodeAnalysis, countUses, isCombination } from '../graph/node-analysis.js';
+import { Summands } from '../graph/summands.js';
 import { chooseIntermediates } from './intermediates.js';
 import { ShapeFinder } from './shapes.js';
 

@@ -1,5 +1,5 @@
 import type { Result } from '../core/result.js';
-import { rowName, variableName } from '../model/algebraic-model.js';
+import { rowName, variableName } from '../graph/algebraic-model.js';
 import type { ActiveSet } from './active-system.js';
 import { isBinding, rowsOf, slackOf, variablesOf, type Bounded } from './activity.js';
 import type { Examined } from './diagnosis.js';

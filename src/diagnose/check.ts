@@ -1,8 +1,8 @@
 import { Degree, type Problem } from '../core/problem.js';
 import { clamp } from '../core/vector.js';
-import { rowName, type AlgebraicModel } from '../model/algebraic-model.js';
-import { analyseConvexity, Curvature, isConvexModel } from '../model/convexity.js';
-import { objectiveColumns } from '../model/variables-under.js';
+import { rowName, type AlgebraicModel } from '../graph/algebraic-model.js';
+import { analyseConvexity, Curvature, isConvexModel } from '../analysis/convexity.js';
+import { objectiveColumns } from '../graph/variables-under.js';
 import { dependentAmong } from './dependence.js';
 import type { Examined, Finding } from './diagnosis.js';
 import { nonsmoothParts, undefinedAt } from './operations.js';

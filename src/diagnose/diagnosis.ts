@@ -1,5 +1,5 @@
 import type { Problem } from '../core/problem.js';
-import type { AlgebraicModel, Names } from '../model/algebraic-model.js';
+import type { AlgebraicModel, Names } from '../graph/algebraic-model.js';
 
 /** One fact about one part of the model. */
 export interface Finding {

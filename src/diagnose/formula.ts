@@ -1,5 +1,5 @@
-import { variableName, type AlgebraicModel } from '../model/algebraic-model.js';
-import { Op, operand, operandCount, type Graph } from '../model/graph.js';
+import { variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
+import { Op, operand, operandCount, type Graph } from '../graph/graph.js';
 import { brief } from './wording.js';
 
 /** In the order of `Op`, from `Op.Negate`. */

@@ -1,7 +1,7 @@
 import { evaluateGraph } from '../autodiff/evaluate.js';
 import { allFinite } from '../core/vector.js';
-import { NO_NODE, type AlgebraicModel } from '../model/algebraic-model.js';
-import { Op, operand, operandCount, type Graph } from '../model/graph.js';
+import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
+import { Op, operand, operandCount, type Graph } from '../graph/graph.js';
 import type { Examined, Finding } from './diagnosis.js';
 import { applied, formula, leafName, operandsOf, operationName } from './formula.js';
 import { brief, finding, type Part } from './wording.js';

@@ -1,4 +1,4 @@
-import { rowName, variableName, type Names } from '../model/algebraic-model.js';
+import { rowName, variableName, type Names } from '../graph/algebraic-model.js';
 import type { Examined, Finding } from './diagnosis.js';
 
 /** A constraint, a variable or the objective. */

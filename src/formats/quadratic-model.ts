@@ -1,7 +1,7 @@
 import { groupByKey } from '../core/grouping.js';
 import type { SparseMatrix } from '../core/sparse.js';
-import { NO_NODE, type AlgebraicModel } from '../model/algebraic-model.js';
-import { GraphBuilder, Op } from '../model/graph.js';
+import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
+import { GraphBuilder, Op } from '../graph/graph.js';
 import { LIMITS } from './limits.js';
 
 /** In place of a row's index. */

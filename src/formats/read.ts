@@ -1,6 +1,6 @@
 import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
-import type { AlgebraicModel } from '../model/algebraic-model.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { readLp } from './lp/read.js';
 import { readMps } from './mps/read.js';
 import { readNl, type NlFile } from './nl/read.js';

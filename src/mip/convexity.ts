@@ -2,9 +2,9 @@ import { Degree, type Problem } from '../core/problem.js';
 import { createRandom } from '../core/random.js';
 import { multiply } from '../core/sparse.js';
 import { clamp } from '../core/vector.js';
-import { NO_NODE, type AlgebraicModel } from '../model/algebraic-model.js';
-import { analyseConvexity, Curvature, isConvexModel, type Convexity } from '../model/convexity.js';
-import { scaled } from '../model/convexity/curvature.js';
+import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
+import { analyseConvexity, Curvature, isConvexModel, type Convexity } from '../analysis/convexity.js';
+import { scaled } from '../analysis/convexity/curvature.js';
 import type { ConvexRow } from './outer/formulation.js';
 
 export interface Proofs {

@@ -7,7 +7,7 @@ import type { Task } from '../core/task.js';
 import { pointWithin } from '../lp/assess.js';
 import { loadHighs } from '../lp/highs.js';
 import { isDefined, linearProgramOf } from '../lp/linearize.js';
-import type { AlgebraicModel } from '../model/algebraic-model.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
 import { branchAndBound, type Job } from './branch-and-bound.js';
 import { ModelCurvature } from './convexity.js';

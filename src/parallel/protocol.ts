@@ -1,7 +1,7 @@
 import type { IterationEvent, NodeEvent, NoteEvent } from '../core/events.js';
 import { now, type Counts } from '../core/monitor.js';
 import type { Start } from '../core/problem.js';
-import type { AlgebraicModel } from '../model/algebraic-model.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
 
 /** What comes with every request to a worker. */

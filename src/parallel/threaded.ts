@@ -2,7 +2,7 @@ import { interruption, now, silenced, type Counts, type Monitor, type Phase } fr
 import type { Problem, Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { runAsync } from '../core/task.js';
-import type { AlgebraicModel } from '../model/algebraic-model.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
 import { Multistart } from '../solve/multistart.js';
 import { contenders, Standings } from '../solve/race.js';

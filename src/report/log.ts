@@ -4,7 +4,7 @@ import type { Counts } from '../core/monitor.js';
 import type { Result } from '../core/result.js';
 import type { Examined } from '../diagnose/diagnosis.js';
 import { namesOf } from '../diagnose/wording.js';
-import { rowName, variableName, type Names } from '../model/algebraic-model.js';
+import { rowName, variableName, type Names } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
 import { CONTROLS } from '../options/table.js';
 import { headerLines, summaryLines } from './log-sections.js';

@@ -3,7 +3,7 @@ import type { Result } from '../core/result.js';
 import { isBinding, ON_BOUND, relativeViolation, rowsOf, variablesOf, type Bounded } from '../diagnose/activity.js';
 import type { Diagnosis, Examined } from '../diagnose/diagnosis.js';
 import { namesOf } from '../diagnose/wording.js';
-import { rowName, variableName } from '../model/algebraic-model.js';
+import { rowName, variableName } from '../graph/algebraic-model.js';
 import { changedControls, type Settings } from '../options/settings.js';
 import type { Course, History } from './history.js';
 

@@ -3,7 +3,7 @@ import type { Problem, Start } from '../core/problem.js';
 import { Code, messageOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
-import { rowName, variableName, type Names } from '../model/algebraic-model.js';
+import { rowName, variableName, type Names } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
 import { presolve, type Conflict, type Presolved } from '../transform/presolve/presolve.js';
 import { reportingBack } from '../transform/transform.js';

@@ -1,8 +1,8 @@
 import { interruption, type Monitor } from '../core/monitor.js';
 import type { Problem } from '../core/problem.js';
 import { Code, messageOf } from '../core/status.js';
-import { rowName, variableName, type AlgebraicModel, type Names } from '../model/algebraic-model.js';
-import { objectiveColumns } from '../model/variables-under.js';
+import { rowName, variableName, type AlgebraicModel, type Names } from '../graph/algebraic-model.js';
+import { objectiveColumns } from '../graph/variables-under.js';
 import { pushInside } from '../nlp/interior/initial-point.js';
 import type { Settings } from '../options/settings.js';
 import { checkDerivatives, describeWrongEntry } from '../transform/derivative-check.js';

@@ -12,8 +12,8 @@ import { bindingSet } from '../diagnose/binding-set.js';
 import { slopesAt } from '../diagnose/slopes.js';
 import { listed } from '../diagnose/wording.js';
 import { SymmetricSolver } from '../linalg/symmetric-solver.js';
-import { rowName, type AlgebraicModel } from '../model/algebraic-model.js';
-import { Op } from '../model/graph.js';
+import { rowName, type AlgebraicModel } from '../graph/algebraic-model.js';
+import { Op } from '../graph/graph.js';
 
 /** How an optimum moves with the parameters. Integer variables are held. */
 export interface Sensitivity {

@@ -6,7 +6,7 @@ import { Code } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import { loadKernels } from '../linalg/kernels.js';
 import { loadHighs } from '../lp/highs.js';
-import type { AlgebraicModel, Names } from '../model/algebraic-model.js';
+import type { AlgebraicModel, Names } from '../graph/algebraic-model.js';
 import { needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { Metered } from '../transform/metered.js';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
 import { Degree } from '../../src/core/problem.js';
-import { type GraphBuilder, Op } from '../../src/model/graph.js';
+import { type GraphBuilder, Op } from '../../src/graph/graph.js';
 import { hs071 } from '../support/models.js';
 import { distance, firstOrder, graphModel, plainValues, secondOrder } from './support.js';
 

@@ -2,8 +2,8 @@ import { evaluateGraph } from '../../src/autodiff/evaluate.js';
 import type { Problem } from '../../src/core/problem.js';
 import { createRandom } from '../../src/core/random.js';
 import type { SparsePattern } from '../../src/core/sparse.js';
-import { type AlgebraicModel, NO_NODE } from '../../src/model/algebraic-model.js';
-import { GraphBuilder, Op } from '../../src/model/graph.js';
+import { type AlgebraicModel, NO_NODE } from '../../src/graph/algebraic-model.js';
+import { GraphBuilder, Op } from '../../src/graph/graph.js';
 
 /** A model of free variables whose first root is the objective and whose others are rows. */
 export function graphModel(n: number, write: (g: GraphBuilder, x: number[]) => number[], rest = {}): AlgebraicModel {

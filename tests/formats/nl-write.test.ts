@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
 import { readNl } from '../../src/formats/nl/read.js';
 import { writeNl } from '../../src/formats/nl/write.js';
-import { Op } from '../../src/model/graph.js';
+import { Op } from '../../src/graph/graph.js';
 import { distance, firstOrder, graphModel, plainValues, randomModel } from '../autodiff/support.js';
 import { modelOf } from '../support/models.js';
 

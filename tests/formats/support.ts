@@ -1,5 +1,5 @@
 import { KarushError } from '../../src/core/errors.js';
-import type { AlgebraicModel } from '../../src/model/algebraic-model.js';
+import type { AlgebraicModel } from '../../src/graph/algebraic-model.js';
 import { evaluate } from '../support/kkt.js';
 
 /** max 3.25x + 2y − z + 10 − x² + xy − y², with a range, an equation, a quadratic row and an integer. */

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { readLp } from '../../src/formats/lp/read.js';
 import { readMps } from '../../src/formats/mps/read.js';
-import type { AlgebraicModel } from '../../src/model/algebraic-model.js';
+import type { AlgebraicModel } from '../../src/graph/algebraic-model.js';
 import { violationAt } from '../support/kkt.js';
 
 /** Whether some setting of the added binaries makes these values feasible. */

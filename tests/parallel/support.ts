@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
 import type { SolverEvent } from '../../src/core/events.js';
-import type { AlgebraicModel } from '../../src/model/algebraic-model.js';
+import type { AlgebraicModel } from '../../src/graph/algebraic-model.js';
 import { resolveSettings, type Options } from '../../src/options/settings.js';
 import { solveAsync } from '../../src/parallel/dispatch.js';
 import { monitorFor, startOf } from '../../src/solve/session.js';

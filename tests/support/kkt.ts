@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import type { Point } from '../../src/core/problem.js';
-import { type AlgebraicModel, NO_NODE } from '../../src/model/algebraic-model.js';
-import { Op, operand, operandCount } from '../../src/model/graph.js';
+import { type AlgebraicModel, NO_NODE } from '../../src/graph/algebraic-model.js';
+import { Op, operand, operandCount } from '../../src/graph/graph.js';
 
 // Shares no arithmetic with the solver: it evaluates the graph itself, and takes derivatives by differences.
 

@@ -1,10 +1,10 @@
-import type { AlgebraicModel } from '../../src/model/algebraic-model.js';
-import { ModelBuilder } from '../../src/model/builder.js';
-import { dot, sum } from '../../src/model/functions.js';
-import { expr } from '../../src/model/template.js';
+import type { AlgebraicModel } from '../../src/graph/algebraic-model.js';
+import { ModelBuilder } from '../../src/modelling/builder.js';
+import { dot, sum } from '../../src/modelling/functions.js';
+import { expr } from '../../src/modelling/template.js';
 
-export * from '../../src/model/functions.js';
-export * from '../../src/model/relations.js';
+export * from '../../src/modelling/functions.js';
+export * from '../../src/modelling/relations.js';
 export { expr };
 
 /** The model that `write` states. */

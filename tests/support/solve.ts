@@ -1,7 +1,7 @@
 import { compile } from '../../src/autodiff/compile.js';
 import type { IterationEvent, SolverEvent } from '../../src/core/events.js';
 import { runSync } from '../../src/core/task.js';
-import type { AlgebraicModel } from '../../src/model/algebraic-model.js';
+import type { AlgebraicModel } from '../../src/graph/algebraic-model.js';
 import { resolveSettings, type Options } from '../../src/options/settings.js';
 import { monitorFor, prepare, startOf } from '../../src/solve/session.js';
 

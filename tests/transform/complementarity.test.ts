@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { createRandom } from '../../src/core/random.js';
 import { Code } from '../../src/core/status.js';
 import { clamp } from '../../src/core/vector.js';
-import type { AlgebraicModel } from '../../src/model/algebraic-model.js';
+import type { AlgebraicModel } from '../../src/graph/algebraic-model.js';
 import { evaluate, violationAt } from '../support/kkt.js';
 import { add, complements, dot, modelOf } from '../support/models.js';
 import { solveModel } from '../support/solve.js';

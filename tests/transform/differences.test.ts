@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
 import { Code } from '../../src/core/status.js';
-import { objectiveColumns } from '../../src/model/variables-under.js';
+import { objectiveColumns } from '../../src/graph/variables-under.js';
 import { checkDerivatives, describeWrongEntry } from '../../src/transform/derivative-check.js';
 import { withDifferences } from '../../src/transform/finite-differences.js';
 import { distance, firstOrder, randomModel } from '../autodiff/support.js';

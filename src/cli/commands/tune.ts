@@ -1,6 +1,6 @@
 import { now } from '../../core/monitor.js';
 import { formatOptions } from '../../formats/option-file.js';
-import type { AlgebraicModel } from '../../model/algebraic-model.js';
+import type { AlgebraicModel } from '../../graph/algebraic-model.js';
 import { resolveSettings, type Options } from '../../options/settings.js';
 import { failedRun, type Placing } from '../../parallel/tune/ranking.js';
 import { keyOf, tune } from '../../parallel/tune/tuner.js';

@@ -1,4 +1,4 @@
-import type { AlgebraicModel } from '../../model/algebraic-model.js';
+import type { AlgebraicModel } from '../../graph/algebraic-model.js';
 import { OBJECTIVE, QuadraticModel } from '../quadratic-model.js';
 import { Switches } from '../switches.js';
 import { decodeText, quoted } from '../text.js';

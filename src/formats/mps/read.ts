@@ -1,5 +1,5 @@
 import { KarushError } from '../../core/errors.js';
-import type { AlgebraicModel } from '../../model/algebraic-model.js';
+import type { AlgebraicModel } from '../../graph/algebraic-model.js';
 import { boundValue, OBJECTIVE, QuadraticModel } from '../quadratic-model.js';
 import { Switches } from '../switches.js';
 import { decodeText, quoted, type Source } from '../text.js';

@@ -1,9 +1,9 @@
 import { groupByKey } from '../../core/grouping.js';
-import { type AlgebraicModel, NO_NODE } from '../../model/algebraic-model.js';
-import { type FlatSum, Flattener } from '../../model/flatten.js';
-import { Op, operand, operandCount } from '../../model/graph.js';
-import { Kind, type NodeAnalysis, analyseNodes, countUses } from '../../model/node-analysis.js';
-import { VariableSearch } from '../../model/variables-under.js';
+import { type AlgebraicModel, NO_NODE } from '../../graph/algebraic-model.js';
+import { type FlatSum, Flattener } from '../../graph/flatten.js';
+import { Op, operand, operandCount } from '../../graph/graph.js';
+import { Kind, type NodeAnalysis, analyseNodes, countUses } from '../../graph/node-analysis.js';
+import { VariableSearch } from '../../graph/variables-under.js';
 
 /** Which functions something is nonlinear in. The format lists such things in the order Both, Rows, Objective. */
 export const enum Use {

@@ -1,4 +1,4 @@
-import { type GraphBuilder, Op } from '../../model/graph.js';
+import { type GraphBuilder, Op } from '../../graph/graph.js';
 
 /** In place of a number of operands: the file gives it. */
 export const COUNTED = -1;

@@ -1,7 +1,7 @@
-import { modelError } from '../../model/checks.js';
-import type { FlatSum } from '../../model/flatten.js';
-import { Op, operand, operandCount } from '../../model/graph.js';
-import { Kind, type NodeAnalysis } from '../../model/node-analysis.js';
+import { modelError } from '../../core/checks.js';
+import type { FlatSum } from '../../graph/flatten.js';
+import { Op, operand, operandCount } from '../../graph/graph.js';
+import { Kind, type NodeAnalysis } from '../../graph/node-analysis.js';
 import { OPCODES } from './opcodes.js';
 
 /** A line as it is, a node as a number, or the complement ~node of a node as a condition. */

@@ -1,4 +1,4 @@
-import { Op } from '../../model/graph.js';
+import { Op } from '../../graph/graph.js';
 
 /** The operators that are one node of the graph, by their number in the file. */
 export const OPCODES: readonly (readonly [number, Op])[] = [

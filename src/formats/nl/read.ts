@@ -1,5 +1,5 @@
 import type { Complement } from '../../core/problem.js';
-import { type AlgebraicModel, NO_NODE } from '../../model/algebraic-model.js';
+import { type AlgebraicModel, NO_NODE } from '../../graph/algebraic-model.js';
 import { toUtf8 } from '../text.js';
 import { BinaryScanner } from './binary-scanner.js';
 import { ExpressionReader } from './expression-reader.js';

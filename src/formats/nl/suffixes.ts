@@ -1,4 +1,4 @@
-import type { AlgebraicModel } from '../../model/algebraic-model.js';
+import type { AlgebraicModel } from '../../graph/algebraic-model.js';
 import type { Header } from './header.js';
 import type { Scanner } from './scanner.js';
 

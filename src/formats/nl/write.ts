@@ -1,5 +1,5 @@
-import { type AlgebraicModel, rowName, variableName } from '../../model/algebraic-model.js';
-import type { FlatSum } from '../../model/flatten.js';
+import { type AlgebraicModel, rowName, variableName } from '../../graph/algebraic-model.js';
+import type { FlatSum } from '../../graph/flatten.js';
 import { Arrangement, VariableClass } from './arrangement.js';
 import { ExpressionWriter, numberText } from './expression-writer.js';
 import { BoundKind } from './opcodes.js';

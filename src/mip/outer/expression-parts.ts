@@ -1,7 +1,7 @@
-import { NO_NODE } from '../../model/algebraic-model.js';
-import { Flattener } from '../../model/flatten.js';
-import { operand, operandCount, Op } from '../../model/graph.js';
-import type { NodeAnalysis } from '../../model/node-analysis.js';
+import { NO_NODE } from '../../graph/algebraic-model.js';
+import { Flattener } from '../../graph/flatten.js';
+import { operand, operandCount, Op } from '../../graph/graph.js';
+import type { NodeAnalysis } from '../../graph/node-analysis.js';
 
 /** Coefficients by variable. */
 export type Form = Map<number, number>;

@@ -1,7 +1,7 @@
 import type { Problem } from '../../core/problem.js';
-import type { AlgebraicModel } from '../../model/algebraic-model.js';
-import { Op } from '../../model/graph.js';
-import { analyseNodes, Kind } from '../../model/node-analysis.js';
+import type { AlgebraicModel } from '../../graph/algebraic-model.js';
+import { Op } from '../../graph/graph.js';
+import { analyseNodes, Kind } from '../../graph/node-analysis.js';
 import type { Proofs } from '../convexity.js';
 import { atMost } from '../rows.js';
 import { addTo, ExpressionParts, type Atom, type Form, type Parts } from './expression-parts.js';

@@ -1,5 +1,5 @@
-import { Op } from '../../model/graph.js';
-import { Kind } from '../../model/node-analysis.js';
+import { Op } from '../../graph/graph.js';
+import { Kind } from '../../graph/node-analysis.js';
 import { addTo, type Atom, type ExpressionParts, type Form, type Parts } from './expression-parts.js';
 
 /** constant + linear·x + Σ weight·(form·x)², with positive weights. */

@@ -1,8 +1,8 @@
 import { compile } from '../../autodiff/compile.js';
-import { NO_NODE } from '../../model/algebraic-model.js';
-import { GraphBuilder, Op, operand, operandCount } from '../../model/graph.js';
-import { Kind } from '../../model/node-analysis.js';
-import { copyNode } from '../../model/subgraph.js';
+import { NO_NODE } from '../../graph/algebraic-model.js';
+import { GraphBuilder, Op, operand, operandCount } from '../../graph/graph.js';
+import { Kind } from '../../graph/node-analysis.js';
+import { copyNode } from '../../graph/subgraph.js';
 import type { Atom, ExpressionParts, Form } from './expression-parts.js';
 import type { TermFunctions } from './formulation.js';
 

@@ -1,7 +1,7 @@
 import type { Result } from '../../core/result.js';
 import { Executor } from '../batch/execute.js';
 import type { Job } from '../batch/job.js';
-import type { AlgebraicModel } from '../../model/algebraic-model.js';
+import type { AlgebraicModel } from '../../graph/algebraic-model.js';
 import { failedRun, type Run } from './ranking.js';
 
 /** A solve shorter than this mostly times the JavaScript compiler, so it is repeated. */

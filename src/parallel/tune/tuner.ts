@@ -1,5 +1,5 @@
 import { now } from '../../core/monitor.js';
-import type { AlgebraicModel } from '../../model/algebraic-model.js';
+import type { AlgebraicModel } from '../../graph/algebraic-model.js';
 import type { Options } from '../../options/settings.js';
 import { isOptimal, rank, type Placing, type Run, type Trial } from './ranking.js';
 import { neighbours } from './space.js';

@@ -1,7 +1,7 @@
 // Sums whose quadratic terms are convex or concave only when taken together.
-import type { FlatSum } from '../flatten.js';
-import { Op } from '../graph.js';
-import { Kind } from '../node-analysis.js';
+import type { FlatSum } from '../../graph/flatten.js';
+import { Op } from '../../graph/graph.js';
+import { Kind } from '../../graph/node-analysis.js';
 import { Curvature, concaveIf, convexIf, scaled } from './curvature.js';
 import type { Facts } from './facts.js';
 import { QuadraticForm } from './semidefinite.js';

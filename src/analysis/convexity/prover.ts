@@ -1,6 +1,6 @@
-import type { AlgebraicModel } from '../algebraic-model.js';
-import { Op, operand, operandCount } from '../graph.js';
-import { Kind, analyseNodes, countUses, isCombination } from '../node-analysis.js';
+import type { AlgebraicModel } from '../../graph/algebraic-model.js';
+import { Op, operand, operandCount } from '../../graph/graph.js';
+import { Kind, analyseNodes, countUses, isCombination } from '../../graph/node-analysis.js';
 import { compose } from './composition.js';
 import { Curvature, concaveIf, convexIf, scaled } from './curvature.js';
 import { Facts, ratioOf } from './facts.js';

@@ -1,6 +1,6 @@
-import { Op, operand, operandCount } from '../graph.js';
-import { Kind, type NodeAnalysis } from '../node-analysis.js';
-import { applyUnary } from '../operations.js';
+import { Op, operand, operandCount } from '../graph/graph.js';
+import { Kind, type NodeAnalysis } from '../graph/node-analysis.js';
+import { applyUnary } from '../graph/operations.js';
 
 /** An interval for each node that holds its values wherever it is defined within the bounds. */
 export class Ranges {

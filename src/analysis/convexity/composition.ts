@@ -1,9 +1,9 @@
 // The composition rules of Boyd and Vandenberghe (2004, §3.2.4). A function counts as infinite outside its domain, so
 // whatever is proved convex or concave also has a convex domain.
-import { Op, operand, operandCount } from '../graph.js';
-import { Kind, type NodeAnalysis } from '../node-analysis.js';
+import { Op, operand, operandCount } from '../../graph/graph.js';
+import { Kind, type NodeAnalysis } from '../../graph/node-analysis.js';
 import { Curvature, concaveIf, convexIf, scaled } from './curvature.js';
-import type { Ranges } from './ranges.js';
+import type { Ranges } from '../ranges.js';
 
 /** A function of one number, over an interval. */
 interface Outer {

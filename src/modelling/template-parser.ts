@@ -1,5 +1,5 @@
 import { KarushError } from '../core/errors.js';
-import { describe, isList } from './checks.js';
+import { describe, isList } from '../core/checks.js';
 import * as functions from './functions.js';
 import { type Expression, isExpression } from './handles.js';
 import { between, complements, eq, ge, ifElse, le, type Relation } from './relations.js';

@@ -1,4 +1,4 @@
-import { checkedNumber, describe, modelError } from './checks.js';
+import { checkedNumber, describe, modelError } from '../core/checks.js';
 import type { Draft } from './draft.js';
 
 /** Anything that has a value in a model: a number, a variable, a parameter, or a formula made of them. */

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { KarushError } from '../../src/core/errors.js';
-import { ModelBuilder } from '../../src/model/builder.js';
-import * as functions from '../../src/model/functions.js';
+import { ModelBuilder } from '../../src/modelling/builder.js';
+import * as functions from '../../src/modelling/functions.js';
 import { evaluate } from '../support/kkt.js';
 import { add, between, complements, dot, eq, expr, ge, ifElse, le, max, modelOf, mul, sum } from '../support/models.js';
 

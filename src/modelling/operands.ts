@@ -1,4 +1,4 @@
-import type { Op } from './graph.js';
+import type { Op } from '../graph/graph.js';
 import { checkedExpression, type Expression, Formula, isExpression, nodeOf } from './handles.js';
 
 export function hasVariables(expression: Expression): boolean {

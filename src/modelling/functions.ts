@@ -1,5 +1,5 @@
-import { checkedList, describe, isList, modelError } from './checks.js';
-import { Op } from './graph.js';
+import { checkedList, describe, isList, modelError } from '../core/checks.js';
+import { Op } from '../graph/graph.js';
 import { checkedExpression, type Expression, Formula, isExpression } from './handles.js';
 import { binary, checkPair, list } from './operands.js';
 

@@ -1,5 +1,5 @@
-import { KarushError } from '../core/errors.js';
-import { Code } from '../core/status.js';
+import { KarushError } from './errors.js';
+import { Code } from './status.js';
 
 export function modelError(message: string): KarushError {
   return new KarushError(Code.ModelError, message);

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { evaluateGraph } from '../../src/autodiff/evaluate.js';
 import { createRandom } from '../../src/core/random.js';
-import { Curvature, analyseConvexity, isConvexModel } from '../../src/model/convexity.js';
-import { Op } from '../../src/model/graph.js';
+import { Curvature, analyseConvexity, isConvexModel } from '../../src/analysis/convexity.js';
+import { Op } from '../../src/graph/graph.js';
 import { graphModel } from '../autodiff/support.js';
 import { expr, modelOf, sum } from '../support/models.js';
 

@@ -1,7 +1,7 @@
 import type { Complement } from '../core/problem.js';
 import type { SparseMatrix } from '../core/sparse.js';
-import { type AlgebraicModel, NO_NODE } from './algebraic-model.js';
-import { GraphBuilder } from './graph.js';
+import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
+import { GraphBuilder } from '../graph/graph.js';
 
 /** A model while it is being written: the growing tables behind a builder and its handles. */
 export class Draft {

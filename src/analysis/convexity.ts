@@ -1,11 +1,11 @@
 // Proofs of convexity from the expression graph. They hold within the variables' bounds and for the present values of
 // the parameters. "Unknown" claims nothing.
-import { type AlgebraicModel, NO_NODE } from './algebraic-model.js';
+import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
 import { Curvature, scaled } from './convexity/curvature.js';
 import { proveNodes } from './convexity/prover.js';
-import { type FlatSum, Flattener } from './flatten.js';
-import { analyseNodes } from './node-analysis.js';
-import { VariableSearch } from './variables-under.js';
+import { type FlatSum, Flattener } from '../graph/flatten.js';
+import { analyseNodes } from '../graph/node-analysis.js';
+import { VariableSearch } from '../graph/variables-under.js';
 
 export { Curvature };
 

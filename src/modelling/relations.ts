@@ -1,6 +1,6 @@
-import { describe, modelError } from './checks.js';
+import { describe, modelError } from '../core/checks.js';
 import { sub } from './functions.js';
-import { Op } from './graph.js';
+import { Op } from '../graph/graph.js';
 import { checkedExpression, type Expression, Variable } from './handles.js';
 import { binary, checkPair, hasVariables, list } from './operands.js';
 

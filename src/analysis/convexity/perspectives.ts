@@ -1,6 +1,6 @@
-import type { FlatSum } from '../flatten.js';
-import { Op, operand, operandCount } from '../graph.js';
-import { Kind } from '../node-analysis.js';
+import type { FlatSum } from '../../graph/flatten.js';
+import { Op, operand, operandCount } from '../../graph/graph.js';
+import { Kind } from '../../graph/node-analysis.js';
 import { compose } from './composition.js';
 import { Curvature, scaled } from './curvature.js';
 import { type Facts, ratioOf } from './facts.js';

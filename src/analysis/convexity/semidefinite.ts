@@ -1,5 +1,5 @@
 import { groupByKey } from '../../core/grouping.js';
-import { IntList, RealList } from '../lists.js';
+import { IntList, RealList } from '../../graph/lists.js';
 
 /** With the diagonal scaled to 1, eigenvalues above minus this count as zero. */
 const SHIFT = 1e-11;

@@ -1,6 +1,6 @@
 // Products of powers: signomial terms, geometric means, norms, a square over a linear function.
-import { Op } from '../graph.js';
-import { Kind } from '../node-analysis.js';
+import { Op } from '../../graph/graph.js';
+import { Kind } from '../../graph/node-analysis.js';
 import { Curvature, concaveIf, convexIf, scaled } from './curvature.js';
 import { type Facts, ROUNDING } from './facts.js';
 

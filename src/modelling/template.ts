@@ -1,4 +1,4 @@
-import { describe, modelError } from './checks.js';
+import { describe, modelError } from '../core/checks.js';
 import type { Expression } from './handles.js';
 import type { Relation } from './relations.js';
 import { type Build, TemplateParser } from './template-parser.js';

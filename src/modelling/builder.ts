@@ -1,4 +1,4 @@
-import { checkedList, checkedName, checkedNumber, checkFields, describe, modelError } from './checks.js';
+import { checkedList, checkedName, checkedNumber, checkFields, describe, modelError } from '../core/checks.js';
 import {
   checkedDeclaration,
   checkedElements,

@@ -1,6 +1,6 @@
-import { type AlgebraicModel, rowName, variableName } from './algebraic-model.js';
+import { type AlgebraicModel, rowName, variableName } from '../graph/algebraic-model.js';
 import { append, type ModelBuilder } from './builder.js';
-import { copyNode } from './subgraph.js';
+import { copyNode } from '../graph/subgraph.js';
 import { Constraint } from './handles.js';
 
 /** Fills an empty builder with a model from a file, so that it can be changed and added to like any other. */

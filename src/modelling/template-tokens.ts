@@ -1,5 +1,5 @@
 import type { KarushError } from '../core/errors.js';
-import { modelError } from './checks.js';
+import { modelError } from '../core/checks.js';
 
 export interface Token {
   readonly kind: 'number' | 'word' | 'symbol' | 'hole' | 'end';

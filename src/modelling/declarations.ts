@@ -1,4 +1,4 @@
-import { checkedList, checkedNumber, describe, isList, modelError } from './checks.js';
+import { checkedList, checkedNumber, describe, isList, modelError } from '../core/checks.js';
 import type { Draft } from './draft.js';
 import { Variable } from './handles.js';
 
