@@ -23,17 +23,18 @@ const mayImport = {
   diagnose: solvers,
   solve: [...solvers, 'mip', 'diagnose'],
   report: [...algebra, 'diagnose', 'solve'],
-  parallel: library,
-  api: [...library, 'modelling', 'parallel'],
-  cli: [...library, 'parallel'],
+  threads: library,
+  batch: [...library, 'threads'],
+  api: [...library, 'modelling', 'threads', 'batch'],
+  cli: [...library, 'threads', 'batch'],
 };
 
 function importRule(folder) {
   const barred = Object.keys(mayImport).filter((other) => other !== folder && !mayImport[folder].includes(other));
   const patterns = [{ regex: `^(\\.\\./)+(${barred.join('|')})/`, message: `${folder}/ may not import that folder.` }];
   if (folder !== 'lp') patterns.push({ regex: '^highs', message: 'Only lp/ imports highs.' });
-  if (folder !== 'cli' && folder !== 'parallel') {
-    patterns.push({ regex: '^node:', message: "Only cli/ and parallel/ may touch Node's modules." });
+  if (!['cli', 'threads', 'batch'].includes(folder)) {
+    patterns.push({ regex: '^node:', message: "Only cli/, threads/ and batch/ may touch Node's modules." });
   }
   return { files: [`src/${folder}/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }

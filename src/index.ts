@@ -21,5 +21,5 @@ export type { Result, Sensitivity } from './api/result.js';
 export type { LocalOptimum } from './core/result.js';
 export type { Status } from './core/status.js';
 export type { Diagnosis, Finding } from './diagnose/diagnosis.js';
-export type { BatchProgress, BatchSettings } from './parallel/batch/batch.js';
-export type { BatchRecord, ParameterValues } from './parallel/batch/job.js';
+export type { BatchProgress, BatchSettings } from './batch/batch.js';
+export type { BatchRecord, ParameterValues } from './batch/job.js';

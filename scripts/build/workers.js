@@ -3,7 +3,7 @@ import { copyFileSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
-const shared = { entryPoints: ['src/parallel/worker.ts'], bundle: true, target: 'es2022', logLevel: 'warning' };
+const shared = { entryPoints: ['src/worker.ts'], bundle: true, target: 'es2022', logLevel: 'warning' };
 const licenceOf = (name) => `${name}:\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`;
 
 await Promise.all([

@@ -1,8 +1,8 @@
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { checkFields, describe, modelError } from '../core/checks.js';
 import type { Options } from '../options/settings.js';
-import type { BatchProgress, BatchSettings } from '../parallel/batch/batch.js';
-import type { ParameterValues } from '../parallel/batch/job.js';
+import type { BatchProgress, BatchSettings } from '../batch/batch.js';
+import type { ParameterValues } from '../batch/job.js';
 import { CallbackModel } from './callback-model.js';
 import { Model } from './model.js';
 
@@ -33,6 +33,6 @@ export async function solveBatch(jobs: Iterable<BatchJob>, settings: BatchSettin
     checkFields(job, `Job ${index}`, ['id', 'model', 'parameters', 'options']);
     return { ...job, model: asData(job) };
   });
-  const { runBatch } = await import('../parallel/batch/batch.js');
+  const { runBatch } = await import('../batch/batch.js');
   return runBatch(orders, settings);
 }

@@ -2,7 +2,7 @@ import type { Start } from '../core/problem.js';
 import { runAsync, runSync } from '../core/task.js';
 import { allFinite } from '../core/vector.js';
 import { loadKernels } from '../linalg/kernels.js';
-import { solveAsync } from '../parallel/dispatch.js';
+import { solveAsync } from '../threads/dispatch.js';
 import { prepare, type Session, startOf } from '../solve/session.js';
 import { type Hooks, optionError, type SolveOptions, splitOptions } from './options.js';
 import { Plan } from './plan.js';

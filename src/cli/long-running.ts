@@ -1,6 +1,6 @@
 import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
-import { Pool } from '../parallel/pool.js';
+import { Pool } from '../threads/pool.js';
 import { usageError } from './arguments.js';
 
 /** For a command that has to keep this thread free. */

@@ -1,7 +1,7 @@
 import { Code } from '../core/status.js';
 import { decodeText, errorAt, quoted } from '../formats/text.js';
 import { normalizeOptions } from '../options/settings.js';
-import type { Order } from '../parallel/batch/job.js';
+import type { Order } from '../batch/job.js';
 import { readBytes } from './model-file.js';
 
 type ParameterSet = Omit<Order, 'model'>;

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build, preview } from 'vite';
 import { expect, onTestFinished, test } from 'vitest';
-import { scratch } from '../parallel/support.js';
+import { scratch } from '../support/jobs.js';
 import { launch } from './chromium.js';
 
 const APP = `

@@ -4,8 +4,8 @@ import { createServer } from 'node:net';
 import { Redis } from 'ioredis';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { writeNl } from '../../src/formats/nl/write.js';
-import { runBatch } from '../../src/parallel/batch/batch.js';
-import { cappedSquare, recordsIn, scratch, slowChain } from '../parallel/support.js';
+import { runBatch } from '../../src/batch/batch.js';
+import { cappedSquare, recordsIn, scratch, slowChain } from '../support/jobs.js';
 import { hs071 } from '../support/models.js';
 
 /** A process that ends with the test. */

@@ -12,7 +12,7 @@ import { writeSol } from '../../formats/sol.js';
 import { stubOf } from '../../formats/stored-model.js';
 import { loadKernels } from '../../linalg/kernels.js';
 import { resolveSettings, type Settings } from '../../options/settings.js';
-import { solveAsync } from '../../parallel/dispatch.js';
+import { solveAsync } from '../../threads/dispatch.js';
 import { History } from '../../report/history.js';
 import { resultJson } from '../../report/json.js';
 import { createLog } from '../../report/log.js';

@@ -1,6 +1,6 @@
 import { resolveSettings } from '../../options/settings.js';
-import { serveQueue } from '../../parallel/batch/queue.js';
-import { runnerOn } from '../../parallel/batch/threads.js';
+import { serveQueue } from '../../batch/queue.js';
+import { runnerOn } from '../../batch/threads.js';
 import { parseArguments, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';
 import { print } from '../output.js';

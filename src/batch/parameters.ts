@@ -1,6 +1,6 @@
-import { KarushError } from '../../core/errors.js';
-import { Code } from '../../core/status.js';
-import { rowName, variableName, type AlgebraicModel } from '../../graph/algebraic-model.js';
+import { KarushError } from '../core/errors.js';
+import { Code } from '../core/status.js';
+import { rowName, variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import type { ParameterValues } from './job.js';
 
 type Index = (name: string) => number | undefined;

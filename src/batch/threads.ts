@@ -1,4 +1,4 @@
-import { Pool } from '../pool.js';
+import { Pool } from '../threads/pool.js';
 import type { Job, Venue } from './job.js';
 
 /** With a job waiting for each thread, none idles while this one stores a result. */

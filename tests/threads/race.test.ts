@@ -7,7 +7,7 @@ import { contenders, raceInTurn } from '../../src/solve/race.js';
 import { controlTest } from '../support/control.js';
 import { evaluate, expectKkt } from '../support/kkt.js';
 import { hs071, infeasible } from '../support/models.js';
-import { dispatch, slowChain } from './support.js';
+import { dispatch, slowChain } from '../support/jobs.js';
 
 afterEach(() => vi.unstubAllGlobals());
 

@@ -1,7 +1,7 @@
-import { fileError } from '../../core/file-error.js';
-import { LIMITS } from '../../formats/limits.js';
-import { stubOf, type StoredModel } from '../../formats/stored-model.js';
-import { importOnNode } from '../node-only.js';
+import { fileError } from '../core/file-error.js';
+import { LIMITS } from '../formats/limits.js';
+import { stubOf, type StoredModel } from '../formats/stored-model.js';
+import { importOnNode } from '../threads/node-only.js';
 import { encode } from './encoding.js';
 import type { Job, Order } from './job.js';
 

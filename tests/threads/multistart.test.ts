@@ -5,7 +5,7 @@ import { controlTest } from '../support/control.js';
 import { expectKkt } from '../support/kkt.js';
 import { infeasible, modelOf } from '../support/models.js';
 import { solveModel } from '../support/solve.js';
-import { dispatch } from './support.js';
+import { dispatch } from '../support/jobs.js';
 
 /** Four wells near (±1, ±1), with no bounds. The start lies in the shallowest. */
 const wells = (sense: 'minimize' | 'maximize' = 'minimize') =>

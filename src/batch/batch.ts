@@ -1,7 +1,7 @@
-import { asKarushError, KarushError } from '../../core/errors.js';
-import { Code, type Status } from '../../core/status.js';
-import { resolveSettings, normalizeOptions, type Options } from '../../options/settings.js';
-import { errorJson } from '../../report/json.js';
+import { asKarushError, KarushError } from '../core/errors.js';
+import { Code, type Status } from '../core/status.js';
+import { resolveSettings, normalizeOptions, type Options } from '../options/settings.js';
+import { errorJson } from '../report/json.js';
 import type { BatchRecord, Job, Order, Venue } from './job.js';
 import { headOf, Journal, recordLine, type Entry, type Head } from './journal.js';
 import { fingerprintOf, Sources } from './sources.js';

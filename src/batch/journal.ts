@@ -1,7 +1,7 @@
-import { KarushError } from '../../core/errors.js';
-import { fileError } from '../../core/file-error.js';
-import { Code } from '../../core/status.js';
-import { importOnNode } from '../node-only.js';
+import { KarushError } from '../core/errors.js';
+import { fileError } from '../core/file-error.js';
+import { Code } from '../core/status.js';
+import { importOnNode } from '../threads/node-only.js';
 import { BATCH_VERSION, type BatchRecord } from './job.js';
 
 type FileSystem = typeof import('node:fs');

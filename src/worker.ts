@@ -1,17 +1,17 @@
 // The script that each worker thread runs.
 import workerpool from 'workerpool';
-import { compile } from '../autodiff/compile.js';
-import type { SolverEvent } from '../core/events.js';
-import { createMonitor, now, type Monitor } from '../core/monitor.js';
-import type { Result } from '../core/result.js';
-import { runAsync } from '../core/task.js';
-import { locateHighs } from '../lp/highs.js';
-import { raceInTurn } from '../solve/race.js';
-import { prepare, type Session } from '../solve/session.js';
+import { compile } from './autodiff/compile.js';
+import type { SolverEvent } from './core/events.js';
+import { createMonitor, now, type Monitor } from './core/monitor.js';
+import type { Result } from './core/result.js';
+import { runAsync } from './core/task.js';
+import { locateHighs } from './lp/highs.js';
+import { raceInTurn } from './solve/race.js';
+import { prepare, type Session } from './solve/session.js';
 import { Executor, type RepeatJob } from './batch/execute.js';
 import type { Job } from './batch/job.js';
-import { clockOffset, type Link, type PortableEvent, type Report, type SolveRequest } from './protocol.js';
-import { measure } from './tune/measure.js';
+import { clockOffset, type Link, type PortableEvent, type Report, type SolveRequest } from './threads/protocol.js';
+import { measure } from './batch/tune/measure.js';
 
 const REPORT_SECONDS = 0.05;
 

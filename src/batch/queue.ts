@@ -1,7 +1,7 @@
 import type { ConnectionOptions, Job as QueuedJob } from 'bullmq';
-import { KarushError } from '../../core/errors.js';
-import { Code } from '../../core/status.js';
-import { importOnNode } from '../node-only.js';
+import { KarushError } from '../core/errors.js';
+import { Code } from '../core/status.js';
+import { importOnNode } from '../threads/node-only.js';
 import { decode, encode } from './encoding.js';
 import { BATCH_VERSION, type Job, type Venue } from './job.js';
 

@@ -3,9 +3,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Code } from '../../src/core/status.js';
 import { parseOptions } from '../../src/formats/option-file.js';
-import { keyOf, tune } from '../../src/parallel/tune/tuner.js';
+import { keyOf, tune } from '../../src/batch/tune/tuner.js';
 import { hs071 } from '../support/models.js';
-import { cappedSquare, scratch } from './support.js';
+import { cappedSquare, scratch } from '../support/jobs.js';
 
 /** Tunes against a script that gives the run of each setting. */
 async function tuneScript(script, fixed = {}) {

@@ -1,12 +1,12 @@
-import { compile, type CompiledProblem } from '../../autodiff/compile.js';
-import { asKarushError } from '../../core/errors.js';
-import type { Result } from '../../core/result.js';
-import { runAsync } from '../../core/task.js';
-import { readStoredModel } from '../../formats/stored-model.js';
-import { resolveSettings } from '../../options/settings.js';
-import { errorJson, resultJson } from '../../report/json.js';
-import { monitorFor, prepare, startOf } from '../../solve/session.js';
-import { importOnNode } from '../node-only.js';
+import { compile, type CompiledProblem } from '../autodiff/compile.js';
+import { asKarushError } from '../core/errors.js';
+import type { Result } from '../core/result.js';
+import { runAsync } from '../core/task.js';
+import { readStoredModel } from '../formats/stored-model.js';
+import { resolveSettings } from '../options/settings.js';
+import { errorJson, resultJson } from '../report/json.js';
+import { monitorFor, prepare, startOf } from '../solve/session.js';
+import { importOnNode } from '../threads/node-only.js';
 import type { Job } from './job.js';
 import { ParametricModel } from './parameters.js';
 

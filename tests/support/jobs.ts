@@ -6,9 +6,9 @@ import { compile } from '../../src/autodiff/compile.js';
 import type { SolverEvent } from '../../src/core/events.js';
 import type { AlgebraicModel } from '../../src/graph/algebraic-model.js';
 import { resolveSettings, type Options } from '../../src/options/settings.js';
-import { solveAsync } from '../../src/parallel/dispatch.js';
+import { solveAsync } from '../../src/threads/dispatch.js';
 import { monitorFor, startOf } from '../../src/solve/session.js';
-import { expr, modelOf, sum } from '../support/models.js';
+import { expr, modelOf, sum } from './models.js';
 
 /** Solves as the command does. `evaluationsHere` counts the evaluations made on this thread. */
 export async function dispatch(model: AlgebraicModel, options: Options, stopWhen = (events) => events === undefined) {

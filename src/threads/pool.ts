@@ -3,7 +3,7 @@ import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
 import { importOnNode } from './node-only.js';
 import type { Link } from './protocol.js';
-import type { Methods } from './worker.js';
+import type { Methods } from '../worker.js';
 
 const POLL_MS = 20;
 

@@ -3,10 +3,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { Code } from '../../src/core/status.js';
-import { runBatch } from '../../src/parallel/batch/batch.js';
-import { decode, encode } from '../../src/parallel/batch/encoding.js';
+import { runBatch } from '../../src/batch/batch.js';
+import { decode, encode } from '../../src/batch/encoding.js';
 import { hs071, modelOf } from '../support/models.js';
-import { cappedSquare, recordsIn, scratch, slowChain } from './support.js';
+import { cappedSquare, recordsIn, scratch, slowChain } from '../support/jobs.js';
 
 const options = { threads: 1 };
 const byId = (records) => Object.fromEntries(records.map((record) => [record.id, record]));

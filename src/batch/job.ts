@@ -1,8 +1,8 @@
-import type { Result } from '../../core/result.js';
-import type { Code, Status } from '../../core/status.js';
-import type { StoredModel } from '../../formats/stored-model.js';
-import type { AlgebraicModel } from '../../graph/algebraic-model.js';
-import type { Options } from '../../options/settings.js';
+import type { Result } from '../core/result.js';
+import type { Code, Status } from '../core/status.js';
+import type { StoredModel } from '../formats/stored-model.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import type { Options } from '../options/settings.js';
 
 /** Of the lines of a results file, and of the jobs on a queue. */
 export const BATCH_VERSION = 1;

@@ -1,6 +1,6 @@
 import type { Result } from '../../core/result.js';
-import { Executor } from '../batch/execute.js';
-import type { Job } from '../batch/job.js';
+import { Executor } from '../execute.js';
+import type { Job } from '../job.js';
 import type { AlgebraicModel } from '../../graph/algebraic-model.js';
 import { failedRun, type Run } from './ranking.js';
 
