@@ -1,4 +1,4 @@
-// Compiles assembly/ to WebAssembly and inlines it in a module, so that no bundler needs to know about it.
+// Compiles assembly/ldl/ to WebAssembly and inlines it in a module, so that no bundler needs to know about it.
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
@@ -9,8 +9,8 @@ if (process.env.KARUSH_KERNEL_NAMES) flags.push('--debug');
 
 function fingerprint() {
   const hash = createHash('sha256').update(flags.join(' '));
-  const sources = readdirSync('assembly', { recursive: true }).filter((name) => name.endsWith('.ts'));
-  for (const name of sources.sort()) hash.update(readFileSync(`assembly/${name}`));
+  const sources = readdirSync('assembly/ldl', { recursive: true }).filter((name) => name.endsWith('.ts'));
+  for (const name of sources.sort()) hash.update(readFileSync(`assembly/ldl/${name}`));
   return hash.digest('hex');
 }
 
@@ -22,7 +22,7 @@ function readSource(path) {
 async function compile() {
   const { default: asc } = await import('assemblyscript/asc');
   let binary;
-  const { error } = await asc.main(['assembly/index.ts', '--outFile', 'kernels.wasm', ...flags], {
+  const { error } = await asc.main(['assembly/ldl/index.ts', '--outFile', 'kernels.wasm', ...flags], {
     stderr: process.stderr,
     readFile: readSource,
     writeFile: (name, contents) => void (name.endsWith('.wasm') && (binary = contents)),
