@@ -39,6 +39,7 @@ export function compile(model: AlgebraicModel): CompiledProblem {
     integer: model.integer,
     complements: model.complements,
     maximize: model.maximize,
+    scalingFactors: model.scalingFactors,
     objectiveDegree,
     rowDegree,
     jacobianPattern: first.pattern,

@@ -13,6 +13,13 @@ export interface Complement {
   readonly variable: number;
 }
 
+/** The user's own scaling, as the suffix `scaling_factor` gives it: a factor times its item is of order 1. 0 is none. */
+export interface ScalingFactors {
+  readonly variables?: Float64Array;
+  readonly rows?: Float64Array;
+  readonly objective?: number;
+}
+
 /**
  * min f(x) subject to rowLower ≤ c(x) ≤ rowUpper and lower ≤ x ≤ upper: all that a solver knows of a model.
  *
@@ -38,6 +45,7 @@ export interface Problem {
   readonly jacobianPattern: SparsePattern;
   /** Lower triangle, n rows. Present exactly when `hessian` is. */
   readonly hessianPattern?: SparsePattern;
+  readonly scalingFactors?: ScalingFactors;
   /** Set by the scaling transform: f and c are the user's functions times these factors. */
   readonly scaling?: { objective: number; readonly rows: Float64Array };
 

@@ -1,4 +1,4 @@
-import type { Complement } from '../core/problem.js';
+import type { Complement, ScalingFactors } from '../core/problem.js';
 import type { SparseMatrix } from '../core/sparse.js';
 import type { Graph } from './graph.js';
 
@@ -39,6 +39,8 @@ export interface AlgebraicModel {
   /** Dense. */
   readonly objectiveLinear: Float64Array;
   readonly objectiveNode: number;
+
+  readonly scalingFactors?: ScalingFactors;
 
   /** The values of the Parameter nodes. */
   readonly parameters: Float64Array;
