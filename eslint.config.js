@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint';
 // A folder under src/ may import only the folders listed for it, so imports point one way.
 const base = ['core', 'options'];
 const algebra = [...base, 'graph', 'analysis', 'autodiff'];
-const solvers = [...algebra, 'transform', 'linalg', 'lp', 'nlp'];
+const solvers = [...algebra, 'reformulate', 'transform', 'linalg', 'lp', 'nlp'];
 const library = [...solvers, 'mip', 'diagnose', 'solve', 'formats', 'report'];
 const mayImport = {
   core: [],
@@ -17,6 +17,7 @@ const mayImport = {
   lp: ['core'],
   formats: [...base, 'graph'],
   autodiff: ['core', 'graph'],
+  reformulate: ['core', 'graph', 'analysis'],
   transform: base,
   nlp: [...base, 'transform', 'linalg', 'lp'],
   mip: solvers,
