@@ -15,9 +15,11 @@ type Option<Control> = Control extends { words: infer Words }
 /** Any of the controls. An enumerated value is its word or its number. */
 export type Options = { [Name in keyof Table]?: Option<Table[Name]> };
 
+type Values = { readonly [Name in keyof Table]: Setting<Table[Name]> };
+
 /** Every control, checked, with enumerations as their words. Plain data. */
-export type Settings = { readonly [Name in keyof Table]: Setting<Table[Name]> } & {
-  /** The controls that the user set, even to their defaults. */
+export type Settings = Values & {
+  /** The controls that the user changed. Setting one to its default is the same as not setting it. */
   readonly explicit: readonly OptionName[];
 };
 
@@ -42,20 +44,16 @@ export function normalizeOptions(options: object, warn?: (text: string) => void)
 /** Fills in the defaults. Refuses unknown names, bad values and combinations that cannot work. */
 export function resolveSettings(options: Options = {}, warn?: (text: string) => void): Settings {
   const given = normalizeOptions(options, warn);
-  const values = Object.fromEntries(OPTION_NAMES.map((name) => [name, given[name] ?? CONTROLS[name].default]));
-  const settings = { ...values, explicit: OPTION_NAMES.filter((name) => name in given) } as unknown as Settings;
+  const entries = OPTION_NAMES.map((name) => [name, given[name] ?? CONTROLS[name].default]);
+  const values: Values = Object.fromEntries(entries);
+  const settings = { ...values, explicit: changedControls(values) };
   const reason = conflictIn(settings);
   if (reason) throw new KarushError(Code.OptionError, reason);
   return settings;
 }
 
-/** The options that `resolveSettings` turns back into these settings. */
-export function explicitOptions(settings: Settings): Options {
-  return Object.fromEntries(settings.explicit.map((name) => [name, settings[name]]));
-}
-
 /** The controls whose values are not their defaults. */
-export function changedControls(settings: Settings): OptionName[] {
+export function changedControls(settings: Values): OptionName[] {
   return OPTION_NAMES.filter((name) => settings[name] !== CONTROLS[name].default);
 }
 

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { VERSION } from '../../src/core/version.js';
 import { Controls } from '../../src/options/controls.js';
 import { findControl } from '../../src/options/names.js';
-import { changedControls, explicitOptions, resolveSettings } from '../../src/options/settings.js';
+import { resolveSettings } from '../../src/options/settings.js';
 import { CONTROLS, GROUPS, OPTION_NAMES } from '../../src/options/table.js';
 
 const resolve = (options: object) => resolveSettings(options);
@@ -21,16 +21,16 @@ test('every name, Xpress name, alias and id leads to its own control, in any let
   }
 });
 
-test('every default is a value that its control accepts', () => {
+test('setting every control to its default is the same as setting none', () => {
   const defaults = Object.fromEntries(OPTION_NAMES.map((name) => [name, CONTROLS[name].default]));
-  expect(resolve(defaults)).toEqual({ ...resolveSettings(), explicit: OPTION_NAMES });
+  expect(resolve(defaults)).toEqual({ ...resolveSettings(), explicit: [] });
 });
 
-test('settings hold words, and remember what was set', () => {
+test('settings hold words, and remember what was changed', () => {
   const settings = resolve({ alg: 4, mip_method: 'hqg', scale: false, maxit: 0, opttol: '1D-8', xtol: undefined });
   const options = { opttol: 1e-8, maxit: 0, algorithm: 'sqp', scale: 'no', mip_method: 'HQG' };
-  expect(explicitOptions(settings)).toEqual(options);
-  expect(changedControls(settings)).toEqual(['opttol', 'algorithm', 'scale', 'mip_method']);
+  expect(settings).toMatchObject(options);
+  expect(settings.explicit).toEqual(['opttol', 'algorithm', 'scale', 'mip_method']);
 });
 
 test.each([
@@ -68,7 +68,7 @@ describe('access by type', () => {
       .setParam('hessopt', 'lbfgs');
     const read = [controls.getDoubleControl(101022), controls.getIntControl('alg'), controls.getParam(1008)];
     expect([...read, controls.getIntControl('outlev')]).toEqual([1e-8, 2, 6, 2]);
-    expect(explicitOptions(resolveSettings(controls))).toEqual({
+    expect(resolveSettings(controls)).toMatchObject({
       feastol: 1e-8,
       maxit: 7,
       algorithm: 'cg',
