@@ -1,8 +1,10 @@
 import { Op } from '../graph/graph.js';
+import type { Calculus } from '../graph/operation.js';
+import { OPERATIONS } from '../graph/table.js';
 
 /** What a formula may hold besides the graph's operators, numbered after them. `q` is the node's `immediate`. */
 export const enum Step {
-  One = 64,
+  One = 128,
   /** Input number q. */
   Input,
   /** Constant number q. */
@@ -44,7 +46,7 @@ export interface Formula {
 }
 
 /** Builds the formulas of one shape, simplifying them and sharing equal nodes. */
-export class Algebra {
+export class Algebra implements Calculus<Formula> {
   readonly nodes: Node[] = [];
   readonly one: Formula = { scale: 1, node: this.append(Step.One, [], 0, 0, undefined) };
   readonly zero = this.literal(0);
@@ -85,6 +87,10 @@ export class Algebra {
     return { scale: a.scale * b.scale, node: this.find(op, [a.node, b.node], 0) };
   }
 
+  absorb(a: Formula, b: Formula): Formula {
+    return this.multiply(a, b, Step.Absorb);
+  }
+
   square(a: Formula): Formula {
     return this.multiply(a, a);
   }
@@ -99,6 +105,10 @@ export class Algebra {
     if (exponent === 0) return this.one;
     const even = this.square(this.wholePower(a, exponent >> 1));
     return exponent % 2 === 0 ? even : this.multiply(even, a);
+  }
+
+  lowerPower(base: Formula, exponent: Formula, higher: Formula): Formula {
+    return this.apply(Step.LowerPower, base, exponent, higher);
   }
 
   /** Any other operator. */
@@ -135,5 +145,5 @@ export function plain(node: Node): Formula {
 
 /** Whether the operator is constant between its jumps. */
 function isFlat(op: number): boolean {
-  return (op >= Op.Floor && op <= Op.Not) || (op >= Op.Less && op <= Op.Or);
+  return op < Step.One && !OPERATIONS[op].derivatives;
 }

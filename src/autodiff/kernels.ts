@@ -1,6 +1,6 @@
 // One loop for each instruction, over `lanes` terms. All of `out`, `a`, `b` and `c` are addresses in the memory `r`.
 // They are separate functions so that the engine optimises each early and once.
-import { applyBinary, applyUnary, choose } from '../graph/operations.js';
+import { choose, OPERATIONS } from '../graph/table.js';
 
 type Memory = Float64Array;
 
@@ -79,12 +79,10 @@ export function select(r: Memory, out: number, a: number, b: number, c: number, 
   for (let k = 0; k < lanes; k++) r[out + k] = choose(r[a + k], r[b + k], r[c + k]);
 }
 
-export function unary(r: Memory, op: number, out: number, a: number, lanes: number): void {
-  for (let k = 0; k < lanes; k++) r[out + k] = applyUnary(op, r[a + k]);
-}
-
-export function binary(r: Memory, op: number, out: number, a: number, b: number, lanes: number): void {
-  for (let k = 0; k < lanes; k++) r[out + k] = applyBinary(op, r[a + k], r[b + k]);
+/** Any operation of the table. A function of one number ignores `b`. */
+export function apply(r: Memory, op: number, out: number, a: number, b: number, lanes: number): void {
+  const { value } = OPERATIONS[op];
+  for (let k = 0; k < lanes; k++) r[out + k] = value(r[a + k], r[b + k]);
 }
 
 /** target[index] += q·a·b. With `absorbing`, a zero weight b hides whatever a is. */

@@ -83,7 +83,7 @@ export class Machine {
       case Op.If:
         return kernel.select(r, out, a, b, c, lanes);
       default:
-        return op < Op.Add ? kernel.unary(r, op, out, a, lanes) : kernel.binary(r, op, out, a, b, lanes);
+        return kernel.apply(r, op, out, a, b, lanes);
     }
   }
 }

@@ -1,17 +1,13 @@
 import { variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { Op, operand, operandCount, type Graph } from '../graph/graph.js';
+import { OPERATIONS } from '../graph/table.js';
 import { brief } from './wording.js';
-
-/** In the order of `Op`, from `Op.Negate`. */
-const NAMES =
-  'negate abs sqrt exp log log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh logistic floor ceil not ' +
-  '+ - * / ^ signpow atan2 rem < <= == and or + min max if';
 
 const DEPTH_SHOWN = 3;
 const OPERANDS_SHOWN = 4;
 
 export function operationName(op: Op): string {
-  return NAMES.split(' ')[op - Op.Negate];
+  return OPERATIONS[op].name;
 }
 
 export function operandsOf(graph: Graph, node: number): number[] {
@@ -19,7 +15,7 @@ export function operandsOf(graph: Graph, node: number): number[] {
 }
 
 function isInfix(op: Op): boolean {
-  return (op >= Op.Add && op <= Op.Power) || (op >= Op.Less && op <= Op.Sum);
+  return OPERATIONS[op]?.precedence !== undefined;
 }
 
 /** An operation written out over the given operands. */

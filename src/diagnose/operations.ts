@@ -2,6 +2,7 @@ import { evaluateGraph } from '../autodiff/evaluate.js';
 import { allFinite } from '../core/vector.js';
 import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { Op, operand, operandCount, type Graph } from '../graph/graph.js';
+import { OPERATIONS } from '../graph/table.js';
 import type { Examined, Finding } from './diagnosis.js';
 import { applied, formula, leafName, operandsOf, operationName } from './formula.js';
 import { brief, finding, type Part } from './wording.js';
@@ -40,8 +41,7 @@ export function nonsmoothParts(subject: Examined): Finding[] {
   const { model } = subject;
   if (!model) return [];
   const { graph } = model;
-  const rough = [Op.Abs, Op.Floor, Op.Ceil, Op.Remainder, Op.Min, Op.Max, Op.If];
-  const sources = markedBelow(graph, (node) => rough.includes(graph.op[node]));
+  const sources = markedBelow(graph, (node) => OPERATIONS[graph.op[node]]?.rough === true);
   return blame(model, sources).map(([part, node]) => ({
     ...finding(subject, 'nonsmooth', part, `uses ${formula(model, node)}, which may have a kink or a jump`),
     operation: operationName(graph.op[node]),
@@ -92,23 +92,8 @@ function markedBelow(graph: Graph, marked: (node: number) => boolean): Int32Arra
 
 /** Whether the first or second derivative of an operation is infinite at its operands. */
 function isSingular(graph: Graph, node: number, values: Float64Array): boolean {
-  const a = values[graph.first[node]];
-  const b = values[graph.second[node]];
-  switch (graph.op[node]) {
-    case Op.Sqrt:
-      return a === 0;
-    case Op.Asin:
-    case Op.Acos:
-    case Op.Acosh:
-      return Math.abs(a) === 1;
-    case Op.Power:
-    case Op.SignPower:
-      return a === 0 && b < 2 && !Number.isInteger(b);
-    case Op.Atan2:
-      return a === 0 && b === 0;
-    default:
-      return false;
-  }
+  const { isSingular } = OPERATIONS[graph.op[node]] ?? {};
+  return isSingular?.(values[operand(graph, node, 0)], values[operand(graph, node, 1)]) ?? false;
 }
 
 /** The variables and parameters nearest below a node. */

@@ -1,4 +1,4 @@
-/** Node kinds. Each group's operands are described on `Graph`. */
+/** Node kinds; `table.ts` says what each means. The numbers are stored in queues and hashed in journals, so they stay. */
 export const enum Op {
   // Leaves
   Constant,

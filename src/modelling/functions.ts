@@ -1,5 +1,6 @@
 import { checkedList, describe, isList, modelError } from '../core/checks.js';
 import { Op } from '../graph/graph.js';
+import { OPERATIONS } from '../graph/table.js';
 import { checkedExpression, type Expression, Formula, isExpression } from './handles.js';
 import { binary, checkPair, list } from './operands.js';
 
@@ -8,11 +9,12 @@ import { binary, checkPair, list } from './operands.js';
 
 type Unary = (a: Expression) => Expression;
 
-function unary(name: string, op: Op, fold: (a: number) => number): Unary {
+function unary(op: Op, name = OPERATIONS[op].name): Unary {
+  const { value } = OPERATIONS[op];
   const subject = `The argument of ${name}`;
   return (a) => {
     checkedExpression(a, subject);
-    return typeof a === 'number' ? fold(a) : new Formula(a.draft, a.draft.graph.unary(op, a.node), a.hasVariables);
+    return typeof a === 'number' ? value(a, 0) : new Formula(a.draft, a.draft.graph.unary(op, a.node), a.hasVariables);
   };
 }
 
@@ -126,25 +128,25 @@ export function max(...terms: (Expression | ArrayLike<Expression>)[]): Expressio
 }
 
 /** −a */
-export const neg = unary('neg', Op.Negate, (a) => -a);
+export const neg = unary(Op.Negate, 'neg');
 /** |a|. Not smooth at 0. */
-export const abs = unary('abs', Op.Abs, Math.abs);
-export const sqrt = unary('sqrt', Op.Sqrt, Math.sqrt);
-export const exp = unary('exp', Op.Exp, Math.exp);
+export const abs = unary(Op.Abs);
+export const sqrt = unary(Op.Sqrt);
+export const exp = unary(Op.Exp);
 /** The natural logarithm. */
-export const log = unary('log', Op.Log, Math.log);
-export const log10 = unary('log10', Op.Log10, Math.log10);
+export const log = unary(Op.Log);
+export const log10 = unary(Op.Log10);
 /** 1 / (1 + exp(−a)), without overflow. */
-export const logistic = unary('logistic', Op.Logistic, (a) => 1 / (1 + Math.exp(-a)));
-export const sin = unary('sin', Op.Sin, Math.sin);
-export const cos = unary('cos', Op.Cos, Math.cos);
-export const tan = unary('tan', Op.Tan, Math.tan);
-export const asin = unary('asin', Op.Asin, Math.asin);
-export const acos = unary('acos', Op.Acos, Math.acos);
-export const atan = unary('atan', Op.Atan, Math.atan);
-export const sinh = unary('sinh', Op.Sinh, Math.sinh);
-export const cosh = unary('cosh', Op.Cosh, Math.cosh);
-export const tanh = unary('tanh', Op.Tanh, Math.tanh);
-export const asinh = unary('asinh', Op.Asinh, Math.asinh);
-export const acosh = unary('acosh', Op.Acosh, Math.acosh);
-export const atanh = unary('atanh', Op.Atanh, Math.atanh);
+export const logistic = unary(Op.Logistic);
+export const sin = unary(Op.Sin);
+export const cos = unary(Op.Cos);
+export const tan = unary(Op.Tan);
+export const asin = unary(Op.Asin);
+export const acos = unary(Op.Acos);
+export const atan = unary(Op.Atan);
+export const sinh = unary(Op.Sinh);
+export const cosh = unary(Op.Cosh);
+export const tanh = unary(Op.Tanh);
+export const asinh = unary(Op.Asinh);
+export const acosh = unary(Op.Acosh);
+export const atanh = unary(Op.Atanh);

@@ -2,7 +2,7 @@ import { modelError } from '../../core/checks.js';
 import type { FlatSum } from '../../graph/flatten.js';
 import { Op, operand, operandCount } from '../../graph/graph.js';
 import { Kind, type NodeAnalysis } from '../../graph/node-analysis.js';
-import { OPCODES } from './opcodes.js';
+import { OPERATIONS } from '../../graph/table.js';
 
 /** A line as it is, a node as a number, or the complement ~node of a node as a condition. */
 type Item = string | number;
@@ -14,8 +14,6 @@ export function numberText(value: number): string {
 
 /** Writes nodes in prefix form, with only the operators that every AMPL solver reads. */
 export class ExpressionWriter {
-  private readonly opLine = new Map(OPCODES.map(([code, op]) => [op, `o${code}`]));
-
   /** `position` gives each variable's index in the file, and `defined` that of each node that is a defined variable. */
   constructor(
     private readonly analysis: NodeAnalysis,
@@ -53,29 +51,25 @@ export class ExpressionWriter {
 
   private spellNumber(node: number): Item[] {
     const op = this.analysis.graph.op[node];
-    if (isLogical(op)) return ['o35', ...this.spellLogic(node), 'n1', 'n0'];
+    const { opcode, spelling, logic, identity } = OPERATIONS[op];
+    if (logic) return ['o35', ...this.spellLogic(node), 'n1', 'n0'];
     const operands = this.operandsOf(node);
     const [a, b, c] = operands;
     if (op === Op.If) return ['o35', ~a, b, c];
-    if (op === Op.Logistic) return ['o3', 'n1', 'o0', 'n1', 'o44', 'o16', a];
-    if (op === Op.SignPower)
-      return ['o35', 'o24', a, 'n0', 'n0', 'o35', 'o22', a, 'n0', 'o16', 'o5', 'o16', a, b, 'o5', a, b];
     if (op === Op.Sum) return [...sumLines(operands.length), ...operands];
-    return op > Op.Sum
-      ? [this.opLine.get(op)!, String(operands.length), ...operands]
-      : [this.opLine.get(op)!, ...operands];
+    if (spelling) return spelling.split(' ').map((line) => (line === 'a' ? a : line === 'b' ? b : line));
+    return [`o${opcode}`, ...(identity === undefined ? [] : [String(operands.length)]), ...operands];
   }
 
   private spellCondition(node: number): Item[] {
     const { graph, kind } = this.analysis;
-    const direct = isLogical(graph.op[node]) && kind[node] !== Kind.Literal && !this.defined.has(node);
+    const direct = kind[node] !== Kind.Literal && OPERATIONS[graph.op[node]]?.logic && !this.defined.has(node);
     return direct ? this.spellLogic(node) : ['o30', node, 'n0'];
   }
 
   private spellLogic(node: number): Item[] {
-    const op = this.analysis.graph.op[node];
-    const overConditions = op === Op.Not || op === Op.And || op === Op.Or;
-    return [this.opLine.get(op)!, ...this.operandsOf(node).map((a) => (overConditions ? ~a : a))];
+    const { opcode, logic } = OPERATIONS[this.analysis.graph.op[node]];
+    return [`o${opcode}`, ...this.operandsOf(node).map((a) => (logic === 'connective' ? ~a : a))];
   }
 
   private operandsOf(node: number): number[] {
@@ -87,8 +81,4 @@ export class ExpressionWriter {
 /** The format's list sum takes at least three operands. */
 function sumLines(count: number): string[] {
   return count > 2 ? ['o54', String(count)] : count === 2 ? ['o0'] : [];
-}
-
-function isLogical(op: number): boolean {
-  return op === Op.Not || (op >= Op.Less && op <= Op.Or);
 }
