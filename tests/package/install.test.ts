@@ -86,6 +86,8 @@ test('the library imports nothing of Node, and its dependencies only on demand',
   });
   const outside = Object.values(metafile.inputs).flatMap(({ imports }) => imports.filter(({ external }) => external));
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  // Only the command reads CSV.
+  delete dependencies['csv-parse'];
   expect(new Set(outside.map(({ path, kind }) => `${kind} ${path}`))).toEqual(
     new Set(Object.keys(dependencies).map((name) => `dynamic-import ${name}`)),
   );
