@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint';
 // A folder under src/ may import only the folders listed for it, so imports point one way.
 const base = ['core', 'options'];
 const algebra = [...base, 'graph', 'analysis', 'autodiff'];
-const solvers = [...algebra, 'reformulate', 'transform', 'linalg', 'lp', 'nlp'];
+const solvers = [...algebra, 'verdict', 'reformulate', 'transform', 'linalg', 'lp', 'nlp'];
 const library = [...solvers, 'mip', 'diagnose', 'solve', 'formats', 'report'];
 const mayImport = {
   core: [],
@@ -14,16 +14,17 @@ const mayImport = {
   analysis: ['core', 'graph'],
   modelling: ['core', 'graph'],
   linalg: ['core'],
-  lp: ['core'],
+  verdict: base,
+  lp: ['core', 'verdict'],
   formats: [...base, 'graph'],
   autodiff: ['core', 'graph'],
   reformulate: ['core', 'graph', 'analysis'],
-  transform: base,
-  nlp: [...base, 'transform', 'linalg', 'lp'],
+  transform: [...base, 'verdict'],
+  nlp: [...base, 'verdict', 'transform', 'linalg', 'lp'],
   mip: solvers,
   diagnose: solvers,
   solve: [...solvers, 'mip', 'diagnose'],
-  report: [...algebra, 'diagnose', 'solve'],
+  report: [...algebra, 'verdict', 'diagnose', 'solve'],
   threads: library,
   batch: [...library, 'threads'],
   api: [...library, 'modelling', 'threads', 'batch'],

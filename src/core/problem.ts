@@ -20,6 +20,14 @@ export interface ScalingFactors {
   readonly objective?: number;
 }
 
+/** f and c are the user's functions times these factors, and the user's variables are unit·(x + offset). */
+export interface Scaling {
+  objective: number;
+  readonly rows: Float64Array;
+  readonly unit: Float64Array;
+  readonly offset: Float64Array;
+}
+
 /**
  * min f(x) subject to rowLower ≤ c(x) ≤ rowUpper and lower ≤ x ≤ upper: all that a solver knows of a model.
  *
@@ -46,8 +54,8 @@ export interface Problem {
   /** Lower triangle, n rows. Present exactly when `hessian` is. */
   readonly hessianPattern?: SparsePattern;
   readonly scalingFactors?: ScalingFactors;
-  /** Set by the scaling transform: f and c are the user's functions times these factors. */
-  readonly scaling?: { objective: number; readonly rows: Float64Array };
+  /** Set by the scaling transform. */
+  readonly scaling?: Scaling;
 
   /** Returns f(x) and writes c(x). */
   readonly values: (x: Float64Array, c: Float64Array) => number;

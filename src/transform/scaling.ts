@@ -38,7 +38,10 @@ export class Scaling implements Transform {
       ...original,
       rowLower: new Float64Array(m),
       rowUpper: new Float64Array(m),
-      scaling: factors,
+      scaling: Object.assign(factors, {
+        unit: new Float64Array(original.n).fill(1),
+        offset: new Float64Array(original.n),
+      }),
       values: (x, c) => {
         const objective = original.values(x, c);
         if (this.scalesRows) for (let i = 0; i < m; i++) c[i] *= rows[i];

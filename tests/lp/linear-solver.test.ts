@@ -12,6 +12,7 @@ const of = (...values) => Float64Array.from(values);
 const workshop = () => ({
   n: 2,
   m: 2,
+  integer: new Uint8Array(2),
   complements: [],
   lower: of(0, 0),
   upper: of(Infinity, Infinity),

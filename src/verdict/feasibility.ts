@@ -1,0 +1,147 @@
+// Feasible: a move of feastol times a variable's size would mend each row, or rounding explains its violation.
+import { Degree, type Problem } from '../core/problem.js';
+import { createRandom } from '../core/random.js';
+import { clamp, violation } from '../core/vector.js';
+import { magnitudeOf, ROUNDING, sizeOf, type Evaluated, type Offender } from './sizes.js';
+
+export interface FeasibilityTolerances {
+  readonly feastol: number;
+  readonly feastol_abs: number;
+}
+
+type Rows = Pick<Evaluated, 'x' | 'constraints' | 'jacobian'>;
+
+/** Constants are exact, so a big M earns only the rounding of adding it. */
+const CONSTANT_ROUNDING = 2 * Number.EPSILON;
+/** The slopes of x² = 0 vanish where it is met, so those count too that it has within this share of x's size. */
+const NEARBY = 0.01;
+/** Where rounding may hide more than this share of a row's slope, its value is no evidence that it is met. */
+const BLURRED = 0.01;
+
+/** How far a row with this slope (for a move of a variable's size) and this sum of terms may miss its bound. */
+export function allowance(tolerance: number, slope: number, terms: number): number {
+  return tolerance * slope + ROUNDING * terms;
+}
+
+/** A point within the bounds that differs from x by about this share of each variable's size. */
+export function neighbourOf(problem: Problem, x: Float64Array, share: (j: number) => number): Float64Array {
+  const random = createRandom(1);
+  return x.map((value, j) => {
+    const move = share(j) * (0.5 + random() / 2) * (random() < 0.5 ? -1 : 1);
+    const [least, most] = [(value + problem.lower[j]) / 2, (value + problem.upper[j]) / 2];
+    return clamp(value + move < least || value + move > most ? value - move : value + move, least, most);
+  });
+}
+
+export class Feasibility {
+  /** Whether the point last judged passed only thanks to rounding errors as large as its rows' slopes. */
+  blurred = false;
+  private nearby: Float64Array | undefined;
+  private slope = 0;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly tolerances: FeasibilityTolerances,
+  ) {}
+
+  /** Undefined if the point is feasible. Otherwise the worst offender, or the first that is `enough` times off. */
+  offender(at: Rows, enough = Infinity): Offender | undefined {
+    const { n, m, lower, upper, complements } = this.problem;
+    let worst: Offender | undefined;
+    const note = (about: Offender['about'], index: number, factor: number): void => {
+      if (factor > (worst?.factor ?? 1)) worst = { about, index, factor };
+    };
+    this.begin();
+    for (let j = 0; j < n; j++) {
+      if (!(at.x[j] >= lower[j] && at.x[j] <= upper[j])) note('variable', j, this.boundExcess(at.x, j));
+    }
+    for (let i = 0; i < m && !(worst && worst.factor > enough); i++) note('constraint', i, this.rowExcess(at, i));
+    for (const { row, variable: j } of complements) {
+      const value = at.constraints[row];
+      const offBound = Math.max(0, value > 0 ? at.x[j] - lower[j] : upper[j] - at.x[j]);
+      const offZero = Math.abs(value) / this.rowAllowance(at, row);
+      note('constraint', row, Math.min(offZero || 0, offBound / this.boundAllowance(at.x, j)));
+    }
+    return worst;
+  }
+
+  /** Call before `rowExcess` or `rowAllowance` at a new point. */
+  begin(): void {
+    this.blurred = false;
+    this.nearby = undefined;
+  }
+
+  /** A variable's violation as a multiple of what is allowed. */
+  boundExcess(x: Float64Array, j: number): number {
+    if (!Number.isFinite(x[j])) return Infinity;
+    return violation(x[j], this.problem.lower[j], this.problem.upper[j]) / this.boundAllowance(x, j) || 0;
+  }
+
+  /** A row's violation as a multiple of what is allowed. */
+  rowExcess(at: Rows, i: number): number {
+    const { rowLower, rowUpper, rowDegree } = this.problem;
+    if (!Number.isFinite(at.constraints[i])) return Infinity;
+    const excess = violation(at.constraints[i], rowLower[i], rowUpper[i]);
+    if (excess === 0) return 0;
+    let allowed = this.rowAllowance(at, i);
+    // Only a violation that is small beside the row's unit can be one of a row whose slopes vanish.
+    if (excess > allowed && rowDegree[i] !== Degree.Linear && excess <= this.tolerances.feastol) {
+      allowed = Math.max(allowed, this.rowAllowance({ ...at, jacobian: this.nearbyJacobian(at.x) }, i));
+    }
+    if (excess > Math.max(BLURRED, this.tolerances.feastol) * this.slope + this.absolute(i)) this.blurred = true;
+    return excess / allowed;
+  }
+
+  /** Fixed variables and whole integer ones are constants: they mend nothing. */
+  rowAllowance({ x, constraints, jacobian }: Rows, i: number): number {
+    const { problem } = this;
+    const { start, column } = problem.jacobianPattern;
+    let slope = 0;
+    let terms = 0;
+    let constantSlope = 0;
+    let constantTerms = Math.abs(constraints[i]);
+    let isConstant = true;
+    for (let k = start[i]; k < start[i + 1]; k++) {
+      const j = column[k];
+      const size = Math.abs(jacobian[k]);
+      if (!(size < Infinity)) continue;
+      if (problem.lower[j] === problem.upper[j] || (problem.integer[j] && Number.isInteger(x[j]))) {
+        constantSlope = Math.max(constantSlope, size);
+        constantTerms += size * magnitudeOf(problem, x, j);
+      } else {
+        isConstant &&= size === 0;
+        slope = Math.max(slope, size * this.moveOf(x, j));
+        terms += size * magnitudeOf(problem, x, j);
+      }
+    }
+    // A row of constants has no slope to go by, but its data were rounded when they were written down.
+    const userUnit = problem.scaling?.rows[i] ?? 1;
+    this.slope = isConstant ? Math.min(userUnit, constantSlope || userUnit) : slope;
+    const relative = allowance(this.tolerances.feastol, Math.min(this.slope, Math.max(userUnit, terms)), terms);
+    return Math.max(relative + CONSTANT_ROUNDING * constantTerms, this.absolute(i));
+  }
+
+  private boundAllowance(x: Float64Array, j: number): number {
+    const { feastol, feastol_abs } = this.tolerances;
+    const relative = allowance(feastol, this.moveOf(x, j), magnitudeOf(this.problem, x, j));
+    return Math.max(relative, feastol_abs / (this.problem.scaling?.unit[j] ?? 1));
+  }
+
+  /** A large size may be an offset that nothing has given away, so it counts for at most one of the user's units. */
+  private moveOf(x: Float64Array, j: number): number {
+    return Math.min(sizeOf(this.problem, x, j), 1 / (this.problem.scaling?.unit[j] ?? 1));
+  }
+
+  private absolute(i: number): number {
+    return this.tolerances.feastol_abs * (this.problem.scaling?.rows[i] ?? 1);
+  }
+
+  private nearbyJacobian(x: Float64Array): Float64Array {
+    if (this.nearby) return this.nearby;
+    const { problem } = this;
+    const point = neighbourOf(problem, x, (j) => NEARBY * Math.min(1, problem.upper[j] - problem.lower[j]));
+    this.nearby = new Float64Array(problem.jacobianPattern.column.length);
+    problem.derivatives(point, new Float64Array(problem.n), this.nearby);
+    return this.nearby;
+  }
+}
