@@ -13,6 +13,7 @@ const workshop = () => ({
   n: 2,
   m: 2,
   integer: new Uint8Array(2),
+  rowDegree: Uint8Array.of(1, 1),
   complements: [],
   lower: of(0, 0),
   upper: of(Infinity, Infinity),
