@@ -1,9 +1,11 @@
 import type { HighsCallbackMap } from 'highs';
 import type { Monitor } from '../core/monitor.js';
 import {
+  costFactor,
   LinearModel,
   NO_BOUND,
   NO_COUNT_LIMIT,
+  withCostTimes,
   type HighsOptions,
   type LinearProgram,
   type LpStatus,
@@ -11,6 +13,8 @@ import {
 
 const IMPROVING_SOLUTION = 4;
 const INTERRUPT = 6;
+/** HiGHS tells objectives apart only to about this, whatever its gap limits. */
+const RESOLUTION = 1e-6;
 
 export interface MilpProgress {
   readonly nodes: number;
@@ -46,7 +50,7 @@ export function solveMilp(
   request: MilpRequest,
   monitor: Monitor,
 ): MilpResult {
-  const milp = new Milp(program, integer, request);
+  const milp = new Milp(program, integer, request, costFactor(program.cost, RESOLUTION / request.absoluteGap));
   try {
     return milp.solve(monitor);
   } finally {
@@ -59,16 +63,18 @@ class Milp extends LinearModel {
     program: LinearProgram,
     integer: Uint8Array,
     private readonly request: MilpRequest,
+    /** HiGHS sees the objective times this. */
+    private readonly factor: number,
   ) {
     super({
       mip_rel_gap: Math.min(request.relativeGap, NO_BOUND),
-      mip_abs_gap: Math.min(request.absoluteGap, NO_BOUND),
+      mip_abs_gap: Math.min(factor * request.absoluteGap, NO_BOUND),
       mip_max_nodes: Math.min(request.maxNodes, NO_COUNT_LIMIT),
-      ...(Number.isFinite(request.cutoff) && { objective_bound: request.cutoff }),
+      ...(Number.isFinite(request.cutoff) && { objective_bound: factor * request.cutoff! }),
       small_matrix_value: 1e-12,
       ...request.options,
     });
-    this.load(program, integer);
+    this.load(withCostTimes(program, factor), integer);
     if (request.start) this.model.raw.setSolution({ colValue: request.start });
   }
 
@@ -76,25 +82,31 @@ class Milp extends LinearModel {
     const status = this.run(monitor, this.callbacks());
     const cutoff = this.request.cutoff ?? Infinity;
     const found = status !== 'failed' && this.info('primal_solution_status') === 2;
-    const proved = status === 'optimal' || status === 'limit' ? this.info('mip_dual_bound') : -Infinity;
+    const proved = status === 'optimal' || status === 'limit' ? this.info('mip_dual_bound') / this.factor : -Infinity;
     return {
       status,
       // Nothing above the cutoff was searched, whatever HiGHS reports.
-      bound: status === 'infeasible' || status === 'cutoff' ? cutoff : Math.min(cutoff, proved),
+      bound:
+        status === 'infeasible' || status === 'cutoff'
+          ? cutoff
+          : proved > -Infinity
+            ? Math.min(cutoff, proved)
+            : -Infinity,
       nodes: Math.max(0, this.info('mip_node_count') || 0),
       iterations: Math.max(0, this.info('simplex_iteration_count') || 0),
       x: found ? this.model.getSolution().colValue : undefined,
-      objective: found ? this.objective : Infinity,
+      objective: found ? this.objective / this.factor : Infinity,
     };
   }
 
   private callbacks(): HighsCallbackMap {
     const { onSolution, onProgress, cutoff = Infinity } = this.request;
     return {
-      [IMPROVING_SOLUTION]: ({ data }) => void onSolution?.(data.mip_solution!, data.objective_function_value!),
+      [IMPROVING_SOLUTION]: ({ data }) =>
+        void onSolution?.(data.mip_solution!, data.objective_function_value! / this.factor),
       [INTERRUPT]: (event) => {
         const { mip_node_count: nodes, mip_dual_bound: bound = -Infinity } = event.data;
-        if (onProgress({ nodes: Number(nodes ?? 0), bound: Math.min(bound, cutoff) })) event.interrupt();
+        if (onProgress({ nodes: Number(nodes ?? 0), bound: Math.min(bound / this.factor, cutoff) })) event.interrupt();
       },
     };
   }

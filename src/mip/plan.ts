@@ -1,6 +1,6 @@
 import { isLinear, type Problem } from '../core/problem.js';
 import { needsHighs as algorithmNeedsHighs } from '../nlp/solver.js';
-import type { OptionName, Settings } from '../options/settings.js';
+import { changedControls, type OptionName, type Settings } from '../options/settings.js';
 import type { ModelCurvature } from './convexity.js';
 import type { Convexity } from './state.js';
 import { lpMethod } from './subproblems/subsolver.js';
@@ -41,7 +41,7 @@ const ROOT_CONTROLS: readonly OptionName[] = [
 export function planSearch(curvature: ModelCurvature, settings: Settings, mayUseHighs: boolean): Plan {
   const { mip_method: asked, convex } = settings;
   const set = (names: readonly OptionName[]): string[] =>
-    names.filter((name) => settings.explicit.includes(name) && settings[name] !== 'auto');
+    changedControls(settings).filter((name) => names.includes(name));
   const branching = [...set(BRANCHING_CONTROLS), ...(hasPriorities(curvature) ? ['the branching priorities'] : [])];
   const steering = [...branching, ...set(ROOT_CONTROLS)];
   const warnings: string[] = [];
@@ -56,7 +56,8 @@ export function planSearch(curvature: ModelCurvature, settings: Settings, mayUse
     if (asked === 'BB' || asked === 'HQG')
       return plan('BB', 'known', 'The model is linear: branch and bound on its LP relaxations.');
     if (settings.maxit > 0) steering.push('maxit');
-    if (steering.length === 0) return plan('highs', 'known', 'The model is linear: HiGHS solves it whole.');
+    if (steering.length === 0 && mayUseHighs)
+      return plan('highs', 'known', 'The model is linear: HiGHS solves it whole.');
     return plan('BB', 'known', `The model is linear: branch and bound, which obeys ${steering.join(', ')}.`);
   }
   const known = convex === 'yes' || (convex === 'auto' && curvature.isProvedConvex());

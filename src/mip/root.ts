@@ -1,8 +1,9 @@
 import type { Task } from '../core/task.js';
 import { normInf } from '../core/vector.js';
-import { assess } from '../lp/assess.js';
+import { changedControls } from '../options/settings.js';
 import { copyOf, type Box } from './box.js';
 import { probe, type Probed } from './cuts/probing.js';
+import { isWithin } from './feasibility.js';
 import { FirstPoint } from './heuristics/first-point.js';
 import { Propagator } from './propagation.js';
 import { packRows, type Row } from './rows.js';
@@ -31,7 +32,7 @@ export function tighten(
 
 /** Where the root is only a point to linearise at, a feasible one after this many iterations will do. */
 const ROUGH_ITERATIONS = 60;
-const ROUGH_TOLERANCES = { feastol: 1e-3, feastol_abs: 0 };
+const ROUGH_TOLERANCE = 1e-3;
 
 /** Solves the model's own continuous relaxation, and says so in the log. */
 export function* solveRoot(
@@ -44,13 +45,13 @@ export function* solveRoot(
   const { counts } = state.monitor;
   const before = counts.iterations;
   let root = rough ? yield* relaxation.trial(box, state.start, ROUGH_ITERATIONS) : FAILED;
-  const willDo =
-    root.point && normInf(root.point.x) < 1e9 && assess(state.problem, root.point, ROUGH_TOLERANCES).feasible;
+  const willDo = root.point && normInf(root.point.x) < 1e9 && isWithin(state.problem, root.point, ROUGH_TOLERANCE);
   if (root.status === 'failed' && !willDo) root = yield* relaxation.solve(box, state.start, 0);
   const outcome = root.status === 'solved' ? state.inUserSense(root.objective).toPrecision(9) : ROOT_WORDS[root.status];
   const by = method === 'auto' ? '' : ` by ${method}`;
   state.note(`Root relaxation${by}: ${outcome}, in ${counts.iterations - before} iterations.`);
   if (root.point) state.guess = root.point.x;
+  if (root.point) state.calibrate(root.point.x, root.objective);
   if (state.convex) state.raiseBound(Math.min(root.bound, state.objective));
   return root;
 }
@@ -68,8 +69,8 @@ export function* findFirstPoint(
   { point }: Relaxed,
   automatic: 'none' | 'feaspump',
 ): Task<void> {
-  const { mip_heuristic, mip_heuristic_maxit, explicit } = state.settings;
-  const asked = mip_heuristic !== 'auto' || explicit.includes('mip_heuristic_maxit');
+  const { mip_heuristic, mip_heuristic_maxit } = state.settings;
+  const asked = mip_heuristic !== 'auto' || changedControls(state.settings).includes('mip_heuristic_maxit');
   const heuristic = mip_heuristic !== 'auto' ? mip_heuristic : asked ? 'feaspump' : automatic;
   if (heuristic === 'none' || !point || state.incumbent || state.stopped) return;
   const maxRounds = asked ? mip_heuristic_maxit : AUTOMATIC_ROUNDS;

@@ -14,11 +14,6 @@ export function atMost(columns: readonly number[], values: readonly number[], up
   return { columns, values, lower: -Infinity, upper };
 }
 
-/** 0 for a number that is far below every feasibility tolerance. */
-export function withoutNoise(value: number): number {
-  return Math.abs(value) < 1e-9 ? 0 : value;
-}
-
 export function activity({ columns, values }: Pick<Row, 'columns' | 'values'>, x: Float64Array): number {
   let sum = 0;
   for (let k = 0; k < columns.length; k++) sum += values[k] * x[columns[k]];

@@ -1,4 +1,4 @@
-import type { Monitor } from '../core/monitor.js';
+import { createMonitor, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
 import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
@@ -10,11 +10,13 @@ import { isDefined, linearProgramOf } from '../lp/linearize.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
 import { branchAndBound, type Job } from './branch-and-bound.js';
-import { ModelCurvature } from './convexity.js';
+import type { ModelCurvature } from './convexity.js';
+import { constantOf } from './objective-size.js';
 import { extendedFormulation } from './outer/extended.js';
 import { wholeFunctions, type Formulation } from './outer/formulation.js';
 import { searchOutside } from './outer/search.js';
 import { needsHighs, planSearch, type Plan } from './plan.js';
+import { restate } from './restatement.js';
 import { tighten } from './root.js';
 import { linearRowsOf } from './rows.js';
 import { SearchState } from './state.js';
@@ -38,16 +40,28 @@ export async function prepareMip(
   model: AlgebraicModel | undefined,
   settings: Settings,
 ): Promise<MipSolver> {
-  const hasHighs = needsHighs(planSearch(new ModelCurvature(problem, model), settings, true), problem, settings);
+  const first = restate(problem, model, settings, createMonitor()).curvature;
+  const hasHighs = needsHighs(planSearch(first, settings, true), first.problem, settings);
   if (hasHighs) await loadHighs();
 
   function* solve(start: Start, monitor: Monitor): Task<MipOutcome> {
-    const curvature = new ModelCurvature(problem, model);
+    const { curvature, forward, note } = restate(problem, model, settings, monitor);
     const plan = planSearch(curvature, settings, hasHighs);
-    const state = new SearchState(problem, settings, { x: start.x }, monitor, plan.convexity);
+    const traits = { convexity: plan.convexity, constant: constantOf(model) };
+    const original = curvature.problem === problem ? undefined : problem;
+    const state = new SearchState(curvature.problem, settings, { x: forward(start.x) }, monitor, {
+      ...traits,
+      original,
+    });
+    if (note) state.note(note);
     for (const warning of plan.warnings) state.note(warning, 'warning');
     state.note(plan.reason);
-    return outcomeOf(state, yield* search(state, plan, curvature));
+    const method = yield* search(state, plan, curvature);
+    // Multipliers belong to the user's own model.
+    const users = original ? new SearchState(original, settings, start, monitor, traits) : state;
+    if (original) users.adopt(state);
+    if (users.incumbent && !users.polished) yield* new FixedSubproblems(users).polish();
+    return outcomeOf(users, (original ? state : users).ending(), method);
   }
   return { solve };
 }
@@ -58,7 +72,8 @@ function* search(state: SearchState, plan: Plan, curvature: ModelCurvature): Tas
   state.verdict = flawOf(state);
   if (state.verdict !== undefined) return 'presolve';
   state.granularity = granularityOf(problem);
-  state.offerValues(state.start.x, 'start');
+  const { x, objective } = state.offerValues(state.start.x, 'start');
+  if (!state.incumbent) state.calibrate(x, objective);
   const fixed = new FixedSubproblems(state);
   let method: string = plan.method;
   if (plan.method === 'highs' && !state.stopped) yield* solveWholeMilp(state, fixed);
@@ -70,7 +85,6 @@ function* search(state: SearchState, plan: Plan, curvature: ModelCurvature): Tas
       ? yield* searchTree({ state, fixed, statedRows, linear, priority: curvature.model?.priority }, plan, curvature)
       : 'presolve';
   }
-  yield* fixed.polish();
   return method;
 }
 
@@ -106,9 +120,9 @@ function granularityOf(problem: Problem): number {
   return cost.reduce((divisor, c) => gcd(divisor, Math.abs(c)), 0);
 }
 
-function outcomeOf(state: SearchState, method: string): MipOutcome {
+function outcomeOf(state: SearchState, ending: Code | undefined, method: string): MipOutcome {
   const { incumbent, problem } = state;
-  const code = state.ending() ?? (incumbent ? Code.TreeExhaustedFeasible : Code.TreeExhausted);
+  const code = ending ?? (incumbent ? Code.TreeExhaustedFeasible : Code.TreeExhausted);
   const search = state.summary();
   const point = incumbent ?? { ...state.measure(pointWithin(problem, state.guess)), feasible: false };
   return { ...point, code, search, method, message: messageOf(code, search.convex) };

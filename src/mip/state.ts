@@ -2,12 +2,26 @@ import { interruption, silenced, type Monitor } from '../core/monitor.js';
 import type { Point, Problem, Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
 import { Code } from '../core/status.js';
-import { assess, pointWithin, type Assessment } from '../lp/assess.js';
+import { pointWithin, type Assessment } from '../lp/assess.js';
 import type { Settings } from '../options/settings.js';
 import { copyOf, integerIndices, whole, type Box } from './box.js';
+import { measureSolution } from './feasibility.js';
+import { typicalChange } from './objective-size.js';
 
 /** `known`: proved or declared. `assumed`: neither, but the user chose a method that relies on it. */
 export type Convexity = 'known' | 'assumed' | 'unknown';
+
+/** What a search is told of its model, beside the problem. */
+export interface Traits {
+  readonly convexity: Convexity;
+  /** The objective's constant summand. */
+  readonly constant: number;
+  /** The user's problem, if the one searched is a restatement of it. */
+  readonly original?: Problem;
+}
+
+/** Two sums of the same terms may differ by this share of their size. */
+const ROUNDING = 4 * Number.EPSILON;
 
 /** What one integer search knows, whatever its method: the incumbent, the bound and the work done. It minimises. */
 export class SearchState {
@@ -30,13 +44,15 @@ export class SearchState {
   /** What is returned, rounded, if no solution is found. */
   guess: Float64Array;
   solves = 0;
+  /** What stands for 1 in the gaps: the size of an objective that is smaller than that. */
+  unit = 1;
 
   constructor(
     readonly problem: Problem,
     readonly settings: Settings,
     readonly start: Start,
     readonly monitor: Monitor,
-    private readonly convexity: Convexity,
+    private readonly traits: Traits,
   ) {
     this.integers = integerIndices(problem.integer);
     this.guess = start.x;
@@ -51,7 +67,7 @@ export class SearchState {
 
   /** Whether the search treats the model as convex. */
   get convex(): boolean {
-    return this.convexity !== 'unknown';
+    return this.traits.convexity !== 'unknown';
   }
 
   /** The incumbent's. */
@@ -73,7 +89,9 @@ export class SearchState {
   /** The absolute gap to stop at, a hair within the limits so that rounding cannot put the reported gap outside. */
   get gapLimit(): number {
     const { mip_integral_gap_abs: absolute, mip_integral_gap_rel: relative } = this.settings;
-    return (1 - 1e-6) * Math.max(absolute, relative * Math.max(1, Math.abs(this.incumbent?.objective ?? 0)));
+    const objective = this.incumbent?.objective ?? 0;
+    const asked = Math.max(absolute * this.unit, relative * this.sizeOf(objective));
+    return Math.max((1 - 1e-6) * asked, ROUNDING * Math.abs(objective));
   }
 
   get nodesLeft(): number {
@@ -82,7 +100,20 @@ export class SearchState {
 
   /** How much two solves of one subproblem may disagree about an objective of this size. */
   noise(objective: number): number {
-    return Math.max(1e-9, this.settings.opttol, this.settings.feastol) * Math.max(1, Math.abs(objective));
+    return Math.max(1e-9, this.settings.opttol, this.settings.feastol) * Math.max(this.unit, Math.abs(objective));
+  }
+
+  /** What a relative gap is a share of. A constant in the objective does not add to it. */
+  sizeOf(objective: number): number {
+    return Math.max(this.unit, Math.min(Math.abs(objective), Math.abs(objective - this.traits.constant)));
+  }
+
+  /** Takes the unit from a point that is the best guess at the solution so far. */
+  calibrate(x: Float64Array, objective: number): void {
+    if (this.settings.scale === 'no' || !Number.isFinite(objective)) return;
+    const size = Math.min(Math.abs(objective), Math.abs(objective - this.traits.constant));
+    const change = size < 1 ? typicalChange(this.problem, this.box, x) : 1;
+    this.unit = change > 0 ? Math.min(1, Math.max(size, change)) : 1;
   }
 
   /** Rounds the point's integers, and keeps it if it then satisfies the model and beats the incumbent. */
@@ -92,6 +123,7 @@ export class SearchState {
     if (this.incumbent && this.settings.mip_terminate === 'feasible') return candidate;
     this.incumbent = candidate;
     this.polished = polished;
+    this.calibrate(candidate.x, candidate.objective);
     if (candidate.objective < -this.settings.objrange) this.verdict = Code.Unbounded;
     this.report(foundBy);
     return candidate;
@@ -106,12 +138,32 @@ export class SearchState {
   measure({ x, lambda, z }: Point): Assessment {
     const rounded = x.slice();
     for (const j of this.integers) rounded[j] = whole(x[j]);
-    return assess(this.problem, { x: rounded, lambda, z }, this.settings);
+    const measured = measureSolution(this.problem, { x: rounded, lambda, z }, this.settings);
+    const { original } = this.traits;
+    if (!original || !measured.feasible) return measured;
+    const { feasible } = measureSolution(
+      original,
+      pointWithin(original, rounded.subarray(0, original.n)),
+      this.settings,
+    );
+    return { ...measured, feasible };
   }
 
   /** In a nonconvex model the bound comes from local optima, and may fall again. */
   raiseBound(bound: number): void {
     if (bound > this.bound || !this.convex) this.bound = bound;
+  }
+
+  /** Takes over what the search of a restatement has found. */
+  adopt(inner: SearchState): void {
+    const { n } = this.problem;
+    const found = inner.incumbent && this.measure(pointWithin(this.problem, inner.incumbent.x.subarray(0, n)));
+    this.incumbent = found;
+    this.guess = inner.guess.subarray(0, n);
+    this.unit = inner.unit;
+    this.bound = inner.bound;
+    this.solves = inner.solves;
+    this.verdict = inner.verdict;
   }
 
   countNodes(count: number): void {
@@ -148,7 +200,7 @@ export class SearchState {
   ending(): Code | undefined {
     if (this.verdict !== undefined) return this.verdict;
     if (this.incumbent && this.bound >= this.cutoff) return Code.Optimal;
-    if (this.bound === Infinity) return this.convexity === 'assumed' ? Code.TreeExhausted : Code.Infeasible;
+    if (this.bound === Infinity) return this.traits.convexity === 'assumed' ? Code.TreeExhausted : Code.Infeasible;
     const atNodeLimit = this.incumbent ? Code.NodeLimitFeasible : Code.NodeLimit;
     return this.interruption() ?? (this.nodesLeft > 0 ? undefined : atNodeLimit);
   }
@@ -160,8 +212,8 @@ export class SearchState {
     return {
       bound: this.inUserSense(bound),
       absoluteGap,
-      relativeGap: this.incumbent ? absoluteGap / Math.max(1, Math.abs(this.objective)) : Infinity,
-      convex: this.convexity === 'known',
+      relativeGap: this.incumbent ? absoluteGap / Math.max(this.unit, Math.abs(this.objective)) : Infinity,
+      convex: this.traits.convexity === 'known',
     };
   }
 

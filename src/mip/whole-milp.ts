@@ -13,12 +13,11 @@ const STRICTEST_TOLERANCE = 1e-9;
  * cause, HiGHS tries again with its strictest tolerance.
  */
 export function* solveWholeMilp(state: SearchState, fixed: FixedSubproblems): Task<void> {
-  const { feastol, feastol_abs, mip_integral_gap_abs, mip_integral_gap_rel } = state.settings;
+  const { feastol, feastol_abs } = state.settings;
   const program = { ...linearProgramOf(state.problem), ...state.box };
   for (const tolerance of [10 * highsTolerance(feastol, feastol_abs), STRICTEST_TOLERANCE]) {
     const request = {
-      relativeGap: 0.9 * mip_integral_gap_rel,
-      absoluteGap: 0.9 * Math.max(mip_integral_gap_abs, mip_integral_gap_rel),
+      gapShare: 0.9,
       start: state.incumbent?.x,
       options: { mip_feasibility_tolerance: tolerance, presolve: state.settings.presolve === 'none' ? 'off' : 'on' },
       onSolution: (x: Float64Array) => void state.offerValues(x, 'highs'),
@@ -35,12 +34,15 @@ export function* solveWholeMilp(state: SearchState, fixed: FixedSubproblems): Ta
   }
 }
 
-/** A call of HiGHS's branch and cut that keeps the search's counts, bound and log up to date, and obeys its limits. */
+/** A call of HiGHS's branch and cut that keeps the search's counts, bound and log up to date, and obeys its limits. It stops at `gapShare` of the gap limits. */
 export function runMilp(
   state: SearchState,
   program: LinearProgram,
   integer: Uint8Array,
-  request: Omit<MilpRequest, 'maxNodes' | 'onProgress'>,
+  {
+    gapShare,
+    ...request
+  }: Omit<MilpRequest, 'maxNodes' | 'onProgress' | 'absoluteGap' | 'relativeGap'> & { gapShare: number },
   isEnough: MilpRequest['onProgress'] = () => false,
 ): MilpResult {
   let counted = 0;
@@ -55,10 +57,20 @@ export function runMilp(
       state.raiseBound(bound);
       state.report();
     }
-    return state.halt() !== undefined || isEnough({ nodes, bound });
+    return (
+      state.halt() !== undefined ||
+      (state.incumbent !== undefined && state.bound >= state.cutoff) ||
+      isEnough({ nodes, bound })
+    );
   };
   state.admitSolve();
-  const result = solveMilp(program, integer, { ...request, maxNodes, onProgress }, state.quiet);
+  const { mip_integral_gap_abs: absolute, mip_integral_gap_rel: relative } = state.settings;
+  const gaps = {
+    absoluteGap: gapShare * Math.max(absolute, relative) * state.unit,
+    // HiGHS would count the constant in the objective's size.
+    relativeGap: program.offset ? 0 : gapShare * relative,
+  };
+  const result = solveMilp(program, integer, { ...request, ...gaps, maxNodes, onProgress }, state.quiet);
   count(Math.max(1, result.nodes));
   state.monitor.counts.iterations += result.iterations;
   return result;

@@ -1,7 +1,7 @@
 import type { Rows } from '../../lp/linear-model.js';
 import { copyOf, isBinary, type Box } from '../box.js';
 import { largestActivity, Propagator } from '../propagation.js';
-import { atMost, packRows, rowAt, withoutNoise, type Row } from '../rows.js';
+import { atMost, packRows, rowAt, type Row } from '../rows.js';
 
 /** Where `binary` has `value`, `variable` is within these bounds. */
 export interface Implication {
@@ -67,12 +67,17 @@ function tightenCoefficient(rows: Rows, i: number, binary: number, value: number
   const side = Number.isFinite(rowUpper[i]) ? 1 : -1;
   const bounds = side > 0 ? rowUpper : rowLower;
   const entry = matrix.column.indexOf(binary, matrix.start[i]);
-  const slack = side * bounds[i] - largestActivity(rows, i, side, box);
-  if (!(slack > 1e-4 * Math.max(1, Math.abs(matrix.value[entry])))) return false;
-  const coefficient = matrix.value[entry] + side * slack * (value === 1 ? 1 : -1);
-  if (Math.abs(coefficient) > Math.abs(matrix.value[entry])) return false;
-  if (value === 0) bounds[i] = withoutNoise(bounds[i] - side * slack);
-  matrix.value[entry] = withoutNoise(coefficient);
+  const old = matrix.value[entry];
+  // The other terms are summed alone, as beside a large coefficient they would be lost to rounding.
+  matrix.value[entry] = 0;
+  const rest = side * largestActivity(rows, i, side, box);
+  matrix.value[entry] = old;
+  const slack = side * (bounds[i] - value * old - rest);
+  if (!(slack > 1e-4 * Math.max(1, Math.abs(old)))) return false;
+  const coefficient = value === 1 ? bounds[i] - rest : old - bounds[i] + rest;
+  if (Math.abs(coefficient) > Math.abs(old)) return false;
+  if (value === 0) bounds[i] = rest;
+  matrix.value[entry] = coefficient;
   return true;
 }
 
@@ -86,7 +91,7 @@ export function impliedBoundCuts(implications: readonly Implication[], box: Box,
       const holds = value === 1 ? x[binary] : 1 - x[binary];
       if (!(gain > 1e-4 && gain < 1e7 && side * x[variable] + gain * holds > own + 1e-6)) continue;
       cuts.push(
-        atMost([variable, binary], [side, value === 1 ? gain : -gain], withoutNoise(value === 1 ? own : own - gain)),
+        atMost([variable, binary], [side, value === 1 ? gain : -gain], value === 1 ? own : side > 0 ? upper : -lower),
       );
     }
   }

@@ -142,7 +142,7 @@ export class Approximation {
   /** A column carries its term's weight, so that the LP's tolerance means the same for the term as for its row. */
   private chooseScales(): number[] {
     const weights = new Float64Array(this.box.lower.length);
-    for (const [j, a] of this.formulation.objective) weights[j] = a;
+    for (const [j, a] of this.formulation.objective) weights[j] = a / this.state.unit;
     for (const { columns, values } of this.formulation.rows) {
       columns.forEach((j, k) => (weights[j] = Math.max(weights[j], values[k])));
     }

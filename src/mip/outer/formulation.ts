@@ -3,6 +3,7 @@ import type { SparsePattern } from '../../core/sparse.js';
 import { linearProgramOf } from '../../lp/linearize.js';
 import { atMost, type Row } from '../rows.js';
 import { joined } from '../subproblems/derived.js';
+import { justInside } from '../subproblems/kinks.js';
 import type { Form } from './expression-parts.js';
 
 /** Convex functions of the leading columns, one for each row of `pattern`. */
@@ -52,7 +53,8 @@ export function wholeFunctions(problem: Problem, rows: readonly ConvexRow[]): Fo
 
   function evaluate(x: Float64Array, values: Float64Array, slopes: Float64Array): void {
     const objective = problem.values(x, constraints);
-    problem.derivatives(x, gradient, jacobian);
+    // At a kink on a bound, only the slope from inside is a subgradient.
+    problem.derivatives(justInside(problem, x.subarray(0, n)), gradient, jacobian);
     rows.forEach(({ row, side }, k) => {
       values[k] = side * constraints[row];
       for (let e = start[k], from = jacobianPattern.start[row]; e < start[k + 1]; e++)

@@ -1,4 +1,4 @@
-import { runSync, type Task } from '../../core/task.js';
+import type { Task } from '../../core/task.js';
 import type { HighsOptions } from '../../lp/linear-model.js';
 import type { MilpProgress, MilpResult } from '../../lp/milp.js';
 import type { Job } from '../branch-and-bound.js';
@@ -10,9 +10,14 @@ const TOLERANCES = [1e-6, 1e-8];
 /** Of the solutions that one master passes, the best so many get a subproblem, and so many get cuts. */
 const MOST_SUBPROBLEMS = 3;
 const MOST_CUT_OFF = 10;
-/** A master is stalled once it has gone this many nodes, and as many as it took to get there, without a solution. */
+/**
+ * The first master is stalled once it has gone this many nodes, and as many as it took to get there, without a solution.
+ * Each later one gets twice as many, so that the masters that are cut short cost no more than the last.
+ */
 const STALL_NODES = 200;
+/** A solution is far out if its objective is wrong by this share of the master's gap, or a row by this share of it. */
 const LARGE_ERROR = 0.2;
+const LARGE_VIOLATION = 0.05;
 
 /** HiGHS's defaults suit one hard MILP. A master is one of several, and has a cutoff in place of heuristics. */
 const LIGHT: HighsOptions = {
@@ -79,29 +84,27 @@ export class Masters {
   }
 
   private solveMaster(solutions: Float64Array[]): MilpResult {
-    const { state, fixed } = this.job;
+    const { state } = this.job;
     const { approximation, pool } = this.outer;
     const { cutoff } = state;
     const firstNode = state.nodes;
-    let checked = 0;
     const last = { objective: cutoff, nodes: firstNode };
     const onSolution = (x: Float64Array, objective: number): void => {
       if (objective >= last.objective) return;
       solutions.push(x);
       Object.assign(last, { objective, nodes: state.nodes });
     };
-    // To close a gap is wasted on a solution whose objective in the model is out by a good part of that gap.
+    // To close a gap is wasted on a solution that is far out in the model. This runs inside HiGHS, so it solves nothing.
     const isEnough = ({ bound }: MilpProgress): boolean => {
       if (bound >= state.cutoff) return true;
-      const stalled = state.nodes - last.nodes >= Math.max(STALL_NODES, last.nodes - firstNode);
+      const stalled = state.nodes - last.nodes >= Math.max(STALL_NODES * 2 ** this.count, last.nodes - firstNode);
       if (this.exact || !stalled || solutions.length === 0) return false;
-      if (checked < solutions.length) runSync(fixed.solve(solutions[(checked = solutions.length) - 1], 'master'));
-      return state.cutoff - last.objective > LARGE_ERROR * (last.objective - bound);
+      const allowed = LARGE_ERROR * (last.objective - bound);
+      return approximation.separate(solutions.at(-1)!, LARGE_VIOLATION, allowed, 0).length > 0;
     };
     const needsHeuristics = this.count === 0 && state.summary().relativeGap > WIDE_GAP;
     const request = {
-      relativeGap: 0.1 * state.settings.mip_integral_gap_rel,
-      absoluteGap: 0.1 * state.gapLimit,
+      gapShare: 0.1,
       cutoff,
       onSolution,
       options: { ...LIGHT, ...(needsHeuristics && HEURISTICS), mip_feasibility_tolerance: TOLERANCES[this.strictness] },

@@ -114,7 +114,7 @@ export class OuterRelaxation implements Relaxation {
 
   private cutOffFractional(x: Float64Array, objective: number, depth: number): Row[] {
     const tolerance = depth === 0 ? ROOT_TOLERANCE : NODE_TOLERANCE;
-    const room = Math.min(Math.max(1e-3, Math.abs(objective)), 10 * (this.state.objective - objective));
+    const room = Math.min(this.state.sizeOf(objective), 10 * (this.state.objective - objective));
     return this.approximation.separate(x, tolerance, tolerance * room, LEAST_DEPTH);
   }
 

@@ -1,5 +1,5 @@
 import type { Box } from '../box.js';
-import { withoutNoise, type Row } from '../rows.js';
+import type { Row } from '../rows.js';
 import { addTo, type Form } from './expression-parts.js';
 import { onShare, type Switch } from './switches.js';
 import { heightAt, type Site, type Tangent, type Tangents } from './tangents.js';
@@ -16,6 +16,9 @@ const SNAP = 1e-6;
 /** A smaller coefficient gives way to its variable's safe bound, if that lowers the cut by at most `SLIGHT`. */
 const TINY = 1e-6;
 const SLIGHT = 1e-4;
+/** A limit becomes 0 if that moves the cut by less than this along every column, or is within its own rounding. */
+const NEAR_ZERO = 1e-9;
+const ROUNDING = 1e-14;
 
 /** Makes the strongest cuts for terms: tangents, secants between whole numbers, and the perspectives of both. */
 export class TermCuts {
@@ -73,16 +76,18 @@ export class TermCuts {
     const { term, at, value, slopes } = line;
     const form: Form = new Map();
     let constant = value;
+    let size = Math.abs(value);
     this.tangents.argumentsOf[term].forEach((j, k) => {
       addTo(form, j, slopes[k]);
       constant -= slopes[k] * at[k];
+      size += Math.abs(slopes[k] * at[k]);
     });
     const rise = by ? by.value - heightAt(line, by.at) : 0;
     if (by && rise > 0) {
       addTo(form, by.binary, by.off === 1 ? rise : -rise);
       if (by.off === 0) constant += rise;
     }
-    return this.cleanCut(term, form, constant);
+    return this.cleanCut(term, form, Math.abs(constant) <= ROUNDING * size ? 0 : constant);
   }
 
   /** t ≥ scale·(constant + form·x) */
@@ -95,12 +100,18 @@ export class TermCuts {
       const a = this.scales[term] * slope;
       if (Math.abs(a) < TINY && Math.abs(a) * (upper[j] - lower[j]) <= SLIGHT)
         limit -= a * (a > 0 ? lower[j] : upper[j]);
-      else if (withoutNoise(1e3 * a) !== 0) {
+      else {
         columns.push(j);
         values.push(a);
       }
     }
-    return { columns, values, lower: -Infinity, upper: withoutNoise(limit), term };
+    return {
+      columns,
+      values,
+      lower: -Infinity,
+      upper: values.every((a) => Math.abs(limit) < NEAR_ZERO * Math.abs(a)) ? 0 : limit,
+      term,
+    };
   }
 }
 

@@ -6,6 +6,7 @@ import { clamp } from '../../core/vector.js';
 import { pointWithin } from '../../lp/assess.js';
 import { presolve } from '../../transform/presolve/presolve.js';
 import { whole } from '../box.js';
+import { missesClearly } from '../feasibility.js';
 import type { SearchState } from '../state.js';
 import { resized } from './derived.js';
 import { elasticProblem } from './elastic.js';
@@ -16,9 +17,6 @@ import { isSolved, methodFor, Subsolver } from './subsolver.js';
 export type FixedValue = number | undefined;
 
 type Solution = Pick<Outcome, 'code' | 'feasible'> & { readonly point?: Point; readonly solved: boolean };
-
-/** A total violation this many times the feasibility tolerance is no rounding error. */
-const CLEARLY_INFEASIBLE = 100;
 
 /** Solves the model with its integer variables fixed, once for each assignment, and offers what it finds. */
 export class FixedSubproblems {
@@ -56,7 +54,9 @@ export class FixedSubproblems {
     const start = this.fixAt(x);
     const solution = yield* this.optimize(this.problem, start);
     if (solution.point && solution.feasible) return this.accept(solution, foundBy);
-    const infeasible = statusOf(solution.code) === 'infeasible';
+    const isClear = (point: Point): boolean => missesClearly(this.problem, point, state.settings);
+    const trusted = !solution.point || !state.convex || isLinear(state.problem) || isClear(solution.point);
+    const infeasible = statusOf(solution.code) === 'infeasible' && trusted;
     if (isLinear(state.problem) || (infeasible && !this.onPoint)) return infeasible ? Infinity : undefined;
     const nearest = yield* this.leastViolation(start);
     if (!nearest) return infeasible ? Infinity : undefined;
@@ -66,14 +66,15 @@ export class FixedSubproblems {
       const again = yield* this.optimize(this.problem, { x: nearest.x });
       return again.point && again.feasible ? this.accept(again, foundBy) : undefined;
     }
-    const clearly = nearest.solved && reached.feasibilityError > CLEARLY_INFEASIBLE * state.settings.feastol;
-    return infeasible || clearly ? Infinity : undefined;
+    // A solver's word that the rows cannot be met counts once a second solve, for the least violation, agrees.
+    const agreed = nearest.solved && (statusOf(solution.code) === 'infeasible' || isClear(reached));
+    return infeasible || agreed ? Infinity : undefined;
   }
 
   /** Gives an incumbent that was only rounded the optimal continuous values, and multipliers. */
   *polish(): Task<void> {
     const { state } = this;
-    if (!state.incumbent || state.polished) return;
+    if (!state.incumbent) return;
     const { point, solved } = yield* this.optimize(this.problem, this.fixAt(state.incumbent.x));
     const polished = point && solved && state.measure(point);
     if (!polished || !polished.feasible) return;
@@ -84,10 +85,7 @@ export class FixedSubproblems {
   private accept({ point, solved, code }: Solution, foundBy: string): FixedValue {
     const { state } = this;
     const candidate = state.offer(point!, foundBy, solved);
-    if (code === Code.Unbounded) {
-      state.incumbent ??= candidate;
-      state.verdict = Code.Unbounded;
-    }
+    if (code === Code.Unbounded && candidate.feasible) state.verdict = Code.Unbounded;
     this.onPoint?.(candidate.x);
     return solved && candidate.feasible ? candidate.objective : undefined;
   }

@@ -1,8 +1,16 @@
 import { Degree, type Problem } from '../../core/problem.js';
 import { allFinite } from '../../core/vector.js';
-import { copyOf } from '../box.js';
+import { copyOf, type Box } from '../box.js';
 
 const NUDGE = 1e-12;
+
+/** `x` with each value that is on a bound moved a hair inside it. */
+export function justInside({ lower, upper }: Box, x: Float64Array): Float64Array {
+  return x.map((value, j) => {
+    const inwards = Number(value === lower[j]) - Number(value === upper[j]);
+    return value + inwards * NUDGE * Math.max(1, Math.abs(value));
+  });
+}
 
 /**
  * The problem with bound arrays of its own, and derivatives that survive fixing. Branching fixes variables where a cost
@@ -13,11 +21,7 @@ export function withFixableBounds(original: Problem): Problem {
   const { lower, upper } = copyOf(original);
   const { hessian, hessianProduct } = original;
   const { start, column } = original.jacobianPattern;
-  const inside = (x: Float64Array): Float64Array =>
-    x.map((value, j) => {
-      const inwards = Number(value === original.lower[j]) - Number(value === original.upper[j]);
-      return value + inwards * NUDGE * Math.max(1, Math.abs(value));
-    });
+  const inside = (x: Float64Array): Float64Array => justInside(original, x);
   return {
     ...original,
     lower,

@@ -21,8 +21,6 @@ export interface Parent {
   readonly point: Point;
 }
 
-/** Unless the user allows more, a trial ends here: the iterations after these seldom change the choice. */
-const SHORT_TRIAL = 60;
 const UNKNOWN = [-Infinity, -Infinity] as const;
 
 /** Picks the variable to branch on by `mip_branchrule`, among the candidates of the highest priority. */
@@ -77,7 +75,11 @@ export class Branching {
     const value = point.x[variable];
     if (this.state.settings.mip_branchrule === 'most_frac') return fractionality(value);
     const down = this.pseudocosts.estimate(variable, Math.floor(value) - value);
-    return productScore(down, this.pseudocosts.estimate(variable, Math.ceil(value) - value), objective);
+    return productScore(
+      down,
+      this.pseudocosts.estimate(variable, Math.ceil(value) - value),
+      this.state.sizeOf(objective),
+    );
   }
 
   private *tryBothWays(variable: number, parent: Parent): Task<Choice> {
@@ -93,7 +95,7 @@ export class Branching {
       // A single local solve is too little to give up a part of a nonconvex model on.
       if (this.state.convex) bounds[side] = bound;
     }
-    return { variable, bounds, score: productScore(rises[0], rises[1], parent.objective) };
+    return { variable, bounds, score: productScore(rises[0], rises[1], this.state.sizeOf(parent.objective)) };
   }
 
   private *tryChild(variable: number, side: number, { box, point }: Parent): Task<Relaxed> {
@@ -101,17 +103,12 @@ export class Branching {
     copyInto(trialBox, box);
     (side === 0 ? trialBox.upper : trialBox.lower)[variable] = Math.floor(point.x[variable]) + side;
     if (!this.propagator.run(trialBox, [variable])) return EMPTY;
-    const { mip_strong_maxit, explicit } = this.state.settings;
-    return yield* this.relaxation.trial(
-      trialBox,
-      point,
-      explicit.includes('mip_strong_maxit') ? mip_strong_maxit : SHORT_TRIAL,
-    );
+    return yield* this.relaxation.trial(trialBox, point, this.state.settings.mip_strong_maxit);
   }
 }
 
 /** Favours a variable that raises both children (Achterberg 2007). */
-function productScore(down: number, up: number, objective: number): number {
-  const least = 1e-6 * Math.max(1e-3, Math.abs(objective));
+function productScore(down: number, up: number, size: number): number {
+  const least = 1e-6 * size;
   return Math.min(Math.max(down, least), 1e100) * Math.min(Math.max(up, least), 1e100);
 }

@@ -1,10 +1,12 @@
 import type { Outcome } from '../../core/outcome.js';
 import { Degree, type Problem, type Start } from '../../core/problem.js';
 import { Code, statusOf } from '../../core/status.js';
+import { addTransposed } from '../../core/sparse.js';
 import type { Task } from '../../core/task.js';
 import type { LinearProgram } from '../../lp/linear-model.js';
 import { linearProgramOf } from '../../lp/linearize.js';
 import { copyInto, type Box } from '../box.js';
+import { missesClearly } from '../feasibility.js';
 import { largestActivity } from '../propagation.js';
 import { packRows, type Row } from '../rows.js';
 import type { SearchState } from '../state.js';
@@ -27,12 +29,12 @@ export class NonlinearRelaxation implements Relaxation {
 
   *solve(box: Box, start: Start): Task<Relaxed> {
     const { problem, solver } = this.restrictTo(box);
-    return relaxedOf(problem, yield* solver.solveFirmly(fitted(start, problem)));
+    return this.relaxedOf(problem, yield* solver.solveFirmly(fitted(start, problem)));
   }
 
   *trial(box: Box, start: Start, maxIterations: number): Task<Relaxed> {
     const { problem, solver } = this.restrictTo(box);
-    return relaxedOf(problem, yield* solver.solve(fitted(start, problem), maxIterations));
+    return this.relaxedOf(problem, yield* solver.solve(fitted(start, problem), maxIterations));
   }
 
   addCuts(cuts: readonly Row[]): void {
@@ -60,6 +62,21 @@ export class NonlinearRelaxation implements Relaxation {
       problem.rowUpper[i] = needed ? original.rowUpper[i] : Infinity;
     }
     return { problem, solver };
+  }
+
+  private relaxedOf(problem: Problem, outcome: Outcome | undefined): Relaxed {
+    if (!outcome) return FAILED;
+    const { state } = this;
+    const { x, lambda, z, objective, code } = outcome;
+    const isEmpty = statusOf(code) === 'infeasible';
+    if (isEmpty && (!state.convex || missesClearly(problem, outcome, state.settings))) return EMPTY;
+    if (code === Code.Optimal || (isSolved(outcome) && descentLeft(problem, outcome) <= state.noise(objective))) {
+      const gap = dualityGap(z, x, problem.lower, problem.upper);
+      const rowGap = dualityGap(lambda, outcome.constraints, problem.rowLower, problem.rowUpper);
+      return { status: 'solved', bound: objective - Math.max(0, gap + rowGap), objective, point: { x, lambda, z } };
+    }
+    const status = code === Code.Unbounded ? 'unbounded' : 'failed';
+    return { status, bound: -Infinity, objective, point: x.every(Number.isFinite) ? { x, lambda, z } : undefined };
   }
 
   private build(): NonNullable<NonlinearRelaxation['current']> {
@@ -104,17 +121,16 @@ function turnIntoBound({ matrix, rowLower, rowUpper }: LinearProgram, i: number,
   return true;
 }
 
-function relaxedOf(problem: Problem, outcome: Outcome | undefined): Relaxed {
-  if (!outcome) return FAILED;
-  if (statusOf(outcome.code) === 'infeasible') return EMPTY;
-  const { x, lambda, z, objective } = outcome;
-  if (isSolved(outcome)) {
-    const gap = dualityGap(z, x, problem.lower, problem.upper);
-    const rowGap = dualityGap(lambda, outcome.constraints, problem.rowLower, problem.rowUpper);
-    return { status: 'solved', bound: objective - Math.max(0, gap + rowGap), objective, point: { x, lambda, z } };
-  }
-  const status = outcome.code === Code.Unbounded ? 'unbounded' : 'failed';
-  return { status, bound: -Infinity, objective, point: x.every(Number.isFinite) ? { x, lambda, z } : undefined };
+/** How far the Lagrangian's tangent falls within the bounds; where there is none, within a variable's own size. */
+function descentLeft({ n, lower, upper, jacobianPattern, derivatives }: Problem, { x, lambda, z }: Outcome): number {
+  const slopes = new Float64Array(n);
+  const jacobian = new Float64Array(jacobianPattern.column.length);
+  derivatives(x, slopes, jacobian);
+  addTransposed(jacobianPattern, jacobian, lambda, slopes);
+  return slopes.reduce((sum, slope, j) => {
+    const room = slope + z[j] > 0 ? x[j] - lower[j] : upper[j] - x[j];
+    return sum + Math.abs(slope + z[j]) * (room < Infinity ? room : Math.max(1, Math.abs(x[j])));
+  }, 0);
 }
 
 /** By how much the objective exceeds the Lagrangian, which is the bound that a stationary point proves. */

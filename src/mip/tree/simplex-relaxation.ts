@@ -1,6 +1,7 @@
 import type { Start } from '../../core/problem.js';
 import type { Task } from '../../core/task.js';
-import type { LinearProgram } from '../../lp/linear-model.js';
+import { costFactor, withCostTimes, type LinearProgram } from '../../lp/linear-model.js';
+import { scale } from '../../core/vector.js';
 import { Simplex } from '../../lp/simplex.js';
 import { copyOf, type Box } from '../box.js';
 import { packRows, type Row } from '../rows.js';
@@ -18,6 +19,7 @@ const DEVEX = { simplex_dual_edge_weight_strategy: 1 };
 export class SimplexRelaxation implements Relaxation {
   readonly usesStart = false;
   private readonly lp: Simplex;
+  private readonly factor: number;
   private readonly bounds: Box;
   private readonly firstCut: number;
   /** The cuts in the LP, in its order. */
@@ -30,7 +32,11 @@ export class SimplexRelaxation implements Relaxation {
     /** Hears of cuts that leave the LP. Without it, all stay. */
     private readonly onDrop?: (cut: Row) => void,
   ) {
-    this.lp = new Simplex(program, { small_matrix_value: 1e-12, ...(program.cost.length > LARGE_LP && DEVEX) });
+    this.factor = costFactor(program.cost, 1 / state.unit);
+    this.lp = new Simplex(withCostTimes(program, this.factor), {
+      small_matrix_value: 1e-12,
+      ...(program.cost.length > LARGE_LP && DEVEX),
+    });
     this.bounds = copyOf(program);
     this.firstCut = program.rowLower.length;
   }
@@ -76,13 +82,14 @@ export class SimplexRelaxation implements Relaxation {
       bounds.upper[j] = box.upper[j];
     }
     lp.setBounds(bounds.lower, bounds.upper);
-    const status = lp.solve(state.quiet, { maxIterations, cutoff: state.ceiling });
+    const status = lp.solve(state.quiet, { maxIterations, cutoff: this.factor * state.ceiling });
     state.monitor.counts.iterations += lp.iterations;
     if (status === 'infeasible' || status === 'cutoff') return EMPTY;
     if (status === 'unbounded' || status === 'unboundedOrInfeasible') return { ...FAILED, status: 'unbounded' };
-    if (status !== 'optimal') return status === 'limit' ? { ...FAILED, objective: lp.objective } : FAILED;
-    const { objective } = lp;
+    if (status !== 'optimal') return status === 'limit' ? { ...FAILED, objective: lp.objective / this.factor } : FAILED;
+    const objective = lp.objective / this.factor;
     const point = wantsPoint ? lp.point() : undefined;
+    if (point) for (const multipliers of [point.lambda, point.z]) scale(multipliers, 1 / this.factor);
     if (point) this.ageCuts(point.rows);
     return { status: 'solved', bound: objective, objective, point };
   }

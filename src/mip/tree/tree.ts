@@ -35,6 +35,9 @@ type Solved = Relaxed & { readonly point: Point };
 /** Open nodes keep their parent's solution only while all of them together hold fewer numbers than this. */
 const MOST_KEPT_NUMBERS = 2 ** 25;
 
+/** A value as near as this is whole but for rounding, so that splitting at it overrules no tolerance. */
+const EXACTLY_WHOLE = 1e-8;
+
 /** Branch and bound on any relaxation. */
 export class Tree {
   private readonly open: OpenNodes;
@@ -115,19 +118,24 @@ export class Tree {
     return relaxed;
   }
 
-  /** A node whose solution is whole is done with, once the model reaches its objective with those integers. */
+  /**
+   * A node whose solution is nearly whole is done with, once the model reaches its objective with those integers.
+   * If it does not, the node is split again, unless `mip_integer_tol` says that its values count as whole.
+   */
   private *settle(node: Node, relaxed: Solved): Task<Node[]> {
     const { state } = this;
     const { x } = relaxed.point;
     const free = this.freeIntegers();
-    const target = relaxed.objective + state.noise(relaxed.objective);
+    const isReached = (): boolean =>
+      state.objective - relaxed.objective <= Math.min(state.noise(relaxed.objective), state.gapLimit);
     const value = yield* this.fixed.solve(x, 'node');
-    if (state.objective > target) state.offerValues(x, 'node');
-    if (state.objective <= target || this.closes(node.bound)) return [];
+    if (!isReached()) state.offerValues(x, 'node');
+    if (isReached() || this.closes(node.bound)) return [];
     if (state.stopped) return [node];
     if (free.length === 0) return value === undefined ? this.abandon(node) : [];
     const farthest = free.reduce((a, b) => (fractionality(x[b]) > fractionality(x[a]) ? b : a));
-    const excused = fractionality(x[farthest]) > INTEGER_NOISE && value !== Infinity;
+    const off = fractionality(x[farthest]);
+    const excused = off > EXACTLY_WHOLE && off <= state.settings.mip_integer_tol && value !== Infinity;
     return excused ? this.abandon(node) : this.splitAt(node, farthest, x[farthest], relaxed.point);
   }
 
