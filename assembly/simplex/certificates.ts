@@ -1,0 +1,74 @@
+// Every ending is checked against the program's own data, so that worn factors can cost time but not mislead.
+import { create, Reals, sparseDot } from './arrays';
+import { basis, computeReduced, DUAL_TOLERANCE } from './basis';
+import { LEAST_PIVOT, pivot } from './pivot';
+import { lp } from './program';
+
+/** What a sum may lose to rounding, as a share of the sizes of its terms. */
+const ROUNDING: f64 = 1e-13;
+/** What a solve with sound factors may leave of a row, as a share of the sizes of its terms. */
+const RESIDUAL: f64 = 1e-8;
+
+@unmanaged
+class Proof {
+  /** For the program's own costs. */
+  reduced: Reals;
+  /** No feasible point is below this. */
+  bound: f64;
+}
+
+export const proof = create<Proof>();
+
+export function resizeProof(rows: i32): void {
+  proof.reduced = proof.reduced.resized(lp.n + rows);
+}
+
+/**
+ * For any row prices, costᵀx = reducedᵀ(x, s) at every feasible point, so the least of that over the bounds is a bound.
+ * A reduced cost within the tolerance that points to no bound is taken for 0 from the variable's present value on.
+ */
+export function proveBound(): void {
+  const reduced = proof.reduced;
+  computeReduced(lp.cost, reduced);
+  let bound: f64 = 0;
+  for (let j = 0, size = lp.n + lp.m; j < size; j++) {
+    const slope = reduced[j];
+    if (slope == 0) continue;
+    const end = slope > 0 ? lp.lower[j] : lp.upper[j];
+    const isNoise = abs(slope) <= (isFinite(end) ? 0 : DUAL_TOLERANCE) + ROUNDING * (1 + abs(lp.cost[j]));
+    bound += slope * (isNoise ? basis.x[j] : end);
+  }
+  proof.bound = bound;
+}
+
+/** The tableau row, times `direction`, is 0 at every solution. It is a Farkas proof if the bounds keep it above 0. */
+export function provesInfeasible(direction: f64, tolerance: f64): bool {
+  const row = pivot.row;
+  let least: f64 = 0;
+  let size: f64 = 0;
+  for (let k = 0; k < row.count; k++) {
+    const j = row.index[k];
+    const entry = direction * row.value[j];
+    const end = entry > 0 ? lp.lower[j] : lp.upper[j];
+    const term = entry * (isFinite(end) || abs(entry) > LEAST_PIVOT ? end : basis.x[j]);
+    least += term;
+    size += abs(term);
+  }
+  return least > 0.5 * tolerance + ROUNDING * size;
+}
+
+/** Whether the columns' values give each row the value that its logical has. */
+export function rowsHold(): bool {
+  const x = basis.x;
+  const start = lp.rowStart;
+  const column = lp.rows.index;
+  const value = lp.rows.value;
+  for (let i = 0, n = lp.n, m = lp.m; i < m; i++) {
+    const error = abs(x[n + i] + sparseDot(x, column, value, start[i], start[i + 1]));
+    if (error <= lp.tolerance[n + i]) continue;
+    let size: f64 = 0;
+    for (let k = start[i]; k < start[i + 1]; k++) size += abs(value[k] * x[column[k]]);
+    if (!(error <= RESIDUAL * (1 + size))) return false;
+  }
+  return true;
+}
