@@ -28,6 +28,10 @@ async function instantiate(wasmUrl: string | undefined): Promise<void> {
   loaded = await load(wasmUrl === undefined ? {} : { locateFile: () => wasmUrl });
 }
 
+export function isHighsLoaded(): boolean {
+  return loaded !== undefined;
+}
+
 export function highs(): Highs {
   if (!loaded) throw new KarushError(Code.LpSolverError, 'The LP solver is not loaded. Prepare the solver again.');
   return loaded;

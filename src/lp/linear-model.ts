@@ -44,19 +44,6 @@ export function highsTolerance(relative: number, absolute: number): number {
   return Math.max(1e-10, Math.min(1e-3, 0.1 * Math.max(relative, absolute)));
 }
 
-/** HiGHS takes a reduced cost of 1e-7 for 0, so a cost should be this large, if the largest can stay below the second. */
-const LEAST_COST = 1e-3;
-const MOST_COST = 1e6;
-
-/** The power of two, from `wanted` up, to multiply an objective by so that HiGHS overlooks none of its costs. */
-export function costFactor(cost: Float64Array, wanted = 1): number {
-  const sizes = cost.filter((c) => c !== 0).map(Math.abs);
-  const least = sizes.reduce((a, b) => Math.min(a, b), Infinity);
-  const most = sizes.reduce((a, b) => Math.max(a, b), 0);
-  const factor = Math.min(Math.max(wanted, LEAST_COST / least), MOST_COST / most);
-  return factor > 1 && factor < Infinity ? 2 ** Math.floor(Math.log2(factor)) : 1;
-}
-
 export function withCostTimes(program: LinearProgram, factor: number): LinearProgram {
   return { ...program, cost: program.cost.map((c) => factor * c), offset: factor * (program.offset ?? 0) };
 }

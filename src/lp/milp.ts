@@ -1,7 +1,6 @@
 import type { HighsCallbackMap } from 'highs';
 import type { Monitor } from '../core/monitor.js';
 import {
-  costFactor,
   LinearModel,
   NO_BOUND,
   NO_COUNT_LIMIT,
@@ -10,6 +9,7 @@ import {
   type LinearProgram,
   type LpStatus,
 } from './linear-model.js';
+import { costFactor } from './scale-factors.js';
 
 const IMPROVING_SOLUTION = 4;
 const INTERRUPT = 6;

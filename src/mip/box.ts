@@ -25,6 +25,21 @@ export function fractionality(value: number): number {
   return Math.abs(value - Math.round(value));
 }
 
+/** Those of the variables that are farther than `tolerance` from whole, and so strictly inside the box. */
+export function fractionalAmong(
+  variables: readonly number[],
+  x: Float64Array,
+  { lower, upper }: Box,
+  tolerance = INTEGER_NOISE,
+): number[] {
+  const fractional: number[] = [];
+  for (let k = 0; k < variables.length; k++) {
+    const j = variables[k];
+    if (lower[j] < x[j] && x[j] < upper[j] && fractionality(x[j]) > tolerance) fractional.push(j);
+  }
+  return fractional;
+}
+
 /** The nearest whole number, never −0. */
 export function whole(value: number): number {
   return Math.round(value) + 0;

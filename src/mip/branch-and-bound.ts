@@ -1,16 +1,16 @@
+import type { Problem } from '../core/problem.js';
 import type { Task } from '../core/task.js';
 import { linearProgramOf } from '../lp/linearize.js';
-import { RootCuts } from './cuts/root-cuts.js';
 import { findFirstPoint, solveRoot, type Tightened } from './root.js';
-import { packRows, type Row } from './rows.js';
+import type { Row } from './rows.js';
 import type { SearchState } from './state.js';
 import type { FixedSubproblems } from './subproblems/fixed.js';
 import { methodFor, type Method } from './subproblems/subsolver.js';
 import { NonlinearRelaxation } from './tree/nonlinear-relaxation.js';
 import type { Relaxation, Relaxed } from './tree/relaxation.js';
 import { RestartedRelaxation } from './tree/restarted-relaxation.js';
-import { SimplexRelaxation } from './tree/simplex-relaxation.js';
-import { Tree } from './tree/tree.js';
+import { growTree } from './tree/restarts.js';
+import { SimplexRelaxation, type Objective } from './tree/simplex-relaxation.js';
 
 /** What every method starts from. */
 export interface Job {
@@ -26,18 +26,13 @@ export interface Job {
 export function* branchAndBound(job: Job): Task<void> {
   const { state, linear } = job;
   const method = methodFor(state);
-  const simplex =
+  const relaxation =
     method === 'simplex'
-      ? new SimplexRelaxation({ ...linearProgramOf(state.problem), ...state.box, ...packRows(linear.rows) }, state)
-      : undefined;
-  try {
-    const relaxation = simplex ?? ownRelaxation(state, method);
-    const root = yield* solveRootOf(job, relaxation);
-    yield* findFirstPoint(state, job.fixed, linear, root, simplex ? 'none' : 'feaspump');
-    yield* treeOn(job, relaxation, root).run();
-  } finally {
-    simplex?.dispose();
-  }
+      ? new SimplexRelaxation(objectiveOf(state.problem), linear.rows, linear.box, state)
+      : ownRelaxation(state, method);
+  const root = yield* solveRootOf(job, relaxation);
+  yield* findFirstPoint(state, job.fixed, linear, root, relaxation.tableau ? 'none' : 'feaspump');
+  yield* searchOwnRows(job, relaxation, root);
 }
 
 /** With `usual`, the relaxation of the other nodes, unless `mip_rootalg` asks for another algorithm. */
@@ -47,16 +42,27 @@ export function solveRootOf({ state, linear }: Job, usual: Relaxation, rough = f
   return solveRoot(state, ownRelaxation(state, mip_rootalg), linear.box, mip_rootalg, false);
 }
 
-export function treeOn(
-  { state, fixed, statedRows, linear, priority }: Job,
+/** The tree on a relaxation whose columns are the model's variables. */
+export function searchOwnRows(
+  job: Job,
   relaxation: Relaxation,
   root: Relaxed | undefined,
-): Tree {
-  const { rows, box, implications } = linear;
-  const { integer } = state.problem;
-  const tightened = rows.filter((row, i) => row !== statedRows[i]);
-  const cuts = new RootCuts(state, rows, box, integer, implications, tightened);
-  return new Tree(state, fixed, { relaxation, box, integer, rows, cuts, start: state.start, root, priority });
+  pause?: () => boolean,
+): Task<void> {
+  const { state, statedRows, linear } = job;
+  const spare = linear.rows.filter((row, i) => row !== statedRows[i]);
+  return growTree(
+    job,
+    relaxation,
+    { ...linear, integer: state.problem.integer, spare },
+    { start: state.start, root },
+    pause,
+  );
+}
+
+function objectiveOf(problem: Problem): Objective {
+  const { cost, offset } = linearProgramOf(problem);
+  return { cost, offset };
 }
 
 function ownRelaxation(state: SearchState, method: Method): Relaxation {

@@ -6,7 +6,7 @@ import type { Convexity } from './state.js';
 import { lpMethod } from './subproblems/subsolver.js';
 
 export interface Plan {
-  /** `highs` takes a MILP whole. `auto` begins as HQG and goes on as oa. */
+  /** `highs` takes a MILP whole. `auto` is HQG, after BB where tangents are of little use. */
   readonly method: 'highs' | 'BB' | 'HQG' | 'oa' | 'auto';
   readonly convexity: Convexity;
   /** For the log. */
@@ -77,7 +77,7 @@ export function planSearch(curvature: ModelCurvature, settings: Settings, mayUse
 const DESCRIPTIONS = {
   HQG: 'hybrid Quesada-Grossmann',
   oa: 'outer approximation',
-  auto: 'hybrid Quesada-Grossmann, then outer approximation',
+  auto: 'hybrid Quesada-Grossmann',
 };
 
 function hasPriorities({ model, problem }: ModelCurvature): boolean {

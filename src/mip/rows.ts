@@ -1,6 +1,7 @@
 import { Degree, type Problem } from '../core/problem.js';
 import type { Rows } from '../lp/linear-model.js';
 import { linearProgramOf } from '../lp/linearize.js';
+import type { Box } from './box.js';
 
 /** lower ≤ Σ values[k]·x[columns[k]] ≤ upper, with distinct columns in any order. */
 export interface Row {
@@ -56,6 +57,27 @@ export function rowAt({ matrix, rowLower, rowUpper }: Rows, i: number): Row {
     values.push(matrix.value[k]);
   }
   return { columns, values, lower: rowLower[i], upper: rowUpper[i] };
+}
+
+/** The rows without their fixed columns, and without those that no point of the box violates. */
+export function withinBox(rows: readonly Row[], box: Box): Row[] {
+  return rows.flatMap((row) => {
+    const columns: number[] = [];
+    const values: number[] = [];
+    let [constant, least, most] = [0, 0, 0];
+    row.columns.forEach((j, k) => {
+      const a = row.values[k];
+      if (box.lower[j] === box.upper[j]) constant += a * box.lower[j];
+      else if (a !== 0) {
+        columns.push(j);
+        values.push(a);
+        least += a * (a > 0 ? box.lower : box.upper)[j];
+        most += a * (a > 0 ? box.upper : box.lower)[j];
+      }
+    });
+    const [lower, upper] = [row.lower - constant, row.upper - constant];
+    return least >= lower && most <= upper ? [] : [{ columns, values, lower, upper }];
+  });
 }
 
 /** The rows of a problem that are linear and have a bound. */

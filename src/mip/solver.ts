@@ -4,9 +4,10 @@ import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
 import { Code } from '../core/status.js';
 import type { Task } from '../core/task.js';
-import { pointWithin } from '../lp/assess.js';
+import { pointWithin } from '../verdict/assess.js';
 import { loadHighs } from '../lp/highs.js';
 import { isDefined, linearProgramOf } from '../lp/linearize.js';
+import { loadSimplex } from '../lp/simplex-kernel.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
 import { branchAndBound, type Job } from './branch-and-bound.js';
@@ -42,7 +43,7 @@ export async function prepareMip(
 ): Promise<MipSolver> {
   const first = restate(problem, model, settings, createMonitor()).curvature;
   const hasHighs = needsHighs(planSearch(first, settings, true), first.problem, settings);
-  if (hasHighs) await loadHighs();
+  await Promise.all([loadSimplex(), hasHighs && loadHighs()]);
 
   function* solve(start: Start, monitor: Monitor): Task<MipOutcome> {
     const { curvature, forward, note } = restate(problem, model, settings, monitor);

@@ -2,10 +2,9 @@ import { interruption, silenced, type Monitor } from '../core/monitor.js';
 import type { Point, Problem, Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
 import { Code } from '../core/status.js';
-import { pointWithin, type Assessment } from '../lp/assess.js';
 import type { Settings } from '../options/settings.js';
+import { assess, pointWithin, type Assessment } from '../verdict/assess.js';
 import { copyOf, integerIndices, whole, type Box } from './box.js';
-import { measureSolution } from './feasibility.js';
 import { typicalChange } from './objective-size.js';
 
 /** `known`: proved or declared. `assumed`: neither, but the user chose a method that relies on it. */
@@ -46,6 +45,7 @@ export class SearchState {
   solves = 0;
   /** What stands for 1 in the gaps: the size of an objective that is smaller than that. */
   unit = 1;
+  private readonly firstIteration: number;
 
   constructor(
     readonly problem: Problem,
@@ -56,6 +56,7 @@ export class SearchState {
   ) {
     this.integers = integerIndices(problem.integer);
     this.guess = start.x;
+    this.firstIteration = monitor.counts.iterations;
     this.quiet = silenced(monitor);
     this.box = copyOf(problem);
     const slack = Math.min(settings.feastol, 0.25);
@@ -92,6 +93,11 @@ export class SearchState {
     const objective = this.incumbent?.objective ?? 0;
     const asked = Math.max(absolute * this.unit, relative * this.sizeOf(objective));
     return Math.max((1 - 1e-6) * asked, ROUNDING * Math.abs(objective));
+  }
+
+  /** Of all subproblems so far. */
+  get iterations(): number {
+    return this.monitor.counts.iterations - this.firstIteration;
   }
 
   get nodesLeft(): number {
@@ -138,14 +144,10 @@ export class SearchState {
   measure({ x, lambda, z }: Point): Assessment {
     const rounded = x.slice();
     for (const j of this.integers) rounded[j] = whole(x[j]);
-    const measured = measureSolution(this.problem, { x: rounded, lambda, z }, this.settings);
+    const measured = assess(this.problem, { x: rounded, lambda, z }, this.settings);
     const { original } = this.traits;
     if (!original || !measured.feasible) return measured;
-    const { feasible } = measureSolution(
-      original,
-      pointWithin(original, rounded.subarray(0, original.n)),
-      this.settings,
-    );
+    const { feasible } = assess(original, pointWithin(original, rounded.subarray(0, original.n)), this.settings);
     return { ...measured, feasible };
   }
 

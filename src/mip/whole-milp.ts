@@ -3,10 +3,15 @@ import type { Task } from '../core/task.js';
 import { highsTolerance, type LinearProgram } from '../lp/linear-model.js';
 import { linearProgramOf } from '../lp/linearize.js';
 import { solveMilp, type MilpRequest, type MilpResult } from '../lp/milp.js';
+import { isBinary } from './box.js';
+import { tighten } from './root.js';
+import { linearRowsOf, packRows } from './rows.js';
 import type { SearchState } from './state.js';
 import type { FixedSubproblems } from './subproblems/fixed.js';
 
 const STRICTEST_TOLERANCE = 1e-9;
+/** From this M on, x ≤ M·y holds with a y within HiGHS's tolerance of 0, and its presolve can lose the optimum. */
+const BIG_M = 1e6;
 
 /**
  * Hands a MILP to HiGHS. If its solution falls apart when the integers are made whole, as a large coefficient can
@@ -14,7 +19,8 @@ const STRICTEST_TOLERANCE = 1e-9;
  */
 export function* solveWholeMilp(state: SearchState, fixed: FixedSubproblems): Task<void> {
   const { feastol, feastol_abs } = state.settings;
-  const program = { ...linearProgramOf(state.problem), ...state.box };
+  const program = withSmallerBigMs(state, { ...linearProgramOf(state.problem), ...state.box });
+  if (!program) return state.raiseBound(Infinity);
   for (const tolerance of [10 * highsTolerance(feastol, feastol_abs), STRICTEST_TOLERANCE]) {
     const request = {
       gapShare: 0.9,
@@ -70,10 +76,33 @@ export function runMilp(
     // HiGHS would count the constant in the objective's size.
     relativeGap: program.offset ? 0 : gapShare * relative,
   };
-  const result = solveMilp(program, integer, { ...request, ...gaps, maxNodes, onProgress }, state.quiet);
+  const options = { ...request.options, ...(hasBigM(program, integer) && { presolve: 'off' }) };
+  const result = solveMilp(program, integer, { ...request, ...gaps, options, maxNodes, onProgress }, state.quiet);
   count(Math.max(1, result.nodes));
   state.monitor.counts.iterations += result.iterations;
   return result;
+}
+
+/** Whether a row has a binary variable that outweighs all its other variables by far. */
+function hasBigM({ matrix, ...box }: LinearProgram, integer: Uint8Array): boolean {
+  const { start, column, value } = matrix;
+  for (let i = 0; i + 1 < start.length; i++) {
+    const largest = [0, 0];
+    for (let k = start[i]; k < start[i + 1]; k++) {
+      const kind = Number(isBinary(box, integer, column[k]));
+      largest[kind] = Math.max(largest[kind], Math.abs(value[k]));
+    }
+    if (largest[0] > 0 && largest[1] >= BIG_M * largest[0]) return true;
+  }
+  return false;
+}
+
+/** Undefined if probing shows that there is no solution. */
+function withSmallerBigMs(state: SearchState, program: LinearProgram): LinearProgram | undefined {
+  const { problem, box } = state;
+  if (!hasBigM(program, problem.integer)) return program;
+  const tightened = tighten(state, linearRowsOf(problem), box, problem.integer);
+  return tightened && { ...program, ...tightened.box, ...packRows(tightened.rows) };
 }
 
 /** The relaxation has a ray, so the model is unbounded if it has any solution. */

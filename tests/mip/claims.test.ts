@@ -32,6 +32,7 @@ describe.each(['auto', 'BB', 'HQG', 'oa'])('mip_method=%s', (mip_method) => {
 
   test.each([
     ['a small objective', 1e-7, {}],
+    ...(mip_method === 'BB' ? [] : [['a small objective that a row defines', 1e-7, { defined: true }]]),
     ['a large constant', 1, { constant: 1e7 }],
   ])('%s does not loosen the gaps', async (_, unit, shape) => {
     const { model, held } = portfolio(unit, shape);

@@ -190,7 +190,8 @@ controlTest('mip_knapsack', 'covers come from inequalities, and from equations o
   const bounds = (fixture) =>
     Promise.all(
       ['none', 'ineqs', 'ineqs_eqs'].map(
-        async (mip_knapsack) => (await atRoot(fixture, { mip_knapsack })).search.bound,
+        // Without a tableau there are no rounding cuts, which would find the same inequality.
+        async (mip_knapsack) => (await atRoot(fixture, { mip_knapsack, mip_lpalg: 'direct' })).search.bound,
       ),
     );
   // The cover of the first three items, lifted to the fourth, allows two items of any kind.

@@ -31,8 +31,10 @@ export function expectSolution(model, { x, feasible }) {
   expect(violationAt(model, x)).toBeLessThan(1e-5);
 }
 
-export function expectOptimum(model, result, objective) {
-  const tolerance = 1e-5 * Math.max(1, Math.abs(objective));
+/** The model's objective is `unit` times the one given. */
+export function expectOptimum(model, result, given, unit = 1) {
+  const objective = unit * given;
+  const tolerance = 1e-5 * Math.max(unit, Math.abs(objective));
   expect(result.status).toBe('optimal');
   expectSolution(model, result);
   expect(Math.abs(result.objective - objective)).toBeLessThan(tolerance);

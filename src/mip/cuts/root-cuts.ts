@@ -1,69 +1,82 @@
 import type { Task } from '../../core/task.js';
 import type { Box } from '../box.js';
-import { depth, type Row } from '../rows.js';
+import type { Row } from '../rows.js';
 import type { SearchState } from '../state.js';
-import type { Relaxation, Relaxed } from '../tree/relaxation.js';
+import { isSolved, startFrom, type Relaxation, type Relaxed, type Tableau } from '../tree/relaxation.js';
 import { findKnapsacks, liftedCover, type Knapsack } from './knapsack.js';
+import { LpPoint, variableBounds, type VariableBound } from './lp-point.js';
 import { impliedBoundCuts, type Implication } from './probing.js';
+import { chainCuts, gomoryCuts } from './row-combinations.js';
+import { selectCuts } from './selection.js';
 
-const MOST_ROUNDS = 10;
-const LEAST_DEPTH = 1e-3;
-/** The rounds end once this many in a row have failed to move the bound. */
-const PATIENCE = 2;
+/** Each round costs a nonlinear relaxation a new analysis, and an LP a few iterations. */
+const MOST_ROUNDS = { nonlinear: 10, simplex: 50 };
+/** The rounds end once so many in a row have added less than this share to what all of them have gained. */
+const PATIENCE = 3;
+const LEAST_GAIN = 0.01;
 
-/** The rounds of cuts from knapsacks and implications at the root. */
+/** The linear rows of a relaxation, and what is known of their columns. */
+export interface LinearPart {
+  readonly rows: readonly Row[];
+  readonly box: Box;
+  readonly integer: Uint8Array;
+  readonly implications: readonly Implication[];
+  /** Valid rows that the relaxation lacks. */
+  readonly spare?: readonly Row[];
+}
+
+/** The rounds of cuts at the root. */
 export class RootCuts {
   private readonly knapsacks: readonly Knapsack[];
+  private bounds: VariableBound[][] | undefined;
 
   constructor(
     private readonly state: SearchState,
-    rows: readonly Row[],
-    box: Box,
-    integer: Uint8Array,
-    private readonly implications: readonly Implication[],
-    /** Valid rows that the relaxation lacks. */
-    private readonly spare: readonly Row[] = [],
+    private readonly linear: LinearPart,
   ) {
     const { mip_knapsack } = state.settings;
+    const { rows, box, integer } = linear;
     this.knapsacks = mip_knapsack === 'none' ? [] : findKnapsacks(rows, box, integer, mip_knapsack === 'ineqs_eqs');
   }
 
   *strengthen(relaxation: Relaxation, box: Box, first: Relaxed): Task<Relaxed> {
     const { state } = this;
-    const added = { covers: 0, implied: 0 };
+    const counts = new Map<string, number>();
+    const rounds = MOST_ROUNDS[relaxation.tableau ? 'simplex' : 'nonlinear'];
     let relaxed = first;
-    for (let round = 0, idle = 0; round < MOST_ROUNDS && idle < PATIENCE; round++) {
-      const { status, point, bound } = relaxed;
-      if (status !== 'solved' || !point || bound >= state.cutoff || state.stopped) break;
-      const covers = deepest(
-        this.knapsacks.flatMap((knapsack) => liftedCover(knapsack, point.x) ?? []),
-        point.x,
-      );
-      const implied = deepest([...this.spare, ...impliedBoundCuts(this.implications, box, point.x)], point.x);
-      if (covers.length + implied.length === 0) break;
-      added.covers += covers.length;
-      added.implied += implied.length;
-      relaxation.addCuts([...covers, ...implied]);
-      const next = yield* relaxation.solve(box, { x: point.x }, 0);
+    for (let round = 0, idle = 0; round < rounds && idle < PATIENCE; round++) {
+      if (!isSolved(relaxed) || relaxed.bound >= state.cutoff || state.stopped) break;
+      const { x } = relaxed.point;
+      const found = this.separate(x, box, relaxation.tableau);
+      const cuts = selectCuts(Object.values(found).flat(), x);
+      if (cuts.length === 0) break;
+      const chosen = new Set(cuts);
+      for (const [kind, list] of Object.entries(found)) {
+        counts.set(kind, (counts.get(kind) ?? 0) + list.filter((cut) => chosen.has(cut)).length);
+      }
+      relaxation.addCuts(cuts);
+      const next = yield* relaxation.solve(box, relaxed.basis ? startFrom(relaxed) : { x }, 0);
       if (next.status !== 'solved' && next.status !== 'empty') break;
-      idle = next.bound - bound > 1e-4 * Math.abs(bound) ? 0 : idle + 1;
+      const least = Math.max(state.noise(next.bound), LEAST_GAIN * (next.bound - first.bound));
+      idle = next.bound - relaxed.bound > least ? 0 : idle + 1;
       relaxed = next;
     }
-    if (added.covers + added.implied > 0) {
-      state.note(`Cuts at the root: ${added.covers} from knapsacks, ${added.implied} from implications.`);
-    }
+    const made = [...counts].filter(([, count]) => count > 0).map(([kind, count]) => `${count} from ${kind}`);
+    if (made.length > 0) state.note(`Cuts at the root: ${made.join(', ')}.`);
     return relaxed;
   }
-}
 
-/** The cuts that x violates most, one for each set of columns, and few beside the size of the model. */
-function deepest(cuts: readonly Row[], x: Float64Array): Row[] {
-  const seen = new Set<string>();
-  return cuts
-    .map((cut) => ({ cut, depth: depth(cut, x), key: cut.columns.toSorted((a, b) => a - b).join() }))
-    .filter((entry) => entry.depth > LEAST_DEPTH)
-    .sort((a, b) => b.depth - a.depth)
-    .filter(({ key }) => !seen.has(key) && seen.add(key))
-    .slice(0, Math.ceil(x.length / 4) + 10)
-    .map(({ cut }) => cut);
+  /** By where they come from. */
+  private separate(x: Float64Array, box: Box, tableau: Tableau | undefined): Record<string, Row[]> {
+    const { state } = this;
+    const { rows, integer, implications, spare = [] } = this.linear;
+    const found = {
+      knapsacks: this.knapsacks.flatMap((knapsack) => liftedCover(knapsack, x) ?? []),
+      implications: [...spare, ...impliedBoundCuts(implications, box, x)],
+    };
+    if (!tableau || state.settings.mip_knapsack === 'none') return found;
+    this.bounds ??= variableBounds(rows, implications, box, integer);
+    const point = new LpPoint(tableau.rows(), x, box, integer, this.bounds);
+    return { ...found, rounding: chainCuts(point), 'the tableau': gomoryCuts(point, tableau, state.integers) };
+  }
 }

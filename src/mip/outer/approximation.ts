@@ -8,6 +8,7 @@ import { tighten } from '../root.js';
 import { activity, atMost, packRows, type Row } from '../rows.js';
 import type { SearchState } from '../state.js';
 import { joined, resized } from '../subproblems/derived.js';
+import type { Objective } from '../tree/simplex-relaxation.js';
 import type { Formulation } from './formulation.js';
 import { findSwitches } from './switches.js';
 import { steepness, Tangents, type Site } from './tangents.js';
@@ -56,12 +57,13 @@ export class Approximation {
       upper: 0,
     }));
     this.tangents = new Tangents(terms, this.withForms(reference));
-    this.scales = this.chooseScales();
+    const stated = formulation.rows.map((row) => this.scaledUp(row));
+    this.scales = this.chooseScales(stated);
     this.cuts = new TermCuts(this.tangents, this.firstTerm, this.scales, this.box, this.integer);
     const rescaled = (a: number, j: number): number => (j < this.firstTerm ? a : a / this.scales[j - this.firstTerm]);
     this.cost = new Float64Array(size);
     for (const [j, a] of objective) this.cost[j] = rescaled(a, j);
-    const nonlinear = formulation.rows.map((row) => ({
+    const nonlinear = stated.map((row) => ({
       ...row,
       values: row.values.map((a, k) => rescaled(a, row.columns[k])),
     }));
@@ -74,8 +76,12 @@ export class Approximation {
     return this.tangents.argumentsOf.reduce((most, columns) => Math.max(most, columns.length), 0);
   }
 
+  get objective(): Objective {
+    return { cost: this.cost, offset: this.formulation.offset };
+  }
+
   program(cuts: Iterable<Row>): LinearProgram {
-    return { cost: this.cost, offset: this.formulation.offset, ...this.box, ...packRows([...this.rows, ...cuts]) };
+    return { ...this.objective, ...this.box, ...packRows([...this.rows, ...cuts]) };
   }
 
   /** A point of the model, with values for the other columns. */
@@ -139,11 +145,22 @@ export class Approximation {
     return extended;
   }
 
+  /** The LP's tolerance would swallow a row whose terms all have small weights. */
+  private scaledUp({ columns, values, upper }: Row): Row {
+    const weight = columns.reduce((most, j, k) => (j < this.firstTerm ? most : Math.max(most, values[k])), 0);
+    const factor = weight > 0 && weight < 1 ? 1 / weight : 1;
+    return atMost(
+      columns,
+      values.map((a) => factor * a),
+      factor * upper,
+    );
+  }
+
   /** A column carries its term's weight, so that the LP's tolerance means the same for the term as for its row. */
-  private chooseScales(): number[] {
+  private chooseScales(rows: readonly Row[]): number[] {
     const weights = new Float64Array(this.box.lower.length);
     for (const [j, a] of this.formulation.objective) weights[j] = a / this.state.unit;
-    for (const { columns, values } of this.formulation.rows) {
+    for (const { columns, values } of rows) {
       columns.forEach((j, k) => (weights[j] = Math.max(weights[j], values[k])));
     }
     return this.tangents.references.map(({ term, value, slopes }) => {

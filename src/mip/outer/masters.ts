@@ -36,7 +36,7 @@ const HEURISTICS: HighsOptions = { mip_heuristic_run_rins: true, mip_heuristic_r
  * subproblems give solutions and cuts.
  */
 export class Masters {
-  count = 0;
+  private count = 0;
   private strictness = 0;
   /** Whether the next master runs to its end whatever it finds. */
   private exact = false;
@@ -51,8 +51,8 @@ export class Masters {
     return this.strictness >= TOLERANCES.length;
   }
 
-  /** Solves one master, and the subproblems of its solutions. Returns the master's nodes. */
-  *step(): Task<number> {
+  /** Solves one master, and the subproblems of its solutions. */
+  *step(): Task<void> {
     const { state } = this.job;
     const solutions: Float64Array[] = [];
     const result = this.solveMaster(solutions);
@@ -65,7 +65,6 @@ export class Masters {
       this.exact = !progress;
     }
     state.report();
-    return result.nodes;
   }
 
   /** Returns whether the solutions, the best first, gave any new cut. */
@@ -76,7 +75,7 @@ export class Masters {
     for (const [rank, x] of solutions.entries()) {
       if (rank < MOST_SUBPROBLEMS && state.bound < state.cutoff) yield* fixed.solve(x, 'master');
       const cuts = outer.cutOffWhole(x, 2 * TOLERANCES[this.strictness]);
-      const cutsOff = outer.addCuts(cuts, true);
+      const cutsOff = outer.addCuts(cuts, 'lasting');
       progress = outer.linearizeSolutions() || cutsOff || progress;
       if (rank === 0 && !progress && state.bound < state.cutoff) state.offerValues(x, 'master');
     }

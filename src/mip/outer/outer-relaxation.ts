@@ -1,17 +1,23 @@
-import type { Start } from '../../core/problem.js';
 import type { Task } from '../../core/task.js';
-import { fractionality, INTEGER_NOISE, type Box } from '../box.js';
+import { fractionalAmong, type Box } from '../box.js';
 import type { Job } from '../branch-and-bound.js';
+import { CutPool, LEAST_VIOLATION, type Tenure } from '../cuts/pool.js';
 import type { Row } from '../rows.js';
 import type { SearchState } from '../state.js';
 import { problemOf } from '../subproblems/derived.js';
 import type { FixedSubproblems } from '../subproblems/fixed.js';
 import { lpMethod } from '../subproblems/subsolver.js';
 import { NonlinearRelaxation } from '../tree/nonlinear-relaxation.js';
-import type { Relaxation, Relaxed } from '../tree/relaxation.js';
+import {
+  isSolved,
+  startFrom,
+  type NodeStart,
+  type Relaxation,
+  type Relaxed,
+  type Tableau,
+} from '../tree/relaxation.js';
 import { SimplexRelaxation } from '../tree/simplex-relaxation.js';
 import type { Approximation } from './approximation.js';
-import { CutPool } from './cut-pool.js';
 
 /** Fractional solutions are cut off while they are out by more than this, relatively, for so many rounds. */
 const ROOT_TOLERANCE = 1e-4;
@@ -20,9 +26,7 @@ const ROOT_ROUNDS = 40;
 const NODE_ROUNDS = 1;
 const ROUNDS_AT_WHOLE_POINT = 20;
 /** Rounds of cheap cuts that a whole point must survive before a subproblem is solved for it. */
-const ROUNDS_BEFORE_SUBPROBLEM = 1;
-/** A little more than an LP solver lets pass. */
-const LEAST_DEPTH = 3e-7;
+const ROUNDS_BEFORE_SUBPROBLEM = 4;
 
 /**
  * The relaxation of Quesada and Grossmann (1992): an LP, which gains the linearisations of a fixed-integer subproblem
@@ -30,8 +34,9 @@ const LEAST_DEPTH = 3e-7;
  * LP fails is solved as a nonlinear problem.
  */
 export class OuterRelaxation implements Relaxation {
-  readonly usesStart: boolean;
-  readonly pool = new CutPool();
+  readonly pool: CutPool;
+  readonly tableau: Tableau | undefined;
+  readonly restart: Relaxation['restart'];
   private readonly state: SearchState;
   private readonly fixed: FixedSubproblems;
   private readonly linear: Relaxation;
@@ -44,56 +49,62 @@ export class OuterRelaxation implements Relaxation {
     readonly approximation: Approximation,
     private readonly nonlinear: Relaxation,
   ) {
-    const program = approximation.program([]);
+    const { rows, box, integer } = approximation;
     const method = lpMethod(state.settings);
     const firstCuts = approximation.firstCuts();
     this.state = state;
     this.fixed = fixed;
-    if (method === 'simplex') this.simplex = new SimplexRelaxation(program, state, (cut) => this.pool.drop(cut));
-    this.linear = this.simplex ?? new NonlinearRelaxation(problemOf(program, approximation.integer), state, method);
-    this.usesStart = this.linear.usesStart;
+    if (method === 'simplex') this.simplex = new SimplexRelaxation(approximation.objective, rows, box, state);
+    this.linear = this.simplex ?? new NonlinearRelaxation(problemOf(approximation.program([]), integer), state, method);
+    this.pool = this.simplex?.pool ?? new CutPool();
+    this.tableau = this.linear.tableau;
+    this.restart = this.linear.restart?.bind(this.linear);
     fixed.onPoint = (x) => this.points.push(x);
-    this.addCuts(firstCuts, true);
+    this.addCuts(firstCuts, 'lasting');
   }
 
-  *solve(box: Box, start: Start, depth: number): Task<Relaxed> {
+  *solve(box: Box, given: NodeStart, depth: number): Task<Relaxed> {
     const { state, fixed } = this;
     let fractionalRounds = depth === 0 ? ROOT_ROUNDS : NODE_ROUNDS;
     let wholeRounds = 0;
-    for (;;) {
+    for (let start = given; ;) {
       this.linearizeSolutions();
       const relaxed = yield* this.linear.solve(box, start, depth);
       if (relaxed.bound >= state.cutoff || state.stopped) return relaxed;
-      if (relaxed.status !== 'solved' || !relaxed.point) return yield* this.solveNonlinear(box, depth);
+      if (!isSolved(relaxed)) return yield* this.solveNonlinear(box, depth);
+      if (relaxed.basis) start = startFrom(relaxed);
       const { x } = relaxed.point;
-      if (state.integers.some((j) => fractionality(x[j]) > INTEGER_NOISE)) {
-        if (fractionalRounds-- > 0 && this.addCuts(this.cutOffFractional(x, relaxed.objective, depth))) continue;
+      if (fractionalAmong(state.integers, x, box).length > 0) {
+        if (fractionalRounds-- > 0 && this.addCuts(this.cutOffFractional(x, relaxed.objective, depth), 'passing'))
+          continue;
         return relaxed;
       }
       const mayCut = wholeRounds < (fixed.has(x) ? ROUNDS_AT_WHOLE_POINT : ROUNDS_BEFORE_SUBPROBLEM);
       wholeRounds++;
-      if (mayCut && this.addCuts(this.cutOffWhole(x, LEAST_DEPTH))) continue;
+      if (mayCut && this.addCuts(this.cutOffWhole(x, LEAST_VIOLATION), 'passing')) continue;
       if (fixed.has(x)) return relaxed;
       yield* fixed.solve(x, 'subproblem');
     }
   }
 
-  trial(box: Box, start: Start, maxIterations: number): Task<Relaxed> {
+  trial(box: Box, start: NodeStart, maxIterations: number): Task<Relaxed> {
     return this.linear.trial(box, start, maxIterations);
   }
 
   /** Returns whether any of them is new. */
-  addCuts(cuts: readonly Row[], lasting = false): boolean {
-    const fresh = this.pool.add(cuts, lasting);
+  addCuts(cuts: readonly Row[], tenure: Tenure = 'pooled'): boolean {
+    if (this.simplex) return this.simplex.addCuts(cuts, tenure);
+    const fresh = this.pool.admit(cuts, tenure).map(({ row }) => row);
     if (fresh.length > 0) this.linear.addCuts(fresh);
     return fresh.length > 0;
   }
 
   /** Of the subproblems solved since the last call. Returns whether that gave a new cut. */
   linearizeSolutions(): boolean {
+    if (this.points.length === 0) return false;
     return this.addCuts(
       this.points.splice(0).flatMap((x) => this.approximation.cutsAt(x)),
-      true,
+      'lasting',
     );
   }
 
@@ -108,14 +119,10 @@ export class OuterRelaxation implements Relaxation {
     this.simplex?.dropCuts(1);
   }
 
-  dispose(): void {
-    this.simplex?.dispose();
-  }
-
   private cutOffFractional(x: Float64Array, objective: number, depth: number): Row[] {
     const tolerance = depth === 0 ? ROOT_TOLERANCE : NODE_TOLERANCE;
     const room = Math.min(this.state.sizeOf(objective), 10 * (this.state.objective - objective));
-    return this.approximation.separate(x, tolerance, tolerance * room, LEAST_DEPTH);
+    return this.approximation.separate(x, tolerance, tolerance * room, LEAST_VIOLATION);
   }
 
   private *solveNonlinear(box: Box, depth: number): Task<Relaxed> {

@@ -3,7 +3,7 @@ import { isLinear, type Point, type Problem, type Start } from '../../core/probl
 import { Code, statusOf } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
 import { clamp } from '../../core/vector.js';
-import { pointWithin } from '../../lp/assess.js';
+import { pointWithin } from '../../verdict/assess.js';
 import { presolve } from '../../transform/presolve/presolve.js';
 import { whole } from '../box.js';
 import { missesClearly } from '../feasibility.js';

@@ -3,7 +3,7 @@ import type { Task } from '../../core/task.js';
 import { copyInto, copyOf, fractionality, type Box } from '../box.js';
 import type { Propagator } from '../propagation.js';
 import type { SearchState } from '../state.js';
-import { Pseudocosts } from './pseudocosts.js';
+import type { Pseudocosts } from './pseudocosts.js';
 import { EMPTY, type Relaxation, type Relaxed } from './relaxation.js';
 
 /** A variable to branch on, and what is known of the bounds of the children below and above its value. */
@@ -21,14 +21,20 @@ export interface Parent {
   readonly point: Point;
 }
 
+/**
+ * Under `auto`, LP trials go on until a variable has been branched on this often each way (Achterberg, Koch and Martin
+ * 2005), for as long as they take no more than this share of the iterations.
+ */
+const RELIABLE = 4;
+const TRIAL_SHARE = 0.4;
 const UNKNOWN = [-Infinity, -Infinity] as const;
 
 /** Picks the variable to branch on by `mip_branchrule`, among the candidates of the highest priority. */
 export class Branching {
-  readonly pseudocosts: Pseudocosts;
   private readonly trialBox: Box;
-  /** Variables that strong branching has tried, even if it learnt no pseudo-cost from infeasible children. */
+  /** Variables that strong branching has tried, even if it learnt nothing from children that it could not solve. */
   private readonly tried = new Set<number>();
+  private trialIterations = 0;
 
   constructor(
     private readonly state: SearchState,
@@ -36,8 +42,8 @@ export class Branching {
     private readonly propagator: Propagator,
     box: Box,
     private readonly priority: Int32Array | undefined,
+    private readonly pseudocosts: Pseudocosts,
   ) {
-    this.pseudocosts = new Pseudocosts(state.problem.n);
     this.trialBox = copyOf(box);
   }
 
@@ -68,7 +74,10 @@ export class Branching {
   private needsTrial(variable: number): boolean {
     const { mip_branchrule, mip_pseudoinit } = this.state.settings;
     if (mip_branchrule === 'strong') return true;
-    return mip_pseudoinit !== 'average' && !this.pseudocosts.isKnown(variable) && !this.tried.has(variable);
+    if (mip_pseudoinit === 'average') return false;
+    const experience = this.pseudocosts.experience(variable);
+    const isCheap = this.relaxation.tableau !== undefined && this.trialIterations < TRIAL_SHARE * this.state.iterations;
+    return mip_branchrule === 'auto' && isCheap ? experience < RELIABLE : experience === 0 && !this.tried.has(variable);
   }
 
   private estimatedScore(variable: number, { point, objective }: Parent): number {
@@ -86,15 +95,17 @@ export class Branching {
     const value = parent.point.x[variable];
     const bounds: [number, number] = [-Infinity, -Infinity];
     const rises = [0, 0];
+    const { iterations, objective: incumbent } = this.state;
     this.tried.add(variable);
     for (const side of [0, 1]) {
       const shift = Math.floor(value) + side - value;
       const { bound, objective } = yield* this.tryChild(variable, side, parent);
-      this.pseudocosts.record(variable, shift, objective - parent.objective);
+      this.pseudocosts.record(variable, shift, objective - parent.objective, incumbent - parent.objective);
       rises[side] = Number.isNaN(objective) ? this.pseudocosts.estimate(variable, shift) : objective - parent.objective;
       // A single local solve is too little to give up a part of a nonconvex model on.
       if (this.state.convex) bounds[side] = bound;
     }
+    this.trialIterations += this.state.iterations - iterations;
     return { variable, bounds, score: productScore(rises[0], rises[1], this.state.sizeOf(parent.objective)) };
   }
 

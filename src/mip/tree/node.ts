@@ -1,5 +1,5 @@
-import type { Start } from '../../core/problem.js';
 import type { Box } from '../box.js';
+import type { NodeStart } from './relaxation.js';
 
 /** Bounds on one variable, and the earlier restrictions on the path from the root, which nodes share. */
 export interface Restriction {
@@ -21,13 +21,18 @@ export interface Node {
   readonly restrictions: Restriction | undefined;
   readonly depth: number;
   readonly bound: number;
-  readonly start?: Start;
+  readonly start?: NodeStart;
   readonly origin?: Origin;
 }
 
-/** Narrows the box and lists the variables concerned. Returns false if nothing is left of it. */
-export function applyRestrictions(last: Restriction | undefined, box: Box, changed: number[]): boolean {
-  for (let restriction = last; restriction; restriction = restriction.earlier) {
+/** Narrows the box by the restrictions after `applied`, and lists the variables concerned. Returns false if nothing is left. */
+export function applyRestrictions(
+  last: Restriction | undefined,
+  box: Box,
+  changed: number[],
+  applied?: Restriction,
+): boolean {
+  for (let restriction = last; restriction && restriction !== applied; restriction = restriction.earlier) {
     const j = restriction.variable;
     box.lower[j] = Math.max(box.lower[j], restriction.lower);
     box.upper[j] = Math.min(box.upper[j], restriction.upper);

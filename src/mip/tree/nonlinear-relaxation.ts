@@ -17,7 +17,6 @@ import { EMPTY, FAILED, type Relaxation, type Relaxed } from './relaxation.js';
 
 /** A relaxation solved by a nonlinear algorithm, whose analysis and work arrays last until cuts are added. */
 export class NonlinearRelaxation implements Relaxation {
-  readonly usesStart = true;
   private cuts: Row[] = [];
   private current: { problem: Problem; linear: LinearProgram; original: Problem; solver: Subsolver } | undefined;
 

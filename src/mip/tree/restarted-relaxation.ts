@@ -25,7 +25,6 @@ const CREDIT_PER_NODE = 0.05;
  * is about to be given up, are solved again from other starts, for as long as that changes verdicts often enough.
  */
 export class RestartedRelaxation implements Relaxation {
-  readonly usesStart = true;
   private readonly random = createRandom(1);
   private credit = FIRST_CREDIT;
 
@@ -56,7 +55,7 @@ export class RestartedRelaxation implements Relaxation {
     let varies = false;
     for (let k = 0; k < (varies ? MOST_ROOT_RESTARTS : ROOT_RESTARTS) && !state.stopped; k++) {
       if (k > 0 && best.status === 'solved' && state.monitor.counts.iterations > lastIteration) break;
-      const other = yield* this.restart(box, start);
+      const other = yield* this.solveElsewhere(box, start);
       varies ||= this.improves(other, best) || (other.status === 'solved' && this.improves(best, other));
       if (this.improves(other, best)) best = other;
     }
@@ -68,14 +67,14 @@ export class RestartedRelaxation implements Relaxation {
     let best = first;
     this.credit += CREDIT_PER_NODE;
     for (let left = depth < SHALLOW ? 2 : 1; left > 0 && best.bound >= state.cutoff && this.credit >= 1; left--) {
-      const other = yield* this.restart(box, start);
+      const other = yield* this.solveElsewhere(box, start);
       this.credit += other.status === 'solved' && other.bound < state.cutoff ? REWARD : -1;
       if (this.improves(other, best)) best = other;
     }
     return best;
   }
 
-  private restart(box: Box, start: Start): Task<Relaxed> {
+  private solveElsewhere(box: Box, start: Start): Task<Relaxed> {
     return this.inner.trial(box, this.randomStart(box, start.x), RESTART_ITERATIONS);
   }
 

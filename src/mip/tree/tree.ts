@@ -1,120 +1,166 @@
-import { isLinear, type Point, type Start } from '../../core/problem.js';
+import { isLinear } from '../../core/problem.js';
 import { Code } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
 import { clamp } from '../../core/vector.js';
-import { copyInto, copyOf, fractionality, INTEGER_NOISE, whole, type Box } from '../box.js';
-import type { RootCuts } from '../cuts/root-cuts.js';
+import { copyOf, fractionalAmong, fractionality, INTEGER_NOISE, whole, type Box } from '../box.js';
+import type { LinearPart, RootCuts } from '../cuts/root-cuts.js';
+import { Diving } from '../heuristics/diving.js';
+import type { Improvement } from '../heuristics/improvement.js';
 import { Rounding } from '../heuristics/rounding.js';
 import { Propagator } from '../propagation.js';
-import { packRows, type Row } from '../rows.js';
+import { packRows } from '../rows.js';
 import type { SearchState } from '../state.js';
 import type { FixedSubproblems } from '../subproblems/fixed.js';
 import { Branching } from './branching.js';
 import { GubSets } from './gub.js';
-import { applyRestrictions, type Node, type Restriction } from './node.js';
+import { NodeBox } from './node-box.js';
+import type { Node, Restriction } from './node.js';
 import { OpenNodes } from './open-nodes.js';
+import type { Pseudocosts } from './pseudocosts.js';
 import { fixByReducedCosts } from './reduced-costs.js';
-import type { Relaxation, Relaxed } from './relaxation.js';
+import { isSolved, startFrom, type NodeStart, type Relaxation, type Relaxed, type Solved } from './relaxation.js';
 
-/** What a method gives the tree to search. */
-export interface TreeParts {
+/** What a method gives the tree to search. The linear part is of the relaxation's columns, at the root. */
+export interface TreeParts extends Pick<LinearPart, 'box' | 'integer' | 'rows'> {
   readonly relaxation: Relaxation;
-  /** The relaxation's columns: their bounds at the root, which are integer, and linear rows to propagate. */
-  readonly box: Box;
-  readonly integer: Uint8Array;
-  readonly rows: readonly Row[];
-  readonly cuts: RootCuts;
-  readonly start: Start;
+  readonly cuts?: RootCuts;
+  readonly start: NodeStart;
   /** The root's relaxation, if it is solved already. */
   readonly root?: Relaxed;
   readonly priority?: Int32Array;
+  readonly pseudocosts: Pseudocosts;
+  readonly improvement?: Improvement;
+  /** Of an earlier tree whose root this one takes over. */
+  readonly closedBound?: number;
+  readonly propagator?: Propagator;
 }
 
-type Solved = Relaxed & { readonly point: Point };
-
-/** Open nodes keep their parent's solution only while all of them together hold fewer numbers than this. */
-const MOST_KEPT_NUMBERS = 2 ** 25;
+/** Open nodes keep their parent's solution or basis only while all of them together hold fewer bytes than this. */
+const MOST_KEPT_BYTES = 2 ** 28;
 
 /** A value as near as this is whole but for rounding, so that splitting at it overrules no tolerance. */
 const EXACTLY_WHOLE = 1e-8;
 
 /** Branch and bound on any relaxation. */
 export class Tree {
+  /** The least bound of the nodes that are done with but not proved to be beaten. */
+  closedBound: number;
   private readonly open: OpenNodes;
   private readonly propagator: Propagator;
   private readonly branching: Branching;
   private readonly rounding: Rounding;
+  private readonly diving: Diving;
   private readonly gubSets: GubSets | undefined;
-  private readonly rootBox: Box;
   /** Of the node being solved. */
-  private readonly box: Box;
+  private readonly box: NodeBox;
   private root: Solved | undefined;
   private rootFixedAt = Infinity;
-  /** The least bound of the nodes that are done with but not proved to be beaten. */
-  private closedBound = Infinity;
 
   constructor(
     private readonly state: SearchState,
     private readonly fixed: FixedSubproblems,
     private readonly parts: TreeParts,
   ) {
-    const { relaxation, box, integer, rows } = parts;
-    this.rootBox = copyOf(box);
-    this.box = copyOf(box);
-    this.propagator = new Propagator(packRows(rows), integer);
-    this.branching = new Branching(state, relaxation, this.propagator, box, parts.priority);
+    const { relaxation, box, integer, rows, pseudocosts } = parts;
+    this.closedBound = parts.closedBound ?? Infinity;
+    this.propagator = parts.propagator ?? new Propagator(packRows(rows), integer);
+    this.box = new NodeBox(copyOf(box), this.propagator, state.integers);
+    this.branching = new Branching(state, relaxation, this.propagator, box, parts.priority, pseudocosts);
     this.rounding = new Rounding(state, fixed, this.propagator, box);
+    this.diving = new Diving(state, relaxation, this.propagator, pseudocosts);
     this.gubSets = state.settings.mip_gub_branch === 'yes' ? new GubSets(rows, box, integer) : undefined;
     this.open = new OpenNodes(state.settings.mip_selectrule);
-    this.open.add([{ restrictions: undefined, depth: 0, bound: state.bound }]);
   }
 
-  /** Searches until the state has an ending, no node is left, or `pause` says so. It may be run again. */
-  *run(pause: () => boolean = () => false): Task<void> {
+  /** What holds for every solution that the tree still looks for. */
+  get rootBox(): Box {
+    return this.box.root;
+  }
+
+  get freeAtRoot(): number {
+    return this.box.freeAtRoot;
+  }
+
+  get isExhausted(): boolean {
+    return this.open.size === 0;
+  }
+
+  /** Searches until the state has an ending, no node is left, or `pause` says so. */
+  *run(pause: () => boolean): Task<void> {
     const { state, open } = this;
+    open.add([{ restrictions: undefined, depth: 0, bound: state.bound }]);
     while (open.size > 0 && state.ending() === undefined && !pause()) {
-      const node = open.take(state.objective)!;
-      const worthSolving = !this.closes(node.bound) && this.enter(node);
-      if (worthSolving) {
-        state.countNodes(1);
-        open.add(yield* this.expand(node));
-      }
+      const solved = yield* this.step(() => state.countNodes(1));
       state.openNodes = open.size;
       state.raiseBound(Math.min(open.bound, this.closedBound, state.objective));
-      if (worthSolving) state.report();
+      if (solved) state.report();
     }
+  }
+
+  /** Looks for solutions in a part of the box with a tree of its own, whose nodes count only as subproblems. */
+  private *searchNeighbourhood(box: Box, from: Solved, nodes: number): Task<void> {
+    const { state, propagator } = this;
+    if (!propagator.run(box)) return;
+    const tree = new Tree(state, this.fixed, { ...this.parts, box, propagator, improvement: undefined });
+    // It lies below the levels of strong branching.
+    const depth = state.settings.mip_strong_level + 1;
+    tree.open.add([{ restrictions: undefined, depth, bound: -Infinity, start: startFrom(from) }]);
+    for (let left = nodes; left > 0 && !tree.isExhausted && !state.stopped;) yield* tree.step(() => left--);
+  }
+
+  /** Takes the next node. Returns whether it was worth solving, which `count` hears first. */
+  private *step(count: () => unknown): Task<boolean> {
+    const node = this.open.take(this.state.objective)!;
+    if (this.closes(node.bound) || !this.enter(node)) return false;
+    count();
+    this.open.add(yield* this.expand(node));
+    return true;
   }
 
   /** Solves a node, and returns the nodes that take its place. */
   private *expand(node: Node): Task<Node[]> {
-    const { state } = this;
+    const { state, box } = this;
     const relaxed = yield* this.relax(node);
-    if (node.origin && relaxed.status === 'solved') {
-      const { variable, shift, parentObjective } = node.origin;
-      this.branching.pseudocosts.record(variable, shift, relaxed.objective - parentObjective);
+    if (node.origin && (relaxed.status === 'solved' || relaxed.status === 'empty')) {
+      const { variable, shift, parentObjective: before } = node.origin;
+      this.parts.pseudocosts.record(variable, shift, relaxed.objective - before, state.objective - before);
     }
     // In a nonconvex model a child may find a better local optimum than its parent did.
     const inherits = state.convex || relaxed.status !== 'solved';
-    const bounded = { ...node, bound: inherits ? Math.max(node.bound, relaxed.bound) : relaxed.bound };
-    if (this.closes(bounded.bound)) return [];
+    const bound = inherits ? Math.max(node.bound, relaxed.bound) : relaxed.bound;
+    if (this.closes(bound)) return [];
+    const bounded = { restrictions: node.restrictions, depth: node.depth, bound, start: node.start };
     if (state.stopped) return [bounded];
     if (!isSolved(relaxed)) return yield* this.branchBlindly(bounded, relaxed);
 
     const { x } = relaxed.point;
-    const tolerance = Math.max(INTEGER_NOISE, state.settings.mip_integer_tol);
-    const fractional = this.freeIntegers().filter((j) => fractionality(x[j]) > tolerance && this.isInside(j, x[j]));
+    const fractional = fractionalAmong(state.integers, x, box, Math.max(INTEGER_NOISE, state.settings.mip_integer_tol));
     if (fractional.length === 0) return yield* this.settle(bounded, relaxed);
-    yield* this.rounding.attempt(x, this.box, fractional.length);
-    return this.closes(bounded.bound) ? [] : yield* this.branch(bounded, relaxed, fractional);
+    yield* this.rounding.attempt(x, box, fractional.length);
+    if (this.closes(bound)) return [];
+    const children = yield* this.branch(bounded, relaxed, fractional);
+    yield* (
+      this.parts.improvement?.attempt(relaxed, box, box.root, this.diving, this.searchNeighbourhood.bind(this)) ?? []
+    );
+    return children;
   }
 
-  private *relax({ depth, start = this.root?.point ?? this.parts.start }: Node): Task<Relaxed> {
+  private *relax({
+    depth,
+    restrictions,
+    start = this.root ? startFrom(this.root) : this.parts.start,
+  }: Node): Task<Relaxed> {
     const { state, box } = this;
     const { relaxation, cuts, root } = this.parts;
     if (depth > 0) return yield* relaxation.solve(box, start, depth);
-    const relaxed = yield* cuts.strengthen(relaxation, box, root ?? (yield* relaxation.solve(box, start, 0)));
-    if (isSolved(relaxed)) this.root = relaxed;
-    if (state.convex) state.raiseBound(Math.min(relaxed.bound, state.objective));
+    const isFirst = restrictions === undefined;
+    let relaxed = (isFirst && root) || (yield* relaxation.solve(box, start, 0));
+    if (isFirst && cuts) relaxed = yield* cuts.strengthen(relaxation, box, relaxed);
+    if (isSolved(relaxed)) {
+      this.root = relaxed;
+      this.rootFixedAt = Infinity;
+    }
+    if (state.convex) state.raiseBound(Math.min(relaxed.bound, this.closedBound, state.objective));
     return relaxed;
   }
 
@@ -128,7 +174,9 @@ export class Tree {
     const free = this.freeIntegers();
     const isReached = (): boolean =>
       state.objective - relaxed.objective <= Math.min(state.noise(relaxed.objective), state.gapLimit);
-    const value = yield* this.fixed.solve(x, 'node');
+    // An LP's vertex needs no subproblem to make it exact.
+    if (isLinear(state.problem)) state.offerValues(x, 'node');
+    const value = isLinear(state.problem) && isReached() ? state.objective : yield* this.fixed.solve(x, 'node');
     if (!isReached()) state.offerValues(x, 'node');
     if (isReached() || this.closes(node.bound)) return [];
     if (state.stopped) return [node];
@@ -136,7 +184,7 @@ export class Tree {
     const farthest = free.reduce((a, b) => (fractionality(x[b]) > fractionality(x[a]) ? b : a));
     const off = fractionality(x[farthest]);
     const excused = off > EXACTLY_WHOLE && off <= state.settings.mip_integer_tol && value !== Infinity;
-    return excused ? this.abandon(node) : this.splitAt(node, farthest, x[farthest], relaxed.point);
+    return excused ? this.abandon(node) : this.splitAt(node, farthest, x[farthest], startFrom(relaxed));
   }
 
   /** Without a solved relaxation nothing is proved, so the node is split until its integers are fixed. */
@@ -164,20 +212,24 @@ export class Tree {
     const { variable, bounds } = yield* this.branching.choose(fractional, { box, depth: node.depth, objective, point });
     const restrictions = state.convex ? fixByReducedCosts(state, relaxed, box, node.restrictions) : node.restrictions;
     const parent = { ...node, restrictions };
+    const start = startFrom(relaxed);
     const runs = this.gubSets?.split(variable, point.x);
-    if (runs) return runs.map((run) => this.child(parent, zeroed(run, restrictions), point));
+    if (runs) return runs.map((run) => this.child(parent, zeroed(run, restrictions), start));
     const value = point.x[variable];
-    const children = this.splitAt(parent, variable, value, point).map((child) => {
-      const isUp = child.restrictions!.lower > value;
-      const origin = { variable, shift: Math.floor(value) + Number(isUp) - value, parentObjective: objective };
-      return { ...child, origin, bound: Math.max(child.bound, bounds[Number(isUp)]) };
+    const children = this.splitAt(parent, variable, value, start).flatMap(({ restrictions, depth, start }) => {
+      const side = Number(restrictions!.lower > value);
+      const origin = { variable, shift: Math.floor(value) + side - value, parentObjective: objective };
+      const bound = Math.max(node.bound, bounds[side]);
+      return this.closes(bound) ? [] : [{ restrictions, depth, bound, start, origin }];
     });
-    const rise = ({ origin }: Node): number => this.branching.pseudocosts.estimate(variable, origin!.shift);
-    return children.filter((child) => !this.closes(child.bound)).sort((a, b) => rise(a) - rise(b));
+    // An only child is its parent with a tighter bound, and no level deeper.
+    if (children.length === 1) children[0].depth--;
+    const rise = ({ origin }: Node): number => this.parts.pseudocosts.estimate(variable, origin!.shift);
+    return children.sort((a, b) => rise(a) - rise(b));
   }
 
   /** Two children, neither of them empty; the one nearer `value` is first. */
-  private splitAt(node: Node, variable: number, value: number, start: Start): Node[] {
+  private splitAt(node: Node, variable: number, value: number, start: NodeStart): Node[] {
     const last = clamp(Math.floor(value), this.box.lower[variable], this.box.upper[variable] - 1);
     const earlier = node.restrictions;
     const down = this.child(node, { variable, lower: -Infinity, upper: last, earlier }, start);
@@ -185,22 +237,25 @@ export class Tree {
     return whole(value) > last ? [up, down] : [down, up];
   }
 
-  private child({ depth, bound }: Node, restrictions: Restriction | undefined, start: Start): Node {
-    const size = 2 * start.x.length + (start.lambda?.length ?? 0);
-    const keeps = this.parts.relaxation.usesStart && this.open.size * size < MOST_KEPT_NUMBERS;
-    return { restrictions, depth: depth + 1, bound, start: keeps ? start : undefined };
+  private child({ depth, bound }: Node, restrictions: Restriction | undefined, start: NodeStart): Node {
+    const bytes = start.basis?.statuses.length ?? 8 * (2 * start.x.length + (start.lambda?.length ?? 0));
+    return {
+      restrictions,
+      depth: depth + 1,
+      bound,
+      start: this.open.size * bytes < MOST_KEPT_BYTES ? start : undefined,
+    };
   }
 
   /** Sets up the node's box. Returns false if it has no solution. */
-  private enter(node: Node): boolean {
-    const { state, box, root, rootBox } = this;
+  private enter({ depth, restrictions }: Node): boolean {
+    const { state, box, root } = this;
     if (root && state.convex && state.objective < this.rootFixedAt) {
       this.rootFixedAt = state.objective;
-      applyRestrictions(fixByReducedCosts(state, root, this.parts.box, undefined), rootBox, []);
+      box.narrowRoot(fixByReducedCosts(state, root, box.root, undefined));
     }
-    copyInto(box, rootBox);
-    const changed: number[] = [];
-    return applyRestrictions(node.restrictions, box, changed) && this.propagator.run(box, changed);
+    if (depth === 0) box.narrowRoot(restrictions);
+    return box.enter(restrictions);
   }
 
   /** Whether a node with this bound needs no more work. */
@@ -221,14 +276,6 @@ export class Tree {
   private freeIntegers(): number[] {
     return this.state.integers.filter((j) => this.box.lower[j] < this.box.upper[j]);
   }
-
-  private isInside(j: number, value: number): boolean {
-    return this.box.lower[j] < value && value < this.box.upper[j];
-  }
-}
-
-function isSolved(relaxed: Relaxed): relaxed is Solved {
-  return relaxed.status === 'solved' && relaxed.point !== undefined;
 }
 
 function zeroed(variables: readonly number[], last: Restriction | undefined): Restriction | undefined {

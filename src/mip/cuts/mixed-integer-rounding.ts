@@ -1,0 +1,211 @@
+// Mixed-integer rounding (Marchand and Wolsey 2001). With whole y ≥ 0 and s ≥ 0, Σ a·y − s ≤ b implies
+//   Σ (⌊a⌋ + max(0, frac a − frac b) / (1 − frac b))·y − s / (1 − frac b) ≤ ⌊b⌋.
+import { atMost, type Row } from '../rows.js';
+import { Aggregate } from './aggregate.js';
+import type { LpPoint } from './lp-point.js';
+
+/** Where frac b is nearer a whole number than this, the cut is weak or rests on rounding errors. */
+const LEAST_FRACTION = 0.01;
+const LARGEST_LIMIT = 1e8;
+const LEAST_DEPTH = 1e-4;
+/** How many of the integer variables' coefficients are tried as divisors. */
+const MOST_DIVISORS = 6;
+const OFF_BOUND = 1e-6;
+/** A coefficient below this share of the largest gives way to its variable's bound. */
+const LEAST_COEFFICIENT = 1e-6;
+/** One below this share is what rounding left of a 0, and is dropped even if its variable has no bound. */
+const NOISE = 1e-12;
+/** The finished cut is loosened by this share of its numbers, for the rounding errors in them. */
+const SAFETY = 1e-11;
+
+/** Rounds combinations of an LP's rows. */
+export class Rounder {
+  private readonly integers: Aggregate;
+  private readonly cut: Aggregate;
+  /** The continuous variables in s: each one's bound, as its index in `LpPoint.nearest`, and its weight. */
+  private readonly slackEnds: number[] = [];
+  private readonly slackWeights: number[] = [];
+  private slack = 0;
+  private slackNorm = 0;
+  /** The integer variables: whether each is measured up from its lower bound (1) or down from its upper (−1). */
+  private readonly variables: number[] = [];
+  private readonly directions: number[] = [];
+  private limit = 0;
+
+  constructor(private readonly point: LpPoint) {
+    this.integers = new Aggregate(point.x.length);
+    this.cut = new Aggregate(point.n);
+  }
+
+  /** The deepest cut that rounding gives for sign·sum ≤ 0, if it cuts the point off. With `asItIs`, nothing is divided. */
+  round(sum: Aggregate, sign: number, asItIs = false): Row | undefined {
+    if (!this.substituteContinuous(sum, sign) || !this.shiftIntegers()) return undefined;
+    const divisor = asItIs ? 1 : this.bestDivisor();
+    return divisor > 0 && this.depthFor(divisor) > LEAST_DEPTH ? this.cutFor(divisor) : undefined;
+  }
+
+  /** Measures each continuous variable from its nearest bound. Those whose terms are then positive can be left out. */
+  private substituteContinuous({ places, values }: Aggregate, sign: number): boolean {
+    const { point, integers, slackEnds, slackWeights } = this;
+    const { distances, nearest, lower, upper } = point;
+    integers.clear();
+    this.limit = this.slack = this.slackNorm = slackEnds.length = slackWeights.length = 0;
+    for (let k = 0; k < places.length; k++) {
+      const j = places[k];
+      const a = sign * values[j];
+      if (a === 0) continue;
+      if (lower[j] === upper[j]) this.limit -= a * lower[j];
+      else if (point.integer[j]) integers.add(j, a);
+      else if (point.clearance(j) === Infinity) {
+        if (Math.abs(a) > NOISE) return false;
+      } else {
+        const side = this.nearerSide(j, a);
+        const bound = nearest[2 * j + side];
+        this.limit -= a * (bound ? bound.constant : side ? upper[j] : lower[j]);
+        if (bound) integers.add(bound.binary, a * bound.slope);
+        const weight = side ? a : -a;
+        if (weight < 0) continue;
+        slackEnds.push(2 * j + side);
+        slackWeights.push(weight);
+        this.slack += weight * distances[2 * j + side];
+        this.slackNorm += weight * weight;
+      }
+    }
+    return true;
+  }
+
+  /** Of two equally near bounds: one that moves with a binary, or else the one that lets the term be left out. */
+  private nearerSide(j: number, a: number): number {
+    const { distances, nearest } = this.point;
+    const lead = distances[2 * j] - distances[2 * j + 1];
+    if (Math.abs(lead) > OFF_BOUND) return Number(lead > 0);
+    return !nearest[2 * j] === !nearest[2 * j + 1] ? Number(a < 0) : Number(!nearest[2 * j]);
+  }
+
+  /** Returns false if one has no bound, or none is off its bounds. */
+  private shiftIntegers(): boolean {
+    const { integers, variables, directions } = this;
+    const { x, lower, upper } = this.point;
+    let anyInside = false;
+    variables.length = directions.length = 0;
+    for (const j of integers.places) {
+      if (integers.values[j] === 0) continue;
+      const direction = x[j] - lower[j] <= upper[j] - x[j] ? 1 : -1;
+      const origin = direction > 0 ? lower[j] : upper[j];
+      if (!Number.isFinite(origin)) return false;
+      this.limit -= integers.values[j] * origin;
+      anyInside ||= Math.abs(x[j] - origin) > OFF_BOUND;
+      variables.push(j);
+      directions.push(direction);
+    }
+    return anyInside;
+  }
+
+  /** Tries coefficients of variables that are off their bounds, then halves of the best, then the other bounds. */
+  private bestDivisor(): number {
+    const { variables, point } = this;
+    const tried: number[] = [];
+    let best = 0;
+    let deepest = 0;
+    const improves = (divisor: number): boolean => {
+      const depth = this.depthFor(divisor);
+      if (!(depth > deepest * (1 + 1e-6))) return false;
+      [best, deepest] = [divisor, depth];
+      return true;
+    };
+    for (let k = 0; k < variables.length && tried.length < MOST_DIVISORS; k++) {
+      const size = Math.abs(this.integers.values[variables[k]]);
+      if (point.clearance(variables[k]) <= OFF_BOUND || tried.includes(size)) continue;
+      tried.push(size);
+      improves(size);
+    }
+    if (best === 0) return 0;
+    for (const divisor of [best / 2, best / 4, best / 8]) improves(divisor);
+    variables.forEach((j, k) => {
+      if (point.clearance(j) <= OFF_BOUND || !(point.upper[j] - point.lower[j] < LARGEST_LIMIT)) return;
+      this.complement(k);
+      if (!improves(best)) this.complement(k);
+    });
+    return best;
+  }
+
+  private complement(k: number): void {
+    const j = this.variables[k];
+    this.limit -= this.directions[k] * this.integers.values[j] * (this.point.upper[j] - this.point.lower[j]);
+    this.directions[k] *= -1;
+  }
+
+  /** The distance by which the cut for this divisor cuts the point off, in the shifted variables. */
+  private depthFor(divisor: number): number {
+    const { variables, directions } = this;
+    const { x, lower, upper } = this.point;
+    const limit = this.limit / divisor;
+    const fraction = limit - Math.floor(limit);
+    if (!(fraction > LEAST_FRACTION && fraction < 1 - LEAST_FRACTION && Math.abs(limit) < LARGEST_LIMIT)) return 0;
+    const stretch = 1 / (divisor * (1 - fraction));
+    let excess = -Math.floor(limit) - stretch * this.slack;
+    let norm = stretch * stretch * this.slackNorm;
+    for (let k = 0; k < variables.length; k++) {
+      const j = variables[k];
+      const a = rounded((directions[k] * this.integers.values[j]) / divisor, fraction);
+      excess += a * (directions[k] > 0 ? x[j] - lower[j] : upper[j] - x[j]);
+      norm += a * a;
+    }
+    return excess / Math.sqrt(norm);
+  }
+
+  /** In the columns. */
+  private cutFor(divisor: number): Row | undefined {
+    const { nearest, lower, upper } = this.point;
+    const fraction = this.limit / divisor - Math.floor(this.limit / divisor);
+    let limit = Math.floor(this.limit / divisor);
+    this.cut.clear();
+    this.variables.forEach((j, k) => {
+      const direction = this.directions[k];
+      const a = direction * rounded((direction * this.integers.values[j]) / divisor, fraction);
+      limit += a * (direction > 0 ? lower[j] : upper[j]);
+      this.addToCut(j, a);
+    });
+    this.slackEnds.forEach((end, k) => {
+      const j = end >> 1;
+      const a = ((end & 1 ? 1 : -1) * this.slackWeights[k]) / (divisor * (1 - fraction));
+      const bound = nearest[end];
+      limit += a * (bound ? bound.constant : end & 1 ? upper[j] : lower[j]);
+      this.addToCut(j, a);
+      if (bound) this.addToCut(bound.binary, -a * bound.slope);
+    });
+    return this.cleanCut(limit);
+  }
+
+  private addToCut(j: number, a: number): void {
+    if (a === 0) return;
+    if (j < this.point.n) return this.cut.add(j, a);
+    const { columns, values } = this.point.rows[j - this.point.n];
+    for (let k = 0; k < columns.length; k++) this.cut.add(columns[k], a * values[k]);
+  }
+
+  /** With a largest coefficient of 1. Undefined if a tiny one cannot be removed safely. */
+  private cleanCut(given: number): Row | undefined {
+    const { places, values: all } = this.cut;
+    const { lower, upper } = this.point;
+    const largest = places.reduce((most, j) => (lower[j] < upper[j] ? Math.max(most, Math.abs(all[j])) : most), 0);
+    const columns: number[] = [];
+    const values: number[] = [];
+    let limit = given / largest;
+    for (const j of places) {
+      const a = all[j] / largest;
+      const least = a * (a > 0 ? lower[j] : upper[j]);
+      if (Math.abs(a) >= LEAST_COEFFICIENT && lower[j] < upper[j]) {
+        columns.push(j);
+        values.push(a);
+      } else if (Number.isFinite(least)) limit -= least;
+      else if (Math.abs(a) > NOISE) return undefined;
+    }
+    return Number.isFinite(limit) ? atMost(columns, values, limit + SAFETY * Math.abs(limit)) : undefined;
+  }
+}
+
+function rounded(a: number, fraction: number): number {
+  const whole = Math.floor(a + NOISE);
+  return whole + Math.max(0, a - whole - fraction) / (1 - fraction);
+}

@@ -1,0 +1,90 @@
+import { activity, depth, type Row } from '../rows.js';
+
+/**
+ * What becomes of a cut that has left the LP. A `passing` one is cheaper to make again than to look for. A `pooled` one
+ * is looked for until it has long been of no use. A `lasting` one was dear, and stays.
+ */
+export type Tenure = 'passing' | 'pooled' | 'lasting';
+
+export interface Cut {
+  readonly row: Row;
+  readonly key: number;
+  tenure: Tenure;
+  /** Whether it is in the LP. */
+  active: boolean;
+  /** In the LP, the solves in a row at which it was slack; outside, the searches that have passed it over. */
+  age: number;
+}
+
+/** A pooled cut comes back if it is violated by this distance, and is forgotten after so many searches. */
+const LEAST_DEPTH = 1e-3;
+const MOST_SEARCHES = 100;
+/** A little more than an LP solver lets pass. */
+export const LEAST_VIOLATION = 3e-7;
+
+/** The cuts of one search, without repeats. */
+export class CutPool {
+  private readonly known = new Map<number, Cut>();
+  private readonly resting = { pooled: new Set<Cut>(), lasting: new Set<Cut>() };
+
+  /** Marks the rows as active, and returns those that were not. */
+  admit(rows: readonly Row[], tenure: Tenure): Cut[] {
+    return rows.flatMap((row) => {
+      const key = keyOf(row);
+      const cut = this.known.get(key) ?? { row, key, tenure, active: false, age: 0 };
+      const isNew = !cut.active;
+      if (isNew) this.activate(cut);
+      if (tenure === 'lasting') cut.tenure = tenure;
+      return isNew ? [cut] : [];
+    });
+  }
+
+  activate(cut: Cut): void {
+    if (cut.tenure !== 'passing') this.resting[cut.tenure].delete(cut);
+    this.known.set(cut.key, cut);
+    cut.active = true;
+    cut.age = 0;
+  }
+
+  retire(cut: Cut): void {
+    cut.active = false;
+    cut.age = 0;
+    if (cut.tenure === 'passing') this.known.delete(cut.key);
+    else this.resting[cut.tenure].add(cut);
+  }
+
+  /** The pooled cuts that x violates. The others grow older. */
+  recall(x: Float64Array): Row[] {
+    const violated: Row[] = [];
+    for (const cut of this.resting.pooled) {
+      if (depth(cut.row, x) > LEAST_DEPTH) violated.push(cut.row);
+      else if (++cut.age > MOST_SEARCHES) {
+        this.resting.pooled.delete(cut);
+        this.known.delete(cut.key);
+      }
+    }
+    return violated;
+  }
+
+  /** The lasting cuts outside the LP that x violates at all. */
+  missedBy(x: Float64Array): Row[] {
+    return [...this.resting.lasting]
+      .map(({ row }) => row)
+      .filter((row) => activity(row, x) > row.upper + LEAST_VIOLATION);
+  }
+
+  /** The active and the lasting ones. */
+  all(): Row[] {
+    return [...this.known.values()]
+      .filter(({ active, tenure }) => active || tenure === 'lasting')
+      .map(({ row }) => row);
+  }
+}
+
+/** A sum with irregular weights of the row's numbers in single precision, which rows that are not alike do not share. */
+function keyOf({ columns, values, lower, upper }: Row): number {
+  const mixed = (value: number, salt: number): number => Math.sin(salt + 1e3 * Math.asinh(1e3 * Math.fround(value)));
+  let key = mixed(upper < Infinity ? upper : lower, upper < Infinity ? -1 : -2);
+  for (let k = 0; k < columns.length; k++) key += mixed(values[k], columns[k]);
+  return key;
+}

@@ -1,0 +1,111 @@
+// The combinations of an LP's rows that are worth rounding.
+import { fractionality } from '../box.js';
+import type { Row } from '../rows.js';
+import type { Tableau } from '../tree/relaxation.js';
+import { Aggregate } from './aggregate.js';
+import type { LpPoint } from './lp-point.js';
+import { Rounder } from './mixed-integer-rounding.js';
+
+const MOST_TABLEAU_ROWS = 100;
+const LEAST_FRACTIONALITY = 0.01;
+/** A row whose weight is below this share of the largest is in the sum only through rounding. */
+const LEAST_WEIGHT = 1e-10;
+/** Rows in one chain. */
+const LONGEST_CHAIN = 6;
+const OFF_BOUND = 1e-6;
+/** A chain takes no row whose weight would be this many times larger or smaller than the first's. */
+const WIDEST_WEIGHT = 1e5;
+/** In entries rounded, for the chains of one round. */
+const MOST_WORK = 4e5;
+
+/** Gomory's mixed-integer cuts, which are the roundings of the tableau rows of fractional columns. */
+export function gomoryCuts(point: LpPoint, tableau: Tableau, integers: readonly number[]): Row[] {
+  const rounder = new Rounder(point);
+  const sum = new Aggregate(point.x.length);
+  return integers
+    .filter((j) => fractionality(point.x[j]) > LEAST_FRACTIONALITY)
+    .sort((a, b) => fractionality(point.x[b]) - fractionality(point.x[a]))
+    .slice(0, MOST_TABLEAU_ROWS)
+    .flatMap((column) => {
+      const weights = tableau.weightsOf(column) ?? [];
+      let largest = 0;
+      for (let i = 0; i < weights.length; i++) largest = Math.max(largest, Math.abs(weights[i]));
+      sum.clear();
+      for (let i = 0; i < weights.length; i++) {
+        if (Math.abs(weights[i]) > LEAST_WEIGHT * largest) point.addRow(sum, i, weights[i]);
+      }
+      // The two cuts differ by the row itself, so that they cut alike, but one may be much the sparser.
+      const both = [1, -1].flatMap((sign) => rounder.round(sum, sign, true) ?? []);
+      return both.sort((a, b) => a.columns.length - b.columns.length).slice(0, 1);
+    });
+}
+
+/**
+ * Rounds each binding row. While that gives no cut, another is added so as to cancel
+ * the continuous variable that is farthest from its bounds (Marchand and Wolsey 2001).
+ */
+export function chainCuts(point: LpPoint): Row[] {
+  const { n } = point;
+  const rounder = new Rounder(point);
+  const sum = new Aggregate(point.x.length);
+  const links = linksOf(point);
+  const cuts: Row[] = [];
+  for (let first = 0, work = 0; first < point.rows.length && work < MOST_WORK; first++) {
+    if (point.clearance(n + first) > OFF_BOUND) continue;
+    sum.clear();
+    point.addRow(sum, first, 1);
+    for (const used = [first]; ;) {
+      const found = cuts.length;
+      work += sum.places.length;
+      for (const sign of [1, -1]) {
+        const cut = rounder.round(sum, sign);
+        if (cut) cuts.push(cut);
+      }
+      const link = cuts.length === found && used.length < LONGEST_CHAIN && nextLink(point, sum, links, used);
+      if (!link) break;
+      used.push(link.row);
+      point.addRow(sum, link.row, -sum.values[link.column] / link.value);
+    }
+  }
+  return cuts;
+}
+
+interface Link {
+  readonly row: number;
+  readonly column: number;
+  readonly value: number;
+}
+
+/** For each continuous column that is off its bounds, its entries in binding rows, those of short rows first. */
+function linksOf(point: LpPoint): (Link[] | undefined)[] {
+  const { n, rows, integer } = point;
+  const links = new Array<Link[] | undefined>(n).fill(undefined);
+  for (let row = 0; row < rows.length; row++) {
+    if (point.clearance(n + row) > OFF_BOUND) continue;
+    rows[row].columns.forEach((column, k) => {
+      if (!integer[column] && point.clearance(column) > OFF_BOUND)
+        (links[column] ??= []).push({ row, column, value: rows[row].values[k] });
+    });
+  }
+  for (const list of links) list?.sort((a, b) => rows[a.row].columns.length - rows[b.row].columns.length);
+  return links;
+}
+
+function nextLink(
+  point: LpPoint,
+  { places, values }: Aggregate,
+  links: readonly (Link[] | undefined)[],
+  used: readonly number[],
+): Link | undefined {
+  let best: Link | undefined;
+  let farthest = 0;
+  for (const j of places) {
+    if (j >= point.n || values[j] === 0 || point.clearance(j) <= farthest) continue;
+    const link = links[j]?.find(({ row, value }) => {
+      const weight = Math.abs(values[j] / value);
+      return !used.includes(row) && weight < WIDEST_WEIGHT && weight * WIDEST_WEIGHT > 1;
+    });
+    if (link) [best, farthest] = [link, point.clearance(j)];
+  }
+  return best;
+}

@@ -1,0 +1,94 @@
+import type { Task } from '../../core/task.js';
+import { copyOf, fractionality, INTEGER_NOISE, whole, type Box } from '../box.js';
+import type { SearchState } from '../state.js';
+import type { FixedSubproblems } from '../subproblems/fixed.js';
+import type { Solved } from '../tree/relaxation.js';
+import type { Diving } from './diving.js';
+
+/** Searches a box for so many nodes. */
+export type LocalSearch = (box: Box, from: Solved, nodes: number) => Task<void>;
+
+/** Each heuristic may take this share of the search's iterations, and more by the share of its runs that succeed. */
+const LEAST_SHARE = 0.04;
+const EARNED_SHARE = 0.3;
+/** It waits at least so many nodes for each run in a row that has found nothing. */
+const WAIT = 10;
+/** A dive is given up after as many iterations as the search had taken before it, or this many if that is more. */
+const DIVE_ITERATIONS = 1000;
+const NEIGHBOURHOOD_NODES = 200;
+/** A neighbourhood that fixes a smaller share of the free integers is as hard as the model. */
+const LEAST_FIXED = 0.3;
+
+/** What one heuristic has cost and found. */
+class Account {
+  private runs = 0;
+  private successes = 0;
+  private misses = 0;
+  private iterations = 0;
+  private nextNode = 0;
+
+  constructor(private readonly state: SearchState) {}
+
+  get isDue(): boolean {
+    const share = LEAST_SHARE + (EARNED_SHARE * (this.successes + 1)) / (this.runs + 1) ** 2;
+    return this.state.nodes >= this.nextNode && this.iterations <= share * this.state.iterations;
+  }
+
+  *charge(run: Task<void>): Task<void> {
+    const { state } = this;
+    const { objective, iterations } = state;
+    yield* run;
+    const found = state.objective < objective - state.noise(state.objective);
+    this.runs++;
+    this.successes += Number(found);
+    this.misses = found ? 0 : this.misses + 1;
+    this.iterations += state.iterations - iterations;
+    this.nextNode = state.nodes + WAIT * this.misses;
+  }
+}
+
+/** Dives and neighbourhood searches from the nodes of a tree on LPs, within a share of its work. */
+export class Improvement {
+  private readonly dives: Account;
+  private readonly neighbourhoods: Account;
+
+  constructor(
+    private readonly state: SearchState,
+    private readonly fixed: FixedSubproblems,
+  ) {
+    this.dives = new Account(state);
+    this.neighbourhoods = new Account(state);
+  }
+
+  *attempt(relaxed: Solved, box: Box, rootBox: Box, diving: Diving, search: LocalSearch): Task<void> {
+    const { state } = this;
+    if (this.dives.isDue) yield* this.dives.charge(this.dive(relaxed, box, diving));
+    if (!this.neighbourhoods.isDue || relaxed.bound >= state.cutoff) return;
+    const neighbourhood = this.neighbourhoodOf(relaxed.point.x, rootBox);
+    yield* this.neighbourhoods.charge(neighbourhood ? search(neighbourhood, relaxed, NEIGHBOURHOOD_NODES) : nothing());
+  }
+
+  private *dive(relaxed: Solved, box: Box, diving: Diving): Task<void> {
+    const { state } = this;
+    const last = state.iterations + Math.max(DIVE_ITERATIONS, state.iterations);
+    const x = yield* diving.dive(relaxed, box, () => state.iterations > last);
+    if (x && !state.offerValues(x, 'dive').feasible) yield* this.fixed.solve(x, 'dive');
+  }
+
+  /**
+   * Fixes the integers on which x and the incumbent agree (RINS; Danna, Rothberg and Le Pape 2005), or without an
+   * incumbent those that are whole (RENS; Berthold 2014).
+   */
+  private neighbourhoodOf(x: Float64Array, rootBox: Box): Box | undefined {
+    const { integers, incumbent } = this.state;
+    const box = copyOf(rootBox);
+    const free = integers.filter((j) => box.lower[j] < box.upper[j]);
+    const agreed = free.filter(
+      (j) => fractionality(x[j]) < INTEGER_NOISE && (!incumbent || incumbent.x[j] === whole(x[j])),
+    );
+    for (const j of agreed) box.lower[j] = box.upper[j] = whole(x[j]);
+    return agreed.length >= LEAST_FIXED * free.length ? box : undefined;
+  }
+}
+
+function* nothing(): Task<void> {}
