@@ -1,5 +1,5 @@
-import { Op, operand, operandCount } from '../graph/graph.js';
-import { type Interval, powerRange, spanning, UNBOUNDED } from '../graph/intervals.js';
+import { coefficientsOf, Op, operand, operandCount } from '../graph/graph.js';
+import { type Interval, powerRange, productRange, spanning, UNBOUNDED } from '../graph/intervals.js';
 import { Kind, type NodeAnalysis } from '../graph/node-analysis.js';
 import type { Operation } from '../graph/operation.js';
 import { OPERATIONS } from '../graph/table.js';
@@ -43,6 +43,13 @@ export class Ranges {
     if (op === Op.Variable) return [this.lower[first], this.upper[first]];
     if (op === Op.Parameter) return UNBOUNDED;
     if (op === Op.Multiply && first === graph.second[node]) return powerRange(this.of(first), [2, 2]);
+    if (op === Op.Dot) {
+      const add = (sum: Interval, coefficient: number, k: number): Interval => {
+        const term = productRange(this.of(operand(graph, node, k + 1)), [coefficient, coefficient]);
+        return [sum[0] + term[0], sum[1] + term[1]];
+      };
+      return coefficientsOf(graph, node).reduce(add, [0, 0]);
+    }
     if (op === Op.If) {
       const [a, b] = [this.of(operand(graph, node, 1)), this.of(operand(graph, node, 2))];
       return [Math.min(a[0], b[0]), Math.max(a[1], b[1])];

@@ -1,6 +1,7 @@
 import { Op } from '../graph/graph.js';
 import type { Calculus } from '../graph/operation.js';
 import { OPERATIONS } from '../graph/table.js';
+import type { Callee } from './external-calls.js';
 
 /** What a formula may hold besides the graph's operators, numbered after them. `q` is the node's `immediate`. */
 export const enum Step {
@@ -48,6 +49,9 @@ export interface Formula {
 /** Builds the formulas of one shape, simplifying them and sharing equal nodes. */
 export class Algebra implements Calculus<Formula> {
   readonly nodes: Node[] = [];
+  /** What each Call calls, by its `immediate`. */
+  readonly callees: Callee[] = [];
+  private readonly calleeIndex = new Map<string, number>();
   readonly one: Formula = { scale: 1, node: this.append(Step.One, [], 0, 0, undefined) };
   readonly zero = this.literal(0);
 
@@ -56,7 +60,7 @@ export class Algebra implements Calculus<Formula> {
   }
 
   input(index: number): Formula {
-    return { scale: 1, node: this.append(Step.Input, [], index, 1 << Math.min(index, 30), undefined) };
+    return { scale: 1, node: this.append(Step.Input, [], index, inputBit(index), undefined) };
   }
 
   constant(index: number): Formula {
@@ -113,8 +117,17 @@ export class Algebra implements Calculus<Formula> {
 
   /** Any other operator. */
   apply(op: Op | Step, ...operands: Formula[]): Formula {
-    const nodes = operands.map(({ scale, node }) => (scale === 1 ? node : this.find(Step.Scale, [node], scale)));
-    return plain(this.find(op, nodes, 0));
+    return plain(this.find(op, this.nodesOf(operands), 0));
+  }
+
+  call(callee: Callee, operands: Formula[]): Formula {
+    const key = `${callee.external} ${callee.along}`;
+    if (!this.calleeIndex.has(key)) this.calleeIndex.set(key, this.callees.push(callee) - 1);
+    return plain(this.find(Op.Call, this.nodesOf(operands), this.calleeIndex.get(key)!));
+  }
+
+  private nodesOf(formulas: Formula[]): Node[] {
+    return formulas.map(({ scale, node }) => (scale === 1 ? node : this.find(Step.Scale, [node], scale)));
   }
 
   private find(op: Op | Step, operands: Node[], immediate: number): Node {
@@ -127,7 +140,7 @@ export class Algebra implements Calculus<Formula> {
     for (let user = latest.firstUser; user; user = user.nextUser) {
       const other = user.operands;
       if (user.op !== op || user.immediate !== immediate) continue;
-      if (other[0] === operands[0] && other.at(1) === operands.at(1) && other.at(2) === operands.at(2)) return user;
+      if (other.length === operands.length && other.every((node, k) => node === operands[k])) return user;
     }
     return (latest.firstUser = this.append(op, operands, immediate, isFlat(op) ? 0 : inputs, latest.firstUser));
   }
@@ -139,11 +152,15 @@ export class Algebra implements Calculus<Formula> {
   }
 }
 
+export function inputBit(index: number): number {
+  return 1 << Math.min(index, 30);
+}
+
 export function plain(node: Node): Formula {
   return { scale: 1, node };
 }
 
 /** Whether the operator is constant between its jumps. */
 function isFlat(op: number): boolean {
-  return op < Step.One && !OPERATIONS[op].derivatives;
+  return op < Op.Call && !OPERATIONS[op].derivatives;
 }

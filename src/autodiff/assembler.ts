@@ -2,6 +2,7 @@ import { Op } from '../graph/graph.js';
 import { IntList, RealList } from '../graph/lists.js';
 import { type Formula, type Node, Step } from './algebra.js';
 import { type Derivatives, differentiate } from './differentiate.js';
+import type { Callee } from './external-calls.js';
 import type { Shape } from './shapes.js';
 
 /** How many terms an instruction works on at once; few enough that the registers stay in the first cache. */
@@ -31,6 +32,11 @@ export interface Batch {
   readonly program: number[];
 }
 
+/** A call has too many operands for an instruction, whose immediate names one of these instead. */
+export interface CallSite extends Callee {
+  readonly operands: readonly number[];
+}
+
 // An operand is twice an address, plus one if it names an array over all terms rather than a register.
 const register = (address: number): number => 2 * address;
 const perTerm = (address: number): number => 2 * address + 1;
@@ -39,6 +45,7 @@ const perTerm = (address: number): number => 2 * address + 1;
 export class Assembler {
   readonly code = new IntList();
   readonly immediates = new RealList();
+  readonly callSites: CallSite[] = [];
   memorySize = 0;
   indexCount = 0;
   curvatureCount = 0;
@@ -63,7 +70,7 @@ export class Assembler {
     return batch;
   }
 
-  private assemble(batch: Batch, { nodes, value, gradient, curvatures }: Derivatives): void {
+  private assemble(batch: Batch, { nodes, callees, value, gradient, curvatures }: Derivatives): void {
     const results = [[value], gradient, curvatures];
     const { steps, kept } = planStages(nodes, results);
     const place = nodes.map((node) =>
@@ -78,7 +85,7 @@ export class Assembler {
         registers.push(register(this.reserve(Math.min(batch.count, LANES))));
         return registers[registers.length - 1];
       };
-      this.emitSteps(batch, steps[stage], results[stage], place, take);
+      this.emitSteps(batch, steps[stage], results[stage], place, take, callees);
       this.emitResults(batch, stage, results[stage], place, take);
       batch.program.push(this.immediates.length);
     }
@@ -90,6 +97,7 @@ export class Assembler {
     results: readonly Formula[],
     place: number[],
     take: () => number,
+    callees: readonly Callee[],
   ): void {
     const readers = place.map(() => 0);
     for (const { node } of results) readers[node.id]++;
@@ -103,7 +111,12 @@ export class Assembler {
         if (--readers[id] === 0 && place[id] % 2 === 0) this.freeRegisters.push(place[id]);
       }
       if (place[node.id] % 2 === 0) place[node.id] = take();
-      this.emit(node.op, place[node.id], sources[0], sources[1], sources[2], node.immediate);
+      let { immediate } = node;
+      if (node.op === Op.Call) {
+        immediate =
+          this.callSites.push({ ...callees[immediate], operands: sources.slice(0, node.operands.length) }) - 1;
+      }
+      this.emit(node.op, place[node.id], sources[0], sources[1], sources[2], immediate);
     }
   }
 

@@ -1,11 +1,14 @@
 import { Op } from '../graph/graph.js';
-import { Algebra, type Formula, type Node, Step } from './algebra.js';
+import { OPERATIONS } from '../graph/table.js';
+import { Algebra, type Formula, inputBit, type Node, Step } from './algebra.js';
+import type { Callee } from './external-calls.js';
 import { partial } from './partials.js';
 import { type Shape, TOKEN_BITS, WHOLE_POWER } from './shapes.js';
 
 /** A shape's value and derivatives as formulas. */
 export interface Derivatives {
   readonly nodes: readonly Node[];
+  readonly callees: readonly Callee[];
   readonly value: Formula;
   readonly gradient: readonly Formula[];
   /** The second derivatives that are not always zero, and for each its two inputs in `pairs`. */
@@ -37,7 +40,7 @@ export function differentiate(shape: Shape): Derivatives {
       pairs.push(i, j);
     }
   }
-  return { nodes: algebra.nodes, value, gradient, curvatures, pairs, branches };
+  return { nodes: algebra.nodes, callees: algebra.callees, value, gradient, curvatures, pairs, branches };
 }
 
 class ChainRule {
@@ -68,8 +71,8 @@ class ChainRule {
   /** The derivative of `node` in one input; `known` remembers those found so far. */
   tangent(node: Node, input: number, known: Formula[]): Formula {
     const { algebra } = this;
-    if ((node.inputs & (1 << input)) === 0) return algebra.zero;
-    if (node.op === Step.Input) return algebra.one;
+    if ((node.inputs & inputBit(input)) === 0) return algebra.zero;
+    if (node.op === Step.Input) return node.immediate === input ? algebra.one : algebra.zero;
     if (known[node.id]) return known[node.id];
     let sum = algebra.zero;
     for (let k = 0; k < node.operands.length; k++) {
@@ -94,9 +97,11 @@ function parse(algebra: Algebra, tokens: readonly number[], inputs: readonly For
     const number = tokens[position++] >>> TOKEN_BITS;
     if (op === Op.Variable) return inputs[number];
     if (op === Op.Constant) return algebra.constant(constants++);
+    if (op === Op.Call)
+      return algebra.call({ external: tokens[position++], along: [] }, Array.from({ length: number - 1 }, next));
     let a = next();
     if (op === Op.Negate) return algebra.scaled(a, -1);
-    if (op < Op.Add) return algebra.apply(op, a);
+    if (OPERATIONS[op].unary) return algebra.apply(op, a);
     if (op === Op.Power && number > 0) return algebra.wholePower(a, number - WHOLE_POWER);
     if (op === Op.If) return algebra.apply(op, a, next(), next());
     for (let k = op < Op.Sum ? 2 : number; k > 1; k--) a = combine(algebra, op, a, next());

@@ -1,4 +1,6 @@
-import type { SparseMatrix, SparsePattern } from '../core/sparse.js';
+import type { SparsePattern } from '../core/sparse.js';
+import { IntList } from '../graph/lists.js';
+import { absorbingProduct } from './kernels.js';
 import type { LiftedFunctions } from './lifted.js';
 import { RowCombinations } from './row-combinations.js';
 import { TotalGradients } from './total-gradients.js';
@@ -6,40 +8,69 @@ import { TotalGradients } from './total-gradients.js';
 /** The gradient and the Jacobian in x. */
 export class FirstDerivatives {
   readonly pattern: SparsePattern;
-  /** The rows, then the objective. */
-  private readonly matrix: SparseMatrix;
   private readonly jacobian: Float64Array;
   private readonly applyChainRule: (() => void) | undefined;
+  /** The intermediates that the objective depends on, latest first. */
+  private readonly underObjective: Int32Array;
+  /** The objective's derivative in each column. */
+  private readonly adjoints: Float64Array;
 
   constructor(private readonly lifted: LiftedFunctions) {
-    const m = lifted.functions - lifted.intermediates - 1;
-    this.matrix = lifted.jacobian;
-    if (lifted.intermediates > 0) {
-      const rows = new RowCombinations(lifted.n, 'The Jacobian has too many entries to store.');
-      const gradients = new TotalGradients(lifted, (f) => f >= lifted.intermediates, rows);
-      const scaled = new Float64Array(lifted.jacobian.value.length);
-      const firstRow = rows.rowCount - m - 1;
-      rows.allocate();
-      this.matrix = {
-        ...rows.builder.pattern(firstRow),
-        value: rows.value.subarray(rows.builder.start.data[firstRow]),
-      };
-      this.applyChainRule = () => {
-        gradients.scalePartials(scaled, lifted.branches);
-        rows.evaluate(scaled, lifted.branches);
-      };
+    const { n, intermediates, functions } = lifted;
+    const { start, column, value } = lifted.jacobian;
+    const [from, to] = [start[intermediates], start[functions - 1]];
+    this.underObjective = intermediatesUnderObjective(lifted);
+    this.adjoints = new Float64Array(n + intermediates);
+    if (intermediates === 0 || column.subarray(from, to).every((j) => j < n)) {
+      const starts = start.subarray(intermediates, functions);
+      this.pattern = { start: from > 0 ? starts.map((k) => k - from) : starts, column: column.subarray(from, to) };
+      this.jacobian = value.subarray(from, to);
+      return;
     }
-    const { start, column, value } = this.matrix;
-    this.pattern = { start: start.subarray(0, m + 1), column: column.subarray(0, start[m]) };
-    this.jacobian = value.subarray(0, start[m]);
+    const rows = new RowCombinations(n, 'The Jacobian has too many entries to store.');
+    const gradients = new TotalGradients(lifted, (f) => f >= intermediates && f < functions - 1, rows);
+    const scaled = new Float64Array(value.length);
+    const firstRow = rows.rowCount - (functions - 1 - intermediates);
+    rows.allocate();
+    this.pattern = rows.builder.pattern(firstRow);
+    this.jacobian = rows.value.subarray(rows.builder.start.data[firstRow]);
+    this.applyChainRule = () => {
+      gradients.scalePartials(scaled, lifted.branches);
+      rows.evaluate(scaled, lifted.branches);
+    };
   }
 
   evaluate(x: Float64Array, gradient: Float64Array, jacobian: Float64Array): void {
-    const { column, value } = this.matrix;
-    this.lifted.differentiate(x);
+    const { lifted, adjoints, underObjective } = this;
+    lifted.differentiate(x);
     this.applyChainRule?.();
     jacobian.set(this.jacobian);
-    gradient.fill(0, 0, this.lifted.n);
-    for (let k = this.jacobian.length; k < column.length; k++) gradient[column[k]] = value[k];
+    // The gradient is dense, so one reverse sweep gives it with no plan.
+    adjoints.fill(0);
+    this.sweep(lifted.functions - 1, 1);
+    for (let k = 0; k < underObjective.length; k++)
+      this.sweep(underObjective[k], adjoints[lifted.n + underObjective[k]]);
+    for (let j = 0; j < lifted.n; j++) gradient[j] = adjoints[j];
   }
+
+  private sweep(f: number, adjoint: number): void {
+    const { adjoints } = this;
+    const { branches, jacobian } = this.lifted;
+    const { start, column, value } = jacobian;
+    for (let k = start[f], end = start[f + 1]; k < end; k++) {
+      adjoints[column[k]] += branches ? absorbingProduct(adjoint, value[k]) : adjoint * value[k];
+    }
+  }
+}
+
+function intermediatesUnderObjective({ n, functions, jacobian }: LiftedFunctions): Int32Array {
+  const { start, column } = jacobian;
+  const reached = new Uint8Array(functions).fill(1, functions - 1);
+  const found = new IntList();
+  for (let f = functions - 1; f >= 0; f--) {
+    if (reached[f] === 0) continue;
+    if (f < functions - 1) found.push(f);
+    for (let k = start[f + 1] - 1; k >= start[f] && column[k] >= n; k--) reached[column[k] - n] = 1;
+  }
+  return found.view();
 }

@@ -4,7 +4,7 @@ import { Kind, type NodeAnalysis, isCombination } from '../graph/node-analysis.j
 
 // A subtree's weight is what it adds to a term. Inputs count most, since a term's Hessian grows with their square.
 const INPUT_WEIGHT = 4;
-/** So a term with curvature has at most 16 inputs and 64 levels. */
+/** So a term with curvature has at most 64 levels and, calls of many arguments aside, 16 inputs. */
 const TERM_WEIGHT = 64;
 /** A shared subtree up to this weight is cheaper to repeat than to link by the chain rule. */
 const REPEATED_WEIGHT = 20;
@@ -35,6 +35,8 @@ export function chooseIntermediates(analysis: NodeAnalysis, uses: Uint8Array): I
   };
   const weigh = (node: number): number => {
     if (op[node] < Op.Sum) return 1 + weight[first[node]] + (op[node] < Op.Add ? 0 : weight[second[node]]);
+    // Its coefficients have no place in a term, so under a function it must be lifted.
+    if (op[node] === Op.Dot) return HEAVIEST;
     let total = 1;
     for (let k = first[node], end = k + second[node]; k < end; k++) total += weight[lists[k]];
     return total;

@@ -7,34 +7,6 @@ import type { Machine } from './machine.js';
 import { PatternBuilder } from './pattern-builder.js';
 import type { Terms } from './terms.js';
 
-/** The lifted functions' Jacobian: its pattern, and the entry of each linear coefficient and of each input of each term. */
-export interface LiftedJacobian {
-  readonly pattern: SparsePattern;
-  readonly linearEntry: Int32Array;
-  readonly inputEntry: Int32Array;
-}
-
-export function liftedJacobian(terms: Terms): LiftedJacobian {
-  const { linearStart, inputStart } = terms;
-  const linearColumn = terms.linearColumn.data;
-  const inputs = terms.finder.inputs.view();
-  const builder = new PatternBuilder(
-    terms.n + terms.intermediates,
-    terms.functions,
-    inputs.length + terms.linearColumn.length,
-  );
-  const inputEntry = new Int32Array(inputs.length);
-  const linearEntry = new Int32Array(terms.linearColumn.length);
-  for (let f = 0; f < terms.functions; f++) {
-    for (let k = inputStart[f]; k < inputStart[f + 1]; k++) builder.add(inputs[k]);
-    for (let k = linearStart[f]; k < linearStart[f + 1]; k++) builder.add(linearColumn[k]);
-    builder.endRow();
-    for (let k = inputStart[f]; k < inputStart[f + 1]; k++) inputEntry[k] = builder.entryOf(inputs[k]);
-    for (let k = linearStart[f]; k < linearStart[f + 1]; k++) linearEntry[k] = builder.entryOf(linearColumn[k]);
-  }
-  return { pattern: builder.pattern(), linearEntry, inputEntry };
-}
-
 /** The order of evaluation. The functions of a level use only those of earlier levels. */
 export interface Schedule {
   readonly functions: Int32Array;
@@ -47,9 +19,9 @@ export interface Schedule {
 }
 
 /** Copies each term's numbers and indices to its place in its batch, level after level. */
-export function placeTerms(terms: Terms, jacobian: LiftedJacobian, batches: Batch[], machine: Machine): Schedule {
-  const { start: functionStart, items: functions } = groupByLevel(terms, jacobian.pattern);
-  const placer = new TermPlacer(terms, jacobian.inputEntry, batches, machine);
+export function placeTerms(terms: Terms, jacobian: SparsePattern, batches: Batch[], machine: Machine): Schedule {
+  const { start: functionStart, items: functions } = groupByLevel(terms, jacobian);
+  const placer = new TermPlacer(terms, terms.jacobian.inputEntry.data, batches, machine);
   const runStart = new Int32Array(functionStart.length);
   for (let level = 0; level < functionStart.length - 1; level++) {
     for (let k = functionStart[level]; k < functionStart[level + 1]; k++) placer.place(functions[k], runStart[level]);

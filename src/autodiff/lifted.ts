@@ -1,8 +1,9 @@
 import type { SparseMatrix, SparsePattern } from '../core/sparse.js';
 import type { NodeAnalysis } from '../graph/node-analysis.js';
 import { Assembler, type Batch, Stage } from './assembler.js';
+import { ExternalCalls } from './external-calls.js';
 import { absorbingProduct } from './kernels.js';
-import { type Schedule, liftedHessianPattern, liftedJacobian, placeTerms } from './layout.js';
+import { type Schedule, liftedHessianPattern, placeTerms } from './layout.js';
 import { Machine } from './machine.js';
 import type { Terms } from './terms.js';
 
@@ -31,7 +32,10 @@ export class LiftedFunctions {
   private readonly offset: Float64Array;
   private readonly linear: SparseMatrix;
   private readonly linearEntry: Int32Array;
+  private readonly isConstant: Uint8Array;
+  private readonly changing: Int32Array;
   private readonly batches: Batch[];
+  private readonly calls: ExternalCalls;
   private readonly machine: Machine;
   private readonly schedule: Schedule;
   private readonly curvatureCount: number;
@@ -45,19 +49,21 @@ export class LiftedFunctions {
     this.point = new Float64Array(terms.n + terms.functions);
     this.adjoints = new Float64Array(terms.n + terms.functions);
     this.offset = terms.offset;
-    this.linear = { start: terms.linearStart, column: terms.linearColumn.data, value: terms.linearValue.data };
+    const rows = terms.jacobian;
+    this.jacobian = rows.matrix();
+    this.linear = { start: rows.linearStart, column: rows.linearColumn.data, value: rows.linearValue.data };
+    this.linearEntry = rows.linearEntry.view();
+    this.isConstant = rows.isConstant;
+    this.changing = rows.changing.view();
 
     const counts = countShapes(terms);
     const assembler = new Assembler();
     this.batches = terms.finder.shapes.map((shape, index) => assembler.add(shape, counts[index]));
     this.branches = assembler.branches;
     this.curvatureCount = assembler.curvatureCount;
-    this.machine = new Machine(assembler, this.point, this.adjoints);
-
-    const jacobian = liftedJacobian(terms);
-    this.linearEntry = jacobian.linearEntry;
-    this.jacobian = { ...jacobian.pattern, value: new Float64Array(jacobian.pattern.column.length) };
-    this.schedule = placeTerms(terms, jacobian, this.batches, this.machine);
+    this.calls = new ExternalCalls(terms.analysis.graph.externals ?? []);
+    this.machine = new Machine(assembler, this.point, this.adjoints, this.calls);
+    this.schedule = placeTerms(terms, this.jacobian, this.batches, this.machine);
   }
 
   hessianPattern(): SparsePattern {
@@ -68,12 +74,15 @@ export class LiftedFunctions {
   setParametricValues({ value }: NodeAnalysis): void {
     const { parametric } = this.schedule;
     for (let k = 0; k < parametric.length; k += 2) this.machine.memory[parametric[k]] = value[parametric[k + 1]];
+    this.calls.forget();
     this.known = Known.Nothing;
   }
 
   /** Brings `point` up to date. */
   evaluate(x: Float64Array): void {
     if (!copyChanged(x, this.point, 0, this.n) && this.known !== Known.Nothing) return;
+    // A function of the user's may throw.
+    this.known = Known.Nothing;
     const { functionStart, runs, runStart } = this.schedule;
     for (let level = 0; level < functionStart.length - 1; level++) {
       this.evaluateLinear(functionStart[level], functionStart[level + 1]);
@@ -116,11 +125,11 @@ export class LiftedFunctions {
   }
 
   private evaluateLinear(from: number, to: number): void {
-    const { n, point, offset } = this;
-    const { start, column, value } = this.linear;
+    const { n, point, offset, isConstant, jacobian, linear } = this;
     const { functions } = this.schedule;
     for (let place = from; place < to; place++) {
       const f = functions[place];
+      const { start, column, value } = isConstant[f] ? jacobian : linear;
       let sum = offset[f];
       for (let k = start[f], end = start[f + 1]; k < end; k++) sum += value[k] * point[column[k]];
       point[n + f] = sum;
@@ -128,9 +137,12 @@ export class LiftedFunctions {
   }
 
   private differentiateLinear(): void {
-    const { linearEntry } = this;
+    const { linearEntry, changing } = this;
     const { value } = this.linear;
-    const partials = this.jacobian.value.fill(0);
+    const partials = this.jacobian.value;
+    for (let run = 0; run < changing.length; run += 2) {
+      for (let k = changing[run], end = changing[run + 1]; k < end; k++) partials[k] = 0;
+    }
     for (let k = 0; k < linearEntry.length; k++) partials[linearEntry[k]] += value[k];
   }
 

@@ -1,6 +1,7 @@
 import { Op } from '../graph/graph.js';
 import { Step } from './algebra.js';
-import { type Assembler, type Batch, INSTRUCTION_SIZE, LANES, type Stage } from './assembler.js';
+import { type Assembler, type Batch, type CallSite, INSTRUCTION_SIZE, LANES, type Stage } from './assembler.js';
+import type { ExternalCalls } from './external-calls.js';
 import * as kernel from './kernels.js';
 
 /** Interprets the shapes' programs. Each instruction runs over many terms, so interpreting costs next to nothing. */
@@ -9,6 +10,7 @@ export class Machine {
   readonly indices: Int32Array;
   /** The Hessian entry of each second derivative; set before the Hessian stage first runs. */
   curvatureEntries: Int32Array = new Int32Array(0);
+  private readonly callSites: readonly CallSite[];
   private readonly code: Int32Array;
   private readonly immediates: Float64Array;
 
@@ -17,7 +19,9 @@ export class Machine {
     assembler: Assembler,
     private readonly point: Float64Array,
     private readonly adjoints: Float64Array,
+    private readonly calls: ExternalCalls,
   ) {
+    this.callSites = assembler.callSites;
     this.code = assembler.code.data;
     this.immediates = assembler.immediates.data;
     this.memory = new Float64Array(assembler.memorySize);
@@ -41,6 +45,7 @@ export class Machine {
       if (op === Op.Multiply) kernel.multiply(r, out, a, b, lanes);
       else if (op === Step.Input) kernel.gather(r, out, this.point, indices, a, lanes);
       else if (op === Step.AddScaled) kernel.addScaled(r, out, a, b, immediates[i], lanes);
+      else if (op === Op.Call) this.call(this.callSites[immediates[i]], out, term, lanes);
       else if (op < Step.Weigh) this.compute(i, out, a, b, address(code[at + 4], term), lanes);
       else if (op === Step.Weigh) {
         kernel.gather(r, out, this.adjoints, indices, a, lanes);
@@ -49,6 +54,14 @@ export class Machine {
         const curvature = op === Step.AddCurvature;
         kernel.scatter(r, target, curvature ? curvatureEntries : indices, out, a, b, immediates[i], curvature, lanes);
       }
+    }
+  }
+
+  private call(site: CallSite, out: number, term: number, lanes: number): void {
+    const { memory } = this;
+    for (let lane = 0; lane < lanes; lane++) {
+      const point = site.operands.map((operand) => memory[address(operand, term) + lane]);
+      memory[out + lane] = this.calls.evaluate(site, point, lane);
     }
   }
 

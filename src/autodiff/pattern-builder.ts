@@ -36,6 +36,22 @@ export class PatternBuilder {
     this.rowFrom = length;
   }
 
+  /** A whole row. True if its columns rose already, so that they lie as given; `entryOf` serves only otherwise. */
+  addRow(columns: Int32Array, from: number, to: number): boolean {
+    const shift = this.rowFrom - from;
+    const data = this.column.resize(shift + to);
+    let k = from;
+    for (let last = -1; k < to && columns[k] > last; k++) last = data[shift + k] = columns[k];
+    if (k === to) {
+      this.start.push((this.rowFrom = shift + to));
+      return true;
+    }
+    this.column.length = this.rowFrom;
+    for (k = from; k < to; k++) this.add(columns[k]);
+    this.endRow();
+    return false;
+  }
+
   /** Where a column of the row just ended lies among all entries. */
   entryOf(column: number): number {
     return this.seenAt[column] - 1;

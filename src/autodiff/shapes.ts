@@ -1,4 +1,4 @@
-import { Op } from '../graph/graph.js';
+import { dataOf, Op } from '../graph/graph.js';
 import { IntList } from '../graph/lists.js';
 import { Kind, type NodeAnalysis } from '../graph/node-analysis.js';
 import type { Intermediates } from './intermediates.js';
@@ -6,6 +6,7 @@ import type { Intermediates } from './intermediates.js';
 /**
  * A term with its variables and constants taken out, in prefix order. A token is an Op in its low byte, under a number:
  * which input for Variable, how many operands for a list, and for Power 0 or WHOLE_POWER plus a literal exponent.
+ * A Call is followed by a token that is its place in the graph's externals.
  */
 export interface Shape {
   readonly tokens: readonly number[];
@@ -101,7 +102,8 @@ export class ShapeFinder {
     const b = graph.second[node];
     if (op >= Op.Sum) {
       this.advance(op | (b << TOKEN_BITS));
-      for (let k = a; k < a + b; k++) this.visit(graph.lists[k]);
+      if (op === Op.Call) this.advance(dataOf(graph, node));
+      for (let k = op === Op.Call ? a + 1 : a; k < a + b; k++) this.visit(graph.lists[k]);
       return;
     }
     if (op === Op.Multiply && kind[a] === Kind.Literal && value[a] === -1) {

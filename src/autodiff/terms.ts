@@ -1,8 +1,10 @@
 import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
+import { dataOf, Op } from '../graph/graph.js';
 import { IntList, RealList } from '../graph/lists.js';
 import { Kind, type NodeAnalysis, countUses, isCombination } from '../graph/node-analysis.js';
 import { Summands } from '../graph/summands.js';
 import { chooseIntermediates } from './intermediates.js';
+import { JacobianBuilder } from './jacobian-builder.js';
 import { ShapeFinder } from './shapes.js';
 
 /**
@@ -15,10 +17,7 @@ export class Terms {
   readonly intermediates: number;
   readonly functions: number;
   readonly offset: Float64Array;
-  /** By function; columns are in no order and may repeat. */
-  readonly linearStart: Int32Array;
-  readonly linearColumn: IntList;
-  readonly linearValue: RealList;
+  readonly jacobian: JacobianBuilder;
   /** By function: its terms, and their inputs in `finder.inputs`. */
   readonly termStart: Int32Array;
   readonly inputStart: Int32Array;
@@ -38,14 +37,12 @@ export class Terms {
     this.intermediates = nodes.length;
     this.functions = nodes.length + model.rowNode.length + 1;
     this.offset = new Float64Array(this.functions);
-    this.linearStart = new Int32Array(this.functions + 1);
     this.termStart = new Int32Array(this.functions + 1);
     this.inputStart = new Int32Array(this.functions + 1);
     this.constantStart = new Int32Array(this.functions + 1);
     const likelyTerms = analysis.kind.length >> 1;
-    const likelyEntries = model.rowLinear.column.length + this.n + likelyTerms;
-    this.linearColumn = new IntList(likelyEntries);
-    this.linearValue = new RealList(likelyEntries);
+    const likelyEntries = model.rowLinear.column.length + this.n + likelyTerms + model.graph.lists.length;
+    this.jacobian = new JacobianBuilder(this.n + nodes.length, this.functions, likelyEntries);
     this.shape = new IntList(likelyTerms);
     this.factor = new RealList(likelyTerms);
     this.finder = new ShapeFinder(analysis, lifted, this.n);
@@ -58,10 +55,7 @@ export class Terms {
   private addRows({ rowLinear, rowNode }: AlgebraicModel): void {
     const { start, column, value } = rowLinear;
     for (let i = 0; i < rowNode.length; i++) {
-      for (let k = start[i]; k < start[i + 1]; k++) {
-        this.linearColumn.push(column[k]);
-        this.linearValue.push(value[k]);
-      }
+      for (let k = start[i]; k < start[i + 1]; k++) this.jacobian.addLinear(column[k], value[k]);
       this.split(this.intermediates + i, rowNode[i], 1);
     }
   }
@@ -69,9 +63,7 @@ export class Terms {
   private addObjective({ objectiveLinear, objectiveNode, maximize }: AlgebraicModel): void {
     const sign = maximize ? -1 : 1;
     for (let j = 0; j < this.n; j++) {
-      if (objectiveLinear[j] === 0) continue;
-      this.linearColumn.push(j);
-      this.linearValue.push(sign * objectiveLinear[j]);
+      if (objectiveLinear[j] !== 0) this.jacobian.addLinear(j, sign * objectiveLinear[j]);
     }
     this.split(this.functions - 1, objectiveNode, sign);
   }
@@ -83,18 +75,37 @@ export class Terms {
       const { node, factor } = summands;
       const column = finder.columnOf(node);
       if (analysis.kind[node] === Kind.Literal) this.offset[f] += factor * analysis.value[node];
-      else if (column >= 0 && column !== this.n + f) {
-        this.linearColumn.push(column);
-        this.linearValue.push(factor);
-      } else if (analysis.kind[node] !== Kind.Parametric && isCombination(analysis, node)) summands.open();
-      else {
+      else if (column >= 0 && column !== this.n + f) this.jacobian.addLinear(column, factor);
+      else if (analysis.kind[node] !== Kind.Parametric && isCombination(analysis, node)) {
+        if (analysis.graph.op[node] === Op.Dot) this.openDot(node, factor);
+        else summands.open();
+      } else {
         this.shape.push(finder.add(node));
         this.factor.push(factor);
       }
     }
-    this.linearStart[f + 1] = this.linearColumn.length;
+    this.jacobian.endRow(f, finder.inputs);
     this.termStart[f + 1] = this.shape.length;
     this.inputStart[f + 1] = finder.inputs.length;
     this.constantStart[f + 1] = finder.constants.length;
+  }
+
+  /** As `Summands.open`, but the variables, which may be millions in all, go straight to the linear part. */
+  private openDot(node: number, factor: number): void {
+    const { graph } = this.analysis;
+    const { op, first, lists, constants } = graph;
+    const { linearColumn, linearValue } = this.jacobian;
+    const [from, count, data] = [first[node], graph.second[node], dataOf(graph, node) - 1];
+    let at = linearColumn.length;
+    const [columns, values] = [linearColumn.resize(at + count), linearValue.resize(at + count)];
+    for (let k = 1; k < count; k++) {
+      const argument = lists[from + k];
+      if (op[argument] !== Op.Variable) this.summands.push(argument, factor * constants[data + k]);
+      else {
+        columns[at] = first[argument];
+        values[at++] = factor * constants[data + k];
+      }
+    }
+    linearColumn.length = linearValue.length = at;
   }
 }

@@ -1,10 +1,11 @@
 import { evaluateGraph } from '../autodiff/evaluate.js';
 import { allFinite } from '../core/vector.js';
 import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
-import { Op, operand, operandCount, type Graph } from '../graph/graph.js';
+import { argumentsOf, Op, operand, operandCount, type Graph } from '../graph/graph.js';
+import { nameOfOperation } from '../graph/print.js';
 import { OPERATIONS } from '../graph/table.js';
 import type { Examined, Finding } from './diagnosis.js';
-import { applied, formula, leafName, operandsOf, operationName } from './formula.js';
+import { applied, formula, leafName } from './formula.js';
 import { brief, finding, type Part } from './wording.js';
 
 const LISTED = 10;
@@ -17,13 +18,12 @@ export function undefinedAt(subject: Examined, x: Float64Array): Finding[] {
   const values = evaluateGraph(model.graph, x, model.parameters);
   const explain = ([part, node]: [Part, number], fault: string): Finding => {
     const op = model.graph.op[node];
-    const operands = operandsOf(model.graph, node).map((child) => values[child]);
+    const operands = argumentsOf(model.graph, node).map((child) => values[child]);
     const inputs = inputsOf(model, node).map((leaf) => `${leafName(model, leaf)} = ${brief(values[leaf])}`);
     if (op < Op.Negate) return finding(subject, 'undefined', part, `uses ${inputs[0] ?? values[node]}`);
-    const numbers = operands.map((value) => brief(value));
     const where = inputs.length > 0 ? `, where ${inputs.join(', ')}` : '';
-    const rest = `${fault}: ${formula(model, node)} is ${applied(op, numbers)}${where}`;
-    return { ...finding(subject, 'undefined', part, rest), operation: operationName(op), operands };
+    const rest = `${fault}: ${formula(model, node)} is ${applied(model, node, operands)}${where}`;
+    return { ...finding(subject, 'undefined', part, rest), operation: nameOfOperation(model.graph, node), operands };
   };
 
   const valueless = blame(model, sourcesOfNonFinite(model.graph, values));
@@ -44,7 +44,7 @@ export function nonsmoothParts(subject: Examined): Finding[] {
   const sources = markedBelow(graph, (node) => OPERATIONS[graph.op[node]]?.rough === true);
   return blame(model, sources).map(([part, node]) => ({
     ...finding(subject, 'nonsmooth', part, `uses ${formula(model, node)}, which may have a kink or a jump`),
-    operation: operationName(graph.op[node]),
+    operation: nameOfOperation(graph, node),
   }));
 }
 
@@ -66,7 +66,7 @@ function sourcesOfNonFinite(graph: Graph, values: Float64Array): Int32Array {
   const sources = new Int32Array(values.length).fill(NO_NODE);
   for (let node = 0; node < values.length; node++) {
     if (Number.isFinite(values[node])) continue;
-    let operands = operandsOf(graph, node);
+    let operands = argumentsOf(graph, node);
     if (graph.op[node] === Op.If) operands = [operands[0], operands[values[operands[0]] ? 1 : 2]];
     const cause = operands.find((child) => sources[child] !== NO_NODE);
     sources[node] = cause === undefined ? node : sources[cause];
@@ -104,7 +104,7 @@ function inputsOf(model: AlgebraicModel, root: number): number[] {
     const op = model.graph.op[node];
     if (op === Op.Variable || op === Op.Parameter) inputs.set(leafName(model, node), node);
     if (inputs.size === INPUTS_SHOWN) break;
-    for (const child of operandsOf(model.graph, node)) reached.add(child);
+    for (const child of argumentsOf(model.graph, node)) reached.add(child);
   }
   return [...inputs.values()];
 }

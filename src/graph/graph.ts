@@ -1,3 +1,5 @@
+import type { External } from './externals.js';
+
 /** Node kinds; `table.ts` says what each means. The numbers are stored in queues and hashed in journals, so they stay. */
 export const enum Op {
   // Leaves
@@ -46,6 +48,18 @@ export const enum Op {
   Min,
   Max,
   If,
+  // Stored as lists too, though these have one operand or two
+  Log1p,
+  Expm1,
+  Softplus,
+  Erf,
+  Lgamma,
+  Polygamma,
+  Hypot,
+  LogSumExp,
+  // With data: Σ coefficient·argument, and a table or a function of the user's
+  Dot,
+  Call,
 }
 
 /**
@@ -57,6 +71,10 @@ export const enum Op {
  * | Variable, Parameter | its index                |                  |
  * | one or two operands | a node                   | the other node   |
  * | a list of operands  | an offset into `lists`   | how many         |
+ *
+ * A Dot or a Call has data too, whose place follows its operands in `lists`; `copyNode` takes them along. Its first
+ * operand is a constant that differs wherever the data do, so nodes with the same operator and equal operands are
+ * always equal. The other operands are its arguments.
  */
 export interface Graph {
   readonly op: Uint8Array;
@@ -64,6 +82,8 @@ export interface Graph {
   readonly second: Int32Array;
   readonly constants: Float64Array;
   readonly lists: Int32Array;
+  /** Absent if there is no Call. */
+  readonly externals?: readonly External[];
 }
 
 export function operandCount(graph: Graph, node: number): number {
@@ -74,6 +94,27 @@ export function operandCount(graph: Graph, node: number): number {
 export function operand(graph: Graph, node: number, position: number): number {
   if (graph.op[node] >= Op.Sum) return graph.lists[graph.first[node] + position];
   return position === 0 ? graph.first[node] : graph.second[node];
+}
+
+/** The operands, without the one that stands for a node's data. */
+export function argumentsOf(graph: Graph, node: number): number[] {
+  const skipped = graph.op[node] >= Op.Dot ? 1 : 0;
+  return Array.from({ length: operandCount(graph, node) - skipped }, (_, k) => operand(graph, node, k + skipped));
+}
+
+/** Of a Dot, where its coefficients begin in `constants`; of a Call, its place in `externals`. */
+export function dataOf(graph: Graph, node: number): number {
+  return graph.lists[graph.first[node] + graph.second[node]];
+}
+
+/** One for each argument of a Dot; all are finite. */
+export function coefficientsOf(graph: Graph, node: number): Float64Array {
+  const from = dataOf(graph, node);
+  return graph.constants.subarray(from, from + graph.second[node] - 1);
+}
+
+export function externalOf(graph: Graph, node: number): External {
+  return graph.externals![dataOf(graph, node)];
 }
 
 /** A copy of `array` with room for at least `length` elements. */
@@ -90,6 +131,7 @@ export class GraphBuilder {
   private second: Int32Array;
   private constants: Float64Array;
   private lists: Int32Array;
+  private externals: readonly External[] = [];
   private nodeCount = 0;
   private constantCount = 0;
   private listLength = 0;
@@ -118,19 +160,43 @@ export class GraphBuilder {
   }
 
   unary(op: Op, a: number): number {
-    return this.append(op, a, 0);
+    return op < Op.Sum ? this.append(op, a, 0) : this.list(op, [a]);
   }
 
   binary(op: Op, a: number, b: number): number {
-    return this.append(op, a, b);
+    return op < Op.Sum ? this.append(op, a, b) : this.list(op, [a, b]);
   }
 
   /** A node over `operands[from … to - 1]`. */
   list(op: Op, operands: ArrayLike<number>, from = 0, to = operands.length): number {
+    if (op >= Op.Dot) throw new Error('a node with data must be made by dot, call or copyNode');
     const offset = this.listLength;
     if (offset + to - from > this.lists.length) this.lists = grown(this.lists, offset + to - from);
     for (let k = from; k < to; k++) this.lists[this.listLength++] = operands[k];
     return this.append(op, offset, to - from);
+  }
+
+  /** Σ coefficients[k]·nodes[k]. Only a copy gives `tag`, its first operand. */
+  dot(coefficients: ArrayLike<number>, nodes: ArrayLike<number>, tag = this.constant(this.constantCount)): number {
+    const place = this.constantCount;
+    this.reserve(nodes.length);
+    this.constants.set(coefficients, place);
+    this.constantCount += nodes.length;
+    return this.withData(Op.Dot, tag, nodes, place);
+  }
+
+  call(external: External, nodes: ArrayLike<number>, tag?: number): number {
+    // A new array, since views share the old one.
+    if (!this.externals.includes(external)) this.externals = [...this.externals, external];
+    const place = this.externals.indexOf(external);
+    return this.withData(Op.Call, tag ?? this.constant(place), nodes, place);
+  }
+
+  /** Makes room for so many more constants and as many operands, which saves growing in steps. */
+  reserve(count: number): void {
+    const [constants, operands] = [this.constantCount + count, this.listLength + count];
+    if (constants > this.constants.length) this.constants = grown(this.constants, constants);
+    if (operands > this.lists.length) this.lists = grown(this.lists, operands);
   }
 
   /** The nodes so far. The builder may go on; the view does not change. */
@@ -141,7 +207,18 @@ export class GraphBuilder {
       second: this.second.subarray(0, this.nodeCount),
       constants: this.constants.subarray(0, this.constantCount),
       lists: this.lists.subarray(0, this.listLength),
+      ...(this.externals.length > 0 && { externals: this.externals }),
     };
+  }
+
+  private withData(op: Op, tag: number, nodes: ArrayLike<number>, place: number): number {
+    const offset = this.listLength;
+    this.reserve(nodes.length + 2);
+    this.listLength += nodes.length + 2;
+    this.lists[offset] = tag;
+    this.lists.set(nodes, offset + 1);
+    this.lists[this.listLength - 1] = place;
+    return this.append(op, offset, nodes.length + 1);
   }
 
   private append(op: Op, first: number, second: number): number {

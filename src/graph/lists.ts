@@ -18,6 +18,13 @@ export class IntList {
     this.data[this.length++] = value;
   }
 
+  /** Sets the length, for the caller to write the new elements. Gives `data`. */
+  resize(length: number): Int32Array {
+    if (length > this.data.length) this.data = grown(this.data, length);
+    this.length = length;
+    return this.data;
+  }
+
   /** The elements so far, without a copy. */
   view(): Int32Array {
     return this.data.subarray(0, this.length);
@@ -35,6 +42,13 @@ export class RealList {
   push(value: number): void {
     if (this.length === this.data.length) this.data = grown(this.data, 0);
     this.data[this.length++] = value;
+  }
+
+  /** Sets the length, for the caller to write the new elements. Gives `data`. */
+  resize(length: number): Float64Array {
+    if (length > this.data.length) this.data = grown(this.data, length);
+    this.length = length;
+    return this.data;
   }
 
   view(): Float64Array {

@@ -46,8 +46,9 @@ function kindOf({ graph, kind, value }: NodeAnalysis, node: number): Kind {
   const second = graph.second[node];
   if (op >= Op.Sum) {
     let highest = Kind.Literal;
-    for (let k = first; k < first + second; k++) highest = Math.max(highest, kind[graph.lists[k]]);
-    const keepsKind = op === Op.Sum || (op === Op.If && kind[graph.lists[first]] < Kind.Linear);
+    const { lists } = graph;
+    for (let k = first, end = first + second; k < end; k++) if (kind[lists[k]] > highest) highest = kind[lists[k]];
+    const keepsKind = op === Op.Sum || op === Op.Dot || (op === Op.If && kind[graph.lists[first]] < Kind.Linear);
     return keepsKind || highest < Kind.Linear ? highest : Kind.General;
   }
   const a = kind[first];
@@ -73,8 +74,9 @@ export function countUses(model: Pick<AlgebraicModel, 'graph' | 'rowNode' | 'obj
   for (let i = 0; i < model.rowNode.length; i++) use(model.rowNode[i]);
   for (let node = op.length - 1; node >= 0; node--) {
     if (uses[node] === 0 || op[node] < Op.Negate) continue;
-    if (op[node] >= Op.Sum) for (let k = 0; k < second[node]; k++) use(lists[first[node] + k]);
-    else {
+    if (op[node] >= Op.Sum) {
+      for (let k = first[node], end = k + second[node]; k < end; k++) if (uses[lists[k]] < 2) uses[lists[k]]++;
+    } else {
       use(first[node]);
       if (op[node] >= Op.Add) use(second[node]);
     }
@@ -82,10 +84,10 @@ export function countUses(model: Pick<AlgebraicModel, 'graph' | 'rowNode' | 'obj
   return uses;
 }
 
-/** Whether a node only adds its operands or scales one by a finite literal. */
+/** Whether a node only adds its arguments or scales them by finite literals. */
 export function isCombination({ graph, kind, value }: NodeAnalysis, node: number): boolean {
   const op = graph.op[node];
-  if (op === Op.Add || op === Op.Subtract || op === Op.Negate || op === Op.Sum) return true;
+  if (op === Op.Add || op === Op.Subtract || op === Op.Negate || op === Op.Sum || op === Op.Dot) return true;
   const a = graph.first[node];
   const b = graph.second[node];
   if (op === Op.Divide) return kind[b] === Kind.Literal && Number.isFinite(1 / value[b]);

@@ -65,7 +65,6 @@ export const enum Precedence {
   Comparison,
   Sum,
   Product,
-  Sign,
   Power,
   Atom,
 }

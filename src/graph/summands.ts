@@ -1,4 +1,4 @@
-import { Op, grown } from './graph.js';
+import { Op, dataOf, grown } from './graph.js';
 import { Kind, type NodeAnalysis } from './node-analysis.js';
 
 /**
@@ -40,7 +40,10 @@ export class Summands {
     const a = graph.first[node];
     const b = graph.second[node];
     if (op === Op.Sum) for (let k = a + b - 1; k >= a; k--) this.push(graph.lists[k], factor);
-    else if (op === Op.Multiply) {
+    else if (op === Op.Dot) {
+      const data = dataOf(graph, node) - 1;
+      for (let k = b - 1; k > 0; k--) this.push(graph.lists[a + k], factor * graph.constants[data + k]);
+    } else if (op === Op.Multiply) {
       const literalFirst = kind[a] === Kind.Literal;
       this.push(literalFirst ? b : a, factor * value[literalFirst ? a : b]);
     } else if (op === Op.Divide) this.push(a, factor / value[b]);

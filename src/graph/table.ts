@@ -6,6 +6,7 @@ import { Curvature } from './curvature.js';
 import { Op } from './graph.js';
 import { type Interval, powerRange, productRange, quotientRange, signOf, sizes, UNBOUNDED } from './intervals.js';
 import { type Calculus, type Derivative, type Operation, Precedence } from './operation.js';
+import { erf, lgamma, logAddExp, polygamma } from './special-functions.js';
 
 const { Affine, Concave, Convex } = Curvature;
 const NONNEGATIVE: Interval = [0, Infinity];
@@ -28,6 +29,10 @@ function connective(name: string, opcode: number, value: Operation['value']): Op
   return { name, precedence: Precedence.Logic, value, opcode, logic: 'connective' };
 }
 
+/** Where log Γ is least, and just below its value there. */
+const LGAMMA_TURN = 1.4616321449683622;
+const LGAMMA_LEAST = -0.12148629053585;
+
 const one: Derivative = (c) => c.one;
 const minusOne: Derivative = (c) => c.literal(-1);
 const inverseRoot = <F>(c: Calculus<F>, radicand: F): F => c.reciprocal(c.apply(Op.Sqrt, radicand));
@@ -36,6 +41,7 @@ const complement = <F>(c: Calculus<F>, a: F): F => c.multiply(c.subtract(c.one, 
 const inverseSquares = <F>(c: Calculus<F>, a: F, b: F): F => c.reciprocal(c.add(c.square(a), c.square(b)));
 const atUnit = (a: number): boolean => Math.abs(a) === 1;
 const atRootOfZero = (a: number, b: number): boolean => a === 0 && b < 2 && !Number.isInteger(b);
+const atOrigin = (a: number, b: number): boolean => a === 0 && b === 0;
 const hasNoPole = (a: Interval): boolean => Math.max(-a[0], a[1]) < Math.PI / 2;
 
 const PLUS: Operation = {
@@ -47,7 +53,7 @@ const PLUS: Operation = {
   behaviour: always(Affine, 1),
 };
 
-/** Leaves have no row. `applyNode` gives the value of a choice, which is no function of two numbers. */
+/** Leaves have no row. If, Dot and Call are no functions of two numbers, so `applyNode` gives their values. */
 export const OPERATIONS: Readonly<Record<number, Operation>> = {
   [Op.Negate]: unary('negate', (a) => -a, minusOne, { behaviour: always(Affine, -1), opcode: 16 }),
   [Op.Abs]: unary('abs', Math.abs, (c, _, a) => c.add(c.one, c.scaled(c.apply(Op.Less, a, c.zero), -2)), {
@@ -196,7 +202,7 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
       (c, _, a, b) => c.multiply(b, inverseSquares(c, a, b)),
       (c, _, a, b) => c.multiply(c.scaled(a, -1), inverseSquares(c, a, b)),
     ],
-    isSingular: (a, b) => a === 0 && b === 0,
+    isSingular: atOrigin,
     opcode: 48,
   },
   [Op.Remainder]: {
@@ -242,4 +248,66 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
     rough: true,
     opcode: 35,
   },
+
+  [Op.Log1p]: unary('log1p', Math.log1p, (c, _, a) => c.reciprocal(c.add(c.one, a)), {
+    domain: [-1, Infinity],
+    behaviour: always(Concave, 1),
+    spelling: 'o43 o0 n1 a',
+  }),
+  [Op.Expm1]: unary('expm1', Math.expm1, (c, _, a) => c.apply(Op.Exp, a), {
+    behaviour: always(Convex, 1),
+    spelling: 'o1 o44 a n1',
+  }),
+  [Op.Softplus]: unary(
+    'softplus',
+    (a) => logAddExp(a, 0),
+    (c, _, a) => c.apply(Op.Logistic, a),
+    { behaviour: always(Convex, 1), spelling: 'o43 o0 n1 o44 a' },
+  ),
+  [Op.Erf]: unary(
+    'erf',
+    erf,
+    (c, _, a) => c.scaled(c.apply(Op.Exp, c.scaled(c.square(a), -1)), 2 / Math.sqrt(Math.PI)),
+    {
+      behaviour: flattening,
+    },
+  ),
+  [Op.Lgamma]: unary('lgamma', lgamma, (c, _, a) => c.apply(Op.Polygamma, a, c.zero), {
+    domain: NONNEGATIVE,
+    range([low, high]) {
+      const ends = [lgamma(low), lgamma(high)];
+      return [low < LGAMMA_TURN && LGAMMA_TURN < high ? LGAMMA_LEAST : Math.min(...ends), Math.max(...ends)];
+    },
+    behaviour: ([low, high]) => ({ curvature: Convex, slope: signOf([low - LGAMMA_TURN, high - LGAMMA_TURN]) }),
+  }),
+  // Found only in derivatives. The second operand is the order.
+  [Op.Polygamma]: {
+    name: 'polygamma',
+    value: (a, b) => polygamma(Math.floor(b), a),
+    derivatives: [(c, _, a, b) => c.apply(Op.Polygamma, a, c.add(b, c.one)), (c) => c.zero],
+    rough: true,
+  },
+  [Op.Hypot]: {
+    name: 'hypot',
+    value: Math.hypot,
+    derivatives: [(c, v, a) => c.apply(Op.Divide, a, v), (c, v, _, b) => c.apply(Op.Divide, b, v)],
+    isSingular: atOrigin,
+    range: (a, b) => [Math.hypot(sizes(a)[0], sizes(b)[0]), Math.hypot(sizes(a)[1], sizes(b)[1])],
+    behaviour: (a, b) => ({ curvature: Convex, slope: signOf(a), secondSlope: signOf(b) }),
+    spelling: 'o39 o0 o5 a n2 o5 b n2',
+  },
+  [Op.LogSumExp]: {
+    name: 'logSumExp',
+    value: logAddExp,
+    derivatives: [
+      (c, _, a, b) => c.apply(Op.Logistic, c.subtract(a, b)),
+      (c, _, a, b) => c.apply(Op.Logistic, c.subtract(b, a)),
+    ],
+    range: 'monotone',
+    behaviour: always(Convex, 1),
+    spelling: 'o43 o0 o44 a o44 b',
+  },
+
+  [Op.Dot]: { name: 'dot', value: () => NaN },
+  [Op.Call]: { name: 'call', value: () => NaN },
 };

@@ -20,7 +20,7 @@ function slopeError(field: (x: Float64Array) => number[], x: Float64Array, j: nu
 
 test('values and derivatives of random expressions agree with the graph and with differences', () => {
   const property = fc.property(models, ([seed, size]) => {
-    const model = randomModel(seed, size);
+    const model = randomModel(seed, size, 'all');
     const problem = compile(model);
     const x = model.start;
     const weights = Array.from({ length: problem.m + 1 }, (_, i) => Math.cos(i + seed));
@@ -44,7 +44,7 @@ test('values and derivatives of random expressions agree with the graph and with
 
 test('refreshed parameters give what a fresh compilation gives, bit for bit', () => {
   const property = fc.property(models, ([seed, size]) => {
-    const model = randomModel(seed, size);
+    const model = randomModel(seed, size, 'all');
     const problem = compile(model);
     const lambda = new Array(problem.m).fill(0.5);
     const everything = (of) => [firstOrder(of, model.start), secondOrder(of, model.start, 1, lambda)];

@@ -4,6 +4,10 @@ import { createRandom } from '../../src/core/random.js';
 import type { SparsePattern } from '../../src/core/sparse.js';
 import { type AlgebraicModel, NO_NODE } from '../../src/graph/algebraic-model.js';
 import { GraphBuilder, Op } from '../../src/graph/graph.js';
+import { fitSpline } from '../../src/graph/spline.js';
+
+const GRID = Float64Array.of(-1, 0.1, 0.9);
+const TABLE = fitSpline('table', [GRID, GRID], Float64Array.of(0, 0.4, 0.1, -0.3, 0.2, 0.6, 0.5, 0, 0.2));
 
 /** A model of free variables whose first root is the objective and whose others are rows. */
 export function graphModel(n: number, write: (g: GraphBuilder, x: number[]) => number[], rest = {}): AlgebraicModel {
@@ -30,8 +34,15 @@ export function graphModel(n: number, write: (g: GraphBuilder, x: number[]) => n
   };
 }
 
-/** Every operator, with operands kept inside its domain, on a graph with much sharing and some long sums. */
-export function randomModel(seed: number, size: number): AlgebraicModel {
+/**
+ * Every operator, with operands kept inside its domain, on a graph with much sharing and some long sums.
+ * 'writable' adds those that an .nl file spells with others, and 'all' those that it lacks.
+ */
+export function randomModel(
+  seed: number,
+  size: number,
+  operators: 'basic' | 'writable' | 'all' = 'basic',
+): AlgebraicModel {
   const random = createRandom(seed);
   const pick = <T>(list: T[]) => list[Math.floor(random() * list.length)];
   const n = 1 + Math.floor(random() * 8);
@@ -59,6 +70,22 @@ export function randomModel(seed: number, size: number): AlgebraicModel {
       () => g.list(pick([Op.Min, Op.Max]), [any(), g.constant(random()), small()]),
       () => g.list(Op.If, [g.binary(pick([Op.And, Op.Or]), test(), g.unary(Op.Not, test())), any(), small()]),
     ];
+    const spelt = [
+      () => g.unary(pick([Op.Log1p, Op.Expm1, Op.Softplus]), small()),
+      () => g.binary(pick([Op.Hypot, Op.LogSumExp]), small(), positive()),
+      () => {
+        const terms = Array.from({ length: 1 + random() * 10 }, () => pick([any, () => pick(x)])());
+        return g.dot(
+          Float64Array.from(terms, () => random() - 0.5),
+          terms,
+        );
+      },
+    ];
+    const lacking = [
+      () => g.unary(pick([Op.Erf, Op.Lgamma]), positive()),
+      () => g.call(TABLE, [pick([any, number])(), small()]),
+    ];
+    if (operators !== 'basic') makers.push(...spelt, spelt[2], ...(operators === 'all' ? lacking : []));
     for (let k = 0; k < size; k++) pool.push(pick(makers)());
     return Array.from({ length: 1 + random() * 4 }, () => g.list(Op.Sum, [any(), any(), pick(pool)]));
   };

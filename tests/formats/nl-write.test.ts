@@ -14,7 +14,7 @@ function roundTrip(model) {
 
 test('a random model, written and read, has the same functions', () => {
   const property = fc.property(fc.nat(), fc.integer({ min: 1, max: 40 }), (seed, size) => {
-    const model = randomModel(seed, size);
+    const model = randomModel(seed, size, 'writable');
     model.integer.forEach((_, j) => (model.integer[j] = (seed >> j) & 1));
     const { copy, variableOrder, rowOrder } = roundTrip(model);
     const ordered = (values) => Array.from(variableOrder, (j) => values[j]);

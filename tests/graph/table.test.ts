@@ -9,7 +9,7 @@ import { OPERATIONS } from '../../src/graph/table.js';
 // Every claim of every row is checked at sampled points, so a new row is tested by being there.
 
 const rows = Object.entries(OPERATIONS)
-  .filter(([op]) => Number(op) !== Op.If)
+  .filter(([op]) => ![Op.If, Op.Dot, Op.Call].includes(Number(op)))
   .map(([, row]) => [row.name, row] as const);
 
 /** Derivatives worked out in plain numbers. */

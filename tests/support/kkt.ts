@@ -1,7 +1,8 @@
 import { expect } from 'vitest';
 import type { Point } from '../../src/core/problem.js';
 import { type AlgebraicModel, NO_NODE } from '../../src/graph/algebraic-model.js';
-import { Op, operand, operandCount } from '../../src/graph/graph.js';
+import { coefficientsOf, Op, operand, operandCount } from '../../src/graph/graph.js';
+import { erf, lgamma } from '../../src/graph/special-functions.js';
 
 // Shares no arithmetic with the solver: it evaluates the graph itself, and takes derivatives by differences.
 
@@ -46,6 +47,14 @@ const OPERATIONS: Record<number, (...operands: number[]) => number> = {
   [Op.Min]: Math.min,
   [Op.Max]: Math.max,
   [Op.If]: (condition, then, otherwise) => (condition !== 0 ? then : otherwise),
+  [Op.Log1p]: Math.log1p,
+  [Op.Expm1]: Math.expm1,
+  [Op.Softplus]: (a) => Math.log(1 + Math.exp(a)),
+  [Op.Hypot]: Math.hypot,
+  [Op.LogSumExp]: (a, b) => Math.log(Math.exp(a) + Math.exp(b)),
+  // These two are the solver's own, and are tested against published values.
+  [Op.Erf]: erf,
+  [Op.Lgamma]: lgamma,
 };
 
 /** The objective, in the user's sense, and the rows at x. */
@@ -56,7 +65,8 @@ export function evaluate(model: AlgebraicModel, x: ArrayLike<number>) {
   graph.op.forEach((op, node) => {
     const operands = [];
     for (let k = 0; k < operandCount(graph, node); k++) operands.push(values[operand(graph, node, k)]);
-    values[node] = op < Op.Negate ? leaves[op][graph.first[node]] : OPERATIONS[op](...operands);
+    if (op === Op.Dot) values[node] = coefficientsOf(graph, node).reduce((sum, c, k) => sum + c * operands[k + 1], 0);
+    else values[node] = op < Op.Negate ? leaves[op][graph.first[node]] : OPERATIONS[op](...operands);
   });
 
   const valueOf = (node: number) => (node === NO_NODE ? 0 : values[node]);

@@ -1,6 +1,6 @@
 // The composition rules of Boyd and Vandenberghe (2004, §3.2.4). A function counts as infinite outside its domain, so
 // whatever is proved convex or concave also has a convex domain.
-import { Op, operand, operandCount } from '../../graph/graph.js';
+import { coefficientsOf, Op, operand, operandCount } from '../../graph/graph.js';
 import { Kind, type NodeAnalysis } from '../../graph/node-analysis.js';
 import { OPERATIONS } from '../../graph/table.js';
 import type { Ranges } from '../ranges.js';
@@ -17,6 +17,11 @@ export function compose(
   const count = operandCount(graph, node);
   const a = operand(graph, node, 0);
   if (op === Op.If) return kind[a] === Kind.Literal ? known[operand(graph, node, value[a] ? 1 : 2)] : Curvature.Unknown;
+  if (op === Op.Dot) {
+    const add = (sum: Curvature, weight: number, k: number): Curvature =>
+      sum & scaled(known[operand(graph, node, k + 1)], weight);
+    return coefficientsOf(graph, node).reduce(add, Curvature.Affine);
+  }
 
   const b = operand(graph, node, count - 1);
   const { behaviour, behaviourIn } = OPERATIONS[op];

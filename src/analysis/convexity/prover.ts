@@ -1,5 +1,5 @@
 import type { AlgebraicModel } from '../../graph/algebraic-model.js';
-import { Op, operand, operandCount } from '../../graph/graph.js';
+import { coefficientsOf, Op, operand, operandCount } from '../../graph/graph.js';
 import { Kind, analyseNodes, countUses, isCombination } from '../../graph/node-analysis.js';
 import { compose } from './composition.js';
 import { Curvature, concaveIf, convexIf, scaled } from './curvature.js';
@@ -64,6 +64,7 @@ class Prover {
   private orderOfCombination(node: number): number {
     const { analysis, order } = this.facts;
     const op = analysis.graph.op[node];
+    if (op === Op.Dot && coefficientsOf(analysis.graph, node).some((weight) => weight < 0)) return 0;
     let least = op === Op.Negate || op === Op.Subtract ? 0 : Infinity;
     for (let k = 0; k < operandCount(analysis.graph, node); k++)
       least = Math.min(least, order[operand(analysis.graph, node, k)]);

@@ -1,7 +1,8 @@
 import { modelError } from '../../core/checks.js';
 import type { FlatSum } from '../../graph/flatten.js';
-import { Op, operand, operandCount } from '../../graph/graph.js';
+import { argumentsOf, coefficientsOf, Op } from '../../graph/graph.js';
 import { Kind, type NodeAnalysis } from '../../graph/node-analysis.js';
+import { nameOfOperation } from '../../graph/print.js';
 import { OPERATIONS } from '../../graph/table.js';
 
 /** A line as it is, a node as a number, or the complement ~node of a node as a condition. */
@@ -50,14 +51,22 @@ export class ExpressionWriter {
   }
 
   private spellNumber(node: number): Item[] {
-    const op = this.analysis.graph.op[node];
+    const { graph } = this.analysis;
+    const op = graph.op[node];
     const { opcode, spelling, logic, identity } = OPERATIONS[op];
     if (logic) return ['o35', ...this.spellLogic(node), 'n1', 'n0'];
-    const operands = this.operandsOf(node);
+    const operands = argumentsOf(graph, node);
     const [a, b, c] = operands;
     if (op === Op.If) return ['o35', ~a, b, c];
     if (op === Op.Sum) return [...sumLines(operands.length), ...operands];
+    if (op === Op.Dot) {
+      const weights = coefficientsOf(graph, node);
+      return [...sumLines(operands.length), ...operands.flatMap((term, k) => ['o2', `n${weights[k]}`, term])];
+    }
     if (spelling) return spelling.split(' ').map((line) => (line === 'a' ? a : line === 'b' ? b : line));
+    if (opcode === undefined) {
+      throw modelError(`The model uses ${nameOfOperation(graph, node)}, for which an .nl file has no operator.`);
+    }
     return [`o${opcode}`, ...(identity === undefined ? [] : [String(operands.length)]), ...operands];
   }
 
@@ -69,12 +78,7 @@ export class ExpressionWriter {
 
   private spellLogic(node: number): Item[] {
     const { opcode, logic } = OPERATIONS[this.analysis.graph.op[node]];
-    return [`o${opcode}`, ...this.operandsOf(node).map((a) => (logic === 'connective' ? ~a : a))];
-  }
-
-  private operandsOf(node: number): number[] {
-    const { graph } = this.analysis;
-    return Array.from({ length: operandCount(graph, node) }, (_, k) => operand(graph, node, k));
+    return [`o${opcode}`, ...argumentsOf(this.analysis.graph, node).map((a) => (logic === 'connective' ? ~a : a))];
   }
 }
 

@@ -1,0 +1,78 @@
+import type { SparseMatrix } from '../core/sparse.js';
+import { IntList, RealList } from '../graph/lists.js';
+import { PatternBuilder } from './pattern-builder.js';
+
+/**
+ * The lifted functions' Jacobian, a row at a time. A function without terms has a constant row, which is then the only
+ * copy of its coefficients; a dense matrix in a model makes millions of those. The others keep a linear part beside it.
+ */
+export class JacobianBuilder {
+  /** 1 for a function whose row is constant. */
+  readonly isConstant: Uint8Array;
+  /** By function; columns are in no order and may repeat. The row in hand is written at the end. */
+  readonly linearStart: Int32Array;
+  readonly linearColumn = new IntList();
+  readonly linearValue = new RealList();
+  /** The Jacobian entry of each linear coefficient, and of each input of each term. */
+  readonly linearEntry = new IntList();
+  readonly inputEntry = new IntList();
+  /** Pairs: the first entry of a run of those that change, and the one after its last. */
+  readonly changing = new IntList();
+  private readonly pattern: PatternBuilder;
+  private readonly value: RealList;
+
+  constructor(columns: number, functions: number, likelyEntries: number) {
+    this.isConstant = new Uint8Array(functions);
+    this.linearStart = new Int32Array(functions + 1);
+    this.pattern = new PatternBuilder(columns, functions, likelyEntries);
+    this.value = new RealList(likelyEntries);
+  }
+
+  addLinear(column: number, coefficient: number): void {
+    this.linearColumn.push(column);
+    this.linearValue.push(coefficient);
+  }
+
+  /** Ends function f. `inputs` lists those of all terms so far. */
+  endRow(f: number, inputs: IntList): void {
+    const from = this.linearStart[f];
+    // Terms without inputs hold only parameters, and add nothing to the row.
+    if (inputs.length === this.inputEntry.length) {
+      this.addConstantRow(from);
+      this.isConstant[f] = 1;
+      this.linearColumn.length = this.linearValue.length = from;
+    } else this.addChangingRow(from, inputs);
+    this.linearStart[f + 1] = this.linearColumn.length;
+  }
+
+  /** Call after the last row. */
+  matrix(): SparseMatrix {
+    this.value.resize(this.pattern.column.length);
+    const { start, column } = this.pattern.pattern();
+    return { start, column, value: this.value.view() };
+  }
+
+  private addConstantRow(from: number): void {
+    const { pattern } = this;
+    const { data: columns, length: to } = this.linearColumn;
+    const coefficients = this.linearValue.data;
+    const shift = pattern.column.length - from;
+    const inOrder = pattern.addRow(columns, from, to);
+    const entries = this.value.resize(pattern.column.length);
+    if (inOrder) for (let k = from; k < to; k++) entries[shift + k] = coefficients[k];
+    else for (let k = from; k < to; k++) entries[pattern.entryOf(columns[k])] += coefficients[k];
+  }
+
+  private addChangingRow(from: number, inputs: IntList): void {
+    const { pattern, linearColumn, inputEntry, changing } = this;
+    const first = pattern.column.length;
+    for (let k = inputEntry.length; k < inputs.length; k++) pattern.add(inputs.data[k]);
+    for (let k = from; k < linearColumn.length; k++) pattern.add(linearColumn.data[k]);
+    pattern.endRow();
+    for (let k = inputEntry.length; k < inputs.length; k++) inputEntry.push(pattern.entryOf(inputs.data[k]));
+    for (let k = from; k < linearColumn.length; k++) this.linearEntry.push(pattern.entryOf(linearColumn.data[k]));
+    if (changing.length > 0 && changing.data[changing.length - 1] === first) changing.length--;
+    else changing.push(first);
+    changing.push(pattern.column.length);
+  }
+}
