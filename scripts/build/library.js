@@ -1,11 +1,10 @@
-// Builds the library: ES modules for Node and for browsers in dist/lib, and their declarations in dist/types.
+// Builds the library: ES modules for Node, browsers and servers' bundles in dist/lib, and their declarations in dist/types.
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { build } from 'esbuild';
 import { writeDeclarations } from './library/declarations.js';
+import { buildForServers, standIns } from './library/server.js';
 
 const ENTRY = 'src/index.ts';
-const EMBEDDED_HIGHS = resolve('scripts/build/library/embedded-highs.js');
 
 // What is imported on demand stays in a chunk of its own.
 const common = {
@@ -21,9 +20,6 @@ const common = {
 const forBrowsers = {
   name: 'for-browsers',
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^highs$/ }, ({ importer }) =>
-      importer === EMBEDDED_HIGHS ? undefined : { path: EMBEDDED_HIGHS },
-    );
     onResolve({ filter: /^(node:.*|worker_threads|child_process|os)$/ }, ({ path, importer }) =>
       importer.includes('node_modules') ? { path, namespace: 'absent' } : undefined,
     );
@@ -40,10 +36,14 @@ await Promise.all([
     ...common,
     entryPoints: { browser: ENTRY },
     platform: 'browser',
-    plugins: [forBrowsers],
+    plugins: [standIns({ highs: 'embedded-highs.js' }), forBrowsers],
     loader: { '.wasm': 'binary' },
   }),
+  buildForServers(ENTRY, common),
 ]);
 const licences = ['highs', 'workerpool'].map((name) => `${name}:\n\n${readFileSync(`node_modules/${name}/LICENSE`)}`);
-writeFileSync('dist/lib/LICENSES.txt', `The build for browsers includes\n\n${licences.join('\n')}`);
+writeFileSync(
+  'dist/lib/LICENSES.txt',
+  `The builds for browsers and for servers' bundles include\n\n${licences.join('\n')}`,
+);
 writeDeclarations(ENTRY);

@@ -1,4 +1,4 @@
-// Stands in for the package "highs" in browsers. It carries its WebAssembly, which not every bundler would copy.
+// Stands in for the package "highs" in bundles. It carries its WebAssembly, which not every bundler would copy.
 import load from 'highs';
 import binary from 'highs/runtime';
 
