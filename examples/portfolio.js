@@ -1,5 +1,5 @@
 // Traces the efficient frontier of a long-only portfolio, by re-solving for a rising target return.
-import { dot, Model, mul, sqrt, sum } from 'karush';
+import { Model, quadForm, sqrt } from 'karush';
 
 const assets = ['bonds', 'property', 'equities', 'commodities'];
 const returns = [0.03, 0.06, 0.09, 0.05];
@@ -11,20 +11,19 @@ const covariance = [
 ];
 
 const model = new Model();
-const weights = assets.map((name) => model.addVariable(name, { lower: 0, upper: 0.7 }));
+const weights = model.addVariables('weight', assets.length, { lower: 0, upper: 0.7 });
 const target = model.addParameter('target', 0.04);
-
-const variance = sum(covariance, (row, i) => mul(weights[i], dot(row, weights)));
+const variance = quadForm(weights, covariance);
 model.minimize(variance);
 model.subjectTo`budget: sum(${weights}) = 1`;
-const goal = model.subjectTo`goal: dot(${returns}, ${weights}) >= ${target}`;
+const goal = model.subjectTo`goal: ${returns} @ ${weights} >= ${target}`;
 
 const solver = await model.compile({ outlev: 'none' });
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
 for (const level of [0.04, 0.05, 0.06, 0.07, 0.08]) {
   target.value = level;
   const result = solver.solve();
-  const holdings = weights.map((weight) => `${weight.name} ${percent(result.value(weight))}`).join(', ');
-  console.log(`return ${percent(level)}: ${result.status}, risk ${percent(result.value(sqrt(variance)))}, ${holdings}`);
-  console.log(`  variance rises by ${result.dual(goal).toFixed(2)} per unit of extra return`);
+  const holdings = result.value(weights).map((weight, i) => `${assets[i]} ${percent(weight)}`);
+  console.log(`return ${percent(level)}: ${result.status}, risk ${percent(result.value(sqrt(variance)))}`);
+  console.log(`  ${holdings.join(', ')}; the variance rises by ${result.dual(goal).toFixed(2)} per unit of return`);
 }

@@ -1,8 +1,10 @@
 // The public API. Everything here is frozen once released.
+import type { Controls } from './options/controls.js';
+
 export { Model } from './api/model.js';
-export { CallbackModel, type CallbackDefinition } from './api/callback-model.js';
+export { CallbackModel, type CallbackDefinition, type ConstraintBounds } from './api/callback-model.js';
 export { minimize, type MinimizeOptions } from './api/minimize.js';
-export { readModel, writeNl } from './api/files.js';
+export { readModel, writeNl, type FileData, type ReadOptions } from './api/files.js';
 export { solveBatch, type BatchJob } from './api/batch.js';
 export { Controls } from './options/controls.js';
 export { parseOptions } from './formats/option-file.js';
@@ -10,16 +12,32 @@ export { KarushError } from './core/errors.js';
 
 export { expr } from './modelling/template.js';
 export * from './modelling/functions.js';
-export { between, complements, eq, ge, ifElse, le, type Relation } from './modelling/relations.js';
+export { sumBy } from './modelling/reductions.js';
+export { between, complements, eq, ge, ifElse, le, type Relate, type Relation } from './modelling/relations.js';
+export { keyed, type Keyed } from './modelling/keyed.js';
+export { cross } from './modelling/keys.js';
+export { sparse, type SparseMatrix } from './modelling/sparse.js';
+export { defineFunction, type FunctionOptions, interpolate } from './modelling/external-functions.js';
 
-export type { Constraint, Expression, Parameter, Variable } from './modelling/handles.js';
-export type { VariableOptions } from './modelling/declarations.js';
+export type { Constraint, Expression, Formula, Parameter, Variable } from './modelling/handles.js';
+export type { Grid, PerElement, PerKey, VariableOptions } from './modelling/declarations.js';
+export type { Broadcast, Deeper, Elementwise, Many, Scalar, Shaped } from './modelling/shapes.js';
+export type { Matrix, Product, Vector } from './modelling/matrices.js';
+export type { TemplateValue } from './modelling/template.js';
+export type { Dynamics } from './modelling/dynamics.js';
+export type { DynamicsDefinition, SignalOptions, StateOptions } from './modelling/dynamics-definition.js';
+export type { CallbackMatrix } from './api/callback-problem.js';
+export type { Pattern } from './api/callback-patterns.js';
+export type { WrittenNl } from './formats/nl/write.js';
 export type { Options } from './options/settings.js';
 export type { Progress, SolveOptions } from './api/options.js';
-export type { Solver } from './api/solver.js';
+export type { ResolveOptions, Solver } from './api/solver.js';
 export type { Result, Sensitivity } from './api/result.js';
-export type { LocalOptimum } from './core/result.js';
-export type { Status } from './core/status.js';
-export type { Diagnosis, Finding } from './diagnose/diagnosis.js';
+export type { LocalOptimum, Search } from './core/result.js';
+export type { Counts, Phase } from './core/monitor.js';
+export type { Code, Status } from './core/status.js';
+export type { Advice, Diagnosis, Finding } from './diagnose/diagnosis.js';
 export type { BatchProgress, BatchSettings } from './batch/batch.js';
 export type { BatchRecord, ParameterValues } from './batch/job.js';
+/** A control's name or number. */
+export type ControlKey = Parameters<Controls['getParam']>[0];

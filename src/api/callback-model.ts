@@ -92,6 +92,7 @@ function checkDefinition(definition: CallbackDefinition): void {
 /** A model with the same names, bounds and starts, and no functions. */
 function frameOf({ variables, constraintBounds = [], maximize }: CallbackDefinition): ModelBuilder {
   const frame = new ModelBuilder();
+  frame.draft.isFrame = true;
   checkedList(variables, 'variables');
   checkedList(constraintBounds, 'constraintBounds');
   for (const [j, variable] of variables.entries()) {

@@ -5,7 +5,7 @@ import { withDifferences } from '../transform/finite-differences.js';
 import { copyVector, denseLayout, type Layout, type Pattern, sparseLayout } from './callback-patterns.js';
 
 /** An array of rows if the matrix has no pattern; otherwise one number for each position of the pattern. */
-type Matrix = ArrayLike<number> | ArrayLike<ArrayLike<number>>;
+export type CallbackMatrix = ArrayLike<number> | ArrayLike<ArrayLike<number>>;
 
 /**
  * The functions of a model. The arrays they are given are valid only during the call, and what they return is copied at
@@ -16,11 +16,11 @@ export interface Callbacks {
   gradient?: (x: Float64Array) => ArrayLike<number>;
   /** The value of every constraint. */
   constraints?: (x: Float64Array) => ArrayLike<number>;
-  jacobian?: (x: Float64Array) => Matrix;
+  jacobian?: (x: Float64Array) => CallbackMatrix;
   /** Dense by default. Even with no `jacobian`, a pattern saves evaluations. */
   jacobianPattern?: Pattern;
   /** The Hessian of weight·objective + Σ multipliers[i]·constraints[i]. */
-  hessian?: (x: Float64Array, weight: number, multipliers: Float64Array) => Matrix;
+  hessian?: (x: Float64Array, weight: number, multipliers: Float64Array) => CallbackMatrix;
   /** One triangle of the Hessian. Dense by default. */
   hessianPattern?: Pattern;
   /** That Hessian times `vector`. */

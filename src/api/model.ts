@@ -1,4 +1,5 @@
 import { compile } from '../autodiff/compile.js';
+import { type UserFunction, userFunctionsOf } from '../graph/externals.js';
 import { ModelBuilder } from '../modelling/builder.js';
 import type { SolveOptions } from './options.js';
 import type { Result } from './result.js';
@@ -17,7 +18,7 @@ import type { Source } from './source.js';
 export class Model extends ModelBuilder {
   readonly #source: Source = {
     draft: this.draft,
-    complete: (options) => ({ options, notes: [] }),
+    complete: (options) => ({ options, notes: userFunctionsOf(this.draft.graph.view()).map(noteOn) }),
     subjectOf(model) {
       const problem = compile(model);
       return { problem, model, refreshParameters: problem.refreshParameters };
@@ -33,4 +34,10 @@ export class Model extends ModelBuilder {
   compile(options: SolveOptions = {}): Promise<Solver> {
     return compileSource(this.#source, options);
   }
+}
+
+function noteOn({ name, gradient, hessian }: UserFunction): string {
+  const missing = [gradient ? [] : 'first', hessian ? [] : 'second'].flat().join(' and ');
+  const differences = missing && ` Its ${missing} derivatives come from differences.`;
+  return `${name} is a JavaScript function, so the solve stays on this thread and nothing is proved of it.${differences}`;
 }

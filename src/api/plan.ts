@@ -10,6 +10,7 @@ import { History } from '../report/history.js';
 import { createLog } from '../report/log.js';
 import { monitorFor } from '../solve/session.js';
 import { type Hooks, progressOf } from './options.js';
+import { repeatedNames } from './repeated-names.js';
 import { Result } from './result.js';
 import type { LiveSubject, Source } from './source.js';
 
@@ -41,7 +42,8 @@ export class Plan {
     this.notes = notes;
     this.settings = resolveSettings(options);
     this.revision = source.draft.revision;
-    this.snapshot = source.draft.snapshot();
+    this.snapshot = source.draft.localSnapshot();
+    this.warnings.push(...repeatedNames(this.snapshot.names));
     this.subject = source.subjectOf(this.snapshot, this.settings, () => {
       if (this.monitor) this.monitor.counts.functionEvaluations++;
     });

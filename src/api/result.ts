@@ -2,17 +2,23 @@ import { evaluateGraph } from '../autodiff/evaluate.js';
 import type { Result as PlainResult } from '../core/result.js';
 import type { Diagnosis } from '../diagnose/diagnosis.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
-import { describe, isList, modelError } from '../core/checks.js';
+import { describe, modelError } from '../core/checks.js';
 import { Op } from '../graph/graph.js';
 import {
   checkedExpression,
   checkOwner,
   Constraint,
   type Expression,
+  Formula,
+  nameOfHandle,
   Parameter,
   Variable,
 } from '../modelling/handles.js';
-import { subgraph } from '../graph/subgraph.js';
+import { leavesOf, mapLeaves } from '../modelling/collections.js';
+import { Dynamics } from '../modelling/dynamics.js';
+import type { Many, Shaped } from '../modelling/shapes.js';
+import { resultJson } from '../report/json.js';
+import { partUnder } from '../graph/subgraph.js';
 import type { Settings } from '../options/settings.js';
 import type { History } from '../report/history.js';
 import { analyseSensitivity, type Sensitivity as Analysis } from '../solve/sensitivity.js';
@@ -62,30 +68,41 @@ export class Result extends Fields {
   /** The value of a variable, of any expression (even one written after the solve), or of a constraint's body. */
   value(of: Expression | Constraint): number;
   value(of: readonly (Expression | Constraint)[]): number[];
-  value(of: readonly (readonly (Expression | Constraint)[])[]): number[][];
+  /** Each quantity of a system of differential equations, as a function of time. */
+  value<S extends string, U extends string>(of: Dynamics<S, U>): Record<S | U, (time: number) => number>;
+  /** Arrays and keyed collections give their values in the same shape. */
+  value<A extends Many<Expression | Constraint>>(of: A): Shaped<A, number>;
   value(of: unknown): unknown {
-    if (isList(of)) return Array.from(of, (item) => this.value(item as Expression));
-    if (of instanceof Variable) return this.x[this.#indexOf(of, this.x)];
-    if (of instanceof Constraint) return this.constraints[this.#indexOf(of, this.constraints)];
-    return this.#evaluate(checkedExpression(of, 'The argument of value'));
+    if (of instanceof Dynamics) return of.trajectories((expression) => this.value(expression));
+    const isCompound = (item: unknown): item is Formula => item instanceof Formula && !(item instanceof Variable);
+    let valueOf: ((formula: Formula) => number) | undefined;
+    return mapLeaves(of, (item: unknown) => {
+      if (item instanceof Variable) return this.x[this.#indexOf(item, this.x)];
+      if (item instanceof Constraint) return this.constraints[this.#indexOf(item, this.constraints)];
+      const expression = checkedExpression(item, 'The argument of value');
+      if (typeof expression === 'number') return expression;
+      return (valueOf ??= this.#evaluate(leavesOf(of).filter(isCompound)))(expression);
+    });
   }
 
   /** The change of the optimal objective per unit rise of the constraint's active bound, in either sense. */
   dual(constraint: Constraint): number;
-  dual(constraints: readonly Constraint[]): number[];
+  dual<A extends Many<Constraint>>(constraints: A): Shaped<A, number>;
   dual(of: unknown): unknown {
-    if (isList(of)) return Array.from(of, (item) => this.dual(item as Constraint));
-    if (of instanceof Constraint) return this.duals[this.#indexOf(of, this.duals)];
-    throw modelError(`dual takes a constraint, as subjectTo returns it, not ${describe(of)}.`);
+    return mapLeaves(of, (item: unknown) => {
+      if (item instanceof Constraint) return this.duals[this.#indexOf(item, this.duals)];
+      throw modelError(`dual takes a constraint, as subjectTo returns it, not ${describe(item)}.`);
+    });
   }
 
   /** The change of the optimal objective per unit rise of the variable's active bound, in either sense. */
   reducedCost(variable: Variable): number;
-  reducedCost(variables: readonly Variable[]): number[];
+  reducedCost<A extends Many<Variable>>(variables: A): Shaped<A, number>;
   reducedCost(of: unknown): unknown {
-    if (isList(of)) return Array.from(of, (item) => this.reducedCost(item as Variable));
-    if (of instanceof Variable) return this.reducedCosts[this.#indexOf(of, this.x)];
-    throw modelError(`reducedCost takes a variable, not ${describe(of)}.`);
+    return mapLeaves(of, (item: unknown) => {
+      if (item instanceof Variable) return this.reducedCosts[this.#indexOf(item, this.x)];
+      throw modelError(`reducedCost takes a variable, not ${describe(item)}.`);
+    });
   }
 
   /** The derivatives of the optimum with respect to a parameter. One factorisation serves every parameter. */
@@ -106,21 +123,28 @@ export class Result extends Fields {
     return renderReport({ title, subject, result: this, diagnosis: this.diagnosis, history, settings });
   }
 
+  /** What `JSON.stringify` writes, as the command's `--json` does: plain arrays, and the names that go with them. */
+  toJSON(): Record<string, unknown> {
+    return JSON.parse(resultJson(this, { names: this.#record.snapshot.names }));
+  }
+
   #indexOf(handle: Handle, solved: Float64Array): number {
     checkOwner(this.#record.source.draft, handle);
     if (handle.index < solved.length) return handle.index;
-    throw modelError(`This result has no ${handle.toString()}, which was added after the solve.`);
+    throw modelError(`This result has no ${nameOfHandle(handle)}, which was added after the solve.`);
   }
 
-  #evaluate(expression: Expression): number {
-    if (typeof expression === 'number') return expression;
+  /** Works out all the formulas at once, as they may share much. */
+  #evaluate(formulas: readonly Formula[]): (formula: Formula) => number {
     const { source, snapshot } = this.#record;
-    checkOwner(source.draft, expression);
-    const graph = subgraph(source.draft.graph.view(), expression.node);
+    for (const formula of formulas) checkOwner(source.draft, formula);
+    const roots = formulas.map(({ node }) => node);
+    const { graph, placeOf } = partUnder(source.draft.graph.view(), roots);
     const isNew = (op: number, node: number): boolean =>
       (op === Op.Variable && graph.first[node] >= this.x.length) ||
       (op === Op.Parameter && graph.first[node] >= snapshot.parameters.length);
     if (graph.op.some(isNew)) throw modelError('The formula uses a variable or parameter added after the solve.');
-    return evaluateGraph(graph, this.x, snapshot.parameters)[graph.op.length - 1];
+    const values = evaluateGraph(graph, this.x, snapshot.parameters);
+    return ({ node }) => values[placeOf(node)];
   }
 }

@@ -1,6 +1,7 @@
 import type { Start } from '../core/problem.js';
 import { runAsync, runSync } from '../core/task.js';
 import { allFinite } from '../core/vector.js';
+import { userFunctionsOf } from '../graph/externals.js';
 import { loadKernels } from '../linalg/kernels.js';
 import { solveAsync } from '../threads/dispatch.js';
 import { prepare, type Session, startOf } from '../solve/session.js';
@@ -87,5 +88,10 @@ export async function solveSource(source: Source, options: SolveOptions): Promis
   const { monitor, finish } = plan.begin(hooks);
   // The diagnosis and sensitivities factorise here, even if the solve runs on other threads.
   await loadKernels();
-  return runAsync(finish(await solveAsync(plan.subject, startOf(plan.snapshot), plan.settings, monitor)));
+  const { subject, snapshot, settings } = plan;
+  const staysHere = userFunctionsOf(snapshot.graph).length > 0;
+  const solving = staysHere
+    ? runAsync((await prepare(subject, settings)).solve(startOf(snapshot), monitor))
+    : solveAsync(subject, startOf(snapshot), settings, monitor);
+  return runAsync(finish(await solving));
 }

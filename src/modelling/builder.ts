@@ -1,16 +1,20 @@
-import { checkedList, checkedName, checkedNumber, checkFields, describe, modelError } from '../core/checks.js';
+import { checkedName, checkedNumber, checkFields, describe, modelError } from '../core/checks.js';
+import { assign } from './assign.js';
+import { isCollection, mapLeaves } from './collections.js';
 import {
   checkedDeclaration,
   checkedElements,
-  checkedShape,
   type Declaration,
   declareVariable,
-  type PerCell,
+  type Grid,
   type PerElement,
+  type PerKey,
   VARIABLE_FIELDS,
   type VariableOptions,
 } from './declarations.js';
 import { Draft } from './draft.js';
+import { checkDefinition, type DynamicsDefinition } from './dynamics-definition.js';
+import { Dynamics } from './dynamics.js';
 import {
   checkedExpression,
   checkOwner,
@@ -20,8 +24,12 @@ import {
   Parameter,
   type Variable,
 } from './handles.js';
+import { indexOf } from './indices.js';
+import { INSPECT, Keyed } from './keyed.js';
 import { Relation } from './relations.js';
+import type { Many, Shaped } from './shapes.js';
 import { expr, isTemplate, namedRelation, type TemplateValue } from './template.js';
+import { modelText } from './text.js';
 
 /** Collects variables, parameters, an objective and constraints. */
 export class ModelBuilder {
@@ -46,25 +54,28 @@ export class ModelBuilder {
    * @example const x = model.addVariables('x', 3, { lower: 0, upper: [4, 5, 6], start: (i) => i });
    */
   addVariables(name: string, count: number, options?: VariableOptions<PerElement>): Variable[];
-  /** A table of variables, named `name[0,0]`, `name[0,1]`, …, as an array of rows. */
-  addVariables(name: string, shape: readonly [number, number], options?: VariableOptions<PerCell>): Variable[][];
-  addVariables(
+  /** Nested arrays of variables, of any shape. A table is an array of rows, named `name[0,0]`, `name[0,1]`, … */
+  addVariables<const Shape extends readonly number[]>(
     name: string,
-    size: number | readonly [number, number],
-    options: VariableOptions<PerElement | PerCell> = {},
-  ): Variable[] | Variable[][] {
+    shape: Shape,
+    options?: VariableOptions<PerElement>,
+  ): Grid<Shape, Variable>;
+  /**
+   * A variable for each key, or for each key of some keyed data. Numbers as keys go in a Set.
+   *
+   * @example const open = model.addVariables('open', ['Leeds', 'York'], { type: 'binary' });
+   */
+  addVariables<K>(name: string, keys: Keyed<K, unknown>, options?: VariableOptions<PerKey<K>>): Keyed<K, Variable>;
+  addVariables<K>(name: string, keys: Iterable<K>, options?: VariableOptions<PerKey<K>>): Keyed<K, Variable>;
+  addVariables(name: string, over: unknown, options: VariableOptions<unknown> = {}): unknown {
     checkFields(options, `The options of ${checkedName(name, 'variable')}`, VARIABLE_FIELDS);
-    const shape = checkedShape(name, size);
-    const variables = checkedElements(name, shape, options).map((declaration) => this.declare(declaration));
-    if (shape.length === 1) return variables;
-    return Array.from({ length: shape[0] }, (_, i) => variables.slice(i * shape[1], (i + 1) * shape[1]));
+    const index = indexOf(name, over);
+    return index.arrange(checkedElements(name, index, options).map((declaration) => this.declare(declaration)));
   }
 
   /** A number that can be changed after compiling, and that a sensitivity can be taken to. */
   addParameter(name: string, value: number): Parameter {
-    checkedNumber(value, 'The value', checkedName(name, 'parameter'));
-    // A batch refers to parameters by name.
-    if (this.parameterNames.has(name)) throw modelError(`The model already has a parameter named ${name}.`);
+    this.checkParameter(checkedName(name, 'parameter'), value);
     this.parameterNames.add(name);
 
     const { draft } = this;
@@ -74,10 +85,64 @@ export class ModelBuilder {
   }
 
   /** An array of parameters, named `name[0]`, `name[1]`, … */
-  addParameters(name: string, values: ArrayLike<number>): Parameter[] {
-    const list = checkedList(values, `The values of ${checkedName(name, 'parameter')}`);
-    const numbers = Array.from(list, (value, i) => checkedNumber(value, 'The value', `${name}[${i}]`));
-    return numbers.map((value, i) => this.addParameter(`${name}[${i}]`, value));
+  addParameters(name: string, values: ArrayLike<number>): Parameter[];
+  /** Parameters in the shape of a matrix, of deeper arrays or of keyed values. */
+  addParameters<A extends Many<number>>(name: string, values: A): Shaped<A, Parameter>;
+  addParameters(name: string, values: unknown): unknown {
+    checkedName(name, 'parameter');
+    if (!isCollection(values)) {
+      throw modelError(`The values of ${name} must be an array or keyed(…), not ${describe(values)}.`);
+    }
+    const names = new Set<string>();
+    mapLeaves(values, (value, path) => {
+      this.checkParameter(`${name}[${path}]`, value, names);
+      names.add(`${name}[${path}]`);
+    });
+    return named(
+      name,
+      mapLeaves(values, (value, path) => this.addParameter(`${name}[${path}]`, value)),
+    );
+  }
+
+  /**
+   * Adds the variables and equations of a system of differential equations, by collocation.
+   *
+   * @example
+   * const car = model.addDynamics('car', {
+   *   duration: 10,
+   *   intervals: 20,
+   *   states: { position: { initial: 0, final: 1 }, speed: { initial: 0 } },
+   *   controls: { push: { lower: -1, upper: 1 } },
+   *   rates: ({ speed, push }) => ({ position: speed, speed: push }),
+   * });
+   */
+  addDynamics<S extends string, C extends string = never, A extends string = never>(
+    name: string,
+    definition: DynamicsDefinition<S, C, A>,
+  ): Dynamics<S, C | A> {
+    checkDefinition(checkedName(name, 'system'), definition);
+    const [n, m] = [this.variables.length, this.constraints.length];
+    try {
+      return new Dynamics(this, name, definition);
+    } catch (error) {
+      // The rates can be checked only once the variables exist, which must not stay without their equations.
+      this.draft.truncate(n, m);
+      (this.variables as Variable[]).length = n;
+      (this.constraints as Constraint[]).length = m;
+      throw error;
+    }
+  }
+
+  /**
+   * Assigns fields of many variables, parameters or constraints at once. The values broadcast to their shape.
+   *
+   * @example model.set(covariance, { value: estimate });
+   */
+  set(variables: Many<Variable>, fields: { lower?: Many<number>; upper?: Many<number>; start?: Many<number> }): void;
+  set(parameters: Many<Parameter>, fields: { value: Many<number> }): void;
+  set(constraints: Many<Constraint>, fields: { lower?: Many<number>; upper?: Many<number> }): void;
+  set(handles: unknown, fields: object): void {
+    assign(this.draft, handles, fields);
   }
 
   /**
@@ -103,13 +168,40 @@ export class ModelBuilder {
    *
    * @example model.subjectTo`limit[${i}]: 0 <= ${x[i]} * ${y} <= 1`;
    */
-  subjectTo(strings: TemplateStringsArray, ...values: TemplateValue[]): Constraint;
+  subjectTo(strings: TemplateStringsArray, ...values: (TemplateValue | object)[]): Constraint;
+  /** A template over arrays or keys adds a family, whose type TypeScript must be told: subjectTo<Constraint[]>`…`. */
+  subjectTo<T extends Many<Constraint>>(strings: TemplateStringsArray, ...values: (TemplateValue | object)[]): T;
   /** @example model.subjectTo('budget', le(dot(price, x), 100)); */
   subjectTo(name: string, relation: Relation): Constraint;
   subjectTo(relation: Relation): Constraint;
-  subjectTo(first: TemplateStringsArray | string | Relation, ...rest: unknown[]): Constraint {
-    if (isTemplate(first)) return this.addConstraint(...namedRelation(first, rest));
-    return rest.length === 0 ? this.addConstraint(undefined, first) : this.addConstraint(first, rest[0]);
+  /**
+   * Adds a family of constraints, in the shape of the relations and named `name[0]`, `name[1]`, …
+   *
+   * @example const limits = model.subjectTo('limit', le(matmul(usage, x), stock));
+   */
+  subjectTo<A extends Many<Relation>>(name: string, relations: A): Shaped<A, Constraint>;
+  subjectTo<A extends Many<Relation>>(relations: A): Shaped<A, Constraint>;
+  subjectTo(first: unknown, ...rest: unknown[]): unknown {
+    if (isTemplate(first)) return this.addConstraints(...namedRelation(first, rest));
+    return rest.length === 0 ? this.addConstraints(undefined, first) : this.addConstraints(first, rest[0]);
+  }
+
+  /** The model as mathematics, with long sums and large families shortened. */
+  toString(): string {
+    return modelText(this.draft);
+  }
+
+  /** @internal */
+  [INSPECT](): string {
+    return this.toString();
+  }
+
+  /** A batch refers to parameters by name, so no two may share one. */
+  private checkParameter(name: string, value: unknown, alsoTaken?: ReadonlySet<string>): void {
+    checkedNumber(value, 'The value', name);
+    if (this.parameterNames.has(name) || alsoTaken?.has(name)) {
+      throw modelError(`The model already has a parameter named ${name}.`);
+    }
   }
 
   private declare(declaration: Declaration): Variable {
@@ -118,28 +210,46 @@ export class ModelBuilder {
 
   private setObjective(maximize: boolean, given: unknown, values: TemplateValue[]): void {
     const { draft } = this;
-    const objective = isTemplate(given) ? expr(given, ...values) : checkedExpression(given, 'The objective');
+    const objective = checkedExpression(isTemplate(given) ? expr(given, ...values) : given, 'The objective');
     draft.objectiveNode = nodeOf(draft, objective);
     draft.imported = { ...draft.imported, objectiveLinear: undefined };
     draft.maximize = maximize;
     draft.revision++;
   }
 
-  private addConstraint(givenName: unknown, relation: unknown): Constraint {
-    const { draft } = this;
-    const row = draft.rowNode.length;
-    const name = givenName === undefined ? `c[${row}]` : checkedName(givenName, 'constraint');
+  private addConstraints(givenName: unknown, relations: unknown): unknown {
+    const name = givenName === undefined ? undefined : checkedName(givenName, 'constraint');
+    let row = this.draft.rowNode.length;
+    // All are checked before any is added.
+    const rows = mapLeaves(relations, (relation, path) =>
+      this.checkedRow(name === undefined ? `c[${row++}]` : path.length === 0 ? name : `${name}[${path}]`, relation),
+    );
+    return named(
+      name,
+      mapLeaves(rows, (checked: Row) => this.addRow(checked)),
+    );
+  }
+
+  private checkedRow(name: string, relation: unknown): Row {
     if (!(relation instanceof Relation)) {
       throw modelError(
-        `subjectTo needs a relation such as le(a, b), not ${describe(relation)}. ` +
+        `For ${name}, subjectTo needs a relation such as le(a, b), not ${describe(relation)}. ` +
           'A template goes directly after it, with no brackets: model.subjectTo`…`.',
       );
     }
-    const lower = checkedNumber(relation.lower, 'The lower bound', name, -Infinity);
-    const upper = checkedNumber(relation.upper, 'The upper bound', name, Infinity);
-    const node = nodeOf(draft, relation.body);
-    if (relation.partner) draft.complements.push({ row, variable: this.checkedPartner(relation.partner) });
+    return {
+      name,
+      lower: checkedNumber(relation.lower, 'The lower bound', name, -Infinity),
+      upper: checkedNumber(relation.upper, 'The upper bound', name, Infinity),
+      node: nodeOf(this.draft, relation.body),
+      partner: relation.partner && this.checkedPartner(relation.partner),
+    };
+  }
 
+  private addRow({ name, lower, upper, node, partner }: Row): Constraint {
+    const { draft } = this;
+    const row = draft.rowNode.length;
+    if (partner !== undefined) draft.complements.push({ row, variable: partner });
     draft.rowNames.push(name);
     draft.rowLower.push(lower);
     draft.rowUpper.push(upper);
@@ -153,6 +263,20 @@ export class ModelBuilder {
     if (variable.lower > -Infinity || variable.upper < Infinity) return variable.index;
     throw modelError(`To be complemented, ${variable.name} needs a bound, usually { lower: 0 }.`);
   }
+}
+
+/** A constraint that is checked, and not yet added. */
+interface Row {
+  readonly name: string;
+  readonly lower: number;
+  readonly upper: number;
+  readonly node: number;
+  readonly partner: number | undefined;
+}
+
+/** So that the error for a wrong key can say whose it is. */
+function named(name: string | undefined, family: unknown): unknown {
+  return family instanceof Keyed ? new Keyed(family.list, family.items, name) : family;
 }
 
 /** The lists of handles are read-only to users alone. */

@@ -1,6 +1,9 @@
-import { checkedList, checkedNumber, describe, isList, modelError } from '../core/checks.js';
+import { checkedNumber, describe, modelError } from '../core/checks.js';
 import type { Draft } from './draft.js';
 import { Variable } from './handles.js';
+import type { Index } from './indices.js';
+import type { Keyed } from './keyed.js';
+import type { Many } from './shapes.js';
 
 /** The fields of a declaration, where a number is given as a `T`. */
 export interface VariableOptions<T = number> {
@@ -16,10 +19,18 @@ export interface VariableOptions<T = number> {
   priority?: T;
 }
 
-/** One number for all the elements of an array, a number for each, or a function of the index. */
-export type PerElement = number | ArrayLike<number> | ((i: number) => number);
-/** One number for all the cells of a table, an array of rows, or a function of the row and column. */
-export type PerCell = number | ArrayLike<ArrayLike<number>> | ((i: number, j: number) => number);
+/** One number for all the elements, an array of them that broadcasts to the shape, or a function of the indices. */
+export type PerElement = Many<number> | ArrayLike<ArrayLike<number>> | ((...indices: number[]) => number);
+/** One number for all the keys, a number under each, or a function of the key. */
+export type PerKey<K> = number | Keyed<K, number> | ((key: K) => number);
+/** Nested arrays of `T`, as many deep as `Shape` has lengths. */
+export type Grid<Shape, T> = 0 extends 1 & Shape
+  ? T[]
+  : Shape extends readonly [unknown, ...infer Rest]
+    ? Grid<Rest, T>[]
+    : Shape extends readonly []
+      ? T
+      : Many<T>[];
 
 export const VARIABLE_FIELDS = ['lower', 'upper', 'start', 'type', 'priority'];
 const NUMERIC_FIELDS = ['lower', 'upper', 'start', 'priority'] as const;
@@ -55,56 +66,29 @@ export function declareVariable(draft: Draft, { name, type, lower, upper, start,
   return new Variable(draft, draft.variableNames.push(name) - 1);
 }
 
-export function checkedShape(name: string, size: unknown): number[] {
-  const shape = isList(size) && size.length === 2 ? Array.from(size) : [size];
-  if (shape.every((length) => Number.isInteger(length) && (length as number) >= 0)) return shape as number[];
-  throw modelError(`The size of ${name} must be a count or [rows, columns], not ${describe(size)}.`);
-}
-
-/** The elements of an array, or the cells of a table row by row. */
-export function checkedElements(
-  name: string,
-  shape: readonly number[],
-  options: VariableOptions<PerElement | PerCell>,
-): Declaration[] {
+/** The declaration of each element of a family. */
+export function checkedElements(name: string, index: Index, options: VariableOptions<unknown>): Declaration[] {
   const [lower, upper, start, priority] = NUMERIC_FIELDS.map((field) =>
-    elementReader(options[field], `"${field}" of ${name}`, shape),
+    elementReader(options[field], `"${field}" of ${name}`, index),
   );
-  const [rows, columns = 1] = shape;
-  return Array.from({ length: rows * columns }, (_, k) => {
-    const i = Math.floor(k / columns);
-    const j = k % columns;
-    return checkedDeclaration(shape.length === 1 ? `${name}[${i}]` : `${name}[${i},${j}]`, {
+  return Array.from({ length: index.size }, (_, k) =>
+    checkedDeclaration(`${name}[${index.label(k)}]`, {
       type: options.type,
-      lower: lower?.(i, j),
-      upper: upper?.(i, j),
-      start: start?.(i, j),
-      priority: priority?.(i, j),
-    });
-  });
+      lower: lower(k),
+      upper: upper(k),
+      start: start(k),
+      priority: priority(k),
+    }),
+  );
 }
 
-function elementReader(
-  given: PerElement | PerCell | undefined,
-  subject: string,
-  shape: readonly number[],
-): ((i: number, j: number) => number) | undefined {
-  if (given === undefined) return undefined;
-  if (typeof given === 'number') return () => given;
-
-  let read = given as (i: number, j: number) => unknown;
-  if (typeof given !== 'function') {
-    const rows = checkedList(given, subject, shape[0]);
-    if (shape.length === 1) read = (i) => rows[i];
-    else {
-      const table = Array.from(rows, (row, i) => checkedList(row, `Row ${i} of ${subject}`, shape[1]));
-      read = (i, j) => table[i][j];
-    }
-  }
-  return (i, j) => {
-    const value = read(i, j);
+function elementReader(given: unknown, subject: string, index: Index): (element: number) => number | undefined {
+  if (given === undefined || typeof given === 'number') return () => given;
+  const read = index.reader(given, subject);
+  return (element) => {
+    const value = read(element);
     // Left alone, an index out of range in the user's data would silently mean "no bound".
-    if (value === undefined) throw modelError(`${subject} has no value at [${[i, j].slice(0, shape.length)}].`);
+    if (value === undefined) throw modelError(`${subject} has no value at [${index.label(element)}].`);
     return value as number;
   };
 }

@@ -1,6 +1,8 @@
+import { modelError } from '../core/checks.js';
 import type { Complement } from '../core/problem.js';
 import type { SparseMatrix } from '../core/sparse.js';
 import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
+import { userFunctionsOf } from '../graph/externals.js';
 import { GraphBuilder } from '../graph/graph.js';
 
 /** A model while it is being written: the growing tables behind a builder and its handles. */
@@ -26,19 +28,41 @@ export class Draft {
   readonly parameterNames: string[] = [];
   readonly parameters: number[] = [];
 
+  /** Whether the functions are callbacks, for which the nodes only stand in. */
+  isFrame = false;
   maximize = false;
   objectiveNode = NO_NODE;
   /** Counts the changes that a compiled model cannot follow. */
   revision = 0;
 
   /** What a model read from a file holds outside the graph. It covers the first variables and rows only. */
-  imported: Partial<Pick<AlgebraicModel, 'rowLinear' | 'objectiveLinear' | 'dualStart' | 'reducedCostStart'>> = {};
+  imported: Partial<
+    Pick<AlgebraicModel, 'rowLinear' | 'objectiveLinear' | 'dualStart' | 'reducedCostStart' | 'scalingFactors'>
+  > = {};
 
-  /** The model as it stands. Later changes to the draft do not reach it. */
+  /** Drops all but the first n variables and m rows. */
+  truncate(n: number, m: number): void {
+    const { variableNames, lower, upper, start, integer, priority, startStamp, complements } = this;
+    for (const table of [variableNames, lower, upper, start, integer, priority, startStamp]) table.length = n;
+    for (const table of [this.rowNames, this.rowLower, this.rowUpper, this.rowNode]) table.length = m;
+    complements.length = complements.filter(({ row }) => row < m).length;
+  }
+
+  /** The model as it stands, as plain data that can go anywhere. Later changes to the draft do not reach it. */
   snapshot(): AlgebraicModel {
+    const [code] = userFunctionsOf(this.graph.view());
+    if (!code) return this.localSnapshot();
+    throw modelError(
+      `The model uses ${code.name}, a JavaScript function, which cannot go to a batch, a worker or a file. ` +
+        'Write it as a formula or a table, or call solve on this thread.',
+    );
+  }
+
+  /** The same for this thread alone, so that it may hold the user's functions. */
+  localSnapshot(): AlgebraicModel {
     const n = this.lower.length;
     const m = this.rowNode.length;
-    const { rowLinear, objectiveLinear, dualStart, reducedCostStart } = this.imported;
+    const { rowLinear, objectiveLinear, dualStart, reducedCostStart, scalingFactors } = this.imported;
     return {
       graph: this.graph.view(),
       lower: new Float64Array(this.lower),
@@ -56,6 +80,11 @@ export class Draft {
       maximize: this.maximize,
       objectiveLinear: padded(objectiveLinear ?? [], n),
       objectiveNode: this.objectiveNode,
+      scalingFactors: scalingFactors && {
+        objective: scalingFactors.objective,
+        variables: scalingFactors.variables && padded(scalingFactors.variables, n),
+        rows: scalingFactors.rows && padded(scalingFactors.rows, m),
+      },
       parameters: new Float64Array(this.parameters),
       names: {
         variables: this.variableNames.slice(),

@@ -1,10 +1,10 @@
 import { checkedNumber, describe, modelError } from '../core/checks.js';
 import type { Draft } from './draft.js';
+import { INSPECT } from './keyed.js';
+import { constraintText, formulaText } from './text.js';
 
 /** Anything that has a value in a model: a number, a variable, a parameter, or a formula made of them. */
 export type Expression = number | Formula;
-
-const INSPECT: unique symbol = Symbol.for('nodejs.util.inspect.custom');
 
 /** A function of one model's variables and parameters. It never changes, and may be used in many places. */
 export class Formula {
@@ -32,19 +32,24 @@ export class Formula {
   /** @internal JavaScript's own operators would give NaN or a string, and the fault would surface far away. */
   valueOf(): never {
     throw modelError(
-      `JavaScript's operators and Math functions do not work on ${this.toString()}. ` +
+      `JavaScript's operators and Math functions do not work on ${nameOfHandle(this)}. ` +
         'Write expr`${a} + ${b}` or add(a, b), or read a number with result.value(…).',
     );
   }
 
-  /** @internal */
+  /** As mathematics, shortened if it is large. JSON has the same text. */
   toString(): string {
-    return 'a formula';
+    return formulaText(this.draft, this.node);
   }
 
   /** @internal */
   [INSPECT](): string {
-    return `[${this.toString()}]`;
+    return this.toString();
+  }
+
+  /** @internal */
+  toJSON(): string {
+    return this.toString();
   }
 }
 
@@ -100,11 +105,6 @@ export class Variable extends Formula {
   fix(value: number): void {
     this.lower = this.upper = checkedNumber(value, 'The fixed value', this.name);
   }
-
-  /** @internal */
-  override toString(): string {
-    return `variable ${this.name}`;
-  }
 }
 
 /** A number in a model that may be changed between solves, without compiling again. */
@@ -128,11 +128,6 @@ export class Parameter extends Formula {
 
   set value(value: number) {
     this.draft.parameters[this.index] = checkedNumber(value, 'The value', this.name);
-  }
-
-  /** @internal */
-  override toString(): string {
-    return `parameter ${this.name}`;
   }
 }
 
@@ -189,14 +184,19 @@ export class Constraint {
     return 'constraint';
   }
 
-  /** @internal */
+  /** As mathematics, after its name. JSON has the same text. */
   toString(): string {
-    return `constraint ${this.name}`;
+    return constraintText(this.draft, this.index);
   }
 
   /** @internal */
   [INSPECT](): string {
-    return `[${this.toString()}]`;
+    return this.toString();
+  }
+
+  /** @internal */
+  toJSON(): string {
+    return this.toString();
   }
 }
 
@@ -210,8 +210,15 @@ export function checkedExpression(value: unknown, subject: string): Expression {
   throw modelError(`${subject} must be a number, variable, parameter or formula, not ${describe(value)}.${hint}`);
 }
 
+/** For messages. */
+export function nameOfHandle(handle: Formula | Constraint): string {
+  if (handle instanceof Constraint) return `constraint ${handle.name}`;
+  const kind = handle instanceof Variable ? 'variable' : handle instanceof Parameter ? 'parameter' : 'the formula';
+  return `${kind} ${handle.toString()}`;
+}
+
 export function checkOwner(draft: Draft, handle: Formula | Constraint): void {
-  if (handle.draft !== draft) throw modelError(`Cannot use ${handle.toString()} here: it belongs to another model.`);
+  if (handle.draft !== draft) throw modelError(`Cannot use ${nameOfHandle(handle)} here: it belongs to another model.`);
 }
 
 /** The graph node of `expression` in `draft`. */

@@ -24,8 +24,8 @@ export function importModel(builder: ModelBuilder, model: AlgebraicModel): void 
   });
   for (const complement of model.complements) draft.complements.push(complement);
 
-  const { rowLinear, objectiveLinear, dualStart, reducedCostStart } = model;
-  draft.imported = { rowLinear, objectiveLinear, dualStart, reducedCostStart };
+  const { rowLinear, objectiveLinear, dualStart, reducedCostStart, scalingFactors } = model;
+  draft.imported = { rowLinear, objectiveLinear, dualStart, reducedCostStart, scalingFactors };
   draft.objectiveNode = model.objectiveNode;
   draft.maximize = model.maximize;
 }

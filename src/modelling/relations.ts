@@ -1,8 +1,12 @@
 import { describe, modelError } from '../core/checks.js';
-import { sub } from './functions.js';
 import { Op } from '../graph/graph.js';
+import { sub } from './arithmetic.js';
+import { elementwise } from './collections.js';
 import { checkedExpression, type Expression, Variable } from './handles.js';
+import { INSPECT } from './keyed.js';
 import { binary, checkPair, hasVariables, list } from './operands.js';
+import type { Broadcast, Many } from './shapes.js';
+import { comparisonText, relationText } from './text.js';
 
 /** A statement about expressions. It binds a model only once it is passed to `subjectTo`. */
 export class Relation {
@@ -29,6 +33,24 @@ export class Relation {
   get [Symbol.toStringTag](): string {
     return 'relation';
   }
+
+  /** As mathematics. */
+  toString(): string {
+    const { lower, body, upper, partner } = this;
+    if (typeof body === 'number') return relationText(lower, String(body), upper, partner?.name);
+    return comparisonText(body.draft, lower, body.node, upper, partner?.name);
+  }
+
+  /** @internal */
+  [INSPECT](): string {
+    return this.toString();
+  }
+}
+
+/** Relates its arguments element by element, and gives a relation for each. */
+export interface Relate<Args extends unknown[] = [a: Expression, b: Expression]> {
+  (...sides: Args): Relation;
+  <A extends { [I in keyof Args]: Many<Args[I]> } & unknown[]>(...sides: A): Broadcast<A, Relation>;
 }
 
 /** `sign` is that of a − b. The side without variables, or else b, becomes the bound, which fixes the dual's sign. */
@@ -39,26 +61,23 @@ function compare(a: Expression, b: Expression, sign: number): Relation {
   return new Relation(sign < 0 ? -Infinity : bound, typeof b === 'number' ? a : sub(a, b), sign > 0 ? Infinity : bound);
 }
 
+function comparison(name: string, sign: number): Relate {
+  return elementwise(name, (a: Expression, b: Expression) => {
+    checkPair(name, a, b);
+    return compare(a, b, sign);
+  });
+}
+
 /** a = b */
-export function eq(a: Expression, b: Expression): Relation {
-  checkPair('eq', a, b);
-  return compare(a, b, 0);
-}
-
+export const eq = comparison('eq', 0);
 /** a ≤ b */
-export function le(a: Expression, b: Expression): Relation {
-  checkPair('le', a, b);
-  return compare(a, b, -1);
-}
-
+export const le = comparison('le', -1);
 /** a ≥ b */
-export function ge(a: Expression, b: Expression): Relation {
-  checkPair('ge', a, b);
-  return compare(a, b, 1);
-}
-
+export const ge = comparison('ge', 1);
 /** lower ≤ body ≤ upper, as one constraint. */
-export function between(lower: number, body: Expression, upper: number): Relation {
+export const between: Relate<[lower: number, body: Expression, upper: number]> = elementwise('between', range);
+
+function range(lower: number, body: Expression, upper: number): Relation {
   for (const end of [lower, upper]) {
     if (typeof end !== 'number' || Number.isNaN(end)) {
       throw modelError(`The ends of a range must be numbers, not ${describe(end)}. Otherwise write two constraints.`);
@@ -71,7 +90,9 @@ export function between(lower: number, body: Expression, upper: number): Relatio
  * `body` is ≥ 0 where `variable` is at its lower bound, ≤ 0 where it is at its upper bound, and 0 between.
  * With only the bound `variable` ≥ 0, that is: both are ≥ 0 and at least one is 0.
  */
-export function complements(body: Expression, variable: Variable): Relation {
+export const complements: Relate<[body: Expression, variable: Variable]> = elementwise('complements', pair);
+
+function pair(body: Expression, variable: Variable): Relation {
   checkedExpression(body, 'The left side of a complementarity');
   if (!(variable instanceof Variable)) {
     throw modelError(`The right side of a complementarity must be a variable, not ${describe(variable)}.`);
@@ -80,7 +101,14 @@ export function complements(body: Expression, variable: Variable): Relation {
 }
 
 /** `then` where `condition` holds and `otherwise` elsewhere. The two should meet smoothly. */
-export function ifElse(condition: Relation, then: Expression, otherwise: Expression): Expression {
+export const ifElse: {
+  (condition: Relation, then: Expression, otherwise: Expression): Expression;
+  <A extends [condition: Many<Relation>, then: Many<Expression>, otherwise: Many<Expression>]>(
+    ...operands: A
+  ): Broadcast<A, Expression>;
+} = elementwise('ifElse', choice);
+
+function choice(condition: Relation, then: Expression, otherwise: Expression): Expression {
   if (!(condition instanceof Relation) || condition.partner) {
     throw modelError(`The condition of ifElse must be a comparison such as le(a, b), not ${describe(condition)}.`);
   }

@@ -1,52 +1,56 @@
 import { KarushError } from '../core/errors.js';
-import { describe, isList } from '../core/checks.js';
+import { describe } from '../core/checks.js';
+import { isCollection } from './collections.js';
 import * as functions from './functions.js';
-import { type Expression, isExpression } from './handles.js';
-import { between, complements, eq, ge, ifElse, le, type Relation } from './relations.js';
+import { isExpression } from './handles.js';
+import { between, complements, eq, ge, ifElse, le } from './relations.js';
+import { SparseMatrix } from './sparse.js';
 import type { TemplateSource, Token } from './template-tokens.js';
 
 /** A parsed piece of a template, which builds its meaning from the values interpolated in one call. */
-export type Build<T> = (values: readonly unknown[]) => T;
+export type Build = (values: readonly unknown[]) => unknown;
 
-type Callable = (...operands: never[]) => Expression;
+type Callable = (...operands: never[]) => unknown;
 
 const CONSTANTS = new Map([
   ['pi', Math.PI],
   ['π', Math.PI],
+  ['Infinity', Infinity],
 ]);
 const OPERATORS: Record<string, Callable> = {
   '+': functions.add,
   '-': functions.sub,
   '*': functions.mul,
+  '@': functions.matmul,
   '/': functions.div,
   '^': functions.pow,
 };
-const COMPARISONS: Record<string, typeof eq> = { '=': eq, '<=': le, '>=': ge };
+const COMPARISONS: Record<string, Callable> = { '=': eq, '<=': le, '>=': ge };
 /** In a condition, a < b is the negation of a >= b. */
-const OPPOSITES: Record<string, typeof eq> = { '<': ge, '>': le };
-const TAKE_ARRAYS = ['sum', 'dot', 'min', 'max'];
-const TAKE_ANY_NUMBER = ['add', 'mul', 'min', 'max'];
+const OPPOSITES: Record<string, Callable> = { '<': ge, '>': le };
+/** How many arguments a function may take, where its `length` does not say. One of length 0 takes any number. */
+const ARGUMENTS: Record<string, number[]> = { sum: [1], norm: [1, 2] };
 
 /**
  * relation = sum ("=" | "<=" | ">=" | "complements") sum | sum "<=" sum "<=" sum | sum ">=" sum ">=" sum
  * sum      = product (("+" | "-") product)*
- * product  = signed (("*" | "/") signed)*
+ * product  = signed (("*" | "/" | "@") signed)*
  * signed   = ("+" | "-") signed | atom ("^" signed)?
- * atom     = number | value | "pi" | "(" sum ")" | name "(" arguments ")"
+ * atom     = number | value | "pi" | "(" sum ")" | (name | value) "(" arguments ")"
  */
 export class TemplateParser {
   private position = 0;
 
   constructor(private readonly source: TemplateSource) {}
 
-  wholeExpression(): Build<Expression> {
+  wholeExpression(): Build {
     const build = this.sum();
     if (this.next.text in COMPARISONS) throw this.error('Only a constraint or a condition can hold a comparison.');
     this.expect('');
     return build;
   }
 
-  wholeRelation(): Build<Relation> {
+  wholeRelation(): Build {
     const build = this.relation();
     this.expect('');
     return build;
@@ -81,7 +85,7 @@ export class TemplateParser {
   }
 
   /** Calls `action` on the operands, and blames `token` for what it refuses. */
-  private apply<T>(token: Token, action: (...operands: never[]) => T, operands: Build<unknown>[]): Build<T> {
+  private apply(token: Token, action: Callable, operands: Build[]): Build {
     return (values) => {
       const given = operands.map((operand) => operand(values)) as never[];
       try {
@@ -90,11 +94,15 @@ export class TemplateParser {
       } catch (error) {
         throw error instanceof KarushError ? this.error(error.message, token) : error;
       }
-      throw this.error(`"${token.text}" is undefined for ${given.join(' and ')}.`, token);
+      const [what, ...point]: unknown[] = token.kind === 'hole' ? given : [token.text, ...given];
+      throw this.error(
+        `"${typeof what === 'function' ? what.name : what}" is undefined for ${point.join(' and ')}.`,
+        token,
+      );
     };
   }
 
-  private relation(): Build<Relation> {
+  private relation(): Build {
     const left = this.sum();
     if (this.next.text in OPPOSITES) throw this.error(`A constraint cannot be strict. Write "${this.next.text}=".`);
     const sign = this.accept('=', '<=', '>=', 'complements');
@@ -111,15 +119,15 @@ export class TemplateParser {
     return this.apply(sign, between, sign.text === '<=' ? [left, right, last] : [last, right, left]);
   }
 
-  private sum(): Build<Expression> {
+  private sum(): Build {
     return this.chain(['+', '-'], () => this.product());
   }
 
-  private product(): Build<Expression> {
-    return this.chain(['*', '/'], () => this.signed());
+  private product(): Build {
+    return this.chain(['*', '/', '@'], () => this.signed());
   }
 
-  private chain(symbols: string[], operand: () => Build<Expression>): Build<Expression> {
+  private chain(symbols: string[], operand: () => Build): Build {
     let build = operand();
     for (let token = this.accept(...symbols); token; token = this.accept(...symbols)) {
       build = this.apply(token, OPERATORS[token.text], [build, operand()]);
@@ -127,7 +135,7 @@ export class TemplateParser {
     return build;
   }
 
-  private signed(): Build<Expression> {
+  private signed(): Build {
     const sign = this.accept('+', '-');
     if (sign) return sign.text === '+' ? this.signed() : this.apply(sign, functions.neg, [this.signed()]);
     const base = this.atom();
@@ -135,7 +143,7 @@ export class TemplateParser {
     return caret ? this.apply(caret, functions.pow, [base, this.signed()]) : base;
   }
 
-  private atom(): Build<Expression> {
+  private atom(): Build {
     if (this.accept('(')) {
       const inner = this.sum();
       this.expect(')');
@@ -144,48 +152,62 @@ export class TemplateParser {
     const token = this.next;
     if (token.kind === 'symbol' || token.kind === 'end') throw this.unexpected('a number, a ${value} or "("', false);
     this.position++;
-    if (token.kind === 'hole') return this.hole(token, false) as Build<Expression>;
+    if (token.kind === 'hole') return this.next.text === '(' ? this.userCall(token) : this.hole(token);
     const constant = token.kind === 'number' ? token.value : CONSTANTS.get(token.text);
     if (constant !== undefined) return () => constant;
     if (this.accept('(')) return token.text === 'if' ? this.conditional(token) : this.call(token);
     throw this.error(`"${token.text}" means nothing here. To use a value, write \${${token.text}}.`, token);
   }
 
-  private hole(token: Token, arrayAllowed: boolean): Build<unknown> {
+  private hole(token: Token): Build {
     return (values) => {
       const value = values[token.value];
-      if (isExpression(value) || (arrayAllowed && isList(value))) return value;
+      if (isExpression(value) || isCollection(value) || value instanceof SparseMatrix) return value;
       throw this.error(`This value must be a number, variable, parameter or formula, not ${describe(value)}.`, token);
     };
   }
 
-  private call(name: Token): Build<Expression> {
+  private call(name: Token): Build {
     const table: Record<string, Callable> = functions;
     if (!Object.hasOwn(table, name.text)) {
       throw this.error(`There is no function "${name.text}". There are ${Object.keys(table).join(', ')} and if.`, name);
     }
-    const operands = [this.argument(name)];
-    while (this.accept(',')) operands.push(this.argument(name));
-    this.expect(')');
-
-    const wanted = name.text === 'sum' ? 1 : table[name.text].length;
-    if (operands.length !== wanted && !TAKE_ANY_NUMBER.includes(name.text)) {
-      throw this.error(
-        `${name.text} takes ${wanted} argument${wanted === 1 ? '' : 's'}, not ${operands.length}.`,
-        name,
-      );
-    }
+    const operands = this.arguments();
+    this.checkCount(name, name.text, ARGUMENTS[name.text] ?? [table[name.text].length], operands.length);
     return this.apply(name, table[name.text], operands);
   }
 
-  private argument(callee: Token): Build<unknown> {
-    const alone = this.next.kind === 'hole' && [',', ')'].includes(this.source.tokens[this.position + 1].text);
-    return alone && TAKE_ARRAYS.includes(callee.text)
-      ? this.hole(this.source.tokens[this.position++], true)
-      : this.sum();
+  /** A value that is called: a table, or any function of expressions. */
+  private userCall(token: Token): Build {
+    const missingOperator = this.unexpected('an operator');
+    this.expect('(');
+    const operands = this.arguments();
+    const callee: Build = (values) => {
+      const f = values[token.value];
+      if (typeof f !== 'function') throw missingOperator;
+      this.checkCount(token, f.name || 'This function', [f.length], operands.length);
+      return f;
+    };
+    return this.apply(token, (f: Callable, ...given) => f(...given), [callee, ...operands]);
   }
 
-  private conditional(name: Token): Build<Expression> {
+  private checkCount(token: Token, name: string, wanted: number[], count: number): void {
+    if (wanted[0] === 0 || wanted.includes(count)) return;
+    throw this.error(
+      `${name} takes ${wanted.join(' or ')} argument${wanted.at(-1) === 1 ? '' : 's'}, not ${count}.`,
+      token,
+    );
+  }
+
+  /** Up to and with the closing bracket. */
+  private arguments(): Build[] {
+    const operands = [this.sum()];
+    while (this.accept(',')) operands.push(this.sum());
+    this.expect(')');
+    return operands;
+  }
+
+  private conditional(name: Token): Build {
     const left = this.sum();
     const sign = this.accept('=', '<=', '>=', '<', '>');
     if (!sign) throw this.unexpected('a comparison');

@@ -1,15 +1,17 @@
 import { describe, modelError } from '../core/checks.js';
 import type { Expression } from './handles.js';
-import type { Relation } from './relations.js';
+import { labelOf } from './keys.js';
+import type { Many } from './shapes.js';
+import type { SparseMatrix } from './sparse.js';
 import { type Build, TemplateParser } from './template-parser.js';
 import { TemplateSource } from './template-tokens.js';
 
-/** What a template may hold. Arrays go in `sum`, `dot`, `min` and `max`; strings only in a constraint's name. */
-export type TemplateValue = Expression | ArrayLike<Expression> | string;
+/** What a template may hold. A function must be called there, and strings go only in a constraint's name. */
+export type TemplateValue = Many<Expression> | SparseMatrix | ((...operands: never[]) => unknown) | string;
 
 // JavaScript gives each call site one strings array for good, so each is parsed once.
-const expressions = new WeakMap<TemplateStringsArray, Build<Expression>>();
-const relations = new WeakMap<TemplateStringsArray, { label: readonly string[]; build: Build<Relation> }>();
+const expressions = new WeakMap<TemplateStringsArray, Build>();
+const relations = new WeakMap<TemplateStringsArray, { label: readonly string[]; build: Build }>();
 
 export function isTemplate(value: unknown): value is TemplateStringsArray {
   return Array.isArray(value) && 'raw' in value;
@@ -20,7 +22,11 @@ export function isTemplate(value: unknown): value is TemplateStringsArray {
  *
  * @example expr`${a} * exp(-${k} * ${t}) + 1`
  */
-export function expr(strings: TemplateStringsArray, ...values: TemplateValue[]): Expression {
+export function expr(strings: TemplateStringsArray, ...values: number[]): number;
+export function expr(strings: TemplateStringsArray, ...values: TemplateValue[]): Expression;
+/** TypeScript cannot read a template, so one whose value is an array says so: expr<Expression[]>`2 * ${x}`. */
+export function expr<T extends Many<Expression>>(strings: TemplateStringsArray, ...values: TemplateValue[]): T;
+export function expr(strings: TemplateStringsArray, ...values: TemplateValue[]): unknown {
   let build = expressions.get(strings);
   if (!build) {
     if (!isTemplate(strings)) throw modelError(`expr is a tag, as in expr\`…\`. It cannot take ${describe(strings)}.`);
@@ -32,11 +38,11 @@ export function expr(strings: TemplateStringsArray, ...values: TemplateValue[]):
   return build(values);
 }
 
-/** The relation that a template states, and the name before its colon if it has one. */
+/** The relation or relations that a template states, and the name before its colon if it has one. */
 export function namedRelation(
   strings: TemplateStringsArray,
   values: readonly unknown[],
-): [string | undefined, Relation] {
+): [string | undefined, unknown] {
   let parsed = relations.get(strings);
   if (!parsed) {
     const source = new TemplateSource(strings);
@@ -44,6 +50,6 @@ export function namedRelation(
     relations.set(strings, parsed);
   }
   const { label, build } = parsed;
-  const name = label.length > 0 ? label.reduce((text, piece, i) => text + String(values[i - 1]) + piece) : undefined;
+  const name = label.length > 0 ? label.reduce((text, piece, i) => text + labelOf(values[i - 1]) + piece) : undefined;
   return [name, build(values)];
 }

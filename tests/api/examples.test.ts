@@ -12,7 +12,12 @@ const blocksOf = (page: string) =>
 const EXPECTED = {
   'first-model.js': /optimal \[ 0\.7864\d*, 0\.617[67]\d* \]\n-0\.121[45]/,
   'curve-fit.js': /amplitude = 2\.00\ndecay = 0\.30\nfrequency = 1\.80\nphase = 0\.5[01]\nRMS residual = 0\.035/,
-  'portfolio.js': /return 4\.0%: optimal, risk 4\.3%, bonds 70\.0%[^]*return 8\.0%: optimal, risk 14\.3%, bonds 0\.0%/,
+  'portfolio.js': /4\.0%: optimal, risk 4\.3%\s+bonds 70\.0%[^]*8\.0%: optimal, risk 14\.3%\s+bonds 0\.0%/,
+  'logistic-regression.js':
+    /penalty 100: optimal, w = 0\.38 [^]*penalty 1: optimal, w = 3\.11 -1\.46 -0\.08 1\.06, 168 of 200/,
+  'facility-location.js': /optimal: cost 3702, open \{"Leeds":1,"York":1,"Hull":0\}\nLeeds sends 25 to Otley/,
+  'cart-pole.js': /^0 s: height -1\.00[^]*\n2 s: height 1\.00[^]*\n5 s: height 1\.00/,
+  'pump-design.js': /optimal: a bore of 190 mm at 35 l\/s costs 24609 a year/,
   'control.js': /step 0: distance 1\.41, force -1\.00[^]*step 80: distance 0\.00/,
   'black-box.js': /central differences[^]*quasi-Newton[^]*optimal: throw at 27\.\d m\/s and 4\d degrees/,
   'unit-commitment.js': /optimal: cost 34750, no plan is below 34750\ncoal: 150 250 250 216/,
@@ -27,15 +32,25 @@ test.each(Object.entries(EXPECTED))('examples/%s', (file, expected) => {
   expect(run(readFileSync(`examples/${file}`, 'utf8'), 'examples')).toMatch(expected);
 });
 
+test.each(['portfolio', 'logistic-regression', 'facility-location', 'cart-pole', 'pump-design'])(
+  '%s is short',
+  (name) => {
+    expect(readFileSync(`examples/${name}.js`, 'utf8').trimEnd().split('\n').length).toBeLessThanOrEqual(30);
+  },
+);
+
 test("the README's example is short, and runs as printed", () => {
   const [example] = blocksOf('README.md');
   expect(example.trimEnd().split('\n').length).toBeLessThanOrEqual(15);
   expect(run(example)).toMatch(EXPECTED['first-model.js']);
 });
 
-test.each(['docs/modelling.md', 'docs/library.md'])('the code of %s prints what its comments say', (page) => {
-  const program = blocksOf(page).join('\n');
-  const promised = Array.from(program.matchAll(/^console\.log\(.*; \/\/ (.*)$/gm), (match) => match[1]);
-  expect(promised.length).toBeGreaterThan(1);
-  expect(run(program).trimEnd().split('\n')).toEqual(promised);
-});
+test.each(['modelling', 'arrays-and-keys', 'dynamics', 'library'].map((name) => `docs/${name}.md`))(
+  'the code of %s prints what its comments say',
+  (page) => {
+    const program = blocksOf(page).join('\n');
+    const promised = Array.from(program.matchAll(/^console\.log\(.*; \/\/ (.*)$/gm), (match) => match[1]);
+    expect(promised.length).toBeGreaterThan(1);
+    expect(run(program).trimEnd().split('\n')).toEqual(promised);
+  },
+);

@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { KarushError } from '../../src/core/errors.js';
 import { ModelBuilder } from '../../src/modelling/builder.js';
-import * as functions from '../../src/modelling/functions.js';
+import * as arithmetic from '../../src/modelling/arithmetic.js';
+import { logSumExp, min } from '../../src/modelling/reductions.js';
 import { evaluate } from '../support/kkt.js';
 import { add, between, complements, dot, eq, expr, ge, ifElse, le, max, modelOf, mul, sum } from '../support/models.js';
 
@@ -68,7 +69,7 @@ describe('templates', () => {
 });
 
 describe('functions', () => {
-  const scalar = Object.entries(functions).filter(([name]) => name !== 'sum' && name !== 'dot');
+  const scalar = Object.entries({ ...arithmetic, logSumExp, max, min });
 
   test.each(scalar)('%s means the same on numbers as on variables', (name, apply) => {
     const point = [name === 'acosh' ? 1.7 : 0.7, 0.4].slice(0, apply.length || 2);

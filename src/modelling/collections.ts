@@ -1,0 +1,107 @@
+// Walks through arrays and keyed collections, nested to any depth.
+import { isList, modelError } from '../core/checks.js';
+import { KarushError } from '../core/errors.js';
+import { Keyed } from './keyed.js';
+
+type Collection = ArrayLike<unknown> | Keyed<unknown, unknown>;
+/** The indices or labels that lead to an element. It is reused, so a visitor must not keep it. */
+type Path = (number | string)[];
+
+export function isCollection(value: unknown): value is Collection {
+  return typeof value === 'object' && (isList(value) || value instanceof Keyed);
+}
+
+function itemsOf(collection: Collection): ArrayLike<unknown> {
+  return collection instanceof Keyed ? collection.items : collection;
+}
+
+/** By the first elements. */
+export function depthOf(value: unknown): number {
+  return isCollection(value) ? 1 + depthOf(itemsOf(value)[0]) : 0;
+}
+
+/** The elements in order. */
+export function leavesOf(value: unknown, leaves: unknown[] = []): unknown[] {
+  if (!isCollection(value)) leaves.push(value);
+  else for (let items = itemsOf(value), k = 0; k < items.length; k++) leavesOf(items[k], leaves);
+  return leaves;
+}
+
+/** The same shape, with each element converted. */
+export function mapLeaves(value: unknown, convert: (leaf: never, path: Path) => unknown, path: Path = []): unknown {
+  if (!isCollection(value)) return convert(value as never, path);
+  const items = itemsOf(value);
+  return rebuilt(value, path, (k) => mapLeaves(items[k], convert, path));
+}
+
+/**
+ * Applies `combine` element by element, by NumPy's rule: dimensions are matched from the last, and one that is missing
+ * or of length 1 is repeated. Keyed collections are matched by key.
+ */
+export function broadcast(name: string, combine: (...leaves: never[]) => unknown, operands: unknown[]): unknown {
+  const path: Path = [];
+  const walk = (parts: unknown[]): unknown => {
+    const depths = parts.map(depthOf);
+    const deepest = Math.max(...depths);
+    const outer = parts.filter((_, k) => depths[k] === deepest) as Collection[];
+    const lead = outer.find((part) => itemsOf(part).length !== 1) ?? outer[0];
+    const lists = parts.map((part, k) => (depths[k] < deepest ? [part] : aligned(name, part as Collection, lead)));
+    // One array serves all the elements, of which there may be millions.
+    const inner = parts.slice();
+    return rebuilt(lead, path, (k) => {
+      let nested = false;
+      for (let side = 0; side < lists.length; side++) {
+        inner[side] = lists[side][lists[side].length === 1 ? 0 : k];
+        nested ||= isCollection(inner[side]);
+      }
+      return nested ? walk(inner) : combine(...(inner as never[]));
+    });
+  };
+  try {
+    return operands.some(isCollection) ? walk(operands) : combine(...(operands as never[]));
+  } catch (error) {
+    throw error instanceof KarushError && path.length > 0 ? modelError(`At [${path}]: ${error.message}`) : error;
+  }
+}
+
+/** `scalar` for any mixture of elements and collections. Templates check its `length`, where 0 is any number. */
+export function elementwise<Signature>(
+  name: string,
+  scalar: (...leaves: never[]) => unknown,
+  length = scalar.length,
+): Signature {
+  const lifted = (...operands: never[]): unknown => {
+    // Array.map passes an index and an array too.
+    if (length > 0 && operands.length > length) operands.length = length;
+    return operands.some(isCollection) ? broadcast(name, scalar, operands) : scalar(...operands);
+  };
+  return Object.defineProperties(lifted, { length: { value: length }, name: { value: name } }) as Signature;
+}
+
+/** The elements of `part` in the order of those of `lead`, or one for them all. */
+function aligned(name: string, part: Collection, lead: Collection): ArrayLike<unknown> {
+  if (part instanceof Keyed && lead instanceof Keyed) {
+    if (part.list === lead.list) return part.items;
+    const subject = `the other operand of ${name}`;
+    for (const key of part.list.keys) lead.list.positionOf(key, subject);
+    return lead.list.keys.map((key) => part.items[part.list.positionOf(key, subject)]);
+  }
+  if (part instanceof Keyed || lead instanceof Keyed) {
+    throw modelError(`${name} cannot match keyed values with a plain array. Give the array keys with keyed(…).`);
+  }
+  if (part.length === 1 || part.length === lead.length) return part;
+  throw modelError(`${name} cannot match an array of length ${lead.length} with one of length ${part.length}.`);
+}
+
+/** A collection like `model`. If `itemAt` throws, `path` is left at the place. */
+function rebuilt(model: Collection, path: Path, itemAt: (k: number) => unknown): Collection {
+  const items = new Array<unknown>(itemsOf(model).length);
+  const list = model instanceof Keyed && model.list;
+  const level = path.length;
+  for (let k = 0; k < items.length; k++) {
+    path[level] = list ? list.label(list.keys[k]) : k;
+    items[k] = itemAt(k);
+  }
+  path.length = level;
+  return model instanceof Keyed ? new Keyed(model.list, items, model.subject) : items;
+}
