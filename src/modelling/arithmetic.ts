@@ -2,7 +2,7 @@
 import { modelError } from '../core/checks.js';
 import { Op } from '../graph/graph.js';
 import { OPERATIONS } from '../graph/table.js';
-import { elementwise } from './collections.js';
+import { broadcast, elementwise, isCollection } from './collections.js';
 import { checkedExpression, type Expression, Formula } from './handles.js';
 import { applied, checkedTerms, checkPair, product, total } from './operands.js';
 import type { Elementwise } from './shapes.js';
@@ -10,10 +10,12 @@ import type { Elementwise } from './shapes.js';
 function unary(op: Op, name = OPERATIONS[op].name): Elementwise<[a: unknown]> {
   const { value } = OPERATIONS[op];
   const subject = `The argument of ${name}`;
-  return elementwise(name, (a: Expression) => {
+  const scalar = (a: Expression): Expression => {
     checkedExpression(a, subject);
     return typeof a === 'number' ? value(a, 0) : new Formula(a.draft, a.draft.graph.unary(op, a.node), a.hasVariables);
-  });
+  };
+  // Like those of Math, it ignores further arguments, so that it can be any kind of callback: sum(x, exp).
+  return ((a: Expression) => (isCollection(a) ? broadcast(name, scalar, [a]) : scalar(a))) as Elementwise<[a: unknown]>;
 }
 
 /** `shortcut` gives what needs no new node, or else undefined. */

@@ -36,7 +36,7 @@ export function mapLeaves(value: unknown, convert: (leaf: never, path: Path) => 
 
 /**
  * Applies `combine` element by element, by NumPy's rule: dimensions are matched from the last, and one that is missing
- * or of length 1 is repeated. Keyed collections are matched by key.
+ * or of length 1 is repeated. Keyed collections are matched by key, from the outside.
  */
 export function broadcast(name: string, combine: (...leaves: never[]) => unknown, operands: unknown[]): unknown {
   const path: Path = [];
@@ -45,7 +45,10 @@ export function broadcast(name: string, combine: (...leaves: never[]) => unknown
     const deepest = Math.max(...depths);
     const outer = parts.filter((_, k) => depths[k] === deepest) as Collection[];
     const lead = outer.find((part) => itemsOf(part).length !== 1) ?? outer[0];
-    const lists = parts.map((part, k) => (depths[k] < deepest ? [part] : aligned(name, part as Collection, lead)));
+    const lists = parts.map((part, k) => {
+      const takesPart = depths[k] === deepest || (part instanceof Keyed && lead instanceof Keyed);
+      return takesPart ? aligned(name, part as Collection, lead) : [part];
+    });
     // One array serves all the elements, of which there may be millions.
     const inner = parts.slice();
     return rebuilt(lead, path, (k) => {
@@ -64,18 +67,27 @@ export function broadcast(name: string, combine: (...leaves: never[]) => unknown
   }
 }
 
-/** `scalar` for any mixture of elements and collections. Templates check its `length`, where 0 is any number. */
+/** `scalar` for any mixture of elements and collections. It takes `length` arguments, where 0 is any number. */
 export function elementwise<Signature>(
   name: string,
   scalar: (...leaves: never[]) => unknown,
   length = scalar.length,
 ): Signature {
   const lifted = (...operands: never[]): unknown => {
-    // Array.map passes an index and an array too.
-    if (length > 0 && operands.length > length) operands.length = length;
+    if (length > 0 && operands.length > length) {
+      // An array's map and reduce pass an index and the array too.
+      const isCallback =
+        operands.length === length + 2 && Number.isInteger(operands[length]) && isList(operands.at(-1));
+      if (!isCallback) throw modelError(wrongCount(name, [length], operands.length));
+      operands.length = length;
+    }
     return operands.some(isCollection) ? broadcast(name, scalar, operands) : scalar(...operands);
   };
   return Object.defineProperties(lifted, { length: { value: length }, name: { value: name } }) as Signature;
+}
+
+export function wrongCount(name: string, wanted: readonly number[], count: number): string {
+  return `${name} takes ${wanted.join(' or ')} argument${wanted.at(-1) === 1 ? '' : 's'}, not ${count}.`;
 }
 
 /** The elements of `part` in the order of those of `lead`, or one for them all. */

@@ -2,7 +2,7 @@
 import { checkedList, checkedName, checkedNumber, checkFields, describe, isList, modelError } from '../core/checks.js';
 import { type External, externalValue } from '../graph/externals.js';
 import { fitSpline } from '../graph/spline.js';
-import { elementwise } from './collections.js';
+import { elementwise, wrongCount } from './collections.js';
 import { type Expression, Formula, nodeOf } from './handles.js';
 import { checkedTerms, hasVariables } from './operands.js';
 import type { Elementwise } from './shapes.js';
@@ -91,7 +91,7 @@ function checkedGrid(axis: unknown, subject: string): Float64Array {
 function callable(external: External, count: number): Elementwise {
   const { name } = external;
   const call = (...given: unknown[]): Expression => {
-    if (given.length < count) throw modelError(`${name} takes ${count} arguments, not ${given.length}.`);
+    if (given.length < count) throw modelError(wrongCount(name, [count], given.length));
     if (given.length > MOST_ARGUMENTS) {
       throw modelError(`${name} cannot take more than ${MOST_ARGUMENTS} arguments. Use a CallbackModel.`);
     }

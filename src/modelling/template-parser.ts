@@ -1,6 +1,6 @@
 import { KarushError } from '../core/errors.js';
 import { describe } from '../core/checks.js';
-import { isCollection } from './collections.js';
+import { isCollection, wrongCount } from './collections.js';
 import * as functions from './functions.js';
 import { isExpression } from './handles.js';
 import { between, complements, eq, ge, ifElse, le } from './relations.js';
@@ -192,11 +192,7 @@ export class TemplateParser {
   }
 
   private checkCount(token: Token, name: string, wanted: number[], count: number): void {
-    if (wanted[0] === 0 || wanted.includes(count)) return;
-    throw this.error(
-      `${name} takes ${wanted.join(' or ')} argument${wanted.at(-1) === 1 ? '' : 's'}, not ${count}.`,
-      token,
-    );
+    if (wanted[0] !== 0 && !wanted.includes(count)) throw this.error(wrongCount(name, wanted, count), token);
   }
 
   /** Up to and with the closing bracket. */

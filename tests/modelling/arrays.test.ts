@@ -34,7 +34,7 @@ describe('broadcasting', () => {
     expect(sub([[[1, 2]], [[3, 4]]], [1, 2])).toEqual([[[0, 0]], [[2, 2]]]);
     expect([k.exp([]), mul([], 2), mul([], [3])]).toEqual([[], [], []]);
     expect(k.ifElse(le([1, 5], 2), [10, 20], 0)).toEqual([10, 0]);
-    expect([1, 4].map(k.sqrt)).toEqual([1, 2]);
+    expect([...[1, 4].map(k.sqrt), sum([1, 4], k.sqrt), [9, 4, 1].reduce(sub)]).toEqual([1, 2, 3, 4]);
   });
 
   test('works in templates, on formulas', () => {
@@ -136,6 +136,7 @@ test.each([
   ['Entry [0,1] of the matrix of quadForm', (m, x) => quadForm(x, table(3, 3).with(0, [1, '2', 3]))],
   ['no place in a 2 × 2 matrix', () => sparse([2, 2], [[0, 2, 1]])],
   ['value of entry 0 of a sparse matrix', () => sparse([2, 2], [[0, 0, NaN]])],
+  ['hypot takes 2 arguments, not 3', (m, x) => k.hypot(...x)],
   ['order of a norm', (m, x) => norm(x, 0.5)],
   ['must be an array of length 3', (m, x) => dot(x, [1])],
   ['The objective must be a number, variable, parameter or formula, not an array', (m, x) => m.minimize`2 * ${x}`],

@@ -184,6 +184,7 @@ describe('tables', () => {
         ),
     ],
     ['f takes 1 argument, not 2', () => expr`${interpolate('f', [0, 1], [1, 2])}(1, 2)`],
+    ['f takes 1 argument, not 2', () => defineFunction('f', (a, b = 1) => a + b)(1, 2)],
     ['f takes 2 arguments, not 1', () => defineFunction('f', Math.atan2)(1)],
     ['"f" is undefined for -1', () => expr`${defineFunction('f', Math.sqrt)}(-1)`],
     ['A product needs its "*"', () => expr`${2}(1 + 2)`],

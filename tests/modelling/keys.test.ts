@@ -26,6 +26,7 @@ test('collections are matched by key, not by order', () => {
   expect([dot(a, b), sum(a, (value, key) => value * b.get(key))]).toEqual([120, 120]);
   const series = a.map((value) => [value, -value]);
   expect(mul(series, [1, 2]).get('q')).toEqual([2, -4]);
+  expect(mul(b, series).get('q')).toEqual([20, -20]);
 });
 
 test('a sparse network gives values and duals under its keys', async () => {

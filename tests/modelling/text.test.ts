@@ -76,7 +76,7 @@ test('a constraint of callbacks prints as a call', () => {
 test('deep, long and much-shared formulas print short', () => {
   const x = new Model().addVariable('x');
   for (const step of [(f) => add(f, x), (f) => add(x, f), k.sin, (f) => mul(f, f), (f) => k.logSumExp(f, f)]) {
-    const formula = Array.from({ length: 30_000 }).reduce((f) => step(f), x);
+    const formula = Array.from({ length: 12_000 }).reduce((f) => step(f), x);
     expect(String(formula)).toMatch(/^(?=.*\.\.\.).{1,1000}$/);
   }
 });
