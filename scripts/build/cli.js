@@ -42,6 +42,7 @@ for (const step of ['kernels', 'report', 'workers']) await import(`./${step}.js`
 writeDescriptions();
 rmSync('dist/cli.cache', { force: true });
 await build({ ...common, entryPoints: ['src/cli/bin.ts'], outfile: 'dist/karush.cjs' });
+await build({ ...common, entryPoints: ['src/cli/cramped/preload.ts'], outfile: 'dist/cramped.cjs' });
 await build({ ...common, entryPoints: ['src/report/html.ts'], outfile: 'dist/cli-report.cjs' });
 writeFileSync('dist/cli.cjs', await commandSource());
 await saveBytecode();

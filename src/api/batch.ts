@@ -1,6 +1,5 @@
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { checkFields, describe, modelError } from '../core/checks.js';
-import type { Options } from '../options/settings.js';
 import type { BatchProgress, BatchSettings } from '../batch/batch.js';
 import type { ParameterValues } from '../batch/job.js';
 import { CallbackModel } from './callback-model.js';
@@ -13,7 +12,7 @@ export interface BatchJob {
   readonly model: Model | string;
   /** Values, by name, in place of the model's own. */
   readonly parameters?: ParameterValues;
-  readonly options?: Options;
+  readonly options?: BatchSettings['options'];
 }
 
 /** Solves many independent jobs, on worker threads or on a queue. One that fails does not stop the rest. */

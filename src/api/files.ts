@@ -1,16 +1,17 @@
 import { KarushError } from '../core/errors.js';
+import { printable } from '../core/printable.js';
 import { Code } from '../core/status.js';
-import { LIMITS } from '../formats/limits.js';
 import { writeNl as write, type WrittenNl } from '../formats/nl/write.js';
-import { isGzip } from '../formats/text.js';
 import { checkFields, describe, modelError } from '../core/checks.js';
 import { importModel } from '../modelling/import-model.js';
+import { GivenOptions } from '../options/given.js';
+import type { Reading } from '../options/reading.js';
 import { Model } from './model.js';
 
 /** The contents of a file. */
 export type FileData = Uint8Array | ArrayBuffer | string;
 
-export interface ReadOptions {
+export interface ReadOptions extends Reading {
   /** Names the file in messages, and its extension tells the format. Without one, the contents tell it. */
   fileName?: string;
   /** The names of an .nl file's variables: its .col file. */
@@ -23,19 +24,19 @@ export interface ReadOptions {
 
 /** Reads the contents of an .nl, MPS or LP file, plain or gzipped. The model can be changed like any other. */
 export async function readModel(data: FileData, options: ReadOptions = {}): Promise<Model> {
-  checkFields(options, 'The options of readModel', ['fileName', 'col', 'row', 'logger']);
-  const { fileName = 'model', col, row, logger = (line) => console.log(line) } = options;
+  checkFields(options, 'The options of readModel', ['fileName', 'col', 'row', 'logger', 'objno', 'relax']);
+  const { fileName = 'model', col, row, objno, relax, logger = (line) => console.log(line) } = options;
   const bytes = bytesOf(data, 'The model');
   const { readStoredModel } = await import('../formats/stored-model.js');
   const file = await readStoredModel(
     {
       path: fileName,
-      bytes: isGzip(bytes) ? await gunzip(bytes, fileName) : bytes,
+      bytes,
       col: col === undefined ? col : bytesOf(col, 'col'),
       row: row === undefined ? row : bytesOf(row, 'row'),
+      reading: new GivenOptions().addAll({ objno, relax }).reading,
     },
-    () => Promise.reject(new KarushError(Code.ModelError, `${fileName}: the file is gzipped twice.`)),
-    (text) => logger(`Warning: ${text}`),
+    (text) => logger(`Warning: ${printable(text)}`),
   );
   const model = new Model();
   importModel(model, file.model);
@@ -53,26 +54,4 @@ function bytesOf(data: FileData, subject: string): Uint8Array {
   if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
   if (data instanceof ArrayBuffer) return new Uint8Array(data);
   throw new KarushError(Code.FileError, `${subject} must be a file's bytes or text, not ${describe(data)}.`);
-}
-
-/** By the web's stream, which Node has too. */
-async function gunzip(bytes: Uint8Array, fileName: string): Promise<Uint8Array> {
-  let size = 0;
-  const limit = new TransformStream<Uint8Array, Uint8Array>({
-    transform(chunk, stream) {
-      size += chunk.length;
-      if (size > LIMITS.fileBytes) stream.error(new RangeError());
-      else stream.enqueue(chunk);
-    },
-  });
-  const unpacked = new Blob([bytes as BlobPart]).stream().pipeThrough(new DecompressionStream('gzip'));
-  try {
-    return new Uint8Array(await new Response(unpacked.pipeThrough(limit)).arrayBuffer());
-  } catch {
-    const cause =
-      size > LIMITS.fileBytes
-        ? `it decompresses to more than the limit of ${LIMITS.fileBytes} bytes`
-        : 'the gzip data is cut off or damaged';
-    throw new KarushError(Code.ModelError, `${fileName}: ${cause}.`);
-  }
 }

@@ -1,10 +1,11 @@
 import { asKarushError, KarushError } from '../core/errors.js';
 import { Code, type Status } from '../core/status.js';
-import { resolveSettings, normalizeOptions, type Options } from '../options/settings.js';
+import { GivenOptions } from '../options/given.js';
+import { resolveSettings, type Options } from '../options/settings.js';
 import { errorJson } from '../report/json.js';
 import type { BatchRecord, Job, Order, Venue } from './job.js';
 import { headOf, Journal, recordLine, type Entry, type Head } from './journal.js';
-import { fingerprintOf, Sources } from './sources.js';
+import { Sources, type SharedOptions } from './sources.js';
 import { openThreads } from './threads.js';
 
 export interface BatchProgress {
@@ -19,7 +20,7 @@ export interface BatchProgress {
 
 export interface BatchSettings {
   /** For every job, under its own. `threads` is how many jobs are solved at a time. */
-  readonly options?: Options;
+  readonly options?: Options & { readonly objno?: number; readonly relax?: boolean };
   /** A JSON Lines file to append the results to. The jobs that it already holds are skipped. Node only. */
   readonly output?: string;
   /** The URL of a Redis server whose `karush worker` processes are to solve the jobs. Node only. */
@@ -30,11 +31,15 @@ export interface BatchSettings {
   readonly onResult?: (record: BatchRecord) => void;
   /** Called after each job, skipped or solved. */
   readonly onProgress?: (progress: BatchProgress) => void;
+  /** Takes what there is to say of a queue that is lost or full, in place of `console.log`. */
+  readonly logger?: (line: string) => void;
 }
 
 /** The command wants the results as text. */
 interface RunSettings extends BatchSettings {
   readonly onLine?: (line: string, head: Head) => void;
+  /** Those that `options` earned on their way here. */
+  readonly warnings?: readonly string[];
 }
 
 /** A queue may have many jobs under way, so their models are rationed as well. */
@@ -42,10 +47,13 @@ const MOST_BYTES_UNDER_WAY = 2 ** 28;
 
 export async function runBatch(orders: readonly Order[], settings: RunSettings): Promise<BatchProgress> {
   checkIds(orders);
-  const { threads } = resolveSettings(settings.options);
+  const warnings = [...(settings.warnings ?? [])];
+  const given = new GivenOptions((text) => warnings.push(text)).addAll(settings.options ?? {});
+  const shared = { options: given.controls(), reading: given.reading, warnings };
+  const { threads } = resolveSettings(shared.options);
   const journal = settings.output === undefined ? undefined : await Journal.open(settings.output);
   try {
-    return await new Batch(orders, settings, threads, journal).run();
+    return await new Batch(orders, settings, shared, threads, journal).run();
   } finally {
     journal?.close();
   }
@@ -66,7 +74,7 @@ class Batch {
   private finished = 0;
   private skipped = 0;
   private venue?: Venue;
-  private readonly underWay = { jobs: 0, bytes: 0 };
+  private readonly underWay = new Set<Job>();
   /** What ended the batch: a listener that threw, or a disk that filled up. */
   private failure?: { error: unknown };
   private over = false;
@@ -75,6 +83,7 @@ class Batch {
   constructor(
     private readonly orders: readonly Order[],
     private readonly settings: RunSettings,
+    private readonly shared: SharedOptions,
     private readonly threads: number,
     private readonly journal: Journal | undefined,
   ) {
@@ -90,7 +99,7 @@ class Batch {
         if (this.ended()) break;
         await this.begin(order);
       }
-      await this.until(() => this.underWay.jobs === 0);
+      await this.until(() => this.underWay.size === 0);
       if (this.failure) throw this.failure.error;
       return this.progress();
     } finally {
@@ -101,13 +110,10 @@ class Batch {
   }
 
   private async begin(order: Order): Promise<void> {
-    const { options } = this.settings;
     let job: Job;
     let fingerprint: string | undefined;
     try {
-      const merged = { ...normalizeOptions(options ?? {}), ...normalizeOptions(order.options ?? {}) };
-      job = await this.sources.jobFor({ ...order, options: merged });
-      if (this.sources.lasting) fingerprint = await fingerprintOf(job);
+      ({ job, fingerprint } = await this.sources.jobFor(order, this.shared));
     } catch (error) {
       return this.refuse(order.id, asKarushError(error));
     }
@@ -118,15 +124,13 @@ class Batch {
   }
 
   private async openVenue(): Promise<Venue> {
-    const { queue } = this.settings;
-    if (queue !== undefined) return (await import('./queue.js')).openQueue(queue);
+    const { queue, logger = (line) => console.log(line) } = this.settings;
+    if (queue !== undefined) return (await import('./queue/dispatcher.js')).openQueue(queue, logger);
     return openThreads(this.threads, () => this.ended(), this.orders.length - this.finished);
   }
 
   private async solve(venue: Venue, job: Job, fingerprint: string | undefined): Promise<void> {
-    const bytes = 'bytes' in job.model ? job.model.bytes.length : 16 * job.model.graph.op.length;
-    this.underWay.jobs++;
-    this.underWay.bytes += bytes;
+    this.underWay.add(job);
     try {
       // A fault that is not the job's own is stored without a fingerprint, so that a rerun tries again.
       const line = await venue.run(job, fingerprint).then(
@@ -135,12 +139,11 @@ class Batch {
       );
       if (this.ended()) return;
       this.store(line);
-      if (fingerprint) await venue.forget?.(fingerprint);
+      if (fingerprint) await venue.forget?.(job, fingerprint);
     } catch (error) {
       this.failure ??= { error };
     } finally {
-      this.underWay.jobs--;
-      this.underWay.bytes -= bytes;
+      this.underWay.delete(job);
       this.wake();
     }
   }
@@ -177,9 +180,11 @@ class Batch {
   }
 
   private hasRoom(): boolean {
-    const { jobs, bytes } = this.underWay;
-    const rationed = this.settings.queue !== undefined && bytes > MOST_BYTES_UNDER_WAY;
-    return !this.venue || (jobs < this.venue.capacity && !rationed);
+    if (!this.venue) return true;
+    if (this.underWay.size >= this.venue.capacity) return false;
+    if (this.settings.queue === undefined) return true;
+    const models = [...new Set(Array.from(this.underWay, ({ model }) => model))];
+    return models.length <= 1 || models.reduce((sum, model) => sum + bytesOf(model), 0) <= MOST_BYTES_UNDER_WAY;
   }
 
   private ended(): boolean {
@@ -189,4 +194,8 @@ class Batch {
   private async until(ready: () => boolean): Promise<void> {
     while (!ready() && !this.ended()) await new Promise<void>((resolve) => (this.wake = resolve));
   }
+}
+
+function bytesOf(model: Job['model']): number {
+  return 'bytes' in model ? model.bytes.length : 16 * model.graph.op.length;
 }

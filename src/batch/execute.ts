@@ -1,5 +1,6 @@
 import { compile, type CompiledProblem } from '../autodiff/compile.js';
 import { asKarushError } from '../core/errors.js';
+import type { SolverEvent } from '../core/events.js';
 import type { Result } from '../core/result.js';
 import { runAsync } from '../core/task.js';
 import { readStoredModel } from '../formats/stored-model.js';
@@ -17,6 +18,8 @@ interface Compiled {
   readonly key: string | undefined;
   readonly parametric: ParametricModel;
   readonly problem: CompiledProblem;
+  /** About the model's file. */
+  readonly warnings: readonly string[];
 }
 
 /** Solves jobs on this thread, one at a time. It keeps the last model compiled, but never a solver's state. */
@@ -28,12 +31,14 @@ export class Executor {
   }
 
   /** The job's time limit counts from here, however long it has waited. */
-  async solve(job: RepeatJob, stopRequested: () => boolean): Promise<Result> {
+  async solve(job: RepeatJob, stopRequested: () => boolean, warn?: (text: string) => void): Promise<Result> {
     const settings = resolveSettings(job.options);
-    const monitor = monitorFor(settings, { stopRequested });
+    const emit = warn && ((event: SolverEvent) => void (event.type === 'warning' && warn(event.text)));
+    const monitor = monitorFor(settings, { stopRequested, emit });
     if (!this.holds(job)) this.last = await compiled(job.model!, job.modelKey);
-    const { parametric, problem } = this.last!;
-    parametric.assign(job.parameters);
+    const { parametric, problem, warnings } = this.last!;
+    for (const text of warnings) warn?.(text);
+    parametric.assign(job.parameters, warn);
     problem.refreshParameters();
     const session = await prepare({ problem, model: parametric.model }, settings);
     return runAsync(session.solve(startOf(parametric.model), monitor));
@@ -42,7 +47,8 @@ export class Executor {
   /** The job's result as JSON, or why it has none: a bad job is a result like any other. */
   async execute(job: RepeatJob, stopRequested: () => boolean): Promise<string> {
     try {
-      return resultJson(await this.solve(job, stopRequested));
+      const warnings = [...(job.warnings ?? [])];
+      return resultJson(await this.solve(job, stopRequested, (text) => warnings.push(text)), { warnings });
     } catch (error) {
       return errorJson(asKarushError(error));
     }
@@ -50,7 +56,10 @@ export class Executor {
 }
 
 async function compiled(source: Job['model'], key: string | undefined): Promise<Compiled> {
-  const model = 'bytes' in source ? (await readStoredModel(source, () => importOnNode('node:zlib'))).model : source;
+  const warnings: string[] = [];
+  const warn = (text: string): unknown => warnings.push(text);
+  const model =
+    'bytes' in source ? (await readStoredModel(source, warn, () => importOnNode('node:zlib'))).model : source;
   const parametric = new ParametricModel(model);
-  return { key, parametric, problem: compile(parametric.model) };
+  return { key, parametric, problem: compile(parametric.model), warnings };
 }

@@ -2,9 +2,10 @@ import type { Result } from '../core/result.js';
 import type { Code, Status } from '../core/status.js';
 import type { StoredModel } from '../formats/stored-model.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import type { Reading } from '../options/reading.js';
 import type { Options } from '../options/settings.js';
 
-/** Of the lines of a results file, and of the jobs on a queue. */
+/** Of the lines of a results file. */
 export const BATCH_VERSION = 1;
 
 /** Values by name. An array stands for `name[0]`, `name[1]`, … */
@@ -15,14 +16,17 @@ export interface Order {
   readonly id: string;
   readonly model: AlgebraicModel | string;
   readonly parameters?: ParameterValues;
-  readonly options?: Options;
+  readonly options?: Options & Reading;
 }
 
 /** A job as a worker gets it. Data only, so that it can cross between threads and machines. */
-export interface Job extends Omit<Order, 'model'> {
+export interface Job extends Omit<Order, 'model' | 'options'> {
   readonly model: AlgebraicModel | StoredModel;
   /** Jobs with the same key have the same model. */
   readonly modelKey?: string;
+  readonly options?: Options;
+  /** Those that its options earned, for its result. */
+  readonly warnings?: readonly string[];
 }
 
 /** What JSON makes of a value: plain arrays, and null for a number that is not finite. */
@@ -46,6 +50,8 @@ export interface BatchRecord extends Partial<Stored<Result>> {
   readonly objective: number | null;
   readonly x: (number | null)[];
   readonly duals: (number | null)[];
+  /** About the model's file, the parameters, the options and the solve. */
+  readonly warnings?: readonly string[];
 }
 
 /** Where jobs are solved: on this machine's threads, or by the workers of a queue. */
@@ -55,6 +61,6 @@ export interface Venue {
   /** Gives the result as JSON. It rejects only for a fault that is not the job's own. */
   run(job: Job, fingerprint: string | undefined): Promise<string>;
   /** Called once the result is safely stored. */
-  forget?(fingerprint: string): Promise<void>;
+  forget?(job: Job, fingerprint: string): Promise<void>;
   close(): Promise<void>;
 }

@@ -15,11 +15,15 @@ export function recordLine(id: string, fingerprint: string | undefined, json: st
   return `${JSON.stringify({ version: BATCH_VERSION, id, fingerprint }).slice(0, -1)},${json.slice(1)}`;
 }
 
-export type Head = Pick<BatchRecord, 'id' | 'status' | 'message'>;
+export type Head = Pick<BatchRecord, 'id' | 'status' | 'message' | 'warnings'>;
 
-/** The fields before the objective. Parsing the whole solution would hold up the thread that serves all the others. */
+/**
+ * The fields before the objective, and the warnings, which come last. Parsing the whole solution would hold up the
+ * thread that serves all the others.
+ */
 export function headOf(line: string): Head {
-  return JSON.parse(`${line.slice(0, line.indexOf(',"objective":'))}}`);
+  const warnings = line.lastIndexOf(',"warnings":');
+  return JSON.parse(line.slice(0, line.indexOf(',"objective":')) + (warnings < 0 ? '}' : line.slice(warnings)));
 }
 
 /** A JSON Lines file of results that is only ever appended to. */

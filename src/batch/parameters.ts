@@ -1,9 +1,12 @@
 import { KarushError } from '../core/errors.js';
+import { lazy } from '../core/lazy.js';
 import { Code } from '../core/status.js';
+import type { StatedModel } from '../formats/quadratic-model.js';
 import { rowName, variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import type { ParameterValues } from './job.js';
 
-type Index = (name: string) => number | undefined;
+/** Where the items of one name are. */
+type Index = (name: string) => readonly number[];
 
 const CHANGEABLE = ['parameters', 'lower', 'upper', 'rowLower', 'rowUpper'] as const;
 
@@ -17,7 +20,7 @@ export class ParametricModel {
   private readonly variableIndex: Index;
   private readonly rowIndex: Index;
 
-  constructor(private readonly original: AlgebraicModel) {
+  constructor(private readonly original: StatedModel) {
     const { names, lower, rowLower } = original;
     this.model = { ...original, ...Object.fromEntries(CHANGEABLE.map((field) => [field, original[field].slice()])) };
     this.parameterIndex = lazyIndex(names.parameters?.length ?? 0, (k) => names.parameters![k]);
@@ -26,28 +29,45 @@ export class ParametricModel {
   }
 
   /** Whatever is not named goes back to the original's value. */
-  assign(values: ParameterValues = {}): void {
+  assign(values: ParameterValues = {}, warn?: (text: string) => void): void {
     if (typeof values !== 'object' || values === null || Array.isArray(values)) {
       throw refusal('"parameters" must be an object of names and numbers.');
     }
-    const { parameters, lower, upper, rowLower, rowUpper } = this.model;
+    const { parameters, lower, upper } = this.model;
     for (const field of CHANGEABLE) this.model[field].set(this.original[field]);
     for (const [name, value] of flattened(values)) {
-      let at: number | undefined;
-      if ((at = this.parameterIndex(name)) !== undefined) parameters[at] = value;
-      else if ((at = this.variableIndex(name)) !== undefined) lower[at] = upper[at] = value;
-      else if ((at = this.rowIndex(name)) !== undefined) setRightHandSide(rowLower, rowUpper, at, name, value);
+      const [parameter, variable, row] = [this.parameterIndex(name), this.variableIndex(name), this.rowIndex(name)];
+      const kinds = [
+        ...parameter.map(() => 'parameter'),
+        ...variable.map(() => 'variable'),
+        ...row.map(() => 'constraint'),
+      ];
+      if (parameter.length > 0) parameters[parameter.at(-1)!] = value;
+      else if (variable.length > 0) lower[variable.at(-1)!] = upper[variable.at(-1)!] = value;
+      else if (row.length > 0) this.setRightHandSide(row.at(-1)!, name, value);
       else throw refusal(`The model has no parameter, variable or constraint named ${name}.`);
+      if (kinds.length > 1) warn?.(sharedName(name, kinds));
     }
+  }
+
+  /** The side is set as the file wrote it: in `x + 3 <= 9` it is the 9, though the model has 6. */
+  private setRightHandSide(row: number, name: string, value: number): void {
+    const { rowLower: lower, rowUpper: upper } = this.model;
+    if (lower[row] !== upper[row] && Number.isFinite(lower[row]) === Number.isFinite(upper[row])) {
+      throw refusal(`The constraint ${name} does not have a single right-hand side to set.`);
+    }
+    const bound = value - (this.original.rowConstants?.[row] ?? 0);
+    if (Number.isFinite(lower[row])) lower[row] = bound;
+    if (Number.isFinite(upper[row])) upper[row] = bound;
   }
 }
 
-function setRightHandSide(lower: Float64Array, upper: Float64Array, row: number, name: string, value: number): void {
-  if (lower[row] !== upper[row] && Number.isFinite(lower[row]) === Number.isFinite(upper[row])) {
-    throw refusal(`The constraint ${name} does not have a single right-hand side to set.`);
-  }
-  if (Number.isFinite(lower[row])) lower[row] = value;
-  if (Number.isFinite(upper[row])) upper[row] = value;
+/** `kinds` has an entry for each item of that name, those that take the value first. */
+function sharedName(name: string, kinds: readonly string[]): string {
+  const [chosen] = kinds;
+  const other = kinds.find((kind) => kind !== chosen);
+  if (other) return `${name} names both a ${chosen} and a ${other}, and the value goes to the ${chosen}.`;
+  return `${name} names ${kinds.length} ${chosen}s, and the value goes to the last.`;
 }
 
 function* flattened(values: ParameterValues): Generator<[string, number]> {
@@ -62,8 +82,12 @@ function* flattened(values: ParameterValues): Generator<[string, number]> {
 }
 
 function lazyIndex(count: number, nameOf: (index: number) => string): Index {
-  let index: Map<string, number> | undefined;
-  return (name) => (index ??= new Map(Array.from({ length: count }, (_, k) => [nameOf(k), k]))).get(name);
+  const index = lazy(() => {
+    const places = new Map<string, number[]>();
+    for (let k = 0; k < count; k++) if (!places.get(nameOf(k))?.push(k)) places.set(nameOf(k), [k]);
+    return places;
+  });
+  return (name) => index().get(name) ?? [];
 }
 
 function refusal(text: string): KarushError {

@@ -1,6 +1,10 @@
 import { fileError } from '../core/file-error.js';
+import { asChosen, requireObjective } from '../formats/choices.js';
 import { LIMITS } from '../formats/limits.js';
 import { stubOf, type StoredModel } from '../formats/stored-model.js';
+import { GivenOptions } from '../options/given.js';
+import type { Reading } from '../options/reading.js';
+import type { Options } from '../options/settings.js';
 import { importOnNode } from '../threads/node-only.js';
 import { encode } from './encoding.js';
 import type { Job, Order } from './job.js';
@@ -22,28 +26,55 @@ async function fetchModel(path: string): Promise<StoredModel> {
   }
 }
 
-/** Turns orders into jobs. Many parameter sets in a row share one reading and one hash of their model. */
-export class Sources {
-  private last?: { source: Order['model']; model: Job['model']; modelKey: string };
-  private count = 0;
-
-  /** Only keys that are `lasting` mean the same in another run or on another machine. */
-  constructor(readonly lasting: boolean) {}
-
-  async jobFor(order: Order): Promise<Job> {
-    const source = order.model;
-    if (this.last?.source !== source) {
-      const model = typeof source === 'string' ? await fetchModel(source) : source;
-      const modelKey = this.lasting ? await hash({ ...model, path: undefined }) : String(this.count++);
-      this.last = { source, model, modelKey };
-    }
-    return { ...order, model: this.last.model, modelKey: this.last.modelKey };
-  }
+/** The options of a whole batch, and the warnings that they earned. */
+export interface SharedOptions {
+  readonly options: Options;
+  readonly reading: Reading;
+  readonly warnings: readonly string[];
 }
 
-/** Changes with anything that can change the job's result. */
-export function fingerprintOf({ id, modelKey, parameters = {}, options }: Job): Promise<string> {
-  return hash([id, modelKey, sorted(parameters), sorted({ ...options, threads: undefined, outlev: undefined })]);
+interface Loaded {
+  readonly source: Order['model'];
+  /** The `Reading`, as text. */
+  readonly choice: string;
+  readonly model: Job['model'];
+  /** Of the model's content, wherever it lies. */
+  readonly hash: string | undefined;
+  readonly modelKey: string;
+}
+
+/** Turns orders into jobs. Many parameter sets in a row share one reading and one hash of their model. */
+export class Sources {
+  private last?: Loaded;
+  private count = 0;
+
+  /** Only `lasting` jobs get fingerprints, and keys that mean the same in another run or on another machine. */
+  constructor(private readonly lasting: boolean) {}
+
+  /** The order's own options override the `shared` ones. The fingerprint changes with all that can change the result. */
+  async jobFor(order: Order, shared: SharedOptions): Promise<{ job: Job; fingerprint?: string }> {
+    const warnings = [...shared.warnings];
+    const own = new GivenOptions((text) => warnings.push(text)).addAll(order.options ?? {});
+    const options = { ...shared.options, ...own.controls() };
+    const { model, modelKey, hash: modelHash } = await this.load(order.model, { ...shared.reading, ...own.reading });
+    const job = { ...order, model, modelKey, options, warnings };
+    if (!this.lasting) return { job };
+    const deciding = { ...options, threads: undefined, outlev: undefined };
+    return { job, fingerprint: await hash([order.id, modelHash, sorted(order.parameters), sorted(deciding)]) };
+  }
+
+  private async load(source: Order['model'], { objno, relax }: Reading): Promise<Loaded> {
+    const reading = objno !== undefined || relax ? { objno, relax: relax === true } : undefined;
+    const choice = JSON.stringify(reading ?? {});
+    if (this.last?.source === source && this.last.choice === choice) return this.last;
+    const isFile = typeof source === 'string';
+    if (!isFile) requireObjective('the model', (objno ?? 1) - 1, 1);
+    const model = isFile ? { ...(await fetchModel(source)), reading } : asChosen(source, reading ?? {});
+    const content = this.lasting ? await hash({ ...model, path: undefined }) : undefined;
+    // The path is in a file's messages, and its extension tells the format.
+    const modelKey = content ? await hash([content, isFile && source]) : String(this.count++);
+    return (this.last = { source, choice, model, hash: content, modelKey });
+  }
 }
 
 async function hash(data: unknown): Promise<string> {
@@ -51,7 +82,7 @@ async function hash(data: unknown): Promise<string> {
   return createHash('sha256').update(encode(data)).digest('hex').slice(0, 32);
 }
 
-function sorted(record: object): [string, unknown][] {
+function sorted(record: object | undefined): [string, unknown][] {
   const entries = Object.entries(record ?? {}).filter(([, value]) => value !== undefined);
   return entries.sort(([a], [b]) => (a < b ? -1 : 1));
 }

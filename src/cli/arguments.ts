@@ -2,26 +2,21 @@ import { existsSync } from 'node:fs';
 import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
-import { parseOptions, unquoted } from '../formats/option-file.js';
-import { findControl, namesOptionsFile, nearest } from '../options/names.js';
-import { normalizeOptions, type Options } from '../options/settings.js';
-import { readBytes } from './model-file.js';
+import { unquoted } from '../formats/option-file.js';
+import { nearest } from '../options/hints.js';
+import { findControl, namesOptionsFile } from '../options/names.js';
+import { gatherOptions, isKeyword, type Gathered, type Pair } from './option-sources.js';
 import { printWarning } from './output.js';
 
 export type FlagSpecs = NonNullable<ParseArgsConfig['options']>;
 
 type FlagValue<Spec> = Spec extends { type: 'boolean' } ? boolean : Spec extends { multiple: true } ? string[] : string;
 
-export interface Arguments<Specs extends FlagSpecs> {
+export interface Arguments<Specs extends FlagSpecs> extends Gathered {
   readonly flags: { readonly [Name in keyof Specs]?: FlagValue<Specs[Name]> } & { readonly help?: boolean };
   readonly files: string[];
-  /** From option files, then the environment, then the command line; the later wins. */
-  readonly options: Options;
 }
 
-type Pair = readonly [name: string, value: string];
-
-const ENVIRONMENT_VARIABLE = 'karush_options';
 const COMMON_FLAGS: FlagSpecs = { help: { type: 'boolean', short: 'h' }, options: { type: 'string', multiple: true } };
 
 export function usageError(text: string): KarushError {
@@ -35,14 +30,23 @@ export function parseArguments<const Specs extends FlagSpecs>(
   warn = printWarning,
 ): Arguments<Specs> {
   const { values, positionals } = parseFlags(args, { ...COMMON_FLAGS, ...specs });
-  const isPair = (word: string): boolean => /^\w+=/.test(word) && !existsSync(word);
-  const files = positionals.filter((word) => !isPair(word));
+  const files = positionals.filter((word) => !isOption(word));
   const flags = values as Arguments<Specs>['flags'];
-  if (flags.help) return { flags, files, options: {} };
-  const bare = files.find((word) => findControl(word) && !existsSync(word));
+  if (flags.help) return { flags, files, options: {}, reading: {}, optionFiles: [] };
+  const words = positionals.filter(isOption);
+  const bare = words.find(needsValue);
   if (bare) throw usageError(`The option ${bare} has no value. Write ${bare}=VALUE, without spaces.`);
   const named = ((values.options ?? []) as string[]).map((path): Pair => ['optionsfile', path]);
-  return { flags, files, options: mergeOptions([...named, ...positionals.filter(isPair).map(splitPair)], warn) };
+  return { flags, files, ...gatherOptions([...named, ...words.map(splitPair)], warn) };
+}
+
+function isOption(word: string): boolean {
+  if (existsSync(word) || existsSync(`${word}.nl`)) return false;
+  return /^[\w.-]+=/.test(word) || isKeyword(word);
+}
+
+function needsValue(word: string): boolean {
+  return findControl(word) !== undefined || namesOptionsFile(word);
 }
 
 function parseFlags(
@@ -68,36 +72,6 @@ function parseFlags(
 
 /** JuMP leaves the quotes of a string value in the argument. */
 function splitPair(word: string): Pair {
-  const at = word.indexOf('=');
-  return [word.slice(0, at), unquoted(word.slice(at + 1))];
-}
-
-/** `name=value`, `name = value` or `name value`, with quotes around a value that has spaces. */
-function environmentPairs(): Pair[] {
-  const text = process.env[ENVIRONMENT_VARIABLE];
-  if (!text) return [];
-  const matches = text.matchAll(/([^\s=]+)\s*=?\s*("[^"]*"|'[^']*'|\S*)/g);
-  return Array.from(matches, ([, name, value]) => [name, unquoted(value)]);
-}
-
-function mergeOptions(commandLine: readonly Pair[], warn: (text: string) => void): Options {
-  // Pyomo sends every option both ways, which should not double the warnings.
-  const warnings = new Set<string>();
-  const note = (text: string): unknown => warnings.add(text);
-  const environment = environmentPairs();
-  const pairs = [...environment, ...commandLine];
-  const options: Options = {};
-  for (const [name, path] of pairs) {
-    if (namesOptionsFile(name)) Object.assign(options, parseOptions(readBytes(path), path, note));
-  }
-  for (const pair of pairs) {
-    const [name, value] = pair;
-    try {
-      if (!namesOptionsFile(name)) Object.assign(options, normalizeOptions({ [name]: value }, note));
-    } catch (error) {
-      throw environment.includes(pair) ? usageError(`${ENVIRONMENT_VARIABLE}: ${(error as Error).message}`) : error;
-    }
-  }
-  for (const text of warnings) warn(text);
-  return options;
+  const [name, ...value] = word.split('=');
+  return [name, unquoted(value.join('='))];
 }

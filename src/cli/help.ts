@@ -1,7 +1,7 @@
 import { VERSION } from '../core/version.js';
 import type { Control } from '../options/control.js';
 import { DESCRIPTIONS } from '../options/descriptions.generated.js';
-import { CONTROLS, GROUPS, OPTIONS_FILE, type OptionName } from '../options/table.js';
+import { CONTROLS, GROUPS, OPTIONS_FILE, READING_DESCRIPTIONS, type OptionName } from '../options/table.js';
 import { allowedValues, formatValue } from '../options/values.js';
 
 const WIDTH = 100;
@@ -27,7 +27,8 @@ Flags:
   -v, --version    print the version
   -h, --help       print this page
 
-Options come from files, then the variable karush_options, then the command line; the later wins.`;
+Options come from files, then the variable karush_options, then the command line; the later wins.
+Those of Ipopt and Bonmin are translated, or passed over with a warning.`;
 
 export function helpText(): string {
   const groups = Object.entries(GROUPS).map(([title, group]) => {
@@ -38,12 +39,21 @@ export function helpText(): string {
     });
     return `${title}, with their defaults:\n${entries.join('\n')}`;
   });
-  return `${[USAGE, ...groups].join('\n\n')}\n  ${OPTIONS_FILE.name}=FILE\n${wrapped(OPTIONS_FILE.description)}`;
+  const keywords = [
+    `  ${OPTIONS_FILE.name}=FILE\n${wrapped(OPTIONS_FILE.description)}`,
+    `  objno=1\n${wrapped(READING_DESCRIPTIONS.objno)}`,
+    `  relax=0\n${wrapped(READING_DESCRIPTIONS.relax)}`,
+  ];
+  return [[USAGE, ...groups].join('\n\n'), ...keywords].join('\n');
 }
 
 /** The answer to `-=`: every keyword in alphabetical order, with its description. */
 export function keywordList(): string {
-  const entries = Object.entries({ ...DESCRIPTIONS, [OPTIONS_FILE.name]: OPTIONS_FILE.description });
+  const entries = Object.entries({
+    ...DESCRIPTIONS,
+    ...READING_DESCRIPTIONS,
+    [OPTIONS_FILE.name]: OPTIONS_FILE.description,
+  });
   const lines = entries.map(([name, text]) => `${name.padEnd(22)}${text.replaceAll('`', '')}`);
   return lines.sort().join('\n');
 }

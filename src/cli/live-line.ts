@@ -1,5 +1,6 @@
 import type { SolverEvent } from '../core/events.js';
 import { now } from '../core/monitor.js';
+import { printable } from '../core/printable.js';
 import { progressText } from '../report/progress.js';
 
 /** A progress line that stays under the log and is rewritten in place. */
@@ -28,7 +29,7 @@ export function createLiveLine(terminal: Terminal, clock = now): LiveLine {
   let shown = '';
   return {
     write(line) {
-      terminal.write(`${shown && ERASE}${line}\n${shown}`);
+      terminal.write(`${shown && ERASE}${printable(line)}\n${shown}`);
     },
     event(event) {
       if (event.type !== 'iteration' && event.type !== 'node') return;

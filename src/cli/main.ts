@@ -3,6 +3,7 @@ import { VERSION } from '../core/version.js';
 import { errorJson } from '../report/json.js';
 import { run as solve } from './commands/solve.js';
 import { ExitCode, exitCodeOf } from './exit-code.js';
+import { calledAs } from './option-sources.js';
 import { print, printError } from './output.js';
 
 interface Command {
@@ -34,9 +35,14 @@ export async function main(args: string[]): Promise<number> {
 async function dispatch(args: string[]): Promise<number> {
   const has = (...flags: string[]): boolean => flags.some((flag) => args.includes(flag));
   if (Object.hasOwn(COMMANDS, args[0]) && !has('-AMPL')) return (await COMMANDS[args[0]]()).run(args.slice(1));
-  if (has('-v', '--version')) print(`Karush ${VERSION}`);
+  if (has('-v', '--version')) print(versionText());
   else if (has('-=')) print((await import('./help.js')).keywordList());
   else if (has('-h', '--help', '-?')) print((await import('./help.js')).helpText());
   else return solve(args);
   return ExitCode.Success;
+}
+
+/** Pyomo's newer interface runs a program as Ipopt only if this begins with "ipopt", as it does through such a link. */
+function versionText(): string {
+  return calledAs() === 'ipopt' ? `ipopt ${VERSION} (Karush ${VERSION}, called as ipopt)` : `Karush ${VERSION}`;
 }

@@ -2,17 +2,24 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { fileError } from '../core/file-error.js';
 import { LIMITS } from '../formats/limits.js';
 import type { ModelFile } from '../formats/read.js';
-import { readStoredModel, stubOf, type StoredModel } from '../formats/stored-model.js';
+import { readStoredModel, stubOf } from '../formats/stored-model.js';
+import type { Reading } from '../options/reading.js';
 import { printWarning } from './output.js';
 
-export function loadModel(path: string, warn = printWarning): Promise<ModelFile> {
-  return readStoredModel(storedModel(path), () => import('node:zlib'), warn);
+export function loadModel(path: string, reading: Reading, warn = printWarning): Promise<ModelFile> {
+  const bytes = readBytes(path);
+  const [col, row] = nameFilesOf(path).map((name) => (existsSync(name) ? readBytes(name) : undefined));
+  return readStoredModel({ path, bytes, col, row, reading }, warn, () => import('node:zlib'));
 }
 
-export function storedModel(path: string): StoredModel {
-  const beside = (extension: string): Uint8Array | undefined =>
-    existsSync(stubOf(path) + extension) ? readBytes(stubOf(path) + extension) : undefined;
-  return { path, bytes: readBytes(path), col: beside('.col'), row: beside('.row') };
+/** The files that reading this model may depend on. */
+export function inputsOf(path: string): string[] {
+  return [path, ...nameFilesOf(path)];
+}
+
+/** Only an .nl file takes its names from others. */
+function nameFilesOf(path: string): string[] {
+  return /\.(mps|qps|lp)(\.gz)?$/i.test(path) ? [] : [`${stubOf(path)}.col`, `${stubOf(path)}.row`];
 }
 
 export function readBytes(path: string): Uint8Array {

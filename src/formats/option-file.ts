@@ -1,49 +1,34 @@
 import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
-import { findControl, namesOptionsFile } from '../options/names.js';
-import { normalizeOptions, type OptionName, type Options } from '../options/settings.js';
+import { GivenOptions } from '../options/given.js';
+import { namesOptionsFile } from '../options/names.js';
+import { normalizeOptions, type Options } from '../options/settings.js';
 import { formatValue } from '../options/values.js';
-import { decodeText, errorAt, quoted } from './text.js';
-
-/** Files saved by later Knitro releases write these for "the solver's choice", which here is the default. */
-const LATER_AUTO: Partial<Record<OptionName, readonly string[]>> = {
-  bar_directinterval: ['-1'],
-  bar_initmu: ['-1'],
-  maxcgit: ['-1'],
-  threads: ['-1'],
-  hessopt: ['auto', '0'],
-  gradopt: ['auto', '0'],
-  honorbnds: ['auto', '-1'],
-  mip_knapsack: ['auto', '-1'],
-};
+import { decodeText, errorAt } from './text.js';
 
 /**
- * Reads an option file as Knitro keeps them: `name value` on each line, and `#` before a comment.
- * A Knitro option that Karush lacks goes to `warn`; without `warn` it is an error.
+ * Reads an option file as Knitro, Ipopt and Bonmin keep them: `name value` on each line, and `#` before a comment.
+ * An option of theirs that Karush lacks goes to `warn`; without `warn` it is an error.
  */
 export function parseOptions(data: Uint8Array | string, fileName = 'options', warn?: (text: string) => void): Options {
-  const options: Options = {};
+  const given = new GivenOptions(warn);
+  addOptionFile(given, data, fileName);
+  return given.controlsOnly();
+}
+
+export function addOptionFile(given: GivenOptions, data: Uint8Array | string, fileName: string): void {
   const lines = decodeText(data, { fileName }).split('\n');
   lines.forEach((line, index) => {
     const content = line.replace(/#.*/, '').trim();
     if (content === '') return;
+    const [, key, text] = /^([^\s=]*)\s*=?\s*(.*)$/s.exec(content)!;
     try {
-      Object.assign(options, parseLine(content, warn));
+      if (namesOptionsFile(key)) throw new KarushError(Code.OptionError, 'an option file cannot name another.');
+      given.add(key, unquoted(text));
     } catch (error) {
       throw error instanceof KarushError ? errorAt(fileName, index + 1, error.message, Code.OptionError) : error;
     }
   });
-  return options;
-}
-
-function parseLine(content: string, warn?: (text: string) => void): Options {
-  const [, key, text] = /^([^\s=]*)\s*=?\s*(.*)$/s.exec(content)!;
-  if (namesOptionsFile(key)) throw new KarushError(Code.OptionError, 'an option file cannot name another.');
-  const name = findControl(key);
-  const value = unquoted(text);
-  if (name && text === '') throw new KarushError(Code.OptionError, `${quoted(key)} has no value.`);
-  if (name && LATER_AUTO[name]?.includes(value.toLowerCase())) return {};
-  return normalizeOptions({ [key]: value }, warn);
 }
 
 export function unquoted(text: string): string {

@@ -12,6 +12,12 @@ export function boundValue(value: number): number {
   return Math.abs(value) >= 1e20 ? value * Infinity : value;
 }
 
+/** A model with what else its file states. */
+export interface StatedModel extends AlgebraicModel {
+  /** The constant that the file has on the left of each row. The model has it in the row's bounds. */
+  readonly rowConstants?: Float64Array;
+}
+
 /** Collects what MPS and LP files can state: named variables and rows, with linear and quadratic terms. */
 export class QuadraticModel {
   readonly variableNames: string[] = [];
@@ -21,6 +27,7 @@ export class QuadraticModel {
   readonly rowNames: string[] = [];
   readonly rowLower: number[] = [];
   readonly rowUpper: number[] = [];
+  readonly rowConstants: number[] = [];
   maximize = false;
   objectiveConstant = 0;
 
@@ -55,7 +62,20 @@ export class QuadraticModel {
     if (index >= LIMITS.namedItems) this.fail(`the model is over the limit of ${LIMITS.namedItems} constraints.`);
     this.rowLower.push(lower);
     this.rowUpper.push(upper);
+    this.rowConstants.push(0);
     return index;
+  }
+
+  /** Takes back a row that has turned out to be something else, and returns its terms. It must be linear. */
+  removeLastRow(): { variable: number; value: number }[] {
+    const { row, column, value } = this.entries;
+    const last = this.rowNames.length - 1;
+    if (this.terms.has(last)) this.fail('only a constraint can have quadratic terms.');
+    for (const list of [this.rowNames, this.rowLower, this.rowUpper, this.rowConstants]) list.pop();
+    const from = row.findLastIndex((each) => each !== last) + 1;
+    const values = value.splice(from);
+    row.length = from;
+    return column.splice(from).map((variable, k) => ({ variable, value: values[k] }));
   }
 
   /** Adds `value`·x to a row or the objective. Repeated terms add up. */
@@ -80,7 +100,7 @@ export class QuadraticModel {
     this.addTerm(row, graph.binary(Op.Multiply, graph.constant(value), product));
   }
 
-  build(): AlgebraicModel {
+  build(): StatedModel {
     if (this.objectiveConstant !== 0) this.addTerm(OBJECTIVE, this.graph.constant(this.objectiveConstant));
     const rowNode = Int32Array.from(this.rowNames, (_, row) => this.nodeOf(row));
     const objectiveNode = this.nodeOf(OBJECTIVE);
@@ -94,6 +114,7 @@ export class QuadraticModel {
       rowUpper: Float64Array.from(this.rowUpper),
       rowLinear: this.matrix(),
       rowNode,
+      rowConstants: this.rowConstants.some(Boolean) ? Float64Array.from(this.rowConstants) : undefined,
       complements: [],
       maximize: this.maximize,
       objectiveLinear: Float64Array.from(this.objectiveLinear),

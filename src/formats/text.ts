@@ -43,9 +43,12 @@ function decodeBytes(bytes: Uint8Array, { fileName, warn }: Source): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(utf8);
   } catch {
+    const text = new TextDecoder('windows-1252').decode(utf8);
+    // CPLEX declares its encoding in the first line.
+    if (/^[\\*] ?ENCODING=ISO-8859-1\s/.test(text)) return text;
     // One character a byte keeps distinct names distinct, so a wrong guess changes only how they are spelled.
     warn?.(`${fileName} is not in UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.`);
-    return new TextDecoder('windows-1252').decode(utf8);
+    return text;
   }
 }
 

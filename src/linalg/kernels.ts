@@ -1,4 +1,4 @@
-import { KarushError } from '../core/errors.js';
+import { addressSpaceError, KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
 import { kernelsBase64 } from './kernels.generated.js';
 
@@ -59,6 +59,6 @@ export function instantiateKernels(): Kernels {
   try {
     return new WebAssembly.Instance(compiled).exports as unknown as Kernels;
   } catch (error) {
-    throw error instanceof RangeError ? outOfMemory() : error;
+    throw addressSpaceError(error) ?? (error instanceof RangeError ? outOfMemory() : error);
   }
 }

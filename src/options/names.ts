@@ -1,6 +1,8 @@
 import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
-import { isOtherKnitroOption } from './knitro-names.js';
+import { solverWith } from './foreign-names.js';
+import { optionMeant } from './hints.js';
+import { namesReading } from './reading.js';
 import { CONTROLS, OPTION_NAMES, OPTIONS_FILE, type OptionName } from './table.js';
 
 export const XPRESS_PREFIX = 'XKTR_PARAM_';
@@ -35,26 +37,8 @@ export function requireControl(key: string | number): OptionName {
 function whyUnknown(key: string | number): string {
   if (typeof key === 'number') return `No control has the id ${key}.`;
   if (namesOptionsFile(key)) return `Only the command reads ${key}. Pass the file's text to parseOptions instead.`;
-  if (isOtherKnitroOption(key)) return `Karush does not have the Knitro option ${key}.`;
-  const candidates = [...OPTION_NAMES, OPTIONS_FILE.name];
-  return `Unknown option "${key}". The nearest is ${nearest(key.replace(XPRESS_PREFIX, ''), candidates)}.`;
-}
-
-export function nearest(word: string, candidates: readonly string[]): string {
-  const typed = word.slice(0, 64).toLowerCase();
-  // A candidate that holds the whole word, as "bar_murule" holds "murule", beats one of merely similar length.
-  const distances = candidates.map((name) => editDistance(typed, name) / (name.includes(typed) ? 4 : 1));
-  return candidates[distances.indexOf(Math.min(...distances))];
-}
-
-function editDistance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_, j) => j);
-  for (let i = 1; i <= a.length; i++) {
-    const next = [i];
-    for (let j = 1; j <= b.length; j++) {
-      next[j] = Math.min(row[j] + 1, next[j - 1] + 1, row[j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1));
-    }
-    row = next;
-  }
-  return row[b.length];
+  if (namesReading(key)) return `${key} is not a control. Give it to readModel or to the command.`;
+  if (solverWith(key)) return `${key} is an option of ${solverWith(key)}, and not a control of Karush.`;
+  const meant = optionMeant(key.replace(XPRESS_PREFIX, ''));
+  return `Unknown option "${key}".${meant ? ` The nearest is ${meant}.` : ''}`;
 }

@@ -1,9 +1,7 @@
 import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
-import { isOtherKnitroOption } from './knitro-names.js';
-import { findControl, requireControl } from './names.js';
+import { GivenOptions } from './given.js';
 import { CONTROLS, OPTION_NAMES, type OptionName, type Table } from './table.js';
-import { checkedValue } from './values.js';
 
 export type { OptionName };
 
@@ -25,20 +23,10 @@ export type Settings = Values & {
 
 /**
  * The options under their own names, as words and numbers. Keys may be aliases and values may be text.
- * A Knitro option that Karush lacks goes to `warn`; without `warn` it is an error.
+ * Another solver's option is translated, or else goes to `warn`; without `warn` it is an error.
  */
 export function normalizeOptions(options: object, warn?: (text: string) => void): Options {
-  const normal: Record<string, string | number> = {};
-  for (const [key, value] of Object.entries(options)) {
-    if (value === undefined) continue;
-    if (warn && !findControl(key) && isOtherKnitroOption(key)) {
-      warn(`Karush does not have the Knitro option ${key}, and ignores it.`);
-      continue;
-    }
-    const name = requireControl(key);
-    normal[name] = checkedValue(name, value);
-  }
-  return normal;
+  return new GivenOptions(warn).addAll(options).controlsOnly();
 }
 
 /** Fills in the defaults. Refuses unknown names, bad values and combinations that cannot work. */

@@ -246,3 +246,9 @@ export const OPTIONS_FILE = {
   aliases: ['option_file', 'option_file_name'],
   description: 'The command only: a file of options, one `name value` a line.',
 };
+
+/** The additions that choose the model to take from a file, and so are never settings either. */
+export const READING_DESCRIPTIONS = {
+  objno: "Which of a file's objectives to use, from 1. With 0 there is none, and any feasible point is an answer.",
+  relax: "With 1, or as a bare word, a file's integer variables are taken as continuous.",
+};

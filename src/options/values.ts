@@ -12,6 +12,7 @@ export function allowedValues(control: Control): string {
       .join(', ');
   }
   const kind = control.type === 'real' ? 'a number' : 'a whole number';
+  if (control.min === -Infinity) return kind;
   if (control.max < LARGEST_INTEGER) return `${kind} from ${control.min} to ${control.max}`;
   return control.open ? `${kind} above ${control.min}` : `${kind}, ${control.min} or more`;
 }
@@ -25,7 +26,11 @@ export function formatValue(value: string | number): string {
 
 /** The value as `Settings` holds it: a word or a number. Text is read as an option file would give it. */
 export function checkedValue(name: OptionName, given: unknown): string | number {
-  const control: Control = CONTROLS[name];
+  return checkedAs(CONTROLS[name], name, given);
+}
+
+/** Like `checkedValue`, for an option that is not in the table. */
+export function checkedAs(control: Control, name: string, given: unknown): string | number {
   const value = control.type === 'choice' ? wordOf(control, given) : numberOf(control, given);
   if (value !== undefined) return value;
   const shown = typeof given === 'string' ? `"${given}"` : String(given);

@@ -1,6 +1,7 @@
 // Turns a solve's events into lines of text, as many as `outlev` asks for.
 import type { IterationEvent, NodeEvent, SolverEvent } from '../core/events.js';
 import type { Counts } from '../core/monitor.js';
+import { printable } from '../core/printable.js';
 import type { Result } from '../core/result.js';
 import type { Examined } from '../diagnose/diagnosis.js';
 import { namesOf } from '../diagnose/wording.js';
@@ -23,10 +24,11 @@ type Write = (line: string) => void;
 const LEVEL = CONTROLS.outlev.words;
 
 /** `counts` are those of the solve's monitor. A log serves one solve. */
-export function createLog(write: Write, settings: Settings, subject: Examined, counts: Readonly<Counts>): Log {
+export function createLog(output: Write, settings: Settings, subject: Examined, counts: Readonly<Counts>): Log {
   const level = LEVEL[settings.outlev];
   if (level === LEVEL.none) return { header() {}, event() {}, summary() {} };
   const names = namesOf(subject);
+  const write: Write = (line) => output(printable(line));
   const writeAll = (lines: Iterable<string>): void => {
     for (const line of lines) write(line);
   };

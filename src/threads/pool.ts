@@ -1,11 +1,13 @@
 import type { Pool as WorkerPool } from 'workerpool';
 import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
-import { importOnNode } from './node-only.js';
+import { ADDRESS_LIMIT_VARIABLE, importOnNode } from './node-only.js';
 import type { Link } from './protocol.js';
 import type { Methods } from '../worker.js';
 
 const POLL_MS = 20;
+/** Under a limit on address space: how much of it a thread should have, and the part of that for compiled code. */
+const CRAMPED = { bytesPerThread: 2 ** 30, codeRangeSizeMb: 64 };
 
 type Request<Name extends keyof Methods> = Parameters<Methods[Name]>[0];
 type Reply<Name extends keyof Methods> = Awaited<ReturnType<Methods[Name]>>;
@@ -30,14 +32,17 @@ export class Pool {
     let pool: Pool | undefined;
     try {
       const { default: workerpool } = await import('workerpool');
-      const size = Math.max(1, Math.min(most, threads || (await coreCount(workerpool))));
+      const addressLimit = Number(globalThis.process?.env?.[ADDRESS_LIMIT_VARIABLE] ?? Infinity);
+      const usual = Math.min(await coreCount(workerpool), Math.floor(addressLimit / CRAMPED.bytesPerThread));
+      const size = Math.max(1, Math.min(most, threads || usual));
+      const resourceLimits = addressLimit < Infinity ? { codeRangeSizeMb: CRAMPED.codeRangeSizeMb } : undefined;
       const browser = workerpool.platform === 'browser';
       const script = browser ? new URL('../../dist/lib/web-worker.js', import.meta.url) : nodeScript();
       const workers = workerpool.pool(script.href, {
         maxWorkers: size,
         workerOpts: { type: 'module' },
         // Flags such as --input-type are for the main script, and stop a thread from starting.
-        workerThreadOpts: { execArgv: [] },
+        workerThreadOpts: { execArgv: [], resourceLimits },
         workerTerminateTimeout: 1,
         // Node takes a file's URL only as an object, which `pool` does not.
         onCreateWorker: () => ({ script: script as unknown as string }),

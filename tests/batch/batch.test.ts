@@ -122,3 +122,50 @@ describe('the command', () => {
     expect(stderr).toMatch(/sets.jsonl, line 2: .*cap/);
   });
 });
+
+describe('a result', () => {
+  async function recordOf(text: string, job: object, settings = {}) {
+    const records = [];
+    const order = { id: 'a', model: scratch({ model: text })('model'), ...job };
+    await runBatch([order, { ...order, id: 'b' }], {
+      options,
+      ...settings,
+      onResult: (record) => records.push(record),
+    });
+    // The second job finds its model compiled.
+    expect(records[1].warnings).toEqual(records[0].warnings);
+    return records[0];
+  }
+
+  test('has the warnings about its file and its options', async () => {
+    const pulp = '*SENSE:Maximize\nROWS\n N gain\nCOLUMNS\n x gain 2\nBOUNDS\n UP b x 3\nENDATA';
+    const record = await recordOf(
+      pulp,
+      { options: { linear_solver: 'ma57' } },
+      { options: { ...options, linsolver: 2 } },
+    );
+    const warnings = ['linsolver', 'linear_solver', 'maximised'].map((word) => expect.stringContaining(word));
+    expect(record).toMatchObject({ objective: 6, warnings });
+  });
+
+  test('comes from the right-hand side as the file wrote it', async () => {
+    const record = await recordOf('max\n x\nst\n cap: x + 3 <= 9\nend', { parameters: { cap: 10 } });
+    expect(record).toMatchObject({ x: [7], warnings: [] });
+  });
+
+  test('warns of a name that a row and a variable share', async () => {
+    const record = await recordOf('max\n x + y\nst\n x: x + 2 y <= 9\nend', { parameters: { x: 1 } });
+    expect(record).toMatchObject({
+      x: [1, 4],
+      warnings: [expect.stringContaining('both a variable and a constraint')],
+    });
+  });
+
+  test('obeys relax, and is not taken for the result without it', async () => {
+    const path = scratch({ 'm.lp': 'max\n x\nst\n 2 x <= 5\ngen\n x\nend' });
+    for (const relax of [false, true]) {
+      await runBatch([{ id: 'a', model: path('m.lp') }], { options: { ...options, relax }, output: path('out') });
+    }
+    expect(recordsIn(path('out')).map(({ objective }) => objective)).toEqual([2, 2.5]);
+  });
+});

@@ -1,9 +1,11 @@
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { lstatSync, readdirSync, symlinkSync } from 'node:fs';
+import { linkSync, lstatSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { describe, expect, test } from 'vitest';
-import { writeAtomically } from '../../src/cli/output.js';
+import { build } from 'esbuild';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { writeAtomically } from '../../src/cli/output-files.js';
 import { controlTest } from '../support/control.js';
 import { hs071 } from '../support/models.js';
 import { HS071, parseSol, workspace } from './support.js';
@@ -52,9 +54,15 @@ test.each([
   [['absent.nl'], 4, /Cannot read absent\.nl: no such file/],
   [['m.nl', '--report', 'absent/r.html'], 4, /Cannot write absent.r\.html/],
   [['m.nl', '--sol', 'm.nl'], 4, /it is the input file/],
+  [['m.nl', '--sol', 'out', '--report', './out'], 4, /it is also the output out/],
+  [['m.nl', '--options', 'k.opt', '--report', 'k.opt'], 4, /it is the input file k\.opt/],
+  [['tune', 'm.nl', '--options', 'k.opt', '--output', 'k.opt'], 4, /it is the input file/],
+  [['batch', 'm.nl', '--parameters', 'k.opt', '--output', 'k.opt'], 4, /it is the input file/],
+  [['m.nl', 'objno=2'], 2, /objno=2 is out of range: m\.nl has 1 objective/],
 ])('karush %j ends with code %d and one plain line', (args, status, message) => {
   const { run } = workspace({
     'm.nl': HS071,
+    'k.opt': '',
     'cut.nl': HS071.slice(0, 700),
     'cut.nl.gz': gzipSync(HS071).subarray(0, 99),
   });
@@ -66,6 +74,18 @@ test.each([
 test('under --json an error is an object too', () => {
   expect(workspace().json(['absent.nl'])).toMatchObject({ status: 'error', code: -505, x: [] });
 });
+
+/** A source file and its imports, as the URL of one module. */
+async function bundled(path: string) {
+  const { outputFiles } = await build({
+    entryPoints: [path],
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    write: false,
+  });
+  return `data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`;
+}
 
 describe('in the middle of an endless solve', () => {
   async function underWay(args: string[]) {
@@ -83,6 +103,20 @@ describe('in the middle of an endless solve', () => {
     child.kill(signal);
     expect(await once(child, 'close')).toEqual([status, null]);
     expect(parseSol(read('best.sol')).x).toEqual(hs071().x.map((value) => expect.closeTo(value, 4)));
+  });
+
+  test('a second signal ends the process while its thread is busy', async () => {
+    const script = `
+      const { watchSignals } = await import(${JSON.stringify(await bundled('src/cli/signals.ts'))});
+      watchSignals().signal.onabort = () => { for (;;); };
+      setInterval(() => console.log('ready'), 10);`;
+    const child = spawn(process.execPath, ['--input-type=module', '-e', script]);
+    onTestFinished(() => void child.kill('SIGKILL'));
+    await once(child.stdout, 'data');
+    child.kill('SIGINT');
+    await once(child.stderr, 'data');
+    child.kill('SIGINT');
+    expect(await once(child, 'close')).toEqual([null, 'SIGINT']);
   });
 
   test('a closed pipe ends the run quietly', async () => {
@@ -104,4 +138,21 @@ test('an output is replaced whole or not at all, and a link to it stays a link',
   expect([read('out'), readdirSync(cwd)]).toEqual(['old', ['link', 'out']]);
   writeAtomically(join(cwd, 'link'), 'new');
   expect([read('out'), lstatSync(join(cwd, 'link')).isSymbolicLink()]).toEqual(['new', true]);
+});
+
+test('an output may not be a hard link to an input', () => {
+  const { cwd, run } = workspace();
+  linkSync(join(cwd, 'm.nl'), join(cwd, 'twin'));
+  expect(run(['m.nl', '--sol', 'twin']).stderr).toContain('it is the input file m.nl');
+});
+
+test('control characters in names never reach the terminal, and JSON keeps them', () => {
+  const name = 'a\x1b[2J\x9b\x07';
+  const { run, json } = workspace({ 'm.nl': HS071, 'm.col': `${name}\nb\nc\nd\n`, 'bad.lp': `min\n x \x9b1m\nend` });
+  for (const args of [['m.nl', 'outlev=all'], ['m.nl', '--json'], ['bad.lp'], ['batch', 'bad.lp']]) {
+    const { stdout, stderr } = run(args);
+    expect(stdout + stderr).toContain('\\u009b');
+    expect(stdout + stderr).not.toMatch(/[^\P{Cc}\n]/u);
+  }
+  expect(json(['m.nl']).names.variables[0]).toBe(name);
 });

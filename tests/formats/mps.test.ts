@@ -82,6 +82,36 @@ test('OBJNAME picks the objective, and OBJSENSE may share its line', () => {
   expect([model.maximize, model.objectiveLinear[0], model.rowLower.length]).toEqual([true, 2, 0]);
 });
 
+test('quadratic terms may follow ENDATA as a second file', () => {
+  const model = read(`${small('')}NAME again\nQMATRIX\n x x 4\nENDATA\n`);
+  expect([evaluate(model, [2, 5]).objective, model.warnings]).toEqual([2 + 8, []]);
+});
+
+test('OBJSENSE may come before NAME', () => {
+  expect(read(`OBJSENSE\n MAX\nNAME plan\n${small('')}`)).toMatchObject({ maximize: true, warnings: [] });
+});
+
+test('in fixed format a blank name continues the column', () => {
+  expect(meaning(read(MPS.replace('x         blend', '          blend')))).toEqual(meaning(read(MPS)));
+});
+
+test.each(['RHS', 'BOUNDS', 'NAME', 'OBJSENSE', 'QSECTION', 'SETS', 'CSECTION', 'ENDATA'])(
+  'a column may be named %s, even without indentation',
+  (name) => {
+    const model = read(`ROWS\nN cost\nL row\nCOLUMNS\n${name} cost 3\n${name} row 2\nBOUNDS\nUP b ${name} 4\nENDATA`);
+    expect([model.names.variables, model.upper[0], evaluate(model, [1])]).toEqual([
+      [name],
+      4,
+      { objective: 3, rows: [2] },
+    ]);
+  },
+);
+
+test('lazy constraints and cuts are constraints', () => {
+  const model = read('ROWS\n N cost\nLAZYCONS\n L1 a\nUSERCUTS\n G b\nCOLUMNS\n x a 1 b 1\nENDATA');
+  expect([...model.rowLower, ...model.rowUpper]).toEqual([-Infinity, 0, 0, Infinity]);
+});
+
 describe('what other programs may read differently gets a warning', () => {
   test('a negative upper bound alone', () => {
     const model = read(small('BOUNDS\n UP b x -1'));
@@ -99,7 +129,25 @@ describe('what other programs may read differently gets a warning', () => {
   });
 
   test("PuLP's comment on the sense", () => {
-    expect(read(`*SENSE:Maximize\n${small('')}`).warnings).toEqual([expect.stringMatching(/OBJSENSE/)]);
+    const model = read(`*SENSE:Maximize\n${small('')}`);
+    expect([model.maximize, model.warnings]).toEqual([true, [expect.stringMatching(/is maximised/)]]);
+    expect(read(`*SENSE:Maximize\nOBJSENSE\n MIN\n${small('')}`)).toMatchObject({ maximize: false, warnings: [] });
+  });
+
+  test("the sign of GLPK's objective constant", () => {
+    const model = read(`* Non-zeros:  2\n* Format:     Free MPS\n*\n${small('RHS\n b cost 7')}`);
+    expect([evaluate(model, [0, 0]).objective, model.warnings]).toEqual([7, [expect.stringMatching(/GLPK/)]]);
+  });
+
+  test('both triangles under QUADOBJ', () => {
+    expect(read(small('QUADOBJ\n x y 3\n y x 3')).warnings).toEqual([expect.stringMatching(/"x", "y"\) in both/)]);
+  });
+
+  test('text after ENDATA', () => {
+    expect(read(`${small('')}* a comment\n`).warnings).toEqual([]);
+    expect(read(`${small('')}IMPORTANCES\n x 2\n`).warnings).toEqual([
+      expect.stringMatching(/from line 9, is not read/),
+    ]);
   });
 
   test('half of a QMATRIX', () => {
@@ -123,6 +171,10 @@ test.each([
   [small('INDICATORS\n IF row x 1'), /line 7: indicator constraints/],
   [small('BOUNDS\n LO b x 2\n SC b x 1e30'), /line 9: the semi-continuous variable "x"/],
   [small('SOS\n S1 SOS pick\n x 1\n y 2'), /line 8: "x", a member of the SOS1 set "pick"/],
+  [small('CSECTION k 0 QUAD\n x'), /line 7: cones/],
+  [small('').replace('N cost', 'N cost 2 1 0 0'), /line 2: several objectives/],
+  [`${small('')}BOUNDS\n UP b x 1\n`, /line 9: BOUNDS comes after ENDATA/],
+  [`${small('')}QUADOBJ\n x x 1\n`, /line 10: .*cut off/],
   ['', /line 1: .*cut off/],
 ])('bad input %# names its line and cause', (text, message) => {
   expect(refusal(() => read(text))).toMatch(new RegExp(`^m.mps, ${message.source}`));

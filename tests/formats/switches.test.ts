@@ -23,9 +23,14 @@ const mps = (sections: string) =>
 
 test.each([
   ['LP', lp(' b >= 2\nsemi-continuous\n b')],
+  ['Xpress LP', lp('Semi Continuous\n b >= 2')],
   ['MPS', mps(' LO b 2\n SC b 5')],
 ])('a semi-continuous variable of an %s file is 0 or within its bounds', (_, model) => {
   expect([0, 1, 2, 3.5, 5, 6].map((b) => allows(model, [0, b, 0]))).toEqual([true, false, true, true, true, false]);
+});
+
+test("a positive lower bound beside Xpress's threshold rules 0 out", () => {
+  expect([0, 1, 2].map((b) => allows(lp(' b >= 1\ns.c.\n b >= 2'), [0, b, 0]))).toEqual([false, false, true]);
 });
 
 const POINTS = [
@@ -47,6 +52,7 @@ test.each([
 
 test.each([
   ['LP', lp('sos\n S2:: a:1 b:3 c:2')],
+  ['Xpress LP', lp('st\n s: 1 a + 3 b + 2 c = S2')],
   ['MPS', mps('SOS\n S2\n a:1\n b:3\n c:2')],
 ])('an SOS2 set of an %s file has at most two, which are neighbours by weight', (_, model) => {
   expect(POINTS.map((point) => allows(model, point))).toEqual([true, true, true, true, true, false, false]);

@@ -2,8 +2,18 @@
 import { format } from 'prettier';
 import { expect, test } from 'vitest';
 import { DESCRIPTIONS } from '../../src/options/descriptions.generated.js';
+import { solverWith } from '../../src/options/foreign-names.js';
+import { LATER_AUTOMATIC } from '../../src/options/given.js';
 import { XPRESS_ID_OFFSET } from '../../src/options/names.js';
-import { CONTROLS, GROUPS, OPTION_NAMES, OPTIONS_FILE, type OptionName } from '../../src/options/table.js';
+import {
+  CONTROLS,
+  GROUPS,
+  OPTION_NAMES,
+  OPTIONS_FILE,
+  READING_DESCRIPTIONS,
+  type OptionName,
+} from '../../src/options/table.js';
+import { TRANSLATIONS } from '../../src/options/translations.js';
 import { allowedValues, formatValue } from '../../src/options/values.js';
 
 const INTRODUCTION = `# Options
@@ -13,7 +23,8 @@ const INTRODUCTION = `# Options
 Karush has the 55 controls of the Xpress Knitro module (release 29.01), and a few additions. Give them as
 \`name=value\` to [the command](command-line.md), in an option file, or as an object to the library. A control answers, in
 any letter case, to its name, its Xpress name and its aliases. An enumerated value is its word or its number; \`true\` and
-\`false\` stand for \`yes\` and \`no\`.
+\`false\` stand for \`yes\` and \`no\`. Setting a control to its default is the same as not setting it. The
+[options of Ipopt and Bonmin](#options-of-other-solvers) are accepted too.
 
 These combinations are refused before solving:
 
@@ -36,6 +47,15 @@ const controls = new Controls()
 controls.getIntControl('hessopt'); // 6; likewise getDoubleControl and getParam
 \`\`\``;
 
+const OTHER_SOLVERS = `## Options of other solvers
+
+The options of Ipopt, Bonmin (with or without \`bonmin.\`) and Knitro are translated where Karush has the same idea. The
+rest are passed over with a warning, and a name that none of them has is an error.
+
+A control that is given by its own name wins over a translation. An option marked "at most" holds beside the others, so
+the tightest limit or tolerance counts, and none is loosened. Every time limit is one of wall-clock time on the whole
+solve, whatever the kind of model.`;
+
 const code = (text: string) => `\`${text}\``;
 const table = (headings: string[], rows: string[][]) =>
   [headings, headings.map(() => '-'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
@@ -50,6 +70,7 @@ function identity(name: OptionName) {
   const control = CONTROLS[name];
   const { id, type, xpress = [name.toUpperCase()], aliases = [] } = control;
   const synonyms = Object.entries(('synonyms' in control && control.synonyms) || {});
+  synonyms.push(...(LATER_AUTOMATIC[name] ?? []).map((value) => [value, 'unset']));
   return [
     code(name),
     type === 'real' ? 'double' : 'int',
@@ -60,15 +81,24 @@ function identity(name: OptionName) {
   ];
 }
 
+function translation([name, { summary }]) {
+  const solver = solverWith(`bonmin.${name}`);
+  return [code(solver === 'Bonmin' ? `bonmin.${name}` : name), solver, summary];
+}
+
 function page() {
   return [
     INTRODUCTION,
     ...Object.entries(GROUPS).flatMap(([title, group]) => [`## ${title}`, ...Object.keys(group).map(entry)]),
     `### ${OPTIONS_FILE.name}\n\n${OPTIONS_FILE.description} Aliases: ${OPTIONS_FILE.aliases.map(code).join(', ')}.`,
+    ...Object.entries(READING_DESCRIPTIONS).map(([name, text]) => `### ${name}\n\n${text}`),
+    '`objno` and `relax` apply as a file is read, so they go to the command, to a batch or to `readModel`.',
     '## Other names',
     `An Xpress name begins with \`XKTR_PARAM_\`. Knitro's own id, which is also accepted, is the Xpress id less ${XPRESS_ID_OFFSET}.
 The last column has the values that later Knitro releases renamed. Numbers always mean what this page says.`,
     table(['Name', 'Type', 'Id', 'Xpress name', 'Aliases', 'Later values'], OPTION_NAMES.map(identity)),
+    OTHER_SOLVERS,
+    table(['Option', 'Of', 'Here'], Object.entries(TRANSLATIONS).map(translation)),
   ].join('\n\n');
 }
 

@@ -41,7 +41,7 @@ test.each([
   [{ algorithm: 6 }, 'auto (0), direct (1), cg (2), active (3), sqp (4), multi (5)'],
   [{ lmsize: 101 }, 'a whole number from 1 to 100'],
   [{ maxit: 1.5 }, 'a whole number, 0 or more'],
-  [{ maxit: '' }, 'a whole number'],
+  [{ maxit: '' }, 'has no value'],
   [{ maxit: null }, 'a whole number'],
   [{ feastol: NaN }, 'a number, 0 or more'],
   [{ bar_initmu: 0 }, 'a number above 0'],

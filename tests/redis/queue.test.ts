@@ -1,10 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
+import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { writeNl } from '../../src/formats/nl/write.js';
 import { runBatch } from '../../src/batch/batch.js';
+import { encode } from '../../src/batch/encoding.js';
+import { Sources } from '../../src/batch/sources.js';
 import { cappedSquare, recordsIn, scratch, slowChain } from '../support/jobs.js';
 import { hs071 } from '../support/models.js';
 
@@ -21,14 +24,25 @@ function start(command: string, ...args: string[]) {
 
 const karush = (...args: string[]) => start(process.execPath, 'dist/karush.cjs', ...args);
 
-async function startRedis() {
+async function freePort() {
   const listener = createServer().listen(0, '127.0.0.1');
   await once(listener, 'listening');
   const { port } = listener.address();
   await new Promise((resolve) => listener.close(resolve));
+  return port;
+}
+
+/** A server that stores nothing on disk. On the port of one that has ended, it is that one restarted. */
+async function startRedis(given?: number) {
+  const port = given ?? (await freePort());
   const server = start('redis-server', '--bind', '127.0.0.1', '--port', `${port}`, '--save', '', '--dir', scratch()());
   await server.says('Ready to accept connections');
-  return { ...server, url: `redis://127.0.0.1:${port}` };
+  const url = `redis://127.0.0.1:${port}`;
+  const client = new Redis(url).on('error', () => undefined);
+  onTestFinished(() => client.disconnect());
+  const holdsJobs = (count: number) =>
+    vi.waitFor(async () => expect(await client.llen('bull:karush:wait')).toBe(count), { timeout: 60_000 });
+  return { ...server, url, port, client, holdsJobs };
 }
 
 async function startWorker(url: string) {
@@ -52,7 +66,7 @@ function startBatch(url: string, count: number) {
 }
 
 test('one of two workers is killed in the middle of a job, and every job has exactly one result', async () => {
-  const { url } = await startRedis();
+  const { url, client } = await startRedis();
   const [victim, survivor] = await Promise.all([startWorker(url), startWorker(url)]);
   const batch = startBatch(url, 8);
   await victim.says('Started');
@@ -63,8 +77,7 @@ test('one of two workers is killed in the middle of a job, and every job has exa
   expect(await batch.exitCode).toBe(0);
   batch.expectOneResultEach();
   await survivor.says(`Finished ${orphan}`);
-  const redis = new Redis(url);
-  expect(await redis.keys('bull:karush:job-*').finally(() => redis.disconnect())).toEqual([]);
+  expect(await client.keys('bull:karush:job-*')).toEqual([]);
 });
 
 test('a batch that is interrupted picks its jobs up again, and a worker that is stopped returns its own', async () => {
@@ -104,4 +117,122 @@ test('a server that has gone is reported at once, without the password', async (
   expect(await worker.exitCode).toBe(4);
   expect(worker.output()).toContain(`Cannot reach the queue at ${url}:`);
   expect(worker.output()).not.toContain('secret');
+});
+
+/** Quick jobs on one model, which a comment pads to about `bytes`. Job k has the answer x = 1 / (k + 1). */
+function quickBatch(url: string, count: number, bytes = 0) {
+  const rows = Array.from({ length: count }, (_, k) => `${k},${1 / (k + 1)}`);
+  const path = scratch({
+    'm.lp': `\\ ${'-'.repeat(bytes)}\n${cappedSquare(1)}`,
+    'sets.csv': `id,cap\n${rows.join('\n')}`,
+  });
+  const batch = karush(
+    'batch',
+    path('m.lp'),
+    '--parameters',
+    path('sets.csv'),
+    '--output',
+    path('out'),
+    '--queue',
+    url,
+  );
+  const finishes = async () => {
+    expect(await batch.exitCode).toBe(0);
+    const found = recordsIn(path('out')).sort((a, b) => a.id - b.id);
+    expect(found.map(({ x }) => x[0])).toEqual(rows.map((_, k) => expect.closeTo(1 / (k + 1), 3)));
+  };
+  return { ...batch, finishes };
+}
+
+test('two identical batches at once both finish, and leave no model or result behind', async () => {
+  const { url, client, holdsJobs } = await startRedis();
+  const [first, second] = [quickBatch(url, 30), quickBatch(url, 30)];
+  await holdsJobs(30);
+  // Both wait for the same jobs, and the second is too slow to collect any.
+  await vi.waitFor(async () => expect((await client.client('LIST')).match(/cmd=xread/g)).toHaveLength(2), 60_000);
+  second.child.kill('SIGSTOP');
+  await startWorker(url);
+  await first.finishes();
+  second.child.kill('SIGCONT');
+  await second.finishes();
+  expect(await client.keys('karush:*')).toEqual([]);
+  expect(JSON.stringify(await client.xrange('bull:karush:events', '-', '+'))).not.toContain('objective');
+});
+
+test('a lost connection is announced, and the jobs lost in a restart are sent again', async () => {
+  const { url, port, child, exitCode, holdsJobs } = await startRedis();
+  const worker = await startWorker(url);
+  worker.child.kill('SIGSTOP');
+  const batch = quickBatch(url, 5);
+  await holdsJobs(5);
+  child.kill('SIGKILL');
+  await exitCode;
+  worker.child.kill('SIGCONT');
+  await Promise.all([batch.says('Lost the connection'), worker.says('Lost the connection')]);
+  await startRedis(port);
+  await batch.finishes();
+  await worker.says('is back');
+});
+
+test('a server that falls silent is announced too', async () => {
+  const { url, child, holdsJobs } = await startRedis();
+  const batch = quickBatch(url, 1);
+  await holdsJobs(1);
+  child.kill('SIGSTOP');
+  await batch.says('Lost the connection');
+  batch.child.kill('SIGINT');
+  expect(await batch.exitCode).toBe(130);
+});
+
+test('the model is stored once, not once a job', async () => {
+  const { url, client, holdsJobs } = await startRedis();
+  quickBatch(url, 50, 1e6);
+  await holdsJobs(50);
+  expect(Number(/used_memory:(\d+)/.exec(await client.info('memory'))[1])).toBeLessThan(1e7);
+});
+
+test('a full Redis makes the batch wait, and jobs leave the workers room to answer', async () => {
+  const { url, client } = await startRedis();
+  const worker = await startWorker(url);
+  await client.set('ballast', Buffer.alloc(4e6));
+  await client.config('SET', 'maxmemory', 3e6);
+  const batch = quickBatch(url, 300, 2e5);
+  await batch.says('is full');
+  expect(worker.output()).not.toContain('Started');
+  await client.del('ballast');
+  await batch.finishes();
+});
+
+test('a model that Redis could never hold fails its job', async () => {
+  const { url, client } = await startRedis();
+  await client.config('SET', 'maxmemory', 3e6);
+  const batch = quickBatch(url, 1, 4e6);
+  expect([await batch.exitCode, batch.output()]).toEqual([1, expect.stringContaining('maxmemory is 3000000')]);
+});
+
+test.each([false, true])('a worker exits on SIGTERM while Redis is down (in a job: %s)', async (busy) => {
+  const { url, child } = await startRedis();
+  const worker = await startWorker(url);
+  if (busy) {
+    const model = scratch({ 'chain.nl': writeNl(slowChain()).nl })('chain.nl');
+    karush('batch', model, '--queue', url);
+    await worker.says('Started');
+  }
+  child.kill('SIGKILL');
+  await worker.says('Lost the connection');
+  worker.child.kill('SIGTERM');
+  expect(await worker.exitCode).toBe(143);
+});
+
+test('a job of version 1 is still solved, and its result is collected', async () => {
+  const { url } = await startRedis();
+  const order = { id: 'old', model: hs071().model };
+  const { job, fingerprint } = await new Sources(true).jobFor(order, { options: {}, reading: {}, warnings: [] });
+  const queue = new Queue('karush', { connection: { url } });
+  onTestFinished(() => queue.close());
+  await queue.add('solve', { version: 1, job: encode(job) }, { jobId: `job-${fingerprint}` });
+  const worker = await startWorker(url);
+  await vi.waitFor(async () => expect(await queue.getCompletedCount()).toBe(1), 60_000);
+  worker.child.kill('SIGKILL');
+  expect((await runBatch([order], { queue: url })).statuses).toEqual({ optimal: 1 });
 });

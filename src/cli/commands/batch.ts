@@ -6,9 +6,11 @@ import { runBatch, type BatchProgress } from '../../batch/batch.js';
 import type { Order } from '../../batch/job.js';
 import { parseArguments, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';
-import { print, printError } from '../output.js';
-import { readParameterSets } from '../parameter-sets.js';
+import { inputsOf } from '../model-file.js';
+import { checkWritable } from '../output-files.js';
+import { print, printError, printWarning } from '../output.js';
 import { createProgressBar } from '../progress-bar.js';
+import { readScenarios } from '../scenarios/read.js';
 import { watchSignals } from '../signals.js';
 
 const HELP = `Usage: karush batch MODEL... [name=value ...]
@@ -19,16 +21,25 @@ A MODEL that is a folder stands for the model files in it. threads=N solves N jo
 
 Flags:
   --output FILE       append the results to FILE, and skip the jobs that it already holds
-  --parameters FILE   one job a line, as {"id": "peak", "parameters": {"demand": 120}, "options": {}}
+  --parameters FILE   the jobs: as CSV with a column for each parameter, or as JSON lines or a JSON array of
+                      {"id": "peak", "parameters": {"demand": 120}, "options": {}}
   --queue URL         have the jobs solved by the "karush worker" processes of a Redis server
   --options FILE      read options from a file`;
 
 const FLAGS = { output: { type: 'string' }, parameters: { type: 'string' }, queue: { type: 'string' } } as const;
 
 export async function run(args: string[]): Promise<number> {
-  const { flags, files, options } = parseArguments(args, FLAGS);
+  // The same warning may come with every job, and is shown once.
+  const shown = new Set<string>();
+  const warn = (text: string): void => {
+    if (!shown.has(text)) printWarning(text);
+    shown.add(text);
+  };
+  const { flags, files, options, reading, optionFiles } = parseArguments(args, FLAGS, warn);
   if (flags.help) return (print(HELP), ExitCode.Success);
-  const orders = ordersFor([...new Set(files.flatMap(modelsIn))], flags.parameters);
+  const models = [...new Set(files.flatMap(modelsIn))];
+  const orders = await ordersFor(models, flags.parameters, warn);
+  checkWritable([flags.output], [...models.flatMap(inputsOf), ...optionFiles].concat(flags.parameters ?? []));
   const signals = watchSignals('stopping. A rerun with --output goes on from here');
   const readerGone = new AbortController();
   signals.signal.addEventListener('abort', () => readerGone.abort());
@@ -39,14 +50,20 @@ export async function run(args: string[]): Promise<number> {
 
   show({ total: orders.length, finished: 0, skipped: 0, statuses: {} });
   const summary = await runBatch(orders, {
-    options,
+    options: { ...options, ...reading },
+    warnings: [...shown],
     output: flags.output,
     queue: flags.queue,
     signal: readerGone.signal,
     onProgress: show,
-    onLine(line, { id, status, message }) {
+    logger(line) {
+      bar.clear();
+      printError(`karush: ${line}`);
+    },
+    onLine(line, { id, status, message, warnings = [] }) {
       const failed = status === 'error';
-      if (failed || flags.output === undefined) bar.clear();
+      if (failed || flags.output === undefined || warnings.some((text) => !shown.has(text))) bar.clear();
+      warnings.forEach(warn);
       if (failed) printError(`karush: ${id}: ${message}`);
       if (flags.output === undefined && !print(line)) readerGone.abort();
     },
@@ -55,11 +72,15 @@ export async function run(args: string[]): Promise<number> {
   return signals.exitCode() ?? (summary.statuses.error ? ExitCode.Failure : ExitCode.Success);
 }
 
-function ordersFor(models: string[], parameterFile: string | undefined): Order[] {
+async function ordersFor(
+  models: string[],
+  parameterFile: string | undefined,
+  warn: (text: string) => void,
+): Promise<Order[]> {
   if (models.length === 0) throw usageError('karush batch needs at least one model file. See karush batch --help.');
   if (parameterFile === undefined) return models.map((path) => ({ id: path, model: path }));
   if (models.length > 1) throw usageError(`--parameters goes with one model, not ${models.length}.`);
-  return readParameterSets(parameterFile).map((set) => ({ ...set, model: models[0] }));
+  return (await readScenarios(parameterFile, warn)).map((set) => ({ ...set, model: models[0] }));
 }
 
 function modelsIn(path: string): string[] {

@@ -14,13 +14,13 @@ Gives the size, structure and convexity of an .nl, MPS or LP file, and warns of 
 bad scaling, dependent equations, kinks, and functions that are undefined at the start. It does not solve the model.`;
 
 export async function run(args: string[]): Promise<number> {
-  const { flags, files } = parseArguments(args, { json: { type: 'boolean' } });
+  const { flags, files, reading } = parseArguments(args, { json: { type: 'boolean' } });
   if (flags.help) {
     print(USAGE);
     return ExitCode.Success;
   }
   if (files.length !== 1) throw usageError('check takes one model file.');
-  const { model } = await loadModel(files[0]);
+  const { model } = await loadModel(files[0], reading);
   await loadKernels();
   const check = checkModel(compile(model), model);
   print(flags.json ? JSON.stringify(check) : linesOf(check).join('\n'));

@@ -11,18 +11,21 @@ import type { ModelFile } from '../../formats/read.js';
 import { writeSol } from '../../formats/sol.js';
 import { stubOf } from '../../formats/stored-model.js';
 import { loadKernels } from '../../linalg/kernels.js';
+import type { Reading } from '../../options/reading.js';
 import { resolveSettings, type Settings } from '../../options/settings.js';
 import { solveAsync } from '../../threads/dispatch.js';
 import { History } from '../../report/history.js';
 import { resultJson } from '../../report/json.js';
+import { iterationCountLine, withoutLeadingDigits } from '../../report/log-ampl.js';
 import { createLog } from '../../report/log.js';
 import { monitorFor, startOf, type Subject } from '../../solve/session.js';
 import { parseArguments, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';
-import { loadModel } from '../model-file.js';
-import { checkWritable, print, printWarning, removeFile, writeAtomically } from '../output.js';
+import { inputsOf, loadModel } from '../model-file.js';
+import { checkWritable, removeFile, writeAtomically } from '../output-files.js';
+import { print, printWarning } from '../output.js';
 import { openScreen } from '../screen.js';
-import { watchSignals } from '../signals.js';
+import { isAttended, watchSignals } from '../signals.js';
 import { tuneTiering } from '../tiering.js';
 
 const FLAGS = { json: { type: 'boolean' }, sol: { type: 'string' }, report: { type: 'string' } } as const;
@@ -31,6 +34,7 @@ const FLAGS = { json: { type: 'boolean' }, sol: { type: 'string' }, report: { ty
 interface Request {
   readonly path: string;
   readonly settings: Settings;
+  readonly reading: Reading;
   readonly ampl: boolean;
   readonly json?: boolean;
   readonly sol?: string;
@@ -46,11 +50,12 @@ export async function run(args: string[]): Promise<number> {
   const request = parseRequest(args, warn);
   const { settings } = request;
   const limits = monitorFor(settings);
-  const { file, subject } = await load(request.path, limits, warn);
+  const { file, subject } = await load(request, limits, warn);
 
   const logged = settings.outlev !== 'none' && !request.json;
   const screen = await openScreen(logged);
-  const log = createLog(screen.write, logged ? settings : { ...settings, outlev: 'none' }, subject, limits.counts);
+  const write = request.ampl ? (text: string) => screen.write(withoutLeadingDigits(text)) : screen.write;
+  const log = createLog(write, logged ? settings : { ...settings, outlev: 'none' }, subject, limits.counts);
   const history = request.report ? new History() : undefined;
   const signals = watchSignals();
   const monitor: Monitor = {
@@ -58,7 +63,8 @@ export async function run(args: string[]): Promise<number> {
     // After `karush model | head` nobody wants the answer, unless it goes to a file.
     stopRequested: () => signals.stopRequested() || (screen.closed() && !request.sol && !request.report),
     emit(event) {
-      if (event.type === 'warning' && !logged) warn(event.text);
+      if (event.type === 'warning' && logged) warnings.push(event.text);
+      else if (event.type === 'warning') warn(event.text);
       log.event(event);
       screen.event(event);
       history?.record(event);
@@ -67,13 +73,14 @@ export async function run(args: string[]): Promise<number> {
 
   log.header();
   await tuneTiering(subject.problem, settings);
-  const result = await solveAsync(subject, startOf(file.model), settings, monitor).finally(screen.end);
+  const result = await solveAsync(subject, startOf(file.model), settings, monitor, isAttended).finally(screen.end);
 
-  if (request.sol) writeAtomically(request.sol, writeSol(result, file));
+  if (request.sol) writeAtomically(request.sol, writeSol(result, file, warnings));
   if (logged || request.json || request.report) {
     log.summary(result);
     const diagnosis = await explain(subject, result, settings, monitor);
-    if (logged) screen.write(`\n${diagnosisLines(diagnosis).join('\n')}`);
+    if (logged) write(`\n${diagnosisLines(diagnosis).join('\n')}`);
+    if (logged && request.ampl) write(`\n${iterationCountLine(result)}`);
     if (request.json) print(resultJson(result, { names: file.model.names, diagnosis, warnings }));
     if (request.report && history) {
       const { renderReport } = await import('../../report/html.js');
@@ -91,7 +98,7 @@ function parseRequest(args: string[], warn: (text: string) => void): Request {
   // The protocol puts the stub first. Its old answer goes before anything can fail.
   const stubFirst = ampl && args[0] !== '-AMPL' && !args[0].startsWith('--');
   if (stubFirst) removeFile(`${stubOf(args[0])}.sol`);
-  const { flags, files, options } = parseArguments(rest.slice(Number(stubFirst)), FLAGS, warn);
+  const { flags, files, options, reading, optionFiles } = parseArguments(rest.slice(Number(stubFirst)), FLAGS, warn);
   if (stubFirst) files.unshift(args[0]);
   if (files.length === 0) throw usageError('Name a model file. karush --help tells more.');
   if (files.length > 1) throw usageError(`Expected one model, but got ${files.join(', ')}. An option is name=value.`);
@@ -99,18 +106,18 @@ function parseRequest(args: string[], warn: (text: string) => void): Request {
   const [given] = files;
   const path = (ampl || !existsSync(given)) && existsSync(`${given}.nl`) ? `${given}.nl` : given;
   const sol = flags.sol ?? (ampl ? `${stubOf(path)}.sol` : undefined);
-  for (const output of [sol, flags.report]) if (output !== undefined) checkWritable(output, [path]);
+  checkWritable([sol, flags.report], [...inputsOf(path), ...optionFiles]);
   if (ampl && sol) removeFile(sol);
-  return { ...flags, path, sol, ampl, settings: resolveSettings(options) };
+  return { ...flags, path, sol, ampl, reading, settings: resolveSettings(options) };
 }
 
 async function load(
-  path: string,
+  { path, reading }: Request,
   { times }: Monitor,
   warn: (text: string) => void,
 ): Promise<{ file: ModelFile; subject: Subject }> {
   const began = now();
-  const file = await loadModel(path, warn);
+  const file = await loadModel(path, reading, warn);
   times.read = now() - began;
   const subject = { problem: compile(file.model), model: file.model };
   times.compile = now() - began - times.read;

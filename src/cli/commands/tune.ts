@@ -7,8 +7,9 @@ import { keyOf, tune } from '../../batch/tune/tuner.js';
 import { parseArguments, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';
 import { requirePool, secondsFlag } from '../long-running.js';
-import { loadModel } from '../model-file.js';
-import { checkWritable, print, printError, writeAtomically } from '../output.js';
+import { inputsOf, loadModel } from '../model-file.js';
+import { checkWritable, writeAtomically } from '../output-files.js';
+import { print, printError } from '../output.js';
 import { createProgressBar } from '../progress-bar.js';
 import { watchSignals, type Signals } from '../signals.js';
 
@@ -25,14 +26,14 @@ Flags:
 const FLAGS = { budget: { type: 'string' }, output: { type: 'string' } } as const;
 
 export async function run(args: string[]): Promise<number> {
-  const { flags, files, options } = parseArguments(args, FLAGS);
+  const { flags, files, options, reading, optionFiles } = parseArguments(args, FLAGS);
   if (flags.help) return (print(HELP), ExitCode.Success);
   if (files.length === 0) throw usageError('karush tune needs at least one model file. See karush tune --help.');
   const budgetSeconds = secondsFlag('budget', flags.budget, 60);
   const output = flags.output ?? 'tuned.opt';
-  checkWritable(output, files);
+  checkWritable([output], [...files.flatMap(inputsOf), ...optionFiles]);
   const models: AlgebraicModel[] = [];
-  for (const path of files) models.push((await loadModel(path)).model);
+  for (const path of files) models.push((await loadModel(path, reading)).model);
 
   const { threads, ...fixed } = options;
   const signals = watchSignals('stopping with the best setting so far');

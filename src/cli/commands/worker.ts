@@ -1,5 +1,5 @@
 import { resolveSettings } from '../../options/settings.js';
-import { serveQueue } from '../../batch/queue.js';
+import { serveQueue } from '../../batch/queue/service.js';
 import { runnerOn } from '../../batch/threads.js';
 import { parseArguments, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';
@@ -18,10 +18,10 @@ Flags:
 const FLAGS = { queue: { type: 'string' }, 'stall-time': { type: 'string' } } as const;
 
 export async function run(args: string[]): Promise<number> {
-  const { flags, files, options } = parseArguments(args, FLAGS);
+  const { flags, files, options, reading } = parseArguments(args, FLAGS);
   if (flags.help) return (print(HELP), ExitCode.Success);
   if (flags.queue === undefined) throw usageError('karush worker needs --queue URL. See karush worker --help.');
-  const stray = files[0] ?? Object.keys(options).find((name) => name !== 'threads');
+  const stray = files[0] ?? Object.keys({ ...options, ...reading }).find((name) => name !== 'threads');
   if (stray) throw usageError(`karush worker takes no model and no option but threads. Give ${stray} to the batch.`);
   const stallSeconds = secondsFlag('stall-time', flags['stall-time'], 30);
   const { stopRequested, signal, exitCode } = watchSignals('returning the jobs under way to the queue');

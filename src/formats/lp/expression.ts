@@ -1,13 +1,19 @@
 import { parseNumber } from '../../core/number-text.js';
 import { boundValue, OBJECTIVE, type QuadraticModel } from '../quadratic-model.js';
-import { whyNotNumber } from '../text.js';
+import { quoted, whyNotNumber } from '../text.js';
+import type { Headings } from './headings.js';
+import type { Slips } from './slips.js';
 import type { Tokens } from './tokens.js';
+
+const INFINITY = /^inf(inity)?$/i;
 
 /** The numbers, variables and sums of an LP file. */
 export class Expressions {
   constructor(
     private readonly tokens: Tokens,
     private readonly model: QuadraticModel,
+    private readonly headings: Headings,
+    private readonly slips: Slips,
   ) {}
 
   /** Adds a sum's terms to a row or the objective. Returns its constant, and whether that is all it has. */
@@ -17,17 +23,17 @@ export class Expressions {
     let constantOnly = true;
     do {
       const sign = this.sign();
-      const hasNumber = this.atNumber();
+      const hasNumber = this.atFactor(constantOnly && row !== OBJECTIVE);
       const factor = sign * (hasNumber ? this.number() : 1);
       const isVariable = tokens.current.kind === 'name' && tokens.following.text !== ':';
-      if (hasNumber && !isVariable && tokens.current.text !== '[') {
+      if (hasNumber && (!isVariable || this.headings.endsAfterNumber()) && tokens.current.text !== '[') {
         constant += factor;
         continue;
       }
       if (!Number.isFinite(factor)) tokens.fail('a coefficient must be finite.');
       constantOnly = false;
       if (tokens.accept('[')) this.quadratic(row, factor);
-      else this.model.addLinear(row, this.variable(), factor);
+      else this.model.addLinear(row, this.term(row, true), factor);
       if (/^[*^]$/.test(tokens.current.text)) tokens.fail('a product or a square must be inside [ ].');
     } while (this.atSign());
     return { constant, constantOnly };
@@ -43,8 +49,17 @@ export class Expressions {
   variable(): number {
     const { tokens, model } = this;
     if (tokens.current.kind !== 'name') tokens.expected('a variable');
-    const name = tokens.take().text;
-    return model.findVariable(name) ?? model.addVariable(name);
+    const name = tokens.take();
+    const variable = model.findVariable(name.text) ?? model.addVariable(name.text);
+    this.slips.mention(variable, name);
+    return variable;
+  }
+
+  /** The variable of a term, or of a member of a set. */
+  term(row: number, linear: boolean): number {
+    const variable = this.variable();
+    this.slips.use(variable, row, linear);
+    return variable;
   }
 
   atSign(): boolean {
@@ -52,9 +67,26 @@ export class Expressions {
     return text === '+' || text === '-';
   }
 
-  atNumber(): boolean {
+  /** Whether a number comes next, and not a variable that is named like one. */
+  atConstant(): boolean {
+    const { kind, text } = this.tokens.current;
+    return kind === 'number' || (this.atNumber() && this.model.findVariable(text) === undefined);
+  }
+
+  private atNumber(): boolean {
     const { kind, text } = this.tokens.current;
     return kind === 'number' || /^(inf(inity)?$|nan$|[−–])/i.test(text);
+  }
+
+  /** In a sum, `inf` is a variable unless it is placed as a coefficient or, if `mayOpenRange`, as a range's end. */
+  private atFactor(mayOpenRange: boolean): boolean {
+    const { current, following } = this.tokens;
+    if (!this.atConstant()) return false;
+    if (current.kind === 'number' || !INFINITY.test(current.text)) return true;
+    if ((following.kind === 'name' && !following.startsLine) || (mayOpenRange && following.kind === 'relation'))
+      return true;
+    this.slips.add(current.line, `${quoted(current.text)} is read as a variable, since no term can be infinite.`);
+    return false;
   }
 
   private sign(): number {
@@ -75,9 +107,9 @@ export class Expressions {
     const terms: { x: number; y: number; value: number }[] = [];
     while (!tokens.accept(']')) {
       if (terms.length > 0 && !this.atSign()) tokens.expected('"+", "-" or "]"');
-      const value = this.sign() * (this.atNumber() ? this.number() : 1);
-      const x = this.variable();
-      terms.push({ x, y: this.secondFactor(x), value });
+      const value = this.sign() * (this.atFactor(false) ? this.number() : 1);
+      const x = this.term(row, false);
+      terms.push({ x, y: this.secondFactor(row, x), value });
     }
     const divided = tokens.accept('/');
     if (row === OBJECTIVE && !divided) {
@@ -90,9 +122,9 @@ export class Expressions {
     }
   }
 
-  private secondFactor(first: number): number {
+  private secondFactor(row: number, first: number): number {
     const { tokens } = this;
-    if (tokens.accept('*')) return this.variable();
+    if (tokens.accept('*')) return this.term(row, false);
     if (!tokens.accept('^')) tokens.expected('"^ 2" or "*" in a quadratic term');
     if (this.bound() !== 2) tokens.fail('the only power in an LP file is 2.');
     return first;

@@ -1,141 +1,215 @@
-import type { AlgebraicModel } from '../../graph/algebraic-model.js';
-import { OBJECTIVE, QuadraticModel } from '../quadratic-model.js';
-import { Switches } from '../switches.js';
+import { boundValue, OBJECTIVE, QuadraticModel, type StatedModel } from '../quadratic-model.js';
+import { Switches, type OrderedSet } from '../switches.js';
 import { decodeText, quoted } from '../text.js';
 import { Expressions } from './expression.js';
+import { Headings } from './headings.js';
+import { isList, type Section } from './sections.js';
+import { Slips } from './slips.js';
 import { Tokens } from './tokens.js';
 
-/** Reads the LP format of CPLEX and Xpress, with quadratic terms. */
-export function readLp(
-  data: Uint8Array | string,
-  fileName = 'model.lp',
-  warn?: (text: string) => void,
-): AlgebraicModel {
-  return new LpReader(new Tokens(decodeText(data, { fileName, warn }), fileName)).read();
+/** Reads the LP format of CPLEX, Gurobi and Xpress, with quadratic terms. `warn` hears of what may be a slip. */
+export function readLp(data: Uint8Array | string, fileName = 'model.lp', warn?: (text: string) => void): StatedModel {
+  return new LpReader(new Tokens(decodeText(data, { fileName, warn }), fileName)).read(warn);
 }
 
 const MIRRORED: Record<string, string> = { '<': '>', '>': '<', '=': '=' };
+const SET_TYPE = /^S[12]$/i;
+const BEFORE_SET_TYPE = /\s*:\s*\w+\s*::/y;
+/** GLPK leaves the objective's constant out, and says so in a comment. */
+const OMITTED_CONSTANT = /^\\\* constant term = (\S+) \*\\/m;
 
 class LpReader {
   private readonly model = new QuadraticModel((cause) => this.tokens.fail(cause));
   private readonly switches: Switches;
-  private readonly binaries: number[] = [];
+  private readonly slips: Slips;
+  private readonly headings: Headings;
   private readonly expressions: Expressions;
+  private readonly binaries: number[] = [];
+  /** Those of an Integers section that Bounds gives no upper bound. */
+  private readonly openIntegers = new Set<number>();
+  private readonly withUpperBound = new Set<number>();
+  /** Xpress's form of a semi-continuous variable: the least value above 0. */
+  private readonly thresholds = new Map<number, number>();
 
   constructor(private readonly tokens: Tokens) {
     this.switches = new Switches(this.model, tokens.fileName);
-    this.expressions = new Expressions(tokens, this.model);
+    this.slips = new Slips(tokens, this.model);
+    this.headings = new Headings(tokens, this.model, this.slips);
+    this.expressions = new Expressions(tokens, this.model, this.headings, this.slips);
   }
 
-  read(): AlgebraicModel {
-    const { tokens, model } = this;
+  read(warn?: (text: string) => void): StatedModel {
+    const { tokens, headings } = this;
     this.readObjective();
-    for (;;) {
-      if (tokens.current.kind === 'end') tokens.expected('"End"');
-      const section = tokens.take().text;
-      if (section === 'end') break;
-      while (!tokens.atSectionEnd()) this.readItem(section);
+    for (let section; (section = headings.take()) !== 'end';) {
+      while (!headings.atSectionEnd()) this.readItem(section);
     }
     if (tokens.current.kind !== 'end') tokens.expected('nothing after "End"');
-    for (const j of this.binaries) {
-      model.lower[j] = Math.max(model.lower[j], 0);
-      model.upper[j] = Math.min(model.upper[j], 1);
-    }
+    this.applyTypes();
+    const warnings = this.slips.finish();
     this.switches.apply();
-    return model.build();
+    for (const text of warnings) warn?.(text);
+    return this.model.build();
   }
 
   private readObjective(): void {
     const { tokens, model } = this;
+    if (tokens.current.kind === 'heading' && tokens.current.section === 'severalObjectives') this.headings.take();
     if (!/^(max|min)(imi[sz]e|imum)?$/i.test(tokens.current.text)) tokens.expected('"Minimize" or "Maximize"');
     model.maximize = /^max/i.test(tokens.take().text);
     if (tokens.accept(':'))
       tokens.fail("this looks like lp_solve's format, but only that of CPLEX and Xpress is read.");
     this.label();
-    if (tokens.atSectionEnd()) return;
+    if (this.headings.atSectionEnd()) return;
     model.objectiveConstant = this.expressions.sum(OBJECTIVE).constant;
     if (!Number.isFinite(model.objectiveConstant)) tokens.fail("the objective's constant must be finite.");
-    if (!tokens.atSectionEnd()) tokens.expected('"+", "-" or "Subject To"');
+    const { current, following, text } = tokens;
+    if (!current.section && following.text === ':') {
+      tokens.fail(`expected "Subject To", but found ${quoted(current.text)}. Several objectives are not supported.`);
+    }
+    const omitted = OMITTED_CONSTANT.exec(text.slice(0, current.at))?.[1];
+    if (omitted)
+      this.slips.add(current.line - 1, `the objective's constant ${omitted} is in a comment, and is left out.`);
   }
 
-  private readItem(section: string): void {
-    if (section === 'constraints') return this.readConstraint();
-    if (section === 'bounds') return this.readBound();
-    if (section === 'sos') return this.readSet();
-    const { line } = this.tokens.current;
-    const variable = this.expressions.variable();
+  private readItem(section: Section): void {
+    if (isList(section)) this.readListItem(section);
+    else if (section === 'bounds') this.readBound();
+    else if (section === 'sos') this.readSet();
+    else this.readConstraint();
+  }
+
+  /** A name or, for a semi-continuous variable, `name >= threshold`. */
+  private readListItem(section: Section): void {
+    const { tokens, expressions } = this;
+    const { line } = tokens.current;
+    this.headings.checkListItem();
+    const variable = expressions.variable();
+    this.slips.declare(variable, section, line);
     if (section !== 'semis') this.model.integer[variable] = 1;
     if (section === 'binaries') this.binaries.push(variable);
-    if (section === 'semis' || section === 'semiIntegers') this.switches.semicontinuous.set(variable, line);
+    if (section === 'integers') this.openIntegers.add(variable);
+    if (section !== 'semis' && section !== 'semiIntegers') return;
+    this.switches.semicontinuous.set(variable, line);
+    if (tokens.current.kind !== 'relation') return;
+    if (tokens.take().text !== '>')
+      tokens.fail('the threshold of a semi-continuous variable is written with ">=".', line);
+    this.thresholds.set(variable, expressions.bound());
   }
 
-  /** `name: sum <= 4`, or the range `name: 1 <= sum <= 4`. */
+  /** The sections come in any order, so what depends on the bounds waits for the end. */
+  private applyTypes(): void {
+    const { lower, upper } = this.model;
+    for (const j of this.binaries) {
+      lower[j] = Math.max(lower[j], 0);
+      upper[j] = Math.min(upper[j], 1);
+    }
+    for (const [j, threshold] of this.thresholds) {
+      // A positive lower bound rules the value 0 out.
+      if (lower[j] > 0) this.switches.semicontinuous.delete(j);
+      lower[j] = Math.max(lower[j], threshold, 0);
+    }
+    this.slips.addFor(
+      [...this.openIntegers].filter((j) => upper[j] === Infinity && !this.withUpperBound.has(j)),
+      'is under Integers and gets no upper bound, though Xpress would give it 1. Under Generals there is no doubt',
+    );
+  }
+
+  /** `name: sum <= 4`, the range `name: 1 <= sum <= 4`, or Xpress's set `name: weights = S1`. The sum may be empty. */
   private readConstraint(): void {
     const { tokens, model, expressions } = this;
-    const row = model.addRow(this.label() ?? `R${model.rowNames.length + 1}`, -Infinity, Infinity);
-    const left = expressions.sum(row);
-    let relation = this.relation();
-    let { constant } = left;
-    if (left.constantOnly) {
-      const middle = expressions.sum(row);
-      limit(model.rowLower, model.rowUpper, row, MIRRORED[relation], constant - middle.constant);
-      constant = middle.constant;
-      if (middle.constantOnly) return this.checkConstraintEnd(row);
-      if (relation === '=' || tokens.current.text !== relation) tokens.expected(`the second "${relation}=" of a range`);
-      relation = this.relation();
+    const { line, section } = tokens.current;
+    const label = this.label();
+    if (label && section === 'bounds' && tokens.current.startsLine) {
+      this.slips.add(line, `${quoted(label)} has a colon, so it names a constraint and does not open a section.`);
     }
-    if (/^S[12]$/i.test(tokens.current.text)) tokens.fail('SOS1 and SOS2 sets are read only from an SOS section.');
-    limit(model.rowLower, model.rowUpper, row, relation, expressions.bound() - constant);
-    this.checkConstraintEnd(row);
+    const row = model.addRow(label ?? `R${model.rowNames.length + 1}`, -Infinity, Infinity);
+    const isEmpty = label !== undefined && tokens.current.kind === 'relation';
+    const left = isEmpty ? { constant: 0, constantOnly: false } : expressions.sum(row);
+    const relation = this.relation();
+    const restrict = (side: string, value: number, constant: number): void => {
+      limit(model.rowLower, model.rowUpper, row, side, value - constant);
+      model.rowConstants[row] = constant;
+    };
+    if (relation === '=' && SET_TYPE.test(tokens.current.text) && !left.constantOnly) {
+      const { members } = this.openSet(label, line);
+      for (const { variable, value } of model.removeLastRow()) members.push({ variable, weight: value });
+      return;
+    }
+    if (!left.constantOnly) restrict(relation, expressions.bound(), left.constant);
+    else {
+      const middle = expressions.sum(row);
+      if (middle.constantOnly && tokens.current.kind !== 'relation') restrict(relation, middle.constant, left.constant);
+      else {
+        if (relation === '=' || tokens.current.text !== relation)
+          tokens.expected(`the second "${relation}=" of a range`);
+        restrict(MIRRORED[relation], boundValue(left.constant), middle.constant);
+        restrict(this.relation(), expressions.bound(), middle.constant);
+      }
+    }
+    this.checkConstraintEnd(row, line);
   }
 
   /** Terms after the right-hand side would otherwise pass for the start of the next constraint. */
-  private checkConstraintEnd(row: number): void {
+  private checkConstraintEnd(row: number, line: number): void {
     const { tokens, model } = this;
-    if (Number.isNaN(model.rowLower[row]) || Number.isNaN(model.rowUpper[row])) {
-      tokens.fail(`the constraint ${quoted(model.rowNames[row])} has an infinity on both sides.`);
+    if (!Number.isFinite(model.rowConstants[row])) {
+      tokens.fail(`the constraint ${quoted(model.rowNames[row])} has an infinity among its terms.`, line);
     }
-    if (tokens.current.startsLine || tokens.atSectionEnd() || tokens.following.text === ':') return;
+    if (tokens.current.startsLine || tokens.following.text === ':') return;
     tokens.expected('a new line, as the right-hand side is a single number');
   }
 
   /** `x free`, `x <= 4`, `1 <= x` or `1 <= x <= 4`. */
   private readBound(): void {
     const { tokens, model, expressions } = this;
-    const leading = expressions.atSign() || expressions.atNumber();
+    const { line } = tokens.current;
+    const leading = expressions.atSign() || expressions.atConstant();
     const [value, relation] = leading ? [expressions.bound(), this.relation()] : [0, ''];
     const variable = expressions.variable();
-    if (leading) limit(model.lower, model.upper, variable, MIRRORED[relation], value);
+    const restrict = (side: string, bound: number): void => {
+      limit(model.lower, model.upper, variable, side, bound);
+      if (side !== '<') this.slips.declare(variable, 'lower', line);
+      if (side !== '>') this.slips.declare(variable, 'upper', line);
+      if (side !== '>') this.withUpperBound.add(variable);
+    };
+    if (leading) restrict(MIRRORED[relation], value);
     if (!leading && /^free$/i.test(tokens.current.text)) {
       tokens.take();
       model.lower[variable] = -Infinity;
       model.upper[variable] = Infinity;
-    } else if (!leading || tokens.current.kind === 'relation') {
-      limit(model.lower, model.upper, variable, this.relation(), expressions.bound());
-    }
+      this.withUpperBound.add(variable);
+    } else if (!leading || tokens.current.kind === 'relation') restrict(this.relation(), expressions.bound());
   }
 
-  /** `name: S2:: x:1 y:2 z:3` */
+  /** `name: S2:: x:1 y:2 z:3`, a piece at a time. */
   private readSet(): void {
     const { tokens, expressions } = this;
-    const { sets } = this.switches;
     const { line } = tokens.current;
-    const name = this.label();
+    const name = tokens.isFollowedBy(tokens.current, BEFORE_SET_TYPE) ? this.label() : undefined;
     if (tokens.following.text === '::') {
-      if (!/^S[12]$/i.test(tokens.current.text)) tokens.expected('S1 or S2');
-      const type = tokens.take().text[1] === '1' ? 1 : 2;
-      tokens.take();
-      sets.push({ name: name ?? `sos${sets.length + 1}`, type, line, members: [] });
-      return;
+      this.openSet(name, line);
+      return void tokens.take();
     }
-    if (name === undefined || sets.length === 0) return tokens.expected('an SOS set, such as "S1:: x:1 y:2"');
-    const variable = this.model.findVariable(name) ?? this.model.addVariable(name);
-    sets.at(-1)!.members.push({ variable, weight: expressions.bound() });
+    const set = this.switches.sets.at(-1);
+    if (!set || tokens.following.text !== ':') return tokens.expected('an SOS set, such as "S1:: x:1 y:2"');
+    const variable = expressions.term(OBJECTIVE, false);
+    tokens.take();
+    set.members.push({ variable, weight: expressions.bound() });
+  }
+
+  private openSet(name: string | undefined, line: number): OrderedSet {
+    const { tokens } = this;
+    const { sets } = this.switches;
+    if (!SET_TYPE.test(tokens.current.text)) tokens.expected('S1 or S2');
+    const type = tokens.take().text[1] === '1' ? 1 : 2;
+    sets.push({ name: name ?? `sos${sets.length + 1}`, type, line, members: [] });
+    return sets.at(-1)!;
   }
 
   private label(): string | undefined {
     const { tokens } = this;
-    if (tokens.following.text !== ':' || tokens.atSectionEnd()) return undefined;
+    if (tokens.following.text !== ':' || tokens.current.kind === 'heading') return undefined;
     const { text } = tokens.take();
     tokens.take();
     return text;

@@ -1,50 +1,55 @@
 import { errorAt, quoted } from '../text.js';
+import { HEADING, SECTIONS, type Section } from './sections.js';
 
 export interface Token {
-  readonly kind: 'section' | 'name' | 'number' | 'relation' | 'symbol' | 'end';
-  /** For a section, its key in `SECTIONS`; for a relation, "<", ">" or "=". */
+  /** A "heading" has several words. One of a single word could be a name, and so is a "name" with a `section`. */
+  readonly kind: 'heading' | 'name' | 'number' | 'relation' | 'symbol' | 'end';
+  /** For a relation, "<", ">" or "=". */
   readonly text: string;
   readonly line: number;
   readonly startsLine: boolean;
+  /** Where it begins in the text. */
+  readonly at: number;
+  /** The section that it opens, if it is a heading. */
+  readonly section?: Section;
 }
 
-const SECTIONS = {
-  constraints: String.raw`subject\s+to|such\s+that|s\.t\.|st\.?|subject|lazy\s+constraints`,
-  unsupported: String.raw`general\s+constraints|user\s+cuts|partial\s+integers?|pwlobj|gencons`,
-  bounds: 'bounds?',
-  generals: 'generals?|gens?|integers?|ints?',
-  binaries: 'binary|binaries|bins?',
-  semiIntegers: String.raw`semi[- ]integers?|s\.i\.`,
-  semis: String.raw`semi[- ]continuous|semis?|s\.c\.`,
-  sos: 'sos',
-  end: 'end',
-};
-
-const ANY_SECTION = Object.entries(SECTIONS).map(([key, words]) => `(?<${key}>${words})`);
-
 const SPACE = /\s+|\\[^\n]*/y;
-// A keyword that is followed by a colon or a relation is the name of a constraint or a variable.
-const SECTION = new RegExp(String.raw`(?:${ANY_SECTION.join('|')})(?=[\s\\]|$)(?![ \t]*[:<>=])`, 'iy');
-const PATTERNS = [
-  ['symbol', /->|::|[-+*^:/[\]]/y],
-  ['relation', /[<>]=?|=[<>=]?/y],
-  // A comma is taken in, to be refused as part of the number. "2d1" is twice the variable d1.
-  ['number', /(\d+\.?\d*|\.\d+)(,\d[\d.]*)*(e[-+]?\d+|d[-+]\d+(?!\S))?/iy],
-  ['name', /[^-+*^:<>=[\]\\\s]+(\[[^[\]\s]*\][^-+*^:<>=[\]\\\s]*){0,8}/y],
-] as const;
+const SYMBOL = /<?->|::|[-+*^:/[\]]/y;
+const RELATION = /[<>]=?|=[<>=]?/y;
+// A comma is taken in, to be refused as part of the number. "2d1" is twice the variable d1.
+const NUMBER = String.raw`(\d+\.?\d*|\.\d+)(,\d[\d.]*)*(e[-+]?\d+|d[-+]\d+(?!\S))?`;
+
+/** A name ends at white space and at any of `marks`, except inside a subscript. */
+function patterns(number: string, marks: string): (readonly [Token['kind'], RegExp])[] {
+  const letter = String.raw`[^${marks}*^:[\]\\\s]`;
+  return [
+    ['symbol', SYMBOL],
+    ['relation', RELATION],
+    ['number', new RegExp(number, 'iy')],
+    ['name', new RegExp(String.raw`${letter}+(\[[^[\]\s]*\]${letter}*){0,8}`, 'y')],
+  ];
+}
+
+const USUAL = patterns(NUMBER, '-+<>=');
+/** Gurobi sets every token off with white space, and writes whatever names it is given, such as `a->b` and `1st`. */
+const SPACED = patterns(String.raw`${NUMBER}(?![^\s\\:[\]])`, String.raw`\0`);
+const BY_GUROBI = /^\\ LP format - for model browsing/m;
 
 /** The tokens of an LP file, with one of lookahead. */
 export class Tokens {
   current: Token;
   following: Token;
+  readonly byGurobi: boolean;
   private position = 0;
   private line = 1;
   private lastLine = 0;
 
   constructor(
-    private readonly text: string,
+    readonly text: string,
     readonly fileName: string,
   ) {
+    this.byGurobi = BY_GUROBI.test(text.slice(0, 2000));
     this.current = this.scan();
     this.following = this.scan();
   }
@@ -63,8 +68,15 @@ export class Tokens {
     return found;
   }
 
-  atSectionEnd(): boolean {
-    return this.current.kind === 'section' || this.current.kind === 'end';
+  /** Whether a sticky pattern matches right after a name. */
+  isFollowedBy({ at, text }: Token, pattern: RegExp): boolean {
+    pattern.lastIndex = at + text.length;
+    return pattern.test(this.text);
+  }
+
+  /** For a token that starts a line. */
+  indentOf({ at }: Token): number {
+    return at - this.text.lastIndexOf('\n', at) - 1;
   }
 
   fail(cause: string, line = this.current.line): never {
@@ -74,26 +86,31 @@ export class Tokens {
   expected(what: string): never {
     const { kind, text } = this.current;
     if (kind === 'end') this.fail(`expected ${what}, but the file ends, so it may be cut off.`);
-    if (text === '->')
+    if (kind === 'symbol' && text.endsWith('->')) {
       this.fail('indicator constraints are not supported; restate them with a bound times the binary.');
-    return this.fail(`expected ${what}, but found ${kind === 'section' ? 'the next section' : quoted(text)}.`);
+    }
+    return this.fail(`expected ${what}, but found ${quoted(text)}.`);
   }
 
   private scan(): Token {
     for (let space; (space = this.match(SPACE));) {
       for (let at = space[0].indexOf('\n'); at >= 0; at = space[0].indexOf('\n', at + 1)) this.line++;
     }
-    const { line } = this;
+    const { line, position: at } = this;
     const startsLine = line !== this.lastLine;
     this.lastLine = line;
-    const groups = startsLine ? this.match(SECTION)?.groups : undefined;
-    if (groups?.unsupported) this.fail(`the section ${quoted(groups.unsupported)} is not supported.`, line);
-    if (groups) return { kind: 'section', text: Object.keys(SECTIONS).find((key) => groups[key])!, line, startsLine };
-    for (const [kind, pattern] of PATTERNS) {
-      const text = this.match(pattern)?.[0];
-      if (text) return { kind, text: kind === 'relation' ? (/[<>]/.exec(text)?.[0] ?? '=') : text, line, startsLine };
+    const heading = startsLine && this.match(HEADING);
+    if (heading) {
+      const [text] = heading;
+      const section = SECTIONS.find((key) => heading.groups![key]);
+      return { kind: /[-\s]/.test(text) ? 'heading' : 'name', text, line, startsLine, at, section };
     }
-    return { kind: 'end', text: '', line, startsLine };
+    for (const [kind, pattern] of this.byGurobi ? SPACED : USUAL) {
+      const text = this.match(pattern)?.[0];
+      if (text)
+        return { kind, text: kind === 'relation' ? (/[<>]/.exec(text)?.[0] ?? '=') : text, line, startsLine, at };
+    }
+    return { kind: 'end', text: '', line, startsLine: true, at };
   }
 
   private match(pattern: RegExp): RegExpExecArray | null {

@@ -30,13 +30,20 @@ export class QuadraticSection {
   finish(warn: (text: string) => void): void {
     const factor = this.name === 'QCMATRIX' ? 1 : 0.5;
     let lopsided: string | undefined;
+    let doubled: string | undefined;
     for (const { x, y, value } of this.entries.values()) {
       const mirror = x === y ? 0 : this.entries.get(this.key(y, x))?.value;
       if (x > y && mirror !== undefined) continue;
       if (mirror === undefined && !this.triangular) lopsided ??= this.pair(x, y);
+      if (x !== y && mirror !== undefined && this.triangular) doubled ??= this.pair(x, y);
       this.model.addQuadratic(this.row, x, y, factor * (value + (mirror ?? (this.triangular ? value : 0))));
     }
     if (lopsided) warn(`${this.name} takes both triangles, but ${lopsided} has no mirror image, which is taken as 0.`);
+    if (doubled) {
+      warn(
+        `${this.name} takes one triangle, but has ${doubled} in both. It counts once, where some programs add the two.`,
+      );
+    }
   }
 
   private key(x: number, y: number): number {

@@ -1,17 +1,23 @@
 import { KarushError } from '../../core/errors.js';
 import type { AlgebraicModel } from '../../graph/algebraic-model.js';
+import { requireObjective } from '../choices.js';
 import { boundValue, OBJECTIVE, QuadraticModel } from '../quadratic-model.js';
 import { Switches } from '../switches.js';
 import { decodeText, quoted, type Source } from '../text.js';
 import { Bounds, parseBound } from './bounds.js';
+import { headingOf, writerHints, type WriterHints } from './headings.js';
 import { QuadraticSection } from './quadratic.js';
 import { Records } from './records.js';
 
-/** Reads an MPS file, fixed or free. `warn` hears of whatever other programs may read differently. */
+/**
+ * Reads an MPS file, fixed or free. `warn` hears of whatever other programs may read differently. `objno`
+ * picks the objective among the N rows, from 1.
+ */
 export function readMps(
   data: Uint8Array | string,
   fileName = 'model.mps',
   warn?: (text: string) => void,
+  objno?: number,
 ): AlgebraicModel {
   const source = { fileName, warn };
   const text = decodeText(data, source);
@@ -20,11 +26,7 @@ export function readMps(
   for (const fixed of [false, true]) {
     const records = new Records(text, source, fixed);
     try {
-      const model = new MpsReader(records, source).read();
-      if (!model.maximize && /^\*SENSE:Max/i.test(text)) {
-        warn?.(`${fileName}: a comment says to maximise, but only an OBJSENSE section counts, so this is minimised.`);
-      }
-      return model;
+      return new MpsReader(records, source, writerHints(text), objno).read();
     } catch (error) {
       if (!(error instanceof KarushError)) throw error;
       if (records.line > furthest.line) furthest = { line: records.line, error };
@@ -32,28 +34,6 @@ export function readMps(
   }
   throw furthest.error;
 }
-
-const PLAIN_SECTIONS = [
-  'ROWS',
-  'LAZYCONS',
-  'COLUMNS',
-  'RHS',
-  'RANGES',
-  'BOUNDS',
-  'SOS',
-  'QUADOBJ',
-  'QMATRIX',
-  'ENDATA',
-];
-const SECTIONS_WITH_ARGUMENT = ['OBJSENSE', 'OBJSENS', 'OBJNAME', 'QSECTION', 'QCMATRIX'];
-const UNSUPPORTED = new Map([
-  ['INDICATORS', 'indicator constraints'],
-  ['CSECTION', 'cones'],
-  ['GENCONS', 'general constraints'],
-  ['PWLOBJ', 'piecewise-linear objectives'],
-  ['USERCUTS', 'user cuts'],
-  ['SETS', 'SOS1 and SOS2 sets outside an SOS section'],
-]);
 
 /** In place of a row's index: an N row that is not the objective. */
 const UNUSED = -2;
@@ -77,22 +57,37 @@ class MpsReader {
   private readonly bounds: Bounds;
   private section = '';
   private objectiveName?: string;
+  private ended = false;
+  private hasSense = false;
+  private freeRows = 0;
   private integerRun = false;
 
   constructor(
     private readonly records: Records,
     private readonly source: Source,
+    private readonly hints: WriterHints,
+    private readonly objno: number | undefined,
   ) {
     this.switches = new Switches(this.model, source.fileName);
     this.bounds = new Bounds(this.model, this.switches);
   }
 
   read(): AlgebraicModel {
-    while (this.section !== 'ENDATA') {
-      if (!this.records.next()) this.records.fail('the file ends before ENDATA, so it may be cut off.');
-      if (!this.readHeading()) this.readRecord();
+    do {
+      while (this.section !== 'ENDATA') {
+        const more = this.records.next(this.section.startsWith('OBJ'));
+        if (!more) this.records.fail('the file ends before ENDATA, so it may be cut off.');
+        if (!this.readHeading()) this.readRecord();
+      }
+    } while (this.goesOn());
+    if (this.hints.maximize && !this.hasSense) {
+      this.model.maximize = true;
+      this.warnings.add(
+        'the model is maximised, as its comment *SENSE:Maximize says. Most programs would minimise it.',
+      );
     }
-    if (this.objectiveName !== undefined && this.rows.get(this.objectiveName)?.index !== OBJECTIVE) {
+    if (this.objno !== undefined) requireObjective(this.source.fileName, this.objno - 1, this.freeRows);
+    else if (this.objectiveName !== undefined && this.rows.get(this.objectiveName)?.index !== OBJECTIVE) {
       this.records.fail(`OBJNAME names ${quoted(this.objectiveName)}, but no N row after it has that name.`);
     }
     const note = (text: string): void => void this.warnings.add(text);
@@ -104,17 +99,29 @@ class MpsReader {
     return this.model.build();
   }
 
-  /** Free MPS need not indent its data, so a heading is known by its word and its number of fields. */
+  /** Quadratic terms used to be given as a second file joined to the first. Anything else there is not the model's. */
+  private goesOn(): boolean {
+    const { records } = this;
+    this.ended = true;
+    let unread: number | undefined;
+    while (records.next(true)) {
+      if (!this.readHeading()) unread ??= records.line;
+      else if (this.section[0] === 'Q') break;
+    }
+    if (unread) this.warnings.add(`what follows ENDATA, from line ${unread}, is not read.`);
+    return this.section[0] === 'Q';
+  }
+
   private readHeading(): boolean {
-    const { fields, indented } = this.records;
-    if (indented && fields.length > 1 && this.section !== '' && this.section !== 'NAME') return false;
-    const word = fields[0].toUpperCase();
-    if (UNSUPPORTED.has(word)) this.records.fail(`${UNSUPPORTED.get(word)} (section ${word}) are not supported.`);
-    const takesArgument = SECTIONS_WITH_ARGUMENT.includes(word);
-    const isName = word === 'NAME' && this.section === '';
-    if (!isName && !takesArgument && !(PLAIN_SECTIONS.includes(word) && fields.length === 1)) return false;
+    const { records } = this;
+    const word = headingOf(records, this.section, (name) => this.rows.has(name));
+    if (word === undefined) return false;
+    if (this.ended && !/^(NAME|Q\w+|ENDATA)$/.test(word)) {
+      records.fail(`${word} comes after ENDATA. A file holds one model, and only quadratic terms may follow it.`);
+    }
     this.section = word;
-    const argument = fields.slice(1).join(' ');
+    const takesArgument = word !== 'NAME' && word !== 'QUADOBJ' && word !== 'QMATRIX';
+    const argument = records.fields.slice(1).join(' ');
     if (word[0] === 'Q') {
       const row = takesArgument && (argument !== '' || word === 'QCMATRIX') ? this.row(argument).index : OBJECTIVE;
       this.quadratics.push(new QuadraticSection(this.model, word, row));
@@ -145,28 +152,41 @@ class MpsReader {
     if (this.section === 'OBJNAME') this.objectiveName = text;
     else if (/^(max|min)(imi[sz]e)?$/i.test(text)) this.model.maximize = /^max/i.test(text);
     else this.records.fail(`OBJSENSE must be MAX or MIN, not ${quoted(text)}.`);
+    this.hasSense ||= this.section !== 'OBJNAME';
+    // The one value ends the section, so NAME may still come.
+    this.section = '';
   }
 
   private readRow(): void {
     const { records } = this;
-    records.expect([2], 'a type and a row name');
     const [letter, name] = records.fields;
-    const type = letter.toUpperCase();
+    // Gurobi gives each of several objectives a priority, a weight and two tolerances.
+    if (letter === 'N' && records.fields.length === 6) records.fail('several objectives are not supported.');
+    records.expect([2], 'a type and a row name');
+    // And it may give a lazy constraint a level.
+    const type = letter.toUpperCase().replace(/(?<=^[LGE])[123]$/, '');
     if (!/^[NLGE]$/.test(type)) records.fail(`${quoted(letter)} is not a row type. The types are N, L, G and E.`);
     if (this.rows.has(name)) records.fail(`the row ${quoted(name)} is declared twice.`);
-    let index = UNUSED;
-    if (type !== 'N') index = this.model.addRow(name, -Infinity, Infinity);
-    else if ((this.objectiveName ??= name) === name) index = OBJECTIVE;
-    else this.warnings.add(`the objective is ${quoted(this.objectiveName)}; the other N rows are left out.`);
+    const index = type === 'N' ? this.freeRow(name) : this.model.addRow(name, -Infinity, Infinity);
     this.rows.set(name, { type, index, lastColumn: -1 });
+  }
+
+  /** The objective is the N row that `objno` counts to, or else the one that OBJNAME names, or else the first. */
+  private freeRow(name: string): number {
+    this.freeRows++;
+    if (this.objno !== undefined) return this.freeRows === this.objno ? OBJECTIVE : UNUSED;
+    if ((this.objectiveName ??= name) === name) return OBJECTIVE;
+    this.warnings.add(`the objective is ${quoted(this.objectiveName)}; the other N rows are left out.`);
+    return UNUSED;
   }
 
   private readColumn(): void {
     const { records, model } = this;
     const { fields } = records;
     if (/^['"]?marker['"]?$/i.test(fields.at(-2) ?? '') && !this.rows.has(fields.at(-2)!)) return this.readMarker();
-    records.expect([3, 5], 'a column and one or two pairs of a row and a value');
     let column = model.variableNames.length - 1;
+    if (records.nameIsBlank && column >= 0) fields.unshift(model.variableNames[column]);
+    records.expect([3, 5], 'a column and one or two pairs of a row and a value');
     if (model.variableNames[column] !== fields[0]) {
       if (model.findVariable(fields[0]) !== undefined) {
         records.fail(`the column ${quoted(fields[0])} comes again after others. Keep its entries together.`);
@@ -247,7 +267,10 @@ class MpsReader {
 
   private setRowBounds({ type, index, rhs = 0, range }: Row): void {
     const { model } = this;
-    if (index === OBJECTIVE) model.objectiveConstant = -rhs;
+    if (index === OBJECTIVE) model.objectiveConstant = this.hints.byGlpk ? rhs : -rhs;
+    if (index === OBJECTIVE && this.hints.byGlpk && rhs !== 0) {
+      this.warnings.add(`the objective's constant is ${rhs}, as GLPK means it. Most programs would take ${-rhs}.`);
+    }
     if (index < 0) return;
     const below = type === 'L' || (type === 'E' && range !== undefined && range < 0);
     const width = Math.abs(range ?? (type === 'E' ? 0 : Infinity));

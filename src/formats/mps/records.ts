@@ -2,7 +2,7 @@ import { parseNumber } from '../../core/number-text.js';
 import { errorAt, whyNotNumber, type Source } from '../text.js';
 
 /** The columns [from, to) of the six fields of fixed MPS. */
-const FIXED_FIELDS = [
+const FIXED_FIELDS: readonly (readonly [number, number])[] = [
   [1, 3],
   [4, 12],
   [14, 22],
@@ -16,6 +16,8 @@ export class Records {
   line = 0;
   fields: string[] = [];
   indented = false;
+  /** In fixed MPS, whether the first name is left blank, which repeats the one above. */
+  nameIsBlank = false;
   private position = 0;
 
   constructor(
@@ -24,7 +26,8 @@ export class Records {
     private readonly fixed: boolean,
   ) {}
 
-  next(): boolean {
+  /** `freeForm` is for text that need not keep to the columns of fixed MPS. */
+  next(freeForm = false): boolean {
     const { text } = this;
     while (this.position < text.length) {
       const found = text.indexOf('\n', this.position);
@@ -36,7 +39,9 @@ export class Records {
       const content = (record.includes('$') ? record.replace(/\s\$(\s.*)?$/, '') : record).trimEnd();
       if (content === '') continue;
       this.indented = /^\s/.test(content);
-      this.fields = this.fixed && this.indented ? this.fixedFields(content) : content.trimStart().split(/\s+/);
+      const fixed = this.fixed && this.indented && !freeForm;
+      this.nameIsBlank = fixed && content.slice(...FIXED_FIELDS[1]).trim() === '';
+      this.fields = fixed ? this.fixedFields(content) : content.trimStart().split(/\s+/);
       return true;
     }
     return false;

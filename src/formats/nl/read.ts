@@ -7,7 +7,7 @@ import { type Header, NO_LOGICAL_ROWS, readHeader } from './header.js';
 import { JacobianReader } from './jacobian-reader.js';
 import { BoundKind } from './opcodes.js';
 import { CUT_OFF, END_OF_FILE, type Scanner } from './scanner.js';
-import { type Suffix, readSuffix, suffixHints } from './suffixes.js';
+import { type Suffix, readSuffix, scalingFactorsOf, suffixHints } from './suffixes.js';
 import { TextScanner } from './text-scanner.js';
 
 export interface NlFile {
@@ -83,6 +83,7 @@ class BodyReader {
       complements: this.complements,
       dualStart: this.dualStart,
       ...suffixHints(this.suffixes, header.n),
+      scalingFactors: scalingFactorsOf(this.suffixes, header, this.objective),
       maximize: this.maximize,
       objectiveLinear: this.objectiveLinear,
       objectiveNode: this.objectiveNode[this.objective] ?? NO_NODE,

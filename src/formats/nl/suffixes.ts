@@ -1,3 +1,4 @@
+import type { ScalingFactors } from '../../core/problem.js';
 import type { AlgebraicModel } from '../../graph/algebraic-model.js';
 import type { Header } from './header.js';
 import type { Scanner } from './scanner.js';
@@ -5,6 +6,7 @@ import type { Scanner } from './scanner.js';
 const TARGETS = ['variable', 'constraint', 'objective', 'problem'] as const;
 /** Added to a suffix's kind when its values are not whole. */
 export const REAL_SUFFIX = 4;
+export const SCALING_FACTOR = 'scaling_factor';
 
 /** Values that a modelling system attaches to some of a model's items. The other items have 0. */
 export interface Suffix {
@@ -31,6 +33,9 @@ export function readSuffix(scanner: Scanner, header: Header): Suffix {
   for (let k = 0; k < count; k++) {
     index[k] = scanner.index(size, target);
     value[k] = kind >= REAL_SUFFIX ? scanner.real() : scanner.integer();
+    if (name === SCALING_FACTOR && !(value[k] >= 0 && value[k] < Infinity)) {
+      scanner.fail(`the ${name} of ${target} ${index[k]} must be positive and finite, not ${value[k]}`);
+    }
     scanner.endRecord();
   }
   return { name, target, index, value };
@@ -52,4 +57,27 @@ export function suffixHints(
     for (let k = 0; k < index.length; k++) if (Number.isFinite(value[k])) sum[index[k]] += value[k];
   }
   return { priority, reducedCostStart };
+}
+
+/** The user's own scaling, if the file has any. `objective` is the index of the one in use. */
+export function scalingFactorsOf(
+  suffixes: readonly Suffix[],
+  { n, m, objectives }: Header,
+  objective: number,
+): ScalingFactors | undefined {
+  const dense = (wanted: Suffix['target'], size: number): Float64Array | undefined => {
+    let factors: Float64Array | undefined;
+    for (const { name, target, index, value } of suffixes) {
+      if (name !== SCALING_FACTOR || target !== wanted) continue;
+      for (let k = 0; k < index.length; k++)
+        if (value[k] > 0) (factors ??= new Float64Array(size))[index[k]] = value[k];
+    }
+    return factors;
+  };
+  const factors = {
+    variables: dense('variable', n),
+    rows: dense('constraint', m),
+    objective: dense('objective', objectives)?.[objective] || undefined,
+  };
+  return Object.values(factors).some(Boolean) ? factors : undefined;
 }

@@ -3,7 +3,7 @@ import type { FlatSum } from '../../graph/flatten.js';
 import { Arrangement, VariableClass } from './arrangement.js';
 import { ExpressionWriter, numberText } from './expression-writer.js';
 import { BoundKind } from './opcodes.js';
-import { REAL_SUFFIX } from './suffixes.js';
+import { REAL_SUFFIX, SCALING_FACTOR } from './suffixes.js';
 
 export interface WrittenNl {
   /** The .nl file, in text form. */
@@ -67,6 +67,7 @@ class Writer {
     const rowBounds = Array.from(this.arrangement.rowOrder, (i) => this.rowBounds(i));
     this.writeHeader(rowBounds, nameLengths);
     this.writeSuffixes();
+    this.writeScalingFactors();
     this.writeExpressions();
     this.writeStarts();
     this.writeBounds(rowBounds);
@@ -140,6 +141,20 @@ class Writer {
       REAL_SUFFIX,
       reducedCostStart.map((cost) => (atLower(cost) ? 0 : cost)),
     );
+  }
+
+  private writeScalingFactors(): void {
+    const { variables, rows, objective = 0 } = this.model.scalingFactors ?? {};
+    const { variableOrder, rowOrder } = this.arrangement;
+    // In the order of the format's kinds of suffix.
+    const targets = [
+      [variables, variableOrder],
+      [rows, rowOrder],
+      [[objective], Int32Array.of(0)],
+    ] as const;
+    targets.forEach(([factors, order], kind) => {
+      if (factors) this.writeNonzeros((count) => `S${REAL_SUFFIX + kind} ${count} ${SCALING_FACTOR}`, factors, order);
+    });
   }
 
   private writeExpressions(): void {

@@ -1,0 +1,43 @@
+// Runs first on each thread of a relaunched command. Even without its guard regions, a WebAssembly memory reserves as
+// much as it can get of all that it may ever need, and leaves too little for JavaScript and the other memories. If it
+// cannot get a third of that, it takes only what it needs and moves as it grows. So the free space is held back while
+// one is made.
+import { addressLimit, addressSpaceInUse } from './limit.js';
+
+/** Less than a third of the 2 GiB that HiGHS asks for, and enough for the other threads in the meantime. */
+const LEFT_FREE = 600 * 2 ** 20;
+/** With more than this free, a memory may as well have its 4 GiB. */
+const AMPLE = 2 ** 36;
+const PIECE = 2 ** 30;
+
+/** A buffer that may grow reserves its space without touching it. */
+const Reservation = ArrayBuffer as new (length: 0, options: { maxByteLength: number }) => ArrayBuffer;
+
+function withLittleRoom<T>(make: () => T): T {
+  const free = addressLimit() - addressSpaceInUse();
+  const held: ArrayBuffer[] = [];
+  try {
+    for (let excess = free > AMPLE ? 0 : free - LEFT_FREE; excess > 0; excess -= PIECE) {
+      held.push(new Reservation(0, { maxByteLength: Math.min(excess, PIECE) }));
+    }
+  } catch {
+    // Another thread has taken the space, which serves as well.
+  }
+  try {
+    return make();
+  } finally {
+    const wasHeld = held.length > 0;
+    held.length = 0;
+    // A collection frees buffers in the background, and the next one waits for that.
+    if (wasHeld) for (let pass = 0; pass < 2; pass++) globalThis.gc?.();
+  }
+}
+
+WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
+  construct: (Instance, [module, imports]) => withLittleRoom(() => new Instance(module, imports)),
+});
+WebAssembly.instantiate = (async (source: BufferSource | WebAssembly.Module, imports?: WebAssembly.Imports) => {
+  if (source instanceof WebAssembly.Module) return new WebAssembly.Instance(source, imports);
+  const module = await WebAssembly.compile(source);
+  return { module, instance: new WebAssembly.Instance(module, imports) };
+}) as typeof WebAssembly.instantiate;
