@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { fileError } from '../core/file-error.js';
+import { isMpsOrLp } from '../formats/file-names.js';
 import { LIMITS } from '../formats/limits.js';
 import type { ModelFile } from '../formats/read.js';
 import { readStoredModel, stubOf } from '../formats/stored-model.js';
@@ -19,7 +20,7 @@ export function inputsOf(path: string): string[] {
 
 /** Only an .nl file takes its names from others. */
 function nameFilesOf(path: string): string[] {
-  return /\.(mps|qps|lp)(\.gz)?$/i.test(path) ? [] : [`${stubOf(path)}.col`, `${stubOf(path)}.row`];
+  return isMpsOrLp(path) ? [] : [`${stubOf(path)}.col`, `${stubOf(path)}.row`];
 }
 
 export function readBytes(path: string): Uint8Array {

@@ -1,6 +1,7 @@
 import { KarushError } from '../core/errors.js';
 import { errnoOf } from '../core/file-error.js';
 import { Code } from '../core/status.js';
+import { isMpsOrLp } from './file-names.js';
 import { LIMITS } from './limits.js';
 
 /** The part of Node's zlib that is needed. It loads much sooner than the web's streams. */
@@ -24,27 +25,28 @@ export async function gunzip(bytes: Uint8Array, fileName: string, zlib?: () => P
   } catch (error) {
     if (errnoOf(error) !== 'ERR_BUFFER_TOO_LARGE') damaged();
   }
-  const size = await unpack(bytes).catch(damaged);
-  if (size > LIMITS.fileBytes) throw refusal(`it decompresses to more than the limit of ${LIMITS.fileBytes} bytes`);
+  const limit = isMpsOrLp(fileName) ? LIMITS.textBytes : LIMITS.fileBytes;
+  const size = await unpack(bytes, limit).catch(damaged);
+  if (size > limit) throw refusal(`it decompresses to more than the limit of ${limit} bytes`);
   const content = new Uint8Array(size);
-  await unpack(bytes, content);
+  await unpack(bytes, limit, content);
   return content;
 }
 
 /** Counts the content's bytes until they pass the limit, and copies them to `content` if that is given. */
-async function unpack(bytes: Uint8Array, content?: Uint8Array): Promise<number> {
+async function unpack(bytes: Uint8Array, limit: number, content?: Uint8Array): Promise<number> {
   const { readable, writable } = new DecompressionStream('gzip');
   const [reader, writer] = [readable.getReader(), writable.getWriter()];
   let size = 0;
   const feed = async (): Promise<void> => {
-    for (let at = 0; at < bytes.length && size <= LIMITS.fileBytes; at += PIECE_BYTES) {
+    for (let at = 0; at < bytes.length && size <= limit; at += PIECE_BYTES) {
       await writer.write(bytes.slice(at, at + PIECE_BYTES));
     }
     await writer.close();
   };
   // The reader hears of any failure too.
   feed().catch(() => undefined);
-  for (let piece; size <= LIMITS.fileBytes && !(piece = await reader.read()).done; size += piece.value.length) {
+  for (let piece; size <= limit && !(piece = await reader.read()).done; size += piece.value.length) {
     content?.set(piece.value, size);
   }
   await reader.cancel();

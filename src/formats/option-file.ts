@@ -2,6 +2,7 @@ import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
 import { GivenOptions } from '../options/given.js';
 import { namesOptionsFile } from '../options/names.js';
+import type { Reading } from '../options/reading.js';
 import { normalizeOptions, type Options } from '../options/settings.js';
 import { formatValue } from '../options/values.js';
 import { decodeText, errorAt } from './text.js';
@@ -35,8 +36,9 @@ export function unquoted(text: string): string {
   return /^(["']).*\1$/s.test(text) ? text.slice(1, -1) : text;
 }
 
-/** The text of an option file that `parseOptions` reads back. */
-export function formatOptions(options: Options): string {
-  const entries = Object.entries(normalizeOptions(options)) as [string, string | number][];
+/** The text of an option file that gives these options back. */
+export function formatOptions(options: Options, reading: Reading = {}): string {
+  const chosen = Object.entries(reading).map(([name, value]) => [name, Number(value)]);
+  const entries = [...Object.entries(normalizeOptions(options)), ...chosen] as [string, string | number][];
   return entries.map(([name, value]) => `${name} ${formatValue(value)}\n`).join('');
 }

@@ -1,3 +1,4 @@
+import { addressSpaceError } from '../core/errors.js';
 import type { Monitor } from '../core/monitor.js';
 import { isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
@@ -30,7 +31,7 @@ export async function solveAsync(
     const result = await threaded[plan]({ problem, model, start, settings, monitor });
     if (result) return result;
   }
-  const session = await prepare(subject, settings);
+  const session = await prepare(subject, settings).catch((error) => Promise.reject(addressSpaceError(error) ?? error));
   return runAsync(session.solve(start, monitor));
 }
 

@@ -115,6 +115,10 @@ describe('the command', () => {
     expect(found[3].x[0]).toBeCloseTo(0.5, 4);
   });
 
+  test('warns of a file without jobs', () => {
+    expect(batch('a.lp', '--parameters', scratch({ 'sets.csv': 'id,cap\n' })('sets.csv')).stderr).toContain('has no jobs');
+  });
+
   test('names the line of a bad parameter set', () => {
     const path = scratch({ 'sets.jsonl': '{}\n{"cap":2}\n' });
     const { status, stderr } = batch('a.lp', '--parameters', path('sets.jsonl'));

@@ -24,16 +24,17 @@ describe.runIf(canBeLimited)('under ulimit -v', () => {
     expect([status, JSON.parse(stdout).status]).toEqual([0, 'optimal']);
   });
 
-  test('the library names the cause and the cure', () => {
+  test.each(['direct', 'active'])('the library names the cause and the cure, with algorithm=%s', (algorithm) => {
     const script = `
       const { minimize } = await import(${JSON.stringify(pathToFileURL('dist/lib/index.js'))});
-      console.log((await minimize(([x]) => x * x, [1], { outlev: 0 })).message);`;
+      const ending = await minimize(([x]) => x * x, [1], { outlev: 0, algorithm: '${algorithm}' }).catch((error) => error);
+      console.log(ending.message);`;
     const { stdout } = limited(4_000_000, {}, '--input-type=module', '-e', script);
     expect(stdout).toMatch(/address space.*ulimit -v.*--disable-wasm-trap-handler/);
   });
 
-  test('a gzip file of over a gigabyte is refused in much less memory', () => {
-    const bomb = Buffer.concat(Array(260).fill(gzipSync(Buffer.alloc(2 ** 22))));
+  test('an oversized gzip file is refused without the memory that it would take', () => {
+    const bomb = Buffer.concat(Array(200).fill(gzipSync(Buffer.alloc(2 ** 22))));
     const { status, stderr } = limited(1_500_000, { 'm.lp.gz': bomb }, COMMAND, 'm.lp.gz');
     expect([status, stderr]).toEqual([3, expect.stringContaining('decompresses to more than the limit')]);
   });

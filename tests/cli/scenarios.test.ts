@@ -10,7 +10,7 @@ const JOBS = [
   { id: 'low, 2', parameters: { demand: 3 }, options: {} },
 ];
 const CSV = 'id,demand,"x[1,2]",options.algorithm\nété,1.5,-2,sqp\n"low, 2",3,,\n';
-const SEMICOLONS = 'ID;demand;x[1,2];options.algorithm;\r\nété; 1,5;-2;sqp;\r\n;;;;\r\nlow, 2;3;;;\r\n';
+const SEMICOLONS = 'ID;demand;x[1,2];Options.algorithm;\r\nété; 1,5;-2;sqp;\r\n;;;;\r\nlow, 2;3;;;\r\n';
 
 test.each([
   ['JSON Lines', JOBS.map((job) => JSON.stringify(job)).join('\n')],

@@ -32,4 +32,5 @@ test.each([
 test('written options are read back', () => {
   const options = { opttol: 1 / 3e9, mip_method: 'HQG', maxit: 123456789, maxtime_real: Infinity } as const;
   expect(parseOptions(formatOptions(options))).toEqual(options);
+  expect(formatOptions({}, { objno: 2, relax: true })).toBe('objno 2\nrelax 1\n');
 });

@@ -80,7 +80,9 @@ async function ordersFor(
   if (models.length === 0) throw usageError('karush batch needs at least one model file. See karush batch --help.');
   if (parameterFile === undefined) return models.map((path) => ({ id: path, model: path }));
   if (models.length > 1) throw usageError(`--parameters goes with one model, not ${models.length}.`);
-  return (await readScenarios(parameterFile, warn)).map((set) => ({ ...set, model: models[0] }));
+  const scenarios = await readScenarios(parameterFile, warn);
+  if (scenarios.length === 0) warn(`${parameterFile} has no jobs.`);
+  return scenarios.map((set) => ({ ...set, model: models[0] }));
 }
 
 function modelsIn(path: string): string[] {

@@ -44,7 +44,7 @@ export async function run(args: string[]): Promise<number> {
     printError(`karush: no setting solved every model in the time, so ${output} was not written.`);
     return signals.exitCode() ?? ExitCode.Failure;
   }
-  writeAtomically(output, `# Written by karush tune\n${formatOptions({ ...fixed, ...winner.changes })}`);
+  writeAtomically(output, `# Written by karush tune\n${formatOptions({ ...fixed, ...winner.changes }, reading)}`);
   print(
     `\nWrote the winner, ${keyOf(winner.changes) || 'the defaults'}, to ${output}. Use it with --options ${output}.`,
   );

@@ -63,8 +63,8 @@ function rowsOf(text: string, delimiter: string, { fileName }: Source): Row[] {
 function columnsOf(headings: string[]): Column[] {
   const seen = new Set<string>();
   return headings.map((heading): Column => {
-    const [, prefix = 'parameters', name] = /^(?:(options|parameters)\.)?(.*)$/s.exec(heading)!;
-    const column = /^id$/i.test(heading) ? { field: 'id', name: 'id' } : { field: prefix, name };
+    const [, prefix = 'parameters', name] = /^(?:(options|parameters)\.)?(.*)$/is.exec(heading)!;
+    const column = /^id$/i.test(heading) ? { field: 'id', name: 'id' } : { field: prefix.toLowerCase(), name };
     if (!Number.isNaN(parseNumber(heading)) && /\d/.test(heading)) {
       throw new Error(`the first row must name the columns, but has the number ${heading}.`);
     }
