@@ -2,6 +2,7 @@
 // much as it can get of all that it may ever need, and leaves too little for JavaScript and the other memories. If it
 // cannot get a third of that, it takes only what it needs and moves as it grows. So the free space is held back while
 // one is made.
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { addressLimit, addressSpaceInUse } from './limit.js';
 
 /** Less than a third of the 2 GiB that HiGHS asks for, and enough for the other threads in the meantime. */
@@ -9,9 +10,27 @@ const LEFT_FREE = 600 * 2 ** 20;
 /** With more than this free, a memory may as well have its 4 GiB. */
 const AMPLE = 2 ** 36;
 const PIECE = 2 ** 30;
+/** A thread that is ended in its turn never gives it up, so nobody waits longer than this. */
+const TURN_MS = 5000;
+
+const TURN = 'karush-memory-turn';
+/** Shared by all threads: 1 while one of them makes a memory. */
+const turn = (getEnvironmentData(TURN) as Int32Array | undefined) ?? new Int32Array(new SharedArrayBuffer(4));
+setEnvironmentData(TURN, turn);
 
 /** A buffer that may grow reserves its space without touching it. */
 const Reservation = ArrayBuffer as new (length: 0, options: { maxByteLength: number }) => ArrayBuffer;
+
+/** Space that another thread holds back would look taken, and could come free at the wrong moment. */
+function inTurn<T>(make: () => T): T {
+  while (Atomics.exchange(turn, 0, 1) === 1 && Atomics.wait(turn, 0, 1, TURN_MS) !== 'timed-out');
+  try {
+    return make();
+  } finally {
+    Atomics.store(turn, 0, 0);
+    Atomics.notify(turn, 0);
+  }
+}
 
 function withLittleRoom<T>(make: () => T): T {
   const free = addressLimit() - addressSpaceInUse();
@@ -34,7 +53,7 @@ function withLittleRoom<T>(make: () => T): T {
 }
 
 WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
-  construct: (Instance, [module, imports]) => withLittleRoom(() => new Instance(module, imports)),
+  construct: (Instance, [module, imports]) => inTurn(() => withLittleRoom(() => new Instance(module, imports))),
 });
 WebAssembly.instantiate = (async (source: BufferSource | WebAssembly.Module, imports?: WebAssembly.Imports) => {
   if (source instanceof WebAssembly.Module) return new WebAssembly.Instance(source, imports);
