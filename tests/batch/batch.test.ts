@@ -116,7 +116,9 @@ describe('the command', () => {
   });
 
   test('warns of a file without jobs', () => {
-    expect(batch('a.lp', '--parameters', scratch({ 'sets.csv': 'id,cap\n' })('sets.csv')).stderr).toContain('has no jobs');
+    expect(batch('a.lp', '--parameters', scratch({ 'sets.csv': 'id,cap\n' })('sets.csv')).stderr).toContain(
+      'has no jobs',
+    );
   });
 
   test('names the line of a bad parameter set', () => {

@@ -38,8 +38,8 @@ export async function run(args: string[]): Promise<number> {
   const { flags, files, options, reading, optionFiles } = parseArguments(args, FLAGS, warn);
   if (flags.help) return (print(HELP), ExitCode.Success);
   const models = [...new Set(files.flatMap(modelsIn))];
-  const orders = await ordersFor(models, flags.parameters, warn);
   checkWritable([flags.output], [...models.flatMap(inputsOf), ...optionFiles].concat(flags.parameters ?? []));
+  const orders = await ordersFor(models, flags.parameters, warn);
   const signals = watchSignals('stopping. A rerun with --output goes on from here');
   const readerGone = new AbortController();
   signals.signal.addEventListener('abort', () => readerGone.abort());
