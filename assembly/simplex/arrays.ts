@@ -31,6 +31,10 @@ export class Reals {
     return changetype<Reals>(resized(changetype<usize>(this), (<usize>length) << 3));
   }
 
+  clear(length: i32): void {
+    memory.fill(changetype<usize>(this), 0, (<usize>length) << 3);
+  }
+
   copy(source: Reals, length: i32): void {
     memory.copy(changetype<usize>(this), changetype<usize>(source), (<usize>length) << 3);
   }
@@ -101,23 +105,32 @@ export class Vector {
     this.count = 0;
   }
 
+  /** Four elements at a time, as those past the end are 0. */
   gather(length: i32): void {
-    const value = this.value;
     const index = this.index;
+    const least = f64x2.splat(NEGLIGIBLE);
     let count = 0;
-    for (let first = 0; first < length; first += 4) {
-      const address = changetype<usize>(value) + ((<usize>first) << 3);
-      if (!v128.any_true(v128.or(v128.load(address), v128.load(address, 16)))) continue;
-      for (let i = first; i < first + 4; i++) {
-        const entry = value[i];
-        const counts = abs(entry) > NEGLIGIBLE;
-        value[i] = select<f64>(entry, 0, counts);
-        index[count] = i;
-        count += i32(counts);
-      }
+    for (let first = 0, address = changetype<usize>(this.value); first < length; first += 4, address += 32) {
+      const low = v128.load(address);
+      const high = v128.load(address, 16);
+      if (!v128.any_true(v128.or(low, high))) continue;
+      const lowCounts = f64x2.gt(f64x2.abs(low), least);
+      const highCounts = f64x2.gt(f64x2.abs(high), least);
+      v128.store(address, v128.and(low, lowCounts));
+      v128.store(address, v128.and(high, highCounts), 16);
+      const mask = i64x2.bitmask(lowCounts) | (i64x2.bitmask(highCounts) << 2);
+      const places = v128.load(SET_BITS + ((<usize>mask) << 4));
+      v128.store(changetype<usize>(index) + ((<usize>count) << 2), i32x4.add(places, i32x4.splat(first)));
+      count += popcnt(mask);
     }
     this.count = count;
   }
+}
+
+/** For each number of four bits, the places of its ones. */
+const SET_BITS = memory.data(256, 16);
+for (let mask = 0; mask < 16; mask++) {
+  for (let left = mask, k = 0; left != 0; left &= left - 1, k++) store<i32>(SET_BITS + 16 * mask + 4 * k, ctz(left));
 }
 
 /** target[index[k]] += factor·value[k] for k from `first` up to `end`. */

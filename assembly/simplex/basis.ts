@@ -67,7 +67,7 @@ export function computePrimal(): void {
   const x = basis.x;
   const status = basis.status;
   const moves = basis.moves.value;
-  for (let p = 0, m = lp.m; p < m; p++) moves[p] = 0;
+  moves.clear(lp.m);
   for (let j = 0, size = lp.n + lp.m; j < size; j++) {
     if (status[j] == BASIC) x[j] = 0;
     else if (x[j] != 0) addColumn(moves, j, x[j]);
@@ -99,20 +99,29 @@ export function stepAlong(column: Vector, step: f64): void {
   const basic = basis.basic;
   const index = column.index;
   const value = column.value;
+  const violation = basis.violation;
+  const lower = lp.lower;
+  const upper = lp.upper;
+  const tolerance = lp.tolerance;
   for (let k = 0, count = column.count; k < count; k++) {
     const p = index[k];
     const j = basic[p];
-    x[j] = x[j] - step * value[p];
-    measure(p, j);
+    const moved = x[j] - step * value[p];
+    x[j] = moved;
+    violation[p] = violationOf(moved, lower[j], upper[j], tolerance[j]);
   }
+}
+
+/** Without a branch, as which side is violated cannot be predicted. */
+// @inline
+function violationOf(value: f64, lower: f64, upper: f64, tolerance: f64): f64 {
+  const excess = f64x2.pmax(f64x2.splat(lower - value), f64x2.splat(value - upper));
+  return f64x2.extract_lane(v128.and(f64x2.mul(excess, excess), f64x2.gt(excess, f64x2.splat(tolerance))), 0);
 }
 
 // @inline
 export function measure(p: i32, j: i32): void {
-  const below = lp.lower[j] - basis.x[j];
-  const above = basis.x[j] - lp.upper[j];
-  const excess = select<f64>(below, above, below > above);
-  basis.violation[p] = select<f64>(excess * excess, 0, excess > lp.tolerance[j]);
+  basis.violation[p] = violationOf(basis.x[j], lp.lower[j], lp.upper[j], lp.tolerance[j]);
 }
 
 /** Renews the violations and the objective. */

@@ -23,10 +23,14 @@ export function resizeProof(rows: i32): void {
   proof.reduced = proof.reduced.resized(lp.n + rows);
 }
 
-/**
- * For any row prices, costᵀx = reducedᵀ(x, s) at every feasible point, so the least of that over the bounds is a bound.
- * A reduced cost within the tolerance that points to no bound is taken for 0 from the variable's present value on.
- */
+/** How far a variable can go against this reduced cost. Without a bound that way, its own size is the only guide. */
+// @inline
+export function reachOf(j: i32, reduced: f64): f64 {
+  const room = reduced > 0 ? basis.x[j] - lp.lower[j] : lp.upper[j] - basis.x[j];
+  return room < Infinity || abs(reduced) > DUAL_TOLERANCE ? room : max(1, abs(basis.x[j]));
+}
+
+/** For any row prices, costᵀx = reducedᵀ(x, s) at every feasible point, so the least of that over the bounds is a bound. */
 export function proveBound(): void {
   const reduced = proof.reduced;
   computeReduced(lp.cost, reduced);
@@ -34,9 +38,8 @@ export function proveBound(): void {
   for (let j = 0, size = lp.n + lp.m; j < size; j++) {
     const slope = reduced[j];
     if (slope == 0) continue;
-    const end = slope > 0 ? lp.lower[j] : lp.upper[j];
-    const isNoise = abs(slope) <= (isFinite(end) ? 0 : DUAL_TOLERANCE) + ROUNDING * (1 + abs(lp.cost[j]));
-    bound += slope * (isNoise ? basis.x[j] : end);
+    bound += slope * basis.x[j];
+    if (abs(slope) > ROUNDING * (1 + abs(lp.cost[j]))) bound -= abs(slope) * reachOf(j, slope);
   }
   proof.bound = bound;
 }

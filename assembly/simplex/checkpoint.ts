@@ -1,7 +1,7 @@
 // A copy of the basis with its factors, from which strong branching starts each trial at the cost of a few block moves.
 import { create, Entries, Ints, Reals, resized } from './arrays';
 import { basis } from './basis';
-import { Etas, factor, Lines } from './factor';
+import { Etas, Factor, factor, Lines } from './factor';
 import { lp } from './program';
 
 @unmanaged
@@ -19,6 +19,8 @@ export function transferState(isSaving: bool): void {
   const size = lp.n + lp.m;
   kept.isSaving = isSaving;
   kept.used = 0;
+  // The addresses among them stay for as long as the rows do, so the factor's own fields can be copied whole.
+  transfer(changetype<usize>(factor), offsetof<Factor>());
   basis.isFactored = count(i32(basis.isFactored)) != 0;
   ints(basis.status, size);
   ints(basis.basic, lp.m);
@@ -32,8 +34,6 @@ export function transferState(isSaving: bool): void {
   lines(factor.rows);
   reals(factor.diagonal, lp.m);
   ints(factor.placeOf, lp.m);
-  factor.updateCount = count(factor.updateCount);
-  factor.pivotCount = count(factor.pivotCount);
   ints(factor.pivots, factor.pivotCount);
 }
 

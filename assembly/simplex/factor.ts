@@ -75,7 +75,7 @@ export class Lines {
 }
 
 @unmanaged
-class Factor {
+export class Factor {
   lower: Etas;
   updates: Etas;
   columns: Lines;
@@ -85,6 +85,9 @@ class Factor {
   pivotCount: i32;
   placeOf: Ints;
   updateCount: i32;
+  /** The entries that the updates have added, and that number summed over the iterations since the factorisation. */
+  added: i32;
+  burden: f64;
   /** R·L⁻¹ times the entering column, and U⁻ᵀ times the leaving position: what an update is made from. */
   spike: Entries;
   leaving: Entries;
@@ -117,22 +120,47 @@ export function resizeFactor(rows: i32): void {
 /** v ← B⁻¹·v, gathered. With `entering`, v is the column for the next update. */
 export function solveColumn(v: Vector, entering: bool): void {
   const x = v.value;
-  applyLower(x, 0);
-  const etas = factor.updates;
-  for (let e = 0, count = etas.count; e < count; e++) {
-    x[etas.pivot[e]] += sparseDot(x, etas.entries.index, etas.entries.value, etas.start[e], etas.start[e + 1]);
-  }
+  solveUpToSpike(x);
   if (entering) {
     v.gather(lp.m);
-    factor.spike.count = 0;
-    for (let k = 0; k < v.count; k++) factor.spike.push(v.index[k], x[v.index[k]]);
+    const index = v.index;
+    const kept = factor.spike.index;
+    const value = factor.spike.value;
+    for (let k = 0, count = (factor.spike.count = v.count); k < count; k++) {
+      kept[k] = index[k];
+      value[k] = x[index[k]];
+    }
   }
+  solveUpper(x);
+  v.gather(lp.m);
+}
+
+/** x ← R·L⁻¹·x */
+export function solveUpToSpike(x: Reals): void {
+  applyLower(x);
+  const pivot = factor.updates.pivot;
+  const start = factor.updates.start;
+  const index = factor.updates.entries.index;
+  const value = factor.updates.entries.value;
+  for (let e = 0, count = factor.updates.count; e < count; e++)
+    x[pivot[e]] += sparseDot(x, index, value, start[e], start[e + 1]);
+}
+
+/** x ← U⁻¹·x */
+export function solveUpper(x: Reals): void {
   const pivots = factor.pivots;
+  const diagonal = factor.diagonal;
+  const start = factor.columns.start;
+  const end = factor.columns.end;
+  const index = factor.columns.entries.index;
+  const value = factor.columns.entries.value;
   for (let place = factor.pivotCount - 1; place >= 0; place--) {
     const p = pivots[place];
-    if (p != MOVED && x[p] != 0) eliminate(x, p, factor.columns);
+    if (p == MOVED || abs(x[p]) <= NEGLIGIBLE) continue;
+    const solved = x[p] / diagonal[p];
+    x[p] = solved;
+    scatter(x, -solved, index, value, start[p], end[p]);
   }
-  v.gather(lp.m);
 }
 
 /** v ← B⁻ᵀ·v for a gathered v. With `leaving`, v is the unit vector of the position for the next update. */
@@ -143,14 +171,14 @@ export function solveRow(v: Vector, leaving: bool): void {
   let first = factor.pivotCount;
   for (let k = 0; k < v.count; k++) {
     const place = factor.placeOf[v.index[k]];
-    if (place == UNTOUCHED) eliminate(x, v.index[k], factor.rows);
+    if (place == UNTOUCHED) eliminateRow(x, v.index[k]);
     first = min(first, max(0, place));
   }
   if (leaving) kept.count = 0;
   for (let place = first, count = factor.pivotCount; place < count; place++) {
     const p = pivots[place];
     if (p == MOVED || x[p] == 0) continue;
-    eliminate(x, p, factor.rows);
+    eliminateRow(x, p);
     if (leaving && x[p] != 0) kept.push(p, x[p]);
   }
   let etas = factor.updates;
@@ -166,20 +194,21 @@ export function solveRow(v: Vector, leaving: bool): void {
   v.gather(lp.m);
 }
 
-/** Applies the inverses of the etas of L from `first` on. */
-export function applyLower(x: Reals, first: i32): void {
+/** x ← L⁻¹·x */
+function applyLower(x: Reals): void {
   const pivot = factor.lower.pivot;
   const start = factor.lower.start;
   const index = factor.lower.entries.index;
   const value = factor.lower.entries.value;
-  for (let e = first, count = factor.lower.count; e < count; e++) {
+  for (let e = 0, count = factor.lower.count; e < count; e++) {
     const weight = x[pivot[e]];
     if (abs(weight) > NEGLIGIBLE) scatter(x, -weight, index, value, start[e], start[e + 1]);
   }
 }
 
 // @inline
-function eliminate(x: Reals, p: i32, lines: Lines): void {
+function eliminateRow(x: Reals, p: i32): void {
+  const lines = factor.rows;
   const solved = x[p] / factor.diagonal[p];
   if (abs(solved) > NEGLIGIBLE) {
     x[p] = solved;
@@ -220,4 +249,6 @@ export function replaceColumn(p: i32, pivot: f64): void {
   factor.placeOf[p] = factor.pivotCount;
   factor.pivots[factor.pivotCount++] = p;
   factor.updateCount++;
+  factor.added += spike.count + leaving.count;
+  factor.burden += <f64>factor.added;
 }

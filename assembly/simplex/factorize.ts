@@ -1,9 +1,9 @@
 // The LU factorisation of a basis. Logicals, column singletons and row singletons need no arithmetic, and in a tree's
 // LPs they leave a small nucleus, which is eliminated column by column with threshold pivoting.
-import { create, Ints, Vector } from './arrays';
+import { create, Entries, Ints, NEGLIGIBLE, Vector } from './arrays';
 import { AT_LOWER, BASIC, basis } from './basis';
-import { applyLower, factor, UNTOUCHED } from './factor';
-import { addColumn, lp, transpose } from './program';
+import { factor, UNTOUCHED } from './factor';
+import { lp, transpose } from './program';
 
 /** A pivot in the nucleus is at least this share of the largest candidate in its column. */
 const THRESHOLD: f64 = 0.1;
@@ -23,6 +23,11 @@ class Elimination {
   rowColumns: Ints;
   waiting: Ints;
   stack: Ints;
+  /** For each row: the last column to have an entry in it, plus 1, and its eta in the nucleus, plus 1. */
+  visitor: Ints;
+  etaOf: Ints;
+  /** A bit for each eta that the present column has still to meet. */
+  pending: Ints;
 }
 
 const active = create<Elimination>();
@@ -32,6 +37,9 @@ export function resizeElimination(rows: i32): void {
   active.waiting = active.waiting.resized(lp.n);
   active.rowCount = active.rowCount.resized(rows);
   active.rowColumns = active.rowColumns.resized(rows);
+  active.visitor = active.visitor.resized(rows);
+  active.etaOf = active.etaOf.resized(rows);
+  active.pending = active.pending.resized((rows >> 5) + 1);
   active.stack = active.stack.resized(lp.n + rows);
 }
 
@@ -40,7 +48,8 @@ export function factorize(): void {
   transpose();
   factor.lower.count = factor.lower.entries.count = 0;
   factor.updates.count = factor.updates.entries.count = 0;
-  factor.columns.entries.count = factor.pivotCount = factor.updateCount = 0;
+  factor.columns.entries.count = factor.pivotCount = factor.updateCount = factor.added = 0;
+  factor.burden = 0;
   for (let i = 0, m = lp.m; i < m; i++) {
     if (basis.status[lp.n + i] == BASIC) takeLogical(i);
     else basis.basic[i] = OPEN;
@@ -161,35 +170,66 @@ function eliminateNucleus(listed: i32): void {
   const waiting = active.waiting;
   const counts = active.columnCount;
   const column = basis.work;
-  const firstEta = factor.lower.count;
   let count = 0;
+  let usual = 0;
+  active.visitor.clear(lp.m);
+  active.etaOf.clear(lp.m);
   for (let k = 0; k < listed; k++) if (counts[waiting[k]] > 0) waiting[count++] = waiting[k];
   while (count > 0) {
-    let shortest = 0;
-    for (let k = 1, least = counts[waiting[0]]; k < count && least > 2; k++) {
-      if (counts[waiting[k]] >= least) continue;
-      least = counts[waiting[k]];
-      shortest = k;
+    let shortest = count - 1;
+    // One that is as short as the last will do.
+    for (let k = count - 2; k >= 0 && counts[waiting[shortest]] > usual; k--) {
+      if (counts[waiting[k]] < counts[waiting[shortest]]) shortest = k;
     }
     const j = waiting[shortest];
+    usual = counts[j];
     waiting[shortest] = waiting[--count];
     counts[j] = 0;
     closeColumn(j, 0);
-    addColumn(column.value, j, 1);
-    applyLower(column.value, firstEta);
-    column.gather(lp.m);
+    eliminateIn(column, j);
     const i = sparsestRow(column);
     if (i == OPEN) basis.status[j] = AT_LOWER;
     else {
       const pivot = column.value[i];
       beginPivot(j, i, pivot, column.count);
       for (let k = 0; k < column.count; k++) {
-        if (column.index[k] != i) distribute(column.index[k], column.value[column.index[k]], pivot);
+        const row = column.index[k];
+        if (row != i && abs(column.value[row]) > NEGLIGIBLE) distribute(row, column.value[row], pivot);
       }
+      const etas = factor.lower.count;
       endPivot(i);
+      if (factor.lower.count > etas) active.etaOf[i] = etas + 1;
       closeRow(i, 0);
     }
     column.clear();
+  }
+}
+
+/** Column j after the eliminations so far. An eta fills in only rows that were pivoted later, so one pass meets them all. */
+function eliminateIn(column: Vector, j: i32): void {
+  const etas = factor.lower;
+  const pending = active.pending;
+  addRun(column, j, 1, lp.columns, lp.columnStart[j], lp.columnStart[j + 1]);
+  for (let word = 0, last = etas.count >> 5; word <= last; word++) {
+    while (pending[word] != 0) {
+      const e = (word << 5) + ctz(pending[word]);
+      pending[word] &= pending[word] - 1;
+      addRun(column, j, -column.value[etas.pivot[e]], etas.entries, etas.start[e], etas.start[e + 1]);
+    }
+  }
+}
+
+function addRun(column: Vector, j: i32, weight: f64, entries: Entries, first: i32, end: i32): void {
+  const value = column.value;
+  const visitor = active.visitor;
+  for (let k = first; k < end; k++) {
+    const i = entries.index[k];
+    value[i] += weight * entries.value[k];
+    if (visitor[i] == j + 1) continue;
+    visitor[i] = j + 1;
+    column.index[column.count++] = i;
+    const e = active.etaOf[i] - 1;
+    if (e >= 0) active.pending[e >> 5] |= 1 << (e & 31);
   }
 }
 

@@ -1,7 +1,7 @@
 // One exchange of the basis, as the dual and the primal method both make it.
 import { create, Vector } from './arrays';
 import { BASIC, basis, computePrimal, computeReduced, measure, placeNonbasics, stepAlong } from './basis';
-import { factor, MOST_UPDATES, replaceColumn, solveColumn, solveRow } from './factor';
+import { factor, MOST_UPDATES, replaceColumn, solveColumn, solveRow, solveUpper, solveUpToSpike } from './factor';
 import { factorize } from './factorize';
 import { addColumn, addRows, lp } from './program';
 
@@ -19,6 +19,8 @@ export const LEAST_PIVOT: f64 = 1e-9;
 const DISAGREEMENT: f64 = 1e-7;
 /** Rounding can drive an updated weight below any that a row can have. */
 const LEAST_WEIGHT: f64 = 1e-4;
+/** For each entry and row of the program, a renewal takes about as long as carrying so many entries through an iteration. */
+const RENEWAL_COST: f64 = 12;
 
 @unmanaged
 class Pivot {
@@ -69,10 +71,9 @@ export function isAccurate(p: i32, entering: i32): bool {
   return abs(inColumn - pivot.row.value[entering]) <= share * abs(inColumn);
 }
 
-/** Whether new factors are due: the updates have made them several times as large, or are at their limit. */
+/** Whether new factors are due: carrying the updates has cost as much as they would, or the updates are at their limit. */
 export function isWorn(): bool {
-  const size = factor.columns.entries.count + factor.updates.entries.count;
-  return factor.updateCount >= MOST_UPDATES || size > 3 * (lp.rows.count + lp.m);
+  return factor.updateCount >= MOST_UPDATES || factor.burden > RENEWAL_COST * <f64>(lp.rows.count + lp.m);
 }
 
 /** Factorises, and computes all values afresh. Returns whether the basis is dual feasible. */
@@ -118,15 +119,16 @@ function updateReduced(entering: i32, leaving: i32): void {
 
 /** Row i of B⁻¹ loses r = α_i/α_p times row p, so its squared norm gains r·(r·‖ρ‖² − 2·(B⁻¹ρ)_i) (Forrest and Goldfarb 1992). */
 function updateWeights(p: i32, entering: i32): void {
-  const products = basis.work;
+  const products = basis.work.value;
   const inverseRow = pivot.inverseRow;
   let norm: f64 = 0;
   for (let k = 0; k < inverseRow.count; k++) {
     const entry = inverseRow.value[inverseRow.index[k]];
-    products.value[inverseRow.index[k]] = entry;
+    products[inverseRow.index[k]] = entry;
     norm += entry * entry;
   }
-  solveColumn(products, false);
+  solveUpToSpike(products);
+  solveUpper(products);
   const weight = basis.weight;
   const basic = basis.basic;
   const index = pivot.column.index;
@@ -135,9 +137,9 @@ function updateWeights(p: i32, entering: i32): void {
   for (let k = 0, count = pivot.column.count; k < count; k++) {
     const i = index[k];
     const ratio = column[i] * inverse;
-    const updated = weight[basic[i]] + ratio * (ratio * norm - 2 * products.value[i]);
+    const updated = weight[basic[i]] + ratio * (ratio * norm - 2 * products[i]);
     weight[basic[i]] = select<f64>(updated, LEAST_WEIGHT, updated > LEAST_WEIGHT);
   }
   weight[entering] = max(LEAST_WEIGHT, norm * inverse * inverse);
-  products.clear();
+  products.clear(lp.m);
 }

@@ -1,6 +1,7 @@
 // The primal simplex method, from a primal feasible basis. It finishes a solve whose costs were shifted, and serves
 // after a change of the objective.
 import { applyMoves, AT_LOWER, AT_UPPER, basis, DUAL_TOLERANCE, dualViolation, move } from './basis';
+import { reachOf } from './certificates';
 import { factor } from './factor';
 import {
   computeColumn,
@@ -22,17 +23,29 @@ import { NONE } from './ratio-test';
 /** The share of its tolerance by which a step may take a basic variable past its bound, to reach a larger pivot. */
 const OVERSHOOT: f64 = 0.5;
 
+/**
+ * A reduced cost within the tolerance still counts if its variable can go far enough to gain this share of the objective,
+ * unless it is as small as the second. Such costs may be rounding errors, so they get only so many iterations.
+ */
+const LEAST_GAIN: f64 = 1e-10;
+const LEAST_REDUCED: f64 = 1e-12;
+const MOST_REFINEMENTS = 200;
+
 /** Iterates until the basis is dual feasible. */
 export function runPrimal(): i32 {
+  let refinements = MOST_REFINEMENTS;
   while (true) {
     if (isWorn()) renew(false);
     const entering = mostAttractive();
     if (entering == NONE) return OPTIMAL;
+    const isSlight = dualViolation(entering) <= DUAL_TOLERANCE;
+    if (isSlight && refinements-- == 0) return OPTIMAL;
     if (pivot.iterationsLeft <= 0) return LIMIT;
     const direction: f64 = basis.reduced[entering] < 0 ? 1 : -1;
     computeColumn(entering);
     const reach = longestStep(direction);
     if (reach == Infinity && lp.upper[entering] - lp.lower[entering] == Infinity) {
+      if (isSlight) return OPTIMAL;
       if (factor.updateCount == 0) return UNBOUNDED;
       renew(false);
     } else if (lp.upper[entering] - lp.lower[entering] <= reach) {
@@ -54,10 +67,12 @@ export function runPrimal(): i32 {
 
 export function mostAttractive(): i32 {
   let best = NONE;
-  let most = DUAL_TOLERANCE;
+  let most = LEAST_REDUCED;
+  const leastGain = LEAST_GAIN * max(1, abs(basis.objective));
   for (let j = 0, size = lp.n + lp.m; j < size; j++) {
     const violation = dualViolation(j);
     if (violation <= most) continue;
+    if (violation <= DUAL_TOLERANCE && violation * reachOf(j, basis.reduced[j]) <= leastGain) continue;
     most = violation;
     best = j;
   }

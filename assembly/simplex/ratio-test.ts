@@ -6,7 +6,7 @@ import { lp } from './program';
 
 export const NONE = -1;
 /** A step may take a reduced cost this far past 0, to reach a larger pivot. */
-const OVERSHOOT: f64 = 0.2 * DUAL_TOLERANCE;
+const OVERSHOOT: f64 = 0.02 * DUAL_TOLERANCE;
 /** A longer step is given up if its pivot is under this share of an earlier group's. */
 const PIVOT_SHARE: f64 = 0.05;
 

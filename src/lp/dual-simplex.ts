@@ -14,6 +14,12 @@ const LEAST_TOLERANCE = 1e-10;
 /** A large bound earns this share of its size as well. */
 const ROUNDING = 1e-13;
 
+/** Σ weights[k] times row rows[k]. */
+export interface Combination {
+  readonly rows: readonly number[];
+  readonly weights: readonly number[];
+}
+
 /**
  * A linear program for a tree: the bounded dual simplex method, which keeps its factors from one solve to the next.
  * It lives in a WebAssembly memory of its own, which is collected with it. docs/simplex.md describes the method.
@@ -171,11 +177,12 @@ export class DualSimplex {
   }
 
   /** The weights with which the rows add up to a basic column's row of the tableau; undefined if it is not basic. */
-  tableauWeights(column: number): Float64Array | undefined {
+  tableauWeights(column: number): Combination | undefined {
     if (!withMemory(() => this.kernel.invertRowOf(column))) return undefined;
-    const weights = this.reals(this.kernel.inverseRowAddress(), this.rowCount).slice();
-    for (let i = 0; i < weights.length; i++) weights[i] *= this.rowFactors[i] * this.units[column];
-    return weights;
+    const scaled = this.reals(this.kernel.inverseRowAddress(), this.rowCount);
+    const rows: number[] = [];
+    for (let i = 0; i < scaled.length; i++) if (scaled[i] !== 0) rows.push(i);
+    return { rows, weights: rows.map((i) => scaled[i] * this.rowFactors[i] * this.units[column]) };
   }
 
   private sendBounds(variable: number, lower: number, upper: number, factor: number): void {

@@ -18,6 +18,8 @@ export class Propagator {
   /** Matrix entries read so far. */
   work = 0;
   private readonly rowsOfColumn: number[][];
+  /** A side is 2·row for the row's upper bound and 2·row + 1 for its lower. At 2j, those that a rise of x[j] strains. */
+  private readonly strained: number[][];
   private readonly queue: number[] = [];
   private readonly queued: Uint8Array;
 
@@ -25,11 +27,16 @@ export class Propagator {
     readonly rows: Rows,
     private readonly integer: Uint8Array,
   ) {
-    const { start, column } = rows.matrix;
-    this.queued = new Uint8Array(rows.rowLower.length);
+    const { start, column, value } = rows.matrix;
+    this.queued = new Uint8Array(2 * rows.rowLower.length);
     this.rowsOfColumn = Array.from(integer, () => []);
-    for (let i = 0; i < this.queued.length; i++) {
-      for (let k = start[i]; k < start[i + 1]; k++) this.rowsOfColumn[column[k]].push(i);
+    this.strained = Array.from({ length: 2 * integer.length }, () => []);
+    for (let i = 0; i < rows.rowLower.length; i++) {
+      for (let k = start[i]; k < start[i + 1]; k++) {
+        this.rowsOfColumn[column[k]].push(i);
+        if (rows.rowUpper[i] < Infinity) this.strained[2 * column[k] + Number(value[k] < 0)].push(2 * i);
+        if (rows.rowLower[i] > -Infinity) this.strained[2 * column[k] + Number(value[k] > 0)].push(2 * i + 1);
+      }
     }
   }
 
@@ -41,14 +48,14 @@ export class Propagator {
   run(box: Box, changed?: readonly number[]): boolean {
     const { queue, queued } = this;
     this.narrowed.length = 0;
-    if (changed) for (const j of changed) this.enqueueRowsOf(j);
-    else for (let i = 0; i < queued.length; i++) this.enqueue(i);
+    if (!changed) for (let side = 0; side < queued.length; side++) this.enqueue(side);
+    else for (const j of changed) for (let end = 2 * j; end < 2 * j + 2; end++) this.enqueueStrained(end);
     const lastWork = this.work + MOST_SWEEPS * (this.rows.matrix.column.length + 100);
     let feasible = true;
     for (let head = 0; head < queue.length; head++) {
-      const row = queue[head];
-      queued[row] = 0;
-      if (feasible && this.work < lastWork) feasible = this.narrow(box, row, 1) && this.narrow(box, row, -1);
+      const side = queue[head];
+      queued[side] = 0;
+      if (feasible && this.work < lastWork) feasible = this.narrow(box, side >> 1, side & 1 ? -1 : 1);
     }
     queue.length = 0;
     return feasible;
@@ -63,17 +70,21 @@ export class Propagator {
     let slack = bound;
     let size = Math.abs(bound);
     let unbounded = 0;
+    let widest = 0;
     this.work += start[row + 1] - start[row];
     for (let k = start[row]; k < start[row + 1]; k++) {
       const a = side * value[k];
-      const least = a > 0 ? a * lower[column[k]] : a < 0 ? a * upper[column[k]] : 0;
+      const j = column[k];
+      const least = a > 0 ? a * lower[j] : a < 0 ? a * upper[j] : 0;
+      const width = Math.abs(a) * (upper[j] - lower[j]);
+      if (width > widest) widest = width;
       if (least === -Infinity) unbounded++;
       else {
         slack -= least;
-        size = Math.max(size, Math.abs(least));
+        if (Math.abs(least) > size) size = Math.abs(least);
       }
     }
-    if (unbounded > 1) return true;
+    if (unbounded > 1 || (unbounded === 0 && widest <= slack)) return true;
     if (unbounded === 0 && slack < -TOLERANCE * Math.max(1, size)) return false;
     const room = (unbounded === 0 ? Math.max(0, slack) : slack) + (size > EXACT_ENOUGH ? ROUNDING * size : 0);
     for (let k = start[row]; k < start[row + 1]; k++) {
@@ -101,17 +112,18 @@ export class Propagator {
     if (direction > 0) upper[j] = Math.max(next, least);
     else lower[j] = 0 - Math.max(next, least);
     this.narrowed.push(j);
-    this.enqueueRowsOf(j);
+    this.enqueueStrained(2 * j + Number(direction > 0));
   }
 
-  private enqueueRowsOf(variable: number): void {
-    for (const row of this.rowsOfColumn[variable]) this.enqueue(row);
+  private enqueueStrained(end: number): void {
+    const sides = this.strained[end];
+    for (let k = 0; k < sides.length; k++) this.enqueue(sides[k]);
   }
 
-  private enqueue(row: number): void {
-    if (this.queued[row]) return;
-    this.queued[row] = 1;
-    this.queue.push(row);
+  private enqueue(side: number): void {
+    if (this.queued[side]) return;
+    this.queued[side] = 1;
+    this.queue.push(side);
   }
 }
 

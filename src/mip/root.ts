@@ -2,6 +2,7 @@ import type { Task } from '../core/task.js';
 import { normInf } from '../core/vector.js';
 import { changedControls } from '../options/settings.js';
 import { copyOf, type Box } from './box.js';
+import { tightenByChoices } from './cuts/choices.js';
 import { probe, type Probed } from './cuts/probing.js';
 import { isWithin } from './feasibility.js';
 import { FirstPoint } from './heuristics/first-point.js';
@@ -26,8 +27,9 @@ export function tighten(
 ): Tightened | undefined {
   const box = copyOf(given);
   if (!new Propagator(packRows(rows), integer).run(box)) return undefined;
-  const probed = state.settings.mip_implications === 'yes' ? probe(rows, box, integer) : { rows, implications: [] };
-  return probed && { ...probed, box };
+  if (state.settings.mip_implications === 'no') return { rows, implications: [], box };
+  const probed = probe(rows, box, integer);
+  return probed && { ...probed, rows: tightenByChoices(probed.rows, box, integer), box };
 }
 
 /** Where the root is only a point to linearise at, a feasible one after this many iterations will do. */

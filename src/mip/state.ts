@@ -1,9 +1,10 @@
-import { interruption, silenced, type Monitor } from '../core/monitor.js';
+import { interruption, silenced, type Counts, type Monitor } from '../core/monitor.js';
 import type { Point, Problem, Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
 import { Code } from '../core/status.js';
 import type { Settings } from '../options/settings.js';
 import { assess, pointWithin, type Assessment } from '../verdict/assess.js';
+import { ROUNDING } from '../verdict/sizes.js';
 import { copyOf, integerIndices, whole, type Box } from './box.js';
 import { typicalChange } from './objective-size.js';
 
@@ -19,8 +20,13 @@ export interface Traits {
   readonly original?: Problem;
 }
 
-/** Two sums of the same terms may differ by this share of their size. */
-const ROUNDING = 4 * Number.EPSILON;
+/** To begin and end a solve, and an iteration that factorises, take about as long as so many simplex iterations. */
+const SOLVE_EFFORT = 10;
+const FACTORIZATION_EFFORT = 40;
+
+function effortOf({ iterations, subproblems, factorizations }: Counts): number {
+  return iterations + SOLVE_EFFORT * subproblems + FACTORIZATION_EFFORT * factorizations;
+}
 
 /** What one integer search knows, whatever its method: the incumbent, the bound and the work done. It minimises. */
 export class SearchState {
@@ -45,7 +51,7 @@ export class SearchState {
   solves = 0;
   /** What stands for 1 in the gaps: the size of an objective that is smaller than that. */
   unit = 1;
-  private readonly firstIteration: number;
+  private readonly effortBefore: number;
 
   constructor(
     readonly problem: Problem,
@@ -56,7 +62,7 @@ export class SearchState {
   ) {
     this.integers = integerIndices(problem.integer);
     this.guess = start.x;
-    this.firstIteration = monitor.counts.iterations;
+    this.effortBefore = effortOf(monitor.counts);
     this.quiet = silenced(monitor);
     this.box = copyOf(problem);
     const slack = Math.min(settings.feastol, 0.25);
@@ -95,9 +101,9 @@ export class SearchState {
     return Math.max((1 - 1e-6) * asked, ROUNDING * Math.abs(objective));
   }
 
-  /** Of all subproblems so far. */
-  get iterations(): number {
-    return this.monitor.counts.iterations - this.firstIteration;
+  /** The work so far, in simplex iterations or what takes about as long. */
+  get effort(): number {
+    return effortOf(this.monitor.counts) - this.effortBefore;
   }
 
   get nodesLeft(): number {

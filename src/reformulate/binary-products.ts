@@ -31,9 +31,8 @@ interface LinearRow {
  * rows that tie it to the product at whole points (Glover 1975). Undefined if the model has no such product.
  */
 export function linearizeBinaryProducts(model: AlgebraicModel): Reformulation | undefined {
-  if (model.complements.length > 0) return undefined;
-  const linearizer = new Linearizer(model);
-  return linearizer.run();
+  const hasBinary = model.integer.some((_, j) => isBinary(model, j));
+  return hasBinary && model.complements.length === 0 ? new Linearizer(model).run() : undefined;
 }
 
 class Linearizer {
@@ -45,7 +44,7 @@ class Linearizer {
 
   constructor(private readonly model: AlgebraicModel) {
     const analysis = analyseNodes(model.graph, model.parameters, true);
-    this.expander = new Expander(analysis, (j) => this.isBinary(j));
+    this.expander = new Expander(analysis, (j) => isBinary(model, j));
     this.flattener = new Flattener(analysis);
     for (let node = 0; node < model.graph.op.length; node++) copyNode(model.graph, node, this.graph, (same) => same);
   }
@@ -130,7 +129,7 @@ class Linearizer {
 
   /** The product's one factor that need not be binary, and its bounds. */
   private rangeOf({ variables }: Product): { factor: number; least: number; most: number } {
-    const other = variables.find((j) => !this.isBinary(j));
+    const other = variables.find((j) => !isBinary(this.model, j));
     if (other === undefined) return { factor: variables[0], least: 0, most: 1 };
     return { factor: other, least: this.model.lower[other], most: this.model.upper[other] };
   }
@@ -161,11 +160,10 @@ class Linearizer {
   private isBounded(variables: readonly number[]): boolean {
     return variables.length < 2 || variables.every((j) => this.model.upper[j] - this.model.lower[j] < Infinity);
   }
+}
 
-  private isBinary(j: number): boolean {
-    const { integer, lower, upper } = this.model;
-    return integer[j] === 1 && lower[j] >= 0 && upper[j] <= 1;
-  }
+function isBinary({ integer, lower, upper }: AlgebraicModel, j: number): boolean {
+  return integer[j] === 1 && lower[j] >= 0 && upper[j] <= 1;
 }
 
 function matrixOf(rows: readonly LinearRow[]): AlgebraicModel['rowLinear'] {

@@ -1,4 +1,4 @@
-import { Op, operand, operandCount } from '../graph/graph.js';
+import { coefficientsOf, Op, operand, operandCount } from '../graph/graph.js';
 import { Kind, type NodeAnalysis } from '../graph/node-analysis.js';
 
 /** coefficient · Π x[j] over ascending, distinct variables. */
@@ -11,7 +11,7 @@ export interface Monomial {
 export type Polynomial = Map<string, Monomial>;
 
 /** In monomials written. Beyond this the linear model would be too large to gain anything. */
-const MOST_WORK = 2e6;
+const MOST_WORK = 2e5;
 const HIGHEST_POWER = 16;
 
 /** Multiplies out expressions in which each product has at most one factor that is not a binary variable. */
@@ -51,6 +51,10 @@ export class Expander {
       case Op.Add:
       case Op.Sum:
         return this.combination(parts, () => 1);
+      case Op.Dot: {
+        const coefficients = coefficientsOf(graph, node);
+        return this.combination(parts.slice(1), (k) => coefficients[k]);
+      }
       case Op.Subtract:
         return this.combination(parts, (k) => (k === 0 ? 1 : -1));
       case Op.Negate:

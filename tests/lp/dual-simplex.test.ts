@@ -157,12 +157,26 @@ test('tableau weights add the rows up to 1 in their column and 0 in the other ba
   for (const { data, lp } of solvable(5)) {
     const basic = range(lp.columnCount).filter((j) => lp.statuses()[j] === BasisStatus.Basic);
     for (const column of range(lp.columnCount)) {
-      const weights = lp.tableauWeights(column);
+      const { rows, weights } = lp.tableauWeights(column) ?? {};
       expect(weights !== undefined).toBe(basic.includes(column));
       if (!weights) continue;
       const sum = new Float64Array(lp.columnCount);
-      data.rows.forEach(({ columns, values }, i) => columns.forEach((j, k) => (sum[j] += weights[i] * values[k])));
+      rows.forEach((i, place) =>
+        data.rows[i].columns.forEach((j, k) => (sum[j] += weights[place] * data.rows[i].values[k])),
+      );
       expect(Math.max(...basic.map((j) => Math.abs(sum[j] - Number(j === column))))).toBeLessThan(1e-9);
     }
   }
+});
+
+test('a reduced cost far below the tolerance counts over a long way', () => {
+  // Raising y lets x fall by 3e-8 a unit, and y has no bound of its own.
+  const rows = [
+    { columns: [0, 1, 2], values: [1, 1, -1], lower: 1, upper: Infinity },
+    { columns: [1, 2], values: [1 - 3e-8, -1], lower: -Infinity, upper: 0 },
+    { columns: [1], values: [1], lower: -Infinity, upper: 1e6 },
+  ];
+  const bounds = { lower: Float64Array.of(0, -1e6, -Infinity), upper: new Float64Array(3).fill(Infinity) };
+  const lp = new DualSimplex(programOf({ cost: Float64Array.of(1, 0, 0), ...bounds, rows }));
+  expect([lp.solve(100), lp.bound]).toEqual(['optimal', expect.closeTo(0.97, 6)]);
 });

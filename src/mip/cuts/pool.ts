@@ -12,6 +12,8 @@ export interface Cut {
   tenure: Tenure;
   /** Whether it is in the LP. */
   active: boolean;
+  /** Whether it has been given up, even for the nodes that it binds at. */
+  withdrawn?: boolean;
   /** In the LP, the solves in a row at which it was slack; outside, the searches that have passed it over. */
   age: number;
 }
@@ -29,14 +31,17 @@ export class CutPool {
 
   /** Marks the rows as active, and returns those that were not. */
   admit(rows: readonly Row[], tenure: Tenure): Cut[] {
-    return rows.flatMap((row) => {
+    const fresh: Cut[] = [];
+    for (const row of rows) {
       const key = keyOf(row);
       const cut = this.known.get(key) ?? { row, key, tenure, active: false, age: 0 };
-      const isNew = !cut.active;
-      if (isNew) this.activate(cut);
+      if (!cut.active) {
+        this.activate(cut);
+        fresh.push(cut);
+      }
       if (tenure === 'lasting') cut.tenure = tenure;
-      return isNew ? [cut] : [];
-    });
+    }
+    return fresh;
   }
 
   activate(cut: Cut): void {
@@ -51,6 +56,16 @@ export class CutPool {
     cut.age = 0;
     if (cut.tenure === 'passing') this.known.delete(cut.key);
     else this.resting[cut.tenure].add(cut);
+  }
+
+  /** Gives up the pooled cuts. Those in the LP are still to be retired. */
+  withdraw(): void {
+    for (const cut of this.known.values()) {
+      if (cut.tenure !== 'pooled') continue;
+      Object.assign(cut, { withdrawn: true, tenure: 'passing', age: Infinity });
+      this.known.delete(cut.key);
+    }
+    this.resting.pooled.clear();
   }
 
   /** The pooled cuts that x violates. The others grow older. */
@@ -68,9 +83,9 @@ export class CutPool {
 
   /** The lasting cuts outside the LP that x violates at all. */
   missedBy(x: Float64Array): Row[] {
-    return [...this.resting.lasting]
-      .map(({ row }) => row)
-      .filter((row) => activity(row, x) > row.upper + LEAST_VIOLATION);
+    const missed: Row[] = [];
+    for (const { row } of this.resting.lasting) if (activity(row, x) > row.upper + LEAST_VIOLATION) missed.push(row);
+    return missed;
   }
 
   /** The active and the lasting ones. */
@@ -81,10 +96,14 @@ export class CutPool {
   }
 }
 
-/** A sum with irregular weights of the row's numbers in single precision, which rows that are not alike do not share. */
+/** A sum of the row's numbers in single precision, each with an irregular weight, which unlike rows do not share. */
 function keyOf({ columns, values, lower, upper }: Row): number {
-  const mixed = (value: number, salt: number): number => Math.sin(salt + 1e3 * Math.asinh(1e3 * Math.fround(value)));
-  let key = mixed(upper < Infinity ? upper : lower, upper < Infinity ? -1 : -2);
-  for (let k = 0; k < columns.length; k++) key += mixed(values[k], columns[k]);
+  let key = upper < Infinity ? weighted(upper, -1) : weighted(lower, -2);
+  for (let k = 0; k < columns.length; k++) key += weighted(values[k], columns[k]);
   return key;
+}
+
+function weighted(value: number, place: number): number {
+  const scrambled = Math.imul(place + 3, 0x9e3779b1);
+  return Math.fround(value) * Math.imul(scrambled ^ (scrambled >>> 15), 0x85ebca6b);
 }

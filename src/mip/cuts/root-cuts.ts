@@ -12,8 +12,12 @@ import { selectCuts } from './selection.js';
 /** Each round costs a nonlinear relaxation a new analysis, and an LP a few iterations. */
 const MOST_ROUNDS = { nonlinear: 10, simplex: 50 };
 /** The rounds end once so many in a row have added less than this share to what all of them have gained. */
-const PATIENCE = 3;
+const PATIENCE = 2;
 const LEAST_GAIN = 0.01;
+/** The same goes for this share of the gap, or of the objective if that is less. */
+const LEAST_CLOSED = 3e-4;
+/** The share of the rise of the tree's bound that must be owed to the cuts. */
+const WORTH_KEEPING = 0.2;
 
 /** The linear rows of a relaxation, and what is known of their columns. */
 export interface LinearPart {
@@ -28,6 +32,8 @@ export interface LinearPart {
 /** The rounds of cuts at the root. */
 export class RootCuts {
   private readonly knapsacks: readonly Knapsack[];
+  /** The bound before the cuts and after them, until they are withdrawn. */
+  private gain: { readonly from: number; readonly to: number } | undefined;
   private bounds: VariableBound[][] | undefined;
 
   constructor(
@@ -57,13 +63,23 @@ export class RootCuts {
       relaxation.addCuts(cuts);
       const next = yield* relaxation.solve(box, relaxed.basis ? startFrom(relaxed) : { x }, 0);
       if (next.status !== 'solved' && next.status !== 'empty') break;
-      const least = Math.max(state.noise(next.bound), LEAST_GAIN * (next.bound - first.bound));
-      idle = next.bound - relaxed.bound > least ? 0 : idle + 1;
+      const gap = Math.min(state.objective - first.bound, state.sizeOf(next.bound));
+      const gain = next.bound - relaxed.bound;
+      idle = gain > Math.max(LEAST_GAIN * (next.bound - first.bound), LEAST_CLOSED * gap) ? 0 : idle + 1;
       relaxed = next;
     }
+    if (counts.size > 0) this.gain = { from: first.bound, to: relaxed.bound };
     const made = [...counts].filter(([, count]) => count > 0).map(([kind, count]) => `${count} from ${kind}`);
     if (made.length > 0) state.note(`Cuts at the root: ${made.join(', ')}.`);
     return relaxed;
+  }
+
+  /** Cuts make every node's LP larger and more degenerate, so they go once branching has gained far more than they did. */
+  review(relaxation: Relaxation): void {
+    const { gain, state } = this;
+    if (!gain || gain.to - gain.from > state.noise(gain.to) + WORTH_KEEPING * (state.bound - gain.from)) return;
+    relaxation.withdrawCuts?.();
+    this.gain = undefined;
   }
 
   /** By where they come from. */

@@ -4,6 +4,7 @@ import type { Row } from '../rows.js';
 import type { Tableau } from '../tree/relaxation.js';
 import { Aggregate } from './aggregate.js';
 import type { LpPoint } from './lp-point.js';
+import { longestCut } from './selection.js';
 import { Rounder } from './mixed-integer-rounding.js';
 
 const MOST_TABLEAU_ROWS = 100;
@@ -22,22 +23,21 @@ const MOST_WORK = 4e5;
 export function gomoryCuts(point: LpPoint, tableau: Tableau, integers: readonly number[]): Row[] {
   const rounder = new Rounder(point);
   const sum = new Aggregate(point.x.length);
-  return integers
-    .filter((j) => fractionality(point.x[j]) > LEAST_FRACTIONALITY)
-    .sort((a, b) => fractionality(point.x[b]) - fractionality(point.x[a]))
-    .slice(0, MOST_TABLEAU_ROWS)
-    .flatMap((column) => {
-      const weights = tableau.weightsOf(column) ?? [];
-      let largest = 0;
-      for (let i = 0; i < weights.length; i++) largest = Math.max(largest, Math.abs(weights[i]));
-      sum.clear();
-      for (let i = 0; i < weights.length; i++) {
-        if (Math.abs(weights[i]) > LEAST_WEIGHT * largest) point.addRow(sum, i, weights[i]);
-      }
-      // The two cuts differ by the row itself, so that they cut alike, but one may be much the sparser.
-      const both = [1, -1].flatMap((sign) => rounder.round(sum, sign, true) ?? []);
-      return both.sort((a, b) => a.columns.length - b.columns.length).slice(0, 1);
-    });
+  const cuts: Row[] = [];
+  const { x } = point;
+  const columns = integers.filter((j) => fractionality(x[j]) > LEAST_FRACTIONALITY);
+  for (const column of columns.sort((a, b) => fractionality(x[b]) - fractionality(x[a])).slice(0, MOST_TABLEAU_ROWS)) {
+    const { rows = [], weights = [] } = tableau.weightsOf(column) ?? {};
+    if (rows.length === 0 || rows.length > longestCut(point.n)) continue;
+    const least = LEAST_WEIGHT * weights.reduce((most, weight) => Math.max(most, Math.abs(weight)), 0);
+    sum.clear();
+    for (let k = 0; k < rows.length; k++) if (Math.abs(weights[k]) > least) point.addRow(sum, rows[k], weights[k]);
+    // The two cuts differ by the row itself, so that they cut alike, but one may be much the sparser.
+    const [one, other] = [rounder.round(sum, 1, true), rounder.round(sum, -1, true)];
+    const sparser = !one || (other && other.columns.length < one.columns.length) ? other : one;
+    if (sparser) cuts.push(sparser);
+  }
+  return cuts;
 }
 
 /**

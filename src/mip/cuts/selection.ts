@@ -1,4 +1,5 @@
-import { activity, depth, type Row } from '../rows.js';
+import { normInf } from '../../core/vector.js';
+import { depth, type Row } from '../rows.js';
 
 const LEAST_DEPTH = 1e-4;
 /** Of two cuts whose normals have a larger cosine, the shallower adds little. */
@@ -7,20 +8,33 @@ const MOST_COSINE = 0.7;
 const LONGEST = 50;
 const LONGEST_SHARE = 0.1;
 
+export function longestCut(columns: number): number {
+  return LONGEST + LONGEST_SHARE * columns;
+}
+
 /** The cuts that x violates most, unlike each other and few beside the size of the model. */
 export function selectCuts(candidates: readonly Row[], x: Float64Array): Row[] {
   const ranked = candidates
-    .map((cut) => ({ cut, depth: depth(cut, x), norm: Math.hypot(...cut.values) }))
-    .filter(({ cut, depth }) => depth > LEAST_DEPTH && cut.columns.length <= LONGEST + LONGEST_SHARE * x.length)
+    .filter((cut) => cut.columns.length <= longestCut(x.length))
+    .map((cut) => ({ cut, depth: depth(cut, x) }))
+    .filter(({ depth }) => depth > LEAST_DEPTH)
     .sort((a, b) => b.depth - a.depth);
-  const chosen: typeof ranked = [];
-  const normal = new Float64Array(x.length);
-  for (const entry of ranked) {
-    if (chosen.length >= x.length / 4 + 10) break;
-    const { columns, values } = entry.cut;
-    columns.forEach((j, k) => (normal[j] = values[k] / entry.norm));
-    if (chosen.every(({ cut, norm }) => Math.abs(activity(cut, normal)) <= MOST_COSINE * norm)) chosen.push(entry);
-    for (const j of columns) normal[j] = 0;
+  const chosen: Row[] = [];
+  // For each column, the chosen cuts that have it, each followed by the entry of its unit normal.
+  const entries = new Map<number, number[]>();
+  const cosines = new Float64Array(Math.ceil(x.length / 4) + 10);
+  for (const { cut } of ranked) {
+    if (chosen.length === cosines.length) break;
+    const { columns, values } = cut;
+    const norm = Math.hypot(...values);
+    cosines.fill(0);
+    columns.forEach((j, k) => {
+      const list = entries.get(j) ?? [];
+      for (let e = 0; e < list.length; e += 2) cosines[list[e]] += (list[e + 1] * values[k]) / norm;
+    });
+    if (normInf(cosines) > MOST_COSINE) continue;
+    columns.forEach((j, k) => (entries.get(j) ?? entries.set(j, []).get(j)!).push(chosen.length, values[k] / norm));
+    chosen.push(cut);
   }
-  return chosen.map(({ cut }) => cut);
+  return chosen;
 }

@@ -5,16 +5,17 @@ import type { FixedSubproblems } from '../subproblems/fixed.js';
 import type { Solved } from '../tree/relaxation.js';
 import type { Diving } from './diving.js';
 
-/** Searches a box for so many nodes. */
-export type LocalSearch = (box: Box, from: Solved, nodes: number) => Task<void>;
+/** Searches a box for so many nodes at most. */
+export type LocalSearch = (box: Box, from: Solved, nodes: number, isOverBudget: () => boolean) => Task<void>;
 
-/** Each heuristic may take this share of the search's iterations, and more by the share of its runs that succeed. */
+/** Each heuristic may take this share of the search's effort, and more by the share of its runs that succeed. */
 const LEAST_SHARE = 0.04;
 const EARNED_SHARE = 0.3;
 /** It waits at least so many nodes for each run in a row that has found nothing. */
 const WAIT = 10;
-/** A dive is given up after as many iterations as the search had taken before it, or this many if that is more. */
-const DIVE_ITERATIONS = 1000;
+/** A run is given up after this share of the effort before it, and this much more. */
+const RUN_SHARE = 0.3;
+const RUN_EFFORT = 2000;
 const NEIGHBOURHOOD_NODES = 200;
 /** A neighbourhood that fixes a smaller share of the free integers is as hard as the model. */
 const LEAST_FIXED = 0.3;
@@ -24,25 +25,25 @@ class Account {
   private runs = 0;
   private successes = 0;
   private misses = 0;
-  private iterations = 0;
+  private effort = 0;
   private nextNode = 0;
 
   constructor(private readonly state: SearchState) {}
 
   get isDue(): boolean {
     const share = LEAST_SHARE + (EARNED_SHARE * (this.successes + 1)) / (this.runs + 1) ** 2;
-    return this.state.nodes >= this.nextNode && this.iterations <= share * this.state.iterations;
+    return this.state.nodes >= this.nextNode && this.effort <= share * this.state.effort;
   }
 
-  *charge(run: Task<void>): Task<void> {
+  *charge(run: (isOverBudget: () => boolean) => Task<void> | undefined): Task<void> {
     const { state } = this;
-    const { objective, iterations } = state;
-    yield* run;
+    const { objective, effort } = state;
+    yield* run(() => state.effort - effort > RUN_EFFORT + RUN_SHARE * effort) ?? [];
     const found = state.objective < objective - state.noise(state.objective);
     this.runs++;
     this.successes += Number(found);
     this.misses = found ? 0 : this.misses + 1;
-    this.iterations += state.iterations - iterations;
+    this.effort += state.effort - effort;
     this.nextNode = state.nodes + WAIT * this.misses;
   }
 }
@@ -62,17 +63,18 @@ export class Improvement {
 
   *attempt(relaxed: Solved, box: Box, rootBox: Box, diving: Diving, search: LocalSearch): Task<void> {
     const { state } = this;
-    if (this.dives.isDue) yield* this.dives.charge(this.dive(relaxed, box, diving));
+    if (this.dives.isDue)
+      yield* this.dives.charge((isOverBudget) => this.offer(diving.dive(relaxed, box, isOverBudget)));
     if (!this.neighbourhoods.isDue || relaxed.bound >= state.cutoff) return;
-    const neighbourhood = this.neighbourhoodOf(relaxed.point.x, rootBox);
-    yield* this.neighbourhoods.charge(neighbourhood ? search(neighbourhood, relaxed, NEIGHBOURHOOD_NODES) : nothing());
+    const part = this.neighbourhoodOf(relaxed.point.x, rootBox);
+    yield* this.neighbourhoods.charge(
+      (isOverBudget) => part && search(part, relaxed, NEIGHBOURHOOD_NODES, isOverBudget),
+    );
   }
 
-  private *dive(relaxed: Solved, box: Box, diving: Diving): Task<void> {
-    const { state } = this;
-    const last = state.iterations + Math.max(DIVE_ITERATIONS, state.iterations);
-    const x = yield* diving.dive(relaxed, box, () => state.iterations > last);
-    if (x && !state.offerValues(x, 'dive').feasible) yield* this.fixed.solve(x, 'dive');
+  private *offer(dive: Task<Float64Array | undefined>): Task<void> {
+    const x = yield* dive;
+    if (x && !this.state.offerValues(x, 'dive').feasible) yield* this.fixed.solve(x, 'dive');
   }
 
   /**
@@ -90,5 +92,3 @@ export class Improvement {
     return agreed.length >= LEAST_FIXED * free.length ? box : undefined;
   }
 }
-
-function* nothing(): Task<void> {}

@@ -4,6 +4,7 @@ import { copyInto, copyOf, fractionality, whole, type Box } from '../box.js';
 import type { Propagator } from '../propagation.js';
 import type { SearchState } from '../state.js';
 import type { FixedSubproblems } from '../subproblems/fixed.js';
+import { startFrom, type Relaxation, type Solved } from '../tree/relaxation.js';
 
 export const NEARLY_WHOLE = 1e-3;
 /** A node looks promising when no more than this share of the integer variables is fractional. */
@@ -20,23 +21,32 @@ export class Rounding {
     private readonly state: SearchState,
     private readonly fixed: FixedSubproblems,
     private readonly propagator: Propagator,
+    private readonly relaxation: Relaxation,
     box: Box,
   ) {
     this.work = copyOf(box);
   }
 
-  *attempt(x: Float64Array, box: Box, fractionalCount: number): Task<void> {
+  *attempt(relaxed: Solved, box: Box, fractionalCount: number): Task<void> {
     const { state } = this;
     const rule = state.settings.mip_rounding;
     if (rule === 'none' || (rule !== 'nlp_always' && this.wait-- > 0)) return;
     const before = state.objective;
     copyInto(this.work, box);
-    const { rounded, consistent } = roundInTurn(x, state.integers, this.work, this.propagator);
+    const { rounded, consistent } = roundInTurn(relaxed.point.x, state.integers, this.work, this.propagator);
     if (consistent) state.offerValues(rounded, 'rounding');
     const promising = consistent && (before === Infinity || fractionalCount <= FEW_FRACTIONAL * state.integers.length);
-    if (rule === 'nlp_always' || (rule !== 'heur_only' && promising)) yield* this.fixed.solve(rounded, 'rounding');
+    const solves = rule === 'nlp_always' || (rule !== 'heur_only' && promising && (yield* this.passesLp(relaxed)));
+    if (solves) yield* this.fixed.solve(rounded, 'rounding');
     this.misses = state.objective < before ? 0 : this.misses + 1;
     this.wait = this.misses;
+  }
+
+  /** Where the relaxation is an LP, it rules out most roundings for a fraction of what their subproblems cost. */
+  private *passesLp(relaxed: Solved): Task<boolean> {
+    if (!this.relaxation.tableau) return true;
+    const { bound } = yield* this.relaxation.trial(this.work, startFrom(relaxed), Infinity);
+    return bound < this.state.cutoff;
   }
 }
 

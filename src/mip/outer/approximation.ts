@@ -19,6 +19,8 @@ const LARGEST_TERM = 1e4;
 const GRID_POINTS = 12;
 /** The first cuts of all the terms together. */
 const GRID_BUDGET = 300;
+/** A term is cut if its shortfall is this share of the average in a violated row. */
+const FAIR_SHARE = 0.3;
 
 /** The linear model that contains a convex one, and the cuts that bring it closer. */
 export class Approximation {
@@ -36,6 +38,10 @@ export class Approximation {
   private readonly firstTerm: number;
   private readonly scales: number[];
   private readonly formRows: Row[];
+  private readonly objectiveTerms: Pick<Row, 'columns' | 'values'>;
+  /** By column, for `separate`: how far each term's is below its cut, and whether that matters. */
+  private readonly shortfall: Float64Array;
+  private readonly needed: Uint8Array;
 
   constructor(
     { state, linear }: Job,
@@ -63,6 +69,10 @@ export class Approximation {
     const rescaled = (a: number, j: number): number => (j < this.firstTerm ? a : a / this.scales[j - this.firstTerm]);
     this.cost = new Float64Array(size);
     for (const [j, a] of objective) this.cost[j] = rescaled(a, j);
+    const columns = [...objective.keys()].filter((j) => j >= this.firstTerm);
+    this.objectiveTerms = { columns, values: columns.map((j) => this.cost[j]) };
+    this.shortfall = new Float64Array(size);
+    this.needed = new Uint8Array(size);
     const nonlinear = stated.map((row) => ({
       ...row,
       values: row.values.map((a, k) => rescaled(a, row.columns[k])),
@@ -116,21 +126,27 @@ export class Approximation {
    * the objective by more than `objectiveTolerance`. No cut is shallower than `leastDepth`.
    */
   separate(x: Float64Array, tolerance: number, objectiveTolerance: number, leastDepth: number): TermCut[] {
-    const cuts = this.cuts.deepestAt(x);
-    const shortfall = new Float64Array(x.length);
-    for (const cut of cuts) shortfall[this.firstTerm + cut.term] = activity(cut, x) - cut.upper;
-    const needed = new Uint8Array(x.length);
-    const blame = (row: Pick<Row, 'columns' | 'values'>, slack: number, allowed: number): void => {
-      const excess = activity(row, shortfall) - slack;
-      if (!(excess > allowed)) return;
-      row.columns.forEach(
-        (j, k) => (needed[j] ||= Number(row.values[k] * shortfall[j] > (0.3 * excess) / row.columns.length)),
-      );
-    };
-    for (const row of this.nonlinearRows()) blame(row, row.upper - activity(row, x), tolerance * sizeOf(row, x));
-    const columns = [...this.formulation.objective.keys()].filter((j) => j >= this.firstTerm);
-    blame({ columns, values: columns.map((j) => this.cost[j]) }, 0, objectiveTolerance);
-    return cuts.filter(({ term }) => needed[this.firstTerm + term] && shortfall[this.firstTerm + term] > leastDepth);
+    const { shortfall, needed, firstTerm } = this;
+    const cuts = this.cuts.against(x, leastDepth);
+    if (cuts.length === 0) return cuts;
+    shortfall.fill(0, firstTerm);
+    needed.fill(0, firstTerm);
+    for (const cut of cuts) shortfall[firstTerm + cut.term] = activity(cut, x) - cut.upper;
+    for (let i = 0; i < this.formulation.rows.length; i++) {
+      const row = this.rows[i];
+      const missing = activity(row, shortfall);
+      if (missing > 0) this.blame(row, missing + activity(row, x) - row.upper, tolerance * sizeOf(row, x));
+    }
+    this.blame(this.objectiveTerms, activity(this.objectiveTerms, shortfall), objectiveTolerance);
+    return cuts.filter(({ term }) => needed[firstTerm + term] && shortfall[firstTerm + term] > leastDepth);
+  }
+
+  /** If a row's excess is more than is allowed, marks the terms that have a fair share in it. */
+  private blame({ columns, values }: Pick<Row, 'columns' | 'values'>, excess: number, allowed: number): void {
+    if (!(excess > allowed)) return;
+    const share = (FAIR_SHARE * excess) / columns.length;
+    for (let k = 0; k < columns.length; k++)
+      if (values[k] * this.shortfall[columns[k]] > share) this.needed[columns[k]] = 1;
   }
 
   private nonlinearRows(): readonly Row[] {
@@ -156,12 +172,17 @@ export class Approximation {
     );
   }
 
-  /** A column carries its term's weight, so that the LP's tolerance means the same for the term as for its row. */
+  /**
+   * A column carries its term's weight, times the number of terms whose errors add up with its own, so that the LP's
+   * tolerance means the same for all of them together as for their row.
+   */
   private chooseScales(rows: readonly Row[]): number[] {
+    const { objective } = this.formulation;
     const weights = new Float64Array(this.box.lower.length);
-    for (const [j, a] of this.formulation.objective) weights[j] = a / this.state.unit;
-    for (const { columns, values } of rows) {
-      columns.forEach((j, k) => (weights[j] = Math.max(weights[j], values[k])));
+    const costs = { columns: [...objective.keys()], values: [...objective.values()].map((a) => a / this.state.unit) };
+    for (const { columns, values } of [costs, ...rows]) {
+      const count = columns.filter((j) => j >= this.firstTerm).length;
+      columns.forEach((j, k) => (weights[j] = Math.max(weights[j], count * values[k])));
     }
     return this.tangents.references.map(({ term, value, slopes }) => {
       const size = Math.max(Math.abs(value), steepness(slopes));

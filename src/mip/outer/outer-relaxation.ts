@@ -21,12 +21,12 @@ import type { Approximation } from './approximation.js';
 
 /** Fractional solutions are cut off while they are out by more than this, relatively, for so many rounds. */
 const ROOT_TOLERANCE = 1e-4;
-const NODE_TOLERANCE = 1e-2;
+const NODE_TOLERANCE = 1e-3;
 const ROOT_ROUNDS = 40;
 const NODE_ROUNDS = 1;
 const ROUNDS_AT_WHOLE_POINT = 20;
 /** Rounds of cheap cuts that a whole point must survive before a subproblem is solved for it. */
-const ROUNDS_BEFORE_SUBPROBLEM = 4;
+const ROUNDS_BEFORE_SUBPROBLEM = 8;
 
 /**
  * The relaxation of Quesada and Grossmann (1992): an LP, which gains the linearisations of a fixed-integer subproblem
@@ -99,6 +99,10 @@ export class OuterRelaxation implements Relaxation {
     return fresh.length > 0;
   }
 
+  withdrawCuts(): void {
+    this.simplex?.withdrawCuts();
+  }
+
   /** Of the subproblems solved since the last call. Returns whether that gave a new cut. */
   linearizeSolutions(): boolean {
     if (this.points.length === 0) return false;
@@ -111,7 +115,8 @@ export class OuterRelaxation implements Relaxation {
   cutOffWhole(x: Float64Array, leastDepth: number): Row[] {
     const { state } = this;
     const cuts = this.approximation.separate(x, 0.1 * state.settings.feastol, 0.1 * state.gapLimit, leastDepth);
-    return [...this.pool.missedBy(x), ...cuts];
+    // The linearisations at a subproblem's solution close its gap at once.
+    return this.fixed.has(x) ? [...this.pool.missedBy(x), ...cuts] : cuts;
   }
 
   /** Keeps, of the cuts that are not lasting, only those that bind now. */

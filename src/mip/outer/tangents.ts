@@ -24,6 +24,7 @@ export class Tangents {
   private readonly x: Float64Array;
   private readonly values: Float64Array;
   private readonly slopes: Float64Array;
+  private readonly taken: Uint8Array;
 
   constructor(
     private readonly functions: TermFunctions,
@@ -33,13 +34,20 @@ export class Tangents {
     const { start, column } = functions.pattern;
     this.argumentsOf = Array.from({ length: start.length - 1 }, (_, k) => [...column.subarray(start[k], start[k + 1])]);
     this.x = reference.slice();
+    this.taken = new Uint8Array(reference.length);
     this.values = new Float64Array(start.length - 1);
     this.slopes = new Float64Array(start[start.length - 1]);
     this.references = this.exactlyAt(this.sitesAt(reference));
   }
 
-  sitesAt(x: Float64Array): Site[] {
-    return this.argumentsOf.map((columns, term) => ({ term, at: columns.map((j) => x[j]) }));
+  sitesAt(x: Float64Array, terms: readonly number[] = [...this.argumentsOf.keys()]): Site[] {
+    return terms.map((term) => ({ term, at: this.argumentsOf[term].map((j) => x[j]) }));
+  }
+
+  /** Of all the terms, valid until the next evaluation. */
+  valuesAt(x: Float64Array): Float64Array {
+    this.functions.evaluate(x.subarray(0, this.x.length), this.values);
+    return this.values;
   }
 
   /** In the order of the sites. Values and slopes may be undefined. */
@@ -48,7 +56,7 @@ export class Tangents {
     const tangents = new Array<Tangent>(sites.length);
     let waiting = sites.map((_, k) => k);
     while (waiting.length > 0) {
-      const taken = new Uint8Array(this.x.length);
+      const taken = this.taken.fill(0);
       const fitting = waiting.filter((k) => this.place(sites[k], taken));
       this.functions.evaluate(this.x, this.values, this.slopes);
       for (const k of fitting) {
@@ -69,6 +77,7 @@ export class Tangents {
     for (let k = 0; k <= RETREATS.length && waiting.length > 0; k++) {
       const tangents = this.exactlyAt(waiting);
       usable = usable.concat(tangents.filter((tangent) => this.isUsable(tangent)));
+      if (usable.length === sites.length) break;
       waiting = tangents
         .filter((tangent) => !this.isUsable(tangent))
         .map(({ term, at }) => ({ term, at: at.map((a, p) => a + RETREATS[k] * (this.references[term].at[p] - a)) }));

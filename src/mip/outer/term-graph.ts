@@ -54,7 +54,7 @@ export class TermGraph {
     const gradient = new Float64Array(n);
     const evaluate: TermFunctions['evaluate'] = (x, out, slopes) => {
       values(x, out);
-      derivatives(x, gradient, slopes);
+      if (slopes) derivatives(x, gradient, slopes);
     };
     return { pattern: jacobianPattern, evaluate };
   }

@@ -23,7 +23,7 @@ export interface Parent {
 
 /**
  * Under `auto`, LP trials go on until a variable has been branched on this often each way (Achterberg, Koch and Martin
- * 2005), for as long as they take no more than this share of the iterations.
+ * 2005), for as long as they take no more than this share of the effort.
  */
 const RELIABLE = 4;
 const TRIAL_SHARE = 0.4;
@@ -32,9 +32,7 @@ const UNKNOWN = [-Infinity, -Infinity] as const;
 /** Picks the variable to branch on by `mip_branchrule`, among the candidates of the highest priority. */
 export class Branching {
   private readonly trialBox: Box;
-  /** Variables that strong branching has tried, even if it learnt nothing from children that it could not solve. */
-  private readonly tried = new Set<number>();
-  private trialIterations = 0;
+  private trialEffort = 0;
 
   constructor(
     private readonly state: SearchState,
@@ -76,27 +74,23 @@ export class Branching {
     if (mip_branchrule === 'strong') return true;
     if (mip_pseudoinit === 'average') return false;
     const experience = this.pseudocosts.experience(variable);
-    const isCheap = this.relaxation.tableau !== undefined && this.trialIterations < TRIAL_SHARE * this.state.iterations;
-    return mip_branchrule === 'auto' && isCheap ? experience < RELIABLE : experience === 0 && !this.tried.has(variable);
+    const isCheap = this.relaxation.tableau !== undefined && this.trialEffort < TRIAL_SHARE * this.state.effort;
+    return experience < (mip_branchrule === 'auto' && isCheap ? RELIABLE : 1);
   }
 
   private estimatedScore(variable: number, { point, objective }: Parent): number {
     const value = point.x[variable];
     if (this.state.settings.mip_branchrule === 'most_frac') return fractionality(value);
     const down = this.pseudocosts.estimate(variable, Math.floor(value) - value);
-    return productScore(
-      down,
-      this.pseudocosts.estimate(variable, Math.ceil(value) - value),
-      this.state.sizeOf(objective),
-    );
+    const up = this.pseudocosts.estimate(variable, Math.ceil(value) - value);
+    return productScore(down, up, this.state.sizeOf(objective));
   }
 
   private *tryBothWays(variable: number, parent: Parent): Task<Choice> {
     const value = parent.point.x[variable];
     const bounds: [number, number] = [-Infinity, -Infinity];
     const rises = [0, 0];
-    const { iterations, objective: incumbent } = this.state;
-    this.tried.add(variable);
+    const { effort, objective: incumbent } = this.state;
     for (const side of [0, 1]) {
       const shift = Math.floor(value) + side - value;
       const { bound, objective } = yield* this.tryChild(variable, side, parent);
@@ -105,7 +99,7 @@ export class Branching {
       // A single local solve is too little to give up a part of a nonconvex model on.
       if (this.state.convex) bounds[side] = bound;
     }
-    this.trialIterations += this.state.iterations - iterations;
+    this.trialEffort += this.state.effort - effort;
     return { variable, bounds, score: productScore(rises[0], rises[1], this.state.sizeOf(parent.objective)) };
   }
 

@@ -1,5 +1,6 @@
 import type { Point, Start } from '../../core/problem.js';
 import type { Task } from '../../core/task.js';
+import type { Combination } from '../../lp/dual-simplex.js';
 import type { Box } from '../box.js';
 import type { Cut } from '../cuts/pool.js';
 import type { Row } from '../rows.js';
@@ -37,7 +38,7 @@ export interface Tableau {
   /** With the cuts. */
   rows(): readonly Row[];
   /** The weights with which the rows add up to a basic column's row of the tableau. */
-  weightsOf(column: number): Float64Array | undefined;
+  weightsOf(column: number): Combination | undefined;
 }
 
 /** What the tree bounds its nodes with. Its leading columns are the model's variables. */
@@ -50,6 +51,8 @@ export interface Relaxation {
   trial(box: Box, start: NodeStart, maxIterations: number): Task<Relaxed>;
   /** Takes rows that every integer solution satisfies. */
   addCuts(cuts: readonly Row[]): unknown;
+  /** Gives up all the rows that `addCuts` has taken. */
+  withdrawCuts?(): void;
   /** Takes new linear rows and root bounds, for a search that begins again. Without it there are no restarts. */
   restart?(rows: readonly Row[], box: Box): void;
 }

@@ -98,6 +98,11 @@ export class SimplexRelaxation implements Relaxation {
     return fresh.length > 0;
   }
 
+  withdrawCuts(): void {
+    this.pool.withdraw();
+    this.dropCuts(Infinity);
+  }
+
   /** Removes the cuts that have been slack for this many solves. */
   dropCuts(age: number): void {
     const old: number[] = [];
@@ -117,7 +122,7 @@ export class SimplexRelaxation implements Relaxation {
     this.present = undefined;
     this.hasNewRows = false;
     const asked = state.settings.maxit || Infinity;
-    const status = yield* this.iterate(box, Math.min(asked, PATIENCE * (lp.rowCount + lp.columnCount) + SLICE));
+    const status = yield* this.iterate(box, asked);
     if (status === 'infeasible' || status === 'cutoff') return EMPTY;
     if (status === 'unbounded') return { ...FAILED, status };
     const { bound, objective } = lp;
@@ -137,7 +142,7 @@ export class SimplexRelaxation implements Relaxation {
       bounds.upper[j] = box.upper[j];
     }
     lp.setBounds(bounds.lower, bounds.upper);
-    for (let left = maxIterations; ; left -= SLICE) {
+    for (let left = Math.min(maxIterations, PATIENCE * (lp.rowCount + lp.columnCount) + SLICE); ; left -= SLICE) {
       const began = now();
       const status = lp.solve(Math.min(left, SLICE), state.ceiling);
       times.lp += now() - began;
@@ -186,7 +191,7 @@ export class SimplexRelaxation implements Relaxation {
   /** The cuts that bind in the basis come back if they have left. */
   private load({ statuses, binding }: StoredBasis): void {
     for (const cut of binding) {
-      if (cut.active) continue;
+      if (cut.active || cut.withdrawn) continue;
       this.pool.activate(cut);
       this.append(cut);
     }

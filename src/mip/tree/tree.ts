@@ -5,7 +5,7 @@ import { clamp } from '../../core/vector.js';
 import { copyOf, fractionalAmong, fractionality, INTEGER_NOISE, whole, type Box } from '../box.js';
 import type { LinearPart, RootCuts } from '../cuts/root-cuts.js';
 import { Diving } from '../heuristics/diving.js';
-import type { Improvement } from '../heuristics/improvement.js';
+import type { Improvement, LocalSearch } from '../heuristics/improvement.js';
 import { Rounding } from '../heuristics/rounding.js';
 import { Propagator } from '../propagation.js';
 import { packRows } from '../rows.js';
@@ -53,6 +53,7 @@ export class Tree {
   private readonly gubSets: GubSets | undefined;
   /** Of the node being solved. */
   private readonly box: NodeBox;
+  private readonly searchNeighbourhood: LocalSearch = this.searchWithin.bind(this);
   private root: Solved | undefined;
   private rootFixedAt = Infinity;
 
@@ -66,7 +67,7 @@ export class Tree {
     this.propagator = parts.propagator ?? new Propagator(packRows(rows), integer);
     this.box = new NodeBox(copyOf(box), this.propagator, state.integers);
     this.branching = new Branching(state, relaxation, this.propagator, box, parts.priority, pseudocosts);
-    this.rounding = new Rounding(state, fixed, this.propagator, box);
+    this.rounding = new Rounding(state, fixed, this.propagator, relaxation, box);
     this.diving = new Diving(state, relaxation, this.propagator, pseudocosts);
     this.gubSets = state.settings.mip_gub_branch === 'yes' ? new GubSets(rows, box, integer) : undefined;
     this.open = new OpenNodes(state.settings.mip_selectrule);
@@ -94,18 +95,20 @@ export class Tree {
       state.openNodes = open.size;
       state.raiseBound(Math.min(open.bound, this.closedBound, state.objective));
       if (solved) state.report();
+      this.parts.cuts?.review(this.parts.relaxation);
     }
   }
 
   /** Looks for solutions in a part of the box with a tree of its own, whose nodes count only as subproblems. */
-  private *searchNeighbourhood(box: Box, from: Solved, nodes: number): Task<void> {
+  private *searchWithin(box: Box, from: Solved, nodes: number, isOverBudget: () => boolean): Task<void> {
     const { state, propagator } = this;
     if (!propagator.run(box)) return;
     const tree = new Tree(state, this.fixed, { ...this.parts, box, propagator, improvement: undefined });
     // It lies below the levels of strong branching.
     const depth = state.settings.mip_strong_level + 1;
     tree.open.add([{ restrictions: undefined, depth, bound: -Infinity, start: startFrom(from) }]);
-    for (let left = nodes; left > 0 && !tree.isExhausted && !state.stopped;) yield* tree.step(() => left--);
+    for (let left = nodes; left > 0 && !tree.isExhausted && !state.stopped && !isOverBudget();)
+      yield* tree.step(() => left--);
   }
 
   /** Takes the next node. Returns whether it was worth solving, which `count` hears first. */
@@ -136,12 +139,11 @@ export class Tree {
     const { x } = relaxed.point;
     const fractional = fractionalAmong(state.integers, x, box, Math.max(INTEGER_NOISE, state.settings.mip_integer_tol));
     if (fractional.length === 0) return yield* this.settle(bounded, relaxed);
-    yield* this.rounding.attempt(x, box, fractional.length);
+    yield* this.rounding.attempt(relaxed, box, fractional.length);
     if (this.closes(bound)) return [];
     const children = yield* this.branch(bounded, relaxed, fractional);
-    yield* (
-      this.parts.improvement?.attempt(relaxed, box, box.root, this.diving, this.searchNeighbourhood.bind(this)) ?? []
-    );
+    const { improvement } = this.parts;
+    if (improvement) yield* improvement.attempt(relaxed, box, box.root, this.diving, this.searchNeighbourhood);
     return children;
   }
 
@@ -172,8 +174,9 @@ export class Tree {
     const { state } = this;
     const { x } = relaxed.point;
     const free = this.freeIntegers();
-    const isReached = (): boolean =>
-      state.objective - relaxed.objective <= Math.min(state.noise(relaxed.objective), state.gapLimit);
+    // The bound of an interior solution lacks its barrier's gap, which no branching would close.
+    const least = relaxed.basis ? relaxed.bound : relaxed.objective;
+    const isReached = (): boolean => state.objective - least <= Math.min(state.noise(least), state.gapLimit);
     // An LP's vertex needs no subproblem to make it exact.
     if (isLinear(state.problem)) state.offerValues(x, 'node');
     const value = isLinear(state.problem) && isReached() ? state.objective : yield* this.fixed.solve(x, 'node');

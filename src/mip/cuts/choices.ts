@@ -1,0 +1,119 @@
+// A big M must cover every case in which its row is off. Where the cases are those of a choice Σ y ≤ 1, each can have an
+// M of its own (Trespalacios and Grossmann 2015): f(x) ≤ Σ U_k·y_k, with U_k the most that f can be in case k.
+import { copyOf, isBinary, type Box } from '../box.js';
+import { Propagator } from '../propagation.js';
+import { packRows, type Row } from '../rows.js';
+
+/** Σ coefficient·x by variable, without the variables of the choice. */
+type Form = ReadonlyMap<number, number>;
+
+/** An inequality with members of the choice in it, as form ≤ limits[k] in case k. */
+interface Switched {
+  readonly place: number;
+  readonly form: Form;
+  readonly limits: readonly number[];
+}
+
+/** Rows grow by an entry for each case, and every pair of a choice's rows is compared. */
+const MOST_CASES = 8;
+const LONGEST_ROW = 20;
+const MOST_ROWS = 60;
+/** In matrix entries read. */
+const MOST_WORK = 3e6;
+/** A row is rewritten only if one of its limits falls by this share of their spread. */
+const LEAST_GAIN = 0.05;
+/** Beside a larger constant, the limits of the other cases would be lost to rounding. */
+const LARGEST_CONSTANT = 1e6;
+const ROUNDING = 1e-14;
+
+/** The rows in their order. Those that a choice lets be stronger are new objects. */
+export function tightenByChoices(given: readonly Row[], box: Box, integer: Uint8Array): readonly Row[] {
+  const choices = given.filter((row) => isChoice(row, box, integer));
+  if (choices.length === 0) return given;
+  const rows = [...given];
+  const propagator = new Propagator(packRows(given), integer);
+  const trial = copyOf(box);
+  for (const choice of choices) {
+    if (propagator.work > MOST_WORK) break;
+    const members = choice.columns;
+    // The last case of an inequality is that none is chosen.
+    const cases = members.length + Number(choice.lower !== choice.upper);
+    const places = new Set(members.flatMap((j) => propagator.rowsOf(j)));
+    const switched = [...places].flatMap((place) => switchedBy(rows[place], place, members, cases, integer) ?? []);
+    if (switched.length === 0 || switched.length > MOST_ROWS) continue;
+    const tight = switched.map(({ limits }) => [...limits]);
+    for (let k = 0; k < cases; k++) {
+      members.forEach((j, place) => (trial.lower[j] = trial.upper[j] = Number(place === k)));
+      if (propagator.run(trial, members))
+        switched.forEach((row, i) => (tight[i][k] = limitIn(k, row, switched, trial)));
+      for (const j of [...members, ...propagator.narrowed])
+        [trial.lower[j], trial.upper[j]] = [box.lower[j], box.upper[j]];
+      propagator.work += switched.length ** 2;
+    }
+    switched.forEach(({ place, form, limits }, i) => {
+      const spread = Math.max(...limits) - Math.min(...limits);
+      if (limits.some((limit, k) => limit - tight[i][k] > LEAST_GAIN * spread))
+        rows[place] = rowOf(form, members, tight[i]);
+    });
+  }
+  return rows;
+}
+
+function isChoice({ columns, values, lower, upper }: Row, box: Box, integer: Uint8Array): boolean {
+  const limit = (values[0] > 0 ? upper : lower) / values[0];
+  const isUniform = columns.every((j, k) => values[k] === values[0] && isBinary(box, integer, j));
+  return columns.length >= 2 && columns.length <= MOST_CASES && limit === 1 && isUniform;
+}
+
+function switchedBy(
+  row: Row,
+  place: number,
+  members: readonly number[],
+  cases: number,
+  integer: Uint8Array,
+): Switched | undefined {
+  const { columns, values, lower, upper } = row;
+  if (Number.isFinite(lower) === Number.isFinite(upper) || columns.length > LONGEST_ROW) return undefined;
+  if (columns.every((j) => integer[j])) return undefined;
+  const side = Number.isFinite(upper) ? 1 : -1;
+  const form = new Map(columns.map((j, k) => [j, side * values[k]]));
+  const limits = Array.from({ length: cases }, (_, k) => (side > 0 ? upper : -lower) - (form.get(members[k]) ?? 0));
+  for (const j of members) form.delete(j);
+  return { place, form, limits };
+}
+
+/** For any λ ≥ 0 and another row g ≤ c, f ≤ λ·c + max(f − λ·g) over the box. The best λ cancels a variable. */
+function limitIn(k: number, { form, limits }: Switched, others: readonly Switched[], box: Box): number {
+  let least = Math.min(limits[k], mostOf(form, form, 0, 0, box));
+  for (const other of others) {
+    for (const [j, a] of form) {
+      const weight = a / (other.form.get(j) ?? 0);
+      if (weight > 0 && weight < Infinity)
+        least = Math.min(least, mostOf(form, other.form, weight, other.limits[k], box));
+    }
+  }
+  return least;
+}
+
+/** weight·limit + max(form − weight·other), rounded up. */
+function mostOf(form: Form, other: Form, weight: number, limit: number, { lower, upper }: Box): number {
+  let sum = weight * limit;
+  let size = Math.abs(sum);
+  const add = (j: number, a: number): void => {
+    const term = a === 0 ? 0 : a * (a > 0 ? upper[j] : lower[j]);
+    sum += term;
+    size += Math.abs(term);
+  };
+  for (const [j, a] of form) add(j, a - weight * (other.get(j) ?? 0));
+  for (const [j, a] of other) if (!form.has(j)) add(j, -weight * a);
+  return sum + ROUNDING * size;
+}
+
+/** The constant is the limit of the case that has no variable, or else the largest, which keeps the row short. */
+function rowOf(form: Form, members: readonly number[], limits: readonly number[]): Row {
+  const largest = Math.max(...limits);
+  const upper = limits[members.length] ?? (largest < LARGEST_CONSTANT ? largest : Math.min(...limits));
+  const differs = (k: number): boolean => Math.abs(upper - limits[k]) > ROUNDING * Math.abs(upper);
+  const entries = [...form, ...members.flatMap((j, k) => (differs(k) ? [[j, upper - limits[k]]] : []))];
+  return { columns: entries.map(([j]) => j), values: entries.map(([, a]) => a), lower: -Infinity, upper };
+}
