@@ -3,6 +3,13 @@ import type { Point, Start } from './problem.js';
 import type { Code } from './status.js';
 import type { Task } from './task.js';
 
+/** The changes of the objective, each variable and each row that a solve took to be of order 1. */
+export interface Units {
+  readonly objective: number;
+  readonly variables: Float64Array;
+  readonly rows: Float64Array;
+}
+
 /** How a solve of one Problem ended, in that Problem's terms. The arrays belong to the receiver. */
 export interface Outcome extends Point {
   readonly code: Code;
@@ -12,6 +19,8 @@ export interface Outcome extends Point {
   readonly feasible: boolean;
   readonly feasibilityError: number;
   readonly optimalityError: number;
+  /** Absent where they are the user's own. */
+  readonly units?: Units;
 }
 
 /** Built once for a Problem, keeping its analysis and work arrays. Each solve reads the Problem's bounds afresh. */

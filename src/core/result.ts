@@ -1,4 +1,5 @@
 import type { Counts, Phase } from './monitor.js';
+import type { Units } from './outcome.js';
 import type { Code, Status } from './status.js';
 
 /** What an integer search proved. */
@@ -39,6 +40,8 @@ export interface Result {
   readonly feasibilityError: number;
   /** The largest stationarity or complementarity residual. */
   readonly optimalityError: number;
+  /** @internal What tells a binding bound from a near one. */
+  readonly units?: Units;
   /** Integer models only. */
   readonly search?: Search;
   /** Multistart only; best first. */

@@ -33,6 +33,11 @@ export function allFinite(a: Float64Array): boolean {
   return sum === 0;
 }
 
+/** The lower of the middle values; NaN if there are none. Sorts `values`. */
+export function lowerMedian(values: Float64Array): number {
+  return values.sort()[(values.length - 1) >> 1] ?? NaN;
+}
+
 export function clamp(value: number, lower: number, upper: number): number {
   return value < lower ? lower : value > upper ? upper : value;
 }

@@ -1,7 +1,7 @@
 import type { Result } from '../core/result.js';
 import { rowName, variableName } from '../graph/algebraic-model.js';
 import type { ActiveSet } from './active-system.js';
-import { isBinding, rowsOf, slackOf, variablesOf, type Bounded } from './activity.js';
+import { isBinding, isWeak, rowsOf, slackOf, variablesOf } from '../verdict/activity.js';
 import type { Examined } from './diagnosis.js';
 import { indicesWhere } from './select.js';
 import { slopesAt } from './slopes.js';
@@ -16,10 +16,11 @@ export function bindingSet(subject: Examined, result: Result): { set: ActiveSet;
   const names = namesOf(subject);
 
   // Of a complementary pair, the side nearer to zero is the one that holds.
-  const rowSide = complements.filter(({ row, variable }) => Math.abs(rows.value[row]) < slackOf(variables, variable));
+  const offZero = (row: number): number => Math.abs(rows.value[row]) / rows.unit[row];
+  const rowSide = complements.filter(({ row, variable }) => offZero(row) < slackOf(variables, variable));
   const heldRows = new Set(rowSide.map(({ row }) => row));
   const bothSides = complements.filter(({ row, variable }) => {
-    return Math.max(Math.abs(rows.value[row]), slackOf(variables, variable)) < 1e-3;
+    return Math.max(offZero(row), slackOf(variables, variable)) < 1e-3;
   });
 
   const weak = [
@@ -35,13 +36,4 @@ export function bindingSet(subject: Examined, result: Result): { set: ActiveSet;
   };
   const warning = `The point is on the verge of ${listed(weak)}, which binds at no price, so the derivatives hold in one direction at most.`;
   return { set, warnings: weak.length > 0 ? [warning] : [] };
-}
-
-/** Slack and price are both zero or, as a barrier method leaves them, both near √μ. */
-function isWeak(items: Bounded, i: number): boolean {
-  if (items.lower[i] === items.upper[i]) return false;
-  const slack = slackOf(items, i);
-  const price = Math.abs(items.price[i]);
-  const larger = Math.max(slack, price);
-  return larger <= 1e-6 || (larger <= 1e-2 && Math.min(slack, price) >= 1e-2 * larger);
 }

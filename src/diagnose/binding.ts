@@ -1,5 +1,5 @@
 import type { Result } from '../core/result.js';
-import { isBinding, nearerBound, rowsOf, variablesOf, type Bounded } from './activity.js';
+import { isBinding, nearerBound, rowsOf, variablesOf, type Bounded } from '../verdict/activity.js';
 import type { Diagnosis, Examined, Finding } from './diagnosis.js';
 import { heaviest } from './select.js';
 import { brief, counted, finding } from './wording.js';

@@ -13,6 +13,7 @@ export interface Finding {
     | 'scaling'
     | 'dependent'
     | 'nonsmooth'
+    | 'unsettled'
     | 'unused';
   readonly about: 'constraint' | 'variable' | 'objective';
   /** Its position in the model; 0 for the objective. */

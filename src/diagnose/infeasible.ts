@@ -4,13 +4,12 @@ import type { Result } from '../core/result.js';
 import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
 import type { Settings } from '../options/settings.js';
-import { ON_BOUND } from './activity.js';
 import { reduceConflict, type Conflict } from './deletion-filter.js';
 import type { Advice, Diagnosis, Examined, Finding } from './diagnosis.js';
 import { Prober, type Verdict } from './prober.js';
 import { heaviest } from './select.js';
 import { suspects } from './suspects.js';
-import { constraintsAt, emptyRanges, mostViolated } from './violations.js';
+import { emptyRanges, mostViolated, mostViolatedIn, WHOLE } from './violations.js';
 import { brief, demand, finding } from './wording.js';
 
 const FRACTIONS_LISTED = 5;
@@ -47,9 +46,9 @@ export function* diagnoseInfeasible(
   }
 
   if (verdict.kind === 'conflict') return describe(subject, yield* reduceConflict(prober, verdict.weights));
-  if (verdict.kind === 'met') return describeRelaxation(subject, verdict.x);
+  if (verdict.kind === 'met') return describeRelaxation(subject, verdict.x, settings);
   const summary = 'No conflicting set could be confirmed. These constraints are furthest from being met:';
-  const findings = mostViolated(subject, result.constraints);
+  const findings = mostViolatedIn(subject, result, settings, monitor);
   return { kind: 'infeasible', summary, findings, verified: false, minimal: false };
 }
 
@@ -81,10 +80,10 @@ function describe(subject: Examined, { members, verified, minimal }: Conflict): 
 }
 
 /** The constraints and bounds can all be met at x, so the cause is something else. */
-function describeRelaxation(subject: Examined, x: Float64Array): Diagnosis {
+function describeRelaxation(subject: Examined, x: Float64Array, settings: Settings): Diagnosis {
   const { problem } = subject;
   const unproved = { kind: 'infeasible', verified: false, minimal: false } as const;
-  const fraction = (j: number): number => problem.integer[j] * Math.abs(x[j] - Math.round(x[j])) - ON_BOUND;
+  const fraction = (j: number): number => problem.integer[j] * Math.abs(x[j] - Math.round(x[j])) - WHOLE;
   const fractional = heaviest(problem.n, FRACTIONS_LISTED, fraction).map((index) => {
     const rest = `must be whole, but meets the constraints at ${brief(x[index], 4)}`;
     return finding(subject, 'fractional', { about: 'variable', index }, rest);
@@ -95,7 +94,7 @@ function describeRelaxation(subject: Examined, x: Float64Array): Diagnosis {
     return {
       ...unproved,
       summary,
-      findings: [...fractional, ...mostViolated(subject, constraintsAt(problem, rounded))],
+      findings: [...fractional, ...mostViolated(subject, rounded, settings)],
     };
   }
   if (problem.complements.length > 0) {

@@ -1,13 +1,15 @@
+import { lazy } from '../core/lazy.js';
 import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
 import type { Problem } from '../core/problem.js';
 import { Code } from '../core/status.js';
 import type { Task } from '../core/task.js';
-import { clamp, normInf } from '../core/vector.js';
+import { clamp } from '../core/vector.js';
 import { createSolver } from '../nlp/solver.js';
 import { resolveSettings, type Settings } from '../options/settings.js';
-import { relativeViolation } from './activity.js';
+import { Feasibility } from '../verdict/feasibility.js';
 import { elasticOf, type Elastic } from './elastic.js';
+import { slopesAt } from './slopes.js';
 
 /** A constraint (its row) or the bounds of a variable (m + its index). */
 export type Requirement = number;
@@ -21,6 +23,8 @@ export type Verdict =
   | { readonly kind: 'met'; readonly x: Float64Array }
   | { readonly kind: 'unknown' };
 
+/** No probe is solved more exactly than this. */
+const LEAST_TOLERANCE = 1e-9;
 const ITERATIONS_A_PROBE = 100;
 /** Setting up a probe costs about this many iterations. */
 const SET_UP_COST = 3;
@@ -31,7 +35,9 @@ const EVALUATION_SHARE = 0.1;
 export class Prober {
   private readonly problem: Problem;
   private readonly settings: Settings;
-  private readonly tolerance: number;
+  private readonly feasibility: Feasibility;
+  /** At the point reached, which is where the probes start. */
+  private readonly slopes = lazy(() => slopesAt(this.problem, this.near).jacobian);
 
   constructor(
     problem: Problem,
@@ -42,7 +48,7 @@ export class Prober {
   ) {
     // Whoever turned exact Hessians off may have had a dense or a wrong one.
     this.problem = user.hessopt === 'exact' ? problem : { ...problem, hessian: undefined };
-    this.tolerance = Math.max(user.feastol, user.feastol_abs, 1e-9);
+    this.feasibility = new Feasibility(problem, { ...user, feastol: Math.max(user.feastol, LEAST_TOLERANCE) });
     this.settings = resolveSettings({
       algorithm: 'direct',
       hessopt: this.problem.hessian ? 'exact' : 'lbfgs',
@@ -79,12 +85,9 @@ export class Prober {
   }
 
   private isMet(set: readonly Requirement[], x: Float64Array, c: Float64Array): boolean {
-    const { m, lower, upper, rowLower, rowUpper } = this.problem;
-    const excess = (k: Requirement): number =>
-      k < m
-        ? relativeViolation(c[k], rowLower[k], rowUpper[k])
-        : relativeViolation(x[k - m], lower[k - m], upper[k - m]);
-    return set.every((item) => excess(item) <= this.tolerance);
+    const { m } = this.problem;
+    const at = { x, constraints: c, jacobian: this.slopes() };
+    return set.every((k) => (k < m ? this.feasibility.rowExcess(at, k) : this.feasibility.boundExcess(x, k - m)) <= 1);
   }
 
   private impose(set: readonly Requirement[], rows: readonly number[], { problem: sub, variables }: Elastic): void {
@@ -118,7 +121,7 @@ export class Prober {
 
   private verdictOf(set: readonly Requirement[], rows: number[], { variables }: Elastic, outcome: Outcome): Verdict {
     const converged = outcome.code === Code.Optimal || (outcome.feasible && outcome.optimalityError <= 1e-6);
-    if (!converged || normInf(outcome.x.subarray(variables.length)) <= this.tolerance) return { kind: 'unknown' };
+    if (!converged) return { kind: 'unknown' };
     const weights = new Map(set.map((item) => [item, 0]));
     rows.forEach((i, r) => weights.set(i, Math.abs(outcome.lambda[r])));
     variables.forEach((j, position) => {

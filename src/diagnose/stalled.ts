@@ -3,7 +3,7 @@ import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
 import { allFinite } from '../core/vector.js';
 import type { Settings } from '../options/settings.js';
-import { isBinding, rowsOf } from './activity.js';
+import { isBinding, rowsOf } from '../verdict/activity.js';
 import { adviceFor } from './advice.js';
 import { dependentAmong } from './dependence.js';
 import type { Diagnosis, Examined, Finding } from './diagnosis.js';
@@ -12,15 +12,26 @@ import { badlyScaled } from './scaling.js';
 import { indicesWhere } from './select.js';
 import { slopesAt } from './slopes.js';
 import { runaways } from './unbounded.js';
-import { mostViolated } from './violations.js';
+import { unsettled } from './unsettled.js';
+import { mostViolatedIn } from './violations.js';
 import { brief, counted } from './wording.js';
 
 /** For a solve that gave up, or met a limit, without a verdict. */
 export function diagnoseStall(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Diagnosis {
-  const violated = result.feasible || result.search ? [] : mostViolated(subject, result.constraints);
-  const findings = [...violated, ...runaways(subject, result.x), ...obstacles(subject, result, monitor)];
+  const findings = [
+    ...shortcomings(subject, result, settings, monitor),
+    ...runaways(subject, result.x),
+    ...obstacles(subject, result, monitor),
+  ];
   const advice = result.code === Code.UserStop ? undefined : adviceFor(subject, result, settings, findings);
   return { kind: 'stalled', summary: standing(result), findings, ...(advice ? { advice } : {}) };
+}
+
+/** The variables and constraints that failed the verdict. */
+function shortcomings(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Finding[] {
+  if (result.search) return [];
+  if (!result.feasible) return mostViolatedIn(subject, result, settings, monitor);
+  return interruption(monitor, false) === undefined ? unsettled(subject, result, settings, monitor) : [];
 }
 
 /** What makes a model hard at the point reached. Once the solve is interrupted, only what is quick to find. */

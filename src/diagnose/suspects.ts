@@ -4,7 +4,7 @@ import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
 import { normInf, violation } from '../core/vector.js';
 import type { Settings } from '../options/settings.js';
-import { presolve } from '../transform/presolve/presolve.js';
+import { presolve, presolveTolerance } from '../transform/presolve/presolve.js';
 import type { Requirement } from './prober.js';
 import { columnsOf, heaviest, indicesWhere } from './select.js';
 
@@ -19,7 +19,8 @@ export function* suspects(problem: Problem, result: Result, settings: Settings):
   const { m, rowLower, rowUpper } = problem;
   const { constraints, duals } = result;
   const excess = (i: number): number => violation(constraints[i], rowLower[i], rowUpper[i]);
-  const refusal = result.code === Code.InfeasibleRowBounds && presolve(problem, { tolerance: settings.presolve_tol });
+  const refusal =
+    result.code === Code.InfeasibleRowBounds && presolve(problem, { tolerance: presolveTolerance(settings) });
   const worst = refusal && 'code' in refusal ? [refusal.index] : heaviest(m, 1, excess);
   for (const rows of neighbourhoods(problem, worst)) yield requirementsOf(problem, rows);
 

@@ -1,19 +1,53 @@
+import { interruption, type Monitor } from '../core/monitor.js';
 import type { Problem } from '../core/problem.js';
-import { ON_BOUND, relativeViolation } from './activity.js';
+import type { Result } from '../core/result.js';
+import { allFinite, clamp, violation } from '../core/vector.js';
+import type { Settings } from '../options/settings.js';
+import { rowsOf } from '../verdict/activity.js';
+import { evaluateAt } from '../verdict/assess.js';
+import { Feasibility, type FeasibilityTolerances } from '../verdict/feasibility.js';
 import type { Examined, Finding } from './diagnosis.js';
 import { heaviest } from './select.js';
 import { brief, demand, finding } from './wording.js';
 
 const LISTED = 5;
 
-/** The constraints that are furthest from being met. */
-export function mostViolated(subject: Examined, c: Float64Array): Finding[] {
+/** A value this near to a whole number is one, whatever rounding did to it. */
+export const WHOLE = 1e-6;
+
+/** For each constraint, its violation at x as a multiple of what the verdict allows. */
+export function excessesAt(problem: Problem, x: Float64Array, tolerances: FeasibilityTolerances): Float64Array {
+  const at = evaluateAt(problem, x);
+  const feasibility = new Feasibility(problem, tolerances);
+  return at.constraints.map((_, i) => feasibility.rowExcess(at, i));
+}
+
+/** The constraints that are furthest from being met at x. */
+export function mostViolated(subject: Examined, x: Float64Array, tolerances: FeasibilityTolerances): Finding[] {
+  return worstOf(subject, constraintsAt(subject.problem, x), excessesAt(subject.problem, x, tolerances));
+}
+
+/** The same for a result. Once the solve is interrupted nothing is evaluated, and each row is held to its unit. */
+export function mostViolatedIn(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Finding[] {
+  const { x, constraints } = result;
+  if (interruption(monitor, false) === undefined && allFinite(x)) return mostViolated(subject, x, settings);
+  const { lower, upper, unit } = rowsOf(subject.problem, result);
+  const excess = (value: number, i: number): number =>
+    violation(value, lower[i], upper[i]) / (settings.feastol * unit[i]);
+  return worstOf(subject, constraints, constraints.map(excess));
+}
+
+function worstOf(subject: Examined, c: Float64Array, excesses: Float64Array): Finding[] {
   const { m, rowLower, rowUpper } = subject.problem;
-  const excess = (i: number): number => relativeViolation(c[i], rowLower[i], rowUpper[i]) - ON_BOUND;
-  return heaviest(m, LISTED, excess).map((index) => {
-    const rest = `is ${brief(c[index])} but must ${demand(rowLower[index], rowUpper[index])}`;
+  return heaviest(m, LISTED, (i) => excesses[i] - 1).map((index) => {
+    const rest = `is ${brief(c[index], digitsToTell(c[index], rowLower[index], rowUpper[index]))} but must ${demand(rowLower[index], rowUpper[index])}`;
     return finding(subject, 'violated', { about: 'constraint', index }, rest);
   });
+}
+
+/** Enough digits to show a violation that is small beside the value. */
+function digitsToTell(value: number, lower: number, upper: number): number {
+  return clamp(Math.ceil(Math.log10(Math.abs(value) / violation(value, lower, upper))) + 1 || 0, 6, 16);
 }
 
 /** The variables and constraints whose own bounds leave no value. */
@@ -32,7 +66,7 @@ export function emptyRanges(subject: Examined): Finding[] {
 function whyEmpty(lower: number, upper: number, integer: boolean): string | undefined {
   if (lower > upper) return `has its lower bound ${brief(lower, 12)} above its upper bound ${brief(upper, 12)}`;
   if (lower === Infinity || upper === -Infinity) return `must ${demand(lower, upper)}`;
-  if (integer && Math.ceil(lower - ON_BOUND) > upper + ON_BOUND) return `must be whole and ${demand(lower, upper)}`;
+  if (integer && Math.ceil(lower - WHOLE) > upper + WHOLE) return `must be whole and ${demand(lower, upper)}`;
   return undefined;
 }
 

@@ -1,15 +1,28 @@
 import type { Algorithm } from '../core/events.js';
 import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
-import type { Problem } from '../core/problem.js';
+import { Degree, type Point, type Problem } from '../core/problem.js';
 import { Code } from '../core/status.js';
+import { normInf } from '../core/vector.js';
 import type { Settings } from '../options/settings.js';
-import type { Iterate } from './iterate.js';
-import { KktErrors } from './kkt-errors.js';
+import type { KktErrors } from '../verdict/kkt-errors.js';
+import { SLACK, Verdict } from '../verdict/verdict.js';
+import { Iterate } from './iterate.js';
+import type { NewtonProbe } from './newton-probe.js';
+import { Settling } from './settling.js';
 
 export const DEFAULT_ITERATION_LIMIT = 10_000;
 /** A point that meets the tests within this factor is "nearly optimal". */
 const NEARLY = 100;
+/** Newton steps that shrink by less than this factor are a crawl: the Hessian is singular where they lead. */
+const CRAWL = 0.3;
+
+const enum Standing {
+  Infeasible,
+  Feasible,
+  NearlyStationary,
+  Stationary,
+}
 
 /** The step that led to an iterate, for the log. */
 export interface StepReport {
@@ -19,7 +32,7 @@ export interface StepReport {
   trustRadius?: number;
 }
 
-type Snapshot = { -readonly [Field in Exclude<keyof Outcome, 'code'>]: Outcome[Field] };
+type Snapshot = { -readonly [Field in Exclude<keyof Outcome, 'code' | 'units'>]: Outcome[Field] };
 
 /** Whether every component of x changed by less than `xtol`, relatively. */
 export function isSmallStep(from: Float64Array, to: Float64Array, xtol: number): boolean {
@@ -34,22 +47,42 @@ export function isSmallStep(from: Float64Array, to: Float64Array, xtol: number):
  * Call `begin`, then `record` for the start and for each iterate, then `finish`.
  */
 export class Progress {
+  readonly verdict: Verdict;
   readonly errors: KktErrors;
   iteration = -1;
   /** Of the iterate last recorded. */
   feasible = false;
+  stationary = false;
   optimal = false;
+  /** Set when the next `begin` goes on with the same solve from another point. */
+  resumes = false;
+  /** Asked after each iteration; true ends the algorithm's run with the code of a stop, at `pausedAt`. */
+  wantsPause: ((iterate: Iterate) => boolean) | undefined;
+  pausedAt: Point | undefined;
+  /** Whether an optimum is one because no more could be had, and whether the steps to it shrank slowly. */
+  settled = false;
+  crawled = false;
 
   private monitor = createMonitor();
   private readonly best: Snapshot;
-  private bestIsNearlyOptimal = false;
+  private standing = Standing.Infeasible;
+  /** The best point's objective, with its violations at their prices. */
+  private bestCost = Infinity;
+  private readonly settling = new Settling();
+  private starting = true;
+  private lastStep = Infinity;
+  /** Whether some iterate was feasible by more than the grace of rounding. */
+  private witnessed = false;
+  private revisited: Iterate | undefined;
 
   constructor(
     private readonly problem: Problem,
     private readonly settings: Settings,
     private readonly algorithm: Algorithm,
+    readonly probe: NewtonProbe,
   ) {
-    this.errors = new KktErrors(problem, settings);
+    this.verdict = new Verdict(problem, settings);
+    this.errors = this.verdict.errors;
     this.best = {
       x: new Float64Array(problem.n),
       z: new Float64Array(problem.n),
@@ -62,28 +95,69 @@ export class Progress {
     };
   }
 
-  begin(start: Iterate, monitor: Monitor): void {
-    this.monitor = monitor;
-    this.iteration = -1;
-    this.feasible = this.optimal = this.best.feasible = this.bestIsNearlyOptimal = false;
-    this.best.feasibilityError = Infinity;
-    this.errors.begin(start);
+  begin(start: Iterate, warm: boolean, monitor: Monitor): void {
+    this.monitor = this.probe.monitor = monitor;
+    if (!this.resumes) [this.iteration, this.witnessed] = [-1, false];
+    this.feasible = this.stationary = this.optimal = this.best.feasible = this.settled = this.crawled = false;
+    this.resumes = false;
+    this.starting = true;
+    this.pausedAt = undefined;
+    this.standing = Standing.Infeasible;
+    this.best.feasibilityError = this.lastStep = Infinity;
+    this.settling.reset();
+    this.verdict.begin(start, warm);
   }
 
   /** Returns the code to stop with: optimal, unbounded, or a limit. */
   record(iterate: Iterate, report: StepReport): Code | undefined {
     if (++this.iteration > 0) this.monitor.counts.iterations++;
+    this.starting = false;
+    this.lastStep = report.stepNorm || Infinity;
     this.measure(iterate);
     this.rememberIfBest(iterate);
     if (this.monitor.emit) this.report(iterate, report);
-    if (this.isUnbounded(iterate)) return Code.Unbounded;
-    return this.optimal ? Code.Optimal : this.limit();
+    if (this.isBeyondRange(iterate)) return this.witnessed ? Code.Unbounded : Code.UnboundedOrInfeasible;
+    if (this.optimal || this.hasSettled(iterate)) return Code.Optimal;
+    const limit = this.limit();
+    if (limit !== undefined || !this.wantsPause?.(iterate)) return limit;
+    this.pausedAt = { x: iterate.x.slice(), lambda: iterate.lambda.slice(), z: iterate.z.slice() };
+    return Code.UserStop;
   }
 
+  /** Where the objective is constant, a feasible point is optimal with multipliers of 0, whichever ones led to it. */
   measure(iterate: Iterate): void {
-    this.errors.measure(iterate);
-    this.feasible = this.errors.isFeasible(iterate);
-    this.optimal = this.feasible && this.errors.isOptimal(iterate);
+    this.judge(iterate);
+    if (!this.feasible || !this.isObjectiveConstant(iterate)) return;
+    const { lambda, z } = iterate;
+    const own = { lambda: lambda.slice(), z: z.slice() };
+    lambda.fill(0);
+    z.fill(0);
+    this.judge(iterate);
+    if (this.optimal) return;
+    lambda.set(own.lambda);
+    z.set(own.z);
+  }
+
+  private judge(iterate: Iterate): void {
+    const { verdict, probe } = this;
+    verdict.measure(iterate);
+    const meetsRows = verdict.isFeasible(iterate);
+    this.witnessed ||= meetsRows && !verdict.feasibility.blurred;
+    this.stationary = meetsRows && verdict.isStationary(iterate);
+    this.optimal =
+      this.stationary && verdict.mayBeConverged(iterate) && probe.take(iterate) && verdict.isConverged(iterate, probe);
+    // Far out, rounding hides any violation. That is no reason to call a model feasible, unless it converges there.
+    this.feasible = meetsRows && (this.witnessed || this.optimal);
+    this.stationary &&= this.feasible;
+    if (this.optimal) this.crawled = normInf(probe.d) > CRAWL * this.lastStep;
+  }
+
+  get wasStationary(): boolean {
+    return this.standing === Standing.Stationary;
+  }
+
+  private isObjectiveConstant({ gradient }: Iterate): boolean {
+    return this.problem.objectiveDegree === Degree.Linear && normInf(gradient) === 0;
   }
 
   /** The code of a limit that has been reached, or of a requested stop. */
@@ -97,17 +171,19 @@ export class Progress {
 
   /** The code for an algorithm that cannot go on. */
   stalled(cause: 'small step' | 'no progress'): Code {
-    if (this.bestIsNearlyOptimal) return Code.NearlyOptimal;
+    if (this.settle()) return Code.Optimal;
+    if (this.standing >= Standing.NearlyStationary) return Code.NearlyOptimal;
     if (cause === 'small step') return this.best.feasible ? Code.FeasibleSmallStep : Code.InfeasibleSmallStep;
     return this.best.feasible ? Code.FeasibleNoProgress : Code.InfeasibleNoProgress;
   }
 
-  /** A verdict comes with the iterate last measured; any other code with the best point seen. */
+  /** A verdict on an iterate comes with that iterate, which was measured last; any other code with the best point. */
   finish(code: Code, iterate: Iterate): Outcome {
     // A model with a feasible point is not infeasible, wherever the iteration ended.
     if (code === Code.Infeasible && this.best.feasible) code = this.stalled('no progress');
-    const isVerdict = code === Code.Optimal || code === Code.Infeasible || code === Code.Unbounded;
-    if (isVerdict || this.iteration < 0) this.remember(iterate);
+    const isFar = code === Code.Unbounded || code === Code.UnboundedOrInfeasible;
+    if (isFar || code === Code.Infeasible || (code === Code.Optimal && !this.settled) || this.starting)
+      this.remember(iterate);
     const { best } = this;
     return {
       code,
@@ -122,25 +198,68 @@ export class Progress {
     };
   }
 
-  /** Far out, rounding alone breaks an absolute tolerance, so feasibility is judged beside each row's terms. */
-  isUnbounded(iterate: Iterate): boolean {
-    const { errors } = this;
-    return iterate.objective < -this.settings.objrange * errors.objectiveScale && errors.isFeasibleForUser(iterate);
+  /** Far out, rounding alone breaks Knitro's test of feasibility, so only ours counts. */
+  isBeyondRange(iterate: Iterate): boolean {
+    const range = this.settings.objrange * this.errors.objectiveScale;
+    return iterate.objective < -range && !this.verdict.feasibility.offender(iterate, 1);
   }
 
-  /** Nearly optimal beats feasible, which beats infeasible; then the KKT error, objective or violation decides. */
+  /** The best point, evaluated again. */
+  revisit(): Iterate | undefined {
+    const iterate = (this.revisited ??= new Iterate(this.problem));
+    iterate.x.set(this.best.x);
+    iterate.lambda.set(this.best.lambda);
+    iterate.z.set(this.best.z);
+    return iterate.evaluate() && iterate.differentiate() ? iterate : undefined;
+  }
+
+  private hasSettled(iterate: Iterate): boolean {
+    if (this.standing < Standing.Stationary) return false;
+    return (
+      this.settling.observe(this.bestCost, this.best.feasibilityError, this.verdict.resolution(iterate)) &&
+      this.settle()
+    );
+  }
+
+  private settle(): boolean {
+    const iterate = this.standing === Standing.Stationary && this.revisit();
+    this.settled = !!iterate && this.probe.take(iterate) && this.verdict.isAsGoodAsConverged(iterate, this.probe);
+    this.crawled = this.settled;
+    return this.settled;
+  }
+
   private rememberIfBest(iterate: Iterate): void {
-    const { best, errors, feasible } = this;
-    const nearlyOptimal = feasible && (this.optimal || errors.isOptimal(iterate, NEARLY));
-    const lowerObjective = iterate.objective < best.objective;
-    let better: boolean;
-    if (!best.feasible) better = feasible || errors.userFeasibility <= best.feasibilityError;
-    else if (!this.bestIsNearlyOptimal) better = nearlyOptimal || (feasible && lowerObjective);
-    else if (nearlyOptimal) better = errors.userOptimality < best.optimalityError;
-    else better = feasible && iterate.objective < best.objective - 1e-3 * Math.max(1, Math.abs(best.objective));
-    if (!better) return;
+    const { verdict } = this;
+    let standing = this.feasible ? Standing.Feasible : Standing.Infeasible;
+    if (this.stationary) standing = Standing.Stationary;
+    else if (this.feasible && verdict.isStationary(iterate, NEARLY)) standing = Standing.NearlyStationary;
+    const cost = standing > Standing.Feasible ? iterate.objective + this.pricedViolation(iterate) : iterate.objective;
+    if (!this.isBest(iterate, standing, cost)) return;
     this.remember(iterate);
-    this.bestIsNearlyOptimal = nearlyOptimal;
+    [this.standing, this.bestCost] = [standing, cost];
+  }
+
+  /** The higher standing wins, unless the other point is feasible and clearly lower. Then cost decides, then error. */
+  private isBest(iterate: Iterate, standing: Standing, cost: number): boolean {
+    const { best, errors, verdict } = this;
+    if (standing === Standing.Infeasible) return !best.feasible && errors.userFeasibility <= best.feasibilityError;
+    if (standing > this.standing) return true;
+    const fall = this.bestCost - cost;
+    if (standing < this.standing)
+      return fall > NEARLY * SLACK * verdict.tolerance * Math.max(1, verdict.objectiveSize(iterate));
+    if (standing === Standing.Feasible) return fall > 0;
+    const resolution = verdict.resolution(iterate);
+    const isMoreExact = errors.userOptimality + errors.userFeasibility < best.optimalityError + best.feasibilityError;
+    return fall > resolution || (fall >= -resolution - errors.gap && isMoreExact);
+  }
+
+  private pricedViolation({ constraints, lambda }: Iterate): number {
+    const { rowLower, rowUpper } = this.problem;
+    let sum = 0;
+    for (let i = 0; i < lambda.length; i++) {
+      sum += Math.abs(lambda[i]) * Math.max(0, constraints[i] - rowUpper[i], rowLower[i] - constraints[i]);
+    }
+    return 2 * sum;
   }
 
   private remember(iterate: Iterate): void {
@@ -148,11 +267,13 @@ export class Progress {
     best.x.set(iterate.x);
     best.lambda.set(iterate.lambda);
     best.z.set(iterate.z);
+    if (this.feasible && this.isObjectiveConstant(iterate))
+      for (const multipliers of [best.lambda, best.z]) multipliers.fill(0);
     best.constraints.set(iterate.constraints);
     best.objective = iterate.objective;
     best.feasible = this.feasible;
-    best.feasibilityError = this.iteration < 0 ? Infinity : this.errors.userFeasibility;
-    best.optimalityError = this.iteration < 0 ? Infinity : this.errors.userOptimality;
+    best.feasibilityError = this.starting ? Infinity : this.errors.userFeasibility;
+    best.optimalityError = this.starting ? Infinity : this.errors.userOptimality;
   }
 
   private report(iterate: Iterate, report: StepReport): void {

@@ -1,5 +1,6 @@
 import type { Problem } from '../core/problem.js';
 import { violation } from '../core/vector.js';
+import { noScaling } from '../transform/scaling-factors.js';
 import { Iterate } from './iterate.js';
 import type { Progress } from './progress.js';
 
@@ -23,8 +24,14 @@ export class RayProbe {
     const { iteration, feasible } = this.progress;
     if (iteration === 0 || iteration % INTERVAL !== 0) return undefined;
     const earlier = iteration > INTERVAL ? this.earlier : undefined;
-    this.earlier = current.x.slice();
-    return earlier && feasible ? this.extrapolate(earlier, current) : undefined;
+    // The scaling may change between two looks, so the point is kept in the user's units.
+    const { unit, offset } = this.problem.scaling ?? noScaling(this.problem);
+    this.earlier = current.x.map((value, j) => unit[j] * (value + offset[j]));
+    if (!earlier || !feasible) return undefined;
+    return this.extrapolate(
+      earlier.map((value, j) => value / unit[j] - offset[j]),
+      current,
+    );
   }
 
   private extrapolate(earlier: Float64Array, current: Iterate): Iterate | undefined {
@@ -35,8 +42,8 @@ export class RayProbe {
       for (let j = 0; j < earlier.length; j++) probe.x[j] = current.x[j] + length * (current.x[j] - earlier[j]);
       if (probe.x.some((value, j) => violation(value, lower[j], upper[j]) > 0)) return undefined;
       if (!probe.evaluate() || !(probe.objective < last) || !probe.differentiate()) return undefined;
-      if (!this.progress.errors.isFeasibleForUser(probe)) return undefined;
-      if (!this.progress.isUnbounded(probe)) continue;
+      if (this.progress.verdict.feasibility.offender(probe, 1)) return undefined;
+      if (!this.progress.isBeyondRange(probe)) continue;
       this.progress.measure(probe);
       return probe;
     }

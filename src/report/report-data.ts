@@ -1,7 +1,9 @@
 import type { Problem } from '../core/problem.js';
 import type { Result } from '../core/result.js';
-import { isBinding, ON_BOUND, relativeViolation, rowsOf, variablesOf, type Bounded } from '../diagnose/activity.js';
+import { violation } from '../core/vector.js';
+import { isBinding, rowsOf, variablesOf, type Bounded } from '../verdict/activity.js';
 import type { Diagnosis, Examined } from '../diagnose/diagnosis.js';
+import { excessesAt } from '../diagnose/violations.js';
 import { namesOf } from '../diagnose/wording.js';
 import { rowName, variableName } from '../graph/algebraic-model.js';
 import { changedControls, type Settings } from '../options/settings.js';
@@ -18,7 +20,7 @@ export interface ReportInput {
 
 export type RowState = '' | 'binding' | 'violated' | 'conflict';
 
-export interface TableData extends Bounded {
+export interface TableData extends Omit<Bounded, 'unit' | 'objectiveUnit'> {
   readonly names: readonly string[];
   readonly states: readonly RowState[];
 }
@@ -53,6 +55,10 @@ export function reportData({ title, subject, result, diagnosis, history, setting
   const { search, counts, times } = result;
   const verdict = { status, code, message, method, objective, feasible, feasibilityError, optimalityError };
   const names = namesOf(subject);
+  const excesses = feasible ? undefined : excessesAt(problem, result.x, settings);
+  const isOutside = (j: number): boolean =>
+    !feasible && !(violation(result.x[j], problem.lower[j], problem.upper[j]) === 0);
+  const isViolated = (i: number): boolean => !!excesses && excesses[i] > 1;
   return {
     title: title ?? 'Karush report',
     result: { ...verdict, search, counts, times },
@@ -67,25 +73,35 @@ export function reportData({ title, subject, result, diagnosis, history, setting
     diagnosis,
     course: history.course(result),
     sparsity: sparsityOf(problem),
-    variables: tableOf(variablesOf(problem, result), (j) => variableName(names, j), feasible, diagnosis),
-    constraints: tableOf(rowsOf(problem, result), (i) => rowName(names, i), feasible, diagnosis),
+    variables: tableOf(variablesOf(problem, result), (j) => variableName(names, j), isOutside, feasible, diagnosis),
+    constraints: tableOf(rowsOf(problem, result), (i) => rowName(names, i), isViolated, feasible, diagnosis),
   };
 }
 
 function tableOf(
   items: Bounded,
   nameOf: (index: number) => string,
+  isViolated: (index: number) => boolean,
   feasible: boolean,
   { findings }: Diagnosis,
 ): TableData {
   const members = findings.filter(({ kind, about }) => kind === 'conflict' && about === items.about);
   const conflict = new Set(members.map(({ index }) => index));
-  const stateOf = (value: number, i: number): RowState => {
+  const stateOf = (_: number, i: number): RowState => {
     if (conflict.has(i)) return 'conflict';
-    if (relativeViolation(value, items.lower[i], items.upper[i]) > 10 * ON_BOUND) return 'violated';
+    if (isViolated(i)) return 'violated';
     return feasible && isBinding(items, i) ? 'binding' : '';
   };
-  return { ...items, names: Array.from(items.value, (_, i) => nameOf(i)), states: Array.from(items.value, stateOf) };
+  const { about, value, lower, upper, price } = items;
+  return {
+    about,
+    value,
+    lower,
+    upper,
+    price,
+    names: Array.from(items.value, (_, i) => nameOf(i)),
+    states: Array.from(items.value, stateOf),
+  };
 }
 
 function sparsityOf({ n, m, jacobianPattern: { start, column } }: Problem): Sparsity {

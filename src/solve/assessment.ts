@@ -1,25 +1,31 @@
-import type { Outcome } from '../core/outcome.js';
+import type { Outcome, Units } from '../core/outcome.js';
 import type { Point, Problem } from '../core/problem.js';
 import { Code } from '../core/status.js';
 import { Iterate } from '../nlp/iterate.js';
-import { KktErrors } from '../nlp/kkt-errors.js';
 import type { Settings } from '../options/settings.js';
+import { Feasibility } from '../verdict/feasibility.js';
+import { KktErrors } from '../verdict/kkt-errors.js';
+import { withFeasibility } from '../verdict/ranking.js';
+import { unstationary } from '../verdict/stationarity.js';
+import { SLACK } from '../verdict/verdict.js';
 import { unsolvedAt } from './result.js';
 
 /** Room for the rounding errors of the way back to the user's model. */
 const MARGIN = 3;
 
-/** Measures a point on the user's own model, and withdraws a claim of optimality that does not hold there. */
+/** Measures a point on the user's own model, and withdraws any claim that does not hold there. */
 export class Assessment {
   private readonly iterate: Iterate;
   private readonly errors: KktErrors;
+  private readonly feasibility: Feasibility;
 
   constructor(
     private readonly problem: Problem,
-    settings: Settings,
+    private readonly settings: Settings,
   ) {
     this.iterate = new Iterate(problem);
     this.errors = new KktErrors(problem, settings);
+    this.feasibility = new Feasibility(problem, settings);
   }
 
   /** The outcome of a solve that ends at x before its first iteration. */
@@ -28,21 +34,20 @@ export class Assessment {
     return this.assess(outcome, outcome);
   }
 
-  assess(point: Point, found: Pick<Outcome, 'code' | 'feasible' | 'optimalityError'>): Outcome {
-    const { iterate, errors } = this;
+  assess(point: Point, found: Pick<Outcome, 'code' | 'feasible' | 'optimalityError'>, units?: Units): Outcome {
+    const { problem, iterate, errors } = this;
     iterate.x.set(point.x);
     iterate.lambda.set(point.lambda);
     iterate.z.set(point.z);
     const defined = iterate.evaluate();
     // A pair's multipliers obey other sign rules, and a variable that presolve fixed may sit on a kink.
-    const smooth = iterate.differentiate() && this.problem.complements.length === 0;
+    const smooth = iterate.differentiate() && problem.complements.length === 0;
     errors.measure(iterate);
-    const feasible = found.feasible && defined && errors.isFeasibleForUser(iterate, MARGIN);
+    const feasible = found.feasible && defined && (this.feasibility.offender(iterate)?.factor ?? 0) <= MARGIN;
     let { code } = found;
     if (code === Code.Optimal && !defined) code = Code.EvaluationError;
-    else if (code === Code.Optimal && !feasible) code = Code.InfeasibleNoProgress;
-    else if (code === Code.Optimal && smooth && !errors.isStationaryForUser(iterate, MARGIN))
-      code = Code.FeasibleNoProgress;
+    else if (found.feasible && !feasible) code = withFeasibility(code, false);
+    else if (code === Code.Optimal && smooth && units && !this.isStationary(units)) code = Code.FeasibleNoProgress;
     return {
       code,
       x: point.x,
@@ -51,8 +56,14 @@ export class Assessment {
       objective: iterate.objective,
       constraints: iterate.constraints.slice(),
       feasible,
+      ...(units && { units }),
       feasibilityError: errors.userFeasibility,
       optimalityError: smooth ? errors.userOptimality : found.optimalityError,
     };
+  }
+
+  private isStationary(units: Units): boolean {
+    const { opttol, opttol_abs } = this.settings;
+    return !unstationary(this.problem, this.iterate, units, MARGIN * SLACK * Math.max(opttol, opttol_abs));
   }
 }

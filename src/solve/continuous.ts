@@ -1,11 +1,13 @@
 import type { Monitor } from '../core/monitor.js';
+import type { Units } from '../core/outcome.js';
 import type { Problem, Start } from '../core/problem.js';
 import { Code, messageOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
 import { rowName, variableName, type Names } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
-import { presolve, type Conflict, type Presolved } from '../transform/presolve/presolve.js';
+import { presolve, presolveTolerance, type Conflict, type Presolved } from '../transform/presolve/presolve.js';
+import { scatter } from '../transform/presolve/restriction.js';
 import { reportingBack } from '../transform/transform.js';
 import { Assessment } from './assessment.js';
 import type { Answer } from './result.js';
@@ -25,6 +27,13 @@ function crossedBounds({ lower, upper, rowLower, rowUpper }: Problem): Conflict 
   if (variable >= 0) return { code: Code.InfeasibleVariableBounds, index: variable };
   const row = firstEmpty(rowLower, rowUpper);
   return row >= 0 ? { code: Code.InfeasibleRowBounds, index: row } : undefined;
+}
+
+/** The units of a presolved problem's answer, with the user's own for the variables that were removed. */
+function unitsOf({ units }: Answer, { variables, rows }: Presolved, { n, m }: Problem): Units | undefined {
+  const spread = (kept: Float64Array, places: Int32Array, length: number): Float64Array =>
+    scatter(kept, places, new Float64Array(length).fill(1));
+  return units && { ...units, variables: spread(units.variables, variables, n), rows: spread(units.rows, rows, m) };
 }
 
 /** Presolve, the algorithm, and the check on the original model. Keeps all their analysis for the next solve. */
@@ -51,7 +60,10 @@ export class ContinuousSolver {
       text: `Presolve removed ${variables} of the variables and ${rows} of the constraints.`,
     });
     const inner = yield* strategy.solve(presolved.forward(start), reportingBack(monitor, presolved, problem));
-    const answer = { ...inner, ...this.assess().assess(presolved.back(inner), inner) };
+    const answer = {
+      ...inner,
+      ...this.assess().assess(presolved.back(inner), inner, unitsOf(inner, presolved, problem)),
+    };
     if (answer.code === inner.code) return answer;
     monitor.emit?.({
       type: 'note',
@@ -64,7 +76,7 @@ export class ContinuousSolver {
     const { model, settings } = this;
     if (this.reduced?.presolved.refresh()) return undefined;
     this.reduced = undefined;
-    const presolved = presolve(model.problem, { tolerance: settings.presolve_tol });
+    const presolved = presolve(model.problem, { tolerance: presolveTolerance(settings) });
     if ('code' in presolved) return presolved;
     const strategy =
       presolved.problem === model.problem
@@ -76,9 +88,7 @@ export class ContinuousSolver {
 
   private *solveWhole(start: Start, monitor: Monitor): Task<Answer> {
     const answer = yield* this.wholeStrategy().solve(start, monitor);
-    return this.model.reference === this.model.problem
-      ? answer
-      : { ...answer, ...this.assess().assess(answer, answer) };
+    return { ...answer, ...this.assess().assess(answer, answer, answer.units) };
   }
 
   private refuse({ code, index }: Conflict, start: Start): Answer {

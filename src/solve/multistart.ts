@@ -6,7 +6,7 @@ import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
 import type { Settings } from '../options/settings.js';
 import { spreadPoints } from './multistart-points.js';
-import { outranks } from './ranking.js';
+import { outranks } from '../verdict/ranking.js';
 import { workDone } from './result.js';
 
 /** Optima closer than these, relatively, are one. A solution is less accurate than its objective. */

@@ -4,7 +4,7 @@ import type { Result } from '../core/result.js';
 import { Code, messageOf, statusOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import { conflictIn, type Settings } from '../options/settings.js';
-import { outranks } from './ranking.js';
+import { outranks } from '../verdict/ranking.js';
 import { workDone } from './result.js';
 
 const ALGORITHMS: readonly Algorithm[] = ['direct', 'sqp', 'cg', 'active'];

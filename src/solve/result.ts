@@ -36,6 +36,7 @@ export function resultOf(answer: Answer, problem: Problem, monitor: Monitor, beg
     feasible: answer.feasible,
     feasibilityError: answer.feasibilityError,
     optimalityError: answer.optimalityError,
+    ...(answer.units && { units: answer.units }),
     ...(answer.search && { search: answer.search }),
     ...workDone(monitor, began),
   };

@@ -2,11 +2,12 @@
 //   d objective/dp = ∂L/∂p   and   [H Aᵀ; A 0]·[dx/dp; dλ/dp] = -[∂²L/∂x∂p; ∂c/∂p].
 import { compile } from '../autodiff/compile.js';
 import { KarushError } from '../core/errors.js';
+import type { Units } from '../core/outcome.js';
 import type { Problem } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { addTransposed, type SparseMatrix } from '../core/sparse.js';
 import { Code } from '../core/status.js';
-import { allFinite, normInf } from '../core/vector.js';
+import { allFinite, lowerMedian, normInf, scale } from '../core/vector.js';
 import { activeMatrix, dependentRows, type ActiveSet } from '../diagnose/active-system.js';
 import { bindingSet } from '../diagnose/binding-set.js';
 import { slopesAt } from '../diagnose/slopes.js';
@@ -14,6 +15,7 @@ import { listed } from '../diagnose/wording.js';
 import { SymmetricSolver } from '../linalg/symmetric-solver.js';
 import { rowName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { Op } from '../graph/graph.js';
+import { unitsOf } from '../verdict/activity.js';
 
 /** How an optimum moves with the parameters. Integer variables are held. */
 export interface Sensitivity {
@@ -38,7 +40,10 @@ export function analyseSensitivity(model: AlgebraicModel, result: Result): Sensi
   const sense = model.maximize ? -1 : 1;
   const lambda = result.duals.map((dual) => -sense * dual);
   const { set, warnings } = bindingSet({ problem, model }, result);
-  const solver = factorizeKkt(model, set, hessianAt(problem, result.x, lambda), warnings);
+  const units = unitsOf(result);
+  const hessian = hessianAt(problem, result.x, lambda);
+  const weight = toUnits(hessian, set, units);
+  const solver = factorizeKkt(model, set, hessian, warnings);
 
   const extended = compile(withParametersAsVariables(model));
   const point = joined(result.x, model.parameters);
@@ -50,16 +55,33 @@ export function analyseSensitivity(model: AlgebraicModel, result: Result): Sensi
 
   const x = (parameter: number): Float64Array => {
     const rhs = Float64Array.from([
-      ...set.variables.map((j) => -entry(mixed, n + parameter, j)),
-      ...set.rows.map((i) => -entry({ ...extended.jacobianPattern, value: jacobian }, i, n + parameter)),
+      ...set.variables.map((j) => -entry(mixed, n + parameter, j) * weight * units.variables[j]),
+      ...set.rows.map(
+        (i) => -entry({ ...extended.jacobianPattern, value: jacobian }, i, n + parameter) / units.rows[i],
+      ),
     ]);
     const step = new Float64Array(rhs.length);
     if (normInf(rhs) > 0 || !allFinite(rhs)) solver?.solveRefined(rhs, step);
     const dx = new Float64Array(n);
-    set.variables.forEach((j, position) => (dx[j] = step[position]));
+    set.variables.forEach((j, position) => (dx[j] = step[position] * units.variables[j]));
     return dx;
   };
   return { objective, x, warnings };
+}
+
+/** Restates the Hessian and the Jacobian in the solve's units. Returns the weight that makes the Hessian of order 1. */
+function toUnits(hessian: SparseMatrix, { jacobian, variables }: ActiveSet, units: Units): number {
+  const rescale = ({ start, column, value }: SparseMatrix, factorOf: (row: number) => number): void => {
+    for (let i = 0; i < start.length - 1; i++) {
+      for (let k = start[i]; k < start[i + 1]; k++) value[k] *= factorOf(i) * units.variables[column[k]];
+    }
+  };
+  rescale(jacobian, (i) => 1 / units.rows[i]);
+  rescale(hessian, (j) => units.variables[j]);
+  const curvatures = Float64Array.from(variables, (j) => Math.abs(entry(hessian, j, j))).filter((size) => size > 0);
+  const weight = 1 / (lowerMedian(curvatures) || units.objective);
+  scale(hessian.value, weight);
+  return weight;
 }
 
 /** Adds to `warnings` when the matrix shows that the point is not regular. */

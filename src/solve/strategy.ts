@@ -3,13 +3,13 @@ import type { Solver } from '../core/outcome.js';
 import { isLinear, type Problem, type Start } from '../core/problem.js';
 import { Code, statusOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
-import { createLinearSolver } from '../lp/linear-solver.js';
 import { DEFAULT_ITERATION_LIMIT } from '../nlp/progress.js';
 import { algorithmFor, createSolver } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { alternativesFor, hasLinearRows, settingsForTraits } from './alternatives.js';
 import { Attempt } from './attempt.js';
-import { outranks } from './ranking.js';
+import { outranks } from '../verdict/ranking.js';
+import { createSimplex } from './linear.js';
 import type { Answer } from './result.js';
 
 /** The iterations after which the first method is set aside for the others, and those that each of the others gets. */
@@ -18,9 +18,17 @@ const LATER_TURN = 500;
 /** "Locally infeasible" stands once this many methods have said so. */
 const VERDICTS = 3;
 
+/**
+ * The simplex method pivots once or more for each equation, where one factorisation does for them all. That decides
+ * when there are this many, and they settle this share of the variables, as those of a discretised PDE do.
+ */
+const MANY_EQUATIONS = { count: 5000, share: 0.45 };
+
 /** `auto` hands a linear program to the simplex method, unless a control shows that the user expects a barrier. */
 export function usesSimplex(problem: Problem, { algorithm, explicit }: Settings): boolean {
-  return isLinear(problem) && algorithm === 'auto' && !explicit.some((name) => name.startsWith('bar_'));
+  if (!isLinear(problem) || algorithm !== 'auto' || explicit.some((name) => name.startsWith('bar_'))) return false;
+  const equations = problem.rowLower.filter((bound, i) => bound === problem.rowUpper[i]).length;
+  return equations < Math.max(MANY_EQUATIONS.count, MANY_EQUATIONS.share * problem.n);
 }
 
 /** Runs the chosen algorithm. Under `algorithm=auto`, goes on with others inside the same limits if it gets nowhere. */
@@ -34,7 +42,7 @@ export class Strategy {
     private readonly settings: Settings,
     simplex: boolean,
   ) {
-    this.simplex = simplex ? createLinearSolver(problem, settings) : undefined;
+    this.simplex = simplex ? createSimplex(problem, settings) : undefined;
   }
 
   *solve(start: Start, monitor: Monitor): Task<Answer> {

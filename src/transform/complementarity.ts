@@ -5,6 +5,7 @@ import { Code, statusOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
 import type { Settings } from '../options/settings.js';
+import { withFeasibility } from '../verdict/ranking.js';
 import { PenalizedPairs } from './penalized-pairs.js';
 import { reportingBack } from './transform.js';
 
@@ -157,7 +158,8 @@ class PairSolver implements Solver {
     const feasible = smooth.feasible && gap <= this.tolerance;
     const code = smooth.feasible && !feasible ? withFeasibility(smooth.code, false) : smooth.code;
     const feasibilityError = Math.max(smooth.feasibilityError, gap);
-    return { ...smooth, ...point, code, objective, constraints, feasible, feasibilityError };
+    const units = smooth.units && { ...smooth.units, variables: smooth.units.variables.slice(0, this.problem.n) };
+    return { ...smooth, ...point, units, code, objective, constraints, feasible, feasibilityError };
   }
 }
 
@@ -169,17 +171,4 @@ function isHopeless(code: Code): boolean {
 /** The ending of a solve that met a limit, with the best feasible point if there was one before. */
 function withLimit(best: Outcome | undefined, last: Outcome): Outcome {
   return best ? { ...best, code: withFeasibility(last.code, true) } : last;
-}
-
-const LIMITS = [
-  [Code.IterationLimit, Code.IterationLimitFeasible],
-  [Code.TimeLimit, Code.TimeLimitFeasible],
-  [Code.EvaluationLimit, Code.EvaluationLimitFeasible],
-] as const;
-
-/** The code of the same ending at a point whose feasibility is the other way. */
-function withFeasibility(code: Code, feasible: boolean): Code {
-  const limit = LIMITS.find((codes) => codes[0] === code || codes[1] === code);
-  if (limit) return limit[feasible ? 1 : 0];
-  return code <= Code.LpSolverError ? code : Code.InfeasibleNoProgress;
 }

@@ -14,6 +14,11 @@ export interface DifferenceOptions extends DifferenceRule {
   readonly stop?: () => boolean;
 }
 
+/** Below this, a step that suits a variable of order 1 would be too long for the variable. */
+const TINY = 1e-3;
+/** Moving a variable by the first share of itself must change some function by the second. */
+const FELT = { move: 0.01, change: 1e-5 };
+
 /** The problem with first derivatives by differences of its values, and no second derivatives. */
 export function withDifferences(problem: Problem, options: DifferenceOptions): Problem {
   let differences: Differences | undefined;
@@ -54,6 +59,7 @@ class Differences {
   private readonly probe: Float64Array;
   /** Whether `base` holds the values at `probe`. */
   private hasBase = false;
+  private isCalibrated = false;
 
   constructor(
     private readonly problem: Problem,
@@ -78,6 +84,7 @@ class Differences {
 
   derivatives(x: Float64Array, gradient: Float64Array, jacobian: Float64Array): void {
     const { n } = this.problem;
+    if (!this.isCalibrated) this.calibrate(x);
     for (let j = 0; j < n; j++) {
       this.stencil.place(x, j);
       if (x[j] !== this.probe[j]) this.hasBase = false;
@@ -96,6 +103,27 @@ class Differences {
       if (!this.options.central && this.write(x, group, false, gradient, jacobian)) continue;
       this.sample(x, group, this.stencil.far, this.far);
       this.write(x, group, true, gradient, jacobian);
+    }
+  }
+
+  /** A tiny start is a variable's typical size if the functions feel a change of a share of it. */
+  private calibrate(x: Float64Array): void {
+    const { problem, columns, base, near, probe } = this;
+    this.isCalibrated = true;
+    for (let j = 0; j < problem.n; j++) {
+      if (x[j] === 0 || Math.abs(x[j]) >= TINY || problem.lower[j] === problem.upper[j]) continue;
+      if (this.options.stop?.()) return;
+      if (!this.hasBase || !probe.every((value, k) => value === x[k])) this.takeBase(x);
+      probe[j] = x[j] * (1 - FELT.move);
+      if (probe[j] < problem.lower[j] || probe[j] > problem.upper[j]) probe[j] = x[j] * (1 + FELT.move);
+      near.take(probe);
+      probe[j] = x[j];
+      const feels = (entry: number): boolean => {
+        const i = columns.row[entry];
+        return Math.abs(near.all[i] - base.all[i]) > FELT.change * Math.abs(base.all[i]);
+      };
+      if (columns.items.subarray(columns.start[j], columns.start[j + 1]).some(feels))
+        this.stencil.typical[j] = Math.abs(x[j]);
     }
   }
 

@@ -19,6 +19,8 @@ const CENTRAL_STEP = Math.cbrt(Number.EPSILON);
 export class Stencil {
   readonly near: Float64Array;
   readonly far: Float64Array;
+  /** The size below which a variable's step no longer shrinks with it. */
+  readonly typical: Float64Array;
 
   constructor(
     private readonly problem: Problem,
@@ -26,13 +28,14 @@ export class Stencil {
   ) {
     this.near = new Float64Array(problem.n);
     this.far = new Float64Array(problem.n);
+    this.typical = new Float64Array(problem.n).fill(1);
   }
 
   place(x: Float64Array, j: number, stretch = 1): void {
     const { central, honorBounds } = this.rule;
     const lower = Math.min(this.problem.lower[j], x[j]);
     const upper = Math.max(this.problem.upper[j], x[j]);
-    const size = stretch * (central ? CENTRAL_STEP : FORWARD_STEP) * Math.max(1, Math.abs(x[j]));
+    const size = stretch * (central ? CENTRAL_STEP : FORWARD_STEP) * Math.max(this.typical[j], Math.abs(x[j]));
     const above = upper - x[j];
     const below = x[j] - lower;
     let near = above >= size || above >= below ? size : -size;

@@ -37,7 +37,9 @@ export class Feasibility {
   /** Whether the point last judged passed only thanks to rounding errors as large as its rows' slopes. */
   blurred = false;
   private nearby: Float64Array | undefined;
+  /** Of the row last measured. No slope, however steep, lifts the allowance above `feastol` in the user's scale. */
   private slope = 0;
+  private mostAllowed = 0;
 
   constructor(
     private readonly problem: Problem,
@@ -84,9 +86,8 @@ export class Feasibility {
     const excess = violation(at.constraints[i], rowLower[i], rowUpper[i]);
     if (excess === 0) return 0;
     let allowed = this.rowAllowance(at, i);
-    // Only a violation that is small beside the row's unit can be one of a row whose slopes vanish.
-    if (excess > allowed && rowDegree[i] !== Degree.Linear && excess <= this.tolerances.feastol) {
-      allowed = Math.max(allowed, this.rowAllowance({ ...at, jacobian: this.nearbyJacobian(at.x) }, i));
+    if (excess > allowed && excess <= this.mostAllowed && rowDegree[i] !== Degree.Linear) {
+      allowed = Math.max(allowed, Math.min(this.mostAllowed, this.tolerances.feastol * this.nearbySlope(at.x, i)));
     }
     if (excess > Math.max(BLURRED, this.tolerances.feastol) * this.slope + this.absolute(i)) this.blurred = true;
     return excess / allowed;
@@ -105,7 +106,7 @@ export class Feasibility {
       const j = column[k];
       const size = Math.abs(jacobian[k]);
       if (!(size < Infinity)) continue;
-      if (problem.lower[j] === problem.upper[j] || (problem.integer[j] && Number.isInteger(x[j]))) {
+      if (this.isConstant(x, j)) {
         constantSlope = Math.max(constantSlope, size);
         constantTerms += size * magnitudeOf(problem, x, j);
       } else {
@@ -117,6 +118,7 @@ export class Feasibility {
     // A row of constants has no slope to go by, but its data were rounded when they were written down.
     const userUnit = problem.scaling?.rows[i] ?? 1;
     this.slope = isConstant ? Math.min(userUnit, constantSlope || userUnit) : slope;
+    this.mostAllowed = this.tolerances.feastol * Math.max(userUnit, terms);
     const relative = allowance(this.tolerances.feastol, Math.min(this.slope, Math.max(userUnit, terms)), terms);
     return Math.max(relative + CONSTANT_ROUNDING * constantTerms, this.absolute(i));
   }
@@ -136,12 +138,28 @@ export class Feasibility {
     return this.tolerances.feastol_abs * (this.problem.scaling?.rows[i] ?? 1);
   }
 
-  private nearbyJacobian(x: Float64Array): Float64Array {
-    if (this.nearby) return this.nearby;
+  private nearbySlope(x: Float64Array, i: number): number {
     const { problem } = this;
-    const point = neighbourOf(problem, x, (j) => NEARBY * Math.min(1, problem.upper[j] - problem.lower[j]));
-    this.nearby = new Float64Array(problem.jacobianPattern.column.length);
-    problem.derivatives(point, new Float64Array(problem.n), this.nearby);
-    return this.nearby;
+    const { n, lower, upper, scaling } = problem;
+    const { start, column } = problem.jacobianPattern;
+    if (!this.nearby) {
+      const point = neighbourOf(
+        problem,
+        x,
+        (j) => NEARBY * Math.min(1, 1 / (scaling?.unit[j] ?? 1), upper[j] - lower[j]),
+      );
+      problem.derivatives(point, new Float64Array(n), (this.nearby = new Float64Array(column.length)));
+    }
+    let slope = 0;
+    for (let k = start[i]; k < start[i + 1]; k++) {
+      const move = Math.abs(this.nearby[k]) * this.moveOf(x, column[k]);
+      if (move < Infinity && !this.isConstant(x, column[k])) slope = Math.max(slope, move);
+    }
+    return slope;
+  }
+
+  private isConstant(x: Float64Array, j: number): boolean {
+    const { lower, upper, integer } = this.problem;
+    return lower[j] === upper[j] || (integer[j] === 1 && Number.isInteger(x[j]));
   }
 }

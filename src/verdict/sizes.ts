@@ -1,4 +1,5 @@
 // What errors are held against. On a scaled problem, 1 is a variable's unit, and not the user's.
+import type { Units } from '../core/outcome.js';
 import type { Problem } from '../core/problem.js';
 
 /** The share of a sum's terms that their rounding errors may add up to. */
@@ -31,6 +32,11 @@ export function magnitudeOf({ scaling }: Problem, x: Float64Array, j: number): n
 export function sizeOf(problem: Problem, x: Float64Array, j: number): number {
   const own = problem.scaling ? Math.max(LEAST_SIZE, magnitudeOf(problem, x, j)) : 1;
   return Math.min(1, own, problem.upper[j] - problem.lower[j]);
+}
+
+/** The units of a problem that has been scaled. */
+export function unitSizes({ n }: Problem): Omit<Units, 'rows'> {
+  return { objective: 1, variables: new Float64Array(n).fill(1) };
 }
 
 /** The rounding error of the objective. */

@@ -94,10 +94,12 @@ controlTest('bar_penaltycons', 'bounds the multipliers of constraints that have 
     m.minimize(x);
     m.subjectTo`${x}^2 = 0`;
   });
-  const [exact, penalised] = [await direct(model), await direct(model, { bar_penaltycons: 'all' })];
-  expect(Math.abs(exact.duals[0])).toBeGreaterThan(1e5);
-  expect(penalised.status).toBe('optimal');
-  expect(Math.abs(penalised.duals[0])).toBeLessThanOrEqual(1000);
+  const early = async (bar_penaltycons) => Math.abs((await direct(model, { bar_penaltycons, maxit: 13 })).duals[0]);
+  expect(await early('none')).toBeGreaterThan(2000);
+  expect(await early('all')).toBeLessThanOrEqual(1000);
+  const result = await direct(model, { bar_penaltycons: 'all' });
+  expect(result.status).toBe('optimal');
+  expect(Math.abs(result.x[0])).toBeLessThan(1e-6);
 });
 
 controlTest('bar_penaltyrule', 'a range of penalties accepts trial points that one penalty rejects', async () => {

@@ -12,29 +12,36 @@ const flatEquation = () =>
   });
 const flatMinimum = () => modelOf((m) => m.minimize`${m.addVariable('x', { start: 0.5 })}^4`);
 
-async function expectStopsAt(model, error, tolerance, options) {
-  const result = await solveModel(model, { algorithm: 'direct', ...options });
-  expect(result.status).toBe('optimal');
-  expect(result[error]).toBeLessThanOrEqual(tolerance);
-  expect(result[error]).toBeGreaterThan(tolerance / 10);
+/** Each set of options meets its tolerance, and the looser first one stops sooner than the second. */
+async function expectBounded(model, error, loose, tight) {
+  const iterations = [];
+  for (const [tolerance, options] of [loose, tight]) {
+    const result = await solveModel(model, { algorithm: 'direct', ...options });
+    expect(result.status).toBe('optimal');
+    expect(result[error]).toBeLessThanOrEqual(tolerance);
+    iterations.push(result.counts.iterations);
+  }
+  expect(iterations[0]).toBeLessThan(iterations[1]);
 }
 
 controlTest('feastol', 'bounds the final violation', async () => {
-  for (const feastol of [1e-2, 1e-9]) await expectStopsAt(flatEquation(), 'feasibilityError', feastol, { feastol });
+  const within = (feastol) => [feastol, { feastol, opttol: 1e3 }];
+  await expectBounded(flatEquation(), 'feasibilityError', within(1e-2), within(1e-9));
 });
 
 controlTest('feastol_abs', 'accepts a violation up to it', async () => {
-  await expectStopsAt(flatEquation(), 'feasibilityError', 1e-3, { feastol_abs: 1e-3 });
-  await expectStopsAt(flatEquation(), 'feasibilityError', 1e-8, { feastol: 0, feastol_abs: 1e-8 });
+  const within = (feastol_abs) => [feastol_abs, { feastol: 0, feastol_abs, opttol: 1e3 }];
+  await expectBounded(flatEquation(), 'feasibilityError', within(1e-3), within(1e-8));
 });
 
 controlTest('opttol', 'bounds the final KKT error', async () => {
-  for (const opttol of [1e-2, 1e-11]) await expectStopsAt(flatMinimum(), 'optimalityError', opttol, { opttol });
+  const within = (opttol) => [opttol, { opttol }];
+  await expectBounded(flatMinimum(), 'optimalityError', within(1e-2), within(1e-11));
 });
 
 controlTest('opttol_abs', 'accepts a KKT error up to it', async () => {
-  await expectStopsAt(flatMinimum(), 'optimalityError', 1e-3, { opttol_abs: 1e-3 });
-  await expectStopsAt(flatMinimum(), 'optimalityError', 1e-9, { opttol: 0, opttol_abs: 1e-9 });
+  const within = (opttol_abs) => [opttol_abs, { opttol: 0, opttol_abs }];
+  await expectBounded(flatMinimum(), 'optimalityError', within(1e-3), within(1e-9));
 });
 
 controlTest('xtol', 'a barrier method lowers μ before it stops on a small step', async () => {

@@ -1,11 +1,12 @@
 import type { SolverEvent } from '../../core/events.js';
 import type { Monitor } from '../../core/monitor.js';
-import type { Outcome, Solver } from '../../core/outcome.js';
+import type { Outcome } from '../../core/outcome.js';
 import type { Problem, Start } from '../../core/problem.js';
 import { Code } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
 import type { Settings } from '../../options/settings.js';
 import { DEFAULT_ITERATION_LIMIT } from '../progress.js';
+import type { Method } from '../rounds.js';
 import { ActiveSet } from './solver.js';
 
 const NEAR_SOLUTION: readonly Code[] = [
@@ -34,10 +35,11 @@ function continuing(monitor: Monitor, iterationsBefore: number): Monitor {
  * After an interior method has come near a solution, runs Active Set for at most `bar_maxcrossit` iterations to land
  * exactly on the active constraints. Its point is taken only if it is optimal and the more accurate of the two.
  */
-export function withCrossover(interior: Solver, problem: Problem, settings: Settings): Solver {
+export function withCrossover(interior: Method, problem: Problem, settings: Settings): Method {
   const limited = { ...settings };
   let activeSet: ActiveSet | undefined;
   return {
+    progress: interior.progress,
     *solve(start: Start, monitor: Monitor): Task<Outcome> {
       const countBefore = monitor.counts.iterations;
       const outcome = yield* interior.solve(start, monitor);

@@ -1,5 +1,5 @@
 import type { Monitor } from '../../core/monitor.js';
-import type { Outcome, Solver } from '../../core/outcome.js';
+import type { Outcome } from '../../core/outcome.js';
 import type { Point, Problem, Start } from '../../core/problem.js';
 import { Code } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
@@ -7,6 +7,7 @@ import { clamp } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import { ACCEPTABLE } from '../penalty/merit.js';
 import { PenaltySearch } from '../penalty/search.js';
+import type { Method } from '../rounds.js';
 import { LpPhase } from './lp-phase.js';
 import { TrialStep } from './trial-step.js';
 
@@ -18,7 +19,7 @@ const LARGEST_RADIUS = 1e6;
 const SMALLEST_LP_RADIUS = 1e-10;
 
 /** Sequential linear-quadratic programming (Byrd, Gould, Nocedal and Waltz 2004). */
-export class ActiveSet extends PenaltySearch implements Solver {
+export class ActiveSet extends PenaltySearch {
   private readonly lp: LpPhase;
   private readonly trial: TrialStep;
   private radius = 1;
@@ -135,6 +136,6 @@ export class ActiveSet extends PenaltySearch implements Solver {
   }
 }
 
-export function createActiveSet(problem: Problem, settings: Settings): Solver {
+export function createActiveSet(problem: Problem, settings: Settings): Method {
   return new ActiveSet(problem, settings);
 }

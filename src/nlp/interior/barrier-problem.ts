@@ -1,5 +1,6 @@
 import type { Problem } from '../../core/problem.js';
 import { addTransposed, multiply } from '../../core/sparse.js';
+import { Direction, type Bounds } from '../predictor-corrector.js';
 
 /** The weight of a linear term that keeps a variable with one bound from drifting away from it without end. */
 export const DAMPING = 1e-5;
@@ -15,7 +16,7 @@ const BLOCK_SIGNS = { exact: [-1], feasibility: [-1, -1], penalized: [-1, -1, 1]
  *
  * The slack s of an equation is fixed; p and q are the elastic variables. A is the Jacobian of the equations.
  */
-export class BarrierProblem {
+export class BarrierProblem implements Bounds {
   readonly size: number;
   /** Where p begins in w. */
   readonly elasticStart: number;
@@ -31,7 +32,6 @@ export class BarrierProblem {
   /** Rows without bounds or without a free variable, which the method leaves out. */
   readonly dropped: Uint8Array;
 
-  /** Finite bounds, listed: gap k is sign[k]·(w[index[k]] − bound[k]). */
   boundCount = 0;
   readonly index: Int32Array;
   readonly sign: Int8Array;
@@ -57,22 +57,18 @@ export class BarrierProblem {
     this.oneSided = new Uint8Array(capacity);
   }
 
-  /**
-   * Reads the problem's bounds. Inequalities are widened by `relaxation` (in the user's scale), so that a feasible
-   * set without an interior gets one. With `hardInequalities` only equations are elastic.
-   */
-  load(relaxation: number, hardInequalities: boolean): void {
-    const { n, m, rowLower, rowUpper, scaling } = this.problem;
+  /** Reads the problem's bounds. With `hardInequalities` only equations are elastic. */
+  load(hardInequalities: boolean): void {
+    const { n, m, rowLower, rowUpper } = this.problem;
     const { lower, upper, dropped } = this;
     lower.set(this.problem.lower);
     upper.set(this.problem.upper);
 
     for (let i = 0; i < m; i++) {
       const isEquation = rowLower[i] === rowUpper[i];
-      const widening = isEquation ? 0 : relaxation * Math.min(1, scaling?.rows[i] ?? 1);
       dropped[i] = (rowLower[i] === -Infinity && rowUpper[i] === Infinity) || this.isConstantRow(i) ? 1 : 0;
-      lower[n + i] = dropped[i] ? 0 : rowLower[i] - widening;
-      upper[n + i] = dropped[i] ? 0 : rowUpper[i] + widening;
+      lower[n + i] = dropped[i] ? 0 : rowLower[i];
+      upper[n + i] = dropped[i] ? 0 : rowUpper[i];
       const stretch = dropped[i] || (hardInequalities && !isEquation) ? 0 : Infinity;
       for (let j = this.elasticStart + i; j < this.size; j += m) {
         lower[j] = this.form === 'feasibility' ? -stretch : 0;
@@ -80,6 +76,10 @@ export class BarrierProblem {
       }
     }
     this.listBounds();
+  }
+
+  createDirection(): Direction {
+    return new Direction(this, this.size, this.problem.m);
   }
 
   /** out = A·v */

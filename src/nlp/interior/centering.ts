@@ -1,10 +1,14 @@
 import type { BarrierParameter } from './barrier-parameter.js';
-import { Direction } from './direction.js';
+import type { Direction } from '../predictor-corrector.js';
 import type { NewtonSystem } from './newton.js';
 import type { BarrierState } from './state.js';
 
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 const SECTION_STEPS = 10;
+/** A corrector may cost this factor in the step's length, or in the gap. */
+const SAFEGUARD = 2;
+/** The quality function's σ is sought in this range, on the side of 1 that its slope just below 1 points to. */
+const SIGMA = { least: 1e-6, belowOne: 0.99, most: 100 };
 
 /** Chooses μ by a `bar_murule` and computes the direction for it (Nocedal, Wächter and Waltz 2009, sections 3 and 4). */
 export class Centering {
@@ -16,7 +20,7 @@ export class Centering {
     private readonly newton: NewtonSystem,
     private readonly parameter: BarrierParameter,
   ) {
-    this.affine = new Direction(state.model);
+    this.affine = state.model.createDirection();
   }
 
   /** Returns whether the direction holds a corrector, and so may fail to descend. */
@@ -31,12 +35,11 @@ export class Centering {
     return false;
   }
 
-  /** Mehrotra's σ: the cube of the share of the gap that an affine-scaling step leaves. */
+  /** Mehrotra's σ, from an affine-scaling step. */
   private probe(): number {
     const { affine, state } = this;
     this.newton.solveFor(0, affine, false);
-    const left = affine.complementarityAfter(state.current, affine.primalLength(1), affine.dualLength(1));
-    return Math.min(1, Math.max(0, left / state.complementarity) ** 3);
+    return affine.centering(state.current, state.complementarity, affine.primalLength(1), affine.dualLength(1));
   }
 
   /**
@@ -45,18 +48,15 @@ export class Centering {
    */
   private correct(out: Direction, safeguarded: boolean): boolean {
     const { affine, state, newton } = this;
-    const { boundCount, index, sign } = state.model;
-    const reach = Math.min(affine.primalLength(1), affine.dualLength(1));
-    const weight = safeguarded ? Math.min(1, 2 * reach) : 1;
-    for (let k = 0; k < boundCount; k++)
-      newton.target[k] = state.mu - weight * sign[k] * affine.w[index[k]] * affine.z[k];
+    const reach = affine.length(1);
+    affine.aimCorrector(state.mu, safeguarded ? Math.min(1, SAFEGUARD * reach) : 1, newton.target);
     newton.solve(state.mu, state.current.residual, out);
     if (!safeguarded) return true;
     const primal = out.primalLength(state.boundaryFraction);
     const dual = out.dualLength(state.boundaryFraction);
     return (
-      Math.min(primal, dual) >= 0.5 * reach &&
-      out.complementarityAfter(state.current, primal, dual) <= 2 * state.complementarity
+      Math.min(primal, dual) >= reach / SAFEGUARD &&
+      out.complementarityAfter(state.current, primal, dual) <= SAFEGUARD * state.complementarity
     );
   }
 
@@ -64,9 +64,9 @@ export class Centering {
   private bestSigma(centered: Direction): number {
     this.newton.solveFor(0, this.affine, false);
     this.newton.solveFor(this.state.complementarity, centered, false);
-    const beyondOne = this.quality(0.99, centered) > this.quality(1, centered);
-    let low = Math.log(beyondOne ? 1 : 1e-6);
-    let high = Math.log(beyondOne ? 100 : 1);
+    const beyondOne = this.quality(SIGMA.belowOne, centered) > this.quality(1, centered);
+    let low = Math.log(beyondOne ? 1 : SIGMA.least);
+    let high = Math.log(beyondOne ? SIGMA.most : 1);
     let left = high - GOLDEN * (high - low);
     let right = low + GOLDEN * (high - low);
     let leftQuality = this.quality(Math.exp(left), centered);
@@ -88,7 +88,7 @@ export class Centering {
   /** The KKT error that the linear model predicts after the step for σ, which is linear in σ. */
   private quality(sigma: number, centered: Direction): number {
     const { affine, state, newton } = this;
-    const blend = (this.blend ??= new Direction(state.model));
+    const blend = (this.blend ??= state.model.createDirection());
     for (let j = 0; j < blend.w.length; j++) blend.w[j] = affine.w[j] + sigma * (centered.w[j] - affine.w[j]);
     newton.target.fill(sigma * state.complementarity, 0, state.model.boundCount);
     blend.complete(state.current, newton.target);

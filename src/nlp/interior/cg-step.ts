@@ -5,7 +5,7 @@ import type { Curvature } from '../curvature/curvature.js';
 import type { KktSystem } from '../kkt-system.js';
 import { cgIterationLimit, ProjectedCg, type CgSubproblem } from '../projected-cg.js';
 import { CondensedSystem } from './condensed-system.js';
-import { Direction } from './direction.js';
+import type { Direction } from '../predictor-corrector.js';
 import type { Merit } from './merit.js';
 import { NormalStep, reachWithin } from './normal-step.js';
 import type { BarrierState } from './state.js';
@@ -49,7 +49,7 @@ export class CgStep implements CgSubproblem {
     this.projection = new CondensedSystem(model, kkt);
     this.normal = new NormalStep(state, this.projection);
     this.cg = new ProjectedCg(model.size);
-    this.direction = new Direction(model);
+    this.direction = model.createDirection();
     this.target = new Float64Array(model.index.length);
     this.sigma = new Float64Array(model.size);
     this.gradient = new Float64Array(model.size);

@@ -2,7 +2,7 @@ import { clamp } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import type { BarrierParameter } from './barrier-parameter.js';
 import { Centering } from './centering.js';
-import { Direction } from './direction.js';
+import type { Direction } from '../predictor-corrector.js';
 import type { Merit } from './merit.js';
 import type { NewtonSystem } from './newton.js';
 import type { BarrierState } from './state.js';
@@ -34,8 +34,8 @@ export class DirectStep {
     private readonly record: StepRecord,
   ) {
     this.centering = new Centering(state, newton, parameter);
-    this.direction = new Direction(state.model);
-    this.corrected = new Direction(state.model);
+    this.direction = state.model.createDirection();
+    this.corrected = state.model.createDirection();
     this.correctedResidual = new Float64Array(state.model.problem.m);
     this.wantsCorrection = correctionRule(state.model.problem, settings);
   }

@@ -1,82 +1,37 @@
-import type { Outcome } from '../../core/outcome.js';
-import { Degree } from '../../core/problem.js';
-import { Code } from '../../core/status.js';
-import { normInf } from '../../core/vector.js';
-import type { Settings } from '../../options/settings.js';
 import type { Progress } from '../progress.js';
+import { SLACK } from '../../verdict/verdict.js';
 import type { Phase } from './phase.js';
 
-/** The duality gap aimed for, in units of opttol·|f|. */
-const GAP_SLACK = 10;
-/** The most iterations spent without halving it, once the stopping test has passed. */
-const GAP_PATIENCE = 25;
+/** μ aims at this share of what the verdict asks for. */
+const MARGIN = 0.1;
+/** An objective near 0 is, at first, taken to be this large. */
+const LEAST_OBJECTIVE = 1e-3;
+/** A barrier problem is solved when its error is below this many μ. */
+const SOLVED = 20;
+const LEAST_FLOOR = 1e-25;
 
-/**
- * The stopping test bounds each gap·z, so with many bounds their sum, which is the objective's error, can still be
- * large. The method goes on to close that gap, keeping the last point that passed in case it cannot.
- */
+/** Sets the least μ worth aiming for, and lowers it for as long as the verdict wants more. */
 export class Endgame {
-  optimum: Outcome | undefined;
-  /** Iterations since the gap last halved; 0 when the method is not closing it. */
-  private closing = 0;
-  private lastGap = 0;
-  private floorShare = 1;
-  private readonly tolerance: number;
+  private share = 1;
 
   constructor(
     private readonly phase: Phase,
     private readonly progress: Progress,
-    settings: Settings,
-  ) {
-    this.tolerance = Math.max(settings.opttol, settings.opttol_abs);
-  }
+  ) {}
 
   reset(): void {
-    this.optimum = undefined;
-    this.closing = 0;
-    this.floorShare = 1;
+    this.share = 1;
   }
 
-  /** Takes the verdict on the point just recorded, and returns the code to stop with, if it is time to. */
-  review(code: Code | undefined): Code | undefined {
-    const { progress } = this;
+  /** Call for each point that was not optimal. */
+  review(): void {
     const { state, model, parameter } = this.phase;
-    const { iterate } = state.current;
-    const gap = state.complementarity * model.boundCount;
-    const wanted = GAP_SLACK * this.tolerance * Math.max(progress.errors.objectiveScale, Math.abs(iterate.objective));
-    // The last barrier problem is solved and the user's test still fails: μ must go lower.
-    if (code === undefined && state.error(0) <= 20 * parameter.floor)
-      this.floorShare = Math.max(1e-6, this.floorShare / 10);
-    parameter.floor = Math.max(1e-25, 0.1 * this.floorShare * Math.min(this.tolerance, wanted / model.boundCount));
-
-    if (code === undefined && this.isSolvedByFeasibility()) return Code.Optimal;
-    if (code === Code.Optimal) this.keep();
-    const halved = gap < this.lastGap / 2;
-    if (this.closing > 0 ? halved : code === Code.Optimal) [this.closing, this.lastGap] = [1, gap];
-    else if (this.closing > 0 && ++this.closing > GAP_PATIENCE) return code ?? progress.stalled('no progress');
-    if (code !== Code.Optimal) return code;
-    if (gap > wanted && progress.limit() === undefined) return undefined;
-    this.closing = 0;
-    return code;
-  }
-
-  /** With a constant objective every feasible point is optimal, with multipliers of 0. */
-  isSolvedByFeasibility(): boolean {
-    const { progress } = this;
-    const { iterate } = this.phase.state.current;
-    if (!progress.feasible || iterate.problem.objectiveDegree !== Degree.Linear || normInf(iterate.gradient) > 0)
-      return false;
-    iterate.lambda.fill(0);
-    iterate.z.fill(0);
-    progress.measure(iterate);
-    if (progress.optimal) this.keep();
-    return progress.optimal;
-  }
-
-  /** A point reached by leaving a saddle replaces it only if it is better. */
-  private keep(): void {
-    const { iterate } = this.phase.state.current;
-    if (this.optimum && this.closing === 0 && iterate.objective > this.optimum.objective) return;
-    this.optimum = this.progress.finish(Code.Optimal, iterate);
+    const { verdict, stationary } = this.progress;
+    if (state.error(0) <= SOLVED * parameter.floor || (stationary && state.mu <= 2 * parameter.floor)) this.share /= 30;
+    const gap = SLACK * Math.max(LEAST_OBJECTIVE, verdict.objectiveSize(state.current.iterate));
+    parameter.floor = Math.max(
+      LEAST_FLOOR,
+      MARGIN * this.share * verdict.tolerance * Math.min(1, gap / model.boundCount),
+    );
   }
 }

@@ -1,5 +1,6 @@
 import { clamp, normInf } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
+import { provesInfeasible } from '../../verdict/infeasibility.js';
 import { BarrierProblem } from './barrier-problem.js';
 import { placeElastics, pushInside } from './initial-point.js';
 import type { Machinery } from './machinery.js';
@@ -8,6 +9,8 @@ import type { BarrierState } from './state.js';
 
 /** The violation is weighted so that its largest multiplier starts at this size, well above the barrier terms. */
 const FIRST_MULTIPLIER = 1000;
+/** A step that leaves this share of the violation has not lowered it. */
+const STOPPED = 0.999;
 
 /**
  * Minimises the squared violation of the constraints, by the same barrier iteration on another BarrierProblem.
@@ -28,11 +31,11 @@ export class FeasibilityPhase extends Phase {
   }
 
   /** Starts from the optimality phase's point, moved off the bounds at which that phase has probably jammed. */
-  enter(relaxation: number): void {
+  enter(): void {
     const { model, state, main } = this;
     const { current } = state;
     const { iterate, w } = current;
-    model.load(relaxation, main.staysFeasible);
+    model.load(main.staysFeasible);
     this.handOver(main, state);
     this.measureViolation();
     this.earlierViolation = Infinity;
@@ -69,15 +72,12 @@ export class FeasibilityPhase extends Phase {
     this.parameter.floor = Math.max(1e-20, (share * normInf(this.state.current.iterate.lambda)) / 20);
   }
 
-  /** Whether the violation is stationary, has stopped falling, and is too large to be the barrier's doing. */
+  /** Whether the violation has stopped falling, and the multipliers show that it cannot. */
   isStationary(tolerance: number): boolean {
-    const { state, violation } = this;
-    const size = normInf(state.current.iterate.lambda);
+    const { iterate } = this.state.current;
     return (
-      Math.max(state.dualError, state.largestProduct) <= size * tolerance &&
-      violation >= 0.999 * this.earlierViolation &&
-      state.complementarity * this.model.boundCount <= 0.01 * size * violation &&
-      state.primalError <= Math.min(1e-6, 1e-3 * violation) + 1e-9 * violation
+      this.violation >= STOPPED * this.earlierViolation &&
+      provesInfeasible(iterate.problem, iterate, iterate.lambda, tolerance)
     );
   }
 

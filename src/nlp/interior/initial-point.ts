@@ -2,6 +2,7 @@ import { isLinear, type Start } from '../../core/problem.js';
 import { clamp, normInf, violation } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import { CONTROLS } from '../../options/table.js';
+import { magnitudeOf } from '../../verdict/sizes.js';
 import { findDefinedStart } from '../defined-start.js';
 import type { KktSystem } from '../kkt-system.js';
 import { CondensedSystem } from './condensed-system.js';
@@ -37,7 +38,12 @@ export function placeStart(state: BarrierState, start: Start, settings: Settings
   const push = leftAlone ? NUDGE : isLinear(model.problem) ? LINEAR_PUSH : PUSH;
   state.warm = warm;
   state.staysFeasible = false;
-  for (let j = 0; j < n; j++) w[j] = pushInside(start.x[j], model.lower[j], model.upper[j], push);
+  for (let j = 0; j < n; j++) {
+    // A start that is inside its bounds is moved by a share of its own size at most.
+    const isInside = start.x[j] > model.lower[j] && start.x[j] < model.upper[j];
+    const own = isInside ? Math.min(1, magnitudeOf(model.problem, start.x, j) || 1) : 1;
+    w[j] = pushInside(start.x[j], model.lower[j], model.upper[j], push * own);
+  }
   if (!findDefinedStart(iterate)) return false;
 
   for (let i = 0; i < m; i++) {

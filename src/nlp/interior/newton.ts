@@ -1,7 +1,7 @@
 import { InertiaCorrection } from '../inertia-correction.js';
 import type { KktSystem } from '../kkt-system.js';
 import { CondensedSystem } from './condensed-system.js';
-import type { Direction } from './direction.js';
+import type { Direction } from '../predictor-corrector.js';
 import type { BarrierState } from './state.js';
 
 /** A solve whose relative residual stays above this calls for stricter pivoting. */

@@ -1,5 +1,5 @@
 import { normInf } from '../../core/vector.js';
-import type { KktErrors } from '../kkt-errors.js';
+import type { KktErrors } from '../../verdict/kkt-errors.js';
 import { placeElastics } from './initial-point.js';
 import type { Phase } from './phase.js';
 

@@ -8,7 +8,6 @@ import { DirectStep } from './direct-step.js';
 import type { Machinery } from './machinery.js';
 import { Merit } from './merit.js';
 import { NewtonSystem } from './newton.js';
-import { escapeSaddle } from './saddle-escape.js';
 import { Stagnation } from './stagnation.js';
 import { BarrierState } from './state.js';
 import type { StepRecord } from './step.js';
@@ -27,7 +26,6 @@ export class Phase {
   private readonly direct: DirectStep | undefined;
   private cg: CgStep | undefined;
   private cgStepsInARow = 0;
-  private steps = 0;
   private readonly stagnation: Stagnation;
   private forcedDecreases = 0;
 
@@ -57,20 +55,18 @@ export class Phase {
     this.newton?.inertia.reset();
     this.machinery.curvature.reset();
     this.record.trustRadius = this.settings.delta * Math.sqrt(Math.max(1, this.model.problem.n));
-    this.cgStepsInARow = this.steps = this.forcedDecreases = 0;
+    this.cgStepsInARow = this.forcedDecreases = 0;
     this.stagnation.reset();
     this.record.linearProgress = 1;
   }
 
   /** One iteration. Where no step helps, or steps become small, μ is lowered before that counts as the end. */
-  advance(): Advance {
+  advance(resolution: () => number): Advance {
     const { state, parameter } = this;
     parameter.update(this.record.linearProgress);
     this.machinery.curvature.update(state.current.iterate, this.model.weight);
-    if (this.isStagnant()) {
-      if (state.error(0) < 1e-3 && this.forcedDecreases++ < MAX_FORCED_DECREASES && this.escapeSaddle()) return 'moved';
-      if (!this.forceDecrease()) return 'no progress';
-    }
+    if (this.stagnation.observe(state.error(state.mu), state.current.barrier(0), resolution) && !this.forceDecrease())
+      return 'no progress';
     const errorBefore = state.error(state.mu);
     let moved = this.step();
     if (!moved && parameter.free) {
@@ -79,34 +75,10 @@ export class Phase {
     }
     if (!moved && this.forceDecrease()) moved = this.step();
     if (!moved) return 'no progress';
-    this.steps++;
     if (!isSmallStep(state.trial.w, state.current.w, this.settings.xtol)) return 'moved';
     const multipliersMoved = this.settings.xtol < 1e-12 && state.error(state.mu) < errorBefore / 2;
     parameter.free = false;
     return multipliersMoved || (this.model.boundCount > 0 && parameter.lower()) ? 'moved' : 'small step';
-  }
-
-  /** At a stationary point: takes a step of negative curvature, if there is one. */
-  escapeSaddle(): boolean {
-    const { newton, state } = this;
-    const { curvature } = this.machinery;
-    // Once the multipliers have settled, a step that needed no convexification has shown that there is none.
-    if (!newton || !curvature.exact || (this.steps > 3 && newton.inertia.primalShift === 0)) return false;
-    if (!escapeSaddle(state, newton, curvature, this.record)) return false;
-    this.merit.begin();
-    this.parameter.begin();
-    return true;
-  }
-
-  private isStagnant(): boolean {
-    const { state, model } = this;
-    const cost = state.current.barrier(0);
-    const size = Math.max(model.problem.scaling?.objective ?? 1, Math.abs(cost));
-    return this.stagnation.observe(
-      state.error(state.mu),
-      cost,
-      Math.min(0.1 * Math.min(1e-6, this.settings.opttol) * size, 0.01 * Math.abs(cost)),
-    );
   }
 
   /** A barrier problem that cannot be solved is no reason to stop while the next one may be. */

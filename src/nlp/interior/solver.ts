@@ -1,12 +1,13 @@
 import type { Monitor } from '../../core/monitor.js';
-import type { Outcome, Solver } from '../../core/outcome.js';
+import type { Outcome } from '../../core/outcome.js';
 import { allRowsLinear, type Problem, type Start } from '../../core/problem.js';
 import { Code } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
-import { violation } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
+import { NewtonProbe } from '../newton-probe.js';
 import { Progress } from '../progress.js';
 import { RayProbe } from '../ray-probe.js';
+import type { Method } from '../rounds.js';
 import { BarrierProblem } from './barrier-problem.js';
 import { Endgame } from './endgame.js';
 import { FeasibilityPhase } from './feasibility-phase.js';
@@ -18,20 +19,18 @@ import { Switching } from './switching.js';
 
 /** The feasibility phase ends when this share of the violation is left. */
 const RESTORED = 0.01;
-const MAX_ESCAPES = 5;
 
 /** Interior/Direct and Interior/CG: one barrier method, which differs in how it computes a step. */
-export class InteriorSolver implements Solver {
-  private readonly progress: Progress;
+export class InteriorSolver implements Method {
+  readonly progress: Progress;
   private readonly machinery: Machinery;
   private readonly main: Phase;
   private readonly switching: Switching;
   private readonly endgame: Endgame;
   private readonly rayProbe: RayProbe;
   private readonly staysFeasible: boolean;
-  private readonly relaxation: number;
   private feasibility: FeasibilityPhase | undefined;
-  private escapes = 0;
+  private isRestoring = false;
   private violationTarget = Infinity;
 
   constructor(
@@ -39,17 +38,17 @@ export class InteriorSolver implements Solver {
     private readonly settings: Settings,
     algorithm: 'direct' | 'cg',
   ) {
-    const { bar_murule, bar_penaltycons, bar_feasible, feastol, feastol_abs } = settings;
+    const { bar_murule, bar_penaltycons, bar_feasible } = settings;
     const rule = bar_murule !== 'auto' ? bar_murule : algorithm === 'direct' ? 'dampmpc' : 'monotone';
     const model = new BarrierProblem(problem, bar_penaltycons === 'all' ? 'penalized' : 'exact');
     this.machinery = new Machinery(problem, settings, algorithm);
     this.main = new Phase(model, this.machinery, settings, rule);
-    this.progress = new Progress(problem, settings, algorithm);
+    const probe = new NewtonProbe(problem, this.machinery.curvature, this.machinery.newtonMatrix);
+    this.progress = new Progress(problem, settings, algorithm, probe);
     this.switching = new Switching(settings.bar_switchrule);
-    this.endgame = new Endgame(this.main, this.progress, settings);
+    this.endgame = new Endgame(this.main, this.progress);
     this.rayProbe = new RayProbe(problem, this.progress);
     this.staysFeasible = bar_feasible === 'stay' || bar_feasible === 'get_stay';
-    this.relaxation = this.staysFeasible ? 0 : 0.01 * Math.min(1e-6, Math.max(feastol, feastol_abs));
   }
 
   *solve(start: Start, monitor: Monitor): Task<Outcome> {
@@ -60,14 +59,14 @@ export class InteriorSolver implements Solver {
 
     while (code === undefined) {
       yield;
-      const advance = main.advance();
+      const advance = main.advance(() => progress.verdict.resolution(main.state.current.iterate));
       if (advance !== 'no progress') code = this.review(main.record.kind);
       if (code !== undefined) break;
       const far = this.rayProbe.follow(main.state.current.iterate);
       if (far) return progress.finish(Code.Unbounded, far);
       const stuck = advance !== 'moved' || this.isJammed();
       if (!stuck) continue;
-      const mayRestore = this.switching.allowed && !progress.feasible && !this.endgame.optimum;
+      const mayRestore = this.switching.allowed && !progress.feasible && !progress.wasStationary;
       code = mayRestore ? yield* this.restore(RESTORED) : this.stall(advance);
     }
     return this.finish(code);
@@ -77,14 +76,14 @@ export class InteriorSolver implements Solver {
     const { main, progress } = this;
     const { state, model } = main;
     this.machinery.reportTo(monitor);
-    this.escapes = 0;
+    this.isRestoring = false;
     this.violationTarget = Infinity;
     this.switching.reset();
     this.endgame.reset();
-    model.load(this.relaxation, false);
+    model.load(false);
     if (model.form === 'penalized') model.penalty = FIRST_PENALTY;
     const defined = placeStart(state, start, this.settings);
-    progress.begin(state.current.iterate, monitor);
+    progress.begin(state.current.iterate, state.warm, monitor);
     if (!defined) return progress.limit() ?? Code.EvaluationError;
     if (!start.lambda && this.settings.bar_initpt !== 'no') this.estimateMultipliers();
     main.begin();
@@ -99,22 +98,17 @@ export class InteriorSolver implements Solver {
   }
 
   private breaksConstantRow(): boolean {
-    const { rowLower, rowUpper, scaling } = this.problem;
-    const { constraints } = this.main.state.current.iterate;
-    const { feastol, feastol_abs } = this.settings;
-    return this.main.model.dropped.some((dropped, i) => {
-      if (!dropped) return false;
-      const scale = scaling?.rows[i] ?? 1;
-      const tolerance = Math.max(feastol * Math.max(scale, Math.abs(constraints[i])), feastol_abs * scale);
-      return violation(constraints[i], rowLower[i], rowUpper[i]) > tolerance;
-    });
+    const { feasibility } = this.progress.verdict;
+    const { model, state } = this.main;
+    feasibility.begin();
+    return model.dropped.some((dropped, i) => dropped && feasibility.rowExcess(state.current.iterate, i) > 1);
   }
 
   /** Records the optimality phase's point, and says whether to stop there. */
   private review(step: string): Code | undefined {
-    const code = this.endgame.review(this.record(this.main, step));
-    if (code !== Code.Optimal || this.progress.limit() !== undefined || !this.escapeSaddle(this.main)) return code;
-    return this.review('curvature');
+    const code = this.record(this.main, step);
+    if (code === undefined) this.endgame.review();
+    return code;
   }
 
   private record({ state, record }: Phase, step: string): Code | undefined {
@@ -132,39 +126,37 @@ export class InteriorSolver implements Solver {
 
   private isJammed(): boolean {
     const { main, progress } = this;
-    if (main.model.form === 'penalized' && !progress.feasible && !steerPenalty(main, progress.errors)) return true;
+    if (main.model.form === 'penalized' && !steerPenalty(main, progress.errors)) return true;
     return this.switching.isJammed(main, progress.feasible);
-  }
-
-  private escapeSaddle(phase: Phase): boolean {
-    return this.escapes++ < MAX_ESCAPES && phase.escapeSaddle();
   }
 
   /** Runs the feasibility phase until the violation has shrunk to this share, or cannot shrink. */
   private *restore(share: number): Task<Code | undefined> {
     const { main, progress, settings } = this;
     const phase = (this.feasibility ??= new FeasibilityPhase(main.state, this.machinery, settings));
-    phase.enter(this.relaxation);
+    phase.enter();
+    this.isRestoring = true;
     // Each visit must get further than the last, or the two phases could undo each other for ever.
     const target = share * Math.min(phase.violation, this.violationTarget);
     if (share > 0) this.violationTarget = target;
     for (;;) {
       yield;
-      const advance = phase.advance();
+      const advance = phase.advance(() => 1e-7 * phase.state.current.barrier(0));
       phase.observe(settings.infeastol);
       const code = advance === 'no progress' ? progress.limit() : this.record(phase, 'feasibility');
-      if (code !== undefined && code !== Code.Optimal) return code;
+      if (code !== undefined) return code;
       const stationary = phase.isStationary(settings.infeastol * (advance === 'moved' ? 1 : 100));
       const goesOn = advance === 'moved' && !stationary;
       const wantsInterior = share === 0 && this.staysFeasible && !phase.state.staysFeasible && goesOn;
       if (progress.feasible ? !wantsInterior : phase.violation <= target) break;
-      if (!goesOn && !this.escapeSaddle(phase)) return stationary ? Code.Infeasible : this.stall(advance);
+      if (!goesOn) return stationary ? Code.Infeasible : this.stall(advance);
     }
     phase.leave();
+    this.isRestoring = false;
     this.estimateMultipliers();
     main.begin();
     this.switching.reset();
-    return this.endgame.isSolvedByFeasibility() ? Code.Optimal : undefined;
+    return undefined;
   }
 
   private stall(advance: Advance): Code {
@@ -172,9 +164,7 @@ export class InteriorSolver implements Solver {
   }
 
   private finish(code: Code): Outcome {
-    const { optimum } = this.endgame;
-    if (optimum && code !== Code.Unbounded) return optimum;
-    const phase = code === Code.Infeasible && this.progress.iteration > 0 ? this.feasibility : undefined;
+    const phase = this.isRestoring ? this.feasibility : undefined;
     return this.progress.finish(code, (phase ?? this.main).state.current.iterate);
   }
 }

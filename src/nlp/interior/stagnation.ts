@@ -15,13 +15,13 @@ export class Stagnation {
   }
 
   /** Takes note of an iterate. `resolution` is the least change of the objective that matters. */
-  observe(error: number, objective: number, resolution: number): boolean {
+  observe(error: number, objective: number, resolution: () => number): boolean {
     this.leastError = Math.min(this.leastError, error);
     this.lowest = Math.min(this.lowest, objective);
 
     if (++this.count < this.window) return false;
     const stagnant =
-      this.leastError > 0.9 * this.earlierError && Math.abs(this.earlierLowest - this.lowest) <= resolution;
+      this.leastError > 0.9 * this.earlierError && Math.abs(this.earlierLowest - this.lowest) <= resolution();
     this.nextWindow();
     return stagnant;
   }

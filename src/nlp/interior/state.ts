@@ -1,7 +1,7 @@
 import { allFinite, clamp } from '../../core/vector.js';
 import { BarrierPoint } from './barrier-point.js';
 import { DAMPING, type BarrierProblem } from './barrier-problem.js';
-import type { Direction } from './direction.js';
+import { addPairCurvature, type Direction } from '../predictor-corrector.js';
 
 /** How far gap·z may stray from μ, as a factor (Wächter and Biegler 2006, equation 16). */
 const MULTIPLIER_RANGE = 1e10;
@@ -81,8 +81,8 @@ export class BarrierState {
 
   /** out = the diagonal that the barrier terms (Σ) and the elastic ones add to the Hessian. */
   barrierHessian(out: Float64Array): void {
-    const { boundCount, index, form, elasticStart, penalty } = this.model;
-    const { gap, z, iterate } = this.current;
+    const { form, elasticStart, penalty } = this.model;
+    const { iterate } = this.current;
     out.fill(0);
     if (form === 'feasibility') {
       out.fill(penalty, elasticStart);
@@ -90,7 +90,7 @@ export class BarrierState {
       const proximity = Math.min(Math.sqrt(this.mu), this.dualError + this.mu);
       for (let j = 0; j < iterate.x.length; j++) out[j] = proximity / Math.max(1, iterate.x[j] ** 2);
     }
-    for (let k = 0; k < boundCount; k++) out[index[k]] += z[k] / gap[k];
+    addPairCurvature(this.model, this.current, out);
   }
 
   /** The derivative of the barrier function along dw. */

@@ -4,7 +4,7 @@ import type { BarrierState } from './state.js';
 
 /** What the last step did. */
 export interface StepRecord {
-  kind: 'direct' | 'cg' | 'curvature';
+  kind: 'direct' | 'cg';
   /** ‖Δx‖₂ */
   norm: number;
   /** The share of the infeasibility that the step removes from the linearised equations. */

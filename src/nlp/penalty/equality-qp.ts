@@ -1,5 +1,4 @@
 import { createMonitor, type Monitor } from '../../core/monitor.js';
-import { createRandom } from '../../core/random.js';
 import { addTransposed, multiply } from '../../core/sparse.js';
 import { addScaled, clamp, scale } from '../../core/vector.js';
 import { InertiaCorrection } from '../inertia-correction.js';
@@ -124,17 +123,6 @@ export class EqualityQp implements CgSubproblem {
     // CG drifts off the rows, most of all where they are dependent and the projections regularised.
     if (reached && rowWork.length > 0) this.meetRows(d);
     return reached && exit === 'converged';
-  }
-
-  /** Looks for a direction of negative curvature on the working set: CG meets one if a random gradient leads to it. */
-  findNegativeCurvature(d: Float64Array): boolean {
-    const { gradient, model } = this;
-    const random = createRandom(1);
-    for (let j = 0; j < d.length; j++) gradient[j] = (random() - 0.5) / model.unit[j];
-    this.radius = 1e50;
-    this.preconditioner = this.plain;
-    const limit = Math.min(PLAIN_ITERATIONS, cgIterationLimit(this.maxcgit, d.length));
-    return this.cg.solve(this, gradient, d.fill(0), TIGHT, limit, this.monitor) === 'negative curvature';
   }
 
   /** out = d + the shortest step that cancels the error of the held rows. */

@@ -1,6 +1,6 @@
 import type { Monitor } from '../../core/monitor.js';
 import { createRandom } from '../../core/random.js';
-import { clamp, scale, violation } from '../../core/vector.js';
+import { clamp, violation } from '../../core/vector.js';
 import type { EqualityQp } from './equality-qp.js';
 import type { Merit } from './merit.js';
 import type { PenaltyModel, Step } from './model.js';
@@ -9,7 +9,6 @@ import { Side } from './working-set.js';
 /** Relative to each variable's size. */
 const LONGEST_MOVE = 0.1;
 const LONGEST_JUMP = 100;
-const SHORTENINGS = 4;
 
 /** Ways out of the stationary points that are no answer. Each leaves the point to go on from in `merit.trial`. */
 export class Escape {
@@ -21,27 +20,6 @@ export class Escape {
     private readonly eqp: EqualityQp,
   ) {
     this.step = { d: new Float64Array(model.problem.n), lambda: model.iterate.lambda };
-  }
-
-  /** From a KKT point, along a direction of negative curvature that keeps the active constraints. */
-  fromSaddle(monitor: Monitor): boolean {
-    const { model, eqp, step } = this;
-    const { iterate, curvature } = model;
-    if (!curvature.exact) return false;
-    curvature.update(iterate, 1);
-    eqp.set.guess(iterate, iterate.constraints);
-    eqp.begin(monitor);
-    if (!eqp.factorize() || !eqp.findNegativeCurvature(step.d)) return false;
-    const leastDecrease = 1e-8 * Math.max(1, Math.abs(iterate.objective));
-    const direction = step.d.slice();
-    scale(direction, LONGEST_MOVE / model.radiusOf(direction));
-    model.confine(Infinity);
-    for (let attempt = 0; attempt < 2 * SHORTENINGS; attempt++) {
-      for (let j = 0; j < direction.length; j++) step.d[j] = clamp(direction[j], model.boxLower[j], model.boxUpper[j]);
-      if (model.decrease(step.d) > leastDecrease && this.merit.judge(step) >= 0.25) return true;
-      scale(direction, attempt % 2 === 0 ? -1 : 0.25);
-    }
-    return false;
   }
 
   /** Meets the violated rows' linearisation at the expense of the others, whose kinks can trap the ℓ1 norm. */

@@ -9,7 +9,9 @@ import type { Settings } from '../../options/settings.js';
 import { createCurvature } from '../curvature/create.js';
 import { findDefinedStart } from '../defined-start.js';
 import { Iterate } from '../iterate.js';
+import { NewtonProbe } from '../newton-probe.js';
 import { isSmallStep, Progress, type StepReport } from '../progress.js';
+import type { Method } from '../rounds.js';
 import { EqualityQp } from './equality-qp.js';
 import { Escape } from './escape.js';
 import { Merit } from './merit.js';
@@ -20,7 +22,6 @@ import { Steering } from './steering.js';
 const ON_BOUND = 1e-7;
 /** Iterations in a row that improve nothing, after which the search is given up. */
 const PATIENCE = 40;
-const MOST_SADDLES = 3;
 /** Ends that another start may avoid. */
 const STUCK: readonly Code[] = [
   Code.Infeasible,
@@ -41,13 +42,13 @@ function isBetter(second: Outcome, first: Outcome): boolean {
 }
 
 /** What SQP and the Active Set method have in common: the iterate, the penalty function and the ways to stop. */
-export abstract class PenaltySearch {
+export abstract class PenaltySearch implements Method {
   protected readonly iterate: Iterate;
   protected readonly model: PenaltyModel;
   protected readonly steering: Steering;
   protected readonly merit: Merit;
   protected readonly eqp: EqualityQp;
-  protected readonly progress: Progress;
+  readonly progress: Progress;
   protected monitor = createMonitor();
 
   private readonly escape: Escape;
@@ -68,7 +69,7 @@ export abstract class PenaltySearch {
     this.merit = new Merit(this.model, settings, (d, error, out) => this.correct(d, error, out));
     this.eqp = new EqualityQp(this.model, settings.maxcgit);
     this.escape = new Escape(this.model, this.merit, this.eqp);
-    this.progress = new Progress(problem, settings, algorithm);
+    this.progress = new Progress(problem, settings, algorithm, new NewtonProbe(problem, this.model.curvature));
     this.reducedGradient = new Float64Array(problem.n);
   }
 
@@ -88,8 +89,7 @@ export abstract class PenaltySearch {
     let outcome = yield* this.descendFrom('start');
     if (start.z || this.settings.convex === 'yes') return outcome;
     outcome = yield* this.retryIfStuck(outcome, () => escape.ontoViolatedRows(monitor));
-    outcome = yield* this.retryIfStuck(outcome, () => escape.nearStart(start.x));
-    return yield* this.leaveSaddles(outcome);
+    return yield* this.retryIfStuck(outcome, () => escape.nearStart(start.x));
   }
 
   /** The radius that the hardest row needs on its own to be met, by its linearisation. */
@@ -179,7 +179,7 @@ export abstract class PenaltySearch {
     if (start.lambda && allFinite(start.lambda)) this.takeMultipliers(start.lambda);
     if (start.z && allFinite(start.z)) iterate.z.set(start.z);
     const defined = findDefinedStart(iterate);
-    this.progress.begin(iterate, monitor);
+    this.progress.begin(iterate, start.z !== undefined, monitor);
     return defined;
   }
 
@@ -191,19 +191,6 @@ export abstract class PenaltySearch {
     this.iterate.lambda.fill(0);
     const second = yield* this.descendFrom('restart');
     return isBetter(second, outcome) ? second : outcome;
-  }
-
-  private *leaveSaddles(first: Outcome): Task<Outcome> {
-    let outcome = first;
-    for (let saddles = 0; saddles < MOST_SADDLES && outcome.code === Code.Optimal; saddles++) {
-      if (this.progress.limit() !== undefined || !this.escape.fromSaddle(this.monitor)) break;
-      this.advance('curvature');
-      const next = yield* this.descendFrom('curvature');
-      const lower = next.code === Code.Optimal && next.objective < outcome.objective;
-      if (!lower && next.code !== Code.Unbounded) break;
-      outcome = next;
-    }
-    return outcome;
   }
 
   private *descendFrom(kind: string): Task<Outcome> {
@@ -236,8 +223,6 @@ export abstract class PenaltySearch {
     const { reducedGradient, iterate } = this;
     const { lower, upper } = this.problem;
     const { x, z } = iterate;
-    // Where the objective is flat, any feasible point is optimal, whatever multipliers led to it.
-    if (normInf(iterate.gradient) === 0 && this.progress.errors.isFeasibleForUser(iterate)) iterate.lambda.fill(0);
     iterate.lagrangianGradient(reducedGradient);
     const slack = this.settings.opttol * Math.max(this.progress.errors.objectiveScale, Math.abs(iterate.objective));
     for (let j = 0; j < x.length; j++) {

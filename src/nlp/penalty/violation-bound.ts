@@ -1,6 +1,6 @@
-import { Degree } from '../../core/problem.js';
 import { addTransposed } from '../../core/sparse.js';
 import { clamp, violation } from '../../core/vector.js';
+import { dentAllowed, provesInfeasible } from '../../verdict/infeasibility.js';
 import type { PenaltyModel } from './model.js';
 
 /**
@@ -44,30 +44,7 @@ export class ViolationBound {
 
   /** Whether the iterate is a stationary point of the violation, so that no step of x's own size would dent it. */
   isStationary(tolerance: number): boolean {
-    const { slope, model } = this;
-    const { lower, upper } = model.problem;
-    const { x } = model.iterate;
-    let steepest = 0;
-    let decrease = this.rowGap;
-    for (let j = 0; j < slope.length; j++) {
-      const room = slope[j] > 0 ? x[j] - lower[j] : upper[j] - x[j];
-      steepest = Math.max(steepest, Math.abs(slope[j]) * Math.min(1, room));
-      decrease += Math.abs(slope[j]) * Math.min(Math.max(1, Math.abs(x[j])), room);
-    }
-    return steepest <= tolerance * this.slopeScale() && decrease <= Math.min(0.1, 1e5 * tolerance) * model.violation;
-  }
-
-  /** A linear row with tiny coefficients has a tiny slope everywhere, which must not pass for none. */
-  private slopeScale(): number {
-    const { y, model } = this;
-    const { rowDegree, jacobianPattern } = model.problem;
-    let largest = 0;
-    for (let i = 0; i < y.length; i++) {
-      if (rowDegree[i] !== Degree.Linear) largest = Math.max(largest, Math.abs(y[i]));
-      for (let k = jacobianPattern.start[i]; k < jacobianPattern.start[i + 1]; k++) {
-        largest = Math.max(largest, Math.abs(y[i] * model.iterate.jacobian[k]));
-      }
-    }
-    return largest;
+    const { problem, iterate, violation } = this.model;
+    return this.rowGap <= dentAllowed(tolerance) * violation && provesInfeasible(problem, iterate, this.y, tolerance);
   }
 }

@@ -4,6 +4,7 @@ import type { Task } from '../../core/task.js';
 import { addScaled, allFinite, clamp } from '../../core/vector.js';
 import type { PenaltyModel, Step } from '../penalty/model.js';
 import { Side, type WorkingSet } from '../penalty/working-set.js';
+import { addPairCurvature, Direction } from '../predictor-corrector.js';
 import { BoundPairs } from './bound-pairs.js';
 import type { NewtonSystem } from './newton-system.js';
 
@@ -14,6 +15,11 @@ const ACCURACY = 1e-8;
 const NONCONVEX_ACCURACY = 1e-4;
 /** How far into its interval a variable starts. */
 const PUSH = 0.1;
+/** The share of the way to the boundary that a step goes; more once the predictor is nearly whole. */
+const BOUNDARY_FRACTION = { far: 0.99, near: 0.9995 };
+const NEARLY_WHOLE = 0.9;
+/** The least σ, which is larger while negative curvature keeps the point from settling. */
+const LEAST_SIGMA = { convex: 1e-6, nonconvex: 0.2 };
 
 /**
  * Solves the QP from nothing by Mehrotra's predictor-corrector method, at a cost that hardly depends on how many
@@ -24,7 +30,7 @@ const PUSH = 0.1;
 export class PathFollowing {
   private readonly pairs: BoundPairs;
   private readonly w: Float64Array;
-  private readonly direction: Float64Array;
+  private readonly direction: Direction;
   /** The gradient of the Lagrangian without the bounds' multipliers. */
   private readonly gradient: Float64Array;
   private readonly diagonal: Float64Array;
@@ -41,7 +47,7 @@ export class PathFollowing {
     const size = n + 3 * m;
     this.pairs = new BoundPairs(2 * n + 4 * m);
     this.w = new Float64Array(size);
-    this.direction = new Float64Array(size);
+    this.direction = new Direction(this.pairs, size, 0);
     this.gradient = new Float64Array(size);
     this.diagonal = new Float64Array(size);
     this.force = new Float64Array(size);
@@ -52,17 +58,17 @@ export class PathFollowing {
 
   /** Writes a local solution, or the last point on the way to one, and the constraints that are active there. */
   *solve(step: Step, set: WorkingSet): Task<void> {
-    const { pairs, system } = this;
+    const { pairs, system, direction } = this;
     this.start(step);
     let residualShare = 1;
-    for (let iteration = 0; iteration < MOST_ITERATIONS && pairs.count > 0; iteration++) {
+    for (let iteration = 0; iteration < MOST_ITERATIONS && pairs.boundCount > 0; iteration++) {
       if (interruption(system.kkt.monitor, false) !== undefined || !this.factorize(step, iteration)) break;
-      this.findDirection(0, 0);
-      if (!allFinite(this.solution)) break;
-      const affineLength = pairs.longestStep();
-      this.findDirection(this.nextTarget(affineLength), affineLength);
-      if (!allFinite(this.solution)) break;
-      const length = Math.min(1, (affineLength > 0.9 ? 0.9995 : 0.99) * pairs.longestStep(2));
+      pairs.target.fill(0);
+      if (!this.findDirection()) break;
+      const affineLength = direction.length(1);
+      direction.aimCorrector(this.nextTarget(affineLength), affineLength, pairs.target);
+      if (!this.findDirection()) break;
+      const length = direction.length(affineLength > NEARLY_WHOLE ? BOUNDARY_FRACTION.near : BOUNDARY_FRACTION.far);
       this.advance(step, length);
       residualShare *= 1 - length;
       if (length < 1e-10 || (residualShare < 1e-6 && this.isAccurate(step))) break;
@@ -75,7 +81,7 @@ export class PathFollowing {
     const { model } = this;
     const noise = 1e-18 * Math.max(1, Math.abs(model.iterate.objective)) + 1e-15 * model.penalty * model.violation;
     return (
-      this.pairs.gapAfter(0) <=
+      this.pairs.dualityGap() <=
       Math.max((this.system.shift > 0 ? NONCONVEX_ACCURACY : ACCURACY) * Math.abs(model.decrease(d)), noise)
     );
   }
@@ -87,7 +93,7 @@ export class PathFollowing {
     const { boxLower, boxUpper } = model;
     const { kkt } = this.system;
     const { d } = step;
-    pairs.count = 0;
+    pairs.boundCount = 0;
     w.fill(0);
     step.lambda.fill(0);
     for (let j = 0; j < n; j++) {
@@ -103,6 +109,7 @@ export class PathFollowing {
     for (let i = 0; i < m; i++) mu = Math.max(mu, model.penalty * Math.abs(this.startSlack(i)));
     for (let i = 0; i < m; i++) if (!kkt.masked[n + i]) this.startElastics(i, mu / model.penalty);
     pairs.centre(mu);
+    for (const part of [this.direction.w, this.direction.z]) part.fill(0);
     this.system.assemble();
   }
 
@@ -139,7 +146,7 @@ export class PathFollowing {
     const { kkt } = this.system;
     model.lagrangianGradient(step, gradient);
     multiply(jacobianPattern, model.iterate.jacobian, step.d, rowResidual);
-    this.pairs.writeDiagonal(diagonal);
+    addPairCurvature(this.pairs, this.pairs, diagonal.fill(0));
     for (let j = 0; j < n; j++) this.system.diagonal[j] = diagonal[j];
     for (let i = 0; i < m; i++) {
       gradient[n + i] = -step.lambda[i];
@@ -155,12 +162,13 @@ export class PathFollowing {
     return this.system.factorize(iteration % 3 === 0 ? 0 : this.system.shift / 4);
   }
 
-  /** The Newton direction towards products of size `target`, with this share of the last direction's second order. */
-  private findDirection(target: number, secondOrder: number): void {
-    const { force, diagonal, direction, rhs, solution, pairs } = this;
+  /** The Newton direction towards the pairs' targets; false if there is none. */
+  private findDirection(): boolean {
+    const { force, diagonal, rhs, solution, pairs } = this;
+    const direction = this.direction.w;
     const { n, m } = this.model.problem;
     for (let k = 0; k < force.length; k++) force[k] = -this.gradient[k];
-    pairs.addForce(target, secondOrder, force);
+    pairs.addForce(force);
     for (let j = 0; j < n; j++) rhs[j] = force[j];
     for (let i = 0; i < m; i++) {
       rhs[n + i] = -this.rowResidual[i];
@@ -173,22 +181,22 @@ export class PathFollowing {
         direction[k] = diagonal[k] > 0 ? (force[k] + solution[n + i]) / diagonal[k] : 0;
       }
     }
-    pairs.follow(direction);
+    this.direction.complete(pairs, pairs.target);
+    return allFinite(solution);
   }
 
-  /** Mehrotra's rule, held back while negative curvature keeps the point from settling. */
   private nextTarget(affineLength: number): number {
     const { pairs } = this;
-    const gap = pairs.gapAfter(0);
-    const share = (pairs.gapAfter(affineLength) / gap) ** 3;
-    return (clamp(share, this.system.shift > 0 ? 0.2 : 1e-6, 1) * gap) / pairs.count;
+    const mean = pairs.dualityGap() / pairs.boundCount;
+    const least = this.system.shift > 0 ? LEAST_SIGMA.nonconvex : LEAST_SIGMA.convex;
+    return Math.max(least, this.direction.centering(pairs, mean, affineLength, affineLength)) * mean;
   }
 
   private advance({ d, lambda }: Step, length: number): void {
     const { w } = this;
     const { boxLower, boxUpper } = this.model;
-    addScaled(w, length, this.direction);
-    this.pairs.advance(length);
+    addScaled(w, length, this.direction.w);
+    this.pairs.advance(this.direction, length);
     for (let j = 0; j < d.length; j++) d[j] = clamp(w[j], boxLower[j], boxUpper[j]);
     for (let i = 0; i < lambda.length; i++) lambda[i] += length * this.solution[d.length + i];
   }
@@ -199,14 +207,13 @@ export class PathFollowing {
     const { masked } = this.system.kkt;
     for (let j = 0; j < n; j++) variables[j] = masked[j] ? Side.Lower : Side.Free;
     for (let i = 0; i < m; i++) rows[i] = rowLower[i] === rowUpper[i] && !masked[n + i] ? Side.Lower : Side.Free;
-    for (let k = 0; k < pairs.count; k++) {
+    for (let k = 0; k < pairs.boundCount; k++) {
       const index = pairs.index[k];
-      const side = pairs.side[k];
-      const active = pairs.isActive(k);
+      const side = -pairs.sign[k];
+      const active = pairs.isActive(k, this.direction);
       if (index < n && active) variables[index] = side;
       else if (index >= n && index < n + m && active) rows[index - n] = side;
-      else if (index >= n + m && !active && pairs.dual[k] < 0.01 * this.model.penalty)
-        rows[(index - n) % m] = -2 * side;
+      else if (index >= n + m && !active && pairs.z[k] < 0.01 * this.model.penalty) rows[(index - n) % m] = -2 * side;
     }
   }
 }

@@ -1,10 +1,10 @@
-import type { Solver } from '../../core/outcome.js';
 import type { Problem } from '../../core/problem.js';
 import { Code } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
 import type { Settings } from '../../options/settings.js';
 import { ACCEPTABLE } from '../penalty/merit.js';
 import { PenaltySearch } from '../penalty/search.js';
+import type { Method } from '../rounds.js';
 import { QpSolver } from './qp.js';
 
 /** With true curvature the first step may be Newton's own, which no scaling of the model can spoil. */
@@ -13,7 +13,7 @@ const BACKTRACKS = [0.5, 0.2, 0.08];
 const LARGEST_RADIUS = 1e8;
 
 /** Fletcher's Sℓ1QP method: each step minimises a quadratic model of the ℓ1 penalty function in a box. */
-class Sqp extends PenaltySearch implements Solver {
+class Sqp extends PenaltySearch {
   private readonly qp: QpSolver;
   private radius = 1;
 
@@ -90,6 +90,6 @@ class Sqp extends PenaltySearch implements Solver {
   }
 }
 
-export function createSqp(problem: Problem, settings: Settings): Solver {
+export function createSqp(problem: Problem, settings: Settings): Method {
   return new Sqp(problem, settings);
 }

@@ -64,7 +64,7 @@ export class Activity {
     this.slack = room - least;
     this.freeRoom = room - fixed;
     this.redundant = most <= room || this.freeCount === 0;
-    return this.unboundedCount > 0 || !this.reduction.exceeds(-this.slack, size);
+    return this.unboundedCount > 0 || !this.reduction.exceeds(row, -this.slack, size);
   }
 
   /** Whether the side just measured holds only with each variable at a bound. */

@@ -84,14 +84,14 @@ function merge(reduction: Reduction, row: number, kept: number, ratio: number): 
   let upper = (ratio > 0 ? rowUpper[row] : rowLower[row]) / ratio + offset;
   if (lower > rowLower[kept]) {
     const gap = rowUpper[kept] - lower;
-    if (reduction.exceeds(-gap * Math.abs(ratio), Math.abs(lower * ratio))) return false;
+    if (reduction.exceeds(row, -gap * Math.abs(ratio), Math.abs(lower * ratio))) return false;
     if (gap <= ROUNDING * Math.abs(lower)) lower = rowUpper[kept];
     rowLower[kept] = lower;
     trail.rowBound(row, kept, -1, ratio);
   }
   if (upper < rowUpper[kept]) {
     const gap = upper - rowLower[kept];
-    if (reduction.exceeds(-gap * Math.abs(ratio), Math.abs(upper * ratio))) return false;
+    if (reduction.exceeds(row, -gap * Math.abs(ratio), Math.abs(upper * ratio))) return false;
     if (gap <= ROUNDING * Math.abs(upper)) upper = rowLower[kept];
     rowUpper[kept] = upper;
     trail.rowBound(row, kept, 1, ratio);

@@ -1,5 +1,7 @@
 import type { Point, Problem, Start } from '../../core/problem.js';
 import { addTransposed } from '../../core/sparse.js';
+import type { Settings } from '../../options/settings.js';
+import { CONTROLS } from '../../options/table.js';
 import type { Transform } from '../transform.js';
 import { Reduction, type Conflict } from './reduction.js';
 import { gather, restrict, scatter } from './restriction.js';
@@ -18,9 +20,14 @@ export interface Presolved extends Transform {
   refresh(): boolean;
 }
 
+/** Presolve must not call infeasible what a loosened `feastol` lets pass. */
+export function presolveTolerance({ presolve_tol, feastol, feastol_abs }: Settings): number {
+  return Math.max(presolve_tol, feastol > CONTROLS.feastol.default ? feastol : 0, feastol_abs);
+}
+
 /**
  * Removes fixed variables and the rows that are empty, redundant, duplicates or only bounds.
- * A row that misses its bounds by less than `tolerance`, relatively, is removed rather than reported.
+ * A row that misses its bounds by less than `tolerance` of its slope is removed rather than reported.
  */
 export function presolve(problem: Problem, { tolerance }: { tolerance: number }): Presolved | Conflict {
   const reduction = new Reduction(problem, tolerance);

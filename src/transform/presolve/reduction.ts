@@ -1,5 +1,6 @@
 import type { Problem } from '../../core/problem.js';
 import { Code } from '../../core/status.js';
+import { allowance } from '../../verdict/feasibility.js';
 import { LinearRows } from './linear-rows.js';
 import { RowQueue } from './row-queue.js';
 import { Trail } from './trail.js';
@@ -66,9 +67,23 @@ export class Reduction implements Box {
     return rowConflict(this.uncross(this.rowLower, this.rowUpper));
   }
 
-  /** Whether missing a bound by `excess` is more than the tolerance allows among terms of this size. */
-  exceeds(excess: number, size: number): boolean {
-    return excess > this.tolerance * Math.max(1, size);
+  /** Whether a row misses its bound by more than the verdict would allow it among terms of this size. */
+  exceeds(row: number, excess: number, terms: number): boolean {
+    return excess > 0 && excess > allowance(this.tolerance, this.slopeOf(row), terms);
+  }
+
+  /** As in the verdict, a fixed or integer variable's big M is no slope. */
+  private slopeOf(row: number): number {
+    const { start, column, coefficient, known } = this.rows;
+    const { lower, upper, integer } = this.problem;
+    let [slope, constantSlope] = [0, 0];
+    for (let k = start[row]; known[row] && k < start[row + 1]; k++) {
+      const j = column[k];
+      if (lower[j] < upper[j] && !integer[j])
+        slope = Math.max(slope, Math.abs(coefficient[k]) * Math.min(1, upper[j] - lower[j]));
+      else constantSlope = Math.max(constantSlope, Math.abs(coefficient[k]));
+    }
+    return slope || Math.min(1, constantSlope || 1);
   }
 
   private roundIntegerBounds(): void {
@@ -85,7 +100,11 @@ export class Reduction implements Box {
   private uncross(lower: Float64Array, upper: Float64Array): number {
     for (let i = 0; i < lower.length; i++) {
       if (lower[i] < upper[i]) continue;
-      if (!Number.isFinite(lower[i] + upper[i]) || this.exceeds(lower[i] - upper[i], 1)) return i;
+      if (
+        !Number.isFinite(lower[i] + upper[i]) ||
+        lower[i] - upper[i] > allowance(this.tolerance, 1, Math.abs(lower[i]))
+      )
+        return i;
       lower[i] = upper[i] = (lower[i] + upper[i]) / 2;
     }
     return -1;

@@ -29,6 +29,7 @@ export function restrict(problem: Problem, variables: Int32Array, rows: Int32Arr
   };
   if (n === problem.n && m === problem.m) return { ...problem, ...bounds };
 
+  const factors = problem.scalingFactors;
   const variablePlace = placesOf(variables, problem.n);
   const rowPlace = placesOf(rows, problem.m);
   const jacobian = restrictPattern(problem.jacobianPattern, rows, variablePlace);
@@ -42,6 +43,11 @@ export function restrict(problem: Problem, variables: Int32Array, rows: Int32Arr
     n,
     m,
     integer: gather(problem.integer, variables, new Uint8Array(n)),
+    scalingFactors: factors && {
+      objective: factors.objective,
+      variables: factors.variables && gather(factors.variables, variables, new Float64Array(n)),
+      rows: factors.rows && gather(factors.rows, rows, new Float64Array(m)),
+    },
     rowDegree: gather(problem.rowDegree, rows, new Uint8Array(m)),
     complements: problem.complements.map((pair) => ({
       row: rowPlace[pair.row],

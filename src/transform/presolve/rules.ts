@@ -83,7 +83,8 @@ function dropIdleRows(reduction: Reduction): number {
     else if (isConstant(reduction, row)) {
       values ??= valuesWithinBounds(reduction);
       if (!Number.isFinite(values[row])) continue;
-      if (reduction.exceeds(violation(values[row], rowLower[row], rowUpper[row]), Math.abs(values[row]))) return row;
+      if (reduction.exceeds(row, violation(values[row], rowLower[row], rowUpper[row]), Math.abs(values[row])))
+        return row;
       dropped[row] = 1;
     }
   }

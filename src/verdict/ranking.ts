@@ -19,3 +19,16 @@ export function outranks(result: Ranked, other: Ranked | undefined, maximize: bo
   if (result.feasible) return maximize ? result.objective > other.objective : result.objective < other.objective;
   return result.feasibilityError < other.feasibilityError || Number.isNaN(other.feasibilityError);
 }
+
+const LIMITS = [
+  [Code.IterationLimit, Code.IterationLimitFeasible],
+  [Code.TimeLimit, Code.TimeLimitFeasible],
+  [Code.EvaluationLimit, Code.EvaluationLimitFeasible],
+] as const;
+
+/** The code of the same ending at a point whose feasibility is the other way. */
+export function withFeasibility(code: Code, feasible: boolean): Code {
+  const limit = LIMITS.find((codes) => codes[0] === code || codes[1] === code);
+  if (limit) return limit[feasible ? 1 : 0];
+  return code <= Code.LpSolverError ? code : Code.InfeasibleNoProgress;
+}

@@ -1,0 +1,128 @@
+import type { Problem } from '../core/problem.js';
+import { createRandom } from '../core/random.js';
+import { clamp, normInf, scale, violation } from '../core/vector.js';
+import { objectiveNoise } from '../verdict/sizes.js';
+import { Iterate } from './iterate.js';
+import type { NewtonProbe } from './newton-probe.js';
+
+/** The moves that are tried, in the variables' units. */
+const LENGTHS = [0.5, 0.1, 0.02, 0.004, 0.0008];
+const INVERSE_ITERATIONS = 10;
+/** A shift below this stands for curvature that is 0 rather than negative. */
+const CLEARLY_NEGATIVE = 1e-7;
+const SHIFT_HALVINGS = 3;
+const MOST_CORRECTIONS = 5;
+/** A trial point must come this near to the rows, as a share of its length. */
+const ON_ROWS = 1e-7;
+/** A fall of the squared violation counts from this share on. */
+const LEAST_MENDING = 1e-6;
+
+/**
+ * Leaves a stationary point that is no minimum, for every method alike. Inverse iteration on the Newton equations finds
+ * the direction of least curvature along the constraints. Only the functions' own values decide whether it leads down,
+ * so the saddle of xyz at 0, which has no curvature at all, is left too.
+ */
+export class SaddleEscape {
+  private readonly trial: Iterate;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly probe: NewtonProbe,
+  ) {
+    this.trial = new Iterate(problem);
+  }
+
+  /**
+   * A feasible point below the one at which the probe has just taken its step, if there is one nearby. After a crawl,
+   * as towards the inflection of x³, the step's own direction is tried.
+   */
+  below(at: Iterate, gap: number, crawled: boolean): Float64Array | undefined {
+    const { probe, problem } = this;
+    const direction = probe.mayBeSaddle ? this.leastCurved() : crawled && probe.d.slice();
+    if (!direction) return undefined;
+    const pricedViolation = ({ constraints }: Iterate): number =>
+      this.violations(constraints).reduce((sum, excess, i) => sum + 2 * Math.abs(at.lambda[i] * excess), 0);
+    const target = at.objective - 2 * gap - pricedViolation(at) - 100 * objectiveNoise(problem, at);
+    return this.search(at, direction, (trial, length) => {
+      return this.correct(at, length) && trial.objective + pricedViolation(trial) < target;
+    });
+  }
+
+  /** A point with less violation than one at which that is stationary, as it is at 0 for x² = 1. */
+  nearerToFeasible(at: Iterate): Float64Array | undefined {
+    const squared = ({ constraints }: Iterate): number =>
+      this.violations(constraints).reduce((sum, v) => sum + v * v, 0);
+    at.lambda.set(this.violations(at.constraints));
+    at.z.fill(0);
+    if (!this.probe.take(at, 0) || !this.probe.mayBeSaddle) return undefined;
+    const target = (1 - LEAST_MENDING) * squared(at);
+    return this.search(at, this.leastCurved(), (trial) => squared(trial) < target);
+  }
+
+  private leastCurved(): Float64Array {
+    const { probe } = this;
+    const { n, m } = this.problem;
+    if (probe.shift > CLEARLY_NEGATIVE) probe.narrowShift(SHIFT_HALVINGS);
+    const random = createRandom(1);
+    const direction = new Float64Array(n).map(() => random() - 0.5);
+    const force = new Float64Array(n + m);
+    // CG meets negative curvature within one solve.
+    for (let k = probe.curvature.matrix ? INVERSE_ITERATIONS : 1; k > 0; k--) {
+      for (let j = 0; j < n; j++) force[j] = direction[j] * probe.weightOf(j);
+      scale(force, 1 / normInf(force));
+      probe.solve(force, direction);
+    }
+    return direction;
+  }
+
+  private search(
+    at: Iterate,
+    direction: Float64Array,
+    isLower: (trial: Iterate, length: number) => boolean,
+  ): Float64Array | undefined {
+    const { trial } = this;
+    const longest = direction.reduce(
+      (most, move, j) => Math.max(most, Math.abs(move) / Math.max(1, Math.abs(at.x[j]))),
+      0,
+    );
+    if (!(longest > 0 && longest < Infinity)) return undefined;
+    for (const length of LENGTHS) {
+      for (const sign of [1, -1]) {
+        trial.x.set(at.x);
+        if (this.move((sign * length) / longest, direction) && isLower(trial, length)) return trial.x.slice();
+      }
+    }
+    return undefined;
+  }
+
+  /** Brings the trial point back to the rows by Newton steps with the probe's factorisation. */
+  private correct(at: Iterate, length: number): boolean {
+    const { n, m } = this.problem;
+    const allowed = ON_ROWS * length + normInf(this.violations(at.constraints));
+    const rhs = new Float64Array(n + m);
+    const correction = new Float64Array(n);
+    for (let k = 0, last = Infinity; ; k++) {
+      const largest = normInf(this.violations(this.trial.constraints));
+      if (largest <= allowed && k > 0) return true;
+      if (k === MOST_CORRECTIONS || (largest > last / 2 && k > 1)) return false;
+      if (m === 0) return true;
+      last = largest;
+      for (let i = 0; i < m; i++) rhs[n + i] = at.constraints[i] - this.trial.constraints[i];
+      this.probe.solve(rhs, correction);
+      if (!this.move(1, correction)) return false;
+    }
+  }
+
+  private move(length: number, direction: Float64Array): boolean {
+    const { x } = this.trial;
+    const { lower, upper } = this.problem;
+    for (let j = 0; j < x.length; j++) x[j] = clamp(x[j] + length * direction[j], lower[j], upper[j]);
+    return this.trial.evaluate();
+  }
+
+  /** Signed as multipliers are. */
+  private violations(constraints: Float64Array): Float64Array {
+    const { rowLower, rowUpper } = this.problem;
+    return constraints.map((value, i) => (value > rowUpper[i] ? 1 : -1) * violation(value, rowLower[i], rowUpper[i]));
+  }
+}

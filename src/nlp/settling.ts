@@ -1,0 +1,27 @@
+/** In iterations. */
+const WINDOW = 15;
+/** A window is idle if it brings less than this share of all that the objective has fallen since it was stationary. */
+const IDLE_SHARE = 1e-3;
+
+/** Notices when going on from a stationary point no longer lowers the objective or the violation. */
+export class Settling {
+  private count = 0;
+  private first = NaN;
+  private earlier = NaN;
+  private earlierViolation = NaN;
+
+  reset(): void {
+    this.count = 0;
+  }
+
+  /** Takes the best point so far, once an iteration. A fall of the objective below `resolution` is none. */
+  observe(objective: number, violation: number, resolution: number): boolean {
+    if (this.count === 0) [this.first, this.earlier, this.earlierViolation] = [objective, objective, violation];
+    if (++this.count % WINDOW !== 0) return false;
+    const isIdle =
+      this.earlier - objective <= Math.max(resolution, IDLE_SHARE * (this.first - objective)) &&
+      violation >= this.earlierViolation / 2;
+    [this.earlier, this.earlierViolation] = [objective, violation];
+    return isIdle;
+  }
+}

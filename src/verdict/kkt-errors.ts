@@ -1,0 +1,128 @@
+import type { Point, Problem } from '../core/problem.js';
+import { addTransposed } from '../core/sparse.js';
+import { normInf, violation } from '../core/vector.js';
+import type { Settings } from '../options/settings.js';
+import type { Evaluated } from './sizes.js';
+
+export type Tolerances = Pick<Settings, 'feastol' | 'feastol_abs' | 'opttol' | 'opttol_abs'>;
+
+/** The distance to the bound that a multiplier of this sign claims to be active. */
+export function distance(multiplier: number, value: number, lower: number, upper: number): number {
+  return Math.max(0, multiplier > 0 ? upper - value : value - lower);
+}
+
+/** min(|λ·d|, |λ|, d): the last two keep a huge multiplier or a far bound from swamping the test. */
+function complementarity(size: number, gap: number): number {
+  return size === 0 ? 0 : Math.min(size * gap, size, gap);
+}
+
+/** Knitro's two errors and its tests of them, which are relative to the start and use the scaled model. */
+export class KktErrors {
+  /** In the scaled model. */
+  feasibility = Infinity;
+  optimality = Infinity;
+  /** In the user's scale. */
+  userFeasibility = Infinity;
+  userOptimality = Infinity;
+  feasibilityTolerance = 0;
+  optimalityTolerance = 0;
+  /** ∇f + Jᵀλ */
+  readonly reducedGradient: Float64Array;
+  /** The duality gap: the sum of each multiplier times the distance to its bound. */
+  gap = 0;
+
+  private startViolation = 0;
+  private startGradient = Infinity;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly tolerances: Tolerances,
+  ) {
+    this.reducedGradient = new Float64Array(problem.n);
+  }
+
+  get objectiveScale(): number {
+    return this.problem.scaling?.objective ?? 1;
+  }
+
+  /** Takes the reference sizes τ1 and τ2 from the start. */
+  begin(start: Evaluated): void {
+    this.measureFeasibility(start);
+    this.startViolation = this.feasibility;
+    this.startGradient = normInf(start.gradient);
+  }
+
+  /** Also sets the multipliers of the fixed variables. */
+  measure(at: Evaluated & Point): void {
+    const { m, jacobianPattern } = this.problem;
+    this.measureFeasibility(at);
+    this.reducedGradient.set(at.gradient);
+    addTransposed(jacobianPattern, at.jacobian, at.lambda, this.reducedGradient);
+    this.measureStationarity(at);
+    this.gap = 0;
+    this.addComplementarity(at, 'variable');
+    this.addComplementarity(at, 'constraint');
+
+    const { feastol, feastol_abs, opttol, opttol_abs } = this.tolerances;
+    const gradientSize = m > 0 ? normInf(at.gradient) : Math.min(Math.abs(at.objective), this.startGradient);
+    this.feasibilityTolerance = Math.max(Math.max(1, this.startViolation) * feastol, feastol_abs);
+    this.optimalityTolerance = Math.max(Math.max(1, gradientSize) * opttol, opttol_abs);
+  }
+
+  private measureFeasibility({ x, constraints }: Evaluated): void {
+    const { n, m, lower, upper, rowLower, rowUpper, scaling } = this.problem;
+    let scaled = 0;
+    let user = 0;
+    for (let j = 0; j < n; j++) {
+      const excess = violation(x[j], lower[j], upper[j]);
+      if (excess === 0) continue;
+      scaled = Math.max(scaled, excess);
+      user = Math.max(user, scaling ? excess * scaling.unit[j] : excess);
+    }
+    for (let i = 0; i < m; i++) {
+      const excess = violation(constraints[i], rowLower[i], rowUpper[i]);
+      if (excess > scaled) scaled = excess;
+      const factor = scaling ? scaling.rows[i] : 1;
+      if (excess > user * factor) user = excess / factor;
+    }
+    this.feasibility = scaled;
+    this.userFeasibility = user;
+  }
+
+  private measureStationarity({ z }: Point): void {
+    const { lower, upper, scaling } = this.problem;
+    const { reducedGradient } = this;
+    let scaled = 0;
+    let user = 0;
+    for (let j = 0; j < z.length; j++) {
+      if (lower[j] === upper[j]) z[j] = -reducedGradient[j];
+      const residual = Math.abs(reducedGradient[j] + z[j]);
+      const unit = scaling ? scaling.unit[j] : 1;
+      if (!(residual <= scaled)) scaled = residual >= 0 ? residual : Infinity;
+      if (!(residual <= user * unit)) user = residual >= 0 ? residual / unit : Infinity;
+    }
+    this.optimality = scaled;
+    this.userOptimality = user / this.objectiveScale;
+  }
+
+  private addComplementarity(at: Evaluated & Point, about: 'variable' | 'constraint'): void {
+    const { problem } = this;
+    const isRow = about === 'constraint';
+    const [multipliers, values] = isRow ? [at.lambda, at.constraints] : [at.z, at.x];
+    const [lower, upper] = isRow ? [problem.rowLower, problem.rowUpper] : [problem.lower, problem.upper];
+    const factors = isRow ? problem.scaling?.rows : problem.scaling?.unit;
+    const unscale = 1 / this.objectiveScale;
+    for (let i = 0; i < values.length; i++) {
+      const size = Math.abs(multipliers[i]);
+      if (size === 0 || lower[i] === upper[i]) continue;
+      const gap = distance(multipliers[i], values[i], lower[i], upper[i]);
+      if (gap < Infinity) this.gap += size * gap;
+      const factor = !factors ? 1 : isRow ? factors[i] : 1 / factors[i];
+      const userSize = size * unscale * factor;
+      // No residual exceeds its multiplier, which rules most of them out.
+      if (size <= this.optimality && userSize <= this.userOptimality) continue;
+      this.optimality = Math.max(this.optimality, complementarity(size, gap));
+      this.userOptimality = Math.max(this.userOptimality, complementarity(userSize, gap / factor));
+    }
+  }
+}

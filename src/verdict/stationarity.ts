@@ -1,0 +1,50 @@
+// Stationary: no variable, moved by its unit as far as its bounds allow, and no slack row lowers the objective much.
+import type { Units } from '../core/outcome.js';
+import type { Point, Problem } from '../core/problem.js';
+import { distance } from './kkt-errors.js';
+import { magnitudeOf, ROUNDING, type Evaluated, type Offender } from './sizes.js';
+
+/**
+ * Each variable's gain is held against the objective's unit, or against the terms that cancel in its own slope if they
+ * are larger. So one huge cost hides no other variable's slope. Undefined if the point passes.
+ */
+export function unstationary(
+  problem: Problem,
+  at: Evaluated & Pick<Point, 'lambda'>,
+  units: Omit<Units, 'rows'>,
+  tolerance: number,
+): Offender | undefined {
+  const { n, m, lower, upper, rowLower, rowUpper } = problem;
+  const { start, column } = problem.jacobianPattern;
+  const { x, lambda, constraints, jacobian } = at;
+  const slope = at.gradient.slice();
+  const terms = at.gradient.map(Math.abs);
+  let worst: Offender | undefined;
+  const note = (about: Offender['about'], index: number, gain: number, reference: number): void => {
+    const factor = gain > 0 ? gain / (tolerance * Math.max(units.objective, reference)) : gain;
+    if (!(factor <= (worst?.factor ?? 1))) worst = { about, index, factor: factor || Infinity };
+  };
+
+  for (let i = 0; i < m; i++) {
+    if (lambda[i] === 0) continue;
+    let reach = 0;
+    let rounding = Math.abs(constraints[i]);
+    for (let k = start[i]; k < start[i + 1]; k++) {
+      const j = column[k];
+      if (lower[j] === upper[j]) continue;
+      slope[j] += lambda[i] * jacobian[k];
+      terms[j] = Math.max(terms[j], Math.abs(lambda[i] * jacobian[k]));
+      reach = Math.max(reach, Math.abs(jacobian[k]) * units.variables[j]);
+      rounding += Math.abs(jacobian[k]) * magnitudeOf(problem, x, j);
+    }
+    const slack = distance(lambda[i], constraints[i], rowLower[i], rowUpper[i]) - ROUNDING * rounding;
+    note('constraint', i, Math.abs(lambda[i]) * Math.min(reach, slack), Math.abs(lambda[i]) * reach);
+  }
+  for (let j = 0; j < n; j++) {
+    if (lower[j] === upper[j]) continue;
+    const room = distance(-slope[j], x[j], lower[j], upper[j]) - ROUNDING * magnitudeOf(problem, x, j);
+    if (room > 0)
+      note('variable', j, Math.abs(slope[j]) * Math.min(units.variables[j], room), terms[j] * units.variables[j]);
+  }
+  return worst;
+}

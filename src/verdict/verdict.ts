@@ -1,0 +1,171 @@
+import type { Units } from '../core/outcome.js';
+import type { Point, Problem } from '../core/problem.js';
+import { lowerMedian, normInf } from '../core/vector.js';
+import { Feasibility } from './feasibility.js';
+import { distance, KktErrors, type Tolerances } from './kkt-errors.js';
+import { magnitudeOf, objectiveNoise, ROUNDING, sizeOf, unitSizes, type Evaluated, type Offender } from './sizes.js';
+import { unstationary } from './stationarity.js';
+
+/** The objective's error, and each slope, may be this many times `opttol` of their units. */
+export const SLACK = 10;
+/** A step is small at this many times `opttol` of a variable's size. */
+const SMALL_STEP = 0.1;
+
+/** An objective that tends to 0 has no size of its own. What is left of it may be this share of the tolerance. */
+const VANISHED = 1e-7;
+
+/** A Newton step on the KKT conditions that aims to close the whole duality gap. */
+export interface NewtonStep {
+  readonly d: Float64Array;
+  /** The parts of the objective's predicted change: from closing the gap, from curvature, and from mending rows. */
+  readonly closing: number;
+  readonly bending: number;
+  readonly mending: number;
+  /** Whether rounding x to its last digit would make slopes as large as those that are left. */
+  readonly isAtRounding: boolean;
+  /** The size of the largest second derivative in each variable, or 0 if that is not known. */
+  readonly curvatures: Float64Array;
+}
+
+type Iterate = Evaluated & Point;
+
+/**
+ * Judges the iterates of one solve. A point is optimal when it is feasible, stationary and converged. The first two
+ * include Knitro's tests. The third asks what a Newton step would still do, which does not depend on any unit.
+ */
+export class Verdict {
+  readonly errors: KktErrors;
+  readonly feasibility: Feasibility;
+  readonly tolerance: number;
+  private readonly units: Omit<Units, 'rows'>;
+  /** Of the objective, over the iterates. */
+  private highest = -Infinity;
+  private lowest = Infinity;
+
+  constructor(
+    private readonly problem: Problem,
+    tolerances: Tolerances,
+  ) {
+    this.errors = new KktErrors(problem, tolerances);
+    this.feasibility = new Feasibility(problem, tolerances);
+    this.tolerance = Math.max(tolerances.opttol, tolerances.opttol_abs);
+    this.units = unitSizes(problem);
+  }
+
+  /** A warm start is near its solution, so the way from it says nothing of the objective's size. */
+  begin(start: Evaluated, warm: boolean): void {
+    this.errors.begin(start);
+    this.highest = warm ? Infinity : -Infinity;
+    this.lowest = Infinity;
+  }
+
+  /** Call first for each point. */
+  measure(at: Iterate): void {
+    this.errors.measure(at);
+    this.highest = Math.max(this.highest, at.objective);
+    this.lowest = Math.min(this.lowest, at.objective);
+  }
+
+  isFeasible(at: Iterate): boolean {
+    return this.errors.feasibility <= this.errors.feasibilityTolerance && !this.feasibility.offender(at, 1);
+  }
+
+  /** With the tolerances multiplied by `factor`. */
+  isStationary(at: Iterate, factor = 1): boolean {
+    if (!(this.errors.optimality <= factor * this.errors.optimalityTolerance)) return false;
+    return !unstationary(this.problem, at, this.units, factor * SLACK * this.tolerance);
+  }
+
+  /** False if `isConverged` would be, whatever the step: a quick test that saves computing one. */
+  mayBeConverged(at: Iterate): boolean {
+    if (!this.isStationaryForUser(at)) return false;
+    if (this.errors.gap <= SLACK * this.tolerance * this.objectiveSize(at)) return true;
+    const { n, lower, upper } = this.problem;
+    for (let j = 0; j < n; j++) {
+      const gap = distance(at.z[j], at.x[j], lower[j], upper[j]);
+      if (gap < Math.abs(at.z[j]) && gap > 2 * this.smallStep(at, j)) return false;
+    }
+    return true;
+  }
+
+  /** Whether the step moves no variable by much, or does little but close a duality gap that is already small. */
+  isConverged(at: Iterate, step: NewtonStep): boolean {
+    const change = step.closing + step.bending + step.mending;
+    const allowed = SLACK * this.tolerance;
+    if (change > allowed * this.userSize(at) + objectiveNoise(this.problem, at)) return false;
+    if (!this.longestMove(at, step)) return true;
+    return (
+      step.bending < step.closing && change <= allowed * Math.min(this.objectiveSize(at), this.typicalEffect(at, step))
+    );
+  }
+
+  /**
+   * For a point from which no further decrease could be had: whether the step promises none that matters either.
+   * Steps never become small where a minimum is not isolated, or once the functions' noise is reached.
+   */
+  isAsGoodAsConverged(at: Iterate, step: NewtonStep): boolean {
+    if (!this.longestMove(at, step)) return true;
+    const change =
+      step.closing + (step.isAtRounding ? 0 : step.bending) + step.mending - objectiveNoise(this.problem, at);
+    const allowed = SLACK * this.tolerance;
+    if (!this.isStationaryForUser(at)) return false;
+    const isNear = normInf(step.d) <= this.tolerance;
+    if (change <= (isNear ? 1 : VANISHED) * allowed * Math.min(1, this.userSize(at))) return true;
+    const objective = Math.min(Math.abs(at.objective), this.typicalEffect(at, step));
+    return change <= allowed * objective && !unstationary(this.problem, at, { ...this.units, objective }, allowed);
+  }
+
+  /** The variable that the step moves most beyond what is small for it, if there is one. */
+  longestMove(at: Evaluated, { d }: NewtonStep): Offender | undefined {
+    let worst: Offender | undefined;
+    let largest = 1;
+    for (let j = 0; j < d.length; j++) {
+      const factor = d[j] === 0 ? 0 : Math.abs(d[j]) / this.smallStep(at, j);
+      if (factor <= largest) continue;
+      worst = { about: 'variable', index: j, factor: (largest = factor || Infinity) };
+    }
+    return worst;
+  }
+
+  /** The least change of the objective that matters. */
+  resolution(at: Evaluated): number {
+    return objectiveNoise(this.problem, at) + (this.tolerance * this.objectiveSize(at)) / SLACK;
+  }
+
+  /** A constant inflates the objective's value, and a bad start its progress; the less of the two counts. */
+  objectiveSize({ objective }: Evaluated): number {
+    return Math.min(Math.abs(objective), this.highest - this.lowest);
+  }
+
+  /** Nor may it exceed what moves of the variables' own sizes would do, were they all like a typical one. */
+  private typicalEffect(at: Evaluated, { curvatures }: NewtonStep): number {
+    const { problem } = this;
+    const effects = at.gradient
+      .map((slope, j) => {
+        const size =
+          slope !== 0 && problem.upper[j] > problem.lower[j]
+            ? Math.max(sizeOf(problem, at.x, j), Math.abs(at.x[j]))
+            : 0;
+        return (Math.abs(slope) + curvatures[j] * size) * size;
+      })
+      .filter((effect) => effect > 0);
+    return effects.length * lowerMedian(effects) || 0;
+  }
+
+  private smallStep({ x }: Evaluated, j: number): number {
+    const { problem } = this;
+    return SMALL_STEP * this.tolerance * sizeOf(problem, x, j) + ROUNDING * magnitudeOf(problem, x, j);
+  }
+
+  /** Tolerances are upper limits: scaling may tighten an answer, but it must also hold in the user's own units. */
+  private isStationaryForUser(at: Iterate): boolean {
+    const { problem } = this;
+    const variables = at.x.map((_, j) => Math.max(1 / (problem.scaling?.unit[j] ?? 1), sizeOf(problem, at.x, j)));
+    const objective = Math.max(this.errors.objectiveScale, this.objectiveSize(at));
+    return !unstationary(problem, at, { objective, variables }, SLACK * this.tolerance);
+  }
+
+  private userSize({ objective }: Evaluated): number {
+    return Math.max(this.errors.objectiveScale, Math.abs(objective));
+  }
+}
