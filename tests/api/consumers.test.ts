@@ -110,6 +110,13 @@ describe('an integer search finds what enumeration finds', () => {
     ["the user's function", (x) => expr`sum(${own}(${x})) + ${c} @ ${x} / 4`, { convex: 'yes' }],
   ];
 
+  test('and proves it, for a form that is not convex', async () => {
+    const model = new Model();
+    model.minimize(quadForm(model.addVariables('x', N, { type: 'binary' }), A));
+    const { objective, search } = await model.solve(quiet);
+    expect([objective, search.convex]).toEqual([close(k.min(points.map((x) => quadForm(x, A)))), true]);
+  });
+
   test.each(k.cross(cases, ['BB', 'oa']).map(([entry, method]) => [entry[0], method, ...entry.slice(1)]))(
     '%s, by %s',
     async (_, mip_method, write, options) => {

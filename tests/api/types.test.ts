@@ -1,12 +1,14 @@
 // The built declarations, as a user's compiler sees them. One program serves all the tests, as making it is the cost.
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
 
 const PAGES = [
   'README.md',
-  ...['modelling', 'arrays-and-keys', 'dynamics', 'library'].map((name) => `docs/${name}.md`),
+  ...readdirSync('docs')
+    .filter((file) => file.endsWith('.md'))
+    .map((file) => `docs/${file}`),
 ];
 const TYPED = resolve('tests/package/programs/typed.ts');
 const ENTRY = resolve('dist/types/index.d.ts');
