@@ -24,6 +24,9 @@ const ROOT_TOLERANCE = 1e-4;
 const NODE_TOLERANCE = 1e-3;
 const ROOT_ROUNDS = 40;
 const NODE_ROUNDS = 1;
+/** A round at a node is of use if it closes this share of the node's gap. Each that is not lengthens the wait for the next. */
+const USEFUL_GAIN = 0.01;
+const LONGEST_WAIT = 20;
 const ROUNDS_AT_WHOLE_POINT = 20;
 /** Rounds of cheap cuts that a whole point must survive before a subproblem is solved for it. */
 const ROUNDS_BEFORE_SUBPROBLEM = 8;
@@ -43,6 +46,9 @@ export class OuterRelaxation implements Relaxation {
   private readonly simplex: SimplexRelaxation | undefined;
   /** Solutions of subproblems that are still to be linearised. */
   private readonly points: Float64Array[] = [];
+  /** Rounds at nodes that have been of no use since the last that was, and the nodes to pass before the next. */
+  private misses = 0;
+  private wait = 0;
 
   constructor(
     { state, fixed }: Job,
@@ -65,19 +71,23 @@ export class OuterRelaxation implements Relaxation {
 
   *solve(box: Box, given: NodeStart, depth: number): Task<Relaxed> {
     const { state, fixed } = this;
-    let fractionalRounds = depth === 0 ? ROOT_ROUNDS : NODE_ROUNDS;
+    let fractionalRounds = depth === 0 ? ROOT_ROUNDS : this.wait-- > 0 ? 0 : NODE_ROUNDS;
+    let uncut: number | undefined;
     let wholeRounds = 0;
     for (let start = given; ;) {
       this.linearizeSolutions();
       const relaxed = yield* this.linear.solve(box, start, depth);
+      if (uncut !== undefined) this.weighRound(uncut, relaxed.bound);
+      uncut = undefined;
       if (relaxed.bound >= state.cutoff || state.stopped) return relaxed;
       if (!isSolved(relaxed)) return yield* this.solveNonlinear(box, depth);
       if (relaxed.basis) start = startFrom(relaxed);
       const { x } = relaxed.point;
       if (fractionalAmong(state.integers, x, box).length > 0) {
-        if (fractionalRounds-- > 0 && this.addCuts(this.cutOffFractional(x, relaxed.objective, depth), 'passing'))
-          continue;
-        return relaxed;
+        const isCut = fractionalRounds-- > 0 && this.addCuts(this.cutOffFractional(x, relaxed.objective, depth), 'passing');
+        if (!isCut) return relaxed;
+        if (depth > 0) uncut = relaxed.bound;
+        continue;
       }
       const mayCut = wholeRounds < (fixed.has(x) ? ROUNDS_AT_WHOLE_POINT : ROUNDS_BEFORE_SUBPROBLEM);
       wholeRounds++;
@@ -122,6 +132,12 @@ export class OuterRelaxation implements Relaxation {
   /** Keeps, of the cuts that are not lasting, only those that bind now. */
   dropSlackCuts(): void {
     this.simplex?.dropCuts(1);
+  }
+
+  private weighRound(before: number, after: number): void {
+    const gap = Math.min(this.state.objective - before, this.state.sizeOf(before));
+    this.misses = after - before > USEFUL_GAIN * gap ? 0 : Math.min(LONGEST_WAIT, this.misses + 1);
+    this.wait = this.misses;
   }
 
   private cutOffFractional(x: Float64Array, objective: number, depth: number): Row[] {
