@@ -4,6 +4,13 @@ export interface Box {
   readonly upper: Float64Array;
 }
 
+/** Further bounds on one variable; ±Infinity for none. */
+export interface Narrowing {
+  readonly variable: number;
+  readonly lower: number;
+  readonly upper: number;
+}
+
 /** How far from whole a subproblem solver may leave a value that is whole in exact arithmetic. */
 export const INTEGER_NOISE = 1e-5;
 

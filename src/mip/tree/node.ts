@@ -1,11 +1,8 @@
-import type { Box } from '../box.js';
+import type { Box, Narrowing } from '../box.js';
 import type { NodeStart } from './relaxation.js';
 
 /** Bounds on one variable, and the earlier restrictions on the path from the root, which nodes share. */
-export interface Restriction {
-  readonly variable: number;
-  readonly lower: number;
-  readonly upper: number;
+export interface Restriction extends Narrowing {
   readonly earlier: Restriction | undefined;
 }
 
@@ -23,6 +20,11 @@ export interface Node {
   readonly bound: number;
   readonly start?: NodeStart;
   readonly origin?: Origin;
+}
+
+export function restricted(last: Restriction | undefined, narrowings: readonly Narrowing[]): Restriction | undefined {
+  for (const { variable, lower, upper } of narrowings) last = { variable, lower, upper, earlier: last };
+  return last;
 }
 
 /** Narrows the box by the restrictions after `applied`, and lists the variables concerned. Returns false if nothing is left. */

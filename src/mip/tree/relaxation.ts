@@ -1,9 +1,10 @@
 import type { Point, Start } from '../../core/problem.js';
 import type { Task } from '../../core/task.js';
 import type { Combination } from '../../lp/dual-simplex.js';
-import type { Box } from '../box.js';
+import type { Box, Narrowing } from '../box.js';
 import type { Cut } from '../cuts/pool.js';
 import type { Row } from '../rows.js';
+import type { Splitter } from './splitting.js';
 
 /** An LP's basis, in a form that outlives changes of its cuts. */
 export interface StoredBasis {
@@ -26,6 +27,8 @@ export interface Relaxed {
   readonly objective: number;
   readonly point?: Point;
   readonly basis?: StoredBasis;
+  /** Bounds that the solve has proved for the solutions in the box that beat the incumbent. The children inherit them. */
+  readonly narrowings?: readonly Narrowing[];
 }
 
 export type Solved = Relaxed & { readonly point: Point };
@@ -41,8 +44,11 @@ export interface Tableau {
   weightsOf(column: number): Combination | undefined;
 }
 
-/** What the tree bounds its nodes with. Its leading columns are the model's variables. */
-export interface Relaxation {
+/**
+ * What the tree bounds its nodes with. Its leading columns are the model's variables. One that relaxes more than
+ * integrality has `split`, to reject a point. The tree then closes nodes on its bounds alone, never on a subproblem.
+ */
+export interface Relaxation extends Partial<Splitter> {
   /** Present if the simplex method solves it, which also makes a solve cheap enough to spend on heuristics. */
   readonly tableau?: Tableau;
   /** `depth` is 0 where the bound holds for the whole tree, and deserves the most work. */

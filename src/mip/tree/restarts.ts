@@ -22,7 +22,7 @@ export function* growTree(
   first: { readonly start: NodeStart; readonly root?: Relaxed },
   pause: () => boolean = () => false,
 ): Task<void> {
-  const pseudocosts = new Pseudocosts(state.problem.n);
+  const pseudocosts = new Pseudocosts(given.box.lower.length);
   const improvement =
     relaxation.tableau && state.settings.mip_heuristic === 'auto' ? new Improvement(state, fixed) : undefined;
   let { root } = first;

@@ -10,15 +10,24 @@ import { Rounding } from '../heuristics/rounding.js';
 import { Propagator } from '../propagation.js';
 import { packRows } from '../rows.js';
 import type { SearchState } from '../state.js';
-import type { FixedSubproblems } from '../subproblems/fixed.js';
+import type { FixedSubproblems, FixedValue } from '../subproblems/fixed.js';
 import { Branching } from './branching.js';
 import { GubSets } from './gub.js';
 import { NodeBox } from './node-box.js';
-import type { Node, Restriction } from './node.js';
+import { restricted, type Node } from './node.js';
 import { OpenNodes } from './open-nodes.js';
 import type { Pseudocosts } from './pseudocosts.js';
 import { fixByReducedCosts } from './reduced-costs.js';
-import { isSolved, startFrom, type NodeStart, type Relaxation, type Relaxed, type Solved } from './relaxation.js';
+import {
+  FAILED,
+  isSolved,
+  startFrom,
+  type NodeStart,
+  type Relaxation,
+  type Relaxed,
+  type Solved,
+} from './relaxation.js';
+import type { Branch } from './splitting.js';
 
 /** What a method gives the tree to search. The linear part is of the relaxation's columns, at the root. */
 export interface TreeParts extends Pick<LinearPart, 'box' | 'integer' | 'rows'> {
@@ -132,16 +141,20 @@ export class Tree {
     const inherits = state.convex || relaxed.status !== 'solved';
     const bound = inherits ? Math.max(node.bound, relaxed.bound) : relaxed.bound;
     if (this.closes(bound)) return [];
-    const bounded = { restrictions: node.restrictions, depth: node.depth, bound, start: node.start };
+    const restrictions = restricted(node.restrictions, relaxed.narrowings ?? []);
+    const bounded = { restrictions, depth: node.depth, bound, start: node.start };
     if (state.stopped) return [bounded];
-    if (!isSolved(relaxed)) return yield* this.branchBlindly(bounded, relaxed);
+    if (!isSolved(relaxed))
+      return (yield* this.splitOtherwise(bounded, relaxed, [])) ?? (yield* this.branchBlindly(bounded, relaxed));
 
     const { x } = relaxed.point;
     const fractional = fractionalAmong(state.integers, x, box, Math.max(INTEGER_NOISE, state.settings.mip_integer_tol));
-    if (fractional.length === 0) return yield* this.settle(bounded, relaxed);
+    if (fractional.length === 0)
+      return (yield* this.splitOtherwise(bounded, relaxed, [])) ?? (yield* this.settle(bounded, relaxed));
     yield* this.rounding.attempt(relaxed, box, fractional.length);
     if (this.closes(bound)) return [];
-    const children = yield* this.branch(bounded, relaxed, fractional);
+    const children =
+      (yield* this.splitOtherwise(bounded, relaxed, fractional)) ?? (yield* this.branch(bounded, relaxed, fractional));
     const { improvement } = this.parts;
     if (improvement) yield* improvement.attempt(relaxed, box, box.root, this.diving, this.searchNeighbourhood);
     return children;
@@ -166,6 +179,14 @@ export class Tree {
     return relaxed;
   }
 
+  /** The children that the relaxation proposes, if it does. */
+  private *splitOtherwise(node: Node, relaxed: Relaxed, fractional: readonly number[]): Task<Node[] | undefined> {
+    const { relaxation, pseudocosts } = this.parts;
+    if (!relaxation.split) return undefined;
+    const branches = yield* relaxation.split({ relaxed, box: this.box, depth: node.depth, fractional, pseudocosts });
+    return branches && this.childrenOf(node, relaxed, branches);
+  }
+
   /**
    * A node whose solution is nearly whole is done with, once the model reaches its objective with those integers.
    * If it does not, the node is split again, unless `mip_integer_tol` says that its values count as whole.
@@ -176,18 +197,19 @@ export class Tree {
     const free = this.freeIntegers();
     // The bound of an interior solution lacks its barrier's gap, which no branching would close.
     const least = relaxed.basis ? relaxed.bound : relaxed.objective;
-    const isReached = (): boolean => state.objective - least <= Math.min(state.noise(least), state.gapLimit);
+    const isReached = (): boolean =>
+      !this.parts.relaxation.split && state.objective - least <= Math.min(state.noise(least), state.gapLimit);
     // An LP's vertex needs no subproblem to make it exact.
     if (isLinear(state.problem)) state.offerValues(x, 'node');
     const value = isLinear(state.problem) && isReached() ? state.objective : yield* this.fixed.solve(x, 'node');
     if (!isReached()) state.offerValues(x, 'node');
     if (isReached() || this.closes(node.bound)) return [];
     if (state.stopped) return [node];
-    if (free.length === 0) return value === undefined ? this.abandon(node) : [];
+    if (free.length === 0) return this.finish(node, value);
     const farthest = free.reduce((a, b) => (fractionality(x[b]) > fractionality(x[a]) ? b : a));
     const off = fractionality(x[farthest]);
     const excused = off > EXACTLY_WHOLE && off <= state.settings.mip_integer_tol && value !== Infinity;
-    return excused ? this.abandon(node) : this.splitAt(node, farthest, x[farthest], startFrom(relaxed));
+    return excused ? this.abandon(node) : this.childrenOf(node, relaxed, this.halves(farthest, x[farthest]));
   }
 
   /** Without a solved relaxation nothing is proved, so the node is split until its integers are fixed. */
@@ -200,54 +222,62 @@ export class Tree {
       // With rational data, an integer program that has a solution is unbounded if its relaxation is.
       if (status === 'unbounded' && state.incumbent && isLinear(state.problem)) state.verdict = Code.Unbounded;
       if (state.stopped) return [node];
-      if (free.length === 0) return value === undefined ? this.abandon(node) : [];
+      if (free.length === 0) return this.finish(node, value);
     }
     const splittable = this.branching.mostUrgent(free).filter((j) => Math.abs(x[j]) < 1e9);
     if (status === 'unbounded' && free.some((j) => !(Math.abs(x[j]) < 1e9))) state.verdict = Code.UnboundedOrInfeasible;
     if (splittable.length === 0) return this.abandon(node);
     const variable = splittable.reduce((a, b) => (fractionality(x[b]) > fractionality(x[a]) ? b : a));
-    return this.splitAt(node, variable, x[variable], { x });
+    return this.childrenOf(node, FAILED, this.halves(variable, x[variable]), { x });
   }
 
   private *branch(node: Node, relaxed: Solved, fractional: readonly number[]): Task<Node[]> {
-    const { state, box } = this;
+    const { box } = this;
     const { point, objective } = relaxed;
     const { variable, bounds } = yield* this.branching.choose(fractional, { box, depth: node.depth, objective, point });
-    const restrictions = state.convex ? fixByReducedCosts(state, relaxed, box, node.restrictions) : node.restrictions;
-    const parent = { ...node, restrictions };
-    const start = startFrom(relaxed);
     const runs = this.gubSets?.split(variable, point.x);
-    if (runs) return runs.map((run) => this.child(parent, zeroed(run, restrictions), start));
+    if (runs) return this.childrenOf(node, relaxed, runs.map(zeroed));
     const value = point.x[variable];
-    const children = this.splitAt(parent, variable, value, start).flatMap(({ restrictions, depth, start }) => {
-      const side = Number(restrictions!.lower > value);
-      const origin = { variable, shift: Math.floor(value) + side - value, parentObjective: objective };
-      const bound = Math.max(node.bound, bounds[side]);
-      return this.closes(bound) ? [] : [{ restrictions, depth, bound, start, origin }];
+    const branches = this.halves(variable, value).map(({ narrowings }) => {
+      const side = Number(narrowings[0].lower > value);
+      return { narrowings, bound: bounds[side], move: { variable, shift: Math.floor(value) + side - value } };
     });
-    // An only child is its parent with a tighter bound, and no level deeper.
-    if (children.length === 1) children[0].depth--;
-    const rise = ({ origin }: Node): number => this.parts.pseudocosts.estimate(variable, origin!.shift);
-    return children.sort((a, b) => rise(a) - rise(b));
+    const rise = ({ move }: Required<Branch>): number => this.parts.pseudocosts.estimate(variable, move.shift);
+    branches.sort((a, b) => rise(a) - rise(b));
+    return this.childrenOf(node, relaxed, branches);
   }
 
-  /** Two children, neither of them empty; the one nearer `value` is first. */
-  private splitAt(node: Node, variable: number, value: number, start: NodeStart): Node[] {
+  /** Two branches on an integer variable, neither of them empty; the one nearer `value` is first. */
+  private halves(variable: number, value: number): Branch[] {
     const last = clamp(Math.floor(value), this.box.lower[variable], this.box.upper[variable] - 1);
-    const earlier = node.restrictions;
-    const down = this.child(node, { variable, lower: -Infinity, upper: last, earlier }, start);
-    const up = this.child(node, { variable, lower: last + 1, upper: Infinity, earlier }, start);
+    const down = { narrowings: [{ variable, lower: -Infinity, upper: last }] };
+    const up = { narrowings: [{ variable, lower: last + 1, upper: Infinity }] };
     return whole(value) > last ? [up, down] : [down, up];
   }
 
-  private child({ depth, bound }: Node, restrictions: Restriction | undefined, start: NodeStart): Node {
-    const bytes = start.basis?.statuses.length ?? 8 * (2 * start.x.length + (start.lambda?.length ?? 0));
-    return {
-      restrictions,
-      depth: depth + 1,
-      bound,
-      start: this.open.size * bytes < MOST_KEPT_BYTES ? start : undefined,
-    };
+  private childrenOf(
+    node: Node,
+    relaxed: Relaxed,
+    branches: readonly Branch[],
+    given = isSolved(relaxed) ? startFrom(relaxed) : (node.start ?? this.parts.start),
+  ): Node[] {
+    const { state, box } = this;
+    const solved = isSolved(relaxed);
+    const shared =
+      solved && state.convex ? fixByReducedCosts(state, relaxed, box, node.restrictions) : node.restrictions;
+    const bytes = given.basis?.statuses.length ?? 8 * (2 * given.x.length + (given.lambda?.length ?? 0));
+    const start = this.open.size * bytes < MOST_KEPT_BYTES ? given : undefined;
+    const left = branches.filter(({ bound = -Infinity }) => !this.closes(Math.max(node.bound, bound)));
+    // An only child is its parent with tighter bounds, and no level deeper.
+    const depth = node.depth + Number(left.length > 1);
+    return left.map(({ narrowings, bound = -Infinity, move }) => ({
+      restrictions: restricted(shared, narrowings),
+      depth,
+      bound: Math.max(node.bound, bound),
+      start,
+      origin:
+        solved && move ? { variable: move.variable, shift: move.shift, parentObjective: relaxed.objective } : undefined,
+    }));
   }
 
   /** Sets up the node's box. Returns false if it has no solution. */
@@ -276,11 +306,16 @@ export class Tree {
     return [];
   }
 
+  /** Ends a node that fixes all its integers, whose subproblem has this value. */
+  private finish(node: Node, value: FixedValue): Node[] {
+    return value === undefined || this.parts.relaxation.split ? this.abandon(node) : [];
+  }
+
   private freeIntegers(): number[] {
     return this.state.integers.filter((j) => this.box.lower[j] < this.box.upper[j]);
   }
 }
 
-function zeroed(variables: readonly number[], last: Restriction | undefined): Restriction | undefined {
-  return variables.reduce((earlier, variable) => ({ variable, lower: 0, upper: 0, earlier }), last);
+function zeroed(variables: readonly number[]): Branch {
+  return { narrowings: variables.map((variable) => ({ variable, lower: 0, upper: 0 })) };
 }
