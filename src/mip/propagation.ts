@@ -6,6 +6,11 @@ const TOLERANCE = 1e-6;
 /** Among larger terms, a bound is widened by the rounding error of their sum. */
 const EXACT_ENOUGH = 1e6;
 const ROUNDING = 1e-15;
+/**
+ * The bounds of continuous variables carry the rounding errors of the rows that they came from. A coefficient that is
+ * less than this share of theirs would magnify those errors, so it gives no bound.
+ */
+const FAINT = 1e-6;
 /** A continuous bound is followed only if it takes this share off the range; smaller gains creep on for ever. */
 const LEAST_GAIN = 0.05;
 const LARGEST_USEFUL_BOUND = 1e9;
@@ -71,6 +76,7 @@ export class Propagator {
     let size = Math.abs(bound);
     let unbounded = 0;
     let widest = 0;
+    let steepest = 0;
     this.work += start[row + 1] - start[row];
     for (let k = start[row]; k < start[row + 1]; k++) {
       const a = side * value[k];
@@ -78,6 +84,7 @@ export class Propagator {
       const least = a > 0 ? a * lower[j] : a < 0 ? a * upper[j] : 0;
       const width = Math.abs(a) * (upper[j] - lower[j]);
       if (width > widest) widest = width;
+      if (!this.integer[j] && Math.abs(a) > steepest) steepest = Math.abs(a);
       if (least === -Infinity) unbounded++;
       else {
         slack -= least;
@@ -90,7 +97,7 @@ export class Propagator {
     for (let k = start[row]; k < start[row + 1]; k++) {
       const a = side * value[k];
       const j = column[k];
-      if (a === 0) continue;
+      if (Math.abs(a) <= FAINT * steepest) continue;
       const from = a > 0 ? lower[j] : upper[j];
       if (unbounded === 0 ? Math.abs(a) * (upper[j] - lower[j]) > room : !Number.isFinite(from)) {
         this.impose(box, j, Math.sign(a), (unbounded === 0 ? from : 0) + room / a, a);

@@ -1,10 +1,10 @@
 import type { Task } from '../core/task.js';
 import { normInf } from '../core/vector.js';
 import { changedControls } from '../options/settings.js';
+import { assess } from '../verdict/assess.js';
 import { copyOf, type Box } from './box.js';
 import { tightenByChoices } from './cuts/choices.js';
 import { probe, type Probed } from './cuts/probing.js';
-import { isWithin } from './feasibility.js';
 import { FirstPoint } from './heuristics/first-point.js';
 import { Propagator } from './propagation.js';
 import { packRows, type Row } from './rows.js';
@@ -34,7 +34,7 @@ export function tighten(
 
 /** Where the root is only a point to linearise at, a feasible one after this many iterations will do. */
 const ROUGH_ITERATIONS = 60;
-const ROUGH_TOLERANCE = 1e-3;
+const ROUGHLY = { feastol: 1e-3, feastol_abs: 0 };
 
 /** Solves the model's own continuous relaxation, and says so in the log. */
 export function* solveRoot(
@@ -47,7 +47,7 @@ export function* solveRoot(
   const { counts } = state.monitor;
   const before = counts.iterations;
   let root = rough ? yield* relaxation.trial(box, state.start, ROUGH_ITERATIONS) : FAILED;
-  const willDo = root.point && normInf(root.point.x) < 1e9 && isWithin(state.problem, root.point, ROUGH_TOLERANCE);
+  const willDo = root.point && normInf(root.point.x) < 1e9 && assess(state.problem, root.point, ROUGHLY).feasible;
   if (root.status === 'failed' && !willDo) root = yield* relaxation.solve(box, state.start, 0);
   const outcome = root.status === 'solved' ? state.inUserSense(root.objective).toPrecision(9) : ROOT_WORDS[root.status];
   const by = method === 'auto' ? '' : ` by ${method}`;

@@ -95,7 +95,7 @@ describe.each(['auto', 'BB', 'HQG', 'oa'])('mip_method=%s', (mip_method) => {
     if (mip_method !== 'BB') await check(model, 2, { convex: 'yes' }, { callbacks: true });
   });
 
-  test.each([0.7, 1, 30])('a disc of radius %d that touches a line is not empty', async (radius) => {
+  test.each([0.01, 0.7, 1, 30, 500])('a disc of radius %d that touches a line is not empty', async (radius) => {
     const model = modelOf((m) => {
       const [x, y] = m.addVariables('x', 2);
       const on = m.addVariable('on', binary);

@@ -84,7 +84,8 @@ export class OuterRelaxation implements Relaxation {
       if (relaxed.basis) start = startFrom(relaxed);
       const { x } = relaxed.point;
       if (fractionalAmong(state.integers, x, box).length > 0) {
-        const isCut = fractionalRounds-- > 0 && this.addCuts(this.cutOffFractional(x, relaxed.objective, depth), 'passing');
+        const isCut =
+          fractionalRounds-- > 0 && this.addCuts(this.cutOffFractional(x, relaxed.objective, depth), 'passing');
         if (!isCut) return relaxed;
         if (depth > 0) uncut = relaxed.bound;
         continue;

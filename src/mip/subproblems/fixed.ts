@@ -3,10 +3,10 @@ import { isLinear, type Point, type Problem, type Start } from '../../core/probl
 import { Code, statusOf } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
 import { clamp } from '../../core/vector.js';
-import { pointWithin } from '../../verdict/assess.js';
+import { evaluateAt, pointWithin } from '../../verdict/assess.js';
+import { provesInfeasible } from '../../verdict/infeasibility.js';
 import { presolve } from '../../transform/presolve/presolve.js';
 import { whole } from '../box.js';
-import { missesClearly } from '../feasibility.js';
 import type { SearchState } from '../state.js';
 import { resized } from './derived.js';
 import { elasticProblem } from './elastic.js';
@@ -54,21 +54,18 @@ export class FixedSubproblems {
     const start = this.fixAt(x);
     const solution = yield* this.optimize(this.problem, start);
     if (solution.point && solution.feasible) return this.accept(solution, foundBy);
-    const isClear = (point: Point): boolean => missesClearly(this.problem, point, state.settings);
-    const trusted = !solution.point || !state.convex || isLinear(state.problem) || isClear(solution.point);
-    const infeasible = statusOf(solution.code) === 'infeasible' && trusted;
+    const infeasible = statusOf(solution.code) === 'infeasible';
     if (isLinear(state.problem) || (infeasible && !this.onPoint)) return infeasible ? Infinity : undefined;
     const nearest = yield* this.leastViolation(start);
     if (!nearest) return infeasible ? Infinity : undefined;
     this.onPoint?.(nearest.x);
-    const reached = state.offerValues(nearest.x, foundBy);
-    if (reached.feasible) {
+    if (state.offerValues(nearest.x, foundBy).feasible) {
       const again = yield* this.optimize(this.problem, { x: nearest.x });
       return again.point && again.feasible ? this.accept(again, foundBy) : undefined;
     }
-    // A solver's word that the rows cannot be met counts once a second solve, for the least violation, agrees.
-    const agreed = nearest.solved && (statusOf(solution.code) === 'infeasible' || isClear(reached));
-    return infeasible || agreed ? Infinity : undefined;
+    if (infeasible) return Infinity;
+    const at = evaluateAt(this.problem, nearest.x);
+    return provesInfeasible(this.problem, at, nearest.lambda, state.settings.opttol) ? Infinity : undefined;
   }
 
   /** Gives an incumbent that was only rounded the optimal continuous values, and multipliers. */
@@ -90,12 +87,12 @@ export class FixedSubproblems {
     return solved && candidate.feasible ? candidate.objective : undefined;
   }
 
-  private *leastViolation(start: Start): Task<{ x: Float64Array; solved: boolean } | undefined> {
+  private *leastViolation(start: Start): Task<Omit<Point, 'z'> | undefined> {
     if (this.problem.complements.length > 0) return undefined;
     const elastic = elasticProblem(this.problem);
     if (elastic.n === this.problem.n) return undefined;
-    const { point, solved } = yield* this.optimize(elastic, { x: resized(start.x, elastic.n) });
-    return point && { x: point.x.slice(0, this.problem.n), solved };
+    const { point } = yield* this.optimize(elastic, { x: resized(start.x, elastic.n) });
+    return point && { x: point.x.slice(0, this.problem.n), lambda: point.lambda };
   }
 
   private *optimize(problem: Problem, start: Start): Task<Solution> {

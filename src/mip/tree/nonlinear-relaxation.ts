@@ -6,7 +6,6 @@ import type { Task } from '../../core/task.js';
 import type { LinearProgram } from '../../lp/linear-model.js';
 import { linearProgramOf } from '../../lp/linearize.js';
 import { copyInto, type Box } from '../box.js';
-import { missesClearly } from '../feasibility.js';
 import { largestActivity } from '../propagation.js';
 import { packRows, type Row } from '../rows.js';
 import type { SearchState } from '../state.js';
@@ -67,8 +66,7 @@ export class NonlinearRelaxation implements Relaxation {
     if (!outcome) return FAILED;
     const { state } = this;
     const { x, lambda, z, objective, code } = outcome;
-    const isEmpty = statusOf(code) === 'infeasible';
-    if (isEmpty && (!state.convex || missesClearly(problem, outcome, state.settings))) return EMPTY;
+    if (statusOf(code) === 'infeasible') return EMPTY;
     if (code === Code.Optimal || (isSolved(outcome) && descentLeft(problem, outcome) <= state.noise(objective))) {
       const gap = dualityGap(z, x, problem.lower, problem.upper);
       const rowGap = dualityGap(lambda, outcome.constraints, problem.rowLower, problem.rowUpper);

@@ -1,2 +1,0 @@
-export { assess, pointWithin, type Assessment } from '../verdict/assess.js';
-export type { FeasibilityTolerances } from '../verdict/feasibility.js';
