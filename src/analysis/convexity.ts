@@ -1,6 +1,7 @@
 // Proofs of convexity from the expression graph. They hold within the variables' bounds and for the present values of
 // the parameters. "Unknown" claims nothing.
 import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
+import { disjunctiveVariables } from '../graph/disjunctions.js';
 import { Curvature, scaled } from './convexity/curvature.js';
 import { proveNodes } from './convexity/prover.js';
 import { type FlatSum, Flattener } from '../graph/flatten.js';
@@ -65,5 +66,6 @@ function privateVariables(model: AlgebraicModel, objective: FlatSum, rows: FlatS
   for (const { linear } of rows) for (const j of linear.keys()) appearances[j]++;
   for (const { terms } of [objective, ...rows])
     for (const { node } of terms) search.visit(node, (j) => (appearances[j] += 2));
+  for (const j of disjunctiveVariables(model)) appearances[j] += 2;
   return (j) => appearances[j] === 1 && model.integer[j] === 0;
 }

@@ -2,7 +2,9 @@ import { Degree, type Problem } from '../core/problem.js';
 import { clamp } from '../core/vector.js';
 import { rowName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { analyseConvexity, Curvature, isConvexModel } from '../analysis/convexity.js';
+import { disjunctiveVariables } from '../graph/disjunctions.js';
 import { objectiveColumns } from '../graph/variables-under.js';
+import { withOrderedSetsOnly } from '../reformulate/ordered-sets.js';
 import { dependentAmong } from './dependence.js';
 import type { Examined, Finding } from './diagnosis.js';
 import { nonsmoothParts, undefinedAt } from './operations.js';
@@ -34,11 +36,13 @@ const HUGE_BOUND = 1e10;
 
 /** Needs the kernels. */
 export function checkModel(problem: Problem, model: AlgebraicModel): ModelCheck {
-  const convexity = analyseConvexity(model);
-  const convex = isConvexModel(model, convexity);
+  // There an indicator's row has its bounds.
+  const whole = withOrderedSetsOnly(model)?.model ?? model;
+  const convexity = analyseConvexity(whole);
+  const convex = isConvexModel(whole, convexity);
   const hasWrongShape = (i: number): boolean =>
-    (model.rowUpper[i] < Infinity && !(convexity.rows[i] & Curvature.Convex)) ||
-    (model.rowLower[i] > -Infinity && !(convexity.rows[i] & Curvature.Concave));
+    (whole.rowUpper[i] < Infinity && !(convexity.rows[i] & Curvature.Convex)) ||
+    (whole.rowLower[i] > -Infinity && !(convexity.rows[i] & Curvature.Concave));
   const culprits = [
     ...(convexity.objective & (model.maximize ? Curvature.Concave : Curvature.Convex) ? [] : ['the objective']),
     ...[...indicesWhere(problem.m, hasWrongShape), ...model.complements.map(({ row }) => row)].map((i) =>
@@ -79,7 +83,8 @@ function weakPoints(subject: Examined, model: AlgebraicModel): Finding[] {
   const slopes = slopesAt(subject.problem, start);
   const linearEquations = indicesWhere(m, (i) => rowLower[i] === rowUpper[i] && rowDegree[i] === Degree.Linear);
   const used = new Uint8Array(n);
-  for (const columns of [objectiveColumns(model), jacobianPattern.column]) for (const j of columns) used[j] = 1;
+  for (const columns of [objectiveColumns(model), jacobianPattern.column, disjunctiveVariables(model)])
+    for (const j of columns) used[j] = 1;
   const unused = heaviest(n, LISTED, (j) => Number(!used[j] && lower[j] < upper[j]));
   const farthest = (j: number): number => Math.max(...[lower[j], upper[j]].filter(Number.isFinite).map(Math.abs));
   const farBounded = heaviest(n, LISTED, (j) => farthest(j) - HUGE_BOUND);

@@ -3,6 +3,7 @@ import { Degree } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
 import type { Task } from '../core/task.js';
+import { heldAt } from '../graph/disjunctions.js';
 import type { Settings } from '../options/settings.js';
 import { adviceFor } from './advice.js';
 import { diagnoseOptimum } from './binding.js';
@@ -17,9 +18,10 @@ const SLOW_ITERATIONS = 300;
 
 /** Explains a result. `monitor` is the solve's own: its limits still hold, and its counts do not change. */
 export function* diagnose(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Task<Diagnosis> {
+  const held = { ...subject, problem: heldAt(subject.problem, subject.model, result.x) };
   switch (result.code) {
     case Code.Optimal:
-      return withSlowness(diagnoseOptimum(subject, result), subject, result, settings, monitor);
+      return withSlowness(diagnoseOptimum(held, result), subject, result, settings, monitor);
     case Code.Infeasible:
     case Code.InfeasibleMultistart:
     case Code.InfeasibleRowBounds:
@@ -36,7 +38,7 @@ export function* diagnose(subject: Examined, result: Result, settings: Settings,
     case Code.OutOfMemory:
       return { kind: 'stalled', summary: 'The solve ended before there was a point to examine.', findings: [] };
     default:
-      return diagnoseStall(subject, result, settings, monitor);
+      return diagnoseStall(held, result, settings, monitor);
   }
 }
 

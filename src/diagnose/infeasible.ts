@@ -3,6 +3,7 @@ import { Degree } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
+import { hasDisjunctions } from '../graph/disjunctions.js';
 import type { Settings } from '../options/settings.js';
 import { reduceConflict, type Conflict } from './deletion-filter.js';
 import type { Advice, Diagnosis, Examined, Finding } from './diagnosis.js';
@@ -88,6 +89,11 @@ function describeRelaxation(subject: Examined, x: Float64Array, settings: Settin
     const rest = `must be whole, but meets the constraints at ${brief(x[index], 4)}`;
     return finding(subject, 'fractional', { about: 'variable', index }, rest);
   });
+  if (hasDisjunctions(subject.model)) {
+    const summary =
+      'The plain constraints and bounds can be met, so the conflict involves whole values, SOS sets, semi-continuous variables or indicators.';
+    return { ...unproved, summary, findings: fractional };
+  }
   if (fractional.length > 0) {
     const rounded = x.map((value, j) => (problem.integer[j] ? Math.round(value) : value));
     const summary = 'The constraints can be met, but only with fractions. One such point, and what rounding it breaks:';

@@ -9,7 +9,7 @@ export function asChosen<Model extends AlgebraicModel>(model: Model, { objno, re
   const n = model.lower.length;
   return {
     ...model,
-    ...(relax && { integer: new Uint8Array(n), priority: undefined }),
+    ...(relax && { integer: new Uint8Array(n), priority: undefined, disjunctions: undefined }),
     ...(objno === 0 && { objectiveLinear: new Float64Array(n), objectiveNode: NO_NODE }),
   };
 }

@@ -1,6 +1,7 @@
 import { groupByKey } from '../core/grouping.js';
 import type { SparseMatrix } from '../core/sparse.js';
 import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
+import type { Disjunction } from '../graph/disjunctions.js';
 import { GraphBuilder, Op } from '../graph/graph.js';
 import { LIMITS } from './limits.js';
 
@@ -28,6 +29,7 @@ export class QuadraticModel {
   readonly rowLower: number[] = [];
   readonly rowUpper: number[] = [];
   readonly rowConstants: number[] = [];
+  readonly disjunctions: Disjunction[] = [];
   maximize = false;
   objectiveConstant = 0;
 
@@ -116,6 +118,7 @@ export class QuadraticModel {
       rowNode,
       rowConstants: this.rowConstants.some(Boolean) ? Float64Array.from(this.rowConstants) : undefined,
       complements: [],
+      ...(this.disjunctions.length > 0 && { disjunctions: this.disjunctions }),
       maximize: this.maximize,
       objectiveLinear: Float64Array.from(this.objectiveLinear),
       objectiveNode,

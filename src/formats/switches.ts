@@ -1,4 +1,6 @@
-// Semi-continuous variables and special ordered sets, restated exactly with binary variables that switch others off.
+// Semi-continuous variables, special ordered sets and indicator constraints. Those of the first two kinds that have
+// finite bounds are restated exactly with binary variables, which HiGHS and an .nl file can hold. The rest are disjunctions.
+import { firstRepeated } from '../graph/disjunctions.js';
 import type { QuadraticModel } from './quadratic-model.js';
 import { errorAt, quoted } from './text.js';
 
@@ -10,11 +12,19 @@ export interface OrderedSet {
   readonly members: { readonly variable: number; readonly weight: number }[];
 }
 
+/** A row that holds where a binary variable has a value. */
+export interface Condition {
+  readonly variable: number;
+  readonly value: 0 | 1;
+  readonly line: number;
+}
+
 /** Filled while a file is read, and applied at its end, when every bound is known. */
 export class Switches {
   readonly sets: OrderedSet[] = [];
-  /** Each semi-continuous variable, and the line that declares it. */
-  readonly semicontinuous = new Map<number, number>();
+  readonly semicontinuous = new Set<number>();
+  /** By row. */
+  readonly conditions = new Map<number, Condition>();
 
   constructor(
     private readonly model: QuadraticModel,
@@ -22,16 +32,29 @@ export class Switches {
   ) {}
 
   apply(): void {
-    for (const [variable, line] of this.semicontinuous) this.allowZero(variable, line);
+    for (const [row, condition] of this.conditions) this.makeConditional(row, condition);
+    for (const variable of this.semicontinuous) this.allowZero(variable);
     for (const set of this.sets) this.restrict(set);
   }
 
-  private allowZero(variable: number, line: number): void {
-    const { lower, upper, variableNames } = this.model;
+  private makeConditional(row: number, { variable, value, line }: Condition): void {
+    const { model } = this;
+    if (!(model.integer[variable] && model.lower[variable] >= 0 && model.upper[variable] <= 1)) {
+      const [name, rowName] = [model.variableNames[variable], model.rowNames[row]].map((text) => quoted(text));
+      throw errorAt(this.fileName, line, `${name}, the indicator of the constraint ${rowName}, must be binary.`);
+    }
+    const [lower, upper] = [model.rowLower[row], model.rowUpper[row]];
+    model.disjunctions.push({ kind: 'indicator', variable, value, row, lower, upper });
+    model.rowLower[row] = -Infinity;
+    model.rowUpper[row] = Infinity;
+  }
+
+  private allowZero(variable: number): void {
+    const { lower, upper, variableNames, disjunctions } = this.model;
     if (lower[variable] <= 0 && upper[variable] >= 0) return;
     const name = variableNames[variable];
-    this.requireBounds(variable, line, `the semi-continuous variable ${quoted(name)}`);
-    this.link(variable, [this.addBinary(`${name}.on`)], name);
+    if (this.isBounded(variable)) this.link(variable, [this.addBinary(`${name}.on`)], name);
+    else disjunctions.push({ kind: 'semicontinuous', variable, lower: lower[variable], upper: upper[variable] });
     lower[variable] = Math.min(lower[variable], 0);
     upper[variable] = Math.max(upper[variable], 0);
   }
@@ -44,19 +67,26 @@ export class Switches {
     if (type === 2 && members.some((member, k) => k > 0 && member.weight === members[k - 1].weight)) {
       throw errorAt(this.fileName, line, `the SOS2 set ${quoted(name)} repeats a weight, so its order is unclear.`);
     }
+    const variables = members.map(({ variable }) => variable);
+    const repeated = firstRepeated(variables);
+    if (repeated !== undefined) {
+      const member = quoted(model.variableNames[repeated]);
+      throw errorAt(this.fileName, line, `the SOS${type} set ${quoted(name)} has ${member} twice.`);
+    }
+    if (!variables.every((j) => this.isBounded(j))) {
+      return void model.disjunctions.push({ kind: `sos${type}`, name, variables });
+    }
     const runs = members.slice(type - 1).map((_, k) => this.addBinary(`${name}.on${k + 1}`));
     const choice = model.addRow(`${name}.choice`, -Infinity, 1);
     for (const run of runs) model.addLinear(choice, run, 1);
     members.forEach(({ variable }, k) => {
       const member = model.variableNames[variable];
-      this.requireBounds(variable, line, `${quoted(member)}, a member of the SOS${type} set ${quoted(name)},`);
       this.link(variable, runs.slice(Math.max(0, k - type + 1), k + 1), `${name}.${member}`);
     });
   }
 
-  private requireBounds(variable: number, line: number, subject: string): void {
-    if (Number.isFinite(this.model.upper[variable] - this.model.lower[variable])) return;
-    throw errorAt(this.fileName, line, `${subject} is supported only with finite bounds. Give it both.`);
+  private isBounded(variable: number): boolean {
+    return Number.isFinite(this.model.upper[variable] - this.model.lower[variable]);
   }
 
   private addBinary(name: string): number {

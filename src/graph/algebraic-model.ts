@@ -1,5 +1,6 @@
 import type { Complement, ScalingFactors } from '../core/problem.js';
 import type { SparseMatrix } from '../core/sparse.js';
+import type { Disjunction } from './disjunctions.js';
 import type { Graph } from './graph.js';
 
 /** In place of a node: the function has no part beyond its linear one. */
@@ -30,6 +31,8 @@ export interface AlgebraicModel {
   readonly rowLinear: SparseMatrix;
   readonly rowNode: Int32Array;
   readonly complements: readonly Complement[];
+  /** SOS sets, semi-continuous variables and indicator constraints. Only an integer search enforces them. */
+  readonly disjunctions?: readonly Disjunction[];
   /** Signed as `Result.duals`. */
   readonly dualStart?: Float64Array;
   /** Signed as `Result.reducedCosts`. */

@@ -1,4 +1,5 @@
 import { isLinear, type Problem } from '../core/problem.js';
+import { hasDisjunctions } from '../graph/disjunctions.js';
 import { needsHighs as algorithmNeedsHighs } from '../nlp/solver.js';
 import { changedControls, type OptionName, type Settings } from '../options/settings.js';
 import type { ModelCurvature } from './convexity.js';
@@ -37,6 +38,8 @@ const ROOT_CONTROLS: readonly OptionName[] = [
   'mip_maxsolves',
 ];
 
+const DISJUNCTIONS = 'SOS sets, semi-continuous variables and indicators';
+
 /** Chooses the method from `mip_method`, the model's curvature and the controls that the user set. */
 export function planSearch(curvature: ModelCurvature, settings: Settings, mayUseHighs: boolean): Plan {
   const { mip_method: asked, convex } = settings;
@@ -44,6 +47,7 @@ export function planSearch(curvature: ModelCurvature, settings: Settings, mayUse
     changedControls(settings).filter((name) => names.includes(name));
   const branching = [...set(BRANCHING_CONTROLS), ...(hasPriorities(curvature) ? ['the branching priorities'] : [])];
   const steering = [...branching, ...set(ROOT_CONTROLS)];
+  const hasSets = hasDisjunctions(curvature.model);
   const warnings: string[] = [];
   const plan = (method: Plan['method'], convexity: Convexity, reason: string): Plan => ({
     method,
@@ -56,6 +60,7 @@ export function planSearch(curvature: ModelCurvature, settings: Settings, mayUse
     if (asked === 'BB' || asked === 'HQG')
       return plan('BB', 'known', 'The model is linear: branch and bound on its LP relaxations.');
     if (settings.maxit > 0) steering.push('maxit');
+    if (hasSets) steering.push(DISJUNCTIONS);
     if (steering.length === 0 && mayUseHighs)
       return plan('highs', 'known', 'The model is linear: HiGHS solves it whole.');
     return plan('BB', 'known', `The model is linear: branch and bound, which obeys ${steering.join(', ')}.`);
@@ -67,10 +72,12 @@ export function planSearch(curvature: ModelCurvature, settings: Settings, mayUse
   }
   if (!known)
     warnings.push(`mip_method=${asked} is for convex models. If this one is not, its cuts may remove solutions.`);
-  if (asked === 'oa' && branching.length > 0) {
+  if (asked === 'oa' && hasSets) {
+    warnings.push(`The master problems of mip_method=oa cannot hold ${DISJUNCTIONS}, so HQG is used.`);
+  } else if (asked === 'oa' && branching.length > 0) {
     warnings.push(`HiGHS solves the master problems of mip_method=oa without ${branching.join(', ')}; HQG obeys them.`);
   }
-  const method = asked === 'auto' && steering.length > 0 ? 'HQG' : asked;
+  const method = (asked === 'auto' ? steering.length > 0 : hasSets) ? 'HQG' : asked;
   return plan(method, known ? 'known' : 'assumed', `${about}: ${DESCRIPTIONS[method]}.`);
 }
 

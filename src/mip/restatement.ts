@@ -1,15 +1,15 @@
 import { isConvexModel } from '../analysis/convexity.js';
-import { compile } from '../autodiff/compile.js';
-import type { Monitor } from '../core/monitor.js';
+import { modelError } from '../core/checks.js';
 import type { Problem } from '../core/problem.js';
-import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import { variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
+import { disjunctiveVariables } from '../graph/disjunctions.js';
 import type { Settings } from '../options/settings.js';
 import { linearizeBinaryProducts } from '../reformulate/binary-products.js';
 import { withoutKinksAtBounds } from '../reformulate/kinks.js';
-import { Metered } from '../transform/metered.js';
+import { withOrderedSetsOnly } from '../reformulate/ordered-sets.js';
 import { ModelCurvature } from './convexity.js';
 
-/** The model that is searched. Its leading variables are the user's. */
+/** The model that is searched. Its leading variables are the user's, and ordered sets are its only disjunctions. */
 export interface Restatement {
   readonly curvature: ModelCurvature;
   forward(x: Float64Array): Float64Array;
@@ -17,26 +17,44 @@ export interface Restatement {
   readonly note?: string;
 }
 
+/** Gives a model the derivatives that the settings ask for, and counts its evaluations with the user's own. */
+export type Compiler = (model: AlgebraicModel) => Problem;
+
 /** The user's model, or one with the same solutions that the search can prove more about. */
 export function restate(
   problem: Problem,
   given: AlgebraicModel | undefined,
   settings: Settings,
-  monitor: Monitor,
+  compile: Compiler,
 ): Restatement {
-  const model = given && withoutKinksAtBounds(given);
   const same = (x: Float64Array): Float64Array => x;
+  if (!given) return { curvature: new ModelCurvature(problem, given), forward: same };
+  refuseComplementedChoices(given);
+  const inSets = withOrderedSetsOnly(given);
+  const forward = inSets?.forward ?? same;
+  const model = withoutKinksAtBounds(inSets?.model ?? given);
   // Differences are taken of the user's own functions, so only the cuts can come from another graph.
-  if (!model || settings.gradopt !== 'exact') return { curvature: new ModelCurvature(problem, model), forward: same };
-  const curvatureOf = (restated: AlgebraicModel): ModelCurvature => {
-    const metered = new Metered(compile(restated));
-    metered.monitor = monitor;
-    return new ModelCurvature(metered.problem, restated);
+  const isExact = settings.gradopt === 'exact';
+  const isOwn = model === given || (!isExact && !inSets);
+  const curvature = new ModelCurvature(isOwn ? problem : compile(model), model);
+  const linearized =
+    isExact && settings.convex === 'auto' && !curvature.isProvedConvex() && linearizeBinaryProducts(model);
+  if (!linearized || !isConvexModel(linearized.model)) return { curvature, forward };
+  const added = linearized.model.lower.length - model.lower.length;
+  return {
+    curvature: new ModelCurvature(compile(linearized.model), linearized.model),
+    forward: (x) => linearized.forward(forward(x)),
+    note: `Products of binary variables are linearised, with ${added} more variables.`,
   };
-  const curvature = model === given ? new ModelCurvature(problem, model) : curvatureOf(model);
-  const linearized = settings.convex === 'auto' && !curvature.isProvedConvex() && linearizeBinaryProducts(model);
-  if (!linearized || !isConvexModel(linearized.model)) return { curvature, forward: same };
-  const added = linearized.model.lower.length - problem.n;
-  const note = `Products of binary variables are linearised, with ${added} more variables.`;
-  return { curvature: curvatureOf(linearized.model), forward: linearized.forward, note };
+}
+
+/** A complementarity takes its meaning from its variable's bounds, which a disjunction would move. */
+function refuseComplementedChoices(model: AlgebraicModel): void {
+  const chosen = disjunctiveVariables(model);
+  const both = model.complements.find(({ variable }) => chosen.has(variable));
+  if (!both) return;
+  throw modelError(
+    `${variableName(model.names, both.variable)} is complemented, so it cannot also be semi-continuous, ` +
+      'in an SOS set or an indicator. Give one of the two parts to another variable that equals it.',
+  );
 }

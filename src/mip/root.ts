@@ -6,8 +6,7 @@ import { copyOf, type Box } from './box.js';
 import { tightenByChoices } from './cuts/choices.js';
 import { probe, type Probed } from './cuts/probing.js';
 import { FirstPoint } from './heuristics/first-point.js';
-import { Propagator } from './propagation.js';
-import { packRows, type Row } from './rows.js';
+import type { Row } from './rows.js';
 import type { SearchState } from './state.js';
 import type { FixedSubproblems } from './subproblems/fixed.js';
 import type { Method } from './subproblems/subsolver.js';
@@ -26,7 +25,7 @@ export function tighten(
   integer: Uint8Array,
 ): Tightened | undefined {
   const box = copyOf(given);
-  if (!new Propagator(packRows(rows), integer).run(box)) return undefined;
+  if (!state.sets.propagator(rows, integer).run(box)) return undefined;
   if (state.settings.mip_implications === 'no') return { rows, implications: [], box };
   const probed = probe(rows, box, integer);
   return probed && { ...probed, rows: tightenByChoices(probed.rows, box, integer), box };
@@ -74,7 +73,7 @@ export function* findFirstPoint(
   const { mip_heuristic, mip_heuristic_maxit } = state.settings;
   const asked = mip_heuristic !== 'auto' || changedControls(state.settings).includes('mip_heuristic_maxit');
   const heuristic = mip_heuristic !== 'auto' ? mip_heuristic : asked ? 'feaspump' : automatic;
-  if (heuristic === 'none' || !point || state.incumbent || state.stopped) return;
+  if (heuristic === 'none' || !point || state.incumbent || state.stopped || state.integers.length === 0) return;
   const maxRounds = asked ? mip_heuristic_maxit : AUTOMATIC_ROUNDS;
   const search = new FirstPoint(state, fixed, rows, box);
   const rounds = yield* heuristic === 'mpec' ? search.mpec(point.x, maxRounds) : search.pump(point.x, maxRounds);

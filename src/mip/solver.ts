@@ -1,4 +1,5 @@
-import { createMonitor, type Monitor } from '../core/monitor.js';
+import { compile } from '../autodiff/compile.js';
+import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
 import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
@@ -9,7 +10,9 @@ import { loadHighs } from '../lp/highs.js';
 import { isDefined, linearProgramOf } from '../lp/linearize.js';
 import { loadSimplex } from '../lp/simplex-kernel.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import { heldAt, isOrderedSet } from '../graph/disjunctions.js';
 import type { Settings } from '../options/settings.js';
+import { Metered } from '../transform/metered.js';
 import { branchAndBound, type Job } from './branch-and-bound.js';
 import type { ModelCurvature } from './convexity.js';
 import { constantOf } from './objective-size.js';
@@ -17,7 +20,7 @@ import { extendedFormulation } from './outer/extended.js';
 import { wholeFunctions, type Formulation } from './outer/formulation.js';
 import { searchOutside } from './outer/search.js';
 import { needsHighs, planSearch, type Plan } from './plan.js';
-import { restate } from './restatement.js';
+import { restate, type Compiler } from './restatement.js';
 import { tighten } from './root.js';
 import { linearRowsOf } from './rows.js';
 import { SearchState } from './state.js';
@@ -35,34 +38,47 @@ export interface MipSolver {
   solve(start: Start, monitor: Monitor): Task<MipOutcome>;
 }
 
+/** Gives a problem the first derivatives that `gradopt` asks for. */
+export type WithGradients = (problem: Problem, model: AlgebraicModel, stop: () => boolean) => Problem;
+
 /** Loads what the search will need. Each solve reads the bounds and parameters afresh, and chooses its method anew. */
 export async function prepareMip(
   problem: Problem,
   model: AlgebraicModel | undefined,
   settings: Settings,
+  withGradients: WithGradients,
 ): Promise<MipSolver> {
-  const first = restate(problem, model, settings, createMonitor()).curvature;
+  const compilerFor =
+    (monitor: Monitor): Compiler =>
+    (restated) => {
+      const metered = new Metered(compile(restated));
+      metered.monitor = monitor;
+      return withGradients(metered.problem, restated, () => interruption(monitor, false) !== undefined);
+    };
+  const first = restate(problem, model, settings, compilerFor(createMonitor())).curvature;
   const hasHighs = needsHighs(planSearch(first, settings, true), first.problem, settings);
   await Promise.all([loadSimplex(), hasHighs && loadHighs()]);
 
   function* solve(start: Start, monitor: Monitor): Task<MipOutcome> {
-    const { curvature, forward, note } = restate(problem, model, settings, monitor);
+    const { curvature, forward, note } = restate(problem, model, settings, compilerFor(monitor));
     const plan = planSearch(curvature, settings, hasHighs);
     const traits = { convexity: plan.convexity, constant: constantOf(model) };
-    const original = curvature.problem === problem ? undefined : problem;
+    const original = curvature.problem === problem ? undefined : (x: Float64Array) => heldAt(problem, model, x);
     const state = new SearchState(curvature.problem, settings, { x: forward(start.x) }, monitor, {
       ...traits,
       original,
+      sets: curvature.model?.disjunctions?.filter(isOrderedSet),
     });
     if (note) state.note(note);
     for (const warning of plan.warnings) state.note(warning, 'warning');
     state.note(plan.reason);
     const method = yield* search(state, plan, curvature);
     // Multipliers belong to the user's own model.
-    const users = original ? new SearchState(original, settings, start, monitor, traits) : state;
+    const held = original && state.incumbent ? original(state.incumbent.x) : problem;
+    const users = original ? new SearchState(held, settings, start, monitor, traits) : state;
     if (original) users.adopt(state);
     if (users.incumbent && !users.polished) yield* new FixedSubproblems(users).polish();
-    return outcomeOf(users, (original ? state : users).ending(), method);
+    return outcomeOf(users, state, method);
   }
   return { solve };
 }
@@ -80,7 +96,7 @@ function* search(state: SearchState, plan: Plan, curvature: ModelCurvature): Tas
   if (plan.method === 'highs' && !state.stopped) yield* solveWholeMilp(state, fixed);
   if (plan.method !== 'highs' || state.ending() === undefined) {
     const statedRows = linearRowsOf(problem);
-    const linear = tighten(state, statedRows, box, problem.integer);
+    const linear = tighten(state, [...statedRows, ...state.sets.rowsWithin(box)], box, problem.integer);
     if (!linear) state.raiseBound(Infinity);
     method = linear
       ? yield* searchTree({ state, fixed, statedRows, linear, priority: curvature.model?.priority }, plan, curvature)
@@ -121,21 +137,24 @@ function granularityOf(problem: Problem): number {
   return cost.reduce((divisor, c) => gcd(divisor, Math.abs(c)), 0);
 }
 
-function outcomeOf(state: SearchState, ending: Code | undefined, method: string): MipOutcome {
+function outcomeOf(state: SearchState, searched: SearchState, method: string): MipOutcome {
   const { incumbent, problem } = state;
-  const code = ending ?? (incumbent ? Code.TreeExhaustedFeasible : Code.TreeExhausted);
+  const code = searched.ending() ?? (incumbent ? Code.TreeExhaustedFeasible : Code.TreeExhausted);
   const search = state.summary();
   const point = incumbent ?? { ...state.measure(pointWithin(problem, state.guess)), feasible: false };
-  return { ...point, code, search, method, message: messageOf(code, search.convex) };
+  return { ...point, code, search, method, message: messageOf(code, search.convex, searched.sets.size > 0) };
 }
 
-function messageOf(code: Code, convex: boolean): string | undefined {
+function messageOf(code: Code, convex: boolean, hasSets: boolean): string | undefined {
   if (code === Code.Optimal) {
     return convex
       ? 'Optimal solution found.'
       : 'Locally optimal solution found. The model is not known to be convex, so a better solution may exist.';
   }
   if (code !== Code.Infeasible) return undefined;
+  if (convex && hasSets) {
+    return 'The model is infeasible: no solution keeps to its integers, SOS sets, semi-continuous variables and indicators.';
+  }
   return convex
     ? 'The model is infeasible: no solution has whole values for the integer variables.'
     : 'Every node is locally infeasible. The model is not known to be convex, so a solution may yet exist.';

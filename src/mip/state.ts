@@ -2,11 +2,13 @@ import { interruption, silenced, type Counts, type Monitor } from '../core/monit
 import type { Point, Problem, Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
 import { Code } from '../core/status.js';
+import type { OrderedSet } from '../graph/disjunctions.js';
 import type { Settings } from '../options/settings.js';
 import { assess, pointWithin, type Assessment } from '../verdict/assess.js';
 import { ROUNDING } from '../verdict/sizes.js';
 import { copyOf, integerIndices, whole, type Box } from './box.js';
 import { typicalChange } from './objective-size.js';
+import { OrderedSets } from './ordered-sets.js';
 
 /** `known`: proved or declared. `assumed`: neither, but the user chose a method that relies on it. */
 export type Convexity = 'known' | 'assumed' | 'unknown';
@@ -16,8 +18,9 @@ export interface Traits {
   readonly convexity: Convexity;
   /** The objective's constant summand. */
   readonly constant: number;
-  /** The user's problem, if the one searched is a restatement of it. */
-  readonly original?: Problem;
+  /** If the problem searched is a restatement: the user's own, with the choices that x makes in its disjunctions. */
+  readonly original?: (x: Float64Array) => Problem;
+  readonly sets?: readonly OrderedSet[];
 }
 
 /** To begin and end a solve, and an iteration that factorises, take about as long as so many simplex iterations. */
@@ -31,6 +34,7 @@ function effortOf({ iterations, subproblems, factorizations }: Counts): number {
 /** What one integer search knows, whatever its method: the incumbent, the bound and the work done. It minimises. */
 export class SearchState {
   readonly integers: readonly number[];
+  readonly sets: OrderedSets;
   /** The model's bounds, whole for the integer variables. */
   readonly box: Box;
   /** The monitor of subsolves. */
@@ -61,6 +65,7 @@ export class SearchState {
     private readonly traits: Traits,
   ) {
     this.integers = integerIndices(problem.integer);
+    this.sets = new OrderedSets(traits.sets ?? [], problem.integer);
     this.guess = start.x;
     this.effortBefore = effortOf(monitor.counts);
     this.quiet = silenced(monitor);
@@ -146,13 +151,14 @@ export class SearchState {
     return this.offer(pointWithin(this.problem, x.subarray(0, this.problem.n)), foundBy);
   }
 
-  /** The point with whole integers, measured on the user's model. */
+  /** The point with whole integers and its sets' stray members at 0, measured on the user's model. */
   measure({ x, lambda, z }: Point): Assessment {
     const rounded = x.slice();
     for (const j of this.integers) rounded[j] = whole(x[j]);
+    for (const j of this.sets.zeroedAt(rounded, this.box)) rounded[j] = 0;
     const measured = assess(this.problem, { x: rounded, lambda, z }, this.settings);
-    const { original } = this.traits;
-    if (!original || !measured.feasible) return measured;
+    const original = measured.feasible && this.traits.original?.(rounded);
+    if (!original) return measured;
     const { feasible } = assess(original, pointWithin(original, rounded.subarray(0, original.n)), this.settings);
     return { ...measured, feasible };
   }

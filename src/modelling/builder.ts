@@ -1,4 +1,5 @@
 import { checkedName, checkedNumber, checkFields, describe, modelError } from '../core/checks.js';
+import type { Disjunction } from '../graph/disjunctions.js';
 import { assign } from './assign.js';
 import { isCollection, mapLeaves } from './collections.js';
 import {
@@ -12,6 +13,7 @@ import {
   VARIABLE_FIELDS,
   type VariableOptions,
 } from './declarations.js';
+import { checkedIndicator, checkedSemicontinuous, checkedSet } from './disjunctions.js';
 import { Draft } from './draft.js';
 import { checkDefinition, type DynamicsDefinition } from './dynamics-definition.js';
 import { Dynamics } from './dynamics.js';
@@ -186,6 +188,36 @@ export class ModelBuilder {
     return rest.length === 0 ? this.addConstraints(undefined, first) : this.addConstraints(first, rest[0]);
   }
 
+  /** At most one of the variables is nonzero. They need no bounds. */
+  addSos1(name: string, variables: Many<Variable>): void {
+    this.addDisjunction(checkedSet(this.draft, 'sos1', name, variables));
+  }
+
+  /** At most two of the variables are nonzero, and they are neighbours in this order. They need no bounds. */
+  addSos2(name: string, variables: Many<Variable>): void {
+    this.addDisjunction(checkedSet(this.draft, 'sos2', name, variables));
+  }
+
+  /**
+   * The variable is 0 or within the range, which is all above 0 or all below. Its own bounds apply too.
+   *
+   * @example model.addSemicontinuous(output, { lower: 20 });
+   */
+  addSemicontinuous(variable: Variable, range: { lower?: number; upper?: number }): void {
+    this.addDisjunction(checkedSemicontinuous(this.draft, variable, range));
+  }
+
+  /**
+   * Adds a constraint that need hold only where a binary variable has this value.
+   *
+   * @example model.addIndicator('closed', open, 0, le(output, 0));
+   */
+  addIndicator(name: string, binary: Variable, value: 0 | 1, relation: Relation): Constraint {
+    const row = this.checkedRow(checkedName(name, 'constraint'), relation, 'addIndicator');
+    this.addDisjunction(checkedIndicator(this.draft, binary, value, row));
+    return this.addRow({ ...row, lower: -Infinity, upper: Infinity });
+  }
+
   /** The model as mathematics, with long sums and large families shortened. */
   toString(): string {
     return modelText(this.draft);
@@ -202,6 +234,11 @@ export class ModelBuilder {
     if (this.parameterNames.has(name) || alsoTaken?.has(name)) {
       throw modelError(`The model already has a parameter named ${name}.`);
     }
+  }
+
+  private addDisjunction(disjunction: Disjunction): void {
+    this.draft.disjunctions.push(disjunction);
+    this.draft.revision++;
   }
 
   private declare(declaration: Declaration): Variable {
@@ -230,11 +267,13 @@ export class ModelBuilder {
     );
   }
 
-  private checkedRow(name: string, relation: unknown): Row {
+  private checkedRow(name: string, relation: unknown, method = 'subjectTo'): Row {
     if (!(relation instanceof Relation)) {
       throw modelError(
-        `For ${name}, subjectTo needs a relation such as le(a, b), not ${describe(relation)}. ` +
-          'A template goes directly after it, with no brackets: model.subjectTo`…`.',
+        `For ${name}, ${method} needs a relation such as le(a, b), not ${describe(relation)}. ` +
+          (method === 'subjectTo'
+            ? 'A template goes directly after it, with no brackets: model.subjectTo`…`.'
+            : 'It takes no template.'),
       );
     }
     return {
@@ -266,7 +305,7 @@ export class ModelBuilder {
 }
 
 /** A constraint that is checked, and not yet added. */
-interface Row {
+export interface Row {
   readonly name: string;
   readonly lower: number;
   readonly upper: number;

@@ -2,6 +2,7 @@ import { modelError } from '../core/checks.js';
 import type { Complement } from '../core/problem.js';
 import type { SparseMatrix } from '../core/sparse.js';
 import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
+import type { Disjunction, Indicator } from '../graph/disjunctions.js';
 import { userFunctionsOf } from '../graph/externals.js';
 import { GraphBuilder } from '../graph/graph.js';
 
@@ -24,6 +25,7 @@ export class Draft {
   readonly rowUpper: number[] = [];
   readonly rowNode: number[] = [];
   readonly complements: Complement[] = [];
+  readonly disjunctions: Disjunction[] = [];
 
   readonly parameterNames: string[] = [];
   readonly parameters: number[] = [];
@@ -46,6 +48,10 @@ export class Draft {
     for (const table of [variableNames, lower, upper, start, integer, priority, startStamp]) table.length = n;
     for (const table of [this.rowNames, this.rowLower, this.rowUpper, this.rowNode]) table.length = m;
     complements.length = complements.filter(({ row }) => row < m).length;
+  }
+
+  indicatorOf(row: number): Indicator | undefined {
+    return this.disjunctions.find((each): each is Indicator => each.kind === 'indicator' && each.row === row);
   }
 
   /** The model as it stands, as plain data that can go anywhere. Later changes to the draft do not reach it. */
@@ -75,6 +81,7 @@ export class Draft {
       rowLinear: withRows(rowLinear, m),
       rowNode: new Int32Array(this.rowNode),
       complements: this.complements.slice(),
+      ...(this.disjunctions.length > 0 && { disjunctions: this.disjunctions.slice() }),
       dualStart: dualStart && padded(dualStart, m),
       reducedCostStart: reducedCostStart && padded(reducedCostStart, n),
       maximize: this.maximize,

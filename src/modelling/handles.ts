@@ -177,6 +177,9 @@ export class Constraint {
     if (free && this.draft.complements.some(({ row }) => row === this.index)) {
       throw modelError(`${this.name} is a complementarity, which takes its bounds from its variable.`);
     }
+    if (free && this.draft.indicatorOf(this.index)) {
+      throw modelError(`${this.name} is an indicator constraint, whose bounds cannot change. Use a parameter in it.`);
+    }
   }
 
   /** @internal */

@@ -23,6 +23,7 @@ export function importModel(builder: ModelBuilder, model: AlgebraicModel): void 
     append(builder.constraints, new Constraint(draft, i));
   });
   for (const complement of model.complements) draft.complements.push(complement);
+  for (const disjunction of model.disjunctions ?? []) draft.disjunctions.push(disjunction);
 
   const { rowLinear, objectiveLinear, dualStart, reducedCostStart, scalingFactors } = model;
   draft.imported = { rowLinear, objectiveLinear, dualStart, reducedCostStart, scalingFactors };

@@ -1,5 +1,6 @@
 // Formulas, constraints and models as mathematics.
 import { NO_NODE } from '../graph/algebraic-model.js';
+import { isOrderedSet, type OrderedSet } from '../graph/disjunctions.js';
 import { Op } from '../graph/graph.js';
 import { printNode } from '../graph/print.js';
 import type { Draft } from './draft.js';
@@ -44,7 +45,9 @@ export function comparisonText(draft: Draft, lower: number, node: number, upper:
 }
 
 export function constraintText(draft: Draft, row: number): string {
-  const [lower, node, upper] = [draft.rowLower[row], draft.rowNode[row], draft.rowUpper[row]];
+  const indicator = draft.indicatorOf(row);
+  const { lower, upper } = indicator ?? { lower: draft.rowLower[row], upper: draft.rowUpper[row] };
+  const node = draft.rowNode[row];
   if (draft.isFrame) return `${draft.rowNames[row]}: ${relationText(lower, `constraints(x)[${row}]`, upper)}`;
   const pair = draft.complements.find((complement) => complement.row === row);
   const partner = pair && draft.variableNames[pair.variable];
@@ -55,7 +58,8 @@ export function constraintText(draft: Draft, row: number): string {
     linear.length > 0
       ? relationText(lower, formulaText(draft, node, linear), upper, partner)
       : comparisonText(draft, lower, node, upper, partner);
-  return `${draft.rowNames[row]}: ${text}`;
+  const condition = indicator ? `${draft.variableNames[indicator.variable]} = ${indicator.value} -> ` : '';
+  return `${draft.rowNames[row]}: ${condition}${text}`;
 }
 
 export function modelText(draft: Draft): string {
@@ -65,13 +69,28 @@ export function modelText(draft: Draft): string {
   const objective = draft.objectiveNode === NO_NODE && linear.length === 0 ? [] : ['objective'];
   const variable = (j: number): string =>
     relationText(lower[j], variableNames[j], upper[j]) + (integer[j] ? ', integer' : '');
+  const sets = draft.disjunctions.filter(isOrderedSet);
+  const semis = draft.disjunctions.filter((each) => each.kind === 'semicontinuous');
+  const semiNames = semis.map(({ variable }) => variableNames[variable]);
   const lines = [
     section(draft.maximize ? 'maximize' : 'minimize', objective, () => formulaText(draft, draft.objectiveNode, linear)),
     section('subject to', draft.rowNames, (i) => constraintText(draft, i)),
     section('variables', variableNames, variable),
+    section('semi-continuous', semiNames, (k) => `${relationText(semis[k].lower, semiNames[k], semis[k].upper)}, or 0`),
+    section(
+      'sets',
+      sets.map(({ name }) => name),
+      (k) => setText(draft, sets[k]),
+    ),
     section('parameters', parameterNames, (k) => `${parameterNames[k]} = ${numberText(parameters[k])}`),
   ];
   return lines.flat().join('\n') || 'an empty model';
+}
+
+function setText({ variableNames }: Draft, { name, kind, variables }: OrderedSet): string {
+  const shown = variables.slice(0, ITEMS_SHOWN).map((j) => variableNames[j]);
+  const rest = variables.length > ITEMS_SHOWN ? [`... ${variables.length - ITEMS_SHOWN} more`] : [];
+  return `${name}: ${kind.toUpperCase()} of ${[...shown, ...rest].join(', ')}`;
 }
 
 /** A heading and a line for each name, but only the ends of a long family. */

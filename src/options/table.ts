@@ -250,5 +250,6 @@ export const OPTIONS_FILE = {
 /** The additions that choose the model to take from a file, and so are never settings either. */
 export const READING_DESCRIPTIONS = {
   objno: "Which of a file's objectives to use, from 1. With 0 there is none, and any feasible point is an answer.",
-  relax: "With 1, or as a bare word, a file's integer variables are taken as continuous.",
+  relax:
+    "With 1, or as a bare word, a file's integer variables are taken as continuous, and its SOS sets, semi-continuity and indicator constraints are dropped.",
 };

@@ -32,6 +32,8 @@ interface LinearRow {
  */
 export function linearizeBinaryProducts(model: AlgebraicModel): Reformulation | undefined {
   const hasBinary = model.integer.some((_, j) => isBinary(model, j));
+  // The bounds of an indicator's row are not in sight here.
+  if (model.disjunctions?.some(({ kind }) => kind === 'indicator')) return undefined;
   return hasBinary && model.complements.length === 0 ? new Linearizer(model).run() : undefined;
 }
 
@@ -80,6 +82,7 @@ class Linearizer {
         rowLinear: matrixOf(rows),
         rowNode: Int32Array.from(rows, (_, i) => own[i]?.node ?? NO_NODE),
         complements: [],
+        disjunctions: model.disjunctions,
         maximize: model.maximize,
         objectiveLinear: start.map((_, j) => objective.entries.get(j) ?? 0),
         objectiveNode: objective.node,

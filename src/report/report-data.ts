@@ -6,6 +6,7 @@ import type { Diagnosis, Examined } from '../diagnose/diagnosis.js';
 import { excessesAt } from '../diagnose/violations.js';
 import { namesOf } from '../diagnose/wording.js';
 import { rowName, variableName } from '../graph/algebraic-model.js';
+import { heldAt } from '../graph/disjunctions.js';
 import { changedControls, type Settings } from '../options/settings.js';
 import type { Course, History } from './history.js';
 
@@ -50,7 +51,7 @@ export interface ReportData {
 const MOST_CELLS = 240;
 
 export function reportData({ title, subject, result, diagnosis, history, settings }: ReportInput): ReportData {
-  const { problem } = subject;
+  const problem = heldAt(subject.problem, subject.model, result.x);
   const { status, code, message, method, objective, feasible, feasibilityError, optimalityError } = result;
   const { search, counts, times } = result;
   const verdict = { status, code, message, method, objective, feasible, feasibilityError, optimalityError };

@@ -14,6 +14,7 @@ import { slopesAt } from '../diagnose/slopes.js';
 import { listed } from '../diagnose/wording.js';
 import { SymmetricSolver } from '../linalg/symmetric-solver.js';
 import { rowName, type AlgebraicModel } from '../graph/algebraic-model.js';
+import { heldAt } from '../graph/disjunctions.js';
 import { Op } from '../graph/graph.js';
 import { unitsOf } from '../verdict/activity.js';
 
@@ -35,7 +36,7 @@ export function analyseSensitivity(model: AlgebraicModel, result: Result): Sensi
   if (result.code !== Code.Optimal && result.code !== Code.NearlyOptimal) {
     throw new KarushError(Code.ModelError, `Sensitivity needs an optimum, but the solve ended: ${result.message}`);
   }
-  const problem = compile(model);
+  const problem = heldAt<Problem>(compile(model), model, result.x);
   const { n } = problem;
   const sense = model.maximize ? -1 : 1;
   const lambda = result.duals.map((dual) => -sense * dual);

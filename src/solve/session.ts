@@ -7,6 +7,7 @@ import type { Task } from '../core/task.js';
 import { loadKernels } from '../linalg/kernels.js';
 import { loadHighs } from '../lp/highs.js';
 import type { AlgebraicModel, Names } from '../graph/algebraic-model.js';
+import { hasDisjunctions } from '../graph/disjunctions.js';
 import { needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { Metered } from '../transform/metered.js';
@@ -54,7 +55,7 @@ export async function prepare(subject: Subject, settings: Settings): Promise<Ses
   const problem = withGradientOption(metered.problem, subject.model, settings, isCutShort);
   const names = subject.names ?? subject.model?.names ?? {};
   const reference = subject.model ? metered.problem : problem;
-  const integer = problem.integer.includes(1);
+  const integer = problem.integer.includes(1) || hasDisjunctions(subject.model);
   const create = integer
     ? await integerEngines(problem, subject.model, settings)
     : await continuousEngines({ problem, reference, names }, settings);
@@ -108,6 +109,8 @@ async function integerEngines(
   settings: Settings,
 ): Promise<(chosen: Settings) => Engine> {
   const { prepareMip } = await import('../mip/solver.js');
-  const engine = await prepareMip(problem, model, settings);
+  const engine = await prepareMip(problem, model, settings, (restated, restatedModel, stop) =>
+    withGradientOption(restated, restatedModel, settings, stop),
+  );
   return () => engine;
 }

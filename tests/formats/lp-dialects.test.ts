@@ -99,7 +99,7 @@ test.each([
   [small('Scenario high\n c: <= 2'), /line 4: several scenarios/],
   [small('PWLObj\n x: (1, 1) (2, 3)'), /line 4: piecewise-linear/],
   [small('Partial Integers\n x >= 3'), /line 4: partial integers/],
-  [small(' i: x = 1 <-> y <= 0'), /line 4: indicator constraints/],
+  [small(' i: x = 1 <-> y <= 0'), /line 4: of indicator constraints/],
   [small('Generals\n x\nReals\n y'), /line 6: "Reals" is neither a variable .* nor a section/],
   [small('Generals\nx\nFree\ny'), /line 6: "Free" is neither/],
   [small('Semis\n x <= 3'), /line 5: the threshold/],

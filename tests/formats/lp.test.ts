@@ -53,9 +53,7 @@ test.each([
   [LP.replace('1.5 x', 'x * y'), /line 7: .*inside \[ \]/],
   [LP.replace('x^2 + y^2', 'x^3'), /line 8: the only power/],
   [LP.replace(' / 2', ''), /line \d: .*halved/],
-  [LP.replace('blend:', 'blend: z = 1 ->'), /line 7: indicator constraints/],
   [LP.replace('Bounds', 'General Constraints'), /line 9: general constraints .* not supported/],
-  [LP.replace('End', 'SOS\n s: S2:: x:1 y:2 z:3\nEnd'), /line 16: "y", a member of the SOS2 set "s"/],
   ['max: 3x + 2y;', /line 1: .*lp_solve/],
 ])('bad input %# names its line and cause', (text, message) => {
   expect(refusal(() => readLp(text, 'm.lp'))).toMatch(new RegExp(`^m.lp, ${message.source}`));

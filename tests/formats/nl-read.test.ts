@@ -169,7 +169,7 @@ describe('bad files', () => {
     ['C2', 'C1', /constraint 1 is given twice/],
     ['x2', 'x3', /expected a whole number but found "r"; a count may disagree/],
     ['5 1 1', '5 1 0', /complementary variable 0 is out of range/],
-    ['priority', 'sosno', /line 11: SOS1 and SOS2 sets/],
+    ['priority', 'sos', /line 11: SOS1 and SOS2 sets/],
     ['S0', 'F0 1 -1 gsl_erf\nS0', /line 11: the imported function "gsl_erf" is not supported/],
   ])('%j changed to %j', (from, to, message) => {
     expect(() => read(TEXT.replace(from, to))).toThrow(message);

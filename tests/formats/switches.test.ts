@@ -57,3 +57,43 @@ test.each([
 ])('an SOS2 set of an %s file has at most two, which are neighbours by weight', (_, model) => {
   expect(POINTS.map((point) => allows(model, point))).toEqual([true, true, true, true, true, false, false]);
 });
+
+test.each([
+  ['LP', lp(' b <= inf\n b >= 2\nsemi-continuous\n b\nsos\n s: S2:: a:1 b:3 c:2')],
+  ['MPS', mps(' LO b 2\n SC b 1e30\nSOS\n S2 SOS s\n a:1\n b:3\n c:2')],
+])('without an upper bound, those of an %s file are left to branching', (_, model) => {
+  expect([...model.lower]).toEqual([-5, 0, 0]);
+  expect(model.disjunctions).toEqual([
+    { kind: 'semicontinuous', variable: 1, lower: 2, upper: Infinity },
+    { kind: 'sos2', name: 's', variables: [0, 2, 1] },
+  ]);
+});
+
+const INDICATED_LP = 'min\n x\nst\n r: z = 0 -> 2 x - y >= -3\nbinaries\n z\nend';
+const INDICATED_MPS =
+  'ROWS\n N o\n G r\nCOLUMNS\n x o 1 r 2\n z o 0\n y r -1\nRHS\n r -3\nBOUNDS\n BV z\nINDICATORS\n IF r z 0\nENDATA';
+
+test.each([
+  ['LP', readLp(INDICATED_LP)],
+  ['MPS', readMps(INDICATED_MPS)],
+])('the row of an indicator constraint in an %s file has bounds only through it', (_, model) => {
+  expect(model.disjunctions).toEqual([
+    { kind: 'indicator', variable: 1, value: 0, row: 0, lower: -3, upper: Infinity },
+  ]);
+  expect([...model.rowLinear.column, ...model.rowLinear.value]).toEqual([0, 2, 2, -1]);
+  expect([...model.rowLower, ...model.rowUpper]).toEqual([-Infinity, Infinity]);
+});
+
+test.each([
+  [
+    () => readLp(INDICATED_LP.replace('binaries', 'generals')),
+    /line 4: "z", the indicator of the constraint "r", must/,
+  ],
+  [() => readLp(INDICATED_LP.replace('z = 0', 'z = 2')), /line 4: of indicator constraints, only the form/],
+  [() => readMps(INDICATED_MPS.replace('r z 0', 'r z 2')), /line 13: the value of an indicator is 0 or 1/],
+  [() => readMps(INDICATED_MPS.replace('IF r', 'IF o')), /line 13: the N row "o" cannot/],
+  [() => readMps(INDICATED_MPS.replace('ENDATA', ' IF r z 1\nENDATA')), /line 14: the row "r" has two indicators/],
+  [() => lp('sos\n s: S1:: a:1 b:2 a:3'), /the SOS1 set "s" has "a" twice/],
+])('fault %# is refused with its line', (read, message) => {
+  expect(read).toThrow(message);
+});

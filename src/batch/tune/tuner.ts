@@ -1,5 +1,6 @@
 import { now } from '../../core/monitor.js';
 import type { AlgebraicModel } from '../../graph/algebraic-model.js';
+import { hasDisjunctions } from '../../graph/disjunctions.js';
 import type { Options } from '../../options/settings.js';
 import { isOptimal, rank, type Placing, type Run, type Trial } from './ranking.js';
 import { neighbours } from './space.js';
@@ -39,7 +40,7 @@ class Tuner {
   async run(): Promise<Placing[]> {
     const { models, fixed } = this.tuning;
     const traits = {
-      integers: models.some((model) => model.integer.includes(1)),
+      integers: models.some((model) => model.integer.includes(1) || hasDisjunctions(model)),
       mostVariables: Math.max(...models.map((model) => model.lower.length)),
     };
     await this.attempt({});

@@ -14,6 +14,7 @@ export function readLp(data: Uint8Array | string, fileName = 'model.lp', warn?: 
 
 const MIRRORED: Record<string, string> = { '<': '>', '>': '<', '=': '=' };
 const SET_TYPE = /^S[12]$/i;
+const AFTER_INDICATOR = /\s*=\s*[01](\.0*)?\s*->/y;
 const BEFORE_SET_TYPE = /\s*:\s*\w+\s*::/y;
 /** GLPK leaves the objective's constant out, and says so in a comment. */
 const OMITTED_CONSTANT = /^\\\* constant term = (\S+) \*\\/m;
@@ -90,7 +91,7 @@ class LpReader {
     if (section === 'binaries') this.binaries.push(variable);
     if (section === 'integers') this.openIntegers.add(variable);
     if (section !== 'semis' && section !== 'semiIntegers') return;
-    this.switches.semicontinuous.set(variable, line);
+    this.switches.semicontinuous.add(variable);
     if (tokens.current.kind !== 'relation') return;
     if (tokens.take().text !== '>')
       tokens.fail('the threshold of a semi-continuous variable is written with ">=".', line);
@@ -124,6 +125,7 @@ class LpReader {
       this.slips.add(line, `${quoted(label)} has a colon, so it names a constraint and does not open a section.`);
     }
     const row = model.addRow(label ?? `R${model.rowNames.length + 1}`, -Infinity, Infinity);
+    if (tokens.current.kind === 'name' && tokens.isFollowedBy(tokens.current, AFTER_INDICATOR)) this.readCondition(row);
     const isEmpty = label !== undefined && tokens.current.kind === 'relation';
     const left = isEmpty ? { constant: 0, constantOnly: false } : expressions.sum(row);
     const relation = this.relation();
@@ -132,6 +134,7 @@ class LpReader {
       model.rowConstants[row] = constant;
     };
     if (relation === '=' && SET_TYPE.test(tokens.current.text) && !left.constantOnly) {
+      if (this.switches.conditions.has(row)) tokens.fail('a set cannot have an indicator.');
       const { members } = this.openSet(label, line);
       for (const { variable, value } of model.removeLastRow()) members.push({ variable, weight: value });
       return;
@@ -148,6 +151,16 @@ class LpReader {
       }
     }
     this.checkConstraintEnd(row, line);
+  }
+
+  /** `binary = 1 ->` */
+  private readCondition(row: number): void {
+    const { tokens, expressions } = this;
+    const { line } = tokens.current;
+    const variable = expressions.term(OBJECTIVE, false);
+    tokens.take();
+    this.switches.conditions.set(row, { variable, value: expressions.bound() === 0 ? 0 : 1, line });
+    tokens.take();
   }
 
   /** Terms after the right-hand side would otherwise pass for the start of the next constraint. */

@@ -87,7 +87,7 @@ export class Tokens {
     const { kind, text } = this.current;
     if (kind === 'end') this.fail(`expected ${what}, but the file ends, so it may be cut off.`);
     if (kind === 'symbol' && text.endsWith('->')) {
-      this.fail('indicator constraints are not supported; restate them with a bound times the binary.');
+      this.fail('of indicator constraints, only the form "name: binary = 1 -> constraint" is read, with 0 or 1.');
     }
     return this.fail(`expected ${what}, but found ${quoted(text)}.`);
   }

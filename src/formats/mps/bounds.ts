@@ -43,7 +43,7 @@ export class Bounds {
     private readonly switches: Switches,
   ) {}
 
-  apply({ type, value }: Bound, variable: number, line: number): void {
+  apply({ type, value }: Bound, variable: number): void {
     const { lower, upper, integer } = this.model;
     const setLower = (bound: number): void => {
       lower[variable] = bound;
@@ -60,7 +60,7 @@ export class Bounds {
     }
     if (type === 'SC' || type === 'SI') {
       upper[variable] = value || Infinity;
-      this.switches.semicontinuous.set(variable, line);
+      this.switches.semicontinuous.add(variable);
     }
     if (['LI', 'UI', 'BV', 'SI'].includes(type)) integer[variable] = 1;
   }

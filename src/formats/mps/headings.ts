@@ -1,13 +1,12 @@
 import type { Records } from './records.js';
 
 const PLAIN = [
-  ...['ROWS', 'COLUMNS', 'RHS', 'RANGES', 'BOUNDS', 'SOS', 'QUADOBJ', 'QMATRIX', 'ENDATA'],
+  ...['ROWS', 'COLUMNS', 'RHS', 'RANGES', 'BOUNDS', 'SOS', 'INDICATORS', 'QUADOBJ', 'QMATRIX', 'ENDATA'],
   // More rows. The heading only tells a solver when to look at them.
   ...['LAZYCONS', 'DELAYEDROWS', 'USERCUTS', 'MODELCUTS'],
 ];
 const WITH_ARGUMENT = ['OBJSENSE', 'OBJSENS', 'OBJNAME', 'QSECTION', 'QCMATRIX'];
 const UNSUPPORTED = new Map([
-  ['INDICATORS', 'indicator constraints'],
   ['CSECTION', 'cones'],
   ['GENCONS', 'general constraints'],
   ['PWLOBJ', 'piecewise-linear objectives'],

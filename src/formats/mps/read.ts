@@ -144,6 +144,7 @@ class MpsReader {
     else if (section === 'RANGES') this.readRowValues('range');
     else if (section === 'BOUNDS') this.readBound();
     else if (section === 'SOS') this.readSetRecord();
+    else if (section === 'INDICATORS') this.readIndicator();
     else if (section[0] === 'Q') this.readQuadratic();
     else this.readRow();
   }
@@ -230,7 +231,7 @@ class MpsReader {
   private readBound(): void {
     const bound = parseBound(this.records, (name) => this.model.findVariable(name) !== undefined);
     const variable = this.column(bound.column);
-    if (this.inFirstSet(bound.set)) this.bounds.apply(bound, variable, this.records.line);
+    if (this.inFirstSet(bound.set)) this.bounds.apply(bound, variable);
   }
 
   private readQuadratic(): void {
@@ -254,6 +255,20 @@ class MpsReader {
     records.expect([2, 3], 'a member of an SOS set and its weight');
     const set = sets.at(-1) ?? records.fail('an SOS set must begin with S1 or S2.');
     set.members.push({ variable: this.column(fields.at(-2)!), weight: records.coefficient(fields.length - 1) });
+  }
+
+  /** `IF row column value` */
+  private readIndicator(): void {
+    const { records } = this;
+    const [word, name, column] = records.fields;
+    records.expect([4], 'IF, a row, a binary column and its value');
+    if (word.toUpperCase() !== 'IF') records.fail(`an indicator constraint begins with IF, not ${quoted(word)}.`);
+    const { index } = this.row(name);
+    const value = records.number(3);
+    if (index < 0) records.fail(`the N row ${quoted(name)} cannot have an indicator.`);
+    if (value !== 0 && value !== 1) return records.fail(`the value of an indicator is 0 or 1, not ${value}.`);
+    if (this.switches.conditions.has(index)) records.fail(`the row ${quoted(name)} has two indicators.`);
+    this.switches.conditions.set(index, { variable: this.column(column), value, line: records.line });
   }
 
   private inFirstSet(set: string): boolean {

@@ -7,7 +7,7 @@ import { type Header, NO_LOGICAL_ROWS, readHeader } from './header.js';
 import { JacobianReader } from './jacobian-reader.js';
 import { BoundKind } from './opcodes.js';
 import { CUT_OFF, END_OF_FILE, type Scanner } from './scanner.js';
-import { type Suffix, readSuffix, scalingFactorsOf, suffixHints } from './suffixes.js';
+import { type Suffix, orderedSetsOf, readSuffix, scalingFactorsOf, suffixHints } from './suffixes.js';
 import { TextScanner } from './text-scanner.js';
 
 export interface NlFile {
@@ -70,6 +70,7 @@ class BodyReader {
     const [rowLower, rowUpper] = this.rowBounds ?? unbounded(0);
     const integer = new Uint8Array(header.n);
     for (const [from, to] of header.integerRuns) integer.fill(1, from, to);
+    const sets = orderedSetsOf(this.suffixes, (cause) => this.scanner.fail(cause));
     return {
       graph: this.expressions.graph.view(),
       lower,
@@ -81,6 +82,7 @@ class BodyReader {
       rowLinear: this.jacobian.matrix(),
       rowNode: this.rowNode,
       complements: this.complements,
+      ...(sets.length > 0 && { disjunctions: sets }),
       dualStart: this.dualStart,
       ...suffixHints(this.suffixes, header.n),
       scalingFactors: scalingFactorsOf(this.suffixes, header, this.objective),

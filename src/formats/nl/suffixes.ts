@@ -1,5 +1,7 @@
+import { modelError } from '../../core/checks.js';
 import type { ScalingFactors } from '../../core/problem.js';
-import type { AlgebraicModel } from '../../graph/algebraic-model.js';
+import { rowName, variableName, type AlgebraicModel } from '../../graph/algebraic-model.js';
+import { isOrderedSet, type OrderedSet } from '../../graph/disjunctions.js';
 import type { Header } from './header.js';
 import type { Scanner } from './scanner.js';
 
@@ -24,8 +26,8 @@ export function readSuffix(scanner: Scanner, header: Header): Suffix {
   const size = [header.n, header.m, header.objectives, 1][kind % REAL_SUFFIX];
   const count = scanner.count(size, 'suffix values');
   const name = scanner.name();
-  if (count > 0 && (name === 'sosno' || name === 'sos')) {
-    scanner.fail(`SOS1 and SOS2 sets (the suffix "${name}") are not supported; restate them with binary variables`);
+  if (count > 0 && name === 'sos') {
+    scanner.fail('SOS1 and SOS2 sets are read from the suffixes "sosno" and "ref", not from "sos"');
   }
   scanner.endRecord();
   const index = new Int32Array(count);
@@ -57,6 +59,50 @@ export function suffixHints(
     for (let k = 0; k < index.length; k++) if (Number.isFinite(value[k])) sum[index[k]] += value[k];
   }
   return { priority, reducedCostStart };
+}
+
+/** Variables with one `sosno` are a set, SOS1 if it is positive and SOS2 if negative. `ref` orders them. */
+export function orderedSetsOf(suffixes: readonly Suffix[], fail: (cause: string) => never): OrderedSet[] {
+  const valuesOf = (wanted: string): Map<number, number> =>
+    new Map(
+      suffixes
+        .filter(({ name, target }) => name === wanted && target === 'variable')
+        .flatMap(({ index, value }) => Array.from(index, (j, k) => [j, value[k]] as const)),
+    );
+  const members = new Map<number, number[]>();
+  for (const [j, number] of valuesOf('sosno')) if (number && !members.get(number)?.push(j)) members.set(number, [j]);
+  const weights = valuesOf('ref');
+  const weightOf = (j: number): number => weights.get(j) ?? 0;
+  return Array.from(members, ([number, variables]) => {
+    variables.sort((a, b) => weightOf(a) - weightOf(b));
+    const isUnclear = variables.some((j, k) => k > 0 && !(weightOf(j) > weightOf(variables[k - 1])));
+    if (number < 0 && variables.length > 2 && isUnclear) {
+      fail(`the SOS2 set with sosno ${number} repeats a value of the suffix "ref", so its order is unclear`);
+    }
+    return { kind: number > 0 ? 'sos1' : 'sos2', name: `sosno ${number}`, variables };
+  });
+}
+
+/** The way back. The format holds no other disjunction, and no variable in two sets. */
+export function setSuffixesOf({
+  disjunctions = [],
+  names,
+  lower,
+}: AlgebraicModel): Record<'sosno' | 'ref', Int32Array> {
+  const [sosno, ref] = [new Int32Array(lower.length), new Int32Array(lower.length)];
+  const refuse = (what: string): never => {
+    throw modelError(`An .nl file cannot hold ${what}. Restate it with binary variables and finite bounds.`);
+  };
+  disjunctions.forEach((each, k) => {
+    if (each.kind === 'indicator') return refuse(`the indicator constraint ${rowName(names, each.row)}`);
+    if (!isOrderedSet(each)) return refuse(`the semi-continuous variable ${variableName(names, each.variable)}`);
+    each.variables.forEach((j, place) => {
+      if (sosno[j] !== 0) refuse(`the SOS set ${each.name}, as ${variableName(names, j)} is in another set too`);
+      sosno[j] = each.kind === 'sos1' ? k + 1 : -(k + 1);
+      ref[j] = place + 1;
+    });
+  });
+  return { sosno, ref };
 }
 
 /** The user's own scaling, if the file has any. `objective` is the index of the one in use. */

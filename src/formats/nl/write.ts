@@ -3,7 +3,7 @@ import type { FlatSum } from '../../graph/flatten.js';
 import { Arrangement, VariableClass } from './arrangement.js';
 import { ExpressionWriter, numberText } from './expression-writer.js';
 import { BoundKind } from './opcodes.js';
-import { REAL_SUFFIX, SCALING_FACTOR } from './suffixes.js';
+import { REAL_SUFFIX, SCALING_FACTOR, setSuffixesOf } from './suffixes.js';
 
 export interface WrittenNl {
   /** The .nl file, in text form. */
@@ -129,6 +129,7 @@ class Writer {
     const suffix = (name: string, kind: number, values: ArrayLike<number>): void =>
       this.writeNonzeros((count) => `S${kind} ${count} ${name}`, values, this.arrangement.variableOrder);
     if (priority) suffix('priority', 0, priority);
+    for (const [name, values] of Object.entries(setSuffixesOf(this.model))) suffix(name, 0, values);
     if (!reducedCostStart) return;
     const atLower = (cost: number): boolean => cost > 0 !== maximize;
     suffix(

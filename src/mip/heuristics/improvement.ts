@@ -89,6 +89,6 @@ export class Improvement {
       (j) => fractionality(x[j]) < INTEGER_NOISE && (!incumbent || incumbent.x[j] === whole(x[j])),
     );
     for (const j of agreed) box.lower[j] = box.upper[j] = whole(x[j]);
-    return agreed.length >= LEAST_FIXED * free.length ? box : undefined;
+    return agreed.length >= Math.max(1, LEAST_FIXED * free.length) ? box : undefined;
   }
 }

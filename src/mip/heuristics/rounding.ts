@@ -7,7 +7,7 @@ import type { FixedSubproblems } from '../subproblems/fixed.js';
 import { startFrom, type Relaxation, type Solved } from '../tree/relaxation.js';
 
 export const NEARLY_WHOLE = 1e-3;
-/** A node looks promising when no more than this share of the integer variables is fractional. */
+/** A node looks promising when no more than this share of the integer variables and sets is unsettled. */
 const FEW_FRACTIONAL = 0.1;
 
 /** Looks for solutions near the fractional ones of the nodes, as `mip_rounding` says. */
@@ -32,12 +32,13 @@ export class Rounding {
     const rule = state.settings.mip_rounding;
     if (rule === 'none' || (rule !== 'nlp_always' && this.wait-- > 0)) return;
     const before = state.objective;
+    const choices = state.integers.length + state.sets.size;
     copyInto(this.work, box);
     const { rounded, consistent } = roundInTurn(relaxed.point.x, state.integers, this.work, this.propagator);
     if (consistent) state.offerValues(rounded, 'rounding');
-    const promising = consistent && (before === Infinity || fractionalCount <= FEW_FRACTIONAL * state.integers.length);
+    const promising = consistent && (before === Infinity || fractionalCount <= FEW_FRACTIONAL * choices);
     const solves = rule === 'nlp_always' || (rule !== 'heur_only' && promising && (yield* this.passesLp(relaxed)));
-    if (solves) yield* this.fixed.solve(rounded, 'rounding');
+    if (solves) yield* this.fixed.solve(rounded, 'rounding', this.work);
     this.misses = state.objective < before ? 0 : this.misses + 1;
     this.wait = this.misses;
   }

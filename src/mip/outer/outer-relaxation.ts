@@ -83,7 +83,7 @@ export class OuterRelaxation implements Relaxation {
       if (!isSolved(relaxed)) return yield* this.solveNonlinear(box, depth);
       if (relaxed.basis) start = startFrom(relaxed);
       const { x } = relaxed.point;
-      if (fractionalAmong(state.integers, x, box).length > 0) {
+      if (fractionalAmong(state.integers, x, box).length > 0 || state.sets.countViolated(x, box) > 0) {
         const isCut =
           fractionalRounds-- > 0 && this.addCuts(this.cutOffFractional(x, relaxed.objective, depth), 'passing');
         if (!isCut) return relaxed;

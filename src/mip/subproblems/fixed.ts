@@ -6,7 +6,7 @@ import { clamp } from '../../core/vector.js';
 import { evaluateAt, pointWithin } from '../../verdict/assess.js';
 import { provesInfeasible } from '../../verdict/infeasibility.js';
 import { presolve } from '../../transform/presolve/presolve.js';
-import { whole } from '../box.js';
+import { whole, type Box } from '../box.js';
 import type { SearchState } from '../state.js';
 import { resized } from './derived.js';
 import { elasticProblem } from './elastic.js';
@@ -18,7 +18,7 @@ export type FixedValue = number | undefined;
 
 type Solution = Pick<Outcome, 'code' | 'feasible'> & { readonly point?: Point; readonly solved: boolean };
 
-/** Solves the model with its integer variables fixed, once for each assignment, and offers what it finds. */
+/** Solves the model with its integer variables and its choices in the sets fixed, once for each assignment, and offers what it finds. */
 export class FixedSubproblems {
   /** If set, hears of each solution, and for an infeasible assignment of the point that comes nearest. */
   onPoint: ((x: Float64Array) => void) | undefined;
@@ -36,22 +36,23 @@ export class FixedSubproblems {
   }
 
   has(x: Float64Array): boolean {
-    return this.known.has(this.keyOf(x));
+    return this.known.has(this.keyOf(x, this.state.box));
   }
 
-  /** For the assignment nearest `x`, which may have further columns. */
-  *solve(x: Float64Array, foundBy: string): Task<FixedValue> {
-    const key = this.keyOf(x);
+  /** For the assignment nearest `x`, which may have further columns. Its choices in the sets are ones that `box` allows. */
+  *solve(x: Float64Array, foundBy: string, box = this.state.box): Task<FixedValue> {
+    const key = this.keyOf(x, box);
     if (this.known.has(key)) return this.known.get(key);
-    const value = yield* this.solveAnew(x, foundBy);
+    const value = yield* this.solveAnew(x, foundBy, box);
     this.known.set(key, value);
     return value;
   }
 
   /** Whether or not the assignment has been tried, as from another start a nonconvex model may do better. */
-  *solveAnew(x: Float64Array, foundBy: string): Task<FixedValue> {
+  *solveAnew(x: Float64Array, foundBy: string, box = this.state.box): Task<FixedValue> {
     const { state } = this;
-    const start = this.fixAt(x);
+    const start = this.fixAt(x, box);
+    if (!start) return Infinity;
     const solution = yield* this.optimize(this.problem, start);
     if (solution.point && solution.feasible) return this.accept(solution, foundBy);
     const infeasible = statusOf(solution.code) === 'infeasible';
@@ -71,8 +72,9 @@ export class FixedSubproblems {
   /** Gives an incumbent that was only rounded the optimal continuous values, and multipliers. */
   *polish(): Task<void> {
     const { state } = this;
-    if (!state.incumbent) return;
-    const { point, solved } = yield* this.optimize(this.problem, this.fixAt(state.incumbent.x));
+    const start = state.incumbent && this.fixAt(state.incumbent.x, state.box);
+    if (!start) return;
+    const { point, solved } = yield* this.optimize(this.problem, start);
     const polished = point && solved && state.measure(point);
     if (!polished || !polished.feasible) return;
     const keepsGap = polished.objective <= state.objective || polished.objective - state.bound <= state.gapLimit;
@@ -110,10 +112,17 @@ export class FixedSubproblems {
     return { ...solution, point: solution.point && reduced.back(solution.point) };
   }
 
-  private fixAt(x: Float64Array): Start {
-    const { lower, upper } = this.state.problem;
+  /** Undefined if a member of a set would have to be 0, and cannot. */
+  private fixAt(x: Float64Array, box: Box): Start | undefined {
+    const { problem, sets } = this.state;
+    const { lower, upper } = problem;
+    for (const j of sets.members) [this.problem.lower[j], this.problem.upper[j]] = [lower[j], upper[j]];
     const start = lower.map((least, j) => clamp(x[j], least, upper[j]));
     for (const j of this.state.integers) this.problem.lower[j] = this.problem.upper[j] = start[j] = this.wholeAt(x, j);
+    for (const j of sets.zeroedAt(x, box)) {
+      if (this.problem.lower[j] > 0 || this.problem.upper[j] < 0) return undefined;
+      this.problem.lower[j] = this.problem.upper[j] = start[j] = 0;
+    }
     return { x: start };
   }
 
@@ -122,10 +131,10 @@ export class FixedSubproblems {
     return clamp(whole(x[j]), lower[j], upper[j]);
   }
 
-  private keyOf(x: Float64Array): string {
+  private keyOf(x: Float64Array, box: Box): string {
     const parts: number[] = [];
     for (const j of this.state.integers) if (this.wholeAt(x, j) !== 0) parts.push(j, this.wholeAt(x, j));
-    return parts.join();
+    return `${parts};${this.state.sets.zeroedAt(x, box)}`;
   }
 }
 

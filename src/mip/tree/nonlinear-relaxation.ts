@@ -53,6 +53,9 @@ export class NonlinearRelaxation implements Relaxation {
       problem.lower[j] = box.lower[j];
       problem.upper[j] = box.upper[j];
     }
+    for (const j of this.state.sets.members) {
+      if (box.lower[j] === 0 && box.upper[j] === 0) problem.lower[j] = problem.upper[j] = 0;
+    }
     for (let i = 0; simplifies && i < problem.m; i++) {
       if (problem.rowDegree[i] !== Degree.Linear) continue;
       const needed = !turnIntoBound(linear, i, problem) && canBeViolated(linear, i, problem);

@@ -54,7 +54,7 @@ export class SimplexRelaxation implements Relaxation {
     box: Box,
     private readonly state: SearchState,
     /** The columns whose bounds are taken from a node's box. The LP sees for itself what they imply for the others. */
-    private readonly branched: readonly number[] = state.integers,
+    private readonly branched: readonly number[] = [...state.integers, ...state.sets.members],
   ) {
     this.restart(rows, box);
   }

@@ -7,8 +7,8 @@ import type { LinearPart, RootCuts } from '../cuts/root-cuts.js';
 import { Diving } from '../heuristics/diving.js';
 import type { Improvement, LocalSearch } from '../heuristics/improvement.js';
 import { Rounding } from '../heuristics/rounding.js';
-import { Propagator } from '../propagation.js';
-import { packRows } from '../rows.js';
+import { zeroed } from '../ordered-sets.js';
+import type { Propagator } from '../propagation.js';
 import type { SearchState } from '../state.js';
 import type { FixedSubproblems, FixedValue } from '../subproblems/fixed.js';
 import { Branching } from './branching.js';
@@ -18,15 +18,7 @@ import { restricted, type Node } from './node.js';
 import { OpenNodes } from './open-nodes.js';
 import type { Pseudocosts } from './pseudocosts.js';
 import { fixByReducedCosts } from './reduced-costs.js';
-import {
-  FAILED,
-  isSolved,
-  startFrom,
-  type NodeStart,
-  type Relaxation,
-  type Relaxed,
-  type Solved,
-} from './relaxation.js';
+import { isSolved, startFrom, type NodeStart, type Relaxation, type Relaxed, type Solved } from './relaxation.js';
 import type { Branch } from './splitting.js';
 
 /** What a method gives the tree to search. The linear part is of the relaxation's columns, at the root. */
@@ -73,7 +65,7 @@ export class Tree {
   ) {
     const { relaxation, box, integer, rows, pseudocosts } = parts;
     this.closedBound = parts.closedBound ?? Infinity;
-    this.propagator = parts.propagator ?? new Propagator(packRows(rows), integer);
+    this.propagator = parts.propagator ?? state.sets.propagator(rows, integer);
     this.box = new NodeBox(copyOf(box), this.propagator, state.integers);
     this.branching = new Branching(state, relaxation, this.propagator, box, parts.priority, pseudocosts);
     this.rounding = new Rounding(state, fixed, this.propagator, relaxation, box);
@@ -149,12 +141,15 @@ export class Tree {
 
     const { x } = relaxed.point;
     const fractional = fractionalAmong(state.integers, x, box, Math.max(INTEGER_NOISE, state.settings.mip_integer_tol));
-    if (fractional.length === 0)
+    const unsettled = fractional.length + state.sets.countViolated(x, box);
+    if (unsettled === 0)
       return (yield* this.splitOtherwise(bounded, relaxed, [])) ?? (yield* this.settle(bounded, relaxed));
-    yield* this.rounding.attempt(relaxed, box, fractional.length);
+    yield* this.rounding.attempt(relaxed, box, unsettled);
     if (this.closes(bound)) return [];
     const children =
-      (yield* this.splitOtherwise(bounded, relaxed, fractional)) ?? (yield* this.branch(bounded, relaxed, fractional));
+      (fractional.length === 0 ? this.splitSet(bounded, relaxed, x) : undefined) ??
+      (yield* this.splitOtherwise(bounded, relaxed, fractional)) ??
+      (yield* this.branch(bounded, relaxed, fractional));
     const { improvement } = this.parts;
     if (improvement) yield* improvement.attempt(relaxed, box, box.root, this.diving, this.searchNeighbourhood);
     return children;
@@ -179,6 +174,11 @@ export class Tree {
     return relaxed;
   }
 
+  private splitSet(node: Node, relaxed: Relaxed, x: Float64Array, tolerance?: number): Node[] | undefined {
+    const branches = this.state.sets.split(x, this.box, tolerance);
+    return branches && this.childrenOf(node, relaxed, branches);
+  }
+
   /** The children that the relaxation proposes, if it does. */
   private *splitOtherwise(node: Node, relaxed: Relaxed, fractional: readonly number[]): Task<Node[] | undefined> {
     const { relaxation, pseudocosts } = this.parts;
@@ -201,10 +201,13 @@ export class Tree {
       !this.parts.relaxation.split && state.objective - least <= Math.min(state.noise(least), state.gapLimit);
     // An LP's vertex needs no subproblem to make it exact.
     if (isLinear(state.problem)) state.offerValues(x, 'node');
-    const value = isLinear(state.problem) && isReached() ? state.objective : yield* this.fixed.solve(x, 'node');
+    const value =
+      isLinear(state.problem) && isReached() ? state.objective : yield* this.fixed.solve(x, 'node', this.box);
     if (!isReached()) state.offerValues(x, 'node');
     if (isReached() || this.closes(node.bound)) return [];
     if (state.stopped) return [node];
+    const inSet = this.splitSet(node, relaxed, x, free.length === 0 ? -Infinity : 0);
+    if (inSet) return inSet;
     if (free.length === 0) return this.finish(node, value);
     const farthest = free.reduce((a, b) => (fractionality(x[b]) > fractionality(x[a]) ? b : a));
     const off = fractionality(x[farthest]);
@@ -212,23 +215,29 @@ export class Tree {
     return excused ? this.abandon(node) : this.childrenOf(node, relaxed, this.halves(farthest, x[farthest]));
   }
 
-  /** Without a solved relaxation nothing is proved, so the node is split until its integers are fixed. */
-  private *branchBlindly(node: Node, { status, point }: Relaxed): Task<Node[]> {
+  /** Without a solved relaxation nothing is proved, so the node is split until its sets and integers are fixed. */
+  private *branchBlindly(node: Node, relaxed: Relaxed): Task<Node[]> {
     const { state, box } = this;
+    const { status, point } = relaxed;
     const x = (point ?? this.parts.start).x.map((value, j) => clamp(value, box.lower[j], box.upper[j]));
+    const inSet = this.splitSet(node, relaxed, x, -Infinity);
+    if (inSet) return inSet;
     const free = this.freeIntegers();
     if (free.every((j) => point && fractionality(x[j]) <= INTEGER_NOISE) || status === 'unbounded') {
-      const value = yield* this.fixed.solve(x, 'node');
-      // With rational data, an integer program that has a solution is unbounded if its relaxation is.
-      if (status === 'unbounded' && state.incumbent && isLinear(state.problem)) state.verdict = Code.Unbounded;
+      const value = yield* this.fixed.solve(x, 'node', box);
+      // With rational data, an integer program that has a solution is unbounded if its relaxation is. The ray keeps to
+      // the node's choices in the sets, so the solution must too.
+      const hasSolution = state.sets.size > 0 ? value !== undefined && value < Infinity : state.incumbent;
+      if (status === 'unbounded' && hasSolution && isLinear(state.problem)) state.verdict = Code.Unbounded;
       if (state.stopped) return [node];
       if (free.length === 0) return this.finish(node, value);
     }
     const splittable = this.branching.mostUrgent(free).filter((j) => Math.abs(x[j]) < 1e9);
-    if (status === 'unbounded' && free.some((j) => !(Math.abs(x[j]) < 1e9))) state.verdict = Code.UnboundedOrInfeasible;
+    const runsAway = status === 'unbounded' && free.some((j) => !(Math.abs(x[j]) < 1e9));
+    if (runsAway && state.sets.size === 0) state.verdict = Code.UnboundedOrInfeasible;
     if (splittable.length === 0) return this.abandon(node);
     const variable = splittable.reduce((a, b) => (fractionality(x[b]) > fractionality(x[a]) ? b : a));
-    return this.childrenOf(node, FAILED, this.halves(variable, x[variable]), { x });
+    return this.childrenOf(node, relaxed, this.halves(variable, x[variable]), { x });
   }
 
   private *branch(node: Node, relaxed: Solved, fractional: readonly number[]): Task<Node[]> {
@@ -236,7 +245,12 @@ export class Tree {
     const { point, objective } = relaxed;
     const { variable, bounds } = yield* this.branching.choose(fractional, { box, depth: node.depth, objective, point });
     const runs = this.gubSets?.split(variable, point.x);
-    if (runs) return this.childrenOf(node, relaxed, runs.map(zeroed));
+    if (runs)
+      return this.childrenOf(
+        node,
+        relaxed,
+        runs.map((run) => ({ narrowings: zeroed(run) })),
+      );
     const value = point.x[variable];
     const branches = this.halves(variable, value).map(({ narrowings }) => {
       const side = Number(narrowings[0].lower > value);
@@ -314,8 +328,4 @@ export class Tree {
   private freeIntegers(): number[] {
     return this.state.integers.filter((j) => this.box.lower[j] < this.box.upper[j]);
   }
-}
-
-function zeroed(variables: readonly number[]): Branch {
-  return { narrowings: variables.map((variable) => ({ variable, lower: 0, upper: 0 })) };
 }
