@@ -27,8 +27,9 @@ const mayImport = {
   report: [...algebra, 'verdict', 'diagnose', 'solve'],
   threads: library,
   batch: [...library, 'threads'],
-  api: [...library, 'modelling', 'threads', 'batch'],
-  cli: [...library, 'threads', 'batch'],
+  fit: [...library, 'modelling'],
+  api: [...library, 'modelling', 'fit', 'threads', 'batch'],
+  cli: [...library, 'fit', 'threads', 'batch'],
 };
 
 function importRule(folder) {

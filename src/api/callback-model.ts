@@ -56,7 +56,11 @@ export class CallbackModel {
       draft,
       complete: (options) => completeOptions(callbacks, variables.length, options),
       subjectOf(frame, settings, onEvaluation) {
-        const differencing = { honorBounds: settings.honorbnds === 'always', onEvaluation };
+        const differencing = {
+          honorBounds: settings.honorbnds === 'always',
+          relativeStep: settings.findiff_relstepsize,
+          onEvaluation,
+        };
         return { problem: callbackProblem(callbacks, layouts, frame, differencing), names: frame.names };
       },
     };

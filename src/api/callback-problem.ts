@@ -2,7 +2,7 @@ import { Degree, type Problem } from '../core/problem.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { describe, modelError } from '../core/checks.js';
 import { withDifferences } from '../transform/finite-differences.js';
-import { copyVector, denseLayout, type Layout, type Pattern, sparseLayout } from './callback-patterns.js';
+import { copyVector, denseLayout, type Layout, type Pattern, sparseLayout } from '../core/patterns.js';
 
 /** An array of rows if the matrix has no pattern; otherwise one number for each position of the pattern. */
 export type CallbackMatrix = ArrayLike<number> | ArrayLike<ArrayLike<number>>;
@@ -57,6 +57,7 @@ function copier(length: number): (source: Float64Array) => Float64Array {
 
 export interface Differencing {
   readonly honorBounds: boolean;
+  readonly relativeStep: number;
   /** Hears of each evaluation made for a missing derivative, which the solver's own count cannot see. */
   readonly onEvaluation: () => void;
 }
@@ -133,7 +134,7 @@ function differencesOf(
   problem: Problem,
   objectiveAt: ((x: Float64Array) => number) | undefined,
   rowsAt: ((x: Float64Array, c: Float64Array) => void) | undefined,
-  { honorBounds, onEvaluation }: Differencing,
+  { onEvaluation, ...rule }: Differencing,
 ): Problem | undefined {
   if (!objectiveAt && !rowsAt) return undefined;
   const values = (x: Float64Array, c: Float64Array): number => {
@@ -143,5 +144,5 @@ function differencesOf(
     return value;
   };
   const objectiveColumns = objectiveAt ? undefined : new Int32Array();
-  return withDifferences({ ...problem, values }, { central: true, honorBounds, objectiveColumns });
+  return withDifferences({ ...problem, values }, { ...rule, central: true, objectiveColumns });
 }

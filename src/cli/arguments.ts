@@ -49,7 +49,7 @@ function needsValue(word: string): boolean {
   return findControl(word) !== undefined || namesOptionsFile(word);
 }
 
-function parseFlags(
+export function parseFlags(
   args: readonly string[],
   options: FlagSpecs,
 ): { values: Record<string, unknown>; positionals: string[] } {

@@ -13,6 +13,7 @@ Usage:
   karush STUB -AMPL [name=value ...]   solve STUB.nl and write STUB.sol, for Pyomo, JuMP and AMPL
   karush check MODEL                   give a model's size, structure and weak points without solving
   karush convert MODEL [OUT.nl]        write a model as an .nl file
+  karush fit DATA.csv "FORMULA" ...    fit a curve to a table of readings
   karush tune MODEL ...                search for the best options
   karush batch MODEL ...               solve many models
   karush worker --queue URL            serve batches from a Redis queue

@@ -14,6 +14,7 @@ interface Command {
 const COMMANDS: Record<string, () => Promise<Command>> = {
   check: () => import('./commands/check.js'),
   convert: () => import('./commands/convert.js'),
+  fit: () => import('./commands/fit.js'),
   tune: () => import('./commands/tune.js'),
   batch: () => import('./commands/batch.js'),
   worker: () => import('./commands/worker.js'),

@@ -208,6 +208,11 @@ const additions = {
   convex: choice(1114, 'auto', { auto: -1, no: 0, yes: 1 }),
   /** Compare first or second derivatives, or both, with differences at the start, and name each wrong entry. */
   derivcheck: choice(1080, 'none', { none: 0, first: 1, second: 2, all: 3 }),
+  /**
+   * Above 0, each step of a difference is this share of max(1, |x|). With 0 the steps follow the functions' curvature and
+   * noise.
+   */
+  findiff_relstepsize: real(1123, 0, { max: 1 }),
   /** Multistart: solve from many starts and keep the best local optimum. */
   ms_enable: choice(1033, 'no', NO_YES, { aliases: ['multistart'] }),
   /** The number of starts; 0 picks by problem size. */

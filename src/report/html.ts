@@ -2,6 +2,7 @@
 import { diagnosisLines } from '../diagnose/diagnosis.js';
 import { POLICY, SCRIPT, STYLE } from './assets.generated.js';
 import { toEmbedded } from './embedding.js';
+import type { FitReportData } from './fit-data.js';
 import { reportData, type ReportData, type ReportInput } from './report-data.js';
 
 /** One self-contained page, which fetches nothing. */
@@ -11,13 +12,18 @@ export function renderReport(input: ReportInput): string {
 
 export function reportPage(data: ReportData): string {
   const plain = [data.title, data.result.message, ...diagnosisLines(data.diagnosis)].join('\n');
+  return pageOf(data.title, plain, data);
+}
+
+/** `plain` is what a reader without scripts sees. */
+export function pageOf(title: string, plain: string, data: ReportData | FitReportData): string {
   return `<!doctype html>
 <html lang="en-GB">
 <head>
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${escaped(data.title)}</title>
+<title>${escaped(title)}</title>
 <style>${STYLE}</style>
 </head>
 <body>

@@ -21,6 +21,7 @@ export function withGradientOption(
   const { derivatives } = withDifferences(problem, {
     central: settings.gradopt === 'central',
     honorBounds: settings.honorbnds === 'always',
+    relativeStep: settings.findiff_relstepsize,
     stop,
     objectiveColumns: model && objectiveColumns(model),
   });

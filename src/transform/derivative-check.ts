@@ -2,8 +2,8 @@ import { entriesByColumn } from '../core/grouping.js';
 import type { Problem } from '../core/problem.js';
 import { createRandom } from '../core/random.js';
 import { addTransposed, multiplySymmetric } from '../core/sparse.js';
-import { Sample } from './finite-differences.js';
-import { Stencil, fromSlopes } from './stencil.js';
+import { Sample } from './quotients.js';
+import { Stencil, fromSlopes, usualShare } from './stencil.js';
 
 /** A derivative that its difference quotient contradicts. Both numbers have the sense of the user's objective. */
 export interface WrongEntry {
@@ -165,7 +165,7 @@ class Checker {
   /** The doubt of an estimate is its rounding error plus the gap between its two chords, which covers a kink. */
   private difference(field: Field, base: Float64Array, j: number, stretch: number): Record<string, Float64Array> {
     const { x, stencil } = this;
-    stencil.place(x, j, stretch);
+    stencil.place(x, j, stretch * usualShare({ central: true }) * Math.max(1, Math.abs(x[j])));
     const [nearStep, farStep] = [stencil.near[j] - x[j], stencil.far[j] - x[j]];
     const near = field(x.with(j, stencil.near[j])).map((value, i) => (value - base[i]) / nearStep);
     const far = field(x.with(j, stencil.far[j])).map((value, i) => (value - base[i]) / farStep);

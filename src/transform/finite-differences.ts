@@ -1,182 +1,129 @@
-import { type ByColumn, type Groups, entriesByColumn } from '../core/grouping.js';
 import type { Problem } from '../core/problem.js';
-import type { SparsePattern } from '../core/sparse.js';
-import { colourColumns } from './colouring.js';
-import { type DifferenceRule, Stencil, fromSlopes } from './stencil.js';
+import { measureNoise } from './noise.js';
+import { Quotients, type QuotientOptions } from './quotients.js';
+import { usualShare } from './stencil.js';
+import { StepSearch } from './step-search.js';
 
-export interface DifferenceOptions extends DifferenceRule {
-  /**
-   * The variables in which the objective is differenced, ascending; its gradient is 0 in the others. All by default.
-   * Each needs evaluations of its own, so only a short list lets the Jacobian's sparsity save any.
-   */
-  readonly objectiveColumns?: Int32Array;
-  /** Asked between evaluations, since one gradient may take very many. Once it is true the derivatives are NaN. */
-  readonly stop?: () => boolean;
+export interface DifferenceOptions extends QuotientOptions {
+  /** Above 0, each step is this share of max(1, |x|), and nothing is estimated. */
+  readonly relativeStep?: number;
 }
 
-/** Below this, a step that suits a variable of order 1 would be too long for the variable. */
-const TINY = 1e-3;
-/** Moving a variable by the first share of itself must change some function by the second. */
-const FELT = { move: 0.01, change: 1e-5 };
+/** Steps are chosen again after this many gradients, or half as many as there have been if that is more. */
+const LEAST_INTERVAL = 8;
+/** Also when a variable's size has changed by this factor, and when x moves by less than this many steps. */
+const RESIZED = 30;
+const STOPPED = 10;
+/** A smaller variable is taken for a 0 with rounding errors, which has no size of its own. */
+const LEAST_SIZE = 1e-14;
 
-/** The problem with first derivatives by differences of its values, and no second derivatives. */
-export function withDifferences(problem: Problem, options: DifferenceOptions): Problem {
-  let differences: Differences | undefined;
-  const prepared = (): Differences => (differences ??= new Differences(problem, options));
+/** A problem whose first derivatives are differences of its values, and which has no second derivatives. */
+export interface Differenced extends Problem {
+  readonly differences: () => Differences;
+}
+
+export function withDifferences(problem: Problem, options: DifferenceOptions): Differenced {
+  let prepared: Differences | undefined;
+  const differences = (): Differences => (prepared ??= new Differences(problem, options));
   return {
     ...problem,
     hessianPattern: undefined,
     hessian: undefined,
     hessianProduct: undefined,
-    values: (x, c) => prepared().values(x, c),
-    derivatives: (x, gradient, jacobian) => prepared().derivatives(x, gradient, jacobian),
+    values: (x, c) => differences().values(x, c),
+    derivatives: (x, gradient, jacobian) => differences().derivatives(x, gradient, jacobian),
+    differences,
   };
 }
 
-/** The values of the rows and, after them, of the objective. */
-export class Sample {
-  readonly all: Float64Array;
-  readonly rows: Float64Array;
-
-  constructor(private readonly problem: Problem) {
-    this.all = new Float64Array(problem.m + 1);
-    this.rows = this.all.subarray(0, problem.m);
-  }
-
-  take(x: Float64Array): void {
-    this.all[this.problem.m] = this.problem.values(x, this.rows);
-  }
-}
-
-class Differences {
-  /** The Jacobian's entries, then the gradient's as one more row. */
-  private readonly columns: ByColumn;
-  private readonly groups: Groups;
-  private readonly stencil: Stencil;
-  private readonly base: Sample;
-  private readonly near: Sample;
-  private readonly far: Sample;
-  private readonly probe: Float64Array;
-  /** Whether `base` holds the values at `probe`. */
+/** Keeps a step for each variable that suits the functions where the solve has got to. */
+export class Differences {
+  /** Of each row and last of the objective, as last measured. */
+  readonly noise: Float64Array;
+  readonly steps: Float64Array;
+  private readonly quotients: Quotients;
+  private search: StepSearch | undefined;
+  /** Where the steps were chosen, where the last gradient was taken, and where `quotients.base` holds the values. */
+  private readonly chosenAt: Float64Array;
+  private readonly previous: Float64Array;
+  private readonly baseAt: Float64Array;
   private hasBase = false;
-  private isCalibrated = false;
+  private gradients = 0;
+  private due = 0;
 
   constructor(
     private readonly problem: Problem,
     private readonly options: DifferenceOptions,
   ) {
-    const { n } = problem;
-    const pattern = withRow(problem.jacobianPattern, options.objectiveColumns ?? new Int32Array(n).map((_, j) => j));
-    this.columns = entriesByColumn(pattern, n);
-    this.groups = colourColumns(pattern, n);
-    this.stencil = new Stencil(problem, options);
-    this.base = new Sample(problem);
-    this.near = new Sample(problem);
-    this.far = new Sample(problem);
-    this.probe = new Float64Array(n);
+    this.quotients = new Quotients(problem, options);
+    this.noise = new Float64Array(problem.m + 1);
+    [this.steps, this.chosenAt, this.previous, this.baseAt] = [0, 0, 0, 0].map(() => new Float64Array(problem.n));
+  }
+
+  /** Forgets what it has learnt, so that a solve does not depend on those before it. */
+  reset(): void {
+    this.gradients = this.due = 0;
+    this.hasBase = false;
+    this.noise.fill(0);
+  }
+
+  /** Whether a function's noise is far above what rounding to double precision explains. */
+  isNoisy(index: number): boolean {
+    return this.search?.isNoisy(index) ?? false;
   }
 
   values(x: Float64Array, c: Float64Array): number {
     this.takeBase(x);
-    c.set(this.base.rows);
-    return this.base.all[this.problem.m];
+    c.set(this.quotients.base.rows);
+    return this.quotients.base.all[this.problem.m];
   }
 
   derivatives(x: Float64Array, gradient: Float64Array, jacobian: Float64Array): void {
-    const { n } = this.problem;
-    if (!this.isCalibrated) this.calibrate(x);
-    for (let j = 0; j < n; j++) {
-      this.stencil.place(x, j);
-      if (x[j] !== this.probe[j]) this.hasBase = false;
-    }
-    if (!this.hasBase) this.takeBase(x);
+    const { quotients, steps } = this;
+    if (!this.hasBase || this.baseAt.some((value, j) => value !== x[j])) this.takeBase(x);
     // The owner may change the functions, through their parameters, before the next call.
     this.hasBase = false;
-    gradient.fill(0, 0, n);
-    for (let group = 0; group < this.groups.start.length - 1; group++) {
-      if (this.options.stop?.()) {
-        gradient.fill(NaN);
-        jacobian.fill(NaN);
-        return;
-      }
-      this.sample(x, group, this.stencil.near, this.near);
-      if (!this.options.central && this.write(x, group, false, gradient, jacobian)) continue;
-      this.sample(x, group, this.stencil.far, this.far);
-      this.write(x, group, true, gradient, jacobian);
-    }
-  }
-
-  /** A tiny start is a variable's typical size if the functions feel a change of a share of it. */
-  private calibrate(x: Float64Array): void {
-    const { problem, columns, base, near, probe } = this;
-    this.isCalibrated = true;
-    for (let j = 0; j < problem.n; j++) {
-      if (x[j] === 0 || Math.abs(x[j]) >= TINY || problem.lower[j] === problem.upper[j]) continue;
-      if (this.options.stop?.()) return;
-      if (!this.hasBase || !probe.every((value, k) => value === x[k])) this.takeBase(x);
-      probe[j] = x[j] * (1 - FELT.move);
-      if (probe[j] < problem.lower[j] || probe[j] > problem.upper[j]) probe[j] = x[j] * (1 + FELT.move);
-      near.take(probe);
-      probe[j] = x[j];
-      const feels = (entry: number): boolean => {
-        const i = columns.row[entry];
-        return Math.abs(near.all[i] - base.all[i]) > FELT.change * Math.abs(base.all[i]);
-      };
-      if (columns.items.subarray(columns.start[j], columns.start[j + 1]).some(feels))
-        this.stencil.typical[j] = Math.abs(x[j]);
-    }
+    this.chooseSteps(x);
+    gradient.fill(0, 0, steps.length);
+    const { start, column } = quotients.pattern;
+    const rowEntries = start[this.problem.m];
+    const isWhole = quotients.sweep(x, steps, (entry, slope) => {
+      if (entry < rowEntries) jacobian[entry] = slope;
+      else gradient[column[entry]] = slope;
+    });
+    if (!isWhole) for (const derivatives of [gradient, jacobian]) derivatives.fill(NaN);
   }
 
   private takeBase(x: Float64Array): void {
-    for (let j = 0; j < this.problem.n; j++) this.probe[j] = x[j];
     this.hasBase = false;
-    this.base.take(x);
+    this.baseAt.set(x.subarray(0, this.problem.n));
+    this.quotients.base.take(x);
     this.hasBase = true;
   }
 
-  private sample(x: Float64Array, group: number, probes: Float64Array, sample: Sample): void {
-    const { start, items } = this.groups;
-    for (let k = start[group]; k < start[group + 1]; k++) this.probe[items[k]] = probes[items[k]];
-    sample.take(this.probe);
-    for (let k = start[group]; k < start[group + 1]; k++) this.probe[items[k]] = x[items[k]];
-  }
-
-  /** Writes the group's derivatives, and tells whether they are all defined. */
-  private write(
-    x: Float64Array,
-    group: number,
-    useFar: boolean,
-    gradient: Float64Array,
-    jacobian: Float64Array,
-  ): boolean {
-    const { groups, columns, stencil } = this;
-    const base = this.base.all;
-    let defined = true;
-    for (let member = groups.start[group]; member < groups.start[group + 1]; member++) {
-      const j = groups.items[member];
-      const nearStep = stencil.near[j] - x[j];
-      const farStep = stencil.far[j] - x[j];
-      for (let place = columns.start[j]; place < columns.start[j + 1]; place++) {
-        const entry = columns.items[place];
-        const i = columns.row[entry];
-        let slope = (this.near.all[i] - base[i]) / nearStep;
-        if (nearStep === 0 && farStep === 0) slope = 0;
-        else if (useFar) slope = fromSlopes(slope, (this.far.all[i] - base[i]) / farStep, nearStep, farStep);
-        if (i === this.problem.m) gradient[j] = slope;
-        else jacobian[entry] = slope;
-        defined &&= Number.isFinite(slope);
-      }
+  private chooseSteps(x: Float64Array): void {
+    const { steps, chosenAt, previous, quotients, options } = this;
+    const { relativeStep = 0 } = options;
+    if (relativeStep > 0) return steps.forEach((_, j) => (steps[j] = relativeStep * Math.max(1, Math.abs(x[j]))));
+    const share = usualShare(options);
+    const isResized = (j: number): boolean => {
+      const [now, then] = [x[j], chosenAt[j]].map((value) => Math.max(Math.abs(value), steps[j] / share));
+      return now > RESIZED * then || then > RESIZED * now;
+    };
+    const isNear = (point: Float64Array): boolean => steps.every((h, j) => Math.abs(x[j] - point[j]) <= STOPPED * h);
+    const isFirst = this.gradients++ === 0;
+    const isStale = this.gradients > this.due || (isNear(previous) && !isNear(chosenAt));
+    let isDue = isStale;
+    for (let j = 0; j < steps.length; j++) {
+      previous[j] = x[j];
+      if (!isFirst && !isResized(j)) continue;
+      steps[j] = share * (Math.abs(x[j]) > LEAST_SIZE ? Math.abs(x[j]) : 1);
+      isDue = true;
     }
-    return defined;
+    if (!isDue) return;
+    chosenAt.set(previous);
+    this.due = this.gradients + Math.max(LEAST_INTERVAL, this.gradients / 2);
+    measureNoise(this.problem, x, quotients.base.all, steps, options, this.noise);
+    (this.search ??= new StepSearch(quotients, this.noise)).improve(x, steps);
   }
-}
-
-function withRow(pattern: SparsePattern, row: Int32Array): SparsePattern {
-  const size = pattern.start[pattern.start.length - 1];
-  const start = new Int32Array(pattern.start.length + 1).fill(size + row.length);
-  const column = new Int32Array(size + row.length);
-  start.set(pattern.start);
-  column.set(pattern.column.subarray(0, size));
-  column.set(row, size);
-  return { start, column };
 }

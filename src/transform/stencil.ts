@@ -8,9 +8,10 @@ export interface DifferenceRule {
   readonly honorBounds: boolean;
 }
 
-// These balance truncation against rounding (Nocedal and Wright 2006, §8.1).
-const FORWARD_STEP = Math.sqrt(Number.EPSILON);
-const CENTRAL_STEP = Math.cbrt(Number.EPSILON);
+/** The share of a variable's size that balances truncation against rounding (Nocedal and Wright 2006, §8.1). */
+export function usualShare({ central }: Pick<DifferenceRule, 'central'>): number {
+  return central ? Math.cbrt(Number.EPSILON) : Math.sqrt(Number.EPSILON);
+}
 
 /**
  * The two values at which each variable is probed. Central differences use both. Forward differences use `near`,
@@ -19,8 +20,6 @@ const CENTRAL_STEP = Math.cbrt(Number.EPSILON);
 export class Stencil {
   readonly near: Float64Array;
   readonly far: Float64Array;
-  /** The size below which a variable's step no longer shrinks with it. */
-  readonly typical: Float64Array;
 
   constructor(
     private readonly problem: Problem,
@@ -28,20 +27,18 @@ export class Stencil {
   ) {
     this.near = new Float64Array(problem.n);
     this.far = new Float64Array(problem.n);
-    this.typical = new Float64Array(problem.n).fill(1);
   }
 
-  place(x: Float64Array, j: number, stretch = 1): void {
+  place(x: Float64Array, j: number, step: number): void {
     const { central, honorBounds } = this.rule;
     const lower = Math.min(this.problem.lower[j], x[j]);
     const upper = Math.max(this.problem.upper[j], x[j]);
-    const size = stretch * (central ? CENTRAL_STEP : FORWARD_STEP) * Math.max(this.typical[j], Math.abs(x[j]));
     const above = upper - x[j];
     const below = x[j] - lower;
-    let near = above >= size || above >= below ? size : -size;
+    let near = above >= step || above >= below ? step : -step;
     let far = -near;
-    if (honorBounds && central && Math.min(above, below) < size) {
-      far = (above >= below ? 1 : -1) * Math.min(2 * size, Math.max(above, below));
+    if (honorBounds && central && Math.min(above, below) < step) {
+      far = (above >= below ? 1 : -1) * Math.min(2 * step, Math.max(above, below));
       near = far / 2;
     }
     this.near[j] = honorBounds ? clamp(x[j] + near, lower, upper) : x[j] + near;

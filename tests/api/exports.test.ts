@@ -4,6 +4,7 @@ import * as karush from '../../src/index.js';
 test('the exports are these, and change only on purpose', () => {
   const names = `
     CallbackModel Controls KarushError Model minimize parseOptions readModel solveBatch writeNl
+    fit leastSquares
     expr between complements eq ge ifElse le
     add div dot max min mul neg pow sub sum
     abs exp log log10 logistic sqrt

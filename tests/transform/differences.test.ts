@@ -39,7 +39,11 @@ describe.each([
       m.minimize`${x[0]}^2`;
       for (let j = 1; j < 59; j++) m.subjectTo`${x[j - 1]} * exp(${x[j]}) = ${x[j + 1]}`;
     });
-    const { points, error } = differenced(model, { central, objectiveColumns: objectiveColumns(model) });
+    const { points, error } = differenced(model, {
+      central,
+      objectiveColumns: objectiveColumns(model),
+      relativeStep: central ? 6e-6 : 1.5e-8,
+    });
     expect(points).toHaveLength(central ? 7 : 4);
     expect(error).toBeLessThan(accuracy);
   });
@@ -56,7 +60,7 @@ describe.each([
 
   test('give up, and claim nothing, when asked to stop', () => {
     let asked = 0;
-    const { points, found } = differenced(hs071().model, { central, stop: () => asked++ > 0 });
+    const { points, found } = differenced(hs071().model, { central, relativeStep: 1e-6, stop: () => asked++ > 0 });
     expect(points).toHaveLength(central ? 3 : 2);
     expect(found.flat().every(Number.isNaN)).toBe(true);
   });
@@ -76,7 +80,11 @@ controlTest(
   async () => {
     const perGradient: number[] = [];
     for (const gradopt of ['exact', 'forward', 'central'] as const) {
-      const { objective, counts, evaluated } = await solveModel(hs071().model, { gradopt, hessopt: 'bfgs' });
+      const { objective, counts, evaluated } = await solveModel(hs071().model, {
+        gradopt,
+        hessopt: 'bfgs',
+        findiff_relstepsize: 1e-7,
+      });
       expect(objective).toBeCloseTo(hs071().objective, 4);
       perGradient.push(evaluated.length / counts.iterations);
     }
@@ -84,6 +92,15 @@ controlTest(
     expect(perGradient[2]).toBeGreaterThan(perGradient[1] + 2);
   },
 );
+
+controlTest('findiff_relstepsize', 'sets the step of every difference', async () => {
+  const model = modelOf((m) => m.minimize`(${m.addVariable('x', { start: 4 })} - 1)^2`);
+  const probesAt = async (findiff_relstepsize) => {
+    const { evaluated } = await solveModel(model, { gradopt: 'central', findiff_relstepsize });
+    return [3, 5].every((probe) => evaluated.some((x) => x[0] === probe));
+  };
+  expect([await probesAt(0.25), await probesAt(0)]).toEqual([true, false]);
+});
 
 describe('the derivative check', () => {
   const everything = { first: true, second: true, honorBounds: true };

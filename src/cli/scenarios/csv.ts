@@ -1,62 +1,23 @@
-import { parse, type CsvError, type Info } from 'csv-parse/sync';
 import { parseNumber } from '../../core/number-text.js';
 import { Code } from '../../core/status.js';
 import { errorAt, quoted, whyNotNumber, type Source } from '../../formats/text.js';
+import { delimiterIn, hasDecimalComma, type Row, rowsOf, WITH_COMMA, WITH_POINT } from '../csv.js';
 import { checkedScenario, type Scenario } from './scenario.js';
-
-interface Row {
-  readonly cells: string[];
-  readonly line: number;
-}
 
 interface Column {
   readonly field: 'id' | 'parameters' | 'options';
   readonly name: string;
 }
 
-const WITH_COMMA = /^[-+]?\d+,\d+(e[-+]?\d+)?$/i;
-/** A number whose mark could as well set off thousands. */
-const LIKE_THOUSANDS = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
-
 /** A header of names, and a job in each row. A job without an id takes the number of its line. */
 export function fromCsv(text: string, source: Source): Scenario[] {
-  const delimiter = delimiterOf(text);
-  const [header, ...rows] = rowsOf(text, delimiter, source);
+  const delimiter = delimiterIn(/.*[^\s,;].*/.exec(text)?.[0] ?? '') ?? ',';
+  const [header, ...rows] = rowsOf(text, delimiter, source, Code.OptionError);
   if (!header) return [];
   const columns = atLine(header, source, () => columnsOf(header.cells));
   const values = rows.flatMap(({ cells }) => cells.filter((_, k) => columns[k]?.field !== 'id'));
-  // Spreadsheets turn to semicolons where the comma marks decimals. One number that can mean nothing else settles it.
-  const decimalComma = delimiter !== ',' && values.some((cell) => WITH_COMMA.test(cell) && !LIKE_THOUSANDS.test(cell));
-  const withPoint = values.filter((cell) => /^[-+]?\d*\.\d/.test(cell));
-  if (
-    delimiter === ';' &&
-    !decimalComma &&
-    withPoint.length > 0 &&
-    withPoint.every((cell) => LIKE_THOUSANDS.test(cell))
-  ) {
-    source.warn?.(
-      `${source.fileName}: the point in ${withPoint[0]} is read as a decimal point, not as a mark of thousands.`,
-    );
-  }
+  const decimalComma = delimiter !== ',' && hasDecimalComma(values, delimiter, source);
   return rows.map((row) => atLine(row, source, () => scenarioOf(row, columns, decimalComma)));
-}
-
-/** What Excel's "sep=" line says, or else what the header has outside of quotes and subscripts. */
-function delimiterOf(text: string): string {
-  const header = /.*[^\s,;].*/.exec(text)?.[0] ?? '';
-  const bare = header.replace(/"[^"]*"|\[[^\]]*\]/g, '').trim();
-  return /^sep=(.)/i.exec(header)?.[1] ?? [';', ',', '\t', '|'].find((mark) => bare.includes(mark)) ?? ',';
-}
-
-function rowsOf(text: string, delimiter: string, { fileName }: Source): Row[] {
-  try {
-    const options = { delimiter, info: true, trim: true, relax_column_count: true };
-    const records = parse(text.replace(/^sep=.*/i, ''), options) as unknown as { record: string[]; info: Info }[];
-    const rows = records.map(({ record, info }) => ({ cells: record.map((cell) => cell.trim()), line: info.lines }));
-    return rows.filter(({ cells }) => cells.some((cell) => cell !== ''));
-  } catch (error) {
-    throw errorAt(fileName, Number((error as CsvError).lines ?? 1), `${(error as Error).message}.`, Code.OptionError);
-  }
 }
 
 /** `id`, `options.NAME`, or the name of a parameter, which may have `parameters.` before it. */
@@ -99,8 +60,7 @@ function scenarioOf({ cells, line }: Row, columns: readonly Column[], decimalCom
 }
 
 function withDecimalPoint(cell: string): string {
-  if (/^[-+]?\d*\.\d/.test(cell))
-    throw new Error(`${quoted(cell)} has a point, where other numbers have a decimal comma.`);
+  if (WITH_POINT.test(cell)) throw new Error(`${quoted(cell)} has a point, where other numbers have a decimal comma.`);
   return WITH_COMMA.test(cell) ? cell.replace(',', '.') : cell;
 }
 

@@ -50,6 +50,18 @@ const HEIGHT = 210;
 /** Where a logarithmic plot draws an error of zero. */
 const FLOOR = 1e-16;
 
+export const AXIS = {
+  stroke: () => colour('muted'),
+  grid: { stroke: () => colour('line'), width: 1 },
+  ticks: { show: false },
+  font: '11px system-ui, sans-serif',
+};
+
+/** The width of a vertical axis with these labels. */
+export function widest(_: uPlot, ticks: string[] | null): number {
+  return 16 + 6.5 * Math.max(3, ...(ticks ?? []).map((tick) => tick.length));
+}
+
 /** The convergence plots of a solve, finished or running. */
 export class ConvergencePlots {
   readonly element = el('div', { className: 'group' });
@@ -90,19 +102,11 @@ function plottable(spec: PlotSpec, course: Course): uPlot.AlignedData {
 }
 
 function optionsOf({ across, labels, logarithmic, stepped }: PlotSpec): uPlot.Options {
-  const axis = {
-    stroke: () => colour('muted'),
-    grid: { stroke: () => colour('line'), width: 1 },
-    ticks: { show: false },
-    font: '11px system-ui, sans-serif',
-  };
   const wholeSteps = [1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7].flatMap((power) => [power, 2 * power, 5 * power]);
   const tick = (value: number): string => (logarithmic ? `1e${value}` : figure(value, 7));
   const reading = (value: number): string => {
     return logarithmic ? figure(10 ** value <= FLOOR ? 0 : 10 ** value, 2) : figure(value);
   };
-  const widest = (_: uPlot, ticks: string[] | null): number =>
-    16 + 6.5 * Math.max(3, ...(ticks ?? []).map((t) => t.length));
   // Away from the cursor, the legend gives the last values.
   const latest = (plot: uPlot, value: number | null, series: number, at: number | null): number | null | undefined =>
     at === null ? plot.data[series]?.at(-1) : value;
@@ -111,8 +115,8 @@ function optionsOf({ across, labels, logarithmic, stepped }: PlotSpec): uPlot.Op
     height: HEIGHT,
     scales: { x: { time: false } },
     axes: [
-      { ...axis, size: 26, incrs: wholeSteps },
-      { ...axis, size: widest, values: (_, ticks) => ticks.map(tick), ...(logarithmic ? { incrs: wholeSteps } : {}) },
+      { ...AXIS, size: 26, incrs: wholeSteps },
+      { ...AXIS, size: widest, values: (_, ticks) => ticks.map(tick), ...(logarithmic ? { incrs: wholeSteps } : {}) },
     ],
     series: [
       { label: across, value: (...given) => latest(...given) ?? '' },

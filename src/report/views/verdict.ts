@@ -26,13 +26,22 @@ export function verdictView(data: ReportData): HTMLElement {
     `code ${result.code}`,
     ...controls,
   ];
-  const tiles = figuresOf(data).map(([label, value]) => el('div', {}, el('dt', {}, label), el('dd', {}, value)));
+  return verdictCard(result.status, result.message, figuresOf(data), note(facts.join(' · ')));
+}
+
+export function verdictCard(
+  status: Status,
+  message: string,
+  figures: readonly string[][],
+  ...more: (HTMLElement | false)[]
+): HTMLElement {
+  const tiles = figures.map(([label, value]) => el('div', {}, el('dt', {}, label), el('dd', {}, value)));
   return el(
     'section',
-    { className: `card full verdict ${result.status}` },
-    el('header', {}, el('strong', { className: 'badge' }, HEADLINES[result.status]), el('span', {}, result.message)),
+    { className: `card full verdict ${status}` },
+    el('header', {}, el('strong', { className: 'badge' }, HEADLINES[status]), el('span', {}, message)),
     el('dl', {}, ...tiles),
-    note(facts.join(' · ')),
+    ...more,
   );
 }
 

@@ -1,5 +1,5 @@
-import type { SparsePattern } from '../core/sparse.js';
-import { checkedList, describe, isList, modelError } from '../core/checks.js';
+import type { SparsePattern } from './sparse.js';
+import { checkedList, describe, isList, modelError } from './checks.js';
 
 /** The [row, column] of each entry that a callback returns, counting from 0. Repeated positions are summed. */
 export type Pattern = readonly (readonly [number, number])[];

@@ -1,0 +1,61 @@
+import { checkedList, describe, isList, modelError } from '../core/checks.js';
+import type { Data } from './definition.js';
+
+export type Row = Record<string, unknown>;
+
+/** The user's data, whether it came as columns or as rows. */
+export class Table {
+  readonly names: readonly string[];
+  readonly size: number;
+  private readonly rows?: readonly Row[];
+  private readonly columns: Record<string, ArrayLike<unknown>> = {};
+  private readonly current: Row = {};
+
+  /** `placeOf` words where a row is, for messages. */
+  constructor(
+    data: Data,
+    readonly placeOf = (i: number): string => `row ${i}`,
+  ) {
+    if (typeof data !== 'object' || data === null || ArrayBuffer.isView(data)) {
+      throw modelError(
+        `The data must be columns, as in { t: […], y: […] }, or an array of rows, not ${describe(data)}.`,
+      );
+    }
+    if (Array.isArray(data)) {
+      const stray = data.findIndex((row) => typeof row !== 'object' || row === null || isList(row));
+      if (stray >= 0)
+        throw modelError(`Row ${stray} of the data must be like { t: 0, y: 1 }, not ${describe(data[stray])}.`);
+      [this.rows, this.names, this.size] = [data, Object.keys(data[0] ?? {}), data.length];
+    } else {
+      this.columns = data as Record<string, ArrayLike<unknown>>;
+      this.names = Object.keys(data);
+      this.size = this.columns[this.names[0]]?.length ?? 0;
+      for (const [k, name] of this.names.entries()) {
+        checkedList(this.columns[name], `The column ${name}`, k > 0 ? this.size : undefined);
+      }
+    }
+    if (this.size === 0) throw modelError('The data have no rows.');
+  }
+
+  /** Valid until the next call. */
+  row(i: number): Row {
+    if (this.rows) return this.rows[i];
+    for (const name of this.names) this.current[name] = this.columns[name][i];
+    return this.current;
+  }
+
+  column(name: string): Float64Array {
+    if (!this.names.includes(name)) {
+      throw modelError(`The data have no column ${name}. The columns are ${this.names.join(', ')}.`);
+    }
+    const values = new Float64Array(this.size);
+    for (let i = 0; i < this.size; i++) {
+      const cell = this.rows ? this.rows[i][name] : this.columns[name][i];
+      if (typeof cell !== 'number' || !Number.isFinite(cell)) {
+        throw modelError(`In ${this.placeOf(i)}, ${name} must be a finite number, not ${describe(cell)}.`);
+      }
+      values[i] = cell;
+    }
+    return values;
+  }
+}

@@ -1,0 +1,40 @@
+// A variable that has no effect where a solve stopped, as a rate has once its exponential has died away.
+import { clamp } from '../core/vector.js';
+
+/** The way back is tried at ½, ¼, … of its length from either end. */
+const HALVINGS = 12;
+
+export interface Terrain {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  readonly value: (x: Float64Array) => number;
+}
+
+/**
+ * Tries variable j on the way back to `start`, on towards 0, and a size further on either side. Returns the point of
+ * least value, if that is below `enough`, and whether any value was above `level`.
+ */
+export function offPlateau(
+  { lower, upper, value }: Terrain,
+  x: Float64Array,
+  j: number,
+  start: number,
+  [enough, level]: readonly [number, number],
+): { lower?: Float64Array; matters: boolean } {
+  const size = Math.abs(x[j]) || 1;
+  const tried = new Set([start, x[j] - size, x[j] + size]);
+  for (let share = 0.5; share >= 2 ** -HALVINGS; share /= 2) {
+    tried
+      .add(start + share * (x[j] - start))
+      .add(share * start)
+      .add(x[j] + share * (start - x[j]));
+  }
+  const found: ReturnType<typeof offPlateau> = { matters: false };
+  for (const place of new Set(Array.from(tried, (place) => clamp(place, lower[j], upper[j])))) {
+    const point = x.with(j, place);
+    const height = place === x[j] ? NaN : value(point);
+    if (height > level) found.matters = true;
+    if (height < enough) [enough, found.lower] = [height, point];
+  }
+  return found;
+}
