@@ -10,6 +10,7 @@ import { raceInTurn } from './solve/race.js';
 import { prepare, type Session } from './solve/session.js';
 import { Executor, type RepeatJob } from './batch/execute.js';
 import type { Job } from './batch/job.js';
+import { crewOf } from './threads/mailbox.js';
 import { clockOffset, type Link, type PortableEvent, type Report, type SolveRequest } from './threads/protocol.js';
 import { measure } from './batch/tune/measure.js';
 
@@ -19,7 +20,7 @@ const executor = new Executor();
 let prepared: { key: number | undefined; sessions: Session[] } | undefined;
 
 async function solve(request: SolveRequest, link: Link): Promise<Result> {
-  const { model, key, field, start } = request;
+  const { model, key, field, start, seat } = request;
   const outbox = new Outbox();
   const stopRequested = attach(link);
   const monitor: Monitor = createMonitor({
@@ -28,6 +29,7 @@ async function solve(request: SolveRequest, link: Link): Promise<Result> {
     // Polled even inside a long call into the LP solver, when nothing else could send what has gathered.
     stopRequested: () => (outbox.sendIfDue(), stopRequested()),
     emit: request.reportsEvents ? (event) => outbox.add(event, monitor) : undefined,
+    crew: seat && crewOf(seat.mailboxes, seat.rank),
   });
   if (key === undefined || prepared?.key !== key) {
     const subject = { problem: compile(model), model };

@@ -1,3 +1,4 @@
+import type { Crew } from './crew.js';
 import type { SolverEvent } from './events.js';
 import { Code } from './status.js';
 
@@ -28,6 +29,8 @@ export interface Monitor {
   readonly stopRequested: () => boolean;
   /** Absent when nobody listens, so that `monitor.emit?.(…)` builds no event. */
   readonly emit?: (event: SolverEvent) => void;
+  /** Present if other threads run the same solve, to share its search. */
+  readonly crew?: Crew;
 }
 
 /** Seconds on a monotonic clock. */

@@ -4,7 +4,7 @@ import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import { heldAt } from '../graph/disjunctions.js';
-import type { Settings } from '../options/settings.js';
+import { hasCutoff, type Settings } from '../options/settings.js';
 import { adviceFor } from './advice.js';
 import { diagnoseOptimum } from './binding.js';
 import type { Diagnosis, Examined } from './diagnosis.js';
@@ -19,6 +19,10 @@ const SLOW_ITERATIONS = 300;
 /** Explains a result. `monitor` is the solve's own: its limits still hold, and its counts do not change. */
 export function* diagnose(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Task<Diagnosis> {
   const held = { ...subject, problem: heldAt(subject.problem, subject.model, result.x) };
+  if (result.code === Code.TreeExhausted && hasCutoff(settings)) {
+    const advice = { text: 'To learn whether the model has any solution, solve it without mip_cutoff.' };
+    return { kind: 'stalled', summary: 'Only solutions better than mip_cutoff were sought.', findings: [], advice };
+  }
   switch (result.code) {
     case Code.Optimal:
       return withSlowness(diagnoseOptimum(held, result), subject, result, settings, monitor);

@@ -87,6 +87,8 @@ export async function prepareMip(
 function* search(state: SearchState, plan: Plan, curvature: ModelCurvature): Task<string> {
   const { problem, box } = state;
   state.verdict = flawOf(state);
+  // HiGHS's searches cannot be shared, so they are left to the first thread.
+  if (state.monitor.crew?.rank && (plan.method === 'highs' || plan.method === 'oa')) state.verdict = Code.UserStop;
   if (state.verdict !== undefined) return 'presolve';
   state.granularity = granularityOf(problem);
   const { x, objective } = state.offerValues(state.start.x, 'start');
@@ -142,17 +144,20 @@ function outcomeOf(state: SearchState, searched: SearchState, method: string): M
   const code = searched.ending() ?? (incumbent ? Code.TreeExhaustedFeasible : Code.TreeExhausted);
   const search = state.summary();
   const point = incumbent ?? { ...state.measure(pointWithin(problem, state.guess)), feasible: false };
-  return { ...point, code, search, method, message: messageOf(code, search.convex, searched.sets.size > 0) };
+  return { ...point, code, search, method, message: messageOf(code, search.convex, searched) };
 }
 
-function messageOf(code: Code, convex: boolean, hasSets: boolean): string | undefined {
+function messageOf(code: Code, convex: boolean, searched: SearchState): string | undefined {
+  if (code === Code.TreeExhausted && searched.isCutOff) {
+    return `No solution ${convex ? 'is' : 'was found that is'} better than mip_cutoff.`;
+  }
   if (code === Code.Optimal) {
     return convex
       ? 'Optimal solution found.'
       : 'Locally optimal solution found. The model is not known to be convex, so a better solution may exist.';
   }
   if (code !== Code.Infeasible) return undefined;
-  if (convex && hasSets) {
+  if (convex && searched.sets.size > 0) {
     return 'The model is infeasible: no solution keeps to its integers, SOS sets, semi-continuous variables and indicators.';
   }
   return convex

@@ -3,7 +3,7 @@ import type { Point, Problem, Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
 import { Code } from '../core/status.js';
 import type { OrderedSet } from '../graph/disjunctions.js';
-import type { Settings } from '../options/settings.js';
+import { hasCutoff, type Settings } from '../options/settings.js';
 import { assess, pointWithin, type Assessment } from '../verdict/assess.js';
 import { ROUNDING } from '../verdict/sizes.js';
 import { copyOf, integerIndices, whole, type Box } from './box.js';
@@ -39,6 +39,8 @@ export class SearchState {
   readonly box: Box;
   /** The monitor of subsolves. */
   readonly quiet: Monitor;
+  /** Only solutions below this are sought: `mip_cutoff`, or Infinity. */
+  readonly sought: number;
   incumbent: Assessment | undefined;
   /** Whether the incumbent is optimal for its integer values, and so has multipliers. */
   polished = false;
@@ -53,6 +55,10 @@ export class SearchState {
   /** What is returned, rounded, if no solution is found. */
   guess: Float64Array;
   solves = 0;
+  /** On `nodes` and `solves`. */
+  limits: { readonly nodes: number; readonly solves: number };
+  /** What other threads have of the same tree, for the log. */
+  elsewhere = { nodes: 0, openNodes: 0 };
   /** What stands for 1 in the gaps: the size of an objective that is smaller than that. */
   unit = 1;
   private readonly effortBefore: number;
@@ -66,6 +72,8 @@ export class SearchState {
   ) {
     this.integers = integerIndices(problem.integer);
     this.sets = new OrderedSets(traits.sets ?? [], problem.integer);
+    this.limits = { nodes: settings.mip_maxnodes || Infinity, solves: settings.mip_maxsolves || Infinity };
+    this.sought = hasCutoff(settings) ? this.inUserSense(settings.mip_cutoff) : Infinity;
     this.guess = start.x;
     this.effortBefore = effortOf(monitor.counts);
     this.quiet = silenced(monitor);
@@ -89,13 +97,14 @@ export class SearchState {
 
   /** The highest objective that a solution better than the incumbent can have. */
   get ceiling(): number {
+    if (!this.incumbent) return this.sought;
     const margin = 0.01 * this.granularity + 1e-7 * Math.abs(this.objective);
     return margin < this.granularity ? this.objective - this.granularity + margin : this.objective;
   }
 
   /** A part of the search whose bound reaches this is within the gap limits. */
   get cutoff(): number {
-    return this.incumbent ? this.objective - this.gapLimit : Infinity;
+    return this.incumbent ? this.objective - this.gapLimit : this.sought;
   }
 
   /** The absolute gap to stop at, a hair within the limits so that rounding cannot put the reported gap outside. */
@@ -112,7 +121,7 @@ export class SearchState {
   }
 
   get nodesLeft(): number {
-    return (this.settings.mip_maxnodes || Infinity) - this.nodes;
+    return this.limits.nodes - this.nodes;
   }
 
   /** How much two solves of one subproblem may disagree about an objective of this size. */
@@ -136,7 +145,7 @@ export class SearchState {
   /** Rounds the point's integers, and keeps it if it then satisfies the model and beats the incumbent. */
   offer(point: Point, foundBy: string, polished = false): Assessment {
     const candidate = this.measure(point);
-    if (!candidate.feasible || candidate.objective >= this.objective) return candidate;
+    if (!candidate.feasible || candidate.objective >= Math.min(this.objective, this.sought)) return candidate;
     if (this.incumbent && this.settings.mip_terminate === 'feasible') return candidate;
     this.incumbent = candidate;
     this.polished = polished;
@@ -185,6 +194,12 @@ export class SearchState {
     this.monitor.counts.nodes += count;
   }
 
+  /** Leaves this thread its share of what the limits still allow. */
+  divideLimits(threads: number): void {
+    const share = (done: number, limit: number): number => done + Math.floor((limit - done) / threads);
+    this.limits = { nodes: share(this.nodes, this.limits.nodes), solves: share(this.solves, this.limits.solves) };
+  }
+
   /** Counts a subproblem, unless the search must stop instead of solving it. */
   admitSolve(): boolean {
     if (this.interruption() !== undefined) return false;
@@ -207,13 +222,19 @@ export class SearchState {
   /** Why no further subproblem may be solved. */
   interruption(): Code | undefined {
     const atSolveLimit = this.incumbent ? Code.SolveLimitFeasible : Code.SolveLimit;
-    return this.halt() ?? (this.solves < (this.settings.mip_maxsolves || Infinity) ? undefined : atSolveLimit);
+    return this.halt() ?? (this.solves < this.limits.solves ? undefined : atSolveLimit);
+  }
+
+  /** Whether the search has shown that no solution beats `mip_cutoff`. */
+  get isCutOff(): boolean {
+    return !this.incumbent && this.sought < Infinity && this.bound >= this.sought;
   }
 
   /** Why no further node may be opened. */
   ending(): Code | undefined {
     if (this.verdict !== undefined) return this.verdict;
     if (this.incumbent && this.bound >= this.cutoff) return Code.Optimal;
+    if (this.isCutOff) return Code.TreeExhausted;
     if (this.bound === Infinity) return this.traits.convexity === 'assumed' ? Code.TreeExhausted : Code.Infeasible;
     const atNodeLimit = this.incumbent ? Code.NodeLimitFeasible : Code.NodeLimit;
     return this.interruption() ?? (this.nodesLeft > 0 ? undefined : atNodeLimit);
@@ -221,7 +242,7 @@ export class SearchState {
 
   /** In the user's sense. */
   summary(): Search {
-    const bound = this.verdict === Code.Unbounded ? -Infinity : Math.min(this.bound, this.objective);
+    const bound = this.verdict === Code.Unbounded ? -Infinity : Math.min(this.bound, this.objective, this.sought);
     const absoluteGap = this.incumbent ? this.objective - bound : Infinity;
     return {
       bound: this.inUserSense(bound),
@@ -235,7 +256,7 @@ export class SearchState {
     if (!this.monitor.emit) return;
     const { bound, relativeGap } = this.summary();
     const incumbent = this.incumbent && this.inUserSense(this.objective);
-    const { nodes, openNodes } = this;
+    const [nodes, openNodes] = [this.nodes + this.elsewhere.nodes, this.openNodes + this.elsewhere.openNodes];
     this.monitor.emit({ type: 'node', nodes, openNodes, bound, incumbent, relativeGap, foundBy });
   }
 

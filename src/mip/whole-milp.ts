@@ -25,6 +25,7 @@ export function* solveWholeMilp(state: SearchState, fixed: FixedSubproblems): Ta
     const request = {
       gapShare: 0.9,
       start: state.incumbent?.x,
+      cutoff: state.sought,
       options: { mip_feasibility_tolerance: tolerance, presolve: state.settings.presolve === 'none' ? 'off' : 'on' },
       onSolution: (x: Float64Array) => void state.offerValues(x, 'highs'),
     };
@@ -115,10 +116,11 @@ function settleUnbounded(state: SearchState, program: LinearProgram): void {
     onProgress: () => state.halt() !== undefined,
   };
   const { status, x } = solveMilp(aimless, state.problem.integer, request, state.quiet);
-  if (x) state.offerValues(x, 'highs');
-  state.verdict = state.incumbent
-    ? Code.Unbounded
-    : status === 'infeasible'
-      ? Code.Infeasible
-      : Code.UnboundedOrInfeasible;
+  const hasSolution = x && state.offerValues(x, 'highs').feasible;
+  state.verdict =
+    hasSolution || state.incumbent
+      ? Code.Unbounded
+      : status === 'infeasible'
+        ? Code.Infeasible
+        : Code.UnboundedOrInfeasible;
 }

@@ -12,7 +12,7 @@ const KNITRO = `
   initpt_strategy initptfile linesearch linsolver linsolver_inexact linsolver_inexacttol linsolver_maxitref
   linsolver_nodeamalg linsolver_numthreads linsolver_ooc linsolver_ordering linsolver_pivottol linsolver_scaling
   lp_algorithm lpsolver ma_maxtime_cpu ma_maxtime_real ma_outsub ma_sub_maxtime ma_terminate maxtime_cpu mip_clique
-  mip_cut_flowcover mip_cut_probing mip_cutfactor mip_cutoff mip_cutoffabs mip_cutoffrel mip_cutting_plane mip_debug
+  mip_cut_flowcover mip_cut_probing mip_cutfactor mip_cutoffabs mip_cutoffrel mip_cutting_plane mip_debug
   mip_gomory mip_heuristic_diving mip_heuristic_feaspump mip_heuristic_fixpropagate mip_heuristic_lns
   mip_heuristic_localsearch mip_heuristic_misqp mip_heuristic_mpec mip_heuristic_strategy mip_heuristic_terminate
   mip_initptfile mip_intvar_strategy mip_liftproject mip_maxtime_cpu mip_maxtime_real mip_mir mip_multistart

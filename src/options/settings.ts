@@ -66,3 +66,7 @@ export function conflictIn(settings: Settings): string | undefined {
   }
   return undefined;
 }
+
+export function hasCutoff({ mip_cutoff }: Settings): boolean {
+  return Math.abs(mip_cutoff) < CONTROLS.mip_cutoff.default;
+}

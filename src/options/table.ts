@@ -219,7 +219,12 @@ const additions = {
   ms_maxsolves: integer(1034, 0),
   /** The seed of those starts. One seed gives one answer. */
   ms_seed: integer(1066, 0),
-  /** Most threads to use; 0 picks by the machine and the task. */
+  /**
+   * An integer search looks only for solutions whose objective is better than this, in the model's own sense. If there is
+   * none it ends with code -413. A size of 1e20 or more means no cutoff.
+   */
+  mip_cutoff: real(2044, 1e20, { min: -Infinity }),
+  /** Most threads to use; 0 picks by the machine and the task. An integer search is shared only with 2 or more. */
   threads: integer(3001, 0, { max: 1024, aliases: ['par_numthreads', 'numthreads'] }),
 };
 

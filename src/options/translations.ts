@@ -134,6 +134,7 @@ const BONMIN = {
   iteration_limit: count('a limit is refused', (most) =>
     isOff(most) ? {} : { refusal: 'Karush does not limit the iterations of a whole search. Use a node or time limit' },
   ),
+  cutoff: same('mip_cutoff', number),
   allowable_gap: same('mip_integral_gap_abs'),
   allowable_fraction_gap: same('mip_integral_gap_rel'),
   integer_tolerance: same('mip_integer_tol'),
@@ -161,10 +162,18 @@ const BONMIN = {
   bb_log_interval: same('mip_outinterval', count),
 };
 
+/** Knitro's default for its time limits, in seconds. */
+const NO_TIME_LIMIT = 1e8;
+
 const KNITRO = {
   maxtime_cpu: timeLimit,
   mip_maxtime_real: timeLimit,
   mip_maxtime_cpu: timeLimit,
+  mip_sub_maxtime: amount('a limit is refused', (seconds) =>
+    seconds < NO_TIME_LIMIT
+      ? { refusal: 'Karush does not time its subproblems. Limit each by maxit, or all by maxtime_real' }
+      : {},
+  ),
   ms_maxtime_real: multistartLimit,
   ms_maxtime_cpu: multistartLimit,
   ma_maxtime_real: raceLimit,

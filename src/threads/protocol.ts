@@ -3,6 +3,7 @@ import { now, type Counts } from '../core/monitor.js';
 import type { Start } from '../core/problem.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
+import type { Mailboxes } from './mailbox.js';
 
 /** What comes with every request to a worker. */
 export interface Link {
@@ -23,6 +24,8 @@ export interface SolveRequest {
   readonly deadline: number;
   readonly maxEvaluations: number;
   readonly reportsEvents: boolean;
+  /** For one of several threads that share a search. */
+  readonly seat?: { readonly mailboxes: Mailboxes; readonly rank: number };
 }
 
 type Snapshot = ReturnType<IterationEvent['point']>;

@@ -1,13 +1,15 @@
-import { interruption, now, silenced, type Counts, type Monitor, type Phase } from '../core/monitor.js';
+import { createMonitor, interruption, now, silenced, type Counts, type Monitor, type Phase } from '../core/monitor.js';
 import type { Problem, Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { runAsync } from '../core/task.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import { hasDisjunctions } from '../graph/disjunctions.js';
 import type { Settings } from '../options/settings.js';
 import { Multistart } from '../solve/multistart.js';
 import { contenders, Standings } from '../solve/race.js';
 import { workDone } from '../solve/result.js';
 import { prepare } from '../solve/session.js';
+import { createMailboxes, dismiss } from './mailbox.js';
 import { Pool } from './pool.js';
 import { clockOffset, type Report, type SolveRequest } from './protocol.js';
 
@@ -28,9 +30,29 @@ const STARTS_AHEAD_PER_THREAD = 8;
 
 // Each of `aside` and `race` gives undefined if no thread could be started.
 
-/** One solve on one worker. */
+/** One solve on one worker, or on several if they can share its search. */
 export function aside(job: Job): Promise<Result | undefined> {
-  return withPool(job, 1, (pool) => solveOn(pool, job, { field: [job.settings] }));
+  const { problem, settings, monitor } = job;
+  const field = [settings];
+  if (!isShared(job)) return withPool(job, 1, (pool) => solveOn(pool, job, { field }));
+  return withPool(job, settings.threads, (pool) => {
+    const mailboxes = createMailboxes(pool.size, problem.n + problem.m);
+    const answer = solveOn(pool, job, { field, seat: { mailboxes, rank: 0 } });
+    // The first thread counts the others' work, and says so if one of them fails.
+    const helping = { ...job, monitor: createMonitor({ deadline: monitor.deadline }) };
+    for (let rank = 1; rank < pool.size; rank++) {
+      const leave = (): void => dismiss(mailboxes, rank);
+      solveOn(pool, helping, { field, seat: { mailboxes, rank } }).then(leave, leave);
+    }
+    return answer;
+  });
+}
+
+/** The course of a search depends on the number of threads, so that number is never taken from the machine. */
+function isShared({ problem, model, settings, monitor }: Job): boolean {
+  const isSearch = problem.integer.includes(1) || hasDisjunctions(model);
+  const canShare = typeof SharedArrayBuffer === 'function' && monitor.maxEvaluations === Infinity;
+  return settings.threads > 1 && isSearch && canShare;
 }
 
 /** Every contender gets a thread, however few the cores, unless `threads` says that some must share. */
@@ -126,7 +148,7 @@ async function withPool(
 }
 
 /** Solves on a worker as if here: the monitor hears the events, and is charged with the work. */
-async function solveOn(pool: Pool, job: Job, what: Pick<SolveRequest, 'field' | 'key'>): Promise<Result> {
+async function solveOn(pool: Pool, job: Job, what: Pick<SolveRequest, 'field' | 'key' | 'seat'>): Promise<Result> {
   const { model, start, monitor } = job;
   let charged: Partial<Counts> = {};
   const charge = (counts: Counts): void => {

@@ -302,3 +302,21 @@ test('the variable of the highest priority is branched on first', async () => {
   expect(await boundAfterBranching([2, 1])).toBeCloseTo(0.25);
   expect(await boundAfterBranching([1, 2])).toBeCloseTo(1);
 });
+
+controlTest('mip_cutoff', 'only better solutions count, and their absence is not infeasibility', async () => {
+  for (const [{ model, objective }, methods] of [
+    [straight, ['auto', 'BB']],
+    [plants(), ['BB', 'HQG', 'oa']],
+  ]) {
+    const step = model.maximize ? 0.01 : -0.01;
+    for (const mip_method of methods) {
+      expectOptimum(model, await search(model, { mip_method, mip_cutoff: objective - step }), objective);
+      const none = await search(model, { mip_method, mip_cutoff: objective + step });
+      expect(none).toMatchObject({ code: -413, feasible: false, search: { bound: objective + step } });
+      expect(none.message).toBe('No solution is better than mip_cutoff.');
+    }
+  }
+  const nodes = async (options) => (await search(straight.model, { ...BARE, ...options })).nodes;
+  expect(await nodes({ mip_cutoff: straight.objective + 1 })).toBeLessThan(await nodes({}));
+  expect(await nodes({ mip_cutoff: -1e100 })).toBe(await nodes({}));
+});

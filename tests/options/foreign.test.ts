@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { solverWith } from '../../src/options/foreign-names.js';
 import { GivenOptions } from '../../src/options/given.js';
-import { normalizeOptions } from '../../src/options/settings.js';
+import { normalizeOptions, resolveSettings } from '../../src/options/settings.js';
 import { TRANSLATIONS } from '../../src/options/translations.js';
 
 function given(options: object) {
@@ -102,4 +102,10 @@ test('every translation can be reached, and each of its words gives a value that
       expect(normalizeOptions(options)).toEqual(options);
     }
   }
+});
+
+test("Bonmin's cutoff is obeyed, and a time limit for each subproblem is refused", () => {
+  expect(resolveSettings({ 'bonmin.cutoff': -4 }).mip_cutoff).toBe(-4);
+  expect(() => resolveSettings({ mip_sub_maxtime: 3 })).toThrow(/mip_sub_maxtime.*does not time its subproblems/);
+  expect(resolveSettings({ mip_sub_maxtime: 1e8 })).toEqual(resolveSettings({}));
 });

@@ -32,7 +32,7 @@ export class OpenNodes {
     for (let k = children.length - 1; k >= 0; k--) {
       const node = children[k];
       if (this.rule === 'best_bound' || (this.rule === 'combo_1' && k > 0)) this.push(node);
-      else this.stack.push({ node, least: Math.min(node.bound, this.stack.at(-1)?.least ?? Infinity) });
+      else this.pile(node);
     }
   }
 
@@ -42,6 +42,30 @@ export class OpenNodes {
       this.deadEnds = 0;
     }
     return this.stack.pop()?.node ?? this.pop();
+  }
+
+  /** Nodes from another thread. */
+  adopt(nodes: readonly Node[]): void {
+    for (const node of nodes) this.push(node);
+  }
+
+  /** Offers every second one of the best nodes, or else the root of the dive, and gives up those that are taken. */
+  offerBest(most: number, take: (node: Node) => boolean): void {
+    if (this.heap.length < 2) {
+      if (this.stack.length < 2 || !take(this.stack[0].node)) return;
+      for (const { node } of this.stack.splice(0).slice(1)) this.pile(node);
+      return;
+    }
+    const best = Array.from({ length: Math.min(2 * most, this.heap.length) }, () => this.pop()!);
+    this.adopt(best.filter((node, k) => k % 2 === 0 || !take(node)));
+  }
+
+  clear(): void {
+    this.stack.length = this.heap.length = 0;
+  }
+
+  private pile(node: Node): void {
+    this.stack.push({ node, least: Math.min(node.bound, this.stack.at(-1)?.least ?? Infinity) });
   }
 
   private divesOn(incumbent: number): boolean {

@@ -1,5 +1,7 @@
 /** The mean rise of the objective per unit that branching moved each variable, down (negative shifts) and up. */
 export class Pseudocosts {
+  /** If set, gathers what is recorded, for other threads to learn. */
+  lessons: number[] | undefined;
   private readonly sums: Float64Array;
   private readonly counts: Int32Array;
   /** Children seen, with those that gave no rise to record. */
@@ -16,8 +18,22 @@ export class Pseudocosts {
 
   /** `rise` is Infinity for an empty child, of which it is known only that it used up the `room` below the incumbent. */
   record(variable: number, shift: number, rise: number, room: number): void {
-    const side = shift > 0 ? 1 : 0;
     const known = Math.min(rise, room);
+    this.lessons?.push(variable, shift, known);
+    this.add(variable, shift, known);
+  }
+
+  /** Those gathered since the last call, in no more than so many numbers. */
+  takeLessons(most: number): number[] {
+    return this.lessons?.splice(0).slice(0, 3 * Math.floor(most / 3)) ?? [];
+  }
+
+  learn(lessons: ArrayLike<number>): void {
+    for (let at = 0; at < lessons.length; at += 3) this.add(lessons[at], lessons[at + 1], lessons[at + 2]);
+  }
+
+  private add(variable: number, shift: number, known: number): void {
+    const side = shift > 0 ? 1 : 0;
     this.seen[2 * variable + side]++;
     if (!Number.isFinite(known) || Math.abs(shift) < 1e-4) return;
     const rate = Math.max(0, known) / Math.abs(shift);

@@ -10,6 +10,8 @@ import { Tree } from './tree.js';
 /** The search begins again when this share of the free integers has been fixed at the root, within so many nodes. */
 const FIXED_SHARE = 0.2;
 const YOUNG_TREE = 500;
+/** Below this many nodes a tree has too few open ones to share. */
+const SMALL_TREE = 20;
 
 /**
  * Grows a tree on the relaxation until the search ends or `pause` says so. With many variables fixed, rows become
@@ -20,7 +22,7 @@ export function* growTree(
   relaxation: Relaxation,
   given: LinearPart,
   first: { readonly start: NodeStart; readonly root?: Relaxed },
-  pause: () => boolean = () => false,
+  pause?: () => boolean,
 ): Task<void> {
   const pseudocosts = new Pseudocosts(given.box.lower.length);
   const improvement =
@@ -46,7 +48,9 @@ export function* growTree(
       relaxation.restart !== undefined &&
       state.nodes - firstNode <= YOUNG_TREE &&
       tree.freeAtRoot < (1 - FIXED_SHARE) * free;
-    yield* tree.run(() => pause() || isDue());
+    // Only a tree that will run to its end is shared.
+    const sharedFrom = pause ? Infinity : relaxation.restart ? YOUNG_TREE : SMALL_TREE;
+    yield* tree.run(() => pause?.() || isDue(), sharedFrom);
     if (state.ending() !== undefined || tree.isExhausted || !isDue()) return;
     state.note(`Restart with ${tree.freeAtRoot} of ${free} integer variables left.`);
     ({ closedBound } = tree);

@@ -19,6 +19,7 @@ import { OpenNodes } from './open-nodes.js';
 import type { Pseudocosts } from './pseudocosts.js';
 import { fixByReducedCosts } from './reduced-costs.js';
 import { isSolved, startFrom, type NodeStart, type Relaxation, type Relaxed, type Solved } from './relaxation.js';
+import { SharedSearch } from './shared-search.js';
 import type { Branch } from './splitting.js';
 
 /** What a method gives the tree to search. The linear part is of the relaxation's columns, at the root. */
@@ -87,17 +88,38 @@ export class Tree {
     return this.open.size === 0;
   }
 
-  /** Searches until the state has an ending, no node is left, or `pause` says so. */
-  *run(pause: () => boolean): Task<void> {
+  /**
+   * Searches until the state has an ending, no node is left, or `pause` says so. After `sharedFrom` nodes the monitor's
+   * crew, if it has one, shares the tree, which then no longer pauses.
+   */
+  *run(pause: () => boolean, sharedFrom = Infinity): Task<void> {
     const { state, open } = this;
+    const { crew } = state.monitor;
+    const firstNode = state.nodes;
+    const raiseBound = (): void => state.raiseBound(Math.min(open.bound, this.closedBound, state.objective));
     open.add([{ restrictions: undefined, depth: 0, bound: state.bound }]);
     while (open.size > 0 && state.ending() === undefined && !pause()) {
-      const solved = yield* this.step(() => state.countNodes(1));
-      state.openNodes = open.size;
-      state.raiseBound(Math.min(open.bound, this.closedBound, state.objective));
-      if (solved) state.report();
-      this.parts.cuts?.review(this.parts.relaxation);
+      if (state.nodes - firstNode > sharedFrom && open.size > 1 && crew?.claim()) {
+        const share = {
+          open,
+          pseudocosts: this.parts.pseudocosts,
+          closedBound: () => this.closedBound,
+          step: () => this.advance(),
+        };
+        const boundOfRest = yield* new SharedSearch(state, this.fixed, crew, share).run();
+        this.closedBound = Math.min(this.closedBound, boundOfRest);
+        raiseBound();
+      } else yield* this.advance(raiseBound);
     }
+  }
+
+  private *advance(raiseBound?: () => void): Task<void> {
+    const { state } = this;
+    const solved = yield* this.step(() => state.countNodes(1));
+    state.openNodes = this.open.size;
+    raiseBound?.();
+    if (solved) state.report();
+    this.parts.cuts?.review(this.parts.relaxation);
   }
 
   /** Looks for solutions in a part of the box with a tree of its own, whose nodes count only as subproblems. */
@@ -227,7 +249,7 @@ export class Tree {
       const value = yield* this.fixed.solve(x, 'node', box);
       // With rational data, an integer program that has a solution is unbounded if its relaxation is. The ray keeps to
       // the node's choices in the sets, so the solution must too.
-      const hasSolution = state.sets.size > 0 ? value !== undefined && value < Infinity : state.incumbent;
+      const hasSolution = (value !== undefined && value < Infinity) || (state.sets.size === 0 && state.incumbent);
       if (status === 'unbounded' && hasSolution && isLinear(state.problem)) state.verdict = Code.Unbounded;
       if (state.stopped) return [node];
       if (free.length === 0) return this.finish(node, value);

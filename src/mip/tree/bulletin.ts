@@ -1,0 +1,57 @@
+import type { Code } from '../../core/status.js';
+import { restricted, type Node } from './node.js';
+
+/** What a thread tells the others in one round of a shared search. */
+export interface Bulletin {
+  /** Whether the thread posts no more, and the ending that it has met, if any. */
+  readonly isLast: boolean;
+  readonly ending: Code | undefined;
+  /** Of all the nodes that it has been given, with those that it hands over here. */
+  readonly bound: number;
+  /** Of the open nodes that it keeps. */
+  readonly openNodes: number;
+  readonly openBound: number;
+  /** Its counts since the search was shared out, in the order of `Counts`. */
+  readonly work: ArrayLike<number>;
+  /** Its incumbent, if that is new to the others. */
+  readonly solution: ArrayLike<number>;
+  /** As `Pseudocosts.learn` takes them. */
+  readonly lessons: ArrayLike<number>;
+  readonly receiver: number;
+  /** Each as `packNode` gives it. */
+  readonly gifts: readonly ArrayLike<number>[];
+}
+
+export function packBulletin(bulletin: Bulletin): number[] {
+  const { isLast, ending = NaN, bound, openNodes, openBound, receiver, work, solution, lessons, gifts } = bulletin;
+  const head = [Number(isLast), ending, bound, openNodes, openBound, receiver];
+  return [head, work, solution, lessons, ...gifts].flatMap((part) => [part.length].concat(Array.from(part)));
+}
+
+export function unpackBulletin(message: Float64Array): Bulletin {
+  const parts: Float64Array[] = [];
+  for (let at = 0; at < message.length; at += 1 + message[at])
+    parts.push(message.subarray(at + 1, at + 1 + message[at]));
+  const [[last, code, bound, openNodes, openBound, receiver], work, solution, lessons, ...gifts] = parts;
+  const ending = Number.isNaN(code) ? undefined : (code as Code);
+  return { isLast: last === 1, ending, bound, openNodes, openBound, receiver, work, solution, lessons, gifts };
+}
+
+/** A node as its bounds alone, which mean the same to any thread's relaxation. */
+export function packNode({ depth, bound, restrictions }: Node): number[] {
+  const ranges = new Map<number, number[]>();
+  for (let each = restrictions; each; each = each.earlier) {
+    const [variable, lower, upper] = ranges.get(each.variable) ?? [each.variable, -Infinity, Infinity];
+    ranges.set(variable, [variable, Math.max(lower, each.lower), Math.min(upper, each.upper)]);
+  }
+  return [depth, bound].concat([...ranges.values()].flat());
+}
+
+export function unpackNode(packed: ArrayLike<number>): Node {
+  const narrowings = [];
+  for (let at = 2; at < packed.length; at += 3) {
+    // A whole number from a Float64Array would make every node's index a slow one.
+    narrowings.push({ variable: packed[at] | 0, lower: packed[at + 1], upper: packed[at + 2] });
+  }
+  return { restrictions: restricted(undefined, narrowings), depth: packed[0] | 0, bound: packed[1] };
+}
