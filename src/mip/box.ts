@@ -14,6 +14,9 @@ export interface Narrowing {
 /** How far from whole a subproblem solver may leave a value that is whole in exact arithmetic. */
 export const INTEGER_NOISE = 1e-5;
 
+/** How far rounding errors may have moved a propagated bound of a continuous variable. */
+export const BOUND_NOISE = 1e-6;
+
 export function copyOf({ lower, upper }: Box): Box {
   return { lower: lower.slice(), upper: upper.slice() };
 }

@@ -1,6 +1,6 @@
 import { clamp } from '../core/vector.js';
 import { outsideHeaviestRun, widthOf, type OrderedSet } from '../graph/disjunctions.js';
-import { isBinary, whole, type Box, type Narrowing } from './box.js';
+import { BOUND_NOISE, isBinary, whole, type Box, type Narrowing } from './box.js';
 import { Propagator } from './propagation.js';
 import { atMost, packRows, type Row } from './rows.js';
 import type { Branch } from './tree/splitting.js';
@@ -143,9 +143,8 @@ function isZero({ lower, upper }: Box, j: number): boolean {
   return lower[j] === 0 && upper[j] === 0;
 }
 
-/** A propagated bound may pass 0 by its rounding error, which proves nothing. */
 function excludesZero({ lower, upper }: Box, j: number): boolean {
-  return lower[j] > STRAY_NOISE || upper[j] < -STRAY_NOISE;
+  return lower[j] > BOUND_NOISE || upper[j] < -BOUND_NOISE;
 }
 
 function weightIn(box: Box, x: Float64Array, j: number): number {

@@ -1,4 +1,4 @@
-import type { Box, Narrowing } from '../box.js';
+import { BOUND_NOISE, type Box, type Narrowing } from '../box.js';
 import type { NodeStart } from './relaxation.js';
 
 /** Bounds on one variable, and the earlier restrictions on the path from the root, which nodes share. */
@@ -38,7 +38,11 @@ export function applyRestrictions(
     const j = restriction.variable;
     box.lower[j] = Math.max(box.lower[j], restriction.lower);
     box.upper[j] = Math.min(box.upper[j], restriction.upper);
-    if (box.lower[j] > box.upper[j]) return false;
+    if (box.lower[j] > box.upper[j]) {
+      // A propagated bound may pass the value that a variable is fixed at by its rounding error.
+      if (restriction.lower !== restriction.upper || box.lower[j] - box.upper[j] > BOUND_NOISE) return false;
+      box.lower[j] = box.upper[j] = restriction.lower;
+    }
     changed.push(j);
   }
   return true;
