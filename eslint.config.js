@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 const base = ['core', 'options'];
 const algebra = [...base, 'graph', 'analysis', 'autodiff'];
 const solvers = [...algebra, 'verdict', 'reformulate', 'transform', 'linalg', 'lp', 'nlp'];
-const library = [...solvers, 'mip', 'diagnose', 'solve', 'formats', 'report'];
+const library = [...solvers, 'mip', 'global', 'diagnose', 'solve', 'formats', 'report'];
 const mayImport = {
   core: [],
   options: ['core'],
@@ -22,8 +22,9 @@ const mayImport = {
   transform: [...base, 'verdict'],
   nlp: [...base, 'verdict', 'transform', 'linalg', 'lp'],
   mip: solvers,
+  global: [...solvers, 'mip'],
   diagnose: solvers,
-  solve: [...solvers, 'mip', 'diagnose'],
+  solve: [...solvers, 'mip', 'global', 'diagnose'],
   report: [...algebra, 'verdict', 'diagnose', 'solve'],
   threads: library,
   batch: [...library, 'threads'],

@@ -7,7 +7,7 @@ import type { Result } from './core/result.js';
 import { runAsync } from './core/task.js';
 import { locateHighs } from './lp/highs.js';
 import { raceInTurn } from './solve/race.js';
-import { prepare, type Session } from './solve/session.js';
+import { prepareFirstLook, type Session } from './solve/session.js';
 import { Executor, type RepeatJob } from './batch/execute.js';
 import type { Job } from './batch/job.js';
 import { crewOf } from './threads/mailbox.js';
@@ -33,7 +33,7 @@ async function solve(request: SolveRequest, link: Link): Promise<Result> {
   });
   if (key === undefined || prepared?.key !== key) {
     const subject = { problem: compile(model), model };
-    prepared = { key, sessions: await Promise.all(field.map((settings) => prepare(subject, settings))) };
+    prepared = { key, sessions: await Promise.all(field.map((settings) => prepareFirstLook(subject, settings))) };
   }
   const { sessions } = prepared;
   const task =

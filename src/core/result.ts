@@ -2,14 +2,16 @@ import type { Counts, Phase } from './monitor.js';
 import type { Units } from './outcome.js';
 import type { Code, Status } from './status.js';
 
-/** What an integer search proved. */
+/** What an integer or global search proved. */
 export interface Search {
-  /** No solution is better than this (if `convex` is false: none that the search could see). */
+  /** No solution is better than this (if `global` is false: none that the search could see). */
   readonly bound: number;
   readonly absoluteGap: number;
   readonly relativeGap: number;
   /** Whether the model is proved or declared convex, so that an optimum is global. */
   readonly convex: boolean;
+  /** Whether `bound`, and a verdict of optimal or infeasible, hold for the whole model and not only locally. */
+  readonly global: boolean;
 }
 
 /** One of the distinct local optima that a multistart found. */
@@ -42,7 +44,7 @@ export interface Result {
   readonly optimalityError: number;
   /** @internal What tells a binding bound from a near one. */
   readonly units?: Units;
-  /** Integer models only. */
+  /** Integer models and global searches only. */
   readonly search?: Search;
   /** Multistart only; best first. */
   readonly optima?: readonly LocalOptimum[];

@@ -78,6 +78,8 @@ const MESSAGES: Record<Code, string> = {
   [-600]: 'Internal error.',
 };
 
+export const PROVED_INFEASIBLE = 'The model is infeasible: a global search has proved that it has no solution.';
+
 export function messageOf(code: Code): string {
   return MESSAGES[code];
 }

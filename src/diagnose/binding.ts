@@ -20,7 +20,7 @@ export function diagnoseOptimum(subject: Examined, result: Result): Diagnosis {
   const parts = [counted(rows.count, 'constraint'), counted(bounds.count, 'bound')];
   const binding = parts.filter((part) => !part.startsWith('0')).join(' and ');
   const listed = total > findings.length ? '; these have the highest prices' : '';
-  const held = result.search ? ', with the integer variables held' : '';
+  const held = result.search && problem.integer.includes(1) ? ', with the integer variables held' : '';
   const meaning = `A price is the change of the objective per unit rise of the limit${held}.`;
   return {
     kind: 'optimal',

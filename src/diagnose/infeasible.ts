@@ -29,6 +29,12 @@ export function* diagnoseInfeasible(
   settings: Settings,
   monitor: Monitor,
 ): Task<Diagnosis> {
+  const { advice, ...explained } = yield* explain(subject, result, settings, monitor);
+  // No other start can undo a proof.
+  return advice && !result.search?.global ? { ...explained, advice } : explained;
+}
+
+function* explain(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Task<Diagnosis> {
   const { problem } = subject;
   const empty = emptyRanges(subject);
   if (empty.length > 0) {

@@ -24,7 +24,12 @@ export function diagnoseStall(subject: Examined, result: Result, settings: Setti
     ...obstacles(subject, result, monitor),
   ];
   const advice = result.code === Code.UserStop ? undefined : adviceFor(subject, result, settings, findings);
-  return { kind: 'stalled', summary: standing(result), findings, ...(advice ? { advice } : {}) };
+  return {
+    kind: 'stalled',
+    summary: standing(result, subject.problem.integer.includes(1)),
+    findings,
+    ...(advice ? { advice } : {}),
+  };
 }
 
 /** The variables and constraints that failed the verdict. */
@@ -47,10 +52,10 @@ export function obstacles(subject: Examined, result: Result, monitor: Monitor): 
   return [...quick, ...dependentAmong(subject, indicesWhere(problem.m, holding), slopes.jacobian)];
 }
 
-function standing({ search, counts, feasible, feasibilityError, optimalityError }: Result): string {
+function standing({ search, counts, feasible, feasibilityError, optimalityError }: Result, isInteger: boolean): string {
   if (search) {
     const after = `After ${counted(counts.nodes, 'node')}`;
-    if (!feasible) return `${after} no integer-feasible point was known.`;
+    if (!feasible) return `${after} no ${isInteger ? 'integer-' : ''}feasible point was known.`;
     if (!Number.isFinite(search.relativeGap)) return `${after} no bound on the objective was known.`;
     return `${after} the best point was within ${brief(100 * search.relativeGap, 3)}% of the bound.`;
   }

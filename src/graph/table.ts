@@ -43,6 +43,12 @@ const atUnit = (a: number): boolean => Math.abs(a) === 1;
 const atRootOfZero = (a: number, b: number): boolean => a === 0 && b < 2 && !Number.isInteger(b);
 const atOrigin = (a: number, b: number): boolean => a === 0 && b === 0;
 const hasNoPole = (a: Interval): boolean => Math.max(-a[0], a[1]) < Math.PI / 2;
+const never = (): number => Infinity;
+
+function nextQuarterTurn(a: number): number {
+  const nearest = Math.round(a / (Math.PI / 2));
+  return (nearest * (Math.PI / 2) > a ? nearest : nearest + 1) * (Math.PI / 2);
+}
 
 const PLUS: Operation = {
   name: '+',
@@ -68,10 +74,16 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
     behaviour: always(Concave, 1),
     opcode: 39,
   }),
-  [Op.Exp]: unary('exp', Math.exp, (_, v) => v, { behaviour: always(Convex, 1), opcode: 44 }),
+  [Op.Exp]: unary('exp', Math.exp, (_, v) => v, {
+    behaviour: always(Convex, 1),
+    nextTurn: never,
+    inverse: Math.log,
+    opcode: 44,
+  }),
   [Op.Log]: unary('log', Math.log, (c, _, a) => c.reciprocal(a), {
     domain: NONNEGATIVE,
     behaviour: always(Concave, 1),
+    inverse: Math.exp,
     opcode: 43,
   }),
   [Op.Log10]: unary('log10', Math.log10, (c, _, a) => c.scaled(c.reciprocal(a), Math.LOG10E), {
@@ -82,11 +94,13 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
   [Op.Sin]: unary('sin', Math.sin, (c, _, a) => c.apply(Op.Cos, a), {
     range: () => UNIT,
     behaviour: (a) => waving(a, 0),
+    nextTurn: nextQuarterTurn,
     opcode: 41,
   }),
   [Op.Cos]: unary('cos', Math.cos, (c, _, a) => c.scaled(c.apply(Op.Sin, a), -1), {
     range: () => UNIT,
     behaviour: (a) => waving(a, 0.5),
+    nextTurn: nextQuarterTurn,
     opcode: 46,
   }),
   [Op.Tan]: unary('tan', Math.tan, (c, v) => c.add(c.one, c.square(v)), {
@@ -279,6 +293,7 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
       return [low < LGAMMA_TURN && LGAMMA_TURN < high ? LGAMMA_LEAST : Math.min(...ends), Math.max(...ends)];
     },
     behaviour: ([low, high]) => ({ curvature: Convex, slope: signOf([low - LGAMMA_TURN, high - LGAMMA_TURN]) }),
+    nextTurn: (a) => (a < LGAMMA_TURN ? LGAMMA_TURN : Infinity),
   }),
   // Found only in derivatives. The second operand is the order.
   [Op.Polygamma]: {

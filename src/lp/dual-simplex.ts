@@ -152,6 +152,29 @@ export class DualSimplex {
     return { x, z, lambda };
   }
 
+  /** The columns' values alone. */
+  values(): Float64Array {
+    const values = this.reals(this.kernel.valueAddress(), this.columnCount).slice();
+    for (let j = 0; j < values.length; j++) values[j] *= this.units[j];
+    return values;
+  }
+
+  /** The rows' multipliers alone. */
+  multipliers(): Float64Array {
+    const { rowFactors, columnCount: n } = this;
+    const [reduced, status] = [this.reals(this.kernel.reducedAddress()), this.statuses()];
+    const lambda = new Float64Array(rowFactors.length);
+    for (let i = 0; i < lambda.length; i++) {
+      if (status[n + i] !== BasisStatus.Basic) lambda[i] = (reduced[n + i] * rowFactors[i]) / this.costFactor;
+    }
+    return lambda;
+  }
+
+  /** After a solve that ended `infeasible`: weights, or their negatives, with which the rows add up to the proof. */
+  ray(): Float64Array {
+    return this.reals(this.kernel.inverseRowAddress(), this.rowCount).map((weight, i) => weight * this.rowFactors[i]);
+  }
+
   /**
    * The `BasisStatus` of each column, and then of each row's logical, which is `Lower` where the row is at its upper bound.
    * It is a view, valid until the next change or solve.

@@ -23,7 +23,7 @@ export interface Job {
 }
 
 /** Branch and bound on the model's own relaxations: nonlinear ones, or for a MILP those of `mip_lpalg`. */
-export function* branchAndBound(job: Job): Task<void> {
+export function* branchAndBound(job: Job, pause?: () => boolean): Task<void> {
   const { state, linear } = job;
   const method = methodFor(state);
   const relaxation =
@@ -32,7 +32,7 @@ export function* branchAndBound(job: Job): Task<void> {
       : ownRelaxation(state, method);
   const root = yield* solveRootOf(job, relaxation);
   yield* findFirstPoint(state, job.fixed, linear, root, relaxation.tableau ? 'none' : 'feaspump');
-  yield* searchOwnRows(job, relaxation, root);
+  yield* searchOwnRows(job, relaxation, root, pause);
 }
 
 /** With `usual`, the relaxation of the other nodes, unless `mip_rootalg` asks for another algorithm. */

@@ -67,6 +67,13 @@ export function planSearch(curvature: ModelCurvature, settings: Settings, mayUse
   }
   const known = convex === 'yes' || (convex === 'auto' && curvature.isProvedConvex());
   const about = `The model is ${known ? (convex === 'yes' ? 'declared' : 'proved') : 'not known to be'} convex`;
+  if (settings.global === 'yes' && !known) {
+    if (asked === 'HQG' || asked === 'oa')
+      warnings.push(`mip_method=${asked} is for convex models, so global=yes uses BB.`);
+    return plan('BB', 'enveloped', `${about}: spatial branch and bound.`);
+  }
+  if (!hasSets && !curvature.problem.integer.includes(1))
+    return plan('BB', 'known', `${about}: a local optimum is global.`);
   if (asked === 'BB' || (asked === 'auto' && !(known && mayUseHighs && curvature.problem.complements.length === 0))) {
     return plan('BB', known ? 'known' : 'unknown', `${about}: branch and bound on its nonlinear relaxations.`);
   }

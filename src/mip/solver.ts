@@ -3,13 +3,13 @@ import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
 import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
-import { Code } from '../core/status.js';
+import { Code, messageOf as standardMessage, PROVED_INFEASIBLE } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import { pointWithin } from '../verdict/assess.js';
 import { loadHighs } from '../lp/highs.js';
 import { isDefined, linearProgramOf } from '../lp/linearize.js';
 import { loadSimplex } from '../lp/simplex-kernel.js';
-import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import { variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { heldAt, isOrderedSet } from '../graph/disjunctions.js';
 import type { Settings } from '../options/settings.js';
 import { Metered } from '../transform/metered.js';
@@ -20,12 +20,15 @@ import { extendedFormulation } from './outer/extended.js';
 import { wholeFunctions, type Formulation } from './outer/formulation.js';
 import { searchOutside } from './outer/search.js';
 import { needsHighs, planSearch, type Plan } from './plan.js';
+import { searchNonconvex, type Prover, type Searched } from './proof.js';
 import { restate, type Compiler } from './restatement.js';
 import { tighten } from './root.js';
 import { linearRowsOf } from './rows.js';
 import { SearchState } from './state.js';
 import { FixedSubproblems } from './subproblems/fixed.js';
 import { solveWholeMilp } from './whole-milp.js';
+
+export { refusal } from './proof.js';
 
 export interface MipOutcome extends Outcome {
   readonly search: Search;
@@ -47,6 +50,7 @@ export async function prepareMip(
   model: AlgebraicModel | undefined,
   settings: Settings,
   withGradients: WithGradients,
+  prover?: Prover,
 ): Promise<MipSolver> {
   const compilerFor =
     (monitor: Monitor): Compiler =>
@@ -72,39 +76,40 @@ export async function prepareMip(
     if (note) state.note(note);
     for (const warning of plan.warnings) state.note(warning, 'warning');
     state.note(plan.reason);
-    const method = yield* search(state, plan, curvature);
+    const { method, unbounded = [] } = yield* search(state, plan, curvature, prover);
     // Multipliers belong to the user's own model.
     const held = original && state.incumbent ? original(state.incumbent.x) : problem;
     const users = original ? new SearchState(held, settings, start, monitor, traits) : state;
     if (original) users.adopt(state);
     if (users.incumbent && !users.polished) yield* new FixedSubproblems(users).polish();
-    return outcomeOf(users, state, method);
+    const names = unbounded.filter((j) => j < problem.n).map((j) => variableName(model?.names ?? {}, j));
+    return withUnbounded(outcomeOf(users, state, method), names);
   }
   return { solve };
 }
 
-/** Returns the name of the method that ended the search. */
-function* search(state: SearchState, plan: Plan, curvature: ModelCurvature): Task<string> {
+function* search(state: SearchState, plan: Plan, curvature: ModelCurvature, prover?: Prover): Task<Searched> {
   const { problem, box } = state;
   state.verdict = flawOf(state);
   // HiGHS's searches cannot be shared, so they are left to the first thread.
   if (state.monitor.crew?.rank && (plan.method === 'highs' || plan.method === 'oa')) state.verdict = Code.UserStop;
-  if (state.verdict !== undefined) return 'presolve';
+  if (state.verdict !== undefined) return { method: 'presolve' };
   state.granularity = granularityOf(problem);
   const { x, objective } = state.offerValues(state.start.x, 'start');
   if (!state.incumbent) state.calibrate(x, objective);
   const fixed = new FixedSubproblems(state);
-  let method: string = plan.method;
   if (plan.method === 'highs' && !state.stopped) yield* solveWholeMilp(state, fixed);
-  if (plan.method !== 'highs' || state.ending() === undefined) {
-    const statedRows = linearRowsOf(problem);
-    const linear = tighten(state, [...statedRows, ...state.sets.rowsWithin(box)], box, problem.integer);
-    if (!linear) state.raiseBound(Infinity);
-    method = linear
-      ? yield* searchTree({ state, fixed, statedRows, linear, priority: curvature.model?.priority }, plan, curvature)
-      : 'presolve';
+  if (plan.method === 'highs' && state.ending() !== undefined) return { method: 'highs' };
+  const { model } = curvature;
+  const isProvable = model && prover && (plan.convexity === 'unknown' || plan.convexity === 'enveloped');
+  const statedRows = linearRowsOf(problem);
+  const linear = tighten(state, [...statedRows, ...state.sets.rowsWithin(box)], box, problem.integer);
+  if (!linear) {
+    state.regard(isProvable ? 'enveloped' : plan.convexity, Infinity);
+    return { method: 'presolve' };
   }
-  return method;
+  const job = { state, fixed, statedRows, linear, priority: model?.priority };
+  return isProvable ? yield* searchNonconvex(job, model, prover) : { method: yield* searchTree(job, plan, curvature) };
 }
 
 function* searchTree(job: Job, { method }: Plan, curvature: ModelCurvature): Task<string> {
@@ -144,12 +149,25 @@ function outcomeOf(state: SearchState, searched: SearchState, method: string): M
   const code = searched.ending() ?? (incumbent ? Code.TreeExhaustedFeasible : Code.TreeExhausted);
   const search = state.summary();
   const point = incumbent ?? { ...state.measure(pointWithin(problem, state.guess)), feasible: false };
-  return { ...point, code, search, method, message: messageOf(code, search.convex, searched) };
+  return { ...point, code, search, method, message: messageOf(code, search, searched) };
 }
 
-function messageOf(code: Code, convex: boolean, searched: SearchState): string | undefined {
+const MOST_NAMED = 5;
+
+function withUnbounded(outcome: MipOutcome, names: readonly string[]): MipOutcome {
+  if (names.length === 0) return outcome;
+  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
+  const advice = `A proof needs bounds on ${names.slice(0, MOST_NAMED).join(', ')}${more}, which could not be inferred.`;
+  return { ...outcome, message: `${outcome.message ?? standardMessage(outcome.code)} ${advice}` };
+}
+
+function messageOf(code: Code, { convex, global }: Search, searched: SearchState): string | undefined {
   if (code === Code.TreeExhausted && searched.isCutOff) {
-    return `No solution ${convex ? 'is' : 'was found that is'} better than mip_cutoff.`;
+    return `No solution ${global ? 'is' : 'was found that is'} better than mip_cutoff.`;
+  }
+  if (global && !(convex && searched.sets.size + searched.integers.length > 0)) {
+    if (code === Code.Optimal) return 'Globally optimal solution found.';
+    if (code === Code.Infeasible) return PROVED_INFEASIBLE;
   }
   if (code === Code.Optimal) {
     return convex

@@ -10,8 +10,11 @@ import { copyOf, integerIndices, whole, type Box } from './box.js';
 import { typicalChange } from './objective-size.js';
 import { OrderedSets } from './ordered-sets.js';
 
-/** `known`: proved or declared. `assumed`: neither, but the user chose a method that relies on it. */
-export type Convexity = 'known' | 'assumed' | 'unknown';
+/**
+ * `known`: proved or declared. `assumed`: neither, but the user chose a method that relies on it. `enveloped`: neither,
+ * but the relaxation is convex all the same.
+ */
+export type Convexity = 'known' | 'assumed' | 'enveloped' | 'unknown';
 
 /** What a search is told of its model, beside the problem. */
 export interface Traits {
@@ -68,7 +71,7 @@ export class SearchState {
     readonly settings: Settings,
     readonly start: Start,
     readonly monitor: Monitor,
-    private readonly traits: Traits,
+    private traits: Traits,
   ) {
     this.integers = integerIndices(problem.integer);
     this.sets = new OrderedSets(traits.sets ?? [], problem.integer);
@@ -85,7 +88,7 @@ export class SearchState {
     }
   }
 
-  /** Whether the search treats the model as convex. */
+  /** Whether the search treats its relaxation as convex. */
   get convex(): boolean {
     return this.traits.convexity !== 'unknown';
   }
@@ -111,7 +114,9 @@ export class SearchState {
   get gapLimit(): number {
     const { mip_integral_gap_abs: absolute, mip_integral_gap_rel: relative } = this.settings;
     const objective = this.incumbent?.objective ?? 0;
-    const asked = Math.max(absolute * this.unit, relative * this.sizeOf(objective));
+    // The relative gap of a global search is wide, so it is not a share of anything larger than the objective.
+    const size = Math.min(this.sizeOf(objective), this.settings.global === 'yes' ? Math.abs(objective) : Infinity);
+    const asked = Math.max(absolute * this.unit, relative * size);
     return Math.max((1 - 1e-6) * asked, ROUNDING * Math.abs(objective));
   }
 
@@ -177,6 +182,12 @@ export class SearchState {
     if (bound > this.bound || !this.convex) this.bound = bound;
   }
 
+  /** Goes on with another kind of relaxation, and the bound that is known of that kind. */
+  regard(convexity: Convexity, bound: number): void {
+    this.traits = { ...this.traits, convexity };
+    this.bound = bound;
+  }
+
   /** Takes over what the search of a restatement has found. */
   adopt(inner: SearchState): void {
     const { n } = this.problem;
@@ -184,7 +195,7 @@ export class SearchState {
     this.incumbent = found;
     this.guess = inner.guess.subarray(0, n);
     this.unit = inner.unit;
-    this.bound = inner.bound;
+    this.regard(inner.traits.convexity, inner.bound);
     this.solves = inner.solves;
     this.verdict = inner.verdict;
   }
@@ -249,6 +260,7 @@ export class SearchState {
       absoluteGap,
       relativeGap: this.incumbent ? absoluteGap / Math.max(this.unit, Math.abs(this.objective)) : Infinity,
       convex: this.traits.convexity === 'known',
+      global: this.traits.convexity === 'known' || this.traits.convexity === 'enveloped',
     };
   }
 

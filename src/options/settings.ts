@@ -29,12 +29,17 @@ export function normalizeOptions(options: object, warn?: (text: string) => void)
   return new GivenOptions(warn).addAll(options).controlsOnly();
 }
 
+/** The last digits of a spatial search cost the most nodes, so it stops sooner than other searches. */
+const GLOBAL_GAP = 1e-4;
+
 /** Fills in the defaults. Refuses unknown names, bad values and combinations that cannot work. */
 export function resolveSettings(options: Options = {}, warn?: (text: string) => void): Settings {
   const given = normalizeOptions(options, warn);
   const entries = OPTION_NAMES.map((name) => [name, given[name] ?? CONTROLS[name].default]);
   const values: Values = Object.fromEntries(entries);
-  const settings = { ...values, explicit: changedControls(values) };
+  const gap = values.global === 'yes' &&
+    given.mip_integral_gap_rel === undefined && { mip_integral_gap_rel: GLOBAL_GAP };
+  const settings = { ...values, ...gap, explicit: changedControls(values) };
   const reason = conflictIn(settings);
   if (reason) throw new KarushError(Code.OptionError, reason);
   return settings;

@@ -206,6 +206,12 @@ const additions = {
   maxfevals: integer(1085, -1, { min: -1 }),
   /** Whether the model, integrality aside, is convex. `auto` tries to prove it; `yes` is your promise. */
   convex: choice(1114, 'auto', { auto: -1, no: 0, yes: 1 }),
+  /**
+   * `yes` proves a global optimum, or infeasibility, by spatial branch and bound; `mip_integral_gap_rel` is then 1e-4
+   * unless it is given. `auto` tries that briefly for a nonconvex integer model, and before any nonconvex model is called
+   * infeasible. `no` never does.
+   */
+  global: choice(9001, 'auto', { auto: -1, no: 0, yes: 1 }),
   /** Compare first or second derivatives, or both, with differences at the start, and name each wrong entry. */
   derivcheck: choice(1080, 'none', { none: 0, first: 1, second: 2, all: 3 }),
   /**

@@ -5,7 +5,7 @@ import { Code, messageOf, statusOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
 import type { Settings } from '../options/settings.js';
-import { spreadPoints } from './multistart-points.js';
+import { spreadPoints } from '../core/spread-points.js';
 import { outranks } from '../verdict/ranking.js';
 import { workDone } from './result.js';
 

@@ -1,6 +1,6 @@
 import { asKarushError } from '../core/errors.js';
 import { createMonitor, now, type Monitor } from '../core/monitor.js';
-import type { Problem, Start } from '../core/problem.js';
+import { isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
 import type { Task } from '../core/task.js';
@@ -8,6 +8,7 @@ import { loadKernels } from '../linalg/kernels.js';
 import { loadHighs } from '../lp/highs.js';
 import type { AlgebraicModel, Names } from '../graph/algebraic-model.js';
 import { hasDisjunctions } from '../graph/disjunctions.js';
+import type { WithGradients } from '../mip/solver.js';
 import { needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { Metered } from '../transform/metered.js';
@@ -16,6 +17,7 @@ import { failedDerivativeCheck, withGradientOption } from './derivatives.js';
 import { multistart } from './multistart.js';
 import { contenders, raceInTurn } from './race.js';
 import { resultOf, unsolvedAt, type Answer } from './result.js';
+import { loadGlobal, mayNeedSecondLook, SecondLook } from './second-look.js';
 import { usesSimplex } from './strategy.js';
 
 /** What is to be solved. A callback model has no `model`, and may bring its names itself. */
@@ -30,6 +32,8 @@ export interface Session {
   solve(start: Start, monitor: Monitor): Task<Result>;
   /** One solve from this start, even under `ms_enable`. */
   solveOnce(start: Start, monitor: Monitor): Task<Result>;
+  /** Present if an "infeasible" may need one. `solve` takes it, once it is loaded. */
+  readonly secondLook?: SecondLook;
 }
 
 type Engine = { solve(start: Start, monitor: Monitor): Task<Answer> };
@@ -49,13 +53,20 @@ export function monitorFor(settings: Settings, given: Partial<Monitor> = {}): Mo
 
 /** Loads the code that these settings need for this model. */
 export async function prepare(subject: Subject, settings: Settings): Promise<Session> {
+  const session = await prepareFirstLook(subject, settings);
+  await session.secondLook?.load();
+  return session;
+}
+
+/** The same without the second look, for a caller that can wait to see whether it is needed. */
+export async function prepareFirstLook(subject: Subject, settings: Settings): Promise<Session> {
   await loadKernels();
   const metered = new Metered(subject.problem);
   const isCutShort = (): boolean => metered.monitor.stopRequested() || now() >= metered.monitor.deadline;
   const problem = withGradientOption(metered.problem, subject.model, settings, isCutShort);
   const names = subject.names ?? subject.model?.names ?? {};
   const reference = subject.model ? metered.problem : problem;
-  const integer = problem.integer.includes(1) || hasDisjunctions(subject.model);
+  const integer = problem.integer.includes(1) || hasDisjunctions(subject.model) || settings.global === 'yes';
   const create = integer
     ? await integerEngines(problem, subject.model, settings)
     : await continuousEngines({ problem, reference, names }, settings);
@@ -90,11 +101,18 @@ export async function prepare(subject: Subject, settings: Settings): Promise<Ses
     metered.monitor = monitor;
     const refusal = failedDerivativeCheck(metered.problem, names, start.x, settings, monitor);
     if (refusal) return resultOf(refusal, problem, monitor, began);
-    return yield* settings.ms_enable === 'yes'
+    // A global search makes its own starts.
+    const result = yield* settings.ms_enable === 'yes' && settings.global !== 'yes'
       ? multistart(problem, start, settings, monitor, solveOnce)
       : solveOnce(start, monitor);
+    return secondLook ? yield* secondLook.at(result, monitor) : result;
   }
-  return { solve, solveOnce };
+  const { model } = subject;
+  const secondLook =
+    model && !integer && mayNeedSecondLook(problem, settings)
+      ? new SecondLook(problem, model, settings, (monitor) => (metered.monitor = monitor), solveOnce)
+      : undefined;
+  return { solve, solveOnce, secondLook };
 }
 
 async function continuousEngines(model: ContinuousModel, settings: Settings): Promise<(chosen: Settings) => Engine> {
@@ -108,9 +126,12 @@ async function integerEngines(
   model: AlgebraicModel | undefined,
   settings: Settings,
 ): Promise<(chosen: Settings) => Engine> {
-  const { prepareMip } = await import('../mip/solver.js');
-  const engine = await prepareMip(problem, model, settings, (restated, restatedModel, stop) =>
-    withGradientOption(restated, restatedModel, settings, stop),
-  );
+  const { prepareMip, refusal } = await import('../mip/solver.js');
+  const global = model && settings.global !== 'no' && !isLinear(problem) ? await loadGlobal() : undefined;
+  const obstacle = model ? global?.externalIn(model) : 'callbacks in place of formulas';
+  if (obstacle && settings.global === 'yes') throw refusal(obstacle);
+  const withGradients: WithGradients = (restated, restatedModel, stop) =>
+    withGradientOption(restated, restatedModel, settings, stop);
+  const engine = await prepareMip(problem, model, settings, withGradients, global?.prover);
   return () => engine;
 }

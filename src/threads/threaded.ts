@@ -8,7 +8,7 @@ import type { Settings } from '../options/settings.js';
 import { Multistart } from '../solve/multistart.js';
 import { contenders, Standings } from '../solve/race.js';
 import { workDone } from '../solve/result.js';
-import { prepare } from '../solve/session.js';
+import { prepareFirstLook } from '../solve/session.js';
 import { createMailboxes, dismiss } from './mailbox.js';
 import { Pool } from './pool.js';
 import { clockOffset, type Report, type SolveRequest } from './protocol.js';
@@ -50,7 +50,7 @@ export function aside(job: Job): Promise<Result | undefined> {
 
 /** The course of a search depends on the number of threads, so that number is never taken from the machine. */
 function isShared({ problem, model, settings, monitor }: Job): boolean {
-  const isSearch = problem.integer.includes(1) || hasDisjunctions(model);
+  const isSearch = problem.integer.includes(1) || hasDisjunctions(model) || settings.global === 'yes';
   const canShare = typeof SharedArrayBuffer === 'function' && monitor.maxEvaluations === Infinity;
   return settings.threads > 1 && isSearch && canShare;
 }
@@ -100,7 +100,7 @@ function collect(runs: Set<Promise<Result>>, standings: Standings, monitor: Moni
 export async function multistart(job: Job): Promise<Result> {
   const { problem, model, settings, monitor } = job;
   const search = new Multistart(problem, job.start, settings, monitor);
-  const session = await prepare({ problem, model }, settings);
+  const session = await prepareFirstLook({ problem, model }, settings);
   const solveHere = (until?: number): Promise<void> =>
     runAsync(search.inTurn((start, quiet) => session.solveOnce(start, quiet), until));
   if (settings.threads === 0) await solveHere(now() + SOLO_SECONDS);

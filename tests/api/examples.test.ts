@@ -18,6 +18,7 @@ const EXPECTED = {
   'facility-location.js': /optimal: cost 3702, open \{"Leeds":1,"York":1,"Hull":0\}\nLeeds sends 25 to Otley/,
   'cart-pole.js': /^0 s: height -1\.00[^]*\n2 s: height 1\.00[^]*\n5 s: height 1\.00/,
   'pump-design.js': /optimal: a bore of 190 mm at 35 l\/s costs 24609 a year/,
+  'pooling.js': /profit 100\nGlobally optimal solution found\. Profit 400, and no plan makes over 400\n.* 1\.0%/,
   'control.js': /step 0: distance 1\.41, force -1\.00[^]*step 80: distance 0\.00/,
   'black-box.js': /central differences[^]*quasi-Newton[^]*optimal: throw at 27\.\d m\/s and 4\d degrees/,
   'unit-commitment.js': /optimal: cost 34750, no plan is below 34750\ncoal: 150 250 250 216/,

@@ -231,6 +231,6 @@ describe('products of binary variables', () => {
       const [a, b] = m.addVariables('on', 2, binary);
       m.minimize`sin(${m.addVariable('x', { lower: 0, upper: 6, start: 4 })}) - ${a} * ${b}`;
     });
-    expect(await search(model)).toMatchObject({ method: 'BB', search: { convex: false } });
+    expect(await search(model, { global: 'no' })).toMatchObject({ method: 'BB', search: { convex: false } });
   });
 });

@@ -40,7 +40,10 @@ controlTest('convex', 'a proof or a promise makes the optimum global and opens t
   const { model } = plants();
   expect(await search(model)).toMatchObject({ method: 'HQG', search: { convex: true } });
   expect(await search(model, { convex: 'yes' }, { callbacks: true })).toMatchObject({ search: { convex: true } });
-  for (const local of [await search(model, { convex: 'no' }), await search(model, {}, { callbacks: true })]) {
+  for (const local of [
+    await search(model, { convex: 'no', global: 'no' }),
+    await search(model, {}, { callbacks: true }),
+  ]) {
     expect(local).toMatchObject({ status: 'optimal', method: 'BB', search: { convex: false } });
     expect(local.message).toMatch(/Locally optimal.*not known to be convex/);
   }

@@ -283,5 +283,5 @@ test('a prepared search follows new bounds and parameters', async () => {
   expect(solve().x[0]).toBe(5);
   model.parameters[0] = -1;
   problem.refreshParameters();
-  expect(solve()).toMatchObject({ x: Float64Array.of(9), method: 'BB', search: { convex: false } });
+  expect(solve()).toMatchObject({ x: Float64Array.of(9), method: 'global', search: { convex: false } });
 });

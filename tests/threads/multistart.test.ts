@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Code } from '../../src/core/status.js';
-import { spreadPoints } from '../../src/solve/multistart-points.js';
+import { spreadPoints } from '../../src/core/spread-points.js';
 import { controlTest } from '../support/control.js';
 import { expectKkt } from '../support/kkt.js';
 import { infeasible, modelOf } from '../support/models.js';

@@ -50,7 +50,10 @@ function linearFactors(parts: ExpressionParts, node: number): [Parts, Parts] | u
 }
 
 /** LDLᵀ with the largest diagonal entry as each pivot, which keeps the forms' coefficients within ±1. */
-function completeSquares(matrix: Float64Array[], variables: readonly number[]): SumOfSquares['squares'] | undefined {
+export function completeSquares(
+  matrix: Float64Array[],
+  variables: readonly number[],
+): SumOfSquares['squares'] | undefined {
   const squares: SumOfSquares['squares'] = [];
   const size = matrix.map((row, i) => Math.sqrt(Math.abs(row[i])));
   const matters = (i: number, j: number): boolean => Math.abs(matrix[i][j]) > NEGLIGIBLE * size[i] * size[j];

@@ -27,7 +27,11 @@ export class FixedSubproblems {
   /** For when presolve is off, or would move the ends of a complementarity. */
   private readonly fullSize: Subsolver | undefined;
 
-  constructor(private readonly state: SearchState) {
+  /** With `maxIterations`, a subproblem gets one attempt of that length, and a failure proves nothing. */
+  constructor(
+    private readonly state: SearchState,
+    private readonly maxIterations?: number,
+  ) {
     const { problem, settings } = state;
     this.problem = withFixableBounds(problem);
     if (settings.presolve === 'none' || problem.complements.length > 0) {
@@ -56,7 +60,8 @@ export class FixedSubproblems {
     const solution = yield* this.optimize(this.problem, start);
     if (solution.point && solution.feasible) return this.accept(solution, foundBy);
     const infeasible = statusOf(solution.code) === 'infeasible';
-    if (isLinear(state.problem) || (infeasible && !this.onPoint)) return infeasible ? Infinity : undefined;
+    if (isLinear(state.problem) || this.maxIterations || (infeasible && !this.onPoint))
+      return infeasible ? Infinity : undefined;
     const nearest = yield* this.leastViolation(start);
     if (!nearest) return infeasible ? Infinity : undefined;
     this.onPoint?.(nearest.x);
@@ -98,8 +103,10 @@ export class FixedSubproblems {
   }
 
   private *optimize(problem: Problem, start: Start): Task<Solution> {
-    const { state } = this;
-    if (this.fullSize && problem === this.problem) return solutionOf(yield* this.fullSize.solveFirmly(start));
+    const { state, maxIterations } = this;
+    const solveBy = (solver: Subsolver, from: Start): Task<Outcome | undefined> =>
+      maxIterations ? solver.solve(from, maxIterations) : solver.solveFirmly(from);
+    if (this.fullSize && problem === this.problem) return solutionOf(yield* solveBy(this.fullSize, start));
     const reduced = presolve(problem, { tolerance: Math.min(state.settings.presolve_tol, state.settings.feastol) });
     if (!('problem' in reduced)) return { code: reduced.code, feasible: false, solved: false };
     const inner = reduced.forward(start);
@@ -108,7 +115,7 @@ export class FixedSubproblems {
       const feasible = problem !== this.problem || state.measure(point).feasible;
       return { code: feasible ? Code.Optimal : Code.Infeasible, feasible, solved: feasible, point };
     }
-    const solution = solutionOf(yield* new Subsolver(reduced.problem, state, methodFor(state)).solveFirmly(inner));
+    const solution = solutionOf(yield* solveBy(new Subsolver(reduced.problem, state, methodFor(state)), inner));
     return { ...solution, point: solution.point && reduced.back(solution.point) };
   }
 

@@ -11,6 +11,8 @@ export interface StoredBasis {
   /** Of the columns and the rows that are always there. */
   readonly statuses: Uint8Array;
   readonly binding: readonly Cut[];
+  /** The memory that it holds on to, if that is much more than its statuses. */
+  readonly bytes?: number;
 }
 
 /** What a node's solve begins from: a point for a nonlinear algorithm, a basis for the simplex method. */

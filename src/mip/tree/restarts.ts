@@ -2,6 +2,7 @@ import type { Task } from '../../core/task.js';
 import type { Job } from '../branch-and-bound.js';
 import { RootCuts, type LinearPart } from '../cuts/root-cuts.js';
 import { Improvement } from '../heuristics/improvement.js';
+import type { Propagator } from '../propagation.js';
 import { tighten } from '../root.js';
 import { Pseudocosts } from './pseudocosts.js';
 import type { NodeStart, Relaxation, Relaxed } from './relaxation.js';
@@ -18,10 +19,10 @@ const SMALL_TREE = 20;
  * redundant and probing and cuts find more, so that it pays to give a young tree up for a new one (Achterberg 2007).
  */
 export function* growTree(
-  { state, fixed, priority }: Job,
+  { state, fixed, priority }: Pick<Job, 'state' | 'fixed' | 'priority'>,
   relaxation: Relaxation,
   given: LinearPart,
-  first: { readonly start: NodeStart; readonly root?: Relaxed },
+  first: { readonly start: NodeStart; readonly root?: Relaxed; readonly propagator?: Propagator },
   pause?: () => boolean,
 ): Task<void> {
   const pseudocosts = new Pseudocosts(given.box.lower.length);
@@ -37,6 +38,7 @@ export function* growTree(
       cuts,
       start: first.start,
       root,
+      propagator: first.propagator,
       priority,
       pseudocosts,
       improvement,

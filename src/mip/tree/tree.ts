@@ -129,7 +129,9 @@ export class Tree {
     const tree = new Tree(state, this.fixed, { ...this.parts, box, propagator, improvement: undefined });
     // It lies below the levels of strong branching.
     const depth = state.settings.mip_strong_level + 1;
-    tree.open.add([{ restrictions: undefined, depth, bound: -Infinity, start: startFrom(from) }]);
+    // What a relaxation that splits has learnt at a node holds only below that node.
+    const start = this.parts.relaxation.split ? undefined : startFrom(from);
+    tree.open.add([{ restrictions: undefined, depth, bound: -Infinity, start }]);
     for (let left = nodes; left > 0 && !tree.isExhausted && !state.stopped && !isOverBudget();)
       yield* tree.step(() => left--);
   }
@@ -301,7 +303,8 @@ export class Tree {
     const solved = isSolved(relaxed);
     const shared =
       solved && state.convex ? fixByReducedCosts(state, relaxed, box, node.restrictions) : node.restrictions;
-    const bytes = given.basis?.statuses.length ?? 8 * (2 * given.x.length + (given.lambda?.length ?? 0));
+    const bytes =
+      given.basis?.bytes ?? given.basis?.statuses.length ?? 8 * (2 * given.x.length + (given.lambda?.length ?? 0));
     const start = this.open.size * bytes < MOST_KEPT_BYTES ? given : undefined;
     const left = branches.filter(({ bound = -Infinity }) => !this.closes(Math.max(node.bound, bound)));
     // An only child is its parent with tighter bounds, and no level deeper.

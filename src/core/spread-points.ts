@@ -1,6 +1,6 @@
-import type { Problem } from '../core/problem.js';
-import { createRandom } from '../core/random.js';
-import { clamp } from '../core/vector.js';
+import type { Problem } from './problem.js';
+import { createRandom } from './random.js';
+import { clamp } from './vector.js';
 
 const BLOCK = 16;
 /** How far from the user's start an unbounded variable is tried, in units of max(1, |start|). Starts take these in turn. */
