@@ -4,9 +4,10 @@ import { AssemblyTree } from './analysis/fronts';
 import { clear, mark, reach, release, resetHeap } from './heap';
 import { createMatrix, Matrix } from './matrix';
 import { FrontFactor } from './numeric/front-factor';
-import { delayCost, factorFronts } from './numeric/multifrontal';
+import { beginFronts, delayCost, Ending, factorFronts } from './numeric/multifrontal';
 import { isZeroInDoubt, negativeCount, startPivoting, zeroCount } from './numeric/pivoting';
 import { equilibrate, resetScale } from './numeric/scaling';
+import { beginSlice } from './numeric/slices';
 import { createVectors, solveAndRefine, solveOnce, Vectors } from './numeric/solve';
 import { createWorkspace, Workspace } from './numeric/workspace';
 
@@ -19,6 +20,8 @@ const CAREFUL_SCALING_PASSES = 4;
 const ANALYSIS_COST: f64 = 100;
 /** A new analysis may not help, so each waits this much longer than the last. */
 const PATIENCE_GROWTH = 4;
+/** What `factorize` and `resume` return in place of a count when they have used up their slice. */
+const PAUSED = -1;
 
 @unmanaged
 class Solver {
@@ -33,6 +36,9 @@ class Solver {
   regret: f64;
   patience: f64;
   hasFactor: bool;
+  /** Of the factorisation under way. */
+  isCareful: bool;
+  maxNegative: i32;
 }
 
 const SOLVER = memory.data(offsetof<Solver>(), 16);
@@ -93,24 +99,38 @@ export function order(): void {
   self.patience *= PATIENCE_GROWTH;
 }
 
+export function predictedCost(): f64 {
+  return solver().tree.cost;
+}
+
 /** Returns false if an entry is not finite. */
-function scaleAndFactor(threshold: f64, maxNegative: i32): bool {
+function scaleAndBegin(threshold: f64): bool {
   const self = solver();
   const work = self.vectors.permuted;
   self.hasFactor = false;
+  self.isCareful = threshold >= CAREFUL_THRESHOLD;
   release(self.factorBase);
   startPivoting(self.matrix, self.tree.order, threshold);
-  if (!equilibrate(self.matrix, threshold < CAREFUL_THRESHOLD ? 1 : CAREFUL_SCALING_PASSES, work)) return false;
-  self.hasFactor = factorFronts(self.matrix, self.tree, self.workspace, work, maxNegative);
-  if (delayCost > self.tree.cost) self.regret += delayCost;
+  if (!equilibrate(self.matrix, self.isCareful ? CAREFUL_SCALING_PASSES : 1, work)) return false;
+  beginFronts(self.matrix, self.tree, self.workspace, work);
   return true;
 }
 
 export function factorize(threshold: f64, maxNegative: i32): i32 {
-  resetScale(solver().matrix);
-  if (!scaleAndFactor(threshold, maxNegative)) return solver().matrix.size;
-  if (isZeroInDoubt && threshold < CAREFUL_THRESHOLD) scaleAndFactor(CAREFUL_THRESHOLD, maxNegative);
-  return zeroCount;
+  const self = solver();
+  self.maxNegative = maxNegative;
+  resetScale(self.matrix);
+  return scaleAndBegin(threshold) ? resume() : self.matrix.size;
+}
+
+export function resume(): i32 {
+  const self = solver();
+  beginSlice();
+  const ending = factorFronts(self.matrix, self.tree, self.maxNegative);
+  if (ending == Ending.Paused) return PAUSED;
+  self.hasFactor = ending == Ending.Done;
+  if (delayCost > self.tree.cost) self.regret += delayCost;
+  return isZeroInDoubt && !self.isCareful && scaleAndBegin(CAREFUL_THRESHOLD) ? resume() : zeroCount;
 }
 
 export function negativePivots(): i32 {

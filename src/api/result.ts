@@ -54,12 +54,15 @@ export class Result extends Fields {
   /** The log's warnings, such as the entries that `derivcheck` found wrong. */
   readonly warnings: readonly string[];
   readonly #record: SolveRecord;
+  readonly #units: PlainResult['units'];
   #analysis?: Analysis;
 
   /** @internal */
   constructor(plain: PlainResult, diagnosis: Diagnosis, warnings: readonly string[], record: SolveRecord) {
     super();
-    Object.assign(this, plain);
+    const { units, ...fields } = plain;
+    Object.assign(this, fields);
+    this.#units = units;
     this.diagnosis = diagnosis;
     this.warnings = warnings;
     this.#record = record;
@@ -111,7 +114,7 @@ export class Result extends Fields {
       throw modelError(`sensitivity takes a parameter, not ${describe(parameter)}.`);
     const { snapshot } = this.#record;
     const index = this.#indexOf(parameter, snapshot.parameters);
-    const { objective, x, warnings } = (this.#analysis ??= analyseSensitivity(snapshot, this));
+    const { objective, x, warnings } = (this.#analysis ??= analyseSensitivity(snapshot, this.#plain()));
     return { objective: objective[index], x: x(index), warnings };
   }
 
@@ -120,12 +123,16 @@ export class Result extends Fields {
     const { renderReport } = await import('../report/html.js');
     const { source, snapshot, settings, history } = this.#record;
     const subject = source.subjectOf(snapshot, settings, () => undefined);
-    return renderReport({ title, subject, result: this, diagnosis: this.diagnosis, history, settings });
+    return renderReport({ title, subject, result: this.#plain(), diagnosis: this.diagnosis, history, settings });
   }
 
   /** What `JSON.stringify` writes, as the command's `--json` does: plain arrays, and the names that go with them. */
   toJSON(): Record<string, unknown> {
     return JSON.parse(resultJson(this, { names: this.#record.snapshot.names }));
+  }
+
+  #plain(): PlainResult {
+    return { ...this, units: this.#units };
   }
 
   #indexOf(handle: Handle, solved: Float64Array): number {

@@ -92,6 +92,6 @@ export async function solveSource(source: Source, options: SolveOptions): Promis
   const staysHere = userFunctionsOf(snapshot.graph).length > 0;
   const solving = staysHere
     ? runAsync((await prepare(subject, settings)).solve(startOf(snapshot), monitor))
-    : solveAsync(subject, startOf(snapshot), settings, monitor);
+    : solveAsync(subject, startOf(snapshot), settings, monitor, async () => hooks.signal !== undefined);
   return runAsync(finish(await solving));
 }

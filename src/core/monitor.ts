@@ -27,6 +27,8 @@ export interface Monitor {
   /** Infinity for none. */
   readonly maxEvaluations: number;
   readonly stopRequested: () => boolean;
+  /** Told of work that holds the thread for about this long, without a pause of the task. */
+  readonly onLongStep?: (seconds: number) => void;
   /** Absent when nobody listens, so that `monitor.emit?.(…)` builds no event. */
   readonly emit?: (event: SolverEvent) => void;
   /** Present if other threads run the same solve, to share its search. */
@@ -62,6 +64,11 @@ export function createMonitor(given: Partial<Monitor> = {}): Monitor {
 /** The monitor of a subsolve: the same limits and counts, but no events. */
 export function silenced(monitor: Monitor): Monitor {
   return { ...monitor, emit: undefined };
+}
+
+/** Whether time is up or a stop is requested, which even the work within an iteration must heed. */
+export function isCutShort(monitor: Monitor): boolean {
+  return monitor.stopRequested() || (monitor.deadline < Infinity && now() >= monitor.deadline);
 }
 
 /** The code to stop with when a limit is reached or a stop is requested. */

@@ -2,7 +2,7 @@ import { addressSpaceError, KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
 import { kernelsBase64 } from './kernels.generated.js';
 
-/** The exports of assembly/index.ts. Addresses and sizes are unsigned, so they need `>>> 0`. */
+/** The exports of assembly/ldl/index.ts. Addresses and sizes are unsigned, so they need `>>> 0`. */
 export interface Kernels {
   readonly memory: { readonly buffer: ArrayBuffer };
   /** Discards whatever the memory held and makes room for a matrix. */
@@ -20,8 +20,11 @@ export interface Kernels {
   needsOrder(): number;
   /** Analyses the matrix, and spoils its values. */
   order(): void;
-  /** Returns the number of zero pivots. */
+  /** Of a factorisation in the present order, in about nanoseconds. */
+  predictedCost(): number;
+  /** Each returns the number of zero pivots, or a negative number after a slice of the work, which `resume` continues. */
   factorize(threshold: number, maxNegative: number): number;
+  resume(): number;
   negativePivots(): number;
   factorEntries(): number;
   solve(): void;

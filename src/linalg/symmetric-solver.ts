@@ -12,6 +12,9 @@ export interface Inertia {
 const PIVOT_THRESHOLDS = [1e-8, 1e-5, 1e-2, 0.3];
 const REFINEMENT_TOLERANCE = 1e-10;
 
+/** Asked between the slices of a long factorisation, with its predicted seconds. True abandons it. */
+export type Interrupt = (seconds: number) => boolean;
+
 /** Sparse LDLᵀ factorisation of symmetric indefinite matrices that share one pattern. Needs `loadKernels()` first. */
 export class SymmetricSolver {
   /** Time spent on ordering and symbolic analysis, which the first `factorize` does and a later one may repeat. */
@@ -38,14 +41,17 @@ export class SymmetricSolver {
   /**
    * Factorises the matrix with these values, which are copied. It may stop once it has found more than `maxNegative`
    * negative eigenvalues; the counts are then lower bounds and there is nothing to solve with. A matrix with an entry
-   * that is not finite counts as all zero.
+   * that is not finite counts as all zero. An abandoned factorisation counts infinitely many negative eigenvalues.
    */
-  factorize(values: Float64Array, maxNegative = this.size): Inertia {
+  factorize(values: Float64Array, maxNegative = this.size, interrupt?: Interrupt): Inertia {
     const kernels = this.arena.enter();
     try {
       if (kernels.needsOrder()) this.order(values);
       this.arena.values.set(values);
-      const zero = kernels.factorize(PIVOT_THRESHOLDS[this.strictness], Math.min(maxNegative, this.size));
+      let zero = kernels.factorize(PIVOT_THRESHOLDS[this.strictness], Math.min(maxNegative, this.size));
+      for (; zero < 0; zero = kernels.resume()) {
+        if (interrupt?.(kernels.predictedCost() / 1e9)) return { negative: Infinity, zero: 0 };
+      }
       return { negative: kernels.negativePivots(), zero };
     } catch (error) {
       throw explained(error, kernels);

@@ -1,5 +1,5 @@
 import type { Highs } from 'highs';
-import { KarushError } from '../core/errors.js';
+import { addressSpaceError, KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
 
 type Loader = (options: { locateFile?: () => string }) => Promise<Highs>;
@@ -17,7 +17,8 @@ export function locateHighs(wasmUrl: string): void {
 export function loadHighs(wasmUrl = location): Promise<void> {
   loading ??= instantiate(wasmUrl).catch((cause: unknown) => {
     loading = undefined;
-    throw new KarushError(Code.LpSolverError, `The LP solver (package "highs") could not be loaded: ${String(cause)}`);
+    const text = `The LP solver (package "highs") could not be loaded: ${String(cause)}`;
+    throw addressSpaceError(cause) ?? new KarushError(Code.LpSolverError, text);
   });
   return loading;
 }

@@ -1,4 +1,4 @@
-import { createMonitor, now, type Monitor } from '../core/monitor.js';
+import { createMonitor, isCutShort, now, type Monitor } from '../core/monitor.js';
 import type { Problem } from '../core/problem.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { SymmetricSolver } from '../linalg/symmetric-solver.js';
@@ -52,7 +52,7 @@ export class KktSystem {
   private readonly solver: SymmetricSolver;
   private readonly correction: LowRankCorrection | undefined;
   private anyMasked = false;
-  /** A factorisation stops at the first sign of nonconvexity, and leaves nothing to solve with. */
+  /** A factorisation stops at the first sign of nonconvexity, or when it is cut short, and leaves nothing to solve with. */
   private unfinished = true;
   private withHessian = true;
   private orderSecondsReported = 0;
@@ -97,7 +97,7 @@ export class KktSystem {
     const { monitor, solver } = this;
     const began = now();
     this.writeDiagonal(primalShift, dualShift);
-    const { negative, zero } = solver.factorize(this.values, m);
+    const { negative, zero } = solver.factorize(this.values, m, this.interrupt);
     const ordering = solver.orderSeconds - this.orderSecondsReported;
     this.orderSecondsReported = solver.orderSeconds;
     monitor.counts.factorizations++;
@@ -120,6 +120,11 @@ export class KktSystem {
   tighten(): boolean {
     return this.solver.tighten();
   }
+
+  private readonly interrupt = (seconds: number): boolean => {
+    this.monitor.onLongStep?.(seconds);
+    return isCutShort(this.monitor);
+  };
 
   private readonly solveSparse = (given: Float64Array, out: Float64Array, refine = true): number => {
     if (this.unfinished) {

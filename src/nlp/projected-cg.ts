@@ -14,6 +14,9 @@ export interface CgSubproblem {
   distanceToBoundary(step: Float64Array, direction: Float64Array): number;
 }
 
+/** Reading the clock costs as much as an iteration on a few variables, so small problems look less often. */
+const ENTRIES_PER_POLL = 200;
+
 export type CgExit = 'converged' | 'boundary' | 'negative curvature' | 'limit';
 
 /** The largest t with ‖step + t·direction‖ ≤ radius, given ‖step‖², stepᵀdirection and ‖direction‖². */
@@ -62,10 +65,11 @@ export class ProjectedCg {
     let size = dot(residual, projected);
     const target = tolerance * tolerance * size;
     for (let j = 0; j < step.length; j++) direction[j] = -projected[j];
+    const pollEvery = Math.ceil(ENTRIES_PER_POLL / step.length);
 
     for (let iteration = 0; size > (iteration < patience ? 1e-10 * target : target) && size > 0; iteration++) {
       if (iteration >= maxIterations) return 'limit';
-      if (iteration % 16 === 15 && interruption(monitor, false) !== undefined) return 'limit';
+      if ((iteration + 1) % pollEvery === 0 && interruption(monitor, false) !== undefined) return 'limit';
       monitor.counts.cgIterations++;
       subproblem.multiply(direction, image);
       const curvature = dot(direction, image);

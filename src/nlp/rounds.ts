@@ -1,4 +1,4 @@
-import type { Monitor } from '../core/monitor.js';
+import { isCutShort, type Monitor } from '../core/monitor.js';
 import type { Outcome, Solver } from '../core/outcome.js';
 import { isLinear, type Point, type Problem, type Start } from '../core/problem.js';
 import { Code, statusOf } from '../core/status.js';
@@ -58,8 +58,9 @@ export class Rounds implements Solver {
   }
 
   /** Keeps what a round found, and returns the point that the next begins at, if there is to be one. */
-  private conclude(inner: Outcome, { emit }: Monitor): Point | undefined {
+  private conclude(inner: Outcome, monitor: Monitor): Point | undefined {
     const { scaled } = this;
+    const { emit } = monitor;
     const { progress } = this.method;
     const { pausedAt } = progress;
     const isOver = !pausedAt && (statusOf(inner.code) === 'limit' || isFinal(inner.code));
@@ -67,7 +68,9 @@ export class Rounds implements Solver {
     const outcome = scaled.restore(inner);
     const gaveUp = inner.feasible ? Code.FeasibleNoProgress : Code.InfeasibleNoProgress;
     const limit = progress.limit();
-    this.keep(pausedAt || beyond ? { ...outcome, code: limit ?? gaveUp } : outcome);
+    // A search for a way down that was cut short has not shown that there is none.
+    const isUnchecked = progress.probe.curvature.exact && progress.probe.shift > 0 && isCutShort(monitor) && !isOver;
+    this.keep(pausedAt || beyond || isUnchecked ? { ...outcome, code: limit ?? gaveUp } : outcome);
     if (isOver || limit !== undefined) return undefined;
     if (beyond) {
       if (this.escapes++ === MOST_ESCAPES) return undefined;

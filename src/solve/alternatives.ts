@@ -39,8 +39,7 @@ const ALTERNATIVES: { description: string; changes: Partial<Settings>; resumes?:
 
 /** The alternatives that overrule nothing the user chose. */
 export function alternativesFor(problem: Problem, settings: Settings): Alternative[] {
-  const isChosen = (name: string): boolean =>
-    settings.explicit.includes(name as OptionName) && settings[name as OptionName] !== 'auto';
+  const isChosen = (name: string): boolean => settings.explicit.includes(name as OptionName);
   // Any new start could break the promise that later iterates stay feasible.
   if (settings.bar_feasible === 'stay' || settings.bar_feasible === 'get_stay') return [];
   return ALTERNATIVES.flatMap(({ description, changes, resumes = false, needsRows }) => {
@@ -54,8 +53,7 @@ export function alternativesFor(problem: Problem, settings: Settings): Alternati
 /** Under `algorithm=auto`, a Hessian too large and dense to factorise is used through its products instead. */
 export function settingsForTraits(problem: Problem, settings: Settings): Settings {
   const products: Settings = { ...settings, hessopt: 'product' };
-  const isFree =
-    settings.algorithm === 'auto' && settings.hessopt === 'exact' && !settings.explicit.includes('hessopt');
+  const isFree = settings.algorithm === 'auto' && settings.hessopt === 'exact';
   if (!isFree || !problem.hessianPattern || !problem.hessianProduct || conflictIn(products)) return settings;
   try {
     return problem.hessianPattern.column.length > Math.max(DENSE.entries, DENSE.perRow * problem.n)

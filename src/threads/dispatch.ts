@@ -1,22 +1,27 @@
-import { addressSpaceError } from '../core/errors.js';
 import type { Monitor } from '../core/monitor.js';
+import { lazy } from '../core/lazy.js';
 import { isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
 import { runAsync } from '../core/task.js';
-import { needsHighs } from '../nlp/solver.js';
+import { algorithmFor, needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { prepareFirstLook, type Subject } from '../solve/session.js';
+
+type Plan = 'multistart' | 'race' | 'aside';
+type Solve = (monitor: Monitor) => Promise<Result>;
 
 /** Below these sizes, a call into the LP solver is over sooner than a thread starts. */
 const FEW_INTEGERS = 20;
 const FEW_ENTRIES = 20_000;
-/** Below this many variables and rows, even a dense factorisation takes only a second or two. */
-const SMALL_ORDER = 3000;
+/** Below this many variables and rows, even a dense factorisation takes well under a second. */
+const SMALL_ORDER = 2000;
+/** An iteration may take several factorisations, so from this many seconds for one it would keep a stop waiting. */
+const LONG_STEP = 0.25;
 
 /**
  * Solves without blocking the event loop, on worker threads where they help. A callback model cannot leave its thread.
- * `isAttended` tells whether a person may press Ctrl-C, for whom a large model is worth compiling again on a thread.
+ * `isAttended` tells whether a stop is to be expected, for which any large model is worth compiling again on a thread.
  */
 export async function solveAsync(
   subject: Subject,
@@ -26,17 +31,44 @@ export async function solveAsync(
   isAttended?: () => Promise<boolean>,
 ): Promise<Result> {
   const { problem, model } = subject;
-  const plan = model && (await planFor(problem, settings, monitor, isAttended));
-  let result: Result | undefined;
-  if (model && plan) result = await (await import('./threaded.js'))[plan]({ problem, model, start, settings, monitor });
-  if (result && (result.code !== Code.Infeasible || result.search)) return result;
-  const { solve, secondLook } = await prepareFirstLook(subject, settings).catch((error) =>
-    Promise.reject(addressSpaceError(error) ?? error),
-  );
-  result ??= await runAsync(solve(start, monitor));
-  if (result.code !== Code.Infeasible || !secondLook) return result;
+  const session = lazy(() => prepareFirstLook(subject, settings));
+  const here: Solve = async (own) => runAsync((await session()).solve(start, own));
+  const elsewhere = async (plan: Plan, own: Monitor): Promise<Result> => {
+    const job = { problem, model: model!, start, settings, monitor: own };
+    return (await (await import('./threaded.js'))[plan](job)) ?? here(own);
+  };
+  // The check of derivatives belongs to the caller's log, and is made once.
+  const mayMove = model && settings.derivcheck === 'none';
+  const plan = mayMove && (await planFor(problem, settings, monitor, isAttended));
+  let result: Result;
+  if (plan) result = await elsewhere(plan, monitor);
+  else if (!mayMove || settings.ms_enable === 'yes') result = await here(monitor);
+  else result = await movingIfLong(monitor, here, (own) => elsewhere('aside', own));
+
+  const secondLook = result.code === Code.Infeasible && !result.search && (await session()).secondLook;
+  if (!secondLook) return result;
   await secondLook.load();
   return runAsync(secondLook.at(result, monitor));
+}
+
+/**
+ * How long a factorisation takes is known only once the matrix is ordered. If the first iteration shows it to be long,
+ * the solve begins again on a thread. It takes the same steps there, so the events already heard are left out.
+ */
+async function movingIfLong(monitor: Monitor, here: Solve, aside: Solve): Promise<Result> {
+  const { counts, emit } = monitor;
+  const before = { ...counts };
+  let isMoving = false;
+  let heard = 0;
+  const result = await here({
+    ...monitor,
+    onLongStep: (seconds) => (isMoving ||= seconds > LONG_STEP && counts.iterations === before.iterations),
+    stopRequested: () => isMoving || monitor.stopRequested(),
+    emit: emit && ((event) => void (isMoving || (heard++, emit(event)))),
+  });
+  if (!isMoving) return result;
+  Object.assign(counts, before);
+  return aside({ ...monitor, emit: emit && ((event) => void (heard-- > 0 || emit(event))) });
 }
 
 async function planFor(
@@ -44,9 +76,7 @@ async function planFor(
   settings: Settings,
   monitor: Monitor,
   isAttended?: () => Promise<boolean>,
-): Promise<'multistart' | 'race' | 'aside' | undefined> {
-  // The check belongs to the caller's log, and is made once.
-  if (settings.derivcheck !== 'none') return undefined;
+): Promise<Plan | undefined> {
   // Threads cannot share a budget of evaluations.
   const parallel = settings.threads !== 1 && monitor.maxEvaluations === Infinity;
   const isGlobal = settings.global === 'yes';
@@ -58,5 +88,7 @@ async function planFor(
   const manyEntries = problem.jacobianPattern.column.length > FEW_ENTRIES;
   if (integers > FEW_INTEGERS || (manyEntries && isLinear(problem))) return 'aside';
   const isLarge = manyEntries || problem.n + problem.m > SMALL_ORDER;
-  return isLarge && (needsHighs(settings) || (await isAttended?.())) ? 'aside' : undefined;
+  // An iteration of any other method holds many factorisations, LPs or CG steps.
+  const hasLongIterations = algorithmFor(settings) !== 'direct' || needsHighs(settings);
+  return isLarge && (hasLongIterations || (await isAttended?.())) ? 'aside' : undefined;
 }

@@ -6,7 +6,8 @@ import { Matrix } from '../matrix';
 import { contributionBytes, contributionColumn, scatterAdd } from './contribution';
 import { createFrontFactor, FrontFactor, storeMultipliers } from './front-factor';
 import { column, eliminated, mass, openPanel, panelBytes, rowCount, rows, summedCount } from './panel';
-import { factorPanel, negativeCount } from './pivoting';
+import { beginPanel, factorPanel, negativeCount } from './pivoting';
+import { isSliceOver, spend } from './slices';
 import { Region, Workspace } from './workspace';
 
 /** What delayed pivots added to the cost of the latest factorisation. */
@@ -14,6 +15,15 @@ export let delayCost: f64;
 let workspace = changetype<Workspace>(0);
 /** By position, the magnitudes that finished fronts have added to each diagonal entry. */
 let masses = changetype<Reals>(0);
+/** The front to go on with, and whether its panel is under way. */
+let frontIndex: i32;
+let isFrontOpen: bool;
+
+export const enum Ending {
+  Done,
+  TooManyNegative,
+  Paused,
+}
 
 function factorOf(front: Front): FrontFactor {
   return changetype<FrontFactor>(front.factor);
@@ -96,7 +106,7 @@ function pushDelayed(stack: Region): void {
   }
 }
 
-function factorFront(matrix: Matrix, front: Front, entries: Ints, entryCount: i32): void {
+function openFront(matrix: Matrix, front: Front, entries: Ints, entryCount: i32): void {
   const delayedCount = front.delayedCount;
   const summed = delayedCount + front.pivotCount;
   const size = summed + front.borderCount;
@@ -110,37 +120,47 @@ function factorFront(matrix: Matrix, front: Front, entries: Ints, entryCount: i3
   listRows(front, delayedCount);
   assembleEntries(entries, entryCount, matrix.value, delayedCount);
   assemblePanel(front, delayedCount);
-  factorPanel(blockOf(front), front);
+  beginPanel(front);
+}
+
+function closeFront(front: Front): void {
+  const summed = summedCount;
+  const cost = frontCost(summed, front.borderCount);
   assembleContribution(front);
-  storeMultipliers(factor, eliminated);
-  scatterAdd(masses, rows, mass, summed, size);
+  storeMultipliers(factorOf(front), eliminated);
+  scatterAdd(masses, rows, mass, summed, rowCount);
   if (eliminated < summed) {
     pushDelayed(workspace.stackOf(front));
     front.parent.delayedCount += summed - eliminated;
   }
-  if (delayedCount > 0)
-    delayCost += frontCost(summed, front.borderCount) - frontCost(front.pivotCount, front.borderCount);
+  if (front.delayedCount > 0) delayCost += cost - frontCost(front.pivotCount, front.borderCount);
+  spend(cost);
 }
 
-/** Leaves the factor on top of the heap. Returns false if it stopped on finding too many negative pivots. */
-export function factorFronts(
-  matrix: Matrix,
-  tree: AssemblyTree,
-  space: Workspace,
-  work: Reals,
-  maxNegative: i32,
-): bool {
+export function beginFronts(matrix: Matrix, tree: AssemblyTree, space: Workspace, work: Reals): void {
   workspace = space;
   space.reset();
   masses = work;
   delayCost = 0;
+  frontIndex = 0;
+  isFrontOpen = false;
   for (let index = 0; index < tree.frontCount; index++) tree.front(index).delayedCount = 0;
   clear(masses, matrix.size);
-  for (let index = 0, entry = 0; index < tree.frontCount; index++) {
-    if (negativeCount > maxNegative) return false;
-    const front = tree.front(index);
-    factorFront(matrix, front, tree.entries.from(3 * entry), front.entryEnd - entry);
-    entry = front.entryEnd;
+}
+
+/** Goes on from `beginFronts` or a pause. Leaves the factor on top of the heap. */
+export function factorFronts(matrix: Matrix, tree: AssemblyTree, maxNegative: i32): Ending {
+  for (; frontIndex < tree.frontCount; frontIndex++) {
+    const front = tree.front(frontIndex);
+    if (!isFrontOpen) {
+      if (negativeCount > maxNegative) return Ending.TooManyNegative;
+      if (isSliceOver()) return Ending.Paused;
+      const entry = frontIndex > 0 ? tree.front(frontIndex - 1).entryEnd : 0;
+      openFront(matrix, front, tree.entries.from(3 * entry), front.entryEnd - entry);
+    }
+    isFrontOpen = !factorPanel(blockOf(front), front.parent);
+    if (isFrontOpen) return Ending.Paused;
+    closeFront(front);
   }
-  return true;
+  return Ending.Done;
 }

@@ -6,7 +6,7 @@ import { padded, updateColumn } from './products';
 import { beginUpdate, packingColumns, updateNextStrip } from './trailing-update';
 
 /** Pivots in a block; a 2×2 pivot may add one. */
-const BLOCK = 32;
+export const BLOCK = 32;
 /** A 2×2 pivot can multiply an entry that is only rounding error by a sound one, so none counts as less than this. */
 const LEAST_PRODUCT = 1e-3;
 

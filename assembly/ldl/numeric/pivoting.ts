@@ -1,10 +1,11 @@
 // Threshold pivoting with 1×1 and 2×2 pivots (Duff and Reid 1983). A pivot's quality is the reciprocal of the largest
 // multiplier that it gives. Choosing within a front is nearly free while delaying a pivot to the parent adds fill, so a
 // pivot is taken at once only if it is good, and delayed only if even the best at hand is below the threshold.
-import { Front } from '../analysis/fronts';
+import { Front, frontCost } from '../analysis/fronts';
 import { Ints, NONE } from '../heap';
 import { Matrix } from '../matrix';
 import {
+  BLOCK,
   closeBlock,
   eliminated,
   eliminateOne,
@@ -14,9 +15,11 @@ import {
   mass,
   refresh,
   refreshed,
+  rowCount,
   rows,
   summedCount,
 } from './panel';
+import { isSliceOver, spend } from './slices';
 
 const GOOD_QUALITY = 0.01;
 /** A sum this small, relative to the magnitudes of its terms, is rounding error. */
@@ -37,6 +40,9 @@ export let isZeroInDoubt: bool;
 let threshold: f64;
 /** The columns that the children delayed lie before this one. */
 let delayedEnd: i32;
+/** How many columns were eliminated when this sweep began, and where those that it has not tried end. */
+let sweepStart: i32;
+let untriedEnd: i32;
 let matrix = changetype<Matrix>(0);
 let order = changetype<Ints>(0);
 
@@ -173,20 +179,29 @@ function tryNextColumn(): bool {
   return true;
 }
 
-/** Tries about every waiting column once, moving those that fail to the back. */
-function sweep(contribution: usize): void {
-  let untriedEnd = summedCount;
-  while (eliminated < untriedEnd) {
-    if (!tryNextColumn()) exchange(eliminated, --untriedEnd);
-    else if (isBlockFull()) closeBlock(contribution);
-  }
+function beginSweeps(): void {
+  sweepStart = untriedEnd = NONE;
 }
 
-function eliminateStable(contribution: usize): void {
-  for (let before = NONE; before < eliminated && eliminated < summedCount;) {
-    before = eliminated;
-    sweep(contribution);
+/**
+ * A sweep tries about every waiting column once, moving those that fail to the back; sweeps go on while they eliminate
+ * any. Returns false if it paused after a block, to be called again.
+ */
+function eliminateStable(contribution: usize, mayPause: bool): bool {
+  while (eliminated < summedCount) {
+    if (eliminated >= untriedEnd) {
+      if (eliminated == sweepStart) break;
+      sweepStart = eliminated;
+      untriedEnd = summedCount;
+    }
+    if (!tryNextColumn()) exchange(eliminated, --untriedEnd);
+    else if (isBlockFull()) {
+      spend(frontCost(BLOCK, rowCount - eliminated));
+      closeBlock(contribution);
+      if (mayPause && isSliceOver()) return false;
+    }
   }
+  return true;
 }
 
 /** Whether delaying the waiting columns would swell the parent beyond `tolerated` times what it can use. */
@@ -203,7 +218,8 @@ function overloads(parent: Front, tolerated: i32): bool {
 function limitDelays(contribution: usize, parent: Front): void {
   const usual = threshold;
   threshold = f64.MIN_NORMAL_VALUE;
-  eliminateStable(contribution);
+  beginSweeps();
+  eliminateStable(contribution, false);
   threshold = usual;
   if (!overloads(parent, 2)) return;
   while (eliminated < summedCount) {
@@ -213,11 +229,18 @@ function limitDelays(contribution: usize, parent: Front): void {
   }
 }
 
-/** Eliminates as many of the panel's columns as is stable, and writes their update to the contribution block. */
-export function factorPanel(contribution: usize, front: Front): void {
-  const parent = front.parent;
+export function beginPanel(front: Front): void {
   delayedEnd = front.delayedCount;
-  eliminateStable(contribution);
+  beginSweeps();
+}
+
+/**
+ * Eliminates as many of the panel's columns as is stable, and writes their update to the contribution block. Returns
+ * false if it paused, to be called again.
+ */
+export function factorPanel(contribution: usize, parent: Front): bool {
+  if (!eliminateStable(contribution, true)) return false;
   if (eliminated < summedCount && overloads(parent, 1)) limitDelays(contribution, parent);
   closeBlock(contribution);
+  return true;
 }

@@ -1,4 +1,4 @@
-import { interruption } from '../../core/monitor.js';
+import { interruption, isCutShort } from '../../core/monitor.js';
 import { addScaled, clamp, dot, scale } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import type { Curvature } from '../curvature/curvature.js';
@@ -123,7 +123,10 @@ export class CgStep implements CgSubproblem {
     }
     projection.assemble(state.current.iterate.jacobian);
     projection.restrain(state.current.iterate.lambda);
-    for (let dualShift = 0; kkt.factorize(0, dualShift) !== 'correct' && dualShift < 1e-2;) {
+    for (
+      let dualShift = 0;
+      kkt.factorize(0, dualShift) !== 'correct' && dualShift < 1e-2 && !isCutShort(kkt.monitor);
+    ) {
       dualShift = Math.max(1e-10, 100 * dualShift);
     }
     this.normal.prepare();
