@@ -90,13 +90,13 @@ export class Rounds implements Solver {
     const { settled } = this.method.progress;
     const isOpen = code !== Code.Optimal || (settled && !this.wasSettled);
     this.wasSettled = settled;
-    return isOpen && this.renewals < MOST_RENEWALS && this.scaled.findsStale(x, 'stopped');
+    return isOpen && this.renewals < MOST_RENEWALS && this.scaled.findsStale(x, 'late');
   }
 
   private isStale(iterate: Iterate): boolean {
     const looks = Math.log2(++this.roundLength / FIRST_LOOK);
     if (looks < 0 || !Number.isInteger(looks) || this.renewals === MOST_RENEWALS) return false;
-    return this.scaled.findsStale(this.scaled.back(iterate).x, 'underWay');
+    return this.scaled.findsStale(this.scaled.back(iterate).x, looks === 0 ? 'early' : 'late');
   }
 
   /** The scaled point to go on from, if the round ended where exact second derivatives show a way down. */
@@ -113,7 +113,7 @@ export class Rounds implements Solver {
     this.escape ??= new SaddleEscape(problem, probe);
     if (status === 'infeasible') return this.escape.nearerToFeasible(at);
     errors.measure(at);
-    return this.escape.below(at, errors.gap, crawled);
+    return this.escape.below(at, 2 * errors.gap + progress.verdict.negligibleChange(at), crawled);
   }
 
   /** A later optimum replaces an earlier one, and a limit gives its code to the best point unless that is optimal. */

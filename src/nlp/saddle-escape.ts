@@ -36,13 +36,13 @@ export class SaddleEscape {
    * A feasible point below the one at which the probe has just taken its step, if there is one nearby. After a crawl,
    * as towards the inflection of x³, the step's own direction is tried.
    */
-  below(at: Iterate, gap: number, crawled: boolean): Float64Array | undefined {
+  below(at: Iterate, leastFall: number, crawled: boolean): Float64Array | undefined {
     const { probe, problem } = this;
     const direction = probe.mayBeSaddle ? this.leastCurved() : crawled && probe.d.slice();
     if (!direction) return undefined;
     const pricedViolation = ({ constraints }: Iterate): number =>
       this.violations(constraints).reduce((sum, excess, i) => sum + 2 * Math.abs(at.lambda[i] * excess), 0);
-    const target = at.objective - 2 * gap - pricedViolation(at) - 100 * objectiveNoise(problem, at);
+    const target = at.objective - leastFall - pricedViolation(at) - 100 * objectiveNoise(problem, at);
     return this.search(at, direction, (trial, length) => {
       return this.correct(at, length) && trial.objective + pricedViolation(trial) < target;
     });

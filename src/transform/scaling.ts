@@ -4,8 +4,8 @@ import { clamp } from '../core/vector.js';
 import { noScaling, ScalingFactors } from './scaling-factors.js';
 import type { Transform } from './transform.js';
 
-/** A scaling is stale once a factor is this far off: when a solve has stopped, and while it is under way. */
-const STALE = { stopped: 30, underWay: 3000 };
+/** A scaling is stale once a factor is this far off: early in a solve, and once it is slow or has stopped. */
+const STALE = { early: 3000, late: 30 };
 
 export interface ScalingRule {
   /** False leaves everything in the user's units. */
@@ -58,7 +58,7 @@ export class ScaledProblem implements Transform {
     this.origin = x;
     const fresh = { ...scaling, rows: scaling.rows.slice() };
     factors.chooseFunctions(x, fresh);
-    if (!keeps || differs(fresh, scaling, STALE.stopped)) this.adopt(fresh);
+    if (!keeps || differs(fresh, scaling, STALE.late)) this.adopt(fresh);
   }
 
   /** Whether x, in the user's variables, calls for other factors than the present ones. `renew` then takes those. */

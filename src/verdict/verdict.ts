@@ -110,7 +110,7 @@ export class Verdict {
     const allowed = SLACK * this.tolerance;
     if (!this.isStationaryForUser(at)) return false;
     const isNear = normInf(step.d) <= this.tolerance;
-    if (change <= (isNear ? 1 : VANISHED) * allowed * Math.min(1, this.userSize(at))) return true;
+    if (change <= this.negligibleChange(at) / (isNear ? VANISHED : 1)) return true;
     const objective = Math.min(Math.abs(at.objective), this.typicalEffect(at, step));
     return change <= allowed * objective && !unstationary(this.problem, at, { ...this.units, objective }, allowed);
   }
@@ -125,6 +125,11 @@ export class Verdict {
       worst = { about: 'variable', index: j, factor: (largest = factor || Infinity) };
     }
     return worst;
+  }
+
+  /** A fall of the objective that is not worth having, however near to 0 the objective is. */
+  negligibleChange(at: Evaluated): number {
+    return VANISHED * SLACK * this.tolerance * Math.min(1, this.userSize(at));
   }
 
   /** The least change of the objective that matters. */

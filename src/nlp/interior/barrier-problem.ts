@@ -5,6 +5,9 @@ import { Direction, type Bounds } from '../predictor-corrector.js';
 /** The weight of a linear term that keeps a variable with one bound from drifting away from it without end. */
 export const DAMPING = 1e-5;
 
+/** A hundredth of the default `feastol`. */
+const NEGLIGIBLE_RESIDUAL = 1e-8;
+
 const BLOCK_SIGNS = { exact: [-1], feasibility: [-1, -1], penalized: [-1, -1, 1] } as const;
 
 /**
@@ -25,6 +28,8 @@ export class BarrierProblem implements Bounds {
   /** The factor on f. */
   readonly weight: number;
   penalty = 0;
+  /** In the user's scale: a residual that is not worth a huge multiplier. */
+  negligibleResidual = NEGLIGIBLE_RESIDUAL;
 
   readonly lower: Float64Array;
   readonly upper: Float64Array;
@@ -61,6 +66,7 @@ export class BarrierProblem implements Bounds {
   load(hardInequalities: boolean): void {
     const { n, m, rowLower, rowUpper } = this.problem;
     const { lower, upper, dropped } = this;
+    this.negligibleResidual = NEGLIGIBLE_RESIDUAL;
     lower.set(this.problem.lower);
     upper.set(this.problem.upper);
 

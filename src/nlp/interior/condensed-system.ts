@@ -1,8 +1,8 @@
 import type { KktSystem } from '../kkt-system.js';
 import type { BarrierProblem } from './barrier-problem.js';
 
+/** In a scaled problem, only constraints that have no multipliers lead to estimates this large. */
 const HUGE_MULTIPLIER = 1e6;
-const NEGLIGIBLE_RESIDUAL = 1e-8;
 
 /** Solves [H + D, Aᵀ; A, 0]·(dw, y) = −(g, r) through the smaller KKT system that is left when s, p and q go. */
 export class CondensedSystem {
@@ -47,7 +47,7 @@ export class CondensedSystem {
     const rows = this.model.problem.scaling?.rows;
     for (let i = 0; i < lambda.length; i++) {
       const size = Math.abs(lambda[i]);
-      this.restraint[i] = size > HUGE_MULTIPLIER ? (NEGLIGIBLE_RESIDUAL * (rows?.[i] ?? 1)) / size : 0;
+      this.restraint[i] = size > HUGE_MULTIPLIER ? (this.model.negligibleResidual * (rows?.[i] ?? 1)) / size : 0;
       this.kkt.dualDiagonal[i] += this.restraint[i];
     }
   }

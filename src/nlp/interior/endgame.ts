@@ -26,8 +26,10 @@ export class Endgame {
   /** Call for each point that was not optimal. */
   review(): void {
     const { state, model, parameter } = this.phase;
-    const { verdict, stationary } = this.progress;
+    const { verdict, stationary, feasible, errors } = this.progress;
     if (state.error(0) <= SOLVED * parameter.floor || (stationary && state.mu <= 2 * parameter.floor)) this.share /= 30;
+    // A violation that the verdict refuses is not negligible.
+    if (!feasible) model.negligibleResidual = Math.min(model.negligibleResidual, errors.userFeasibility);
     const gap = SLACK * Math.max(LEAST_OBJECTIVE, verdict.objectiveSize(state.current.iterate));
     parameter.floor = Math.max(
       LEAST_FLOOR,
