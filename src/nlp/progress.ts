@@ -71,6 +71,8 @@ export class Progress {
   private readonly settling = new Settling();
   private starting = true;
   private lastStep = Infinity;
+  /** The length of the Newton step from the iterate, if that would gain nothing; otherwise NaN. */
+  private futileStep = NaN;
   /** Whether some iterate was feasible by more than the grace of rounding. */
   private witnessed = false;
   private revisited: Iterate | undefined;
@@ -144,8 +146,9 @@ export class Progress {
     const meetsRows = verdict.isFeasible(iterate);
     this.witnessed ||= meetsRows && !verdict.feasibility.blurred;
     this.stationary = meetsRows && verdict.isStationary(iterate);
-    this.optimal =
-      this.stationary && verdict.mayBeConverged(iterate) && probe.take(iterate) && verdict.isConverged(iterate, probe);
+    const isProbed = this.stationary && verdict.mayBeConverged(iterate) && probe.take(iterate);
+    this.optimal = isProbed && verdict.isConverged(iterate, probe);
+    this.futileStep = isProbed && verdict.isFutile(iterate, probe) ? normInf(probe.d) : NaN;
     // Far out, rounding hides any violation. That is no reason to call a model feasible, unless it converges there.
     this.feasible = meetsRows && (this.witnessed || this.optimal);
     this.stationary &&= this.feasible;
@@ -215,10 +218,9 @@ export class Progress {
 
   private hasSettled(iterate: Iterate): boolean {
     if (this.standing < Standing.Stationary) return false;
-    return (
-      this.settling.observe(this.bestCost, this.best.feasibilityError, this.verdict.resolution(iterate)) &&
-      this.settle()
-    );
+    const { settling, best } = this;
+    const isIdle = settling.observe(this.bestCost, best.feasibilityError, this.verdict.resolution(iterate));
+    return (settling.wanders(this.futileStep) || isIdle) && this.settle();
   }
 
   private settle(): boolean {

@@ -90,13 +90,13 @@ export class Rounds implements Solver {
     const { settled } = this.method.progress;
     const isOpen = code !== Code.Optimal || (settled && !this.wasSettled);
     this.wasSettled = settled;
-    return isOpen && this.renewals < MOST_RENEWALS && this.scaled.findsStale(x, 'late');
+    return isOpen && this.renewals < MOST_RENEWALS && this.scaled.findsStale(x, 'stopped');
   }
 
   private isStale(iterate: Iterate): boolean {
     const looks = Math.log2(++this.roundLength / FIRST_LOOK);
     if (looks < 0 || !Number.isInteger(looks) || this.renewals === MOST_RENEWALS) return false;
-    return this.scaled.findsStale(this.scaled.back(iterate).x, looks === 0 ? 'early' : 'late');
+    return this.scaled.findsStale(this.scaled.back(iterate).x, looks === 0 ? 'early' : 'slow');
   }
 
   /** The scaled point to go on from, if the round ended where exact second derivatives show a way down. */

@@ -2,6 +2,8 @@
 const WINDOW = 15;
 /** A window is idle if it brings less than this share of all that the objective has fallen since it was stationary. */
 const IDLE_SHARE = 1e-3;
+/** Newton steps in a row that neither gain nor halve, after which the minimum is not an isolated one. */
+const WANDERING = 2;
 
 /** Notices when going on from a stationary point no longer lowers the objective or the violation. */
 export class Settling {
@@ -10,8 +12,19 @@ export class Settling {
   private earlier = NaN;
   private earlierViolation = NaN;
 
+  private wandered = 0;
+  private lastStep = NaN;
+
   reset(): void {
-    this.count = 0;
+    this.count = this.wandered = 0;
+    this.lastStep = NaN;
+  }
+
+  /** Takes the length of each Newton step, or NaN for one that would gain more than rounding. */
+  wanders(futileStep: number): boolean {
+    this.wandered = futileStep > 0.9 * this.lastStep ? this.wandered + 1 : 0;
+    this.lastStep = futileStep;
+    return this.wandered >= WANDERING;
   }
 
   /** Takes the best point so far, once an iteration. A fall of the objective below `resolution` is none. */

@@ -15,6 +15,8 @@ const FAR = 100;
 /** The shares of a unit at which slopes are taken: beside the point, which may be stationary, and farther off. */
 const BESIDE = 0.01;
 const FARTHER = 0.5;
+/** A slope that falls by the square of this, when taken this much nearer, grows faster than any cubic's. */
+const NEARER = 30;
 /** A function's unit is at least this share of its terms, or their rounding would exceed the tolerances. */
 const LEAST_SHARE = 1e-8;
 
@@ -53,7 +55,7 @@ export class ScalingFactors {
   /** From the slopes beside x. Undefined ones, and those of fixed variables, do not count. */
   chooseFunctions(x: Float64Array, scaling: Scaling): void {
     const { m, rowDegree, objectiveDegree, scalingFactors } = this.problem;
-    const slopes = this.slopesNear(x, scaling.unit, BESIDE);
+    const slopes = this.slopesBeside(x, scaling.unit);
     const isFlat = (slope: number, i: number): boolean =>
       slope < FLAT && (i < m ? rowDegree[i] : objectiveDegree) !== Degree.Linear;
     if (slopes.some(isFlat)) {
@@ -62,6 +64,24 @@ export class ScalingFactors {
     }
     for (let i = 0; i < m; i++) scaling.rows[i] = scalingFactors?.rows?.[i] || factorFor(slopes[i]);
     scaling.objective = scalingFactors?.objective || factorFor(slopes[m]);
+  }
+
+  /** Where a unit is too long, an exponential is far steeper beside x than at it. Then a nearer slope is taken. */
+  private slopesBeside(x: Float64Array, unit: Float64Array): Float64Array {
+    const { m, rowDegree, objectiveDegree } = this.problem;
+    const slopes = this.slopesNear(x, unit, BESIDE);
+    let isOpen = slopes.some(
+      (slope, i) => slope > STEEP && (i < m ? rowDegree[i] : objectiveDegree) > Degree.Quadratic,
+    );
+    for (let share = BESIDE / NEARER; isOpen && share > LEAST_SHARE; share /= NEARER) {
+      isOpen = false;
+      this.slopesNear(x, unit, share).forEach((nearer, i) => {
+        if (!(nearer > 0 && slopes[i] > Math.max(STEEP, NEARER ** 2 * nearer))) return;
+        slopes[i] = Math.max(STEEP, nearer);
+        isOpen = true;
+      });
+    }
+    return slopes;
   }
 
   /** The steepest slope of each row, and last that of the objective. */

@@ -4,8 +4,8 @@ import { clamp } from '../core/vector.js';
 import { noScaling, ScalingFactors } from './scaling-factors.js';
 import type { Transform } from './transform.js';
 
-/** A scaling is stale once a factor is this far off: early in a solve, and once it is slow or has stopped. */
-const STALE = { early: 3000, late: 30 };
+/** A scaling is stale once a factor is this far off: early in a solve, once it is slow, and when it has stopped. */
+const STALE = { early: 3000, slow: 300, stopped: 30 };
 
 export interface ScalingRule {
   /** False leaves everything in the user's units. */
@@ -58,7 +58,7 @@ export class ScaledProblem implements Transform {
     this.origin = x;
     const fresh = { ...scaling, rows: scaling.rows.slice() };
     factors.chooseFunctions(x, fresh);
-    if (!keeps || differs(fresh, scaling, STALE.late)) this.adopt(fresh);
+    if (!keeps || differs(fresh, scaling, STALE.stopped)) this.adopt(fresh);
   }
 
   /** Whether x, in the user's variables, calls for other factors than the present ones. `renew` then takes those. */

@@ -11,6 +11,8 @@ const NEAR_ENOUGH = 6;
 const NEGLIGIBLE = 1e-9;
 /** Steps of a millionth of a unit must still change the variable. */
 const LEAST_SHARE = 2 ** -26;
+/** This many lengths that are all short are no accident of the point, whatever the variable's magnitude. */
+const AGREEING = 3;
 /** Each sweep carries the known units one row further. */
 const SWEEPS = 2;
 
@@ -121,6 +123,8 @@ export class VariableUnits {
     const own = logarithm(x);
     let unit = Math.max(Math.min(own, typical), Math.min(Math.max(own, typical), 0));
     if (Number.isNaN(unit)) unit = Number.isNaN(own) ? typical : Math.min(0, own);
+    const longest = this.lengths[this.count - 1];
+    if (this.count >= AGREEING && longest < Math.min(unit, -Math.log2(this.problem.n))) unit = longest;
     const range = Math.log2(this.problem.upper[j] - this.problem.lower[j]);
     if (range < (unit || 0)) unit = range;
     return Math.max(unit, Math.log2(LEAST_SHARE * Math.abs(x)));

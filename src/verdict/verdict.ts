@@ -11,6 +11,8 @@ export const SLACK = 10;
 /** A step is small at this many times `opttol` of a variable's size. */
 const SMALL_STEP = 0.1;
 
+/** A duality gap below this share of the objective's typical change does not bend the step. */
+const LIGHT_BARRIER = 0.01;
 /** An objective that tends to 0 has no size of its own. What is left of it may be this share of the tolerance. */
 const VANISHED = 1e-7;
 
@@ -41,6 +43,8 @@ export class Verdict {
   /** Of the objective, over the iterates. */
   private highest = -Infinity;
   private lowest = Infinity;
+  /** Where a cold solve began. */
+  private origin: Float64Array | undefined;
 
   constructor(
     private readonly problem: Problem,
@@ -57,6 +61,7 @@ export class Verdict {
     this.errors.begin(start);
     this.highest = warm ? Infinity : -Infinity;
     this.lowest = Infinity;
+    this.origin = warm ? undefined : start.x.slice();
   }
 
   /** Call first for each point. */
@@ -93,9 +98,10 @@ export class Verdict {
     const change = step.closing + step.bending + step.mending;
     const allowed = SLACK * this.tolerance;
     if (change > allowed * this.userSize(at) + objectiveNoise(this.problem, at)) return false;
-    if (!this.longestMove(at, step)) return true;
+    if (this.isShort(at, step)) return true;
     return (
-      step.bending < step.closing && change <= allowed * Math.min(this.objectiveSize(at), this.typicalEffect(at, step))
+      step.bending < step.closing &&
+      change <= allowed * Math.min(this.objectiveSize(at), this.typicalEffect(at, step) / SLACK)
     );
   }
 
@@ -104,7 +110,7 @@ export class Verdict {
    * Steps never become small where a minimum is not isolated, or once the functions' noise is reached.
    */
   isAsGoodAsConverged(at: Iterate, step: NewtonStep): boolean {
-    if (!this.longestMove(at, step)) return true;
+    if (this.isShort(at, step) && (step.isAtRounding || this.isStationaryForUser(at))) return true;
     const change =
       step.closing + (step.isAtRounding ? 0 : step.bending) + step.mending - objectiveNoise(this.problem, at);
     const allowed = SLACK * this.tolerance;
@@ -113,6 +119,11 @@ export class Verdict {
     if (change <= this.negligibleChange(at) / (isNear ? VANISHED : 1)) return true;
     const objective = Math.min(Math.abs(at.objective), this.typicalEffect(at, step));
     return change <= allowed * objective && !unstationary(this.problem, at, { ...this.units, objective }, allowed);
+  }
+
+  /** Whether all that the step would gain is lost in the objective's rounding. */
+  isFutile(at: Iterate, step: NewtonStep): boolean {
+    return step.closing + step.bending + step.mending <= objectiveNoise(this.problem, at);
   }
 
   /** The variable that the step moves most beyond what is small for it, if there is one. */
@@ -142,16 +153,21 @@ export class Verdict {
     return Math.min(Math.abs(objective), this.highest - this.lowest);
   }
 
-  /** Nor may it exceed what moves of the variables' own sizes would do, were they all like a typical one. */
+  /** Far above its floor, a barrier alone holds the point still, so the step's length says nothing. */
+  private isShort(at: Iterate, step: NewtonStep): boolean {
+    if (this.longestMove(at, step)) return false;
+    return this.errors.gap <= LIGHT_BARRIER * (this.typicalEffect(at, step) || Infinity);
+  }
+
+  /** Nor may it exceed what the variables do to it over their sizes, or the ways that they came, were all like a typical one. */
   private typicalEffect(at: Evaluated, { curvatures }: NewtonStep): number {
-    const { problem } = this;
+    const { problem, origin } = this;
     const effects = at.gradient
       .map((slope, j) => {
-        const size =
-          slope !== 0 && problem.upper[j] > problem.lower[j]
-            ? Math.max(sizeOf(problem, at.x, j), Math.abs(at.x[j]))
-            : 0;
-        return (Math.abs(slope) + curvatures[j] * size) * size;
+        if (slope === 0 || problem.upper[j] === problem.lower[j]) return 0;
+        const size = Math.max(sizeOf(problem, at.x, j), Math.abs(at.x[j]));
+        const way = origin ? Math.min(size, Math.abs(at.x[j] - origin[j])) : size;
+        return Math.abs(slope) * way + curvatures[j] * way * way;
       })
       .filter((effect) => effect > 0);
     return effects.length * lowerMedian(effects) || 0;

@@ -7,6 +7,8 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
 const SECTION_STEPS = 10;
 /** A corrector may cost this factor in the step's length, or in the gap. */
 const SAFEGUARD = 2;
+/** A convexified Hessian shortens the affine step, which then looks safer than it is. */
+const LEAST_SHIFTED_SIGMA = 0.1;
 /** The quality function's σ is sought in this range, on the side of 1 that its slope just below 1 points to. */
 const SIGMA = { least: 1e-6, belowOne: 0.99, most: 100 };
 
@@ -39,7 +41,8 @@ export class Centering {
   private probe(): number {
     const { affine, state } = this;
     this.newton.solveFor(0, affine, false);
-    return affine.centering(state.current, state.complementarity, affine.primalLength(1), affine.dualLength(1));
+    const sigma = affine.centering(state.current, state.complementarity, affine.primalLength(1), affine.dualLength(1));
+    return this.newton.inertia.primalShift > 0 ? Math.max(sigma, LEAST_SHIFTED_SIGMA) : sigma;
   }
 
   /**

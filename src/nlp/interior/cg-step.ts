@@ -122,7 +122,7 @@ export class CgStep implements CgSubproblem {
       diagonal[j] += (matrix ? shift : Math.max(shift, 1e-2)) + (known ? Math.abs(matrix.value[last]) : 0);
     }
     projection.assemble(state.current.iterate.jacobian);
-    projection.restrain(state.current.iterate.lambda);
+    projection.restrain(state.current.iterate.lambda, state.trial.iterate.lambda);
     for (
       let dualShift = 0;
       kkt.factorize(0, dualShift) !== 'correct' && dualShift < 1e-2 && !isCutShort(kkt.monitor);

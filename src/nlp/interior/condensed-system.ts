@@ -41,13 +41,16 @@ export class CondensedSystem {
 
   /**
    * Where the constraints have no multipliers, the estimates would grow without end to remove residuals far below any
-   * tolerance. So a huge one is regularised: to double, it must remove a residual that matters.
+   * tolerance. So a huge one that has grown is regularised: to double, it must remove a residual that matters.
    */
-  restrain(lambda: Float64Array): void {
+  restrain(lambda: Float64Array, earlier: Float64Array): void {
     const rows = this.model.problem.scaling?.rows;
     for (let i = 0; i < lambda.length; i++) {
       const size = Math.abs(lambda[i]);
-      this.restraint[i] = size > HUGE_MULTIPLIER ? (this.model.negligibleResidual * (rows?.[i] ?? 1)) / size : 0;
+      this.restraint[i] =
+        size > HUGE_MULTIPLIER && size >= Math.abs(earlier[i])
+          ? (this.model.negligibleResidual * (rows?.[i] ?? 1)) / size
+          : 0;
       this.kkt.dualDiagonal[i] += this.restraint[i];
     }
   }

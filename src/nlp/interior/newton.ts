@@ -31,7 +31,7 @@ export class NewtonSystem {
     state.barrierHessian(system.diagonal);
 
     system.assemble(state.current.iterate.jacobian);
-    system.restrain(state.current.iterate.lambda);
+    system.restrain(state.current.iterate.lambda, state.trial.iterate.lambda);
     return this.inertia.factorize(this.regularization(), maxRefactorizations, leastShift);
   }
 

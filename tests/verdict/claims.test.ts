@@ -1,0 +1,178 @@
+// Models on which a test of residuals against max(1, something large) passes a wrong answer.
+import { describe, expect, test } from 'vitest';
+import { Model, sum, expr } from '../../src/index.js';
+import { modelOf } from '../support/models.js';
+import { solveModel } from '../support/solve.js';
+
+const quiet = { outlev: 'none' } as const;
+const relativeError = (value, wanted) => Math.abs(value / wanted - 1);
+
+/** Each has the optimal x, of which the leading entries are compared to four digits. */
+const withOptimum = {
+  'a line through readings near 1e-5': [
+    [3e-7, 1e-5],
+    (m) => {
+      const [slope, level] = m.addVariables('p', 2, { lower: 0, upper: 1 });
+      m.minimize(sum(12, (t) => expr`(${slope} * ${t} + ${level} - ${3e-7 * t + 1e-5})^2`));
+    },
+  ],
+  'a portfolio in daily variances': [
+    [4 / 7, 2 / 7, 1 / 7],
+    (m) => {
+      const w = m.addVariables('w', 3, { lower: 0 });
+      m.minimize`dot(${[1e-8, 2e-8, 4e-8]}, ${w}^2)`;
+      m.subjectTo`sum(${w}) = 1`;
+    },
+  ],
+  'a valley under a large constant': [
+    [1, 1],
+    (m) => {
+      const [x, y] = m.addVariables('x', 2, { start: [-1.2, 1] });
+      m.minimize`3e7 + (1 - ${x})^2 + 100 * (${y} - ${x}^2)^2`;
+    },
+  ],
+  'a budget so large that every slope is small': [
+    [2.5e8, 7.5e8],
+    (m) => {
+      const [x, y] = m.addVariables('x', 2, { lower: 1, start: 10 });
+      m.maximize`log(${x}) + 3 * log(${y})`;
+      m.subjectTo`${x} + ${y} <= 1e9`;
+    },
+  ],
+  'a row with tiny coefficients': [
+    [2e8, 2e8],
+    (m) => {
+      const [x, y] = m.addVariables('x', 2);
+      m.minimize`${x}^2 + ${y}^2`;
+      m.subjectTo`1e-8 * (${x} + ${y}) >= 4`;
+    },
+  ],
+  'a costly slack that rests on its bound': [
+    [2, 3],
+    (m) => {
+      const [x, y] = m.addVariables('x', 2);
+      const slack = m.addVariable('slack', { lower: 0 });
+      m.minimize`(${x} - 2)^4 + (${x} - 2)^2 + cosh(${y} - 3) + 1e9 * ${slack}`;
+      m.subjectTo`${x} + ${y} - ${slack} <= 9`;
+    },
+  ],
+  'a concentration near 1e-9': [
+    [2e-9],
+    (m) => {
+      const c = m.addVariable('c', { lower: 0, start: 7e-10 });
+      m.minimize`(log10(${c}) - ${Math.log10(2e-9)})^2`;
+    },
+  ],
+};
+
+const withoutPoints = {
+  'two timestamps that cannot be far enough apart': (m) => {
+    const [early, late] = m.addVariables('t', 2, { lower: 1.6e9, upper: 1.6e9 + 900 });
+    m.minimize`(${late} - 1.6e9)^2`;
+    m.subjectTo`${late} - ${early} >= 2000`;
+  },
+  'two discs far from the origin': (m) => {
+    const [x, y] = m.addVariables('x', 2);
+    m.minimize(x);
+    m.subjectTo`(${x} - 3e6)^2 + (${y} - 6e6)^2 <= 1`;
+    m.subjectTo`(${x} - 3e6 - 5)^2 + (${y} - 6e6)^2 <= 1`;
+  },
+  'a contradiction along which the objective falls': (m) => {
+    const [x, y] = m.addVariables('x', 2);
+    m.minimize`-${x} - ${y}`;
+    m.subjectTo`${x} - ${y} >= 2`;
+    m.subjectTo`(${x} - ${y})^2 <= 1`;
+  },
+};
+
+describe.each(['auto', 'direct', 'cg', 'active', 'sqp'])('algorithm=%s', (algorithm) => {
+  test.each(Object.entries(withOptimum))('%s', async (_, [wanted, write]) => {
+    const { status, x } = await solveModel(modelOf(write), { algorithm });
+    expect(status).toBe('optimal');
+    wanted.forEach((value, j) => expect(relativeError(x[j], value)).toBeLessThan(1e-4));
+  });
+
+  test.each(Object.entries(withoutPoints))('%s', async (_, write) => {
+    const { status, feasible } = await solveModel(modelOf(write), { algorithm, presolve: 'none', maxit: 1000 });
+    expect(feasible).toBe(false);
+    expect(algorithm === 'auto' ? ['infeasible'] : ['infeasible', 'error', 'limit']).toContain(status);
+  });
+
+  test('an objective that falls along a parabola has no optimum', async () => {
+    const model = modelOf((m) => {
+      const [x, y] = m.addVariables('x', 2);
+      m.maximize`2 * ${x}`;
+      m.subjectTo`${y} >= 3 * ${x}^2`;
+    });
+    const { status } = await solveModel(model, { algorithm, maxit: algorithm === 'auto' ? 0 : 500 });
+    expect(algorithm === 'auto' ? ['unbounded'] : ['unbounded', 'limit', 'feasible']).toContain(status);
+  });
+
+  test('a constrained maximum is left, from a cold start and from a warm one', async () => {
+    const model = new Model();
+    const [x, y] = model.addVariables('x', 2, { lower: 0, start: 1 });
+    const sign = model.addParameter('sign', -1);
+    model.minimize`${sign} * ${x} * ${y}`;
+    model.subjectTo`${x} + ${y} = 2`;
+    const solver = await model.compile({ ...quiet, algorithm });
+    expect(solver.solve().objective).toBeCloseTo(-1, 5);
+    sign.value = 1;
+    expect(solver.solve().objective).toBeCloseTo(0, 5);
+    expect(solver.solve({ warmStart: false }).objective).toBeCloseTo(0, 5);
+  });
+
+  test('a re-solve after the data changed by a factor of 1e8', async () => {
+    const model = new Model();
+    const x = model.addVariable('x', { start: 3 });
+    const size = model.addParameter('size', 1e6);
+    const goal = model.addParameter('goal', 1);
+    model.minimize`${size}^2 * cosh(${x} - ${goal})`;
+    const solver = await model.compile({ ...quiet, algorithm });
+    solver.solve();
+    [size.value, goal.value] = [1e-2, 2];
+    expect(solver.solve().value(x)).toBeCloseTo(2, 5);
+  });
+});
+
+test('a small start inside its bounds is moved by a share of its own size at most', async () => {
+  const [, write] = withOptimum['a concentration near 1e-9'];
+  const { iterations } = await solveModel(modelOf(write));
+  expect(relativeError(iterations[0].x[0], 7e-10)).toBeLessThan(0.1);
+});
+
+test('the factors that a user gives are the units of the solve', async () => {
+  const model = modelOf(withOptimum['a row with tiny coefficients'][1]);
+  const scalingFactors = { objective: 1e-16, variables: Float64Array.of(1e-8, 1e-7), rows: Float64Array.of(0.5) };
+  const { status, units } = await solveModel({ ...model, scalingFactors }, { presolve: 'none' });
+  expect([status, units.objective, ...units.variables, ...units.rows]).toEqual(['optimal', 1e16, 1e8, 1e7, 2]);
+});
+
+test.each([1e-6, 1, 1e6, 1e10])('the shares of a budget of %s are its sensitivities', async (amount) => {
+  const model = new Model();
+  const [x, y] = model.addVariables('x', 2, { lower: 0, start: amount / 10 });
+  const budget = model.addParameter('budget', amount);
+  model.maximize`log(${x}) + 4 * log(${y})`;
+  model.subjectTo`${x} + ${y} <= ${budget}`;
+  const { x: shares, warnings } = (await model.solve(quiet)).sensitivity(budget);
+  expect([...shares, warnings]).toEqual([expect.closeTo(0.2, 4), expect.closeTo(0.8, 4), []]);
+});
+
+test('a solve that cannot pass the verdict names the variable that has not settled', async () => {
+  const model = new Model();
+  const [x, drifting] = [model.addVariable('x'), model.addVariable('drifting', { start: 1 })];
+  model.minimize`(${x} - 1)^2 + 1e-12 * (${drifting} - 50)^4`;
+  const { status, diagnosis } = await model.solve({ ...quiet, maxit: 3 });
+  expect(status).toBe('limit');
+  expect(JSON.stringify(diagnosis.findings)).toMatch(/drifting has not settled/);
+});
+
+test('an objective whose fall is lost in rounding is not followed from saddle to saddle', async () => {
+  // A polynomial of high degree fits these data exactly, in many ways.
+  const model = modelOf((m) => {
+    const c = m.addVariables('c', 24);
+    const at = (t) => sum(c, (weight, k) => expr`${weight} * ${t ** k}`);
+    m.minimize(sum(20, (i) => expr`(${at(i / 20)}^2 + ${at(i / 20)} - ${1 + i / 20})^2`));
+  });
+  const { status, objective, counts } = await solveModel(model, { algorithm: 'direct' });
+  expect([status, objective < 1e-12, counts.iterations < 200]).toEqual(['optimal', true, true]);
+});
