@@ -97,7 +97,7 @@ export class Progress {
     };
   }
 
-  begin(start: Iterate, warm: boolean, monitor: Monitor): void {
+  begin(start: Iterate, origin: Float64Array | undefined, monitor: Monitor): void {
     this.monitor = this.probe.monitor = monitor;
     if (!this.resumes) [this.iteration, this.witnessed] = [-1, false];
     this.feasible = this.stationary = this.optimal = this.best.feasible = this.settled = this.crawled = false;
@@ -107,7 +107,7 @@ export class Progress {
     this.standing = Standing.Infeasible;
     this.best.feasibilityError = this.lastStep = Infinity;
     this.settling.reset();
-    this.verdict.begin(start, warm);
+    this.verdict.begin(start, origin);
   }
 
   /** Returns the code to stop with: optimal, unbounded, or a limit. */

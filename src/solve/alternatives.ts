@@ -16,35 +16,25 @@ export interface Alternative {
 const DENSE = { entries: 4e6, perRow: 1000 };
 
 /** In the order in which they are tried. */
-const ALTERNATIVES: { description: string; changes: Partial<Settings>; resumes?: true; needsRows?: true }[] = [
+const ALTERNATIVES: { description: string; changes: Partial<Settings>; resumes?: true }[] = [
   { description: 'SQP from the best point', changes: { algorithm: 'sqp' }, resumes: true },
   {
     description: 'a fresh barrier from the best point',
     changes: { bar_murule: 'monotone', bar_initmu: 1e-4 },
     resumes: true,
   },
-  {
-    description: 'penalised constraints',
-    changes: { bar_murule: 'monotone', bar_penaltycons: 'all' },
-    needsRows: true,
-  },
   { description: 'SQP', changes: { algorithm: 'sqp' } },
-  { description: 'feasibility first', changes: { bar_murule: 'monotone', bar_feasible: 'get' }, needsRows: true },
-  {
-    description: 'a single penalty and no scaling',
-    changes: { bar_murule: 'monotone', bar_penaltyrule: 'single', scale: 'no' },
-  },
   { description: 'Interior/CG', changes: { algorithm: 'cg' } },
 ];
 
 /** The alternatives that overrule nothing the user chose. */
-export function alternativesFor(problem: Problem, settings: Settings): Alternative[] {
+export function alternativesFor(settings: Settings): Alternative[] {
   const isChosen = (name: string): boolean => settings.explicit.includes(name as OptionName);
   // Any new start could break the promise that later iterates stay feasible.
   if (settings.bar_feasible === 'stay' || settings.bar_feasible === 'get_stay') return [];
-  return ALTERNATIVES.flatMap(({ description, changes, resumes = false, needsRows }) => {
+  return ALTERNATIVES.flatMap(({ description, changes, resumes = false }) => {
     const changed = { ...settings, ...changes };
-    if (Object.keys(changes).some(isChosen) || conflictIn(changed) || (needsRows && problem.m === 0)) return [];
+    if (Object.keys(changes).some(isChosen) || conflictIn(changed)) return [];
     if (changes.algorithm === algorithmFor(settings)) return [];
     return [{ description, settings: changed, resumes }];
   });

@@ -85,7 +85,7 @@ class Succession {
     if (this.isSettled()) return this.conclude();
 
     const start = { x: this.start.x };
-    for (const alternative of alternativesFor(problem, settings)) {
+    for (const alternative of alternativesFor(settings)) {
       if (this.isSettled()) break;
       if (alternative.resumes && !this.best?.feasible) continue;
       monitor.emit?.({ type: 'note', text: `No optimum so far; trying ${alternative.description}.` });

@@ -43,7 +43,6 @@ export class Verdict {
   /** Of the objective, over the iterates. */
   private highest = -Infinity;
   private lowest = Infinity;
-  /** Where a cold solve began. */
   private origin: Float64Array | undefined;
 
   constructor(
@@ -56,12 +55,12 @@ export class Verdict {
     this.units = unitSizes(problem);
   }
 
-  /** A warm start is near its solution, so the way from it says nothing of the objective's size. */
-  begin(start: Evaluated, warm: boolean): void {
+  /** `origin` is the start as it was given. A warm one is left out, as the way from it says nothing of any size. */
+  begin(start: Evaluated, origin: Float64Array | undefined): void {
     this.errors.begin(start);
-    this.highest = warm ? Infinity : -Infinity;
+    this.highest = origin ? -Infinity : Infinity;
     this.lowest = Infinity;
-    this.origin = warm ? undefined : start.x.slice();
+    this.origin = origin;
   }
 
   /** Call first for each point. */

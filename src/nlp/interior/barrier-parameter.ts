@@ -1,5 +1,4 @@
 import { allRowsLinear } from '../../core/problem.js';
-import { clamp } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import type { Merit } from './merit.js';
 import type { BarrierState } from './state.js';
@@ -8,12 +7,22 @@ export type MuRule = Exclude<Settings['bar_murule'], 'auto'>;
 
 /** A barrier problem counts as solved when its error is at most this many μ. */
 const SOLVED = 10;
-/** A free iteration must improve on the worst of this many before it. */
-const MEMORY = 4;
-/** This many steps in a row below this length mean that the iterates are sliding along the boundary. */
-const SLIDE = { steps: 4, length: 0.05 };
-/** A held μ is raised at most this often, so that it falls in the end. */
-const MAX_RAISES = 8;
+/** μ then falls by this factor, or to this power if that is less (Wächter and Biegler 2006, equation 7). */
+const DECREASE = { factor: 0.2, power: 1.5 };
+/** A free iteration must bring the error below this share of the worst of so many before it. */
+const PROGRESS = { share: 0.9999, memory: 4 };
+/** A held μ is this share of the mean gap·z (Nocedal, Wächter and Waltz 2009, section 5). */
+const HELD_SIGMA = 0.8;
+/** μ may run ahead of the residuals by this factor. */
+const AHEAD = 100;
+/** LOQO's rule (Vanderbei and Shanno 1999): σ = factor·min(slope·(1 − ξ)/ξ, most)³, here with a floor. */
+const LOQO = { factor: 0.1, slope: 0.05, most: 2, least: 0.01 };
+/** So many steps in a row below this length, under a small μ and far from a solution, are a slide along the boundary. */
+const SLIDE = { steps: 4, length: 0.05, mu: 0.01, error: 1e-3 };
+/** After a step below this length, μ may be lifted by up to this factor. */
+const LIFT = { length: 0.1, most: 100 };
+/** A held μ is raised by this factor at least, and at most this often, so that it falls in the end. */
+const RAISE = { factor: 10, times: 8 };
 
 /**
  * Decides when μ may change. Under every rule but the monotone one, μ is free to follow the complementarity gap for
@@ -24,14 +33,13 @@ export class BarrierParameter {
   free = false;
   /** The least μ worth aiming for. */
   floor = 0;
-  private ceiling = Infinity;
   /** The first mean gap·z over the first residuals. */
   private residualRatio = 0;
   /** A least μ that short steps have called for. */
   private lift = 0;
   private shortSteps = 0;
   private raises = 0;
-  private readonly recentErrors = new Float64Array(MEMORY);
+  private readonly recentErrors = new Float64Array(PROGRESS.memory);
   private freeIterations = 0;
   /** Only then does λᵀr belong to the duality gap. */
   private readonly linearRows: boolean;
@@ -47,7 +55,6 @@ export class BarrierParameter {
   begin(): void {
     const { state } = this;
     this.free = this.rule !== 'monotone' && state.model.boundCount > 0;
-    this.ceiling = 1000 * Math.max(state.mu, state.complementarity);
     this.residualRatio = state.complementarity / Math.max(1, state.meanPrimalError, state.meanDualError);
     this.recentErrors.fill(Infinity);
     this.freeIterations = this.raises = this.shortSteps = this.lift = 0;
@@ -75,15 +82,15 @@ export class BarrierParameter {
   /** Leaves free mode. */
   hold(): void {
     this.free = false;
-    this.center(0.8);
+    this.center(HELD_SIGMA);
     this.merit.relax();
   }
 
   /** The Fiacco-McCormick decrease. False if μ is at its floor. */
   lower(): boolean {
     const { state } = this;
-    if (state.mu <= 1.01 * this.floor) return false;
-    state.mu = Math.max(this.floor, Math.min(0.2 * state.mu, state.mu ** 1.5));
+    if (state.mu <= this.floor) return false;
+    state.mu = Math.max(this.floor, Math.min(DECREASE.factor * state.mu, state.mu ** DECREASE.power));
     this.merit.relax();
     return true;
   }
@@ -92,14 +99,14 @@ export class BarrierParameter {
   center(sigma: number): void {
     const { state } = this;
     const residual = Math.max(state.meanPrimalError, state.meanDualError / state.dualScale);
-    const inStep = Math.min(state.complementarity, 0.01 * this.residualRatio * residual);
-    state.mu = clamp(sigma * state.complementarity, Math.max(this.floor, this.lift, inStep), this.ceiling);
+    const inStep = Math.min(state.complementarity, (this.residualRatio * residual) / AHEAD);
+    state.mu = Math.max(sigma * state.complementarity, this.floor, this.lift, inStep);
   }
 
-  /** LOQO's σ: small when every gap·z is near the mean. */
+  /** Small when every gap·z is near the mean. */
   centralitySigma(): number {
     const spread = this.state.leastProduct / this.state.complementarity;
-    return Math.max(0.01, 0.1 * Math.min((0.05 * (1 - spread)) / spread, 2) ** 3);
+    return Math.max(LOQO.least, LOQO.factor * Math.min((LOQO.slope * (1 - spread)) / spread, LOQO.most) ** 3);
   }
 
   private isSolved(): boolean {
@@ -109,12 +116,12 @@ export class BarrierParameter {
   /** Short steps show that μ fell too early: it goes back up to the residuals' share of the duality gap, or tenfold. */
   private raiseIfJammed(lastLength: number): boolean {
     const { state } = this;
-    const wanted = Math.max(this.lift / 2, lastLength < 0.1 ? Math.min(this.ceiling, 100 * state.mu) : 0);
+    const wanted = Math.max(this.lift / 2, lastLength < LIFT.length ? LIFT.most * state.mu : 0);
     this.lift = this.linearRows ? Math.min(wanted, state.pricedResidual / state.model.boundCount) : 0;
     this.shortSteps = lastLength < SLIDE.length ? this.shortSteps + 1 : 0;
-    const sliding = this.shortSteps >= SLIDE.steps && state.mu < 0.01 && state.error(0) > 1e-3;
-    if (this.free || this.raises >= MAX_RAISES || !(sliding || this.lift > 10 * state.mu)) return false;
-    state.mu = Math.max(this.lift, 10 * state.mu);
+    const sliding = this.shortSteps >= SLIDE.steps && state.mu < SLIDE.mu && state.error(0) > SLIDE.error;
+    if (this.free || this.raises >= RAISE.times || !(sliding || this.lift > RAISE.factor * state.mu)) return false;
+    state.mu = Math.max(this.lift, RAISE.factor * state.mu);
     this.raises++;
     this.shortSteps = 0;
     this.merit.relax();
@@ -125,9 +132,9 @@ export class BarrierParameter {
     const { state, recentErrors } = this;
     const error = state.meanDualError + state.meanPrimalError + state.complementarity;
     let worst = 0;
-    for (let k = 0; k < MEMORY; k++) worst = Math.max(worst, recentErrors[k]);
-    if (!(error <= 0.9999 * worst)) return false;
-    recentErrors[this.freeIterations++ % MEMORY] = error;
+    for (let k = 0; k < PROGRESS.memory; k++) worst = Math.max(worst, recentErrors[k]);
+    if (!(error <= PROGRESS.share * worst)) return false;
+    recentErrors[this.freeIterations++ % PROGRESS.memory] = error;
     return true;
   }
 }

@@ -1,6 +1,9 @@
 import { norm2 } from '../../core/vector.js';
 import { Iterate } from '../iterate.js';
-import { DAMPING, type BarrierProblem } from './barrier-problem.js';
+import type { BarrierProblem } from './barrier-problem.js';
+
+/** Three gaps within this and its reciprocal can be multiplied without overflow. */
+export const LEAST_GAP = 1e-100;
 
 /** A primal-dual point of a BarrierProblem. `iterate` holds x (the head of w), λ and the function values. */
 export class BarrierPoint {
@@ -33,7 +36,7 @@ export class BarrierPoint {
   measureGaps(): void {
     const { boundCount, index, sign, bound } = this.model;
     for (let k = 0; k < boundCount; k++) {
-      this.gap[k] = Math.max(sign[k] * (this.w[index[k]] - bound[k]), Number.EPSILON * Math.abs(bound[k]), 1e-100);
+      this.gap[k] = Math.max(sign[k] * (this.w[index[k]] - bound[k]), Number.EPSILON * Math.abs(bound[k]), LEAST_GAP);
     }
   }
 
@@ -50,14 +53,12 @@ export class BarrierPoint {
     // Logarithms are dear, so gaps are multiplied for as long as the product stays in range.
     let logarithms = 0;
     let product = 1;
-    let damped = 0;
     for (let k = 0; k < model.boundCount; k++) {
-      damped += model.oneSided[k] * gap[k];
       product *= gap[k];
-      if (product > 1e-100 && product < 1e100) continue;
+      if (product > LEAST_GAP && product < 1 / LEAST_GAP) continue;
       logarithms += Math.log(product);
       product = 1;
     }
-    this.barrierSum = DAMPING * damped - logarithms - Math.log(product);
+    this.barrierSum = -logarithms - Math.log(product);
   }
 }

@@ -2,11 +2,11 @@ import type { Problem } from '../../core/problem.js';
 import { addTransposed, multiply } from '../../core/sparse.js';
 import { Direction, type Bounds } from '../predictor-corrector.js';
 
-/** The weight of a linear term that keeps a variable with one bound from drifting away from it without end. */
-export const DAMPING = 1e-5;
-
 /** A hundredth of the default `feastol`. */
 const NEGLIGIBLE_RESIDUAL = 1e-8;
+
+/** A box a few roundings wide has no room for an interior point. */
+const NO_ROOM = 8 * Number.EPSILON;
 
 const BLOCK_SIGNS = { exact: [-1], feasibility: [-1, -1], penalized: [-1, -1, 1] } as const;
 
@@ -41,7 +41,6 @@ export class BarrierProblem implements Bounds {
   readonly index: Int32Array;
   readonly sign: Int8Array;
   readonly bound: Float64Array;
-  readonly oneSided: Uint8Array;
 
   constructor(
     readonly problem: Problem,
@@ -59,7 +58,6 @@ export class BarrierProblem implements Bounds {
     this.index = new Int32Array(capacity);
     this.sign = new Int8Array(capacity);
     this.bound = new Float64Array(capacity);
-    this.oneSided = new Uint8Array(capacity);
   }
 
   /** Reads the problem's bounds. With `hardInequalities` only equations are elastic. */
@@ -124,20 +122,18 @@ export class BarrierProblem implements Bounds {
     const { lower, upper, fixed } = this;
     this.boundCount = 0;
     for (let j = 0; j < this.size; j++) {
-      // A box a few roundings wide has no room for an interior point.
-      fixed[j] =
-        upper[j] - lower[j] <= 8 * Number.EPSILON * Math.min(Math.abs(lower[j]), Math.abs(upper[j]), 1e300) ? 1 : 0;
+      const size = Math.min(Math.abs(lower[j]), Math.abs(upper[j]), Number.MAX_VALUE);
+      fixed[j] = upper[j] - lower[j] <= NO_ROOM * size ? 1 : 0;
       if (fixed[j]) continue;
-      if (lower[j] > -Infinity) this.addBound(j, 1, lower[j], upper[j] === Infinity);
-      if (upper[j] < Infinity) this.addBound(j, -1, upper[j], lower[j] === -Infinity);
+      if (lower[j] > -Infinity) this.addBound(j, 1, lower[j]);
+      if (upper[j] < Infinity) this.addBound(j, -1, upper[j]);
     }
   }
 
-  private addBound(variable: number, sign: number, bound: number, oneSided: boolean): void {
+  private addBound(variable: number, sign: number, bound: number): void {
     const k = this.boundCount++;
     this.index[k] = variable;
     this.sign[k] = sign;
     this.bound[k] = bound;
-    this.oneSided[k] = oneSided ? 1 : 0;
   }
 }

@@ -4,6 +4,7 @@ import type { NewtonSystem } from './newton.js';
 import type { BarrierState } from './state.js';
 
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
+/** These leave a hundredth of the range. */
 const SECTION_STEPS = 10;
 /** A corrector may cost this factor in the step's length, or in the gap. */
 const SAFEGUARD = 2;
@@ -53,7 +54,7 @@ export class Centering {
     const { affine, state, newton } = this;
     const reach = affine.length(1);
     affine.aimCorrector(state.mu, safeguarded ? Math.min(1, SAFEGUARD * reach) : 1, newton.target);
-    newton.solve(state.mu, state.current.residual, out);
+    newton.solve(state.current.residual, out);
     if (!safeguarded) return true;
     const primal = out.primalLength(state.boundaryFraction);
     const dual = out.dualLength(state.boundaryFraction);

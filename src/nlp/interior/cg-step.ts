@@ -13,9 +13,21 @@ import { correctionRule, headNorm, type StepRecord } from './step.js';
 
 /** The normal step keeps to this share of the radius, which leaves room for the tangential one. */
 const NORMAL_SHARE = 0.8;
-const ACCEPTABLE_RATIO = 1e-8;
-const MAX_REJECTIONS = 30;
+/** Of the actual to the predicted fall (Byrd, Hribar and Nocedal 1999, equation 3.55). */
+const RATIO = { acceptable: 1e-8, poor: 0.1, good: 0.3, excellent: 0.9 };
+/** A step is given up after so many rejections, or at a radius that moves no variable. */
+const GIVE_UP = { rejections: 30, radius: 1e-17 };
+/** CG's relative tolerance is the root of the KKT error, within these, for a superlinear rate. */
+const CG_TOLERANCE = { least: 1e-4, most: 0.01 };
 const CG_PATIENCE = 30;
+/** With z below this share of μ/gap the model does not feel a bound, and the boundary rule cuts every step short. */
+const LEAST_CENTRALITY = 0.1;
+/** The preconditioner's shift is this share of the error over the radius, and is renewed once that has shrunk so much. */
+const SHIFT = { share: 0.03, shrinking: 30, least: 1e-10, most: 1e10, withoutHessian: 0.01 };
+/** For dependent rows. */
+const DUAL_SHIFT = { first: 1e-10, growth: 100, last: 0.01 };
+/** A normal step below this share of the whole leaves the rows' curvature as the only cause of a rejection. */
+const SMALL_NORMAL = 0.1;
 
 /**
  * A trust-region step on the barrier problem: a normal step towards feasibility, then a tangential one by projected
@@ -67,16 +79,17 @@ export class CgStep implements CgSubproblem {
     this.raiseSmallMultipliers();
     state.barrierHessian(this.sigma);
 
-    state.addBarrierGradient(state.dual, this.target.fill(state.mu), state.mu, this.gradient);
+    state.addBarrierGradient(state.dual, this.target.fill(state.mu), this.gradient);
     let factorizedFor = Infinity;
-    for (let rejections = 0; rejections < MAX_REJECTIONS; rejections++) {
-      if (record.trustRadius < factorizedFor / 30) this.factorize((factorizedFor = record.trustRadius));
+    for (let rejections = 0; rejections < GIVE_UP.rejections; rejections++) {
+      if (record.trustRadius < factorizedFor / SHIFT.shrinking) this.factorize((factorizedFor = record.trustRadius));
       this.computeStep();
       const size = headNorm(direction.w, n);
       const ratio = this.judge(rejections === 0);
-      if (ratio >= ACCEPTABLE_RATIO && this.accept(size, ratio)) return true;
-      record.trustRadius = Math.min(size, record.trustRadius) * (ratio > -1 ? 0.5 : 0.25);
-      if (!(record.trustRadius > 1e-17) || interruption(this.projection.kkt.monitor, false) !== undefined) break;
+      if (ratio >= RATIO.acceptable && this.accept(size, ratio)) return true;
+      record.trustRadius = Math.min(size, record.trustRadius) / (ratio > -1 ? 2 : 4);
+      if (!(record.trustRadius > GIVE_UP.radius) || interruption(this.projection.kkt.monitor, false) !== undefined)
+        break;
     }
     record.trustRadius = this.settings.delta;
     return false;
@@ -102,11 +115,10 @@ export class CgStep implements CgSubproblem {
     return reachWithin(step, direction, this.state.model.problem.n, this.record.trustRadius);
   }
 
-  /** With z far below μ/gap the model does not feel a bound, and the boundary rule cuts every step short. */
   private raiseSmallMultipliers(): void {
     const { state } = this;
     const { z, gap } = state.current;
-    for (let k = 0; k < state.model.boundCount; k++) z[k] = Math.max(z[k], (0.1 * state.mu) / gap[k]);
+    for (let k = 0; k < state.model.boundCount; k++) z[k] = Math.max(z[k], (LEAST_CENTRALITY * state.mu) / gap[k]);
   }
 
   /** The preconditioner is Σ, the Hessian's diagonal if known, and the shift that a step of this radius implies. */
@@ -114,20 +126,21 @@ export class CgStep implements CgSubproblem {
     const { state, projection } = this;
     const { diagonal, kkt } = projection;
     const { matrix } = this.curvature;
-    const shift = clamp((0.03 * Math.max(state.dualError, state.primalError, state.mu)) / radius, 1e-10, 1e10);
+    const error = Math.max(state.dualError, state.primalError, state.mu);
+    const shift = clamp((SHIFT.share * error) / radius, matrix ? SHIFT.least : SHIFT.withoutHessian, SHIFT.most);
     diagonal.set(this.sigma);
     for (let j = 0; j < state.model.problem.n; j++) {
       const last = matrix ? matrix.start[j + 1] - 1 : -1;
       const known = matrix && last >= matrix.start[j] && matrix.column[last] === j;
-      diagonal[j] += (matrix ? shift : Math.max(shift, 1e-2)) + (known ? Math.abs(matrix.value[last]) : 0);
+      diagonal[j] += shift + (known ? Math.abs(matrix.value[last]) : 0);
     }
     projection.assemble(state.current.iterate.jacobian);
     projection.restrain(state.current.iterate.lambda, state.trial.iterate.lambda);
     for (
       let dualShift = 0;
-      kkt.factorize(0, dualShift) !== 'correct' && dualShift < 1e-2 && !isCutShort(kkt.monitor);
+      kkt.factorize(0, dualShift) !== 'correct' && dualShift < DUAL_SHIFT.last && !isCutShort(kkt.monitor);
     ) {
-      dualShift = Math.max(1e-10, 100 * dualShift);
+      dualShift = Math.max(DUAL_SHIFT.first, DUAL_SHIFT.growth * dualShift);
     }
     this.normal.prepare();
   }
@@ -138,11 +151,11 @@ export class CgStep implements CgSubproblem {
     this.normal.compute(NORMAL_SHARE * this.record.trustRadius, direction.w);
     const normalSize = headNorm(direction.w, n);
     direction.lambda.fill(0);
-    const tolerance = clamp(Math.sqrt(state.error(0)), 1e-4, 0.01);
+    const tolerance = clamp(Math.sqrt(state.error(0)), CG_TOLERANCE.least, CG_TOLERANCE.most);
     const limit = cgIterationLimit(this.settings.maxcgit, n);
     const exit = cg.solve(this, this.gradient, direction.w, tolerance, limit, this.projection.kkt.monitor, CG_PATIENCE);
     if (exit !== 'converged') this.project(cg.residual, this.work);
-    this.tangentialOnly = normalSize <= 0.1 * headNorm(direction.w, n);
+    this.tangentialOnly = normalSize <= SMALL_NORMAL * headNorm(direction.w, n);
     direction.complete(state.current, this.target);
     const length = direction.primalLength(state.boundaryFraction);
     if (length < 1) scale(direction.w, length);
@@ -157,15 +170,14 @@ export class CgStep implements CgSubproblem {
     const modelChange = state.slope(step) + dot(step, work) / 2;
     const gain = Math.max(0, infeasibility - this.normal.infeasibilityAfter(step));
     this.record.linearProgress = infeasibility > 0 ? gain / infeasibility : 1;
-    const multiplierSize = Math.sqrt(dot(iterate.lambda, iterate.lambda));
-    const predicted = merit.penaltyFor(modelChange, gain, multiplierSize) * gain - modelChange;
+    const predicted = merit.penaltyFor(modelChange, gain) * gain - modelChange;
     const noise = merit.noise();
     const ratio = (): number => (merit.reduction() + noise) / (Math.max(predicted, 0) + noise);
 
     const trial = state.tryStep(step, 1);
     if (trial === 'undefined') return -Infinity;
     const plain = trial === 'defined' ? ratio() : -Infinity;
-    if (plain >= ACCEPTABLE_RATIO) return plain;
+    if (plain >= RATIO.acceptable) return plain;
     if (trial === 'defined' && !this.wantsCorrection(state, first || this.tangentialOnly)) return plain;
 
     // The second-order correction undoes what the constraints' curvature added to the linearised residual.
@@ -183,8 +195,9 @@ export class CgStep implements CgSubproblem {
     this.merit.learn(state.trial, state.current);
     record.kind = 'cg';
     record.norm = size;
-    if (ratio >= 0.3) record.trustRadius = Math.max(record.trustRadius, (ratio >= 0.9 ? 4 : 2) * size);
-    else if (ratio < 0.1 && size > 0) record.trustRadius /= 2;
+    if (ratio >= RATIO.good)
+      record.trustRadius = Math.max(record.trustRadius, (ratio >= RATIO.excellent ? 4 : 2) * size);
+    else if (ratio < RATIO.poor && size > 0) record.trustRadius /= 2;
 
     return true;
   }

@@ -8,9 +8,17 @@ import type { NewtonSystem } from './newton.js';
 import type { BarrierState } from './state.js';
 import { correctionRule, headNorm, type StepRecord } from './step.js';
 
+/** The share of the predicted fall that a step must bring (Waltz, Morales, Nocedal and Orban 2006). */
 const ARMIJO = 1e-8;
-const MAX_CORRECTIONS = 4;
-const LONGEST_EXTENSION = 64;
+/** A backtrack keeps between these shares of the step. */
+const BACKTRACK = { least: 0.25, most: 0.5 };
+/** Second-order corrections go on while each leaves less than this share of the violation. */
+const CORRECTIONS = { most: 4, share: 0.9 };
+/**
+ * A step is doubled up to this length and this share of the way to the boundary, while it brings this share of the linear
+ * fall: above 2/3, the parabola through the last point promises a gain at twice the length. So little violation is none.
+ */
+const EXTENSION = { longest: 64, reach: 0.9, share: 0.7, violation: 1e-10 };
 /** When a direct step is insisted on, the line search goes on for this long. */
 const INSISTENT_BACKTRACKS = 40;
 
@@ -61,12 +69,12 @@ export class DirectStep {
       const trial = state.tryStep(direction.w, length);
       const reduction = trial === 'defined' ? merit.reduction() : -Infinity;
       if (length === 1 && reduction > 0 && this.newton.inertia.primalShift > 0) length = this.extend(reduction);
-      if ((this.suffices(reduction, length) || this.isNegligible(trial)) && this.accept(direction, length)) return true;
+      if (this.suffices(reduction, length) && this.accept(direction, length)) return true;
       const correctable = trial === 'outside' || (trial === 'defined' && this.wantsCorrection(state, backtracks === 0));
       if (correctable && this.correct(length)) return true;
       // The minimiser of the parabola through what is known, kept within bounds.
       const predicted = -this.descent * length;
-      length *= clamp(predicted / (2 * (predicted - reduction)) || 0, 0.25, 0.5);
+      length *= clamp(predicted / (2 * (predicted - reduction)) || 0, BACKTRACK.least, BACKTRACK.most);
       if (backtracks < maxBacktracks) continue;
       if (maxBacktracks > 0) this.record.trustRadius = length * headNorm(direction.w, state.model.problem.n);
       return false;
@@ -80,17 +88,15 @@ export class DirectStep {
 
     const slope = state.slope(direction.w);
     let curvature = -slope;
-    let multipliers = 0;
     let unremoved = 0;
     for (let i = 0; i < residual.length; i++) {
       const lambda = iterate.lambda[i] + direction.lambda[i];
       const left = this.newton.leftOver(i, direction.lambda[i]);
       curvature += lambda * (residual[i] - left);
       unremoved += left * left;
-      multipliers += lambda * lambda;
     }
     const gain = Math.max(0, infeasibility - Math.sqrt(unremoved));
-    const penalty = this.merit.penaltyFor(slope + Math.max(0, curvature) / 2, gain, Math.sqrt(multipliers));
+    const penalty = this.merit.penaltyFor(slope + Math.max(0, curvature) / 2, gain);
     this.descent = slope - penalty * gain;
     this.consistency = infeasibility > 0 ? gain / infeasibility : 1;
   }
@@ -102,11 +108,14 @@ export class DirectStep {
   /** A convexified Hessian overrates the curvature, so its step is doubled for as long as that pays. Leaves the trial there. */
   private extend(fullStepReduction: number): number {
     const { state, direction } = this;
-    const allowed = Math.max(state.trial.infeasibility, state.current.infeasibility, 1e-10);
-    const limit = Math.min(LONGEST_EXTENSION, 0.9 * direction.primalReach);
+    const allowed = Math.max(state.trial.infeasibility, state.current.infeasibility, EXTENSION.violation);
+    const limit = Math.min(EXTENSION.longest, EXTENSION.reach * direction.primalReach);
     let length = 1;
-    // The parabola through the last point must promise a gain at twice the length.
-    for (let best = fullStepReduction; 2 * length <= limit && best > -0.7 * length * this.descent; length *= 2) {
+    for (
+      let best = fullStepReduction;
+      2 * length <= limit && best > -EXTENSION.share * length * this.descent;
+      length *= 2
+    ) {
       const defined = state.tryStep(direction.w, 2 * length) === 'defined' && state.trial.infeasibility <= allowed;
       const reduction = defined ? this.merit.reduction() : -Infinity;
       if (!(reduction > best)) {
@@ -118,30 +127,22 @@ export class DirectStep {
     return length;
   }
 
-  /** Whether the whole step is so small that the merit function cannot judge it. */
-  private isNegligible(trial: string): boolean {
-    const { w } = this.state.current;
-    const step = this.direction.w;
-    for (let j = 0; j < w.length; j++) if (!(Math.abs(step[j]) <= 1e-14 * (1 + Math.abs(w[j])))) return false;
-    return trial === 'defined';
-  }
-
   /** Second-order corrections: aims again, allowing for the curvature of the constraints that the trial point met. */
   private correct(length: number): boolean {
     const { state, corrected, correctedResidual: residual } = this;
     residual.set(state.current.residual);
     let last = length;
     const cap = length < this.direction.primalLength(state.boundaryFraction) ? length : 1;
-    for (let count = 0; count < MAX_CORRECTIONS; count++) {
+    for (let count = 0; count < CORRECTIONS.most; count++) {
       const before = state.trial.infeasibility;
       for (let i = 0; i < residual.length; i++) {
         residual[i] += (state.trial.residual[i] - (1 - last) * state.current.residual[i]) / last;
       }
-      this.newton.solve(state.mu, residual, corrected);
+      this.newton.solve(residual, corrected);
       last = Math.min(cap, corrected.primalLength(state.boundaryFraction));
       const trial = state.tryStep(corrected.w, last);
       if (trial === 'defined' && this.suffices(this.merit.reduction(), length)) return this.accept(corrected, last);
-      if (trial === 'undefined' || !(state.trial.infeasibility < 0.9 * before)) break;
+      if (trial === 'undefined' || !(state.trial.infeasibility < CORRECTIONS.share * before)) break;
     }
     return false;
   }

@@ -8,6 +8,8 @@ const MARGIN = 0.1;
 const LEAST_OBJECTIVE = 1e-3;
 /** A barrier problem is solved when its error is below this many μ. */
 const SOLVED = 20;
+/** Each time that the verdict wants more, the floor falls by this factor: a step or two of a superlinear μ. */
+const DEEPER = 30;
 const LEAST_FLOOR = 1e-25;
 
 /** Sets the least μ worth aiming for, and lowers it for as long as the verdict wants more. */
@@ -27,7 +29,8 @@ export class Endgame {
   review(): void {
     const { state, model, parameter } = this.phase;
     const { verdict, stationary, feasible, errors } = this.progress;
-    if (state.error(0) <= SOLVED * parameter.floor || (stationary && state.mu <= 2 * parameter.floor)) this.share /= 30;
+    if (state.error(0) <= SOLVED * parameter.floor || (stationary && state.mu <= 2 * parameter.floor))
+      this.share /= DEEPER;
     // A violation that the verdict refuses is not negligible.
     if (!feasible) model.negligibleResidual = Math.min(model.negligibleResidual, errors.userFeasibility);
     const gap = SLACK * Math.max(LEAST_OBJECTIVE, verdict.objectiveSize(state.current.iterate));

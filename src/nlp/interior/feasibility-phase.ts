@@ -2,7 +2,7 @@ import { clamp, normInf } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import { provesInfeasible } from '../../verdict/infeasibility.js';
 import { BarrierProblem } from './barrier-problem.js';
-import { placeElastics, pushInside } from './initial-point.js';
+import { placeElastics } from './initial-point.js';
 import type { Machinery } from './machinery.js';
 import { Phase } from './phase.js';
 import type { BarrierState } from './state.js';
@@ -11,6 +11,12 @@ import type { BarrierState } from './state.js';
 const FIRST_MULTIPLIER = 1000;
 /** A step that leaves this share of the violation has not lowered it. */
 const STOPPED = 0.999;
+/** A smaller violation would make the weight overflow the multipliers' range. */
+const LEAST_VIOLATION = 1e-8;
+/** μ aims at a duality gap of this share of the violation, with a margin for the barrier problem's own error. */
+const FLOOR = { share: 0.01, margin: 20, least: 1e-20 };
+/** On the way back, μ is raised towards the first of these, and neither it nor a multiplier exceeds the second. */
+const HANDED_BACK = { least: 1e-3, most: 1e3 };
 
 /**
  * Minimises the squared violation of the constraints, by the same barrier iteration on another BarrierProblem.
@@ -30,23 +36,21 @@ export class FeasibilityPhase extends Phase {
     super(model, machinery, settings, machinery.newtonMatrix ? 'dampmpc' : 'monotone');
   }
 
-  /** Starts from the optimality phase's point, moved off the bounds at which that phase has probably jammed. */
+  /** Starts from the optimality phase's point. */
   enter(): void {
     const { model, state, main } = this;
     const { current } = state;
-    const { iterate, w } = current;
     model.load(main.staysFeasible);
     this.handOver(main, state);
     this.measureViolation();
     this.earlierViolation = Infinity;
-    const largest = Math.max(1e-8, this.violation / Math.max(1, model.problem.m), normInf(main.current.residual));
+    const largest = Math.max(
+      LEAST_VIOLATION,
+      this.violation / Math.max(1, model.problem.m),
+      normInf(main.current.residual),
+    );
     model.penalty = FIRST_MULTIPLIER / largest;
     state.mu = Math.max(Math.min(main.mu, FIRST_MULTIPLIER * this.violation), largest);
-    if (!state.staysFeasible) {
-      const push = Math.min(0.01, state.mu / FIRST_MULTIPLIER);
-      for (let j = 0; j < model.elasticStart; j++) w[j] = pushInside(w[j], model.lower[j], model.upper[j], push);
-      if (!iterate.evaluate() || !iterate.differentiate()) this.handOver(main, state);
-    }
     placeElastics(state);
     current.measureGaps();
     for (let k = 0; k < model.boundCount; k++) current.z[k] = state.mu / current.gap[k];
@@ -58,18 +62,18 @@ export class FeasibilityPhase extends Phase {
     const { main } = this;
     const { current } = main;
     this.handOver(this.state, main);
-    main.mu = clamp(main.mu, Math.min(1e-3, this.state.mu), 1e3);
+    main.mu = clamp(main.mu, Math.min(HANDED_BACK.least, this.state.mu), HANDED_BACK.most);
     placeElastics(main);
     current.measureGaps();
-    for (let k = 0; k < main.model.boundCount; k++) current.z[k] = Math.min(main.mu / current.gap[k], 1e3);
+    for (let k = 0; k < main.model.boundCount; k++) current.z[k] = Math.min(main.mu / current.gap[k], HANDED_BACK.most);
     main.snapSlacks();
   }
 
   /** Call after each step. Also sets the least μ that a verdict to this tolerance needs. */
   observe(tolerance: number): void {
     this.measureViolation();
-    const share = Math.min(tolerance, (0.01 * this.violation) / this.model.boundCount);
-    this.parameter.floor = Math.max(1e-20, (share * normInf(this.state.current.iterate.lambda)) / 20);
+    const share = Math.min(tolerance, (FLOOR.share * this.violation) / this.model.boundCount);
+    this.parameter.floor = Math.max(FLOOR.least, (share * normInf(this.state.current.iterate.lambda)) / FLOOR.margin);
   }
 
   /** Whether the violation has stopped falling, and the multipliers show that it cannot. */

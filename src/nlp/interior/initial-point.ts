@@ -1,4 +1,4 @@
-import { isLinear, type Start } from '../../core/problem.js';
+import type { Start } from '../../core/problem.js';
 import { clamp, normInf, violation } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import { CONTROLS } from '../../options/table.js';
@@ -11,12 +11,14 @@ import type { BarrierState } from './state.js';
 /** How far a cold start is moved inside its bounds, relatively, and how far one that should be left alone. */
 const PUSH = 0.01;
 const NUDGE = 1e-8;
-/** A linear program owes nothing to its start, and is solved sooner from deep inside. */
-const LINEAR_PUSH = 0.3;
 /** A far bound must not inflate the first mean gap·z, from which μ is taken. */
 const LARGEST_PRODUCT = 100;
 /** Least-squares multipliers above this come from a nearly dependent Jacobian, and 0 serves better. */
 const LARGEST_ESTIMATE = 1e3;
+/** Lets the least squares be solved where rows are dependent. */
+const REGULARIZATION = 1e-8;
+/** A warm μ is this share of the old solution's error, within limits; gap·z may be above it by the last factor. */
+const WARM = { share: 0.01, least: 1e-9, most: 0.01, spread: 1e3 };
 
 /** The nearest value that is `push` inside the bounds, relative to their size and to their distance. */
 export function pushInside(value: number, lower: number, upper: number, push: number): number {
@@ -35,7 +37,7 @@ export function placeStart(state: BarrierState, start: Start, settings: Settings
   const { n, m } = model.problem;
   const warm = start.z !== undefined && settings.bar_initpt !== 'yes';
   const leftAlone = warm || settings.bar_initpt === 'no';
-  const push = leftAlone ? NUDGE : isLinear(model.problem) ? LINEAR_PUSH : PUSH;
+  const push = leftAlone ? NUDGE : PUSH;
   state.warm = warm;
   state.staysFeasible = false;
   for (let j = 0; j < n; j++) {
@@ -97,7 +99,7 @@ function warmParameter(state: BarrierState, x: Float64Array, z: Float64Array, se
     if (lower[j] < upper[j]) error = Math.max(error, Math.abs(state.dual[j] + z[j]));
   }
   for (let i = 0; i < m; i++) error = Math.max(error, violation(iterate.constraints[i], rowLower[i], rowUpper[i]));
-  return clamp(1e-2 * error, 1e-9, 1e-2);
+  return clamp(WARM.share * error, WARM.least, WARM.most);
 }
 
 /** Raises the smaller of each gap and its multiplier until their product is μ, which keeps the guessed active set. */
@@ -113,7 +115,7 @@ function recenter(state: BarrierState): boolean {
   }
   if (!findDefinedStart(current.iterate)) return false;
   current.measureGaps();
-  for (let k = 0; k < boundCount; k++) z[k] = clamp(z[k], mu / gap[k], (1e3 * mu) / gap[k]);
+  for (let k = 0; k < boundCount; k++) z[k] = clamp(z[k], mu / gap[k], (WARM.spread * mu) / gap[k]);
   return true;
 }
 
@@ -127,7 +129,7 @@ export function estimateMultipliers(state: BarrierState, kkt: KktSystem): void {
   const system = new CondensedSystem(model, kkt);
   system.diagonal.fill(1);
   system.assemble(jacobian, false);
-  if (kkt.factorize() !== 'correct' && kkt.factorize(0, 1e-8) !== 'correct') return;
+  if (kkt.factorize() !== 'correct' && kkt.factorize(0, REGULARIZATION) !== 'correct') return;
   const gradient = state.gradient.slice();
   for (let k = 0; k < model.boundCount; k++) gradient[model.index[k]] -= model.sign[k] * current.z[k];
   system.solve(gradient, new Float64Array(lambda.length), state.trial.w, lambda, false);

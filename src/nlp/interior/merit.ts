@@ -3,10 +3,18 @@ import type { BarrierState } from './state.js';
 
 /** The share of the predicted gain in feasibility that the penalty must turn into a fall of the merit function. */
 const FEASIBILITY_SHARE = 0.1;
+/** The range of penalties begins as wide as it usefully can. */
 const LEAST_PENALTY = 1e-8;
 const FIRST_HIGH_PENALTY = 1e4;
 /** The most that ‖r‖ may grow to, as a multiple of max(1, ‖r‖) at the start and before the step. */
 const GROWTH = { overall: 1e4, step: 10 };
+/** A penalty is raised beyond what is needed by these factors, and a single one falls by the last for each new μ. */
+const PENALTY = { single: 1.5, high: 10, relaxing: 10 };
+/** The low end moves this share of the way to the penalty at which a step broke even (Curtis and Nocedal 2008). */
+const LEARNING = 0.01;
+/** In roundings of the barrier function. */
+const NOISE = 10 * Number.EPSILON;
+/** How many of the points that were left are remembered. */
 const MEMORY = 64;
 
 /**
@@ -37,19 +45,17 @@ export class Merit {
   relax(): void {
     this.leftCount = 0;
     if (this.flexible) this.low = LEAST_PENALTY;
-    else this.high = this.low = Math.max(LEAST_PENALTY, this.low / 10);
+    else this.high = this.low = Math.max(LEAST_PENALTY, this.low / PENALTY.relaxing);
   }
 
   /**
    * Returns the penalty that makes a step a descent direction, given the change of φ's model and the fall of ‖r‖
    * that it predicts (Waltz, Morales, Nocedal and Orban 2006, section 3.1).
    */
-  penaltyFor(modelChange: number, feasibilityGain: number, multiplierSize: number): number {
-    // An exact penalty needs no more than ‖λ‖₂, and one left far above that by an early step only rejects good steps.
-    this.low = Math.max(LEAST_PENALTY, Math.min(this.low, Math.max(2 * multiplierSize, this.low / 4)));
+  penaltyFor(modelChange: number, feasibilityGain: number): number {
     const needed = feasibilityGain > 0 ? modelChange / ((1 - FEASIBILITY_SHARE) * feasibilityGain) : 0;
-    if (!this.flexible) return (this.high = this.low = needed > this.low ? 1.5 * needed : this.low);
-    this.high = Math.max(this.high, 10 * needed);
+    if (!this.flexible) return (this.high = this.low = needed > this.low ? PENALTY.single * needed : this.low);
+    this.high = Math.max(this.high, PENALTY.high * needed);
     return Math.max(this.low, needed);
   }
 
@@ -65,7 +71,7 @@ export class Merit {
   noise(): number {
     const { current, mu, model } = this.state;
     const size = Math.max(Math.abs(current.barrier(mu)), Math.abs(model.weight * current.iterate.objective));
-    return 10 * Number.EPSILON * size + 1e-300;
+    return NOISE * size + Number.MIN_VALUE;
   }
 
   /** After a step that the low end would have refused, raises it, so that such steps cannot be undone for ever. */
@@ -75,7 +81,7 @@ export class Merit {
     this.left[slot] = from.infeasibility;
     this.left[slot + 1] = from.barrier(this.state.mu);
     const breakEven = -this.reductionFor(0, from, to) / (from.infeasibility - to.infeasibility);
-    this.low = Math.min(this.high, this.low + 0.01 * (breakEven - this.low));
+    this.low = Math.min(this.high, this.low + LEARNING * (breakEven - this.low));
   }
 
   private isBehind(point: BarrierPoint): boolean {

@@ -6,6 +6,8 @@ import type { BarrierState } from './state.js';
 
 /** A solve whose relative residual stays above this calls for stricter pivoting. */
 const ACCURATE = 1e-7;
+/** δc = factor·μ^power, for dependent rows (Wächter and Biegler 2006, Algorithm IC). */
+const DUAL_SHIFT = { factor: 1e-8, power: 0.25 };
 
 /** The primal-dual equations at the current point: one factorisation, then any number of directions. */
 export class NewtonSystem {
@@ -38,13 +40,13 @@ export class NewtonSystem {
   /** The direction to the point of the central path for this μ. */
   solveFor(mu: number, out: Direction, refine = true): void {
     this.target.fill(mu, 0, this.state.model.boundCount);
-    this.solve(mu, this.state.current.residual, out, refine);
+    this.solve(this.state.current.residual, out, refine);
   }
 
   /** The direction to the current targets that removes `residual` from the linearised equations. */
-  solve(mu: number, residual: Float64Array, out: Direction, refine = true): void {
+  solve(residual: Float64Array, out: Direction, refine = true): void {
     const { state, system, rhs, inertia } = this;
-    state.addBarrierGradient(state.dual, this.target, mu, rhs);
+    state.addBarrierGradient(state.dual, this.target, rhs);
     while (!(system.solve(rhs, residual, out.w, out.lambda, refine) <= ACCURATE) && system.kkt.tighten()) {
       inertia.factorize(this.regularization(), Infinity, inertia.primalShift);
     }
@@ -56,8 +58,7 @@ export class NewtonSystem {
     return (this.inertia.dualShift + this.system.restraint[row]) * multiplierChange;
   }
 
-  /** δc for dependent rows (Wächter and Biegler 2006, Algorithm IC). */
   private regularization(): number {
-    return 1e-8 * this.state.mu ** 0.25;
+    return DUAL_SHIFT.factor * this.state.mu ** DUAL_SHIFT.power;
   }
 }

@@ -1,5 +1,4 @@
 import type { Settings } from '../../options/settings.js';
-
 import { isSmallStep } from '../progress.js';
 import { BarrierParameter, type MuRule } from './barrier-parameter.js';
 import type { BarrierProblem } from './barrier-problem.js';
@@ -12,7 +11,10 @@ import { Stagnation } from './stagnation.js';
 import { BarrierState } from './state.js';
 import type { StepRecord } from './step.js';
 
-const MAX_FORCED_DECREASES = 5;
+/** μ is lowered without its barrier problem being solved at most this often, and only this near to feasibility. */
+const FORCED = { decreases: 5, violation: 1e-6 };
+/** In iterations. Without Newton steps, the error falls by fits and starts. */
+const STAGNATION_WINDOW = { newton: 15, other: 60 };
 
 export type Advance = 'moved' | 'small step' | 'no progress';
 
@@ -36,8 +38,8 @@ export class Phase {
     rule: MuRule,
   ) {
     this.state = new BarrierState(model);
-    // Without Newton steps, the error falls by fits and starts.
-    this.stagnation = new Stagnation(machinery.newtonMatrix && machinery.curvature.exact ? 15 : 60);
+    const isNewton = machinery.newtonMatrix && machinery.curvature.exact;
+    this.stagnation = new Stagnation(STAGNATION_WINDOW[isNewton ? 'newton' : 'other']);
     this.merit = new Merit(this.state, settings.bar_penaltyrule !== 'single');
     this.parameter = new BarrierParameter(this.state, this.merit, rule);
     if (!machinery.newtonMatrix) return;
@@ -67,18 +69,10 @@ export class Phase {
     this.machinery.curvature.update(state.current.iterate, this.model.weight);
     if (this.stagnation.observe(state.error(state.mu), state.current.barrier(0), resolution) && !this.forceDecrease())
       return 'no progress';
-    const errorBefore = state.error(state.mu);
-    let moved = this.step();
-    if (!moved && parameter.free) {
-      parameter.hold();
-      moved = this.step();
-    }
-    if (!moved && this.forceDecrease()) moved = this.step();
-    if (!moved) return 'no progress';
+    if (!this.step() && !(this.forceDecrease() && this.step())) return 'no progress';
     if (!isSmallStep(state.trial.w, state.current.w, this.settings.xtol)) return 'moved';
-    const multipliersMoved = this.settings.xtol < 1e-12 && state.error(state.mu) < errorBefore / 2;
     parameter.free = false;
-    return multipliersMoved || (this.model.boundCount > 0 && parameter.lower()) ? 'moved' : 'small step';
+    return this.model.boundCount > 0 && parameter.lower() ? 'moved' : 'small step';
   }
 
   /** A barrier problem that cannot be solved is no reason to stop while the next one may be. */
@@ -86,8 +80,8 @@ export class Phase {
     const { state, parameter } = this;
     if (
       this.model.boundCount === 0 ||
-      state.primalError > Math.max(1e-6, state.mu) ||
-      this.forcedDecreases++ >= MAX_FORCED_DECREASES
+      state.primalError > Math.max(FORCED.violation, state.mu) ||
+      this.forcedDecreases++ >= FORCED.decreases
     )
       return false;
     parameter.free = false;
@@ -106,11 +100,9 @@ export class Phase {
       if (direct) parameter.hold();
       else parameter.center(parameter.centralitySigma());
     }
-    if (this.cgStep().take()) {
-      this.cgStepsInARow = insist ? 1 : this.cgStepsInARow + 1;
-      return true;
-    }
-    return !insist && direct !== undefined && direct.take(true);
+    if (!this.cgStep().take()) return false;
+    this.cgStepsInARow = insist ? 1 : this.cgStepsInARow + 1;
+    return true;
   }
 
   private cgStep(): CgStep {

@@ -19,6 +19,10 @@ import { Switching } from './switching.js';
 
 /** The feasibility phase ends when this share of the violation is left. */
 const RESTORED = 0.01;
+/** A change of the squared violation below this share of it does not matter. */
+const VIOLATION_RESOLUTION = 1e-7;
+/** Where rounding stops the steps, `infeastol` counts this many times. */
+const STOPPED_SHORT = 100;
 
 /** Interior/Direct and Interior/CG: one barrier method, which differs in how it computes a step. */
 export class InteriorSolver implements Method {
@@ -31,7 +35,6 @@ export class InteriorSolver implements Method {
   private readonly staysFeasible: boolean;
   private feasibility: FeasibilityPhase | undefined;
   private isRestoring = false;
-  private violationTarget = Infinity;
 
   constructor(
     private readonly problem: Problem,
@@ -77,13 +80,12 @@ export class InteriorSolver implements Method {
     const { state, model } = main;
     this.machinery.reportTo(monitor);
     this.isRestoring = false;
-    this.violationTarget = Infinity;
     this.switching.reset();
     this.endgame.reset();
     model.load(false);
     if (model.form === 'penalized') model.penalty = FIRST_PENALTY;
     const defined = placeStart(state, start, this.settings);
-    progress.begin(state.current.iterate, state.warm, monitor);
+    progress.begin(state.current.iterate, state.warm ? undefined : start.x, monitor);
     if (!defined) return progress.limit() ?? Code.EvaluationError;
     if (!start.lambda && this.settings.bar_initpt !== 'no') this.estimateMultipliers();
     main.begin();
@@ -136,16 +138,14 @@ export class InteriorSolver implements Method {
     const phase = (this.feasibility ??= new FeasibilityPhase(main.state, this.machinery, settings));
     phase.enter();
     this.isRestoring = true;
-    // Each visit must get further than the last, or the two phases could undo each other for ever.
-    const target = share * Math.min(phase.violation, this.violationTarget);
-    if (share > 0) this.violationTarget = target;
+    const target = share * phase.violation;
     for (;;) {
       yield;
-      const advance = phase.advance(() => 1e-7 * phase.state.current.barrier(0));
+      const advance = phase.advance(() => VIOLATION_RESOLUTION * phase.state.current.barrier(0));
       phase.observe(settings.infeastol);
       const code = advance === 'no progress' ? progress.limit() : this.record(phase, 'feasibility');
       if (code !== undefined) return code;
-      const stationary = phase.isStationary(settings.infeastol * (advance === 'moved' ? 1 : 100));
+      const stationary = phase.isStationary(settings.infeastol * (advance === 'moved' ? 1 : STOPPED_SHORT));
       const goesOn = advance === 'moved' && !stationary;
       const wantsInterior = share === 0 && this.staysFeasible && !phase.state.staysFeasible && goesOn;
       if (progress.feasible ? !wantsInterior : phase.violation <= target) break;

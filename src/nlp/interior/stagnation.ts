@@ -1,3 +1,6 @@
+/** An error that stays above this share of the last window's has not fallen. */
+const FALLEN = 0.9;
+
 /** Notices when a window of iterations has neither lowered the KKT error nor moved the objective. */
 export class Stagnation {
   private count = 0;
@@ -21,7 +24,7 @@ export class Stagnation {
 
     if (++this.count < this.window) return false;
     const stagnant =
-      this.leastError > 0.9 * this.earlierError && Math.abs(this.earlierLowest - this.lowest) <= resolution();
+      this.leastError > FALLEN * this.earlierError && Math.abs(this.earlierLowest - this.lowest) <= resolution();
     this.nextWindow();
     return stagnant;
   }

@@ -1,16 +1,22 @@
 import { allFinite, clamp } from '../../core/vector.js';
-import { BarrierPoint } from './barrier-point.js';
-import { DAMPING, type BarrierProblem } from './barrier-problem.js';
+import { BarrierPoint, LEAST_GAP } from './barrier-point.js';
+import type { BarrierProblem } from './barrier-problem.js';
 import { addPairCurvature, type Direction } from '../predictor-corrector.js';
 
 /** How far gap·z may stray from μ, as a factor (Wächter and Biegler 2006, equation 16). */
 const MULTIPLIER_RANGE = 1e10;
+/** A step leaves the share μ of the way to the boundary, within these (their equation 8). */
+const MARGIN = { least: 1e-8, most: 0.01 };
+/** The mean multiplier from which dual residuals are scaled down (their equation 5). */
+const LARGE_MULTIPLIER = 100;
+/** A gap below this share of its bound has few digits left; one step may shrink it by the second factor. */
+const FINE_GAP = { share: 1e-13, shrinking: 1e-10 };
 
 /** The current point of a barrier iteration with its residuals, and the way to the next point. */
 export class BarrierState {
   current: BarrierPoint;
   trial: BarrierPoint;
-  mu = 0.1;
+  mu = NaN;
   /** Whether the solve began at the solution of a nearby problem. */
   warm = false;
   /** `bar_feasible=stay` has taken hold: every point strictly satisfies the inequalities. */
@@ -45,7 +51,7 @@ export class BarrierState {
 
   /** The share of the way to the boundary that a step may go. */
   get boundaryFraction(): number {
-    return Math.max(0.99, 1 - Math.max(this.mu, 1e-8));
+    return 1 - clamp(this.mu, MARGIN.least, MARGIN.most);
   }
 
   /** The KKT error of the barrier problem for this μ. */
@@ -67,16 +73,15 @@ export class BarrierState {
     const boundSum = this.measureComplementarity();
     this.measureDualError();
     const rowSum = this.measurePrimalError();
-    this.dualScale = Math.max(1, (boundSum + rowSum) / (100 * Math.max(1, m + model.boundCount)));
+    this.dualScale = Math.max(1, (boundSum + rowSum) / (LARGE_MULTIPLIER * Math.max(1, m + model.boundCount)));
   }
 
   /** out = base + the gradient of the barrier terms, were each gap·z equal to its target. */
-  addBarrierGradient(base: Float64Array, target: Float64Array, damping: number, out: Float64Array): void {
-    const { boundCount, index, sign, oneSided } = this.model;
+  addBarrierGradient(base: Float64Array, target: Float64Array, out: Float64Array): void {
+    const { boundCount, index, sign } = this.model;
     const { gap } = this.current;
-    const slope = DAMPING * damping;
     out.set(base);
-    for (let k = 0; k < boundCount; k++) out[index[k]] += sign[k] * (oneSided[k] * slope - target[k] / gap[k]);
+    for (let k = 0; k < boundCount; k++) out[index[k]] -= (sign[k] * target[k]) / gap[k];
   }
 
   /** out = the diagonal that the barrier terms (Σ) and the elastic ones add to the Hessian. */
@@ -95,12 +100,12 @@ export class BarrierState {
 
   /** The derivative of the barrier function along dw. */
   slope(dw: Float64Array): number {
-    const { boundCount, index, sign, oneSided } = this.model;
+    const { boundCount, index, sign } = this.model;
     const { gap } = this.current;
     let cost = 0;
     for (let j = 0; j < dw.length; j++) cost += this.gradient[j] * dw[j];
     let barrier = 0;
-    for (let k = 0; k < boundCount; k++) barrier += sign[k] * dw[index[k]] * (oneSided[k] * DAMPING - 1 / gap[k]);
+    for (let k = 0; k < boundCount; k++) barrier -= (sign[k] * dw[index[k]]) / gap[k];
     return cost + this.mu * barrier;
   }
 
@@ -171,9 +176,13 @@ export class BarrierState {
     for (let k = 0; k < boundCount; k++) {
       const j = index[k];
       const gap = sign[k] * (trial.w[j] - bound[k]);
-      if (gap > 1e-13 * Math.abs(bound[k])) trial.gap[k] = gap;
+      if (gap > FINE_GAP.share * Math.abs(bound[k])) trial.gap[k] = gap;
       else {
-        trial.gap[k] = Math.max(current.gap[k] + length * sign[k] * dw[j], 1e-10 * current.gap[k], 1e-100);
+        trial.gap[k] = Math.max(
+          current.gap[k] + length * sign[k] * dw[j],
+          FINE_GAP.shrinking * current.gap[k],
+          LEAST_GAP,
+        );
         trial.w[j] = bound[k] + sign[k] * trial.gap[k];
       }
     }

@@ -7,8 +7,10 @@ const RULES = {
   level1: { patience: 10, feeble: 0.01 },
   level2: { patience: 3, feeble: 0.1 },
 };
-/** Multipliers that reach this `dualScale` far from feasibility are the sign of an inconsistent model. */
-const EXPLODED = 1e5;
+/** Multipliers that reach this `dualScale`, with such a violation and so little progress, show an inconsistent model. */
+const EXPLODED = { dualScale: 1e5, violation: 1e-4, progress: 0.5 };
+/** Feeble steps are forgotten once the violation has fallen to this share. */
+const GAINED = 0.9;
 
 /** Watches the optimality phase for steps that get nowhere towards feasibility. */
 export class Switching {
@@ -32,16 +34,12 @@ export class Switching {
     const { patience, feeble } = this.rule;
     const { infeasibility } = state.current;
     const progress = record.linearProgress;
-    if (this.allowed && !feasible && state.dualScale > EXPLODED && progress < 0.5 && state.primalError > 1e-4)
-      return true;
-    if (feasible || infeasibility < 0.9 * this.reference) {
+    const hasExploded = state.dualScale > EXPLODED.dualScale && state.primalError > EXPLODED.violation;
+    if (this.allowed && !feasible && hasExploded && progress < EXPLODED.progress) return true;
+    if (feasible || infeasibility < GAINED * this.reference) {
       this.feebleSteps = 0;
       this.reference = infeasibility;
-    } else if (progress < feeble) {
-      if (this.feebleSteps === 0) this.reference = infeasibility;
-      // Each further factor of ten counts as one more step.
-      this.feebleSteps += Math.min(patience / 3, 1 + Math.log10(feeble / progress));
-    } else if (progress > 0.5) this.feebleSteps = Math.max(0, this.feebleSteps - 1);
+    } else if (progress < feeble && this.feebleSteps++ === 0) this.reference = infeasibility;
     return this.feebleSteps >= patience;
   }
 }

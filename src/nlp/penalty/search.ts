@@ -179,7 +179,7 @@ export abstract class PenaltySearch implements Method {
     if (start.lambda && allFinite(start.lambda)) this.takeMultipliers(start.lambda);
     if (start.z && allFinite(start.z)) iterate.z.set(start.z);
     const defined = findDefinedStart(iterate);
-    this.progress.begin(iterate, start.z !== undefined, monitor);
+    this.progress.begin(iterate, start.z ? undefined : start.x, monitor);
     return defined;
   }
 
