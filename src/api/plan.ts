@@ -5,7 +5,9 @@ import { diagnose } from '../diagnose/diagnose.js';
 import { diagnosisLines } from '../diagnose/diagnosis.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { modelError } from '../core/checks.js';
-import { normalizeOptions, type Options, resolveSettings, type Settings } from '../options/settings.js';
+import { asChosen } from '../formats/choices.js';
+import { GivenOptions } from '../options/given.js';
+import { type Options, resolveSettings, type Settings } from '../options/settings.js';
 import { History } from '../report/history.js';
 import { createLog } from '../report/log.js';
 import { monitorFor } from '../solve/session.js';
@@ -38,11 +40,14 @@ export class Plan {
   ) {
     const began = now();
     if (source.draft.lower.length === 0) throw modelError('The model has no variables.');
-    const { options, notes } = source.complete(normalizeOptions(given, (text) => this.warnings.push(text)));
+    const chosen = new GivenOptions((text) => this.warnings.push(text)).addAll(given);
+    const { relax, objno = 1 } = chosen.reading;
+    if (objno !== 1) this.warnings.push('objno picks an objective as a file is read. Give it to readModel.');
+    const { options, notes } = source.complete(chosen.controls());
     this.notes = notes;
     this.settings = resolveSettings(options);
     this.revision = source.draft.revision;
-    this.snapshot = source.draft.localSnapshot();
+    this.snapshot = asChosen(source.draft.localSnapshot(), { relax });
     this.warnings.push(...repeatedNames(this.snapshot.names));
     this.subject = source.subjectOf(this.snapshot, this.settings, () => {
       if (this.monitor) this.monitor.counts.functionEvaluations++;

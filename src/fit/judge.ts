@@ -55,7 +55,7 @@ export class Judge {
     const d = step.map((move, j) => move * perUnit[j]);
     const curvatures = d.map(() => 1);
     this.step = { d, closing: 0, bending: Math.abs(dot(d, slopes)), mending: 0, isAtRounding: false, curvatures };
-    this.verdict.begin(this.point, true);
+    this.verdict.begin(this.point, undefined);
     this.verdict.measure(this.point);
   }
 

@@ -14,7 +14,7 @@ import { decodeText, errorAt } from './text.js';
 export function parseOptions(data: Uint8Array | string, fileName = 'options', warn?: (text: string) => void): Options {
   const given = new GivenOptions(warn);
   addOptionFile(given, data, fileName);
-  return given.controlsOnly();
+  return given.all();
 }
 
 export function addOptionFile(given: GivenOptions, data: Uint8Array | string, fileName: string): void {

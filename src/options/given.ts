@@ -65,12 +65,10 @@ export class GivenOptions {
     return options;
   }
 
-  /** For a caller that reads no model file, and so could only ignore a choice of how to read one. */
-  controlsOnly(): Options {
+  /** The controls, with `relax` and `objno` beside them where those change anything. */
+  all(): Options {
     const { relax, objno = 1 } = this.reading;
-    if (!relax && objno === 1) return this.controls();
-    const text = `${relax ? 'relax' : 'objno'} applies as a model file is read. Give it to readModel or to the command.`;
-    throw new KarushError(Code.OptionError, text);
+    return { ...this.controls(), ...(relax && { relax: 1 }), ...(objno !== 1 && { objno }) };
   }
 
   private addControl(name: OptionName, key: string, value: unknown): void {

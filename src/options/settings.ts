@@ -26,7 +26,7 @@ export type Settings = Values & {
  * Another solver's option is translated, or else goes to `warn`; without `warn` it is an error.
  */
 export function normalizeOptions(options: object, warn?: (text: string) => void): Options {
-  return new GivenOptions(warn).addAll(options).controlsOnly();
+  return new GivenOptions(warn).addAll(options).all();
 }
 
 /** The last digits of a spatial search cost the most nodes, so it stops sooner than other searches. */

@@ -45,8 +45,8 @@ const method = {
    */
   honorbnds: choice(1002, 'initpt', { no: 0, always: 1, initpt: 2 }, { xpress: ['HONORBND', 'HONORBNDS'] }),
   /**
-   * Whether the objective and constraints may be scaled from their values at the start. The iteration and its stopping
-   * tests then use the scaled model.
+   * Whether the variables, constraints and objective may be scaled, from the bounds and the derivatives at the start and
+   * again when the solve has moved far. The iteration and its stopping tests then use the scaled model.
    */
   scale: choice(1017, 'yes', NO_YES, { synonyms: { user_internal: 'yes', never: 'no', allow: 'yes' } }),
   /** `basic` removes the variables and constraints that it can before solving. */

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { CallbackModel, Model, readModel, solveBatch, writeNl } from '../../src/index.js';
+import { CallbackModel, Model, parseOptions, readModel, solveBatch, writeNl } from '../../src/index.js';
 import { close, hs071, quiet } from './support.js';
 
 const LP = `Maximize
@@ -82,4 +82,12 @@ test('callbacks are neither written nor sent to a batch', async () => {
   const model = new CallbackModel({ variables: [{}], objective: ([x]) => x * x });
   expect(() => writeNl(model)).toThrow('Callbacks cannot be written');
   await expect(solveBatch([{ id: 'a', model }])).rejects.toThrow('cannot leave their thread');
+});
+
+test('an option file with relax and objno opens, and solve obeys the one and speaks of the other', async () => {
+  const model = new Model();
+  model.minimize`(${model.addVariable('n', { type: 'integer' })} - 0.4)^2`;
+  const options = parseOptions('relax 1\nobjno 2\noutlev 0');
+  const { x, warnings } = await model.solve(options);
+  expect([x[0], warnings]).toEqual([close(0.4), [expect.stringContaining('objno')]]);
 });

@@ -14,6 +14,20 @@ function lowerTriangle(rows) {
   return builder;
 }
 
+test('a long factorisation can be abandoned between its slices, and the next one is whole', () => {
+  const size = 1500;
+  const random = createRandom(3);
+  const builder = new Builder(size);
+  for (let i = 0; i < size; i++) for (let j = 0; j <= i; j++) builder.add(i, j, i === j ? size : random() - 0.5);
+  const { solver, matrix, rhs, x } = factorAndSolve(builder, size);
+  const whole = x.slice();
+  expect(solver.factorize(matrix.value, 0, () => true).negative).toBe(Infinity);
+  let slices = 1;
+  expect(solver.factorize(matrix.value, 0, () => slices++ < 0)).toEqual({ negative: 0, zero: 0 });
+  solver.solveRefined(rhs, x);
+  expect([slices > 1, x]).toEqual([true, whole]);
+});
+
 describe('small cases', () => {
   test('a matrix of size 0', () => {
     const { inertia, reported } = factorAndSolve(new Builder(0), 0);

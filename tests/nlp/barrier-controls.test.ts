@@ -94,9 +94,10 @@ controlTest('bar_penaltycons', 'bounds the multipliers of constraints that have 
     m.minimize(x);
     m.subjectTo`${x}^2 = 0`;
   });
-  const early = async (bar_penaltycons) => Math.abs((await direct(model, { bar_penaltycons, maxit: 13 })).duals[0]);
-  expect(await early('none')).toBeGreaterThan(2000);
-  expect(await early('all')).toBeLessThanOrEqual(1000);
+  // Until the first penalty of 1,000 is raised, the method is solving min x + 1000·x², and stays at its minimum.
+  const rests = async (bar_penaltycons) =>
+    (await direct(model, { bar_penaltycons })).iterations.some(({ x }) => Math.abs(x[0] / -5e-4 - 1) < 0.2);
+  expect([await rests('none'), await rests('all')]).toEqual([false, true]);
   const result = await direct(model, { bar_penaltycons: 'all' });
   expect(result.status).toBe('optimal');
   expect(Math.abs(result.x[0])).toBeLessThan(1e-6);

@@ -67,7 +67,6 @@ test('a limit of 0 is not taken for no limit', () => {
 test.each([
   [{ obj_scaling_factor: -1 }, "reverses the objective's sense"],
   [{ 'bonmin.solution_limit': 3 }, 'first solution only'],
-  [{ relax: 1 }, 'Give it to readModel'],
   [{ max_iter: 'many' }, 'max_iter cannot be "many"'],
   [{ mu_init: 0 }, 'mu_init cannot be 0'],
   [{ mu_strategy: 'fast' }, 'Allowed: monotone, adaptive'],

@@ -92,7 +92,7 @@ function page() {
     ...Object.entries(GROUPS).flatMap(([title, group]) => [`## ${title}`, ...Object.keys(group).map(entry)]),
     `### ${OPTIONS_FILE.name}\n\n${OPTIONS_FILE.description} Aliases: ${OPTIONS_FILE.aliases.map(code).join(', ')}.`,
     ...Object.entries(READING_DESCRIPTIONS).map(([name, text]) => `### ${name}\n\n${text}`),
-    '`objno` and `relax` apply as a file is read, so they go to the command, to a batch or to `readModel`.',
+    '`objno` applies as a file is read, so it goes to the command, to a batch or to `readModel`. `solve` takes `relax` too.',
     '## Other names',
     `An Xpress name begins with \`XKTR_PARAM_\`. Knitro's own id, which is also accepted, is the Xpress id less ${XPRESS_ID_OFFSET}.
 The last column has the values that later Knitro releases renamed. Numbers always mean what this page says.`,

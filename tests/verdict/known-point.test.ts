@@ -62,8 +62,8 @@ test.each(['direct', 'cg', 'active', 'sqp'])('%s finds the known point in any un
     expect(Math.max(...errors)).toBeLessThan(1e-3);
   });
   await fc.assert(property, {
-    seed: Number(process.env.SEED ?? 12),
-    numRuns: Number(process.env.RUNS ?? 40),
+    seed: 12,
+    numRuns: 100,
     endOnFailure: true,
   });
 });

@@ -11,7 +11,7 @@ export class Machinery {
   /** The matrix with the Hessian; Interior/CG has none. */
   readonly newtonMatrix: KktSystem | undefined;
   private projection: KktSystem | undefined;
-  private monitor = createMonitor();
+  monitor = createMonitor();
 
   constructor(
     private readonly problem: Problem,

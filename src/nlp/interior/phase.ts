@@ -1,3 +1,4 @@
+import { isCutShort } from '../../core/monitor.js';
 import type { Settings } from '../../options/settings.js';
 import { isSmallStep } from '../progress.js';
 import { BarrierParameter, type MuRule } from './barrier-parameter.js';
@@ -95,7 +96,7 @@ export class Phase {
       this.cgStepsInARow = 0;
       return true;
     }
-    if (direct && this.settings.bar_directinterval === 0) return false;
+    if (direct && (this.settings.bar_directinterval === 0 || isCutShort(this.machinery.monitor))) return false;
     if (parameter.free) {
       if (direct) parameter.hold();
       else parameter.center(parameter.centralitySigma());

@@ -4,7 +4,7 @@ import type { Outcome } from '../../core/outcome.js';
 import { allRowsLinear, type Problem, type Start } from '../../core/problem.js';
 import { Code } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
-import { allFinite, clamp, normInf, violation } from '../../core/vector.js';
+import { allFinite, clamp, violation } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import { createCurvature } from '../curvature/create.js';
 import { findDefinedStart } from '../defined-start.js';
