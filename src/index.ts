@@ -2,7 +2,12 @@
 import type { Controls } from './options/controls.js';
 
 export { Model } from './api/model.js';
-export { CallbackModel, type CallbackDefinition, type ConstraintBounds } from './api/callback-model.js';
+export {
+  CallbackModel,
+  type CallbackDefinition,
+  type CallbackSolveOptions,
+  type ConstraintBounds,
+} from './api/callback-model.js';
 export { minimize, type MinimizeOptions } from './api/minimize.js';
 export { fit, leastSquares } from './api/fit.js';
 export { readModel, writeNl, type FileData, type ReadOptions } from './api/files.js';

@@ -5,7 +5,8 @@ import type { Constraint, Variable } from '../modelling/handles.js';
 import { between } from '../modelling/relations.js';
 import { completeOptions } from './callback-defaults.js';
 import { callbackProblem, type Callbacks, layoutsOf } from './callback-problem.js';
-import type { SolveOptions } from './options.js';
+import { Replay } from './callback-replay.js';
+import { optionError, type SolveOptions, splitOptions } from './options.js';
 import type { Result } from './result.js';
 import { compileSource, type Solver, solveSource } from './solver.js';
 import type { Source } from './source.js';
@@ -27,6 +28,11 @@ export interface CallbackDefinition extends Callbacks {
   maximize?: boolean;
 }
 
+export interface CallbackSolveOptions extends SolveOptions {
+  /** How many asynchronous calls may be in flight at once, for differences and probes. 1 by default. */
+  concurrency?: number;
+}
+
 const FUNCTIONS = ['objective', 'gradient', 'constraints', 'jacobian', 'hessian', 'hessianProduct'] as const;
 const FIELDS = [...FUNCTIONS, 'variables', 'constraintBounds', 'maximize', 'jacobianPattern', 'hessianPattern'];
 /** Each field, and the one without which it would be ignored. */
@@ -43,7 +49,7 @@ export class CallbackModel {
   readonly variables: readonly Variable[];
   /** Their bounds may be changed between solves. */
   readonly constraints: readonly Constraint[];
-  readonly #source: Source;
+  readonly #sourceWith: (replay?: Replay) => Source;
 
   constructor(definition: CallbackDefinition) {
     checkDefinition(definition);
@@ -52,28 +58,29 @@ export class CallbackModel {
     const layouts = layoutsOf(callbacks, variables.length, constraints.length);
     this.variables = variables;
     this.constraints = constraints;
-    this.#source = {
+    this.#sourceWith = (replay) => ({
       draft,
+      replay,
       complete: (options) => completeOptions(callbacks, variables.length, options),
-      subjectOf(frame, settings, onEvaluation) {
-        const differencing = {
-          honorBounds: settings.honorbnds === 'always',
-          relativeStep: settings.findiff_relstepsize,
-          onEvaluation,
-        };
-        return { problem: callbackProblem(callbacks, layouts, frame, differencing), names: frame.names };
+      subjectOf(frame, { honorbnds, findiff_relstepsize: relativeStep }, onEvaluation) {
+        const differencing = { honorBounds: honorbnds === 'always', relativeStep, onEvaluation, replay };
+        return { ...callbackProblem(callbacks, layouts, frame, differencing), names: frame.names };
       },
-    };
+    });
   }
 
   /** Solves from the variables' starts, on this thread, letting other work run between iterations. */
-  solve(options: SolveOptions = {}): Promise<Result> {
-    return solveSource(this.#source, options);
+  async solve(options: CallbackSolveOptions = {}): Promise<Result> {
+    const [hooks, { concurrency = 1, ...controls }] = splitOptions(options);
+    if (!(concurrency >= 1 && (Number.isInteger(concurrency) || concurrency === Infinity))) {
+      throw optionError(`concurrency must be a whole number from 1 up, not ${describe(concurrency)}.`);
+    }
+    return solveSource(this.#sourceWith(new Replay(concurrency)), { ...hooks, ...controls });
   }
 
   /** Loads and analyses all that solving needs, for a solver that then solves and re-solves with no `await`. */
   compile(options: SolveOptions = {}): Promise<Solver> {
-    return compileSource(this.#source, options);
+    return compileSource(this.#sourceWith(), options);
   }
 }
 

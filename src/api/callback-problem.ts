@@ -1,26 +1,32 @@
 import { Degree, type Problem } from '../core/problem.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { describe, modelError } from '../core/checks.js';
-import { withDifferences } from '../transform/finite-differences.js';
+import { clamp } from '../core/vector.js';
+import type { Calls } from '../solve/derivatives.js';
+import { type Differenced, withDifferences } from '../transform/finite-differences.js';
 import { copyVector, denseLayout, type Layout, type Pattern, sparseLayout } from '../core/patterns.js';
+import { isPromise, type Replay } from './callback-replay.js';
 
 /** An array of rows if the matrix has no pattern; otherwise one number for each position of the pattern. */
 export type CallbackMatrix = ArrayLike<number> | ArrayLike<ArrayLike<number>>;
+
+/** A promise will do under `solve`, but not for a compiled solver. */
+export type Awaitable<T> = T | PromiseLike<T>;
 
 /**
  * The functions of a model. The arrays they are given are valid only during the call, and what they return is copied at
  * once. Where a function is undefined it should return NaN; an exception ends the solve and reaches its caller.
  */
 export interface Callbacks {
-  objective: (x: Float64Array) => number;
-  gradient?: (x: Float64Array) => ArrayLike<number>;
+  objective: (x: Float64Array) => Awaitable<number>;
+  gradient?: (x: Float64Array) => Awaitable<ArrayLike<number>>;
   /** The value of every constraint. */
-  constraints?: (x: Float64Array) => ArrayLike<number>;
-  jacobian?: (x: Float64Array) => CallbackMatrix;
+  constraints?: (x: Float64Array) => Awaitable<ArrayLike<number>>;
+  jacobian?: (x: Float64Array) => Awaitable<CallbackMatrix>;
   /** Dense by default. Even with no `jacobian`, a pattern saves evaluations. */
   jacobianPattern?: Pattern;
   /** The Hessian of weight·objective + Σ multipliers[i]·constraints[i]. */
-  hessian?: (x: Float64Array, weight: number, multipliers: Float64Array) => CallbackMatrix;
+  hessian?: (x: Float64Array, weight: number, multipliers: Float64Array) => Awaitable<CallbackMatrix>;
   /** One triangle of the Hessian. Dense by default. */
   hessianPattern?: Pattern;
   /** That Hessian times `vector`. */
@@ -29,7 +35,7 @@ export interface Callbacks {
     weight: number,
     multipliers: Float64Array,
     vector: Float64Array,
-  ) => ArrayLike<number>;
+  ) => Awaitable<ArrayLike<number>>;
 }
 
 export interface Layouts {
@@ -60,6 +66,8 @@ export interface Differencing {
   readonly relativeStep: number;
   /** Hears of each evaluation made for a missing derivative, which the solver's own count cannot see. */
   readonly onEvaluation: () => void;
+  /** Absent if the callbacks must answer at once. */
+  readonly replay?: Replay;
 }
 
 /** The callbacks as a Problem that shares the bounds of `frame`. A missing first derivative is found by differences. */
@@ -68,17 +76,38 @@ export function callbackProblem(
   layouts: Layouts,
   frame: AlgebraicModel,
   differencing: Differencing,
-): Problem {
-  const { objective, gradient, constraints, jacobian, hessian, hessianProduct } = callbacks;
+): { problem: Problem; calls: Calls } {
+  const { replay, honorBounds } = differencing;
   const { lower, upper, rowLower, rowUpper, integer, maximize } = frame;
   const [n, m] = [lower.length, rowLower.length];
   const sign = maximize ? -1 : 1;
-  const [point, multipliers, vector] = [n, m, n].map(copier);
+  const [copy, multipliers, vector] = [n, m, n].map(copier);
+  // Rounding in a transform may cross a bound by a hair.
+  const inside = (x: Float64Array): Float64Array => {
+    for (let j = 0; honorBounds && j < n; j++) x[j] = clamp(x[j], lower[j], upper[j]);
+    return x;
+  };
+  const point = (x: Float64Array): Float64Array => inside(copy(x));
+  const guarded = <F extends (...given: never[]) => unknown>(callback?: F): F | undefined => {
+    const prompt = callback && (replay?.wrap(callback) ?? callback);
+    return prompt && (((...given: never[]) => (calls.before?.(), prompt(...given))) as F);
+  };
+  const [objective, gradient] = [guarded(callbacks.objective)!, guarded(callbacks.gradient)];
+  const [constraints, jacobian] = [guarded(callbacks.constraints), guarded(callbacks.jacobian)];
+  const [hessian, hessianProduct] = [guarded(callbacks.hessian), guarded(callbacks.hessianProduct)];
+  const expecting = (...needed: (Callbacks['objective' | 'constraints'] | false)[]): Calls['expect'] =>
+    replay &&
+    ((points) =>
+      replay.expect(
+        needed.filter((callback) => !!callback),
+        points,
+      ));
 
   const objectiveAt = (x: Float64Array): number => {
     const value = objective(point(x));
     if (typeof value === 'number') return sign * value;
-    throw modelError(`The result of objective must be a number, not ${describe(value)}.`);
+    const hint = isPromise(value) ? ' Only solve can wait for one, and a compiled solver cannot.' : '';
+    throw modelError(`The result of objective must be a number, not ${describe(value)}.${hint}`);
   };
   const rowsAt = (x: Float64Array, c: Float64Array): void => {
     if (constraints) copyVector('constraints', constraints(point(x)), c);
@@ -125,8 +154,13 @@ export function callbackProblem(
     gradient ? undefined : objectiveAt,
     jacobian || m === 0 ? undefined : rowsAt,
     differencing,
+    expecting(!gradient && callbacks.objective, !jacobian && callbacks.constraints),
   );
-  return problem;
+  const calls: Calls = {
+    expect: expecting(callbacks.objective, callbacks.constraints),
+    differences: differenced?.differences,
+  };
+  return { problem, calls };
 }
 
 /** Central differences of only the functions given, so that one with its own derivative is not evaluated for them. */
@@ -134,8 +168,9 @@ function differencesOf(
   problem: Problem,
   objectiveAt: ((x: Float64Array) => number) | undefined,
   rowsAt: ((x: Float64Array, c: Float64Array) => void) | undefined,
-  { onEvaluation, ...rule }: Differencing,
-): Problem | undefined {
+  { onEvaluation, honorBounds, relativeStep }: Differencing,
+  expect: Calls['expect'],
+): Differenced | undefined {
   if (!objectiveAt && !rowsAt) return undefined;
   const values = (x: Float64Array, c: Float64Array): number => {
     onEvaluation();
@@ -144,5 +179,8 @@ function differencesOf(
     return value;
   };
   const objectiveColumns = objectiveAt ? undefined : new Int32Array();
-  return withDifferences({ ...problem, values }, { ...rule, central: true, objectiveColumns });
+  return withDifferences(
+    { ...problem, values },
+    { central: true, honorBounds, relativeStep, expect, objectiveColumns },
+  );
 }

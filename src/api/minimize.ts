@@ -1,15 +1,21 @@
 import { checkedList, checkedNumber, describe, modelError } from '../core/checks.js';
-import { CallbackModel, type ConstraintBounds } from './callback-model.js';
-import type { SolveOptions } from './options.js';
+import { normalizeOptions } from '../options/settings.js';
+import { CallbackModel, type CallbackSolveOptions, type ConstraintBounds } from './callback-model.js';
+import type { Awaitable } from './callback-problem.js';
+import { isPromise } from './callback-replay.js';
 import type { Result } from './result.js';
 
-export interface MinimizeOptions extends SolveOptions {
-  /** [lower, upper] for each variable, with ±Infinity for none. */
-  bounds?: readonly (readonly [number, number])[];
+type Scalar = (x: Float64Array) => Awaitable<number>;
+
+export interface MinimizeOptions extends CallbackSolveOptions {
+  /** [lower, upper] for each variable, with null or ±Infinity for none. No function is called outside them. */
+  bounds?: readonly (readonly [number | null, number | null] | null)[];
+  /** True for each variable that must end whole. The functions are called between whole numbers too. */
+  integer?: readonly boolean[];
   /** Each is a function and its limits, such as `{ value: (x) => x[0] * x[1], lower: 1 }`. */
-  constraints?: readonly (ConstraintBounds & { value: (x: Float64Array) => number })[];
+  constraints?: readonly (ConstraintBounds & { value: Scalar })[];
   /** The gradient of the objective, if you have it. */
-  gradient?: (x: Float64Array) => ArrayLike<number>;
+  gradient?: (x: Float64Array) => Awaitable<ArrayLike<number>>;
 }
 
 /**
@@ -18,17 +24,21 @@ export interface MinimizeOptions extends SolveOptions {
  * @example const { x } = await minimize(([a, b]) => (a - 1) ** 2 + b ** 2, [0, 0]);
  */
 export async function minimize(
-  objective: (x: Float64Array) => number,
+  objective: Scalar,
   x0: ArrayLike<number>,
-  { bounds, constraints = [], gradient, ...options }: MinimizeOptions = {},
+  { bounds, integer, constraints = [], gradient, ...options }: MinimizeOptions = {},
 ): Promise<Result> {
   checkedList(x0, 'The start x0');
   if (bounds !== undefined) checkedList(bounds, 'bounds, with a pair for each variable,', x0.length);
+  if (integer !== undefined) checkedList(integer, 'integer, with true or false for each variable,', x0.length);
   const variables = Array.from(x0, (given, j) => {
     const start = checkedNumber(given, 'The start', `x[${j}]`);
-    if (!bounds) return { start };
-    checkedList(bounds[j], `bounds[${j}]`, 2);
-    return { start, lower: bounds[j][0], upper: bounds[j][1] };
+    const pair = !bounds || bounds[j] === null ? [] : (checkedList(bounds[j], `bounds[${j}]`, 2) as (number | null)[]);
+    if (integer && typeof integer[j] !== 'boolean') {
+      throw modelError(`integer[${j}] must be true or false, not ${describe(integer[j])}.`);
+    }
+    const type = integer?.[j] ? ('integer' as const) : undefined;
+    return { start, lower: pair[0] ?? undefined, upper: pair[1] ?? undefined, type };
   });
 
   checkedList(constraints, 'constraints');
@@ -43,8 +53,28 @@ export async function minimize(
     variables,
     objective,
     gradient,
-    constraints: rows.length > 0 ? (x) => rows.map(({ value }) => value(x)) : undefined,
+    constraints:
+      rows.length > 0
+        ? (x) =>
+            inTurn(
+              rows.map(({ value }) => value),
+              x,
+            )
+        : undefined,
     constraintBounds: rows.map(({ limits }) => limits),
   });
-  return model.solve(options);
+  const mayLeave = Object.entries(options).some(
+    ([name, value]) => /honorbnd/i.test(name) && normalizeOptions({ [name]: value }).honorbnds === 'no',
+  );
+  return model.solve(mayLeave ? options : { ...options, honorbnds: 'always' });
+}
+
+/** The values of the functions. One that is asynchronous is awaited before the next is called. */
+function inTurn(functions: readonly Scalar[], x: Float64Array, values: number[] = []): Awaitable<number[]> {
+  while (values.length < functions.length) {
+    const value = functions[values.length](x);
+    if (isPromise(value)) return value.then((settled) => inTurn(functions, x, [...values, settled]));
+    values.push(value);
+  }
+  return values;
 }

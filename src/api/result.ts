@@ -55,14 +55,16 @@ export class Result extends Fields {
   readonly warnings: readonly string[];
   readonly #record: SolveRecord;
   readonly #units: PlainResult['units'];
+  readonly #rewritten: PlainResult['rewritten'];
   #analysis?: Analysis;
 
   /** @internal */
   constructor(plain: PlainResult, diagnosis: Diagnosis, warnings: readonly string[], record: SolveRecord) {
     super();
-    const { units, ...fields } = plain;
+    const { units, rewritten, ...fields } = plain;
     Object.assign(this, fields);
     this.#units = units;
+    this.#rewritten = rewritten;
     this.diagnosis = diagnosis;
     this.warnings = warnings;
     this.#record = record;
@@ -114,16 +116,21 @@ export class Result extends Fields {
       throw modelError(`sensitivity takes a parameter, not ${describe(parameter)}.`);
     const { snapshot } = this.#record;
     const index = this.#indexOf(parameter, snapshot.parameters);
-    const { objective, x, warnings } = (this.#analysis ??= analyseSensitivity(snapshot, this.#plain()));
-    return { objective: objective[index], x: x(index), warnings };
+    // At a kink only the smooth form has the derivatives.
+    const { model, result } = (this.status === 'optimal' && this.#rewritten) || { model: snapshot, result: this.#plain() };
+    const { objective, x, warnings } = (this.#analysis ??= analyseSensitivity(model as AlgebraicModel, result));
+    return { objective: objective[index], x: x(index).slice(0, this.x.length), warnings };
   }
 
   /** One self-contained HTML page about the solve. */
   async report({ title }: { title?: string } = {}): Promise<string> {
     const { renderReport } = await import('../report/html.js');
     const { source, snapshot, settings, history } = this.#record;
-    const subject = source.subjectOf(snapshot, settings, () => undefined);
-    return renderReport({ title, subject, result: this.#plain(), diagnosis: this.diagnosis, history, settings });
+    const render = (): string => {
+      const subject = source.subjectOf(snapshot, settings, () => undefined);
+      return renderReport({ title, subject, result: this.#plain(), diagnosis: this.diagnosis, history, settings });
+    };
+    return source.replay?.settle(render) ?? render();
   }
 
   /** What `JSON.stringify` writes, as the command's `--json` does: plain arrays, and the names that go with them. */

@@ -89,6 +89,11 @@ export async function solveSource(source: Source, options: SolveOptions): Promis
   // The diagnosis and sensitivities factorise here, even if the solve runs on other threads.
   await loadKernels();
   const { subject, snapshot, settings } = plan;
+  const { replay } = source;
+  if (replay) {
+    const plain = await replay.solve(monitor, (own) => solveAsync(subject, startOf(snapshot), settings, own));
+    return replay.settle(() => (subject.calls?.differences?.().reset(), runAsync(finish(plain))));
+  }
   const staysHere = userFunctionsOf(snapshot.graph).length > 0;
   const solving = staysHere
     ? runAsync((await prepare(subject, settings)).solve(startOf(snapshot), monitor))

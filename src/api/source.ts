@@ -2,6 +2,7 @@ import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Draft } from '../modelling/draft.js';
 import type { Options, Settings } from '../options/settings.js';
 import type { Subject } from '../solve/session.js';
+import type { Replay } from './callback-replay.js';
 
 /** A subject that shares the bounds and parameters of the snapshot it was made from. */
 export interface LiveSubject extends Subject {
@@ -11,6 +12,8 @@ export interface LiveSubject extends Subject {
 /** What solving needs of a model, whether its functions are formulas or callbacks. */
 export interface Source {
   readonly draft: Draft;
+  /** Present if the functions may be asynchronous. Whatever calls them must then go through it. */
+  readonly replay?: Replay;
   /** The user's options with the model's own choices added, and the log's lines about those. */
   complete(options: Options): { options: Options; notes: string[] };
   /** `onEvaluation` hears of evaluations that the subject makes on its own account. */

@@ -44,6 +44,8 @@ export interface Result {
   readonly optimalityError: number;
   /** @internal What tells a binding bound from a near one. */
   readonly units?: Units;
+  /** @internal The model without kinks that was solved in this one's place, and its own result. */
+  readonly rewritten?: { readonly model: object; readonly result: Result };
   /** Integer models and global searches only. */
   readonly search?: Search;
   /** Multistart only; best first. */

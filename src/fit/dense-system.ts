@@ -1,12 +1,12 @@
 // Damped least squares by orthogonal transformations, which do not square the Jacobian's condition number.
 import { addTransposed } from '../core/sparse.js';
 import { addScaled, dot, norm2 } from '../core/vector.js';
+import { orthogonalize } from '../linalg/jacobi.js';
 import type { LinearSystem } from './linear-system.js';
 import type { Linearization } from './misfit.js';
 
 /** Rows are folded into the triangle this many at a time, which keeps them in the cache. */
 const BLOCK = 256;
-const MOST_SWEEPS = 40;
 
 export class DenseSystem implements LinearSystem {
   /** The columns of the triangle R of [J r] = QR. */
@@ -47,9 +47,8 @@ export class DenseSystem implements LinearSystem {
     for (const [j, image] of images.entries()) {
       reciprocals[j] = scales[j] > 0 ? 1 / scales[j] : 0;
       addScaled(image.fill(0), reciprocals[j], this.triangle[j]);
-      axes[j].fill(0)[j] = 1;
     }
-    for (let sweep = 0; sweep < MOST_SWEEPS && this.rotateAll(); sweep++);
+    orthogonalize(images, axes);
     images.forEach((image, k) => (this.singular[k] = norm2(image)));
   }
 
@@ -99,32 +98,5 @@ export class DenseSystem implements LinearSystem {
       }
       triangle[j][j] = pivot;
     }
-  }
-
-  /** One sweep of the one-sided Jacobi method (Hestenes 1958). False once the columns are orthogonal. */
-  private rotateAll(): boolean {
-    const { images, axes } = this;
-    let rotated = false;
-    for (let p = 0; p < images.length; p++) {
-      for (let q = p + 1; q < images.length; q++) {
-        const [pp, qq, pq] = [dot(images[p], images[p]), dot(images[q], images[q]), dot(images[p], images[q])];
-        if (!(Math.abs(pq) > 4 * Number.EPSILON * Math.sqrt(pp) * Math.sqrt(qq))) continue;
-        const zeta = (qq - pp) / (2 * pq);
-        const tangent = (zeta < 0 ? -1 : 1) / (Math.abs(zeta) + Math.hypot(1, zeta));
-        rotate(images[p], images[q], tangent);
-        rotate(axes[p], axes[q], tangent);
-        rotated ||= Math.abs(tangent) > Number.EPSILON;
-      }
-    }
-    return rotated;
-  }
-}
-
-function rotate(a: Float64Array, b: Float64Array, tangent: number): void {
-  const cosine = 1 / Math.sqrt(1 + tangent * tangent);
-  for (let i = 0; i < a.length; i++) {
-    const first = a[i];
-    a[i] = cosine * (first - tangent * b[i]);
-    b[i] = cosine * (tangent * first + b[i]);
   }
 }

@@ -5,7 +5,7 @@ import type { Result } from '../core/result.js';
 export function resultJson(result: Result, more: object = {}): string {
   const { status, code, message, objective } = result;
   return JSON.stringify(
-    Object.assign({ status, code, message, objective }, result, { units: undefined }, more),
+    Object.assign({ status, code, message, objective }, result, { units: undefined, rewritten: undefined }, more),
     (_, value: unknown) => (value instanceof Float64Array ? Array.from(value) : value),
   );
 }

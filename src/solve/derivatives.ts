@@ -6,9 +6,19 @@ import { objectiveColumns } from '../graph/variables-under.js';
 import { pushInside } from '../nlp/interior/initial-point.js';
 import type { Settings } from '../options/settings.js';
 import { checkDerivatives, describeWrongEntry } from '../transform/derivative-check.js';
-import { withDifferences } from '../transform/finite-differences.js';
+import { type Differenced, type Differences, withDifferences } from '../transform/finite-differences.js';
 import { Assessment } from './assessment.js';
 import type { Answer } from './result.js';
+
+/** A solver's hold on the calls of a callback model. */
+export interface Calls {
+  /** Set by a solver, and run before each call. What it throws ends the solve. */
+  before?: () => void;
+  /** Hears of points whose values are needed next, so that asynchronous callbacks can work on several at once. */
+  readonly expect?: (points: Iterable<Float64Array>) => void;
+  /** Those that stand in for a first derivative that was not given. */
+  readonly differences?: () => Differences;
+}
 
 /** The problem with the first derivatives that `gradopt` asks for. Second derivatives stay as they are. */
 export function withGradientOption(
@@ -16,16 +26,18 @@ export function withGradientOption(
   model: AlgebraicModel | undefined,
   settings: Settings,
   stop: () => boolean,
-): Problem {
+  calls?: Calls,
+): Problem & Partial<Pick<Differenced, 'differences'>> {
   if (settings.gradopt === 'exact') return problem;
-  const { derivatives } = withDifferences(problem, {
+  const { derivatives, differences } = withDifferences(problem, {
     central: settings.gradopt === 'central',
     honorBounds: settings.honorbnds === 'always',
     relativeStep: settings.findiff_relstepsize,
     stop,
+    expect: calls?.expect,
     objectiveColumns: model && objectiveColumns(model),
   });
-  return { ...problem, derivatives };
+  return { ...problem, derivatives, differences };
 }
 
 /** Runs `derivcheck` near the start. Reports each wrong entry, and returns the answer to stop with if there is one. */

@@ -9,11 +9,13 @@ import { loadHighs } from '../lp/highs.js';
 import type { AlgebraicModel, Names } from '../graph/algebraic-model.js';
 import { hasDisjunctions } from '../graph/disjunctions.js';
 import type { WithGradients } from '../mip/solver.js';
+import { Op } from '../graph/graph.js';
 import { needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
+import type { Differences } from '../transform/finite-differences.js';
 import { Metered } from '../transform/metered.js';
 import { ContinuousSolver, type ContinuousModel } from './continuous.js';
-import { failedDerivativeCheck, withGradientOption } from './derivatives.js';
+import { type Calls, failedDerivativeCheck, withGradientOption } from './derivatives.js';
 import { multistart } from './multistart.js';
 import { contenders, raceInTurn } from './race.js';
 import { resultOf, unsolvedAt, type Answer } from './result.js';
@@ -25,6 +27,9 @@ export interface Subject {
   readonly problem: Problem;
   readonly model?: AlgebraicModel;
   readonly names?: Names;
+  readonly calls?: Calls;
+  /** Set if its kinks have been rewritten already. */
+  readonly isRewritten?: boolean;
 }
 
 /** A model ready to be solved any number of times, with no more loading. Each solve reads the bounds afresh. */
@@ -37,6 +42,9 @@ export interface Session {
 }
 
 type Engine = { solve(start: Start, monitor: Monitor): Task<Answer> };
+
+const mayBeKink = (op: Op): boolean =>
+  op === Op.Abs || op === Op.Max || op === Op.Min || op === Op.Sqrt || op === Op.Hypot;
 
 /** The start that a model carries. */
 export function startOf({ start, dualStart, reducedCostStart, maximize }: AlgebraicModel): Start {
@@ -63,13 +71,14 @@ export async function prepareFirstLook(subject: Subject, settings: Settings): Pr
   await loadKernels();
   const metered = new Metered(subject.problem);
   const isCutShort = (): boolean => metered.monitor.stopRequested() || now() >= metered.monitor.deadline;
-  const problem = withGradientOption(metered.problem, subject.model, settings, isCutShort);
+  const problem = withGradientOption(metered.problem, subject.model, settings, isCutShort, subject.calls);
+  const differences = (problem.differences ?? subject.calls?.differences)?.();
   const names = subject.names ?? subject.model?.names ?? {};
   const reference = subject.model ? metered.problem : problem;
   const integer = problem.integer.includes(1) || hasDisjunctions(subject.model) || settings.global === 'yes';
   const create = integer
     ? await integerEngines(problem, subject.model, settings)
-    : await continuousEngines({ problem, reference, names }, settings);
+    : await continuousEngines({ problem, reference, names }, settings, differences, subject.calls);
 
   const engines = new Map<string, Engine>();
   function* solveWith(chosen: Settings, start: Start, monitor: Monitor): Task<Result> {
@@ -78,6 +87,7 @@ export async function prepareFirstLook(subject: Subject, settings: Settings): Pr
     const engine = (settings.ms_enable === 'no' && engines.get(chosen.algorithm)) || create(chosen);
     engines.set(chosen.algorithm, engine);
     metered.monitor = monitor;
+    differences?.reset();
     try {
       return resultOf(yield* engine.solve(start, monitor), problem, monitor, began);
     } catch (error) {
@@ -92,10 +102,15 @@ export async function prepareFirstLook(subject: Subject, settings: Settings): Pr
       );
     }
   }
-  const solveOnce: Session['solve'] = (start, monitor) =>
+  const asStated: Session['solve'] = (start, monitor) =>
     settings.algorithm === 'multi' && !integer
       ? raceInTurn(contenders(settings), (chosen, turn) => solveWith(chosen, start, turn), monitor, problem.maximize)
       : solveWith(settings, start, monitor);
+  const { model } = subject;
+  const kinks = model && !subject.isRewritten && model.graph.op.some(mayBeKink) && (await import('./kinks.js'));
+  const solveOnce = kinks
+    ? await kinks.withKinksRewritten({ problem: subject.problem, model }, settings, integer, asStated, prepareFirstLook)
+    : asStated;
   function* solve(start: Start, monitor: Monitor): Task<Result> {
     const began = now();
     metered.monitor = monitor;
@@ -107,7 +122,6 @@ export async function prepareFirstLook(subject: Subject, settings: Settings): Pr
       : solveOnce(start, monitor);
     return secondLook ? yield* secondLook.at(result, monitor) : result;
   }
-  const { model } = subject;
   const secondLook =
     model && !integer && mayNeedSecondLook(problem, settings)
       ? new SecondLook(problem, model, settings, (monitor) => (metered.monitor = monitor), solveOnce)
@@ -115,9 +129,16 @@ export async function prepareFirstLook(subject: Subject, settings: Settings): Pr
   return { solve, solveOnce, secondLook };
 }
 
-async function continuousEngines(model: ContinuousModel, settings: Settings): Promise<(chosen: Settings) => Engine> {
+async function continuousEngines(
+  model: ContinuousModel,
+  settings: Settings,
+  differences?: Differences,
+  calls?: Calls,
+): Promise<(chosen: Settings) => Engine> {
   if (usesSimplex(model.problem, settings) || needsHighs(settings)) await loadHighs();
-  return (chosen) => new ContinuousSolver(model, chosen);
+  if (!differences) return (chosen) => new ContinuousSolver(model, chosen);
+  const { BlackBoxSolver } = await import('./black-box/solver.js');
+  return (chosen) => new BlackBoxSolver(model, chosen, differences, calls);
 }
 
 /** An integer search keeps nothing from one solve to the next, so one engine serves them all. */

@@ -14,7 +14,7 @@ const LEAST_INTERVAL = 8;
 /** Also when a variable's size has changed by this factor, and when x moves by less than this many steps. */
 const RESIZED = 30;
 const STOPPED = 10;
-/** A smaller variable is taken for a 0 with rounding errors, which has no size of its own. */
+/** A smaller start is taken for a 0 with rounding errors, which has no size of its own. */
 const LEAST_SIZE = 1e-14;
 
 /** A problem whose first derivatives are differences of its values, and which has no second derivatives. */
@@ -72,6 +72,15 @@ export class Differences {
     return this.search?.isNoisy(index) ?? false;
   }
 
+  /** The objective's noise at x, from a line so short that its own rise adds none. */
+  noiseAt(x: Float64Array): number {
+    const share = usualShare(this.options);
+    const steps = this.steps.map((step, j) => Math.min(step, share * Math.abs(x[j]) || step));
+    this.takeBase(x);
+    measureNoise(this.problem, x, this.quotients.base.all, steps, this.options, this.noise);
+    return this.noise[this.problem.m];
+  }
+
   values(x: Float64Array, c: Float64Array): number {
     this.takeBase(x);
     c.set(this.quotients.base.rows);
@@ -117,7 +126,7 @@ export class Differences {
     for (let j = 0; j < steps.length; j++) {
       previous[j] = x[j];
       if (!isFirst && !isResized(j)) continue;
-      steps[j] = share * (Math.abs(x[j]) > LEAST_SIZE ? Math.abs(x[j]) : 1);
+      steps[j] = share * (Math.abs(x[j]) > (isFirst ? LEAST_SIZE : 0) ? Math.abs(x[j]) : 1);
       isDue = true;
     }
     if (!isDue) return;

@@ -8,6 +8,8 @@ export interface Terrain {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly value: (x: Float64Array) => number;
+  /** Hears of points whose values are needed next. */
+  readonly expect?: (points: Float64Array[]) => void;
 }
 
 /**
@@ -15,7 +17,7 @@ export interface Terrain {
  * least value, if that is below `enough`, and whether any value was above `level`.
  */
 export function offPlateau(
-  { lower, upper, value }: Terrain,
+  { lower, upper, value, expect }: Terrain,
   x: Float64Array,
   j: number,
   start: number,
@@ -30,9 +32,11 @@ export function offPlateau(
       .add(x[j] + share * (start - x[j]));
   }
   const found: ReturnType<typeof offPlateau> = { matters: false };
-  for (const place of new Set(Array.from(tried, (place) => clamp(place, lower[j], upper[j])))) {
-    const point = x.with(j, place);
-    const height = place === x[j] ? NaN : value(point);
+  const places = new Set(Array.from(tried, (place) => clamp(place, lower[j], upper[j])));
+  const points = [...places].filter((place) => place !== x[j]).map((place) => x.with(j, place));
+  expect?.(points);
+  for (const point of points) {
+    const height = value(point);
     if (height > level) found.matters = true;
     if (height < enough) [enough, found.lower] = [height, point];
   }

@@ -15,12 +15,14 @@ const FAINT = 100;
 /** Shares of a variable's size: the longest step, and the shortest that rounding leaves some digits of. */
 const LONGEST = 0.1;
 const SHORTEST = 100 * Number.EPSILON;
+/** A step longer than its variable is too long if it lifts the function by this many times its terms. */
+const SWOLLEN = 1e3;
 /** Noise is the function's own, and not rounding, from this many times the rounding of its terms. */
 const NOISY = 1e3;
 
 /** What one trial shows of one variable's step. */
 interface Finding {
-  /** Infinity where a function is undefined. */
+  /** Infinity where a function is undefined, or swollen. */
   readonly ratio: number;
   /** The change over the noise, in the function that is in most need of a longer step; Infinity if none is. */
   readonly signal: number;
@@ -113,6 +115,9 @@ export class StepSearch {
         continue;
       }
       if ((isAnyNoisy && !this.isNoisy(i)) || steepest + this.gaps[entry] === 0) continue;
+      const swell = (Number.EPSILON * this.bends[entry] * step) / this.rounding[i];
+      if (swell > SWOLLEN && step > LONGEST * Math.abs(x) && x !== 0 && !isAnyNoisy)
+        return { ratio: Infinity, signal: 0 };
       const level = Math.max(this.noise[i], this.rounding[i] + Number.EPSILON * steepest * (Math.abs(x) + step));
       squares += ((this.gaps[entry] * step) / level) ** 2;
       felt++;

@@ -78,8 +78,13 @@ describe('whatever derivatives are given are used', () => {
     const options = { gradopt: 'forward', hessopt: 'sr1' };
     const { result } = await solved({ ...values, hessian: unused }, options);
     expect(result.objective).toBeCloseTo(17.01402, 4);
-    await expect(solved({ ...values, gradient }, { gradopt: 'exact' })).rejects.toThrow('needs the Jacobian');
-    await expect(solved(values, { hessopt: 'exact' })).rejects.toThrow('needs a Hessian');
+  });
+
+  test('and a control that is set to its default is no choice', async () => {
+    for (const definition of [values, { ...values, gradient }]) {
+      const [plain, set] = [await solved(definition), await solved(definition, { gradopt: 'exact', hessopt: 1 })];
+      expect([set.result.x, set.result.counts]).toEqual([plain.result.x, plain.result.counts]);
+    }
   });
 
   test('products give way to a quasi-Newton Hessian under Interior/Direct', async () => {
@@ -168,7 +173,8 @@ describe('minimize', () => {
   test.each([
     ['The start x0 must be an array', 1, {}],
     ['bounds, with a pair for each variable, must be an array of length 2', [0, 0], { bounds: [[0, 1]] }],
-    ['lower bound of x[0] must be a number or -Infinity, not null', [0], { bounds: [[null, 1]] }],
+    ['lower bound of x[0] must be a number or -Infinity, not NaN', [0], { bounds: [[NaN, 1]] }],
+    ['integer[0] must be true or false, not 0', [0], { integer: [0] }],
     ['constraints[0] must be like', [0], { constraints: [(x) => x[0]] }],
     ['c[0] needs either "equals"', [0], { constraints: [{ value: (x) => x[0] }] }],
   ])('refuses: %s', async (message, x0, options) => {
@@ -182,7 +188,7 @@ test.each([
   ['constraints needs constraintBounds', { constraintBounds: undefined }],
   ['hessianPattern needs hessian', { hessianPattern: [] }],
   ['lower bound of c[0] must be a number or -Infinity, not NaN', { constraintBounds: [{ lower: NaN }] }],
-  ['result of objective must be a number, not a promise', { objective: async () => 1 }],
+  ['result of objective must be a number, not undefined', { objective: async () => {} }],
   ['result of constraints must be an array of length 2, not an array of length 1', { constraints: () => [1] }],
   ['its element 1 is undefined', { constraints: () => [1, undefined] }],
   ['result of gradient must be an array of length 4, not undefined', { gradient: () => {} }],

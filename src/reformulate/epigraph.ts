@@ -1,0 +1,245 @@
+// Each kink becomes a variable t and smooth rows. Where the model presses max(a, b) down, t ≥ a and t ≥ b suffice
+// (Boyd and Vandenberghe 2004, §4.1.3). Elsewhere binary variables choose the piece that t may not exceed.
+import { Ranges } from '../analysis/ranges.js';
+import { type AlgebraicModel, NO_NODE, rowName, variableName } from '../graph/algebraic-model.js';
+import type { Indicator } from '../graph/disjunctions.js';
+import { argumentsOf, type Graph, GraphBuilder, Op } from '../graph/graph.js';
+import { analyseNodes, countUses, Kind, type NodeAnalysis } from '../graph/node-analysis.js';
+import { copyNode } from '../graph/subgraph.js';
+import { OPERATIONS } from '../graph/table.js';
+import { Pressure, pressuresOn } from './pressure.js';
+
+export interface Epigraph {
+  /** Its leading variables and rows are the user's. It has bounds and parameters of its own. */
+  readonly model: AlgebraicModel;
+  readonly kinks: number;
+  /** The same for two rewritings of a model exactly if they differ in nothing but bounds and parameters. */
+  readonly signature: string;
+  /** The point with each new variable at its value, given those of the original's nodes. */
+  forward(x: Float64Array, values: Float64Array): Float64Array;
+}
+
+/** sign·node */
+type Piece = readonly [node: number, sign: number];
+
+interface Kink {
+  readonly node: number;
+  /** 1 for the largest of its pieces, and -1 for the least. A norm has no pieces. */
+  readonly sense: number;
+  readonly pieces: readonly Piece[];
+  /** Whether t must be kept from falling short of the pieces, and from going beyond them all. */
+  readonly bounds: boolean;
+  readonly chooses: boolean;
+  readonly isRanged: boolean;
+}
+
+interface Column {
+  readonly name: string;
+  readonly lower: number;
+  readonly upper: number;
+  readonly integer: number;
+  readonly valueOf: (values: Float64Array) => number;
+}
+
+/** Undefined if there is nothing to rewrite. Only an integer search can choose, and it takes norms as they are. */
+export function epigraphOf(model: AlgebraicModel, isSearch: boolean): Epigraph | undefined {
+  const analysis = analyseNodes(model.graph, model.parameters, true);
+  const { op } = model.graph;
+  const isKink = (kind: Op, node: number): boolean =>
+    analysis.kind[node] === Kind.General && (isPiecewise(kind) || (!isSearch && isNorm(analysis, node)));
+  if (!op.some(isKink)) return undefined;
+  const ranges = new Ranges(analysis, model.lower, model.upper);
+  for (let node = 0; node < op.length; node++) ranges.enclose(node);
+  const pressures = pressuresOn(model, analysis, ranges);
+  const uses = countUses(model);
+  const absorbed = new Set<number>();
+  const kinks: Kink[] = [];
+  for (let node = op.length - 1; node >= 0; node--) {
+    const pressure = pressures[node];
+    if (
+      !(pressure & Pressure.Sharp) ||
+      pressure & Pressure.Conditional ||
+      absorbed.has(node) ||
+      !isKink(op[node], node)
+    )
+      continue;
+    const sense = op[node] === Op.Min ? -1 : 1;
+    const bounds = Boolean(pressure & (sense > 0 ? Pressure.Down : Pressure.Up));
+    const chooses = Boolean(pressure & (sense > 0 ? Pressure.Up : Pressure.Down));
+    const isOneSided = op[node] === Op.Abs && ranges.sign(model.graph.first[node]) !== 0;
+    if ((chooses && !isSearch) || (isOneSided && isSearch)) continue;
+    const pieces = isPiecewise(op[node])
+      ? piecesOf(model.graph, node, (part) => uses[part] === 1 && !!absorbed.add(part))
+      : [];
+    kinks.push({
+      node,
+      sense,
+      pieces,
+      bounds,
+      chooses,
+      isRanged: chooses || pieces.length === 0 || Boolean(pressure & Pressure.Ranged),
+    });
+  }
+  return kinks.length > 0 ? new Rewriter(model, ranges, kinks.reverse()).run() : undefined;
+}
+
+function isPiecewise(op: Op): boolean {
+  return op === Op.Abs || op === Op.Max || op === Op.Min;
+}
+
+/** hypot, or the root of a sum of squares with no positive constant in it to round the tip off. */
+function isNorm({ graph, kind, value }: NodeAnalysis, node: number): boolean {
+  if (graph.op[node] === Op.Hypot) return argumentsOf(graph, node).every((a) => kind[a] !== Kind.Literal || !value[a]);
+  if (graph.op[node] !== Op.Sqrt) return false;
+  const terms = new Set([graph.first[node]]);
+  for (const term of terms) {
+    const [op, a, b] = [graph.op[term], graph.first[term], graph.second[term]];
+    if (op === Op.Add || op === Op.Sum) argumentsOf(graph, term).forEach((part) => terms.add(part));
+    else if (op === Op.Multiply && kind[a] === Kind.Literal && value[a] > 0) terms.add(b);
+    else if (kind[term] === Kind.Literal) {
+      if (value[term] !== 0) return false;
+    } else if (!(op === Op.Power ? kind[b] === Kind.Literal && value[b] === 2 : op === Op.Multiply && a === b))
+      return false;
+  }
+  return true;
+}
+
+/** The pieces of max(|a|, b) are a, −a and b, if `absorbs` lets the inner kink go. */
+function piecesOf(graph: Graph, root: number, absorbs: (node: number) => boolean): Piece[] {
+  const pieces: Piece[] = [];
+  const isAlike = (node: number): boolean =>
+    graph.op[node] === graph.op[root] || (graph.op[node] === Op.Abs && graph.op[root] === Op.Max);
+  const open = [root];
+  for (const node of open) {
+    if (graph.op[node] === Op.Abs) pieces.push([graph.first[node], 1], [graph.first[node], -1]);
+    else {
+      for (const part of argumentsOf(graph, node)) {
+        if (isAlike(part) && absorbs(part)) open.push(part);
+        else pieces.push([part, 1]);
+      }
+    }
+  }
+  return pieces;
+}
+
+class Rewriter {
+  private readonly graph = new GraphBuilder();
+  private readonly places: Int32Array;
+  private readonly columns: Column[] = [];
+  private readonly rows: { name: string; node: number; lower: number; upper: number }[] = [];
+  private readonly indicators: Indicator[] = [];
+
+  constructor(
+    private readonly model: AlgebraicModel,
+    private readonly ranges: Ranges,
+    private readonly kinks: readonly Kink[],
+  ) {
+    this.places = new Int32Array(model.graph.op.length);
+  }
+
+  run(): Epigraph {
+    const { model, kinks, places, columns, rows } = this;
+    const placeOf = (node: number): number => (node === NO_NODE ? node : places[node]);
+    for (let node = 0, next = 0; node < places.length; node++) {
+      places[node] =
+        kinks[next]?.node === node
+          ? this.replace(kinks[next], ++next)
+          : copyNode(model.graph, node, this.graph, placeOf);
+    }
+    const withColumns = <T>(head: ArrayLike<T>, of: (column: Column) => T): T[] =>
+      Array.from(head).concat(columns.map(of));
+    const withRows = <T>(head: ArrayLike<T>, of: (row: (typeof rows)[0]) => T): T[] =>
+      Array.from(head).concat(rows.map(of));
+    const zeros = (head: ArrayLike<number>): Float64Array => Float64Array.from(withColumns(head, () => 0));
+    const { rowLinear, scalingFactors: factors, names } = model;
+    const rewritten: AlgebraicModel = {
+      graph: this.graph.view(),
+      lower: Float64Array.from(withColumns(model.lower, ({ lower }) => lower)),
+      upper: Float64Array.from(withColumns(model.upper, ({ upper }) => upper)),
+      integer: Uint8Array.from(withColumns(model.integer, ({ integer }) => integer)),
+      start: zeros(model.start),
+      priority: model.priority && Int32Array.from(zeros(model.priority)),
+      rowLower: Float64Array.from(withRows(model.rowLower, ({ lower }) => lower)),
+      rowUpper: Float64Array.from(withRows(model.rowUpper, ({ upper }) => upper)),
+      rowLinear: { ...rowLinear, start: Int32Array.from(withRows(rowLinear.start, () => rowLinear.start.at(-1)!)) },
+      rowNode: Int32Array.from(withRows(model.rowNode.map(placeOf), ({ node }) => node)),
+      complements: model.complements,
+      disjunctions: [...(model.disjunctions ?? []), ...this.indicators],
+      maximize: model.maximize,
+      objectiveLinear: zeros(model.objectiveLinear),
+      objectiveNode: placeOf(model.objectiveNode),
+      scalingFactors: factors && {
+        objective: factors.objective,
+        variables: factors.variables && zeros(factors.variables),
+        rows: factors.rows && Float64Array.from(withRows(factors.rows, () => 0)),
+      },
+      parameters: model.parameters.slice(),
+      names: {
+        variables: withColumns(
+          Array.from(model.lower, (_, j) => variableName(names, j)),
+          ({ name }) => name,
+        ),
+        rows: withRows(
+          Array.from(model.rowNode, (_, i) => rowName(names, i)),
+          ({ name }) => name,
+        ),
+        parameters: names.parameters,
+      },
+    };
+    return {
+      model: rewritten,
+      kinks: kinks.length,
+      signature: kinks.map(({ node, bounds, chooses }) => `${node}${bounds ? '>' : ''}${chooses ? '<' : ''}`).join(),
+      forward: (x, values) => Float64Array.from(withColumns(x, ({ valueOf }) => valueOf(values) || 0)),
+    };
+  }
+
+  /** Returns the node of the kink's variable. */
+  private replace({ node, sense, pieces, bounds, chooses, isRanged }: Kink, number: number): number {
+    const { graph, places, rows } = this;
+    const name = `${pieces.length > 0 ? OPERATIONS[this.model.graph.op[node]].name : 'norm'} ${number}`;
+    const [lower, upper] = isRanged ? this.ranges.of(node) : [-Infinity, Infinity];
+    const t = graph.variable(this.addColumn({ name, lower, upper, integer: 0, valueOf: (values) => values[node] }));
+    if (pieces.length === 0) {
+      // ‖u‖² / t ≤ t is convex, where ‖u‖² ≤ t² is not.
+      const parts = argumentsOf(this.model.graph, node).map((part) => places[part]);
+      const squares =
+        parts.length === 1
+          ? parts[0]
+          : graph.list(
+              Op.Sum,
+              parts.map((part) => graph.binary(Op.Power, part, graph.constant(2))),
+            );
+      rows.push({
+        name,
+        node: graph.binary(Op.Subtract, graph.binary(Op.Divide, squares, t), t),
+        lower: -Infinity,
+        upper: 0,
+      });
+    }
+    const switches = pieces.flatMap(([piece, sign], k) => {
+      const excess = graph.dot([sense * sign, -sense], [places[piece], t]);
+      if (bounds) rows.push({ name, node: excess, lower: -Infinity, upper: 0 });
+      if (!chooses) return [];
+      const isFirstEqual = (values: Float64Array): boolean =>
+        k === pieces.findIndex(([p, s]) => s * values[p] === values[node]);
+      const variable = this.addColumn({
+        name: `piece ${k + 1} of ${name}`,
+        lower: 0,
+        upper: 1,
+        integer: 1,
+        valueOf: (values) => Number(isFirstEqual(values)),
+      });
+      const row = this.model.rowNode.length + rows.length;
+      rows.push({ name, node: excess, lower: -Infinity, upper: Infinity });
+      this.indicators.push({ kind: 'indicator', variable, value: 1, row, lower: 0, upper: Infinity });
+      return graph.variable(variable);
+    });
+    if (chooses) rows.push({ name, node: graph.list(Op.Sum, switches), lower: 1, upper: 1 });
+    return t;
+  }
+
+  private addColumn(column: Column): number {
+    return this.model.lower.length + this.columns.push(column) - 1;
+  }
+}

@@ -1,0 +1,172 @@
+// Looks for a lower point near one whose differenced slopes vanish. That may be a saddle, a cusp, a plateau or the
+// floor of a valley, none of which a quasi-Newton method can tell from a minimum.
+import { createRandom } from '../../core/random.js';
+import type { Task } from '../../core/task.js';
+import { addScaled, clamp, lowerMedian } from '../../core/vector.js';
+import { offPlateau, type Terrain } from '../../transform/plateau.js';
+import { type Axis, Survey } from './survey.js';
+
+/** The second difference that is aimed at, in units of the noise: of an exact function, and of a noisy one. */
+const CLEAR = { exact: 1e6, noisy: 100 };
+/** A difference below this many times the noise is none. */
+const FELT = 10;
+/** A point within this share of each variable's size is the same one, however much lower. */
+const MOVED = 1e-5;
+/** Steps on one survey's axes before the algorithm takes over again. */
+const MOST_STEPS = 30;
+/** A line is searched at lengths that differ by this factor, so many times in either direction. */
+const LINE = { factor: 3, tries: 8 };
+/** The share of Newton's step at which the valley's bend is measured. */
+const AHEAD = 0.01;
+/** Slanting directions, at this share of the variables' sizes, for a saddle such as that of x·y·z. */
+const SLANTS = { count: 3, share: 0.03 };
+
+export interface Site {
+  readonly x: Float64Array;
+  readonly height: number;
+  /** Where the solve began. */
+  readonly start: Float64Array;
+  /** Of the differences; 0 for a variable that a bound holds. */
+  readonly steps: Float64Array;
+  readonly noise: number;
+  readonly isNoisy: boolean;
+  /** The least fall that matters. */
+  readonly resolution: number;
+}
+
+export class Probe {
+  /** The variables that change the function somewhere, but not here. */
+  readonly stranded: number[] = [];
+  private x: Float64Array;
+  private height: number;
+  private readonly sizes: Float64Array;
+  private readonly survey: Survey;
+
+  constructor(
+    private readonly terrain: Terrain,
+    private readonly site: Site,
+  ) {
+    [this.x, this.height] = [site.x, site.height];
+    this.sizes = site.x.map((value, j) =>
+      Math.max(Math.abs(value), Math.min(1, Math.abs(site.start[j]) || 1), 100 * site.steps[j]),
+    );
+    this.survey = new Survey(terrain, this.sizes, site.steps);
+  }
+
+  /** A point that is lower by enough to matter, if one is found. */
+  *lower(): Task<Float64Array | undefined> {
+    const { survey, site } = this;
+    const wanted = this.wantedCurvature();
+    survey.measureAxes(this.x, this.height, wanted);
+    this.leavePlateau();
+    for (let steps = 0; steps < MOST_STEPS && (steps > 0 || !this.hasFallen(site)); steps++) {
+      const before = { x: this.x, height: this.height };
+      if (steps > 0) survey.measureAxes(this.x, this.height, wanted);
+      survey.turnAxes(this.x, this.height, wanted);
+      this.descend();
+      if (!this.hasFallen(before)) break;
+      yield;
+    }
+    if (!this.hasFallen(site)) this.slant();
+    return this.hasFallen(site) ? this.x : undefined;
+  }
+
+  private hasFallen({ x, height }: Pick<Site, 'x' | 'height'>): boolean {
+    const hasMoved = x.some((value, j) => Math.abs(this.x[j] - value) > MOVED * this.sizes[j]);
+    return hasMoved && this.height < height - this.site.resolution;
+  }
+
+  /** Well above the noise, and no less than what the steps of the differences would typically give. */
+  private wantedCurvature(): number {
+    const { survey, site } = this;
+    const typical = lowerMedian(Float64Array.from(survey.curvaturesAt(this.x, this.height), Math.abs)) || 0;
+    return Math.max(site.noise * (site.isNoisy ? CLEAR.noisy : CLEAR.exact), typical * 1e-4, Number.MIN_VALUE);
+  }
+
+  private isFlat({ slope, curvature }: Axis): boolean {
+    return Math.abs(slope) + Math.abs(curvature) <= FELT * this.site.noise;
+  }
+
+  private leavePlateau(): void {
+    const { terrain, site } = this;
+    const flat = this.survey.axes.filter((axis) => this.isFlat(axis));
+    for (const j of flat.map(({ direction }) => direction.findIndex((move) => move !== 0))) {
+      const levels = [this.height - site.resolution, this.height + site.resolution] as const;
+      const { lower, matters } = offPlateau(terrain, this.x, j, site.start[j], levels);
+      if (lower) return void this.attempt(lower);
+      if (matters) this.stranded.push(j);
+    }
+  }
+
+  /** Along Newton's step, bent to the valley's floor if it falls short, and then along each axis that curves down. */
+  private descend(): void {
+    const { survey, x, height } = this;
+    const { noise, resolution } = this.site;
+    const slopes = survey.axes.map(({ slope }) => slope);
+    const { step, promised } = this.newtonStep(slopes);
+    if (promised > resolution) this.search(x, step, true);
+    if (promised > resolution && height - this.height < promised / 4) {
+      const ahead = survey.slopesAt(x.map((value, j) => value + AHEAD * step[j]));
+      const bend = this.newtonStep(ahead.map((slope, k) => (slope - (1 - AHEAD) * slopes[k]) / AHEAD ** 2 || 0)).step;
+      this.search(x, step, true, bend);
+    }
+    for (const { direction, slope, curvature } of survey.axes) {
+      if (curvature < -FELT * noise)
+        this.search(
+          this.x,
+          direction.map((move) => (slope > 0 ? -move : move)),
+          false,
+        );
+    }
+  }
+
+  /** For these slopes along the axes. Curvature counts by its size, so that the step leads down. */
+  private newtonStep(slopes: readonly number[]): { step: Float64Array; promised: number } {
+    const step = new Float64Array(this.x.length);
+    let promised = 0;
+    for (const [k, axis] of this.survey.axes.entries()) {
+      if (this.isFlat(axis)) continue;
+      const curvature = Math.max(
+        Math.abs(axis.curvature),
+        FELT * this.site.noise,
+        Number.EPSILON * Math.abs(axis.slope),
+      );
+      addScaled(step, -slopes[k] / curvature, axis.direction);
+      promised += slopes[k] ** 2 / curvature;
+    }
+    return { step, promised };
+  }
+
+  /** On the path t·step + t²·bend: raises t from 1 while that pays or, if 1 does not pay, lowers it. */
+  private search(from: Float64Array, step: Float64Array, mayShorten: boolean, bend?: Float64Array): void {
+    const pays = (t: number): boolean =>
+      this.attempt(from.map((value, j) => value + t * (step[j] + t * (bend?.[j] ?? 0))));
+    if (pays(1)) for (let k = 1; k <= 2 * LINE.tries && pays(LINE.factor ** k); k++);
+    else for (let k = 1; mayShorten && k <= LINE.tries && !pays(LINE.factor ** -k); k++);
+  }
+
+  private slant(): void {
+    const random = createRandom(1);
+    for (let k = 0; k < SLANTS.count; k++) {
+      const step = this.sizes.map((size, j) =>
+        this.site.steps[j] > 0 ? SLANTS.share * size * (k === 0 ? 1 : 2 * random() - 1) : 0,
+      );
+      for (const side of [1, -1])
+        this.search(
+          this.x,
+          step.map((move) => side * move),
+          false,
+        );
+    }
+  }
+
+  /** Moves to the point, or the nearest within the bounds, if that is lower. */
+  private attempt(point: Float64Array): boolean {
+    const { lower, upper, value } = this.terrain;
+    const x = point.map((place, j) => clamp(place, lower[j], upper[j]));
+    const height = value(x);
+    if (!(height < this.height && height > -Infinity)) return false;
+    [this.x, this.height] = [x, height];
+    return true;
+  }
+}
