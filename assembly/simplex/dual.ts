@@ -46,6 +46,8 @@ export function runDual(cutoff: f64): i32 {
       if (factor.updateCount > 0) refresh();
       else if (distance <= EXCUSABLE * lp.tolerance[leaving]) basis.violation[p] = 0;
       else return FAILED;
+      // Where numbers have overflowed, the same row is chosen again, so this too must use up the limit.
+      pivot.iterationsLeft--;
       continue;
     }
     // Harris's test may choose a reduced cost of the wrong sign, which would make the step go backwards.

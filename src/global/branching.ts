@@ -8,7 +8,8 @@ import type { Branch } from '../mip/tree/splitting.js';
 import { isConvexOn } from './envelopes.js';
 import { type Lifted, type Term, valueOf } from './lifted.js';
 import { Need } from './needs.js';
-import { type Enveloped, type EnvelopeRelaxation, IN_TRIAL } from './relaxation.js';
+import type { Enveloped, EnvelopeRelaxation } from './relaxation.js';
+import { IN_TRIAL } from './rounds.js';
 
 /** A range narrower than this share of its ends is not split, and a half line not beyond the second. */
 const NARROWEST = 1e-10;

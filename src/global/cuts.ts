@@ -20,6 +20,7 @@ export function localCut(row: Row, result = -1): LocalCut {
 
 /** The simplex method cannot weigh coefficients that are farther apart, so the smaller goes into the bound. */
 const WIDEST_RATIO = 1e9;
+const LARGEST_COEFFICIENT = 1e20;
 /** A little more than the LP lets pass, in the units of its columns and as a share of the cut's terms. */
 const LEAST_VIOLATION = 3e-7;
 const LEAST_SHARE = 1e-11;
@@ -50,7 +51,7 @@ export class CutCollector {
       largestInUnits = Math.max(largestInUnits, Math.abs(values[k]) * units[j]);
     }
     const least = LEAST_VIOLATION * Math.min(1, largestInUnits) + LEAST_SHARE * terms + depth * largest;
-    if (!(excess > least && terms < Infinity)) return false;
+    if (!(excess > least && largestInUnits < LARGEST_COEFFICIENT)) return false;
     const row = { columns: [] as number[], values: [] as number[], lower: -Infinity, upper: upper + ULPS * terms };
     for (let k = 0; k < columns.length; k++) {
       const [j, a] = [columns[k], values[k]];

@@ -14,7 +14,7 @@ import type { Settings } from '../options/settings.js';
 import { NotFactorable } from '../reformulate/factorable/translate.js';
 import type { Assessment } from '../verdict/assess.js';
 import { Lifted } from './lifted.js';
-import { SpatialSearch } from './search.js';
+import { searchSpatially } from './search.js';
 
 export { loadSimplex } from '../lp/simplex-kernel.js';
 
@@ -32,7 +32,7 @@ export const prover: Prover = (model, isBrief) => {
   if (isBrief && size > LARGEST_FOR_BRIEF) return { obstacle: 'too many terms' };
   try {
     const lifted = new Lifted(model);
-    return { search: (state) => new SpatialSearch(state, model, lifted, isBrief ? BRIEF_WORK : Infinity).run() };
+    return { search: (state) => searchSpatially(state, model, lifted, isBrief ? BRIEF_WORK : Infinity) };
   } catch (error) {
     if (error instanceof NotFactorable) return { obstacle: error.message };
     throw error;

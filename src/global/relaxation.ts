@@ -11,6 +11,7 @@ import type { LocalCut } from './cuts.js';
 import type { Lifted } from './lifted.js';
 import { type LpState, NodeLp } from './node-lp.js';
 import type { Propagation } from './propagation.js';
+import { AT_ROOT, IN_TREE, IN_TRIAL, Rounds, type Thoroughness } from './rounds.js';
 import type { Separation } from './separation.js';
 
 /** What a node leaves to its children. Its cuts hold within its box. */
@@ -30,19 +31,6 @@ export interface Enveloped extends Relaxed {
   readonly prices?: Float64Array;
 }
 
-/** How long a solve goes on cutting. */
-export interface Thoroughness {
-  readonly rounds: number;
-  /** It stops after so many rounds in a row that close less than this share of the gap. */
-  readonly patience: number;
-  readonly leastGain: number;
-  /** The first so many rounds look for cuts that join several terms, too. */
-  readonly jointRounds: number;
-}
-
-const AT_ROOT: Thoroughness = { rounds: 60, patience: 4, leastGain: 1e-3, jointRounds: 60 };
-const IN_TREE: Thoroughness = { rounds: 10, patience: 1, leastGain: 0.1, jointRounds: 1 };
-export const IN_TRIAL: Thoroughness = { rounds: 2, patience: 1, leastGain: 0.1, jointRounds: 0 };
 /** A cut leaves the LP once it has been slack in this many solves in a row. */
 const OLD_AGE = 3;
 /** A long solve pauses after so many iterations, to see a limit. */
@@ -120,21 +108,21 @@ export class EnvelopeRelaxation {
     lp.drop((cut, isSlack) => cut.withdrawn || (isSlack && cut.age >= OLD_AGE));
     lp.add(this.pending.splice(0));
     lp.add(separation.envelopesAt(within(from.x, box), box, lp.units));
+    const rounds = new Rounds(separation, thoroughness);
     let best = -Infinity;
-    for (let round = 1, idle = 0; ; round++) {
+    for (let round = 1; ; round++) {
       const status = yield* this.optimize(box, state.ceiling);
-      if (status === 'infeasible' || status === 'cutoff') return EMPTY;
+      if (status === 'infeasible' || status === 'cutoff') {
+        rounds.credit(1);
+        return EMPTY;
+      }
       if (status !== 'optimal') return { ...FAILED, bound: Math.max(best, lp.bound), box };
-      const gap = Math.min(state.objective - lp.value, state.sizeOf(lp.value));
-      idle = lp.bound - best > thoroughness.leastGain * gap ? 0 : idle + 1;
+      const gain = (lp.bound - best) / Math.min(Math.abs(state.objective - lp.value), state.sizeOf(lp.value));
       best = Math.max(best, lp.bound);
       const x = lp.point(box);
       lp.age();
       const narrowed = this.narrowByReducedCosts(box);
-      const isDone = best >= state.cutoff || round >= thoroughness.rounds || idle >= thoroughness.patience;
-      if (isDone || this.mustStop) return this.conclude(box, x, narrowed, best);
-      const cuts = separation.envelopesAt(x, box, lp.units);
-      if (round <= thoroughness.jointRounds) cuts.push(...separation.jointCutsAt(x, box, lp.units));
+      const cuts = best >= state.cutoff || this.mustStop ? [] : rounds.next(gain, x, box, lp.units);
       if (cuts.length === 0) return this.conclude(box, x, narrowed, best);
       if (round % OLD_AGE === 0) lp.drop((cut, isSlack) => isSlack && cut.age >= OLD_AGE);
       lp.add(cuts);
@@ -164,11 +152,11 @@ export class EnvelopeRelaxation {
   }
 
   addCuts(rows: readonly Row[]): void {
-    this.pending.push(...this.separation.admit(rows));
+    this.pending.push(...this.separation.treeCuts.admit(rows));
   }
 
   withdrawCuts(): void {
-    this.separation.withdraw();
+    this.separation.treeCuts.withdraw();
   }
 
   /** Puts the LP at a stored basis, for a caller that will move it on. */

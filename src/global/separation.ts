@@ -3,6 +3,7 @@ import type { Box } from '../mip/box.js';
 import { activity, type Row } from '../mip/rows.js';
 import { ConvexCuts } from './convex-cuts.js';
 import { CutCollector, localCut, type LocalCut } from './cuts.js';
+import { CycleCuts } from './cycle-cuts.js';
 import { EigenCuts } from './eigen-cuts.js';
 import type { Lifted } from './lifted.js';
 import { Need, needsOf } from './needs.js';
@@ -10,10 +11,32 @@ import { RowProducts } from './row-products.js';
 import { cutTerms } from './term-cuts.js';
 
 /** A round takes at most so many of the cuts that join several terms. */
-const MOST_JOINT_CUTS = 40;
+const MOST_JOINT_CUTS = 100;
 const LEAST_POOLED_VIOLATION = 1e-5;
 /** A term takes about as long as so many entries of a row. */
 const TERM_WORK = 4;
+
+/** Each round that gains nothing lengthens a family's wait by so many nodes, up to the second. */
+const WAIT = 1;
+const LONGEST_WAIT = 50;
+
+/** One kind of cut, which is looked for at fewer nodes the less it has lately gained. */
+export class Family {
+  private misses = 0;
+  private wait = 0;
+
+  constructor(readonly source: { readonly work: number; cut(collector: CutCollector): void }) {}
+
+  /** Counts a node. */
+  isDue(): boolean {
+    return this.wait-- <= 0;
+  }
+
+  record(hasGained: boolean): void {
+    this.misses = hasGained ? this.misses / 2 : this.misses + 1;
+    this.wait = hasGained ? 0 : Math.min(WAIT * this.misses, LONGEST_WAIT);
+  }
+}
 
 /** All the cuts of a spatial search. */
 export class Separation {
@@ -21,12 +44,12 @@ export class Separation {
   readonly needs: Uint8Array;
   /** Rows that hold in any box. */
   readonly equations: readonly Row[];
+  readonly treeCuts = new TreeCuts();
+  /** Of cuts that join several terms. */
+  readonly families: readonly Family[];
   work = 0;
   /** With the errors that would let a point slip past an implied row or a joint cut. */
   private readonly guarded: Uint8Array;
-  private readonly joint: readonly { work: number; cut(collector: CutCollector): void }[];
-  /** The tree's cuts, which hold at every node. */
-  private pool: LocalCut[] = [];
 
   constructor(
     private readonly lifted: Lifted,
@@ -36,7 +59,8 @@ export class Separation {
   ) {
     const products = new RowProducts(lifted, rows, box);
     const eigen = new EigenCuts(lifted, box);
-    this.joint = [products, eigen, new ConvexCuts(lifted, model, box)];
+    const sources = [new ConvexCuts(lifted, model, box), products, eigen, new CycleCuts(lifted, box), this.treeCuts];
+    this.families = sources.map((source) => new Family(source));
     this.equations = products.equations;
     this.needs = needsOf(lifted, lifted.stated, box);
     this.guarded = needsOf(lifted, [...lifted.stated, ...lifted.ties], box);
@@ -66,30 +90,38 @@ export class Separation {
     return collector.cuts;
   }
 
-  jointCutsAt(x: Float64Array, box: Box, units: Float64Array): LocalCut[] {
+  /** The deepest cuts of one family. */
+  jointCutsAt({ source }: Family, x: Float64Array, box: Box, units: Float64Array): LocalCut[] {
     const collector = new CutCollector(x, box, units);
-    for (const family of this.joint) {
-      family.cut(collector);
-      this.work += family.work;
-    }
-    for (const cut of this.pool) {
-      this.work += cut.row.columns.length;
-      if (cut.place < 0 && depthOf(cut.row, x, box) > LEAST_POOLED_VIOLATION) collector.cuts.push(cut);
-    }
+    source.cut(collector);
+    this.work += source.work;
     const { cuts } = collector;
     if (cuts.length <= MOST_JOINT_CUTS) return cuts;
     const ranked = cuts.map((cut) => ({ cut, depth: depthOf(cut.row, x, box) })).sort((a, b) => b.depth - a.depth);
     return ranked.slice(0, MOST_JOINT_CUTS).map(({ cut }) => cut);
   }
+}
+
+/** The cuts of the integer search, which hold at every node. */
+export class TreeCuts {
+  work = 0;
+  private readonly cuts: LocalCut[] = [];
 
   admit(rows: readonly Row[]): LocalCut[] {
     const cuts = rows.map((row) => localCut(row));
-    this.pool.push(...cuts);
+    this.cuts.push(...cuts);
+    for (const { columns } of rows) this.work += columns.length;
     return cuts;
   }
 
+  cut(collector: CutCollector): void {
+    const isViolated = ({ row }: LocalCut): boolean => depthOf(row, collector.x, collector.box) > LEAST_POOLED_VIOLATION;
+    collector.cuts.push(...this.cuts.filter((cut) => cut.place < 0 && isViolated(cut)));
+  }
+
   withdraw(): void {
-    for (const cut of this.pool.splice(0)) cut.withdrawn = true;
+    for (const cut of this.cuts.splice(0)) cut.withdrawn = true;
+    this.work = 0;
   }
 }
 

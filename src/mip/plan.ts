@@ -70,6 +70,9 @@ export function planSearch(curvature: ModelCurvature, settings: Settings, mayUse
   if (settings.global === 'yes' && !known) {
     if (asked === 'HQG' || asked === 'oa')
       warnings.push(`mip_method=${asked} is for convex models, so global=yes uses BB.`);
+    for (const name of set(['mip_rootalg', 'mip_lpalg'])) {
+      warnings.push(`global=yes solves its relaxations by the simplex method, whatever ${name} says.`);
+    }
     return plan('BB', 'enveloped', `${about}: spatial branch and bound.`);
   }
   if (!hasSets && !curvature.problem.integer.includes(1))

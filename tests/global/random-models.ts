@@ -101,7 +101,7 @@ export function bestOnGrid(model: AlgebraicModel): { best: number; at?: Float64A
 }
 
 /** Whether every value on the way is finite, in the branches that are taken. */
-function isDefinedAt({ graph, objectiveNode, rowNode }: AlgebraicModel, x: Float64Array): boolean {
+export function isDefinedAt({ graph, objectiveNode, rowNode }: AlgebraicModel, x: Float64Array): boolean {
   const values = new Float64Array(graph.op.length);
   const defined: boolean[] = [];
   graph.op.forEach((op, node) => {
