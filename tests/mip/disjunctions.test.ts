@@ -58,11 +58,12 @@ async function byEnumeration(seed, linear) {
   return best;
 }
 
+const EACH_ALGORITHM = ['cg', 'active', 'sqp', 'multi'].map((algorithm) => ({ algorithm }));
 const SEEDS = range(8);
 
 test.each([
   ['linear', true, [{}, { mip_rounding: 'none', mip_heuristic: 'none' }, { presolve: 'none' }]],
-  ['convex', false, [{}, { mip_method: 'BB' }, { mip_method: 'oa' }, { algorithm: 'sqp' }, { gradopt: 'central' }]],
+  ['convex', false, [{}, { mip_method: 'BB' }, { mip_method: 'oa' }, { gradopt: 'central' }, ...EACH_ALGORITHM]],
 ])('a %s model with every kind of disjunction agrees with enumeration', async (_, linear, optionSets) => {
   let solvable = 0;
   for (const seed of SEEDS) {

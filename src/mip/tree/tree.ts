@@ -58,6 +58,8 @@ export class Tree {
   private readonly searchNeighbourhood: LocalSearch = this.searchWithin.bind(this);
   private root: Solved | undefined;
   private rootFixedAt = Infinity;
+  /** The last node that was solved, from which one without a start of its own begins. */
+  private latest: Solved | undefined;
 
   constructor(
     private readonly state: SearchState,
@@ -149,6 +151,7 @@ export class Tree {
   private *expand(node: Node): Task<Node[]> {
     const { state, box } = this;
     const relaxed = yield* this.relax(node);
+    if (isSolved(relaxed)) this.latest = relaxed;
     if (node.origin && (relaxed.status === 'solved' || relaxed.status === 'empty')) {
       const { variable, shift, parentObjective: before } = node.origin;
       this.parts.pseudocosts.record(variable, shift, relaxed.objective - before, state.objective - before);
@@ -182,7 +185,7 @@ export class Tree {
   private *relax({
     depth,
     restrictions,
-    start = this.root ? startFrom(this.root) : this.parts.start,
+    start = this.latest ? startFrom(this.latest) : this.parts.start,
   }: Node): Task<Relaxed> {
     const { state, box } = this;
     const { relaxation, cuts, root } = this.parts;
