@@ -1,27 +1,21 @@
-// Fits a damped oscillation to noisy readings by least squares.
-import { expr, Model, pow, sub, sum } from 'karush';
+// Fits a decay to readings whose errors are known, and gives the parameters and a prediction with their error bars.
+import { fit } from 'karush';
 
-// Given numbers this gives a number, and given variables a formula.
-const signal = (t, { amplitude, decay, frequency, phase }) =>
-  expr`${amplitude} * exp(-${decay} * ${t}) * cos(${frequency} * ${t} + ${phase})`;
-
-const truth = { amplitude: 2, decay: 0.3, frequency: 1.8, phase: 0.5 };
-const readings = Array.from({ length: 200 }, (_, i) => {
-  const t = i / 20;
-  const noise = 0.05 * Math.sin(i * i);
-  return { t, y: signal(t, truth) + noise };
-});
-
-const model = new Model();
-const fitted = {
-  amplitude: model.addVariable('amplitude', { lower: 0, start: 1 }),
-  decay: model.addVariable('decay', { lower: 0, start: 0.1 }),
-  frequency: model.addVariable('frequency', { lower: 0, start: 1.6 }),
-  phase: model.addVariable('phase', { lower: -Math.PI, upper: Math.PI }),
+const readings = {
+  t: [0, 1.5, 3, 4.5, 6, 7.5, 9, 12, 15],
+  y: [5.56, 3.64, 2.61, 2.09, 1.46, 1.31, 1.16, 1.02, 1.03],
+  error: [0.19, 0.16, 0.13, 0.11, 0.09, 0.08, 0.07, 0.06, 0.06],
 };
-model.minimize(sum(readings, ({ t, y }) => pow(sub(signal(t, fitted), y), 2)));
 
-const result = await model.solve({ outlev: 'none' });
-console.log(result.message);
-for (const variable of model.variables) console.log(`${variable.name} = ${result.value(variable).toFixed(2)}`);
-console.log(`RMS residual = ${Math.sqrt(result.objective / readings.length).toFixed(3)}`);
+const result = await fit(
+  'y = a * exp(-k * t) + c',
+  readings,
+  { a: 1, k: { start: 0.1, lower: 0 }, c: 0 },
+  { sigma: 'error' },
+);
+console.log(String(result));
+
+const { value, lower, upper } = result.predict({ t: 2 });
+console.log(
+  `At t = 2 the curve is ${value.toFixed(2)}, and with 95% confidence ${lower.toFixed(2)} to ${upper.toFixed(2)}`,
+);

@@ -1,8 +1,7 @@
 import { javascript } from '@codemirror/lang-javascript';
-import { ensureSyntaxTree } from '@codemirror/language';
 import { EditorView } from '@codemirror/view';
 import { basicSetup } from 'codemirror';
-import { isJavaScript, type Source } from './messages.js';
+import { isProgram, type Source } from './messages.js';
 
 /** Edits one Source at a time, in place, so that changing to another and back loses nothing. */
 export class Editor {
@@ -19,7 +18,7 @@ export class Editor {
       doc: editable ? content : `${fileName} is binary or too long to edit here. It is solved as it is.`,
       extensions: [
         basicSetup,
-        isJavaScript(source) ? javascript() : [],
+        isProgram(source) ? javascript({ typescript: true }) : [],
         EditorView.lineWrapping,
         EditorView.editable.of(editable),
         EditorView.contentAttributes.of({ 'aria-label': 'Model text' }),
@@ -28,15 +27,6 @@ export class Editor {
         }),
       ],
     });
-  }
-
-  /** A browser does not say where an imported module's syntax is wrong, but the editor's parser does. */
-  lineOfSyntaxError(): number | undefined {
-    if (!this.view) return undefined;
-    const { state } = this.view;
-    const cursor = ensureSyntaxTree(state, state.doc.length)?.cursor();
-    while (cursor?.next()) if (cursor.type.isError) return state.doc.lineAt(cursor.from).number;
-    return undefined;
   }
 
   select(line: number): void {

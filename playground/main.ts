@@ -1,3 +1,4 @@
+import type { FitReportData } from '../src/report/fit-data.js';
 import type { ReportData } from '../src/report/report-data.js';
 import { download, el } from '../src/report/views/dom.js';
 import { ControlsForm } from './controls.js';
@@ -18,7 +19,7 @@ const controls = new ControlsForm(byId('controls'));
 const output = new Output(byId('output'));
 const runner = new Runner();
 const sources: Source[] = [];
-let report: ReportData | undefined;
+let report: ReportData | FitReportData | undefined;
 let solving = false;
 
 function add(title: string, source: Source): void {
@@ -46,7 +47,7 @@ async function solve(): Promise<void> {
   report = ending.type === 'solved' ? ending.report : undefined;
   setSolving(false);
   if (ending.type === 'solved') return output.showSolved(ending);
-  const line = ending.line ?? (ending.message.startsWith('SyntaxError') ? editor.lineOfSyntaxError() : undefined);
+  const { line } = ending;
   output.showFailure(line ? `Line ${line}: ${ending.message}` : ending.message);
   if (line) editor.select(line);
 }

@@ -1,4 +1,5 @@
 // What the page and its worker say to each other.
+import type { FitReportData } from '../src/report/fit-data.js';
 import type { Course } from '../src/report/history.js';
 import type { ReportData } from '../src/report/report-data.js';
 import type { Landscape } from './landscape.js';
@@ -27,9 +28,15 @@ export interface Update {
 }
 
 export type Ending =
-  | { type: 'solved'; report: ReportData; landscape?: Landscape; log: readonly string[] }
+  | {
+      type: 'solved';
+      report: ReportData | FitReportData;
+      landscape?: Landscape;
+      log: readonly string[];
+      printed: readonly string[];
+    }
   | { type: 'failed'; message: string; line?: number };
 
-export function isJavaScript({ fileName }: Source): boolean {
-  return /\.m?js$/i.test(fileName);
+export function isProgram({ fileName }: Source): boolean {
+  return /\.m?[jt]s$/i.test(fileName);
 }

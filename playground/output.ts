@@ -1,4 +1,5 @@
 import { card, el } from '../src/report/views/dom.js';
+import { fitCards } from '../src/report/views/fit-view.js';
 import { ConvergencePlots } from '../src/report/views/plots.js';
 import { reportCards } from '../src/report/views/report-view.js';
 import { landscapeView } from './landscape-view.js';
@@ -33,9 +34,14 @@ export class Output {
     this.append(log);
   }
 
-  showSolved({ report, landscape, log }: Extract<Ending, { type: 'solved' }>): void {
-    const extras = landscape ? [landscapeView(landscape, report.variables.names)] : [];
-    this.end(...reportCards(report, this.plots, ...extras), this.logCard);
+  showSolved({ report, landscape, log, printed }: Extract<Ending, { type: 'solved' }>): void {
+    const extras =
+      printed.length > 0
+        ? [card('Printed', 'full', el('pre', { id: 'printed', tabIndex: 0 }, printed.join('\n')))]
+        : [];
+    if (landscape && !('fit' in report)) extras.push(landscapeView(landscape, report.variables.names));
+    const cards = 'fit' in report ? [...fitCards(report), ...extras] : reportCards(report, this.plots, ...extras);
+    this.end(...cards, ...(this.lines.length + log.length > 0 ? [this.logCard] : []));
     this.append(log);
   }
 

@@ -1,22 +1,19 @@
 import highsUrl from 'highs/runtime?url';
+import type { Hooks } from '../src/api/options.js';
 import { compile } from '../src/autodiff/compile.js';
-import type { SolverEvent } from '../src/core/events.js';
 import { now } from '../src/core/monitor.js';
-import { runAsync } from '../src/core/task.js';
-import { diagnose } from '../src/diagnose/diagnose.js';
+import type { Model } from '../src/index.js';
 import { locateHighs } from '../src/lp/highs.js';
-import { resolveSettings } from '../src/options/settings.js';
 import { History } from '../src/report/history.js';
-import { createLog } from '../src/report/log.js';
 import { progressText } from '../src/report/progress.js';
-import { reportData } from '../src/report/report-data.js';
-import { monitorFor, prepare, startOf } from '../src/solve/session.js';
-import { landscapeOf, type Pair } from './landscape.js';
-import { lineOf, loadModel } from './load-model.js';
+import { landscapeOf, type Landscape, type Pair } from './landscape.js';
 import type { Ending, Request, Update } from './messages.js';
+import { lineOf, runSource } from './run-source.js';
 import { watchStopToken } from './stop-token.js';
+import { watchWith, type Solved, type Watcher } from './watched-library.js';
 
 const UPDATE_SECONDS = 0.15;
+const MOST_PRINTED = 2000;
 
 locateHighs(highsUrl);
 
@@ -31,43 +28,80 @@ function failure(thrown: unknown): Ending {
 }
 
 async function solve({ source, options, stopToken }: Request): Promise<Ending> {
-  const lines: string[] = [];
-  const settings = resolveSettings(options);
-  const opened = now();
-  const model = await loadModel(source, (text) => lines.push(`Warning: ${text}`));
-  const read = now() - opened;
-  const subject = { problem: compile(model), model };
-  const compiled = now() - opened - read;
-  const session = await prepare(subject, settings);
+  const run = new Run(options, watchStopToken(stopToken));
+  const printed: string[] = [];
+  console.log = (...values: unknown[]): unknown =>
+    printed.length < MOST_PRINTED && printed.push(values.map(textOf).join(' '));
+  watchWith(run);
+  await runSource(source, (line) => run.log.push(line));
+  if (!run.result)
+    throw new Error('The program solved nothing. Call model.solve(), or end it with "export default model".');
+  const report = await run.result.reportData(source.fileName);
+  return { type: 'solved', report, landscape: run.landscape(), log: run.log, printed };
+}
 
-  const began = now();
-  const history = new History();
-  const path: Pair[] = [];
-  const isPlane = subject.problem.n === 2;
-  let due = began + UPDATE_SECONDS;
-  const visit = ([x, y]: Float64Array): unknown => Number.isFinite(x + y) && path.push([x, y]);
-  const emit = (event: SolverEvent): void => {
-    history.record(event);
-    log.event(event);
-    if (isPlane && event.type === 'iteration') visit(event.point().x);
-    if ((event.type !== 'iteration' && event.type !== 'node') || now() < due) return;
-    due = now() + UPDATE_SECONDS;
-    const progress = progressText(event, now() - began);
-    postMessage({ type: 'update', progress, course: history.course(), log: lines.splice(0) } satisfies Update);
-  };
-  const monitor = monitorFor(settings, { emit, stopRequested: watchStopToken(stopToken) });
-  Object.assign(monitor.times, { read, compile: compiled });
-  const log = createLog((line) => lines.push(line), settings, subject, monitor.counts);
+function textOf(value: unknown): string {
+  const isData =
+    Array.isArray(value) || ArrayBuffer.isView(value) || (value && value.toString === Object.prototype.toString);
+  if (!isData) return String(value);
+  return JSON.stringify(value, (_, part: unknown) => (part instanceof Float64Array ? Array.from(part) : part));
+}
 
-  log.header();
-  const result = await runAsync(session.solve(startOf(model), monitor));
-  log.summary(result);
-  const diagnosis = await runAsync(diagnose(subject, result, settings, monitor));
-  if (isPlane) visit(result.x);
-  return {
-    type: 'solved',
-    report: reportData({ title: source.fileName, subject, result, diagnosis, history, settings }),
-    landscape: path.length > 0 ? landscapeOf(subject.problem, path) : undefined,
-    log: lines,
-  };
+/** Follows the solves of one program, of which the last is shown. */
+class Run implements Watcher {
+  readonly log: string[] = [];
+  result: Solved | undefined;
+  /** The last model, if it has two variables, and the points that its solve went through. */
+  private plane: { model: Model; path: Pair[] } | undefined;
+  private readonly began = now();
+  private due = this.began + UPDATE_SECONDS;
+
+  constructor(
+    readonly controls: Request['options'],
+    private readonly isStopped: () => boolean,
+  ) {}
+
+  begin({ logger, onProgress, signal }: Hooks, model?: Model): Hooks {
+    const { isStopped } = this;
+    const history = new History();
+    this.plane = model?.variables.length === 2 ? { model, path: [] } : undefined;
+    return {
+      logger: logger ?? ((line) => this.log.push(line)),
+      // No event can arrive during a solve, so the signal asks for itself.
+      signal: {
+        get aborted() {
+          return isStopped() || signal?.aborted === true;
+        },
+      } as AbortSignal,
+      onProgress: (progress) => {
+        onProgress?.(progress);
+        history.record(progress);
+        if (progress.type === 'iteration') this.visit(progress.x);
+        if (now() < this.due) return;
+        this.due = now() + UPDATE_SECONDS;
+        const text = progressText(progress, now() - this.began);
+        postMessage({
+          type: 'update',
+          progress: text,
+          course: history.course(),
+          log: this.log.splice(0),
+        } satisfies Update);
+      },
+    };
+  }
+
+  end<T extends Solved>(result: T): T {
+    if ('x' in result) this.visit(result.x);
+    this.result = result;
+    return result;
+  }
+
+  landscape(): Landscape | undefined {
+    const { plane } = this;
+    return plane?.path.length ? landscapeOf(compile(plane.model.draft.localSnapshot()), plane.path) : undefined;
+  }
+
+  private visit([x, y]: Float64Array): void {
+    if (Number.isFinite(x + y)) this.plane?.path.push([x, y]);
+  }
 }

@@ -44,7 +44,7 @@ export type { Result, Sensitivity } from './api/result.js';
 export type { LocalOptimum, Search } from './core/result.js';
 export type { Counts, Phase } from './core/monitor.js';
 export type { Code, Status } from './core/status.js';
-export type { Advice, Diagnosis, Finding } from './diagnose/diagnosis.js';
+export type { Advice, Diagnosis, Finding, Remedy } from './diagnose/diagnosis.js';
 export type { BatchProgress, BatchSettings } from './batch/batch.js';
 export type { BatchRecord, ParameterValues } from './batch/job.js';
 /** A control's name or number. */

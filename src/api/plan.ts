@@ -1,17 +1,16 @@
-import { type Monitor, now } from '../core/monitor.js';
+import { modelError } from '../core/checks.js';
+import { now, type Monitor } from '../core/monitor.js';
 import type { Result as PlainResult } from '../core/result.js';
 import type { Task } from '../core/task.js';
-import { diagnose } from '../diagnose/diagnose.js';
-import { diagnosisLines } from '../diagnose/diagnosis.js';
-import type { AlgebraicModel } from '../graph/algebraic-model.js';
-import { modelError } from '../core/checks.js';
+import { explain } from '../diagnose/diagnose.js';
 import { asChosen } from '../formats/choices.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { GivenOptions } from '../options/given.js';
-import { type Options, resolveSettings, type Settings } from '../options/settings.js';
+import { resolveSettings, type Options, type Settings } from '../options/settings.js';
 import { History } from '../report/history.js';
 import { createLog } from '../report/log.js';
 import { monitorFor } from '../solve/session.js';
-import { type Hooks, progressOf } from './options.js';
+import { progressOf, type Hooks } from './options.js';
 import { repeatedNames } from './repeated-names.js';
 import { Result } from './result.js';
 import type { LiveSubject, Source } from './source.js';
@@ -98,9 +97,9 @@ export class Plan {
 
     const record = { source: this.source, snapshot: this.frozenSnapshot(), settings, history };
     function* finish(plain: PlainResult): Task<Result> {
-      const diagnosis = yield* diagnose(subject, plain, settings, monitor);
-      if (settings.outlev !== 'none') log.summary(plain, diagnosisLines(diagnosis));
-      return new Result(plain, diagnosis, warnings, record);
+      const { result, diagnosis } = yield* explain(subject, plain, settings, monitor);
+      log.summary(result, diagnosis, 'result.value gives every value.');
+      return new Result(result, diagnosis, warnings, record);
     }
     return { monitor, finish };
   }

@@ -1,26 +1,27 @@
 import { evaluateGraph } from '../autodiff/evaluate.js';
+import { describe, modelError } from '../core/checks.js';
 import type { Result as PlainResult } from '../core/result.js';
 import type { Diagnosis } from '../diagnose/diagnosis.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
-import { describe, modelError } from '../core/checks.js';
 import { Op } from '../graph/graph.js';
+import { partUnder } from '../graph/subgraph.js';
+import { leavesOf, mapLeaves } from '../modelling/collections.js';
+import { Dynamics } from '../modelling/dynamics.js';
 import {
   checkedExpression,
   checkOwner,
   Constraint,
-  type Expression,
   Formula,
   nameOfHandle,
   Parameter,
   Variable,
+  type Expression,
 } from '../modelling/handles.js';
-import { leavesOf, mapLeaves } from '../modelling/collections.js';
-import { Dynamics } from '../modelling/dynamics.js';
 import type { Many, Shaped } from '../modelling/shapes.js';
-import { resultJson } from '../report/json.js';
-import { partUnder } from '../graph/subgraph.js';
 import type { Settings } from '../options/settings.js';
 import type { History } from '../report/history.js';
+import { resultJson } from '../report/json.js';
+import type { ReportData } from '../report/report-data.js';
 import { analyseSensitivity, type Sensitivity as Analysis } from '../solve/sensitivity.js';
 import type { Source } from './source.js';
 
@@ -117,20 +118,29 @@ export class Result extends Fields {
     const { snapshot } = this.#record;
     const index = this.#indexOf(parameter, snapshot.parameters);
     // At a kink only the smooth form has the derivatives.
-    const { model, result } = (this.status === 'optimal' && this.#rewritten) || { model: snapshot, result: this.#plain() };
+    const { model, result } = (this.status === 'optimal' && this.#rewritten) || {
+      model: snapshot,
+      result: this.#plain(),
+    };
     const { objective, x, warnings } = (this.#analysis ??= analyseSensitivity(model as AlgebraicModel, result));
     return { objective: objective[index], x: x(index).slice(0, this.x.length), warnings };
   }
 
   /** One self-contained HTML page about the solve. */
   async report({ title }: { title?: string } = {}): Promise<string> {
-    const { renderReport } = await import('../report/html.js');
+    const { reportPage } = await import('../report/html.js');
+    return reportPage(await this.reportData(title));
+  }
+
+  /** @internal */
+  async reportData(title?: string): Promise<ReportData> {
+    const { reportData } = await import('../report/report-data.js');
     const { source, snapshot, settings, history } = this.#record;
-    const render = (): string => {
+    const gather = (): ReportData => {
       const subject = source.subjectOf(snapshot, settings, () => undefined);
-      return renderReport({ title, subject, result: this.#plain(), diagnosis: this.diagnosis, history, settings });
+      return reportData({ title, subject, result: this.#plain(), diagnosis: this.diagnosis, history, settings });
     };
-    return source.replay?.settle(render) ?? render();
+    return source.replay?.settle(gather) ?? gather();
   }
 
   /** What `JSON.stringify` writes, as the command's `--json` does: plain arrays, and the names that go with them. */

@@ -38,7 +38,8 @@ async function dispatch(args: string[]): Promise<number> {
   if (Object.hasOwn(COMMANDS, args[0]) && !has('-AMPL')) return (await COMMANDS[args[0]]()).run(args.slice(1));
   if (has('-v', '--version')) print(versionText());
   else if (has('-=')) print((await import('./help.js')).keywordList());
-  else if (has('-h', '--help', '-?')) print((await import('./help.js')).helpText());
+  else if (has('-h', '--help', '-?')) print((await import('./help.js')).USAGE);
+  else if (has('--help-options')) print((await import('./help.js')).optionsText());
   else return solve(args);
   return ExitCode.Success;
 }

@@ -1,4 +1,5 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileError } from '../core/file-error.js';
 import { isMpsOrLp } from '../formats/file-names.js';
 import { LIMITS } from '../formats/limits.js';
@@ -27,6 +28,22 @@ export function readBytes(path: string): Uint8Array {
   try {
     if (statSync(path).size > LIMITS.fileBytes) throw new Error(`it is over the limit of ${LIMITS.fileBytes} bytes`);
     return readFileSync(path);
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+/** The model files in a folder, or else the path itself. */
+export function modelsIn(path: string): string[] {
+  try {
+    if (!statSync(path).isDirectory()) return [path];
+  } catch {
+    // Reading it will say what is wrong with it.
+    return [path];
+  }
+  try {
+    const names = readdirSync(path).filter((name) => /\.(nl|mps|qps|lp)(\.gz)?$/i.test(name));
+    return names.sort().map((name) => join(path, name));
   } catch (error) {
     throw fileError('read', path, error);
   }

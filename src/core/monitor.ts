@@ -15,7 +15,7 @@ export interface Counts {
   subproblems: number;
 }
 
-export type Phase = 'read' | 'compile' | 'order' | 'factorize' | 'solve' | 'evaluate' | 'lp';
+export type Phase = 'read' | 'compile' | 'order' | 'factorize' | 'solve' | 'evaluate' | 'lp' | 'diagnose';
 
 /** What a solver is told of the outside world, and all that it tells it. Derive one with `{ ...monitor }`. */
 export interface Monitor {
@@ -53,7 +53,7 @@ export function createMonitor(given: Partial<Monitor> = {}): Monitor {
       nodes: 0,
       subproblems: 0,
     },
-    times: { read: 0, compile: 0, order: 0, factorize: 0, solve: 0, evaluate: 0, lp: 0 },
+    times: { read: 0, compile: 0, order: 0, factorize: 0, solve: 0, evaluate: 0, lp: 0, diagnose: 0 },
     deadline: Infinity,
     maxEvaluations: Infinity,
     stopRequested: () => false,

@@ -78,6 +78,8 @@ const MESSAGES: Record<Code, string> = {
   [-600]: 'Internal error.',
 };
 
+/** In place of the standard message, which says that the optimum is local. */
+export const OPTIMAL = 'Optimal solution found.';
 export const PROVED_INFEASIBLE = 'The model is infeasible: a global search has proved that it has no solution.';
 
 export function messageOf(code: Code): string {

@@ -4,6 +4,7 @@ import type { Prober, Requirement, Weights } from './prober.js';
 export interface Conflict {
   /** The heaviest first. */
   readonly members: readonly Requirement[];
+  readonly weights: Weights;
   readonly verified: boolean;
   readonly minimal: boolean;
 }
@@ -13,13 +14,13 @@ const NEGLIGIBLE = 1e-6;
 
 /** Weights that differ only by the solver's error keep the model's order. */
 function heaviestFirst(weights: Weights): Requirement[] {
-  const rank = (weight: number): number => Math.round(4 * Math.log10(Math.max(weight, 1e-12)));
+  const rank = (weight: number): number => Math.round(4 * Math.log10(Math.max(Math.abs(weight), 1e-12)));
   return [...weights].sort(([a, first], [b, second]) => rank(second) - rank(first) || a - b).map(([item]) => item);
 }
 
 /** The members with a multiplier: the point of least violation stays one without the others. */
 function supportOf(weights: Weights): Weights {
-  return new Map([...weights].filter(([, weight]) => weight > NEGLIGIBLE));
+  return new Map([...weights].filter(([, weight]) => Math.abs(weight) > NEGLIGIBLE));
 }
 
 /**
@@ -34,8 +35,8 @@ export function* reduceConflict(prober: Prober, known: Weights): Task<Conflict> 
   for (;;) {
     const members = heaviestFirst(weights);
     const untried = members.filter((item) => !kept.has(item));
-    if (untried.length === 0) return { members, verified, minimal: minimal && verified };
-    if (prober.exhausted) return { members, verified, minimal: false };
+    if (untried.length === 0) return { members, weights, verified, minimal: minimal && verified };
+    if (prober.exhausted) return { members, weights, verified, minimal: false };
 
     block = Math.max(1, Math.min(block, untried.length >> 1));
     const dropped = new Set(untried.slice(-block));

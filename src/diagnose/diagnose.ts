@@ -1,4 +1,4 @@
-import type { Monitor } from '../core/monitor.js';
+import { now, type Monitor } from '../core/monitor.js';
 import { Degree } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
@@ -15,6 +15,20 @@ import { diagnoseUnbounded } from './unbounded.js';
 
 /** Well-posed models rarely need more. */
 const SLOW_ITERATIONS = 300;
+
+/** A result with its diagnosis, whose time it counts. */
+export function* explain(
+  subject: Examined,
+  result: Result,
+  settings: Settings,
+  monitor: Monitor,
+): Task<{ result: Result; diagnosis: Diagnosis }> {
+  const began = now();
+  const diagnosis = yield* diagnose(subject, result, settings, monitor);
+  const seconds = now() - began;
+  const times = { ...result.times, diagnose: seconds, total: result.times.total + seconds };
+  return { result: { ...result, times }, diagnosis };
+}
 
 /** Explains a result. `monitor` is the solve's own: its limits still hold, and its counts do not change. */
 export function* diagnose(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Task<Diagnosis> {

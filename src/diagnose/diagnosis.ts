@@ -37,6 +37,22 @@ export interface Advice {
   readonly value?: string | number;
 }
 
+/** The smallest change of some limits that gives an infeasible model a solution. */
+export interface Remedy {
+  /** The change as a sentence. */
+  readonly text: string;
+  /** The sum of the sizes of the changes. */
+  readonly amount: number;
+  /** One way to spread that amount, the largest change first. */
+  readonly changes: readonly {
+    readonly about: 'constraint' | 'variable';
+    readonly index: number;
+    readonly name: string;
+    readonly from: number;
+    readonly to: number;
+  }[];
+}
+
 /** Why a solve ended as it did, by the model's own names. Plain data. */
 export interface Diagnosis {
   readonly kind: 'optimal' | 'infeasible' | 'undefined' | 'unbounded' | 'stalled';
@@ -48,6 +64,12 @@ export interface Diagnosis {
   readonly verified?: boolean;
   /** Infeasible: without any one of the findings, the others can be met. */
   readonly minimal?: boolean;
+  /** Infeasible: the findings by name, a sentence for each family. Present if that is shorter than their list. */
+  readonly groups?: readonly string[];
+  /** Infeasible: any one of these would mend the model. The smallest is first. */
+  readonly remedies?: readonly Remedy[];
+  /** Infeasible: the findings and remedies are those of the model without its whole values and either-or conditions. */
+  readonly relaxed?: boolean;
 }
 
 /** The model under examination. One made of callbacks has no `model`. */
@@ -60,11 +82,30 @@ export interface Examined {
 const LINES_SHOWN = 15;
 
 export function findingLines(findings: readonly Finding[]): string[] {
-  const lines = findings.slice(0, LINES_SHOWN).map((finding) => `  ${finding.text}`);
-  if (findings.length > LINES_SHOWN) lines.push(`  ... and ${findings.length - LINES_SHOWN} more.`);
+  return indented(findings.map(({ text }) => text));
+}
+
+function indented(sentences: readonly string[]): string[] {
+  const lines = sentences.slice(0, LINES_SHOWN).map((sentence) => `  ${sentence}`);
+  if (sentences.length > LINES_SHOWN) lines.push(`  ... and ${sentences.length - LINES_SHOWN} more.`);
   return lines;
 }
 
-export function diagnosisLines({ summary, findings, advice }: Diagnosis): string[] {
-  return [summary, ...findingLines(findings), ...(advice ? [advice.text] : [])];
+/** What introduces the remedies. */
+export function remedyHeading({ remedies = [], relaxed }: Diagnosis): string {
+  const heading =
+    remedies.length > 1
+      ? 'Each of these is the smallest change of its kind that would'
+      : 'The smallest change that would';
+  return `${heading} ${relaxed ? 'end that conflict (the whole model may need more)' : 'mend it'}:`;
+}
+
+export function diagnosisLines(diagnosis: Diagnosis): string[] {
+  const { summary, findings, groups, remedies = [], advice } = diagnosis;
+  return [
+    summary,
+    ...(groups ? indented(groups) : findingLines(findings)),
+    ...(remedies.length > 0 ? [remedyHeading(diagnosis), ...indented(remedies.map(({ text }) => text))] : []),
+    ...(advice ? [advice.text] : []),
+  ];
 }

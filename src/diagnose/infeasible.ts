@@ -5,9 +5,11 @@ import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
 import { hasDisjunctions } from '../graph/disjunctions.js';
 import type { Settings } from '../options/settings.js';
+import { groupSentences, groupsOf, type ConflictGroup } from './conflict-groups.js';
 import { reduceConflict, type Conflict } from './deletion-filter.js';
 import type { Advice, Diagnosis, Examined, Finding } from './diagnosis.js';
 import { Prober, type Verdict } from './prober.js';
+import { findRemedies } from './remedies.js';
 import { heaviest } from './select.js';
 import { suspects } from './suspects.js';
 import { emptyRanges, mostViolated, mostViolatedIn, WHOLE } from './violations.js';
@@ -29,12 +31,12 @@ export function* diagnoseInfeasible(
   settings: Settings,
   monitor: Monitor,
 ): Task<Diagnosis> {
-  const { advice, ...explained } = yield* explain(subject, result, settings, monitor);
+  const { advice, ...explained } = yield* findCause(subject, result, settings, monitor);
   // No other start can undo a proof.
   return advice && !result.search?.global ? { ...explained, advice } : explained;
 }
 
-function* explain(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Task<Diagnosis> {
+function* findCause(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Task<Diagnosis> {
   const { problem } = subject;
   const empty = emptyRanges(subject);
   if (empty.length > 0) {
@@ -45,14 +47,21 @@ function* explain(subject: Examined, result: Result, settings: Settings, monitor
   const near = problem.lower.map((lower, j) => {
     return clamp(Number.isFinite(result.x[j]) ? result.x[j] : 0, lower, problem.upper[j]);
   });
-  const prober = new Prober(problem, near, settings, monitor, iterationBudget(subject, result));
+  const createProber = (): Prober => new Prober(problem, near, settings, monitor, iterationBudget(subject, result));
+  const prober = createProber();
   let verdict: Verdict = { kind: 'unknown' };
   for (const set of prober.exhausted ? [] : suspects(problem, result, settings)) {
     verdict = yield* prober.probe(set, PATIENCE);
     if (verdict.kind === 'conflict') break;
   }
 
-  if (verdict.kind === 'conflict') return describe(subject, yield* reduceConflict(prober, verdict.weights));
+  if (verdict.kind === 'conflict') {
+    const conflict = yield* reduceConflict(prober, verdict.weights);
+    const groups = groupsOf(subject, conflict);
+    // The remedies have a budget of their own, as a large conflict can use up the first.
+    const remedies = yield* findRemedies(subject, groups, createProber());
+    return { ...describe(subject, conflict, groups), remedies };
+  }
   if (verdict.kind === 'met') return describeRelaxation(subject, verdict.x, settings);
   const summary = 'No conflicting set could be confirmed. These constraints are furthest from being met:';
   const findings = mostViolatedIn(subject, result, settings, monitor);
@@ -65,7 +74,11 @@ function iterationBudget({ problem, model }: Examined, { counts }: Result): numb
   return Math.max(2 * clamp(counts.iterations, 30, 100), Math.min(model ? 1500 : 300, 1e6 / size));
 }
 
-function describe(subject: Examined, { members, verified, minimal }: Conflict): Diagnosis {
+function describe(
+  subject: Examined,
+  { members, verified, minimal }: Conflict,
+  grouped: readonly ConflictGroup[],
+): Diagnosis {
   const { m, lower, upper, rowLower, rowUpper, rowDegree } = subject.problem;
   const rows = members.filter((item) => item < m);
   const bounds = members.filter((item) => item >= m).map((item) => item - m);
@@ -83,7 +96,23 @@ function describe(subject: Examined, { members, verified, minimal }: Conflict): 
   if (!minimal) summary = `${these} cannot all be met${where}, though fewer of them may conflict too:`;
   if (members.length === 1) summary = `This constraint cannot be met${where}, even on its own:`;
   if (!verified) summary = 'These requirements seem to conflict, but were not tested on their own:';
-  return { kind: 'infeasible', summary, findings, ...(linear ? {} : { advice: TRY_OTHER_STARTS }), verified, minimal };
+  const waived = waivedIn(subject);
+  if (waived && verified)
+    summary = `${waived} are not the cause: the model is infeasible even without them. ${summary}`;
+  const groups = groupSentences(subject, grouped, findings);
+  const extras = {
+    ...(groups && { groups }),
+    ...(waived && { relaxed: true }),
+    ...(!linear && { advice: TRY_OTHER_STARTS }),
+  };
+  return { kind: 'infeasible', summary, findings, verified, minimal, ...extras };
+}
+
+/** What the search for a conflict leaves out of the model, if anything. */
+function waivedIn({ problem, model }: Examined): string | undefined {
+  if (hasDisjunctions(model)) return 'Whole values and either-or conditions';
+  if (problem.integer.includes(1)) return 'Whole values';
+  return problem.complements.length > 0 ? 'The complementarity conditions' : undefined;
 }
 
 /** The constraints and bounds can all be met at x, so the cause is something else. */

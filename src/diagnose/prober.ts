@@ -7,14 +7,16 @@ import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
 import { createSolver } from '../nlp/solver.js';
 import { resolveSettings, type Settings } from '../options/settings.js';
+import { boundsAsRows } from '../transform/bounds-as-rows.js';
 import { Feasibility } from '../verdict/feasibility.js';
 import { elasticOf, type Elastic } from './elastic.js';
+import { indicesWhere } from './select.js';
 import { slopesAt } from './slopes.js';
 
 /** A constraint (its row) or the bounds of a variable (m + its index). */
 export type Requirement = number;
 
-/** The size of each requirement's multiplier. */
+/** A number for each requirement, such as its multiplier: positive for its upper limit, and negative for its lower. */
 export type Weights = ReadonlyMap<Requirement, number>;
 
 /** What solving some requirements on their own showed. */
@@ -63,7 +65,7 @@ export class Prober {
 
   *probe(set: readonly Requirement[], patience = ITERATIONS_A_PROBE): Task<Verdict> {
     if (this.exhausted) return { kind: 'unknown' };
-    const { problem, monitor } = this;
+    const { problem } = this;
     const rows = set.filter((item) => item < problem.m);
     if (rows.length === 0) return { kind: 'met', x: this.near };
 
@@ -73,15 +75,46 @@ export class Prober {
       if (!witness && this.isMet(set, x, c)) witness = x.slice();
     });
     this.impose(set, rows, elastic);
-    const cost = EVALUATION_SHARE + rows.length / problem.m;
+    const outcome = yield* this.solve(elastic, patience, () => witness !== undefined);
+    return witness ? { kind: 'met', x: witness } : this.verdictOf(set, rows, elastic, outcome);
+  }
+
+  /** How far the limits of these requirements must move, the least in all, for the whole model to be met. */
+  *leastShifts(yielding: readonly Requirement[]): Task<Weights | undefined> {
+    if (this.exhausted) return undefined;
+    const { n, m, lower, upper, rowLower, rowUpper } = this.problem;
+    const yields = new Set(yielding);
+    const isLimited = (i: number): boolean => rowLower[i] > -Infinity || rowUpper[i] < Infinity;
+    // There, the bounds of variable j are the row m + j.
+    const rows = indicesWhere(m + n, (item) => (item < m ? isLimited(item) : yields.has(item)));
+    const elastic = elasticOf(boundsAsRows(this.problem).problem, rows, this.near, () => undefined);
+    const { problem: sub, variables } = elastic;
+    const slackOf = (r: number): number => variables.length + 2 * r;
+    rows.forEach((item, r) => {
+      [sub.rowLower[r], sub.rowUpper[r]] =
+        item < m ? [rowLower[item], rowUpper[item]] : [lower[item - m], upper[item - m]];
+      if (!yields.has(item)) sub.upper.fill(0, slackOf(r), slackOf(r + 1));
+    });
+    variables.forEach((j, position) => {
+      [sub.lower[position], sub.upper[position]] = yields.has(m + j) ? [-Infinity, Infinity] : [lower[j], upper[j]];
+    });
+    const { code, x } = yield* this.solve(elastic, ITERATIONS_A_PROBE, () => false);
+    return code === Code.Optimal
+      ? new Map(rows.map((item, r) => [item, x[slackOf(r) + 1] - x[slackOf(r)]]))
+      : undefined;
+  }
+
+  private *solve(elastic: Elastic, patience: number, isSettled: () => boolean): Task<Outcome> {
+    const { problem, monitor } = this;
+    const cost = EVALUATION_SHARE + Math.min(1, elastic.problem.m / problem.m);
     const allowed = Math.min(patience, this.budget / cost);
     const own = createMonitor({
       deadline: monitor.deadline,
-      stopRequested: () => witness !== undefined || own.counts.iterations >= allowed || monitor.stopRequested(),
+      stopRequested: () => isSettled() || own.counts.iterations >= allowed || monitor.stopRequested(),
     });
     const outcome = yield* createSolver(elastic.problem, this.settings).solve({ x: this.startOf(elastic) }, own);
     this.budget -= cost * (own.counts.iterations + SET_UP_COST);
-    return witness ? { kind: 'met', x: witness } : this.verdictOf(set, rows, elastic, outcome);
+    return outcome;
   }
 
   private isMet(set: readonly Requirement[], x: Float64Array, c: Float64Array): boolean {
@@ -123,9 +156,9 @@ export class Prober {
     const converged = outcome.code === Code.Optimal || (outcome.feasible && outcome.optimalityError <= 1e-6);
     if (!converged) return { kind: 'unknown' };
     const weights = new Map(set.map((item) => [item, 0]));
-    rows.forEach((i, r) => weights.set(i, Math.abs(outcome.lambda[r])));
+    rows.forEach((i, r) => weights.set(i, outcome.lambda[r]));
     variables.forEach((j, position) => {
-      if (weights.has(this.problem.m + j)) weights.set(this.problem.m + j, Math.abs(outcome.z[position]));
+      if (weights.has(this.problem.m + j)) weights.set(this.problem.m + j, outcome.z[position]);
     });
     return { kind: 'conflict', weights };
   }

@@ -8,10 +8,14 @@ export function namesOf(subject: Examined): Names {
   return subject.model?.names ?? subject.names ?? {};
 }
 
+export function nameOfPart(subject: Examined, { about, index }: Part): string {
+  return (about === 'variable' ? variableName : rowName)(namesOf(subject), index);
+}
+
 /** A finding whose sentence is the part's name followed by `rest`. */
 export function finding(subject: Examined, kind: Finding['kind'], { about, index }: Part, rest: string): Finding {
   if (about === 'objective') return { kind, about, index, name: 'objective', text: `The objective ${rest}.` };
-  const name = (about === 'variable' ? variableName : rowName)(namesOf(subject), index);
+  const name = nameOfPart(subject, { about, index });
   return { kind, about, index, name, text: `${about === 'variable' ? 'Variable' : 'Constraint'} ${name} ${rest}.` };
 }
 

@@ -1,6 +1,4 @@
-// Import this on demand: it brings the report's script and styles.
 import type { FitReportData, Plot } from '../report/fit-data.js';
-import { pageOf } from '../report/html.js';
 import type { FitRecord, FitResult, LeastSquaresResult } from './result.js';
 import type { Summary } from './summary.js';
 
@@ -8,20 +6,18 @@ import type { Summary } from './summary.js';
 const MOST_POINTS = 4000;
 const CURVE_POINTS = 400;
 
-export function fitReport(
+export function fitReportData(
   title: string | undefined,
-  { text, ...summary }: Summary,
+  summary: Summary,
   result: LeastSquaresResult<unknown>,
   record: FitRecord,
-): string {
+): FitReportData {
   const { status, message, warnings } = result;
   const formula = record.curve?.formula;
-  const heading = title ?? formula ?? 'Karush fit';
-  const data: FitReportData = {
-    title: heading,
+  return {
+    title: title ?? formula ?? 'Karush fit',
     fit: { status, message, warnings, formula, ...summary, plots: plotsOf(result, record) },
   };
-  return pageOf(heading, text, data);
 }
 
 /** Against the curve's input if it has just one; otherwise against the fitted value, or the residual's number. */

@@ -1,9 +1,10 @@
 import { modelError } from '../core/checks.js';
 import { lazy } from '../core/lazy.js';
 import type { Counts } from '../core/monitor.js';
-import { type Code, type Status, statusOf } from '../core/status.js';
+import { statusOf, type Code, type Status } from '../core/status.js';
 import { dot } from '../core/vector.js';
 import { INSPECT } from '../modelling/keyed.js';
+import type { FitReportData } from '../report/fit-data.js';
 import type { Fitted, Starts } from './definition.js';
 import type { Field } from './field.js';
 import type { Ending } from './fitter.js';
@@ -106,8 +107,14 @@ export class LeastSquaresResult<S = Starts> {
 
   /** One self-contained HTML page, with plots of the data, the fit and the residuals. */
   async report({ title }: { title?: string } = {}): Promise<string> {
-    const { fitReport } = await import('./report.js');
-    return fitReport(title, summaryOf(this, this.#record), this, this.#record);
+    const { reportPage } = await import('../report/html.js');
+    return reportPage(await this.reportData(title));
+  }
+
+  /** @internal */
+  async reportData(title?: string): Promise<FitReportData> {
+    const { fitReportData } = await import('./report.js');
+    return fitReportData(title, summaryOf(this, this.#record), this, this.#record);
   }
 
   /** A table of the parameters with their errors, and the warnings. */

@@ -22,7 +22,7 @@ export interface Combination {
 
 /**
  * A linear program for a tree: the bounded dual simplex method, which keeps its factors from one solve to the next.
- * It lives in a WebAssembly memory of its own, which is collected with it. docs/simplex.md describes the method.
+ * It lives in a WebAssembly memory of its own, which is collected with it. docs/maintainers/simplex.md describes the method.
  */
 export class DualSimplex {
   readonly columnCount: number;

@@ -3,16 +3,16 @@ import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
 import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
-import { Code, messageOf as standardMessage, PROVED_INFEASIBLE } from '../core/status.js';
+import { Code, messageOf as standardMessage, OPTIMAL, PROVED_INFEASIBLE } from '../core/status.js';
 import type { Task } from '../core/task.js';
-import { pointWithin } from '../verdict/assess.js';
+import { variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
+import { heldAt, isOrderedSet } from '../graph/disjunctions.js';
 import { loadHighs } from '../lp/highs.js';
 import { isDefined, linearProgramOf } from '../lp/linearize.js';
 import { loadSimplex } from '../lp/simplex-kernel.js';
-import { variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
-import { heldAt, isOrderedSet } from '../graph/disjunctions.js';
 import type { Settings } from '../options/settings.js';
 import { Metered } from '../transform/metered.js';
+import { pointWithin } from '../verdict/assess.js';
 import { branchAndBound, type Job } from './branch-and-bound.js';
 import type { ModelCurvature } from './convexity.js';
 import { constantOf } from './objective-size.js';
@@ -20,7 +20,7 @@ import { extendedFormulation } from './outer/extended.js';
 import { wholeFunctions, type Formulation } from './outer/formulation.js';
 import { searchOutside } from './outer/search.js';
 import { needsHighs, planSearch, type Plan } from './plan.js';
-import { searchNonconvex, type Prover, type Searched } from './proof.js';
+import { refusal, searchNonconvex, type Prover, type Searched } from './proof.js';
 import { restate, type Compiler } from './restatement.js';
 import { tighten } from './root.js';
 import { linearRowsOf } from './rows.js';
@@ -171,14 +171,11 @@ function messageOf(code: Code, { convex, global }: Search, searched: SearchState
   }
   if (code === Code.Optimal) {
     return convex
-      ? 'Optimal solution found.'
+      ? OPTIMAL
       : 'Locally optimal solution found. The model is not known to be convex, so a better solution may exist.';
   }
   if (code !== Code.Infeasible) return undefined;
-  if (convex && searched.sets.size > 0) {
-    return 'The model is infeasible: no solution keeps to its integers, SOS sets, semi-continuous variables and indicators.';
-  }
   return convex
-    ? 'The model is infeasible: no solution has whole values for the integer variables.'
+    ? 'The model is infeasible: the search has proved that it has no solution.'
     : 'Every node is locally infeasible. The model is not known to be convex, so a solution may yet exist.';
 }

@@ -16,6 +16,8 @@ export interface FitReportData {
   readonly fit: {
     readonly status: Status;
     readonly message: string;
+    /** The summary, for a reader without scripts. */
+    readonly text: string;
     readonly formula?: string;
     readonly warnings: readonly string[];
     /** A heading, and a row for each parameter. */

@@ -1,5 +1,6 @@
 import type { SolverEvent } from '../core/events.js';
 import type { Result } from '../core/result.js';
+import type { Step } from './progress.js';
 
 /** The course of a solve as parallel lists. Plain data; a value that did not exist yet is not finite. */
 export interface Course {
@@ -41,7 +42,7 @@ export class History {
   private readonly notes: string[] = [];
   private lastIteration = -1;
 
-  record(event: SolverEvent): void {
+  record(event: Step | Exclude<SolverEvent, { type: Step['type'] }>): void {
     if (event.type === 'iteration') {
       // A change of algorithm or of start may count from zero again.
       this.lastIteration = Math.max(this.lastIteration + 1, event.iteration);

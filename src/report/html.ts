@@ -10,20 +10,17 @@ export function renderReport(input: ReportInput): string {
   return reportPage(reportData(input));
 }
 
-export function reportPage(data: ReportData): string {
-  const plain = [data.title, data.result.message, ...diagnosisLines(data.diagnosis)].join('\n');
-  return pageOf(data.title, plain, data);
-}
-
-/** `plain` is what a reader without scripts sees. */
-export function pageOf(title: string, plain: string, data: ReportData | FitReportData): string {
+export function reportPage(data: ReportData | FitReportData): string {
+  // What a reader without scripts sees.
+  const plain =
+    'fit' in data ? data.fit.text : [data.title, data.result.message, ...diagnosisLines(data.diagnosis)].join('\n');
   return `<!doctype html>
 <html lang="en-GB">
 <head>
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${escaped(title)}</title>
+<title>${escaped(data.title)}</title>
 <style>${STYLE}</style>
 </head>
 <body>

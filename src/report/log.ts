@@ -3,20 +3,21 @@ import type { IterationEvent, NodeEvent, SolverEvent } from '../core/events.js';
 import type { Counts } from '../core/monitor.js';
 import { printable } from '../core/printable.js';
 import type { Result } from '../core/result.js';
-import type { Examined } from '../diagnose/diagnosis.js';
+import { diagnosisLines, type Diagnosis, type Examined } from '../diagnose/diagnosis.js';
 import { namesOf } from '../diagnose/wording.js';
 import { rowName, variableName, type Names } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
 import { CONTROLS } from '../options/table.js';
 import { headerLines, summaryLines } from './log-sections.js';
 import { exponent, Table, valueLines, type Column } from './log-table.js';
+import { solutionLines } from './solution.js';
 
 export interface Log {
   /** The model's size, and the options that differ from their defaults. */
   readonly header: () => void;
   readonly event: (event: SolverEvent) => void;
-  /** The verdict and the counts, followed by any further lines, such as a diagnosis. */
-  readonly summary: (result: Result, more?: readonly string[]) => void;
+  /** The verdict, the counts, the solution and the diagnosis. `rest` tells how to get all of a large solution. */
+  readonly summary: (result: Result, diagnosis?: Diagnosis, rest?: string) => void;
 }
 
 type Write = (line: string) => void;
@@ -64,10 +65,12 @@ export function createLog(output: Write, settings: Settings, subject: Examined, 
         write(event.type === 'warning' ? `Warning: ${event.text}` : event.text);
       }
     },
-    summary(result, more = []) {
+    summary(result, diagnosis, rest) {
       flush();
       writeAll(summaryLines(result));
-      if (more.length > 0) writeAll(['', ...more]);
+      const isUsable = result.feasible && result.status !== 'unbounded';
+      if (rest && isUsable && level < LEVEL.iter_x) writeAll(['', ...solutionLines(subject, result, rest)]);
+      if (diagnosis) writeAll(['', ...diagnosisLines(diagnosis)]);
       if (level >= LEVEL.iter_x) writeAll(pointLines(result, names, level === LEVEL.all));
     },
   };

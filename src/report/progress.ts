@@ -1,8 +1,13 @@
 import type { IterationEvent, NodeEvent } from '../core/events.js';
 import { brief } from '../diagnose/wording.js';
 
+/** What is shown of an iteration or a node. */
+export type Step =
+  | Pick<IterationEvent, 'type' | 'iteration' | 'objective' | 'feasibilityError' | 'optimalityError'>
+  | Pick<NodeEvent, 'type' | 'nodes' | 'openNodes' | 'bound' | 'incumbent' | 'relativeGap'>;
+
 /** The state of a running solve in one line. */
-export function progressText(event: IterationEvent | NodeEvent, seconds: number): string {
+export function progressText(event: Step, seconds: number): string {
   const time = `${seconds.toFixed(1)} s`;
   if (event.type === 'iteration') {
     const error = Math.max(event.feasibilityError, event.optimalityError).toExponential(1);

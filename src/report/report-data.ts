@@ -1,29 +1,16 @@
 import type { Problem } from '../core/problem.js';
 import type { Result } from '../core/result.js';
-import { violation } from '../core/vector.js';
-import { isBinding, rowsOf, variablesOf, type Bounded } from '../verdict/activity.js';
-import type { Diagnosis, Examined } from '../diagnose/diagnosis.js';
-import { excessesAt } from '../diagnose/violations.js';
-import { namesOf } from '../diagnose/wording.js';
-import { rowName, variableName } from '../graph/algebraic-model.js';
-import { heldAt } from '../graph/disjunctions.js';
-import { changedControls, type Settings } from '../options/settings.js';
+import type { Diagnosis } from '../diagnose/diagnosis.js';
+import { changedControls } from '../options/settings.js';
+import { variablesOf } from '../verdict/activity.js';
 import type { Course, History } from './history.js';
+import { pictureOf, type Picture } from './picture.js';
+import { shownValues } from './solution.js';
+import { tablesOf, type Explained, type Tables } from './tables.js';
 
-export interface ReportInput {
+export interface ReportInput extends Explained {
   readonly title?: string;
-  readonly subject: Examined;
-  readonly result: Result;
-  readonly diagnosis: Diagnosis;
   readonly history: History;
-  readonly settings: Settings;
-}
-
-export type RowState = '' | 'binding' | 'violated' | 'conflict';
-
-export interface TableData extends Omit<Bounded, 'unit' | 'objectiveUnit'> {
-  readonly names: readonly string[];
-  readonly states: readonly RowState[];
 }
 
 /** The Jacobian's pattern on a grid of cells, each with the number of entries that fall in it. */
@@ -34,7 +21,7 @@ export interface Sparsity {
 }
 
 /** All that the views show. Plain data, so that it can be embedded in a page or leave a worker. */
-export interface ReportData {
+export interface ReportData extends Tables {
   readonly title: string;
   readonly result: Omit<Result, 'x' | 'constraints' | 'duals' | 'reducedCosts'>;
   readonly size: { variables: number; integers: number; constraints: number; nonzeros: number };
@@ -44,22 +31,19 @@ export interface ReportData {
   readonly diagnosis: Diagnosis;
   readonly course: Course;
   readonly sparsity: Sparsity;
-  readonly variables: TableData;
-  readonly constraints: TableData;
+  /** Absent unless there is a feasible point to show. */
+  readonly solution?: Picture;
 }
 
 const MOST_CELLS = 240;
 
 export function reportData({ title, subject, result, diagnosis, history, settings }: ReportInput): ReportData {
-  const problem = heldAt(subject.problem, subject.model, result.x);
+  const { problem } = subject;
   const { status, code, message, method, objective, feasible, feasibilityError, optimalityError } = result;
   const { search, counts, times } = result;
   const verdict = { status, code, message, method, objective, feasible, feasibilityError, optimalityError };
-  const names = namesOf(subject);
-  const excesses = feasible ? undefined : excessesAt(problem, result.x, settings);
-  const isOutside = (j: number): boolean =>
-    !feasible && !(violation(result.x[j], problem.lower[j], problem.upper[j]) === 0);
-  const isViolated = (i: number): boolean => !!excesses && excesses[i] > 1;
+  const tables = tablesOf({ subject, result, diagnosis, settings });
+  const isUsable = feasible && status !== 'unbounded';
   return {
     title: title ?? 'Karush report',
     result: { ...verdict, search, counts, times },
@@ -74,34 +58,10 @@ export function reportData({ title, subject, result, diagnosis, history, setting
     diagnosis,
     course: history.course(result),
     sparsity: sparsityOf(problem),
-    variables: tableOf(variablesOf(problem, result), (j) => variableName(names, j), isOutside, feasible, diagnosis),
-    constraints: tableOf(rowsOf(problem, result), (i) => rowName(names, i), isViolated, feasible, diagnosis),
-  };
-}
-
-function tableOf(
-  items: Bounded,
-  nameOf: (index: number) => string,
-  isViolated: (index: number) => boolean,
-  feasible: boolean,
-  { findings }: Diagnosis,
-): TableData {
-  const members = findings.filter(({ kind, about }) => kind === 'conflict' && about === items.about);
-  const conflict = new Set(members.map(({ index }) => index));
-  const stateOf = (_: number, i: number): RowState => {
-    if (conflict.has(i)) return 'conflict';
-    if (isViolated(i)) return 'violated';
-    return feasible && isBinding(items, i) ? 'binding' : '';
-  };
-  const { about, value, lower, upper, price } = items;
-  return {
-    about,
-    value,
-    lower,
-    upper,
-    price,
-    names: Array.from(items.value, (_, i) => nameOf(i)),
-    states: Array.from(items.value, stateOf),
+    ...tables,
+    solution: isUsable
+      ? pictureOf(tables.variables.names, shownValues(variablesOf(problem, result)), problem.integer)
+      : undefined,
   };
 }
 

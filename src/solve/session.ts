@@ -4,18 +4,19 @@ import { isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
 import type { Task } from '../core/task.js';
-import { loadKernels } from '../linalg/kernels.js';
-import { loadHighs } from '../lp/highs.js';
 import type { AlgebraicModel, Names } from '../graph/algebraic-model.js';
 import { hasDisjunctions } from '../graph/disjunctions.js';
-import type { WithGradients } from '../mip/solver.js';
 import { Op } from '../graph/graph.js';
+import { loadKernels } from '../linalg/kernels.js';
+import { loadHighs } from '../lp/highs.js';
+import type { WithGradients } from '../mip/solver.js';
 import { needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import type { Differences } from '../transform/finite-differences.js';
 import { Metered } from '../transform/metered.js';
 import { ContinuousSolver, type ContinuousModel } from './continuous.js';
-import { type Calls, failedDerivativeCheck, withGradientOption } from './derivatives.js';
+import { asGlobalIf, convexityTest } from './convex-optimum.js';
+import { failedDerivativeCheck, withGradientOption, type Calls } from './derivatives.js';
 import { multistart } from './multistart.js';
 import { contenders, raceInTurn } from './race.js';
 import { resultOf, unsolvedAt, type Answer } from './result.js';
@@ -108,9 +109,13 @@ export async function prepareFirstLook(subject: Subject, settings: Settings): Pr
       : solveWith(settings, start, monitor);
   const { model } = subject;
   const kinks = model && !subject.isRewritten && model.graph.op.some(mayBeKink) && (await import('./kinks.js'));
-  const solveOnce = kinks
+  const solveSmooth = kinks
     ? await kinks.withKinksRewritten({ problem: subject.problem, model }, settings, integer, asStated, prepareFirstLook)
     : asStated;
+  const isConvex = integer || subject.isRewritten ? () => false : await convexityTest(problem, model, settings);
+  function* solveOnce(start: Start, monitor: Monitor): Task<Result> {
+    return asGlobalIf(isConvex, yield* solveSmooth(start, monitor));
+  }
   function* solve(start: Start, monitor: Monitor): Task<Result> {
     const began = now();
     metered.monitor = monitor;

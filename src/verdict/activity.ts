@@ -51,6 +51,10 @@ function priceOf({ price, unit, objectiveUnit }: Bounded, i: number): number {
   return (Math.abs(price[i]) * unit[i]) / objectiveUnit;
 }
 
+export function isOnBound(items: Bounded, i: number): boolean {
+  return slackOf(items, i) <= ON_BOUND;
+}
+
 /** A barrier method stops with slack × price ≈ μ, so the larger of the two tells which one is really zero. */
 export function isBinding(items: Bounded, i: number): boolean {
   const slack = slackOf(items, i);

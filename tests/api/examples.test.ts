@@ -11,7 +11,9 @@ const blocksOf = (page: string) =>
 
 const EXPECTED = {
   'first-model.js': /optimal \[ 0\.7864\d*, 0\.617[67]\d* \]\n-0\.121[45]/,
-  'curve-fit.js': /amplitude = 2\.00\ndecay = 0\.30\nfrequency = 1\.80\nphase = 0\.5[01]\nRMS residual = 0\.035/,
+  'curve-fit.js': /^k +0\.3\d+ +0\.0\d+ [^]*Reduced chi-square[^]*At t = 2 the curve is 3\.\d\d, and with 95%/m,
+  'robust-fit.js': /squares: top = (?!10\.0).*\ncauchy: top = (10\.0|9\.9)\d ± 0\.0\d, half = (2\.0|1\.9)\d ± 0\.0\d/,
+  'noisy-simulation.js': /stiffness 1\.0, damping 1\.4, cost 1\.4\d\nThe values are rounded or noisy/,
   'portfolio.js': /4\.0%: optimal, risk 4\.3%\s+bonds 70\.0%[^]*8\.0%: optimal, risk 14\.3%\s+bonds 0\.0%/,
   'logistic-regression.js':
     /penalty 100: optimal, w = 0\.38 [^]*penalty 1: optimal, w = 3\.11 -1\.46 -0\.08 1\.06, 168 of 200/,
@@ -46,12 +48,13 @@ test("the README's example is short, and runs as printed", () => {
   expect(run(example)).toMatch(EXPECTED['first-model.js']);
 });
 
-test.each(['modelling', 'arrays-and-keys', 'dynamics', 'library'].map((name) => `docs/${name}.md`))(
-  'the code of %s prints what its comments say',
-  (page) => {
-    const program = blocksOf(page).join('\n');
-    const promised = Array.from(program.matchAll(/^console\.log\(.*; \/\/ (.*)$/gm), (match) => match[1]);
-    expect(promised.length).toBeGreaterThan(1);
-    expect(run(program).trimEnd().split('\n')).toEqual(promised);
-  },
-);
+test.each(
+  ['modelling', 'arrays-and-keys', 'dynamics', 'library', 'fitting', 'integer-models', 'tutorial', 'recipes'].map(
+    (name) => `docs/${name}.md`,
+  ),
+)('the code of %s prints what its comments say', (page) => {
+  const program = blocksOf(page).join('\n');
+  const promised = Array.from(program.matchAll(/^console\.log\(.*; \/\/ (.*)$/gm), (match) => match[1]);
+  expect(promised.length).toBeGreaterThan(1);
+  expect(run(program).trimEnd().split('\n')).toEqual(promised);
+});

@@ -7,7 +7,7 @@ import { expect, test } from 'vitest';
 const PAGES = [
   'README.md',
   ...readdirSync('docs')
-    .filter((file) => file.endsWith('.md'))
+    .filter((file) => file.endsWith('.md') && file !== 'api.md')
     .map((file) => `docs/${file}`),
 ];
 const TYPED = resolve('tests/package/programs/typed.ts');

@@ -54,16 +54,25 @@ test('opens on a solved continuous model, with its path over the contours', asyn
 test.each([
   ['lattice.js', /Optimal.*22\.14/s],
   ['power-plants.js', /Optimal/],
-  ['curve-fit.js', /Optimal/],
-  ['pendulum.js', /Optimal/],
   ['workshop.lp', /Optimal.*2200/s],
 ])('solves the example %s', async (fileName, expected) => {
   expect(await solveExample(fileName)).toMatch(expected);
 });
 
+test.each([
+  ['curve-fit.ts', /Optimal/, ['Data and fit', 'Residuals'], /half-life is 1\.8/],
+  ['pendulum.ts', /Optimal/, ['arm.angle', 'arm.speed', 'arm.torque']],
+  ['landscape.ts', /Globally optimal/, ['Solution'], /Local: +\S+\nGlobal: -0\.9/],
+])('the TypeScript example %s leads with its answer', async (fileName, expected, titles, printed) => {
+  expect(await solveExample(fileName)).toMatch(expected);
+  expect((await page.locator('#output h2').allInnerTexts()).slice(0, titles.length)).toEqual(titles);
+  if (printed) expect(await page.innerText('#printed')).toMatch(printed);
+});
+
 test('names the conflict of an infeasible model', async () => {
   expect(await solveExample('feed-mix.js')).toContain('Infeasible');
   expect(await page.locator('.diagnosis code').allInnerTexts()).toEqual(expect.arrayContaining(['protein', 'soya']));
+  expect(await page.innerText('.remedies')).toMatch(/Lower the limit of protein by/);
   expect(await page.innerText('.diagnosis')).not.toContain('energy');
 });
 
@@ -105,14 +114,20 @@ test('solves edited text, and keeps it across a change of example', async () => 
   const lines = ["import { Model } from 'karush';", 'const m = new Model();', "const x = m.addVariable('x');"];
   await retype([...lines, 'm.minimize`(${x} - 3)^2 + 42`;', 'export default m;'].join('\n'));
   expect(await verdict()).toMatch(/Optimal.*42/s);
-  await solveExample('curve-fit.js');
+  await solveExample('curve-fit.ts');
   expect(await solveExample('valley.js')).toMatch(/Optimal.*42/s);
+});
+
+test("runs the README's code as it is", async () => {
+  await retype(/^```js\n([^]*?)^```/m.exec(readFileSync('README.md', 'utf8'))[1]);
+  expect(await verdict()).toMatch(/Optimal.*0\.04567/s);
+  expect(await page.innerText('#printed')).toMatch(/^optimal \[0\.7864\d*,0\.617\d*\]\n-0\.121/);
 });
 
 test.each([
   ['const a = 1;\n\nmissing();', /Line 3: ReferenceError/],
   ['const a = 1;\nconst b = (;', /Line 2: SyntaxError/],
-  ['export default 5;', /must end with "export default model"/],
+  ['export default 5;', /solved nothing.*"export default model"/],
 ])('says what is wrong with %j', async (text, expected) => {
   await retype(text);
   expect(await verdict()).toMatch(expected);
@@ -122,7 +137,7 @@ test('stops a model that never ends, and goes on working', async () => {
   await retype('for (;;);');
   await page.click('#stop');
   expect(await verdict()).toContain('Stopped before');
-  expect(await solveExample('curve-fit.js')).toContain('Optimal');
+  expect(await solveExample('curve-fit.ts')).toContain('Optimal');
 });
 
 test('solves a dropped .nl file under its own names, and saves the report', async () => {

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { Model, sum } from '../../src/index.js';
+import { Model, sub, sum, sumSquares } from '../../src/index.js';
 import { launch, open } from './chromium.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'karush-'));
@@ -19,10 +19,13 @@ afterAll(async () => {
   rmSync(folder, { recursive: true });
 });
 
-async function openReportOf(model, title) {
+const isPainted = (canvas) =>
+  canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean);
+
+async function openReportOf(model, title, options) {
   const path = join(folder, 'library.html');
   writeFileSync(path, await (await model.solve({ outlev: 'none' })).report({ title }));
-  return open(browser, pathToFileURL(path).href);
+  return open(browser, pathToFileURL(path).href, options);
 }
 
 test('the report of the command opens from a file, and fits a phone', async () => {
@@ -31,14 +34,65 @@ test('the report of the command opens from a file, and fits a phone', async () =
   const { page, errors } = await open(browser, pathToFileURL(path).href, { viewport: { width: 360, height: 700 } });
 
   expect(await page.innerText('.verdict')).toMatch(/Optimal.*17\.0140/s);
-  const titles = ['Diagnosis', 'Objective', 'Errors', 'Time by phase', 'Jacobian', 'Variables', 'Constraints'];
+  const titles = ['x', 'Diagnosis', 'Variables', 'Constraints', 'Objective', 'Errors', 'Time by phase', 'Jacobian'];
   expect(await page.locator('h2').allInnerTexts()).toEqual(titles);
-  const isPainted = (canvas) =>
-    canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean);
   for (const canvas of await page.locator('canvas').all())
     await expect.poll(() => canvas.evaluate(isPainted)).toBe(true);
   expect(await page.locator('canvas').count()).toBe(3);
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  const cells = page.locator('.variables tbody tr:first-child td');
+  expect(await cells.allInnerTexts()).toEqual([expect.any(String), expect.any(String), '1', '5', '1.0879', 'binding']);
+  const isInView = (cell) => cell.getBoundingClientRect().right <= 360 && cell.scrollWidth <= cell.clientWidth;
+  for (const cell of await cells.all()) expect(await cell.evaluate(isInView)).toBe(true);
+  expect(errors).toEqual([]);
+});
+
+test.each([1200, 360])('a solution is drawn as a line, bars and grids, in a page %i wide', async (width) => {
+  const model = new Model();
+  const targets = {
+    time: 2.5,
+    path: Array.from({ length: 50 }, (_, k) => Math.sin(k / 8)),
+    share: [3, -1, 2],
+    plan: [0, 1].map((i) => [1, 2, 3].map((j) => i + j)),
+    field: Array.from({ length: 45 }, (_, i) => Array.from({ length: 70 }, (_, j) => i - j)),
+  };
+  const shapes = { path: 50, share: 3, plan: [2, 3], field: [45, 70] };
+  const misses = Object.entries(targets).map(([name, target]) => {
+    const x = shapes[name] ? model.addVariables(name, shapes[name]) : model.addVariable(name);
+    return sumSquares([sub(x, target)]);
+  });
+  model.minimize(sum(misses));
+  const { page, errors } = await openReportOf(model, 'Shapes', { viewport: { width, height: 800 } });
+  expect((await page.locator('h2').allInnerTexts()).slice(0, 6)).toEqual([
+    'Solution',
+    'path',
+    'share',
+    'plan',
+    'field',
+    'Diagnosis',
+  ]);
+  expect(await page.innerText('.solution')).toMatch(/time\s+2\.5/);
+  expect(await page.locator('.bars .number').allInnerTexts()).toEqual(['3', '-1', '2']);
+  expect(await page.locator('.cells tbody td').allInnerTexts()).toEqual(['1', '2', '3', '2', '3', '4']);
+  for (const canvas of ['.lines canvas', '.grid canvas'])
+    await expect.poll(() => page.locator(canvas).evaluate(isPainted)).toBe(true);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
+  expect(errors).toEqual([]);
+});
+
+test('an infeasible model leads with its conflict and remedies, and nothing is plotted from one point', async () => {
+  const model = new Model();
+  const x = model.addVariables('x', 5, { upper: 1 });
+  model.subjectTo`need: sum(${x}) >= 7`;
+  const { page, errors } = await openReportOf(model);
+  expect(await page.locator('h2').allInnerTexts()).toEqual([
+    'Diagnosis',
+    'Variables',
+    'Constraints',
+    'Time by phase',
+    'Jacobian',
+  ]);
+  expect(await page.innerText('.diagnosis')).toMatch(/upper bounds of all 5 x variables[^]*need by 2, from 7 to 5/);
   expect(errors).toEqual([]);
 });
 

@@ -147,7 +147,7 @@ describe('an infeasible model', () => {
     });
     const { verified, minimal, findings, text } = await diagnosed(model);
     expect([verified, minimal, findings.length]).toEqual([true, false, 601]);
-    expect(text).toContain('and 586 more');
+    expect(text).toContain('All 599 c constraints.');
   });
 
   test('a verdict that a further search refutes is called local', async () => {

@@ -6,7 +6,7 @@ import { resolveSettings } from '../../src/options/settings.js';
 import { fromEmbedded, toEmbedded } from '../../src/report/embedding.js';
 import { History } from '../../src/report/history.js';
 import { renderReport } from '../../src/report/html.js';
-import { toCsv } from '../../src/report/views/csv.js';
+import { toCsv } from '../../src/report/csv.js';
 import { hs071 } from '../support/models.js';
 import { solveModel } from '../support/solve.js';
 
@@ -50,7 +50,7 @@ test('a CSV cell never starts a formula, and numbers stay numbers', () => {
   const column = (value) => new Float64Array(4).fill(value);
   const table = { names, value: column(-2), lower: column(-Infinity), upper: column(1), price: column(0) };
   expect(toCsv({ ...table, states: ['', '', '', 'binding'] }, [0, 1, 2, 3]).split('\r\n')).toEqual([
-    'name,value,lower,upper,price,state',
+    '\ufeffname,value,lower,upper,price,state',
     `"'=1+1",-2,,1,0,`,
     `"' @SUM(A1)",-2,,1,0,`,
     `"'-x",-2,,1,0,`,

@@ -1,12 +1,9 @@
-import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
-import { fileError } from '../../core/file-error.js';
-import { now } from '../../core/monitor.js';
 import { runBatch, type BatchProgress } from '../../batch/batch.js';
 import type { Order } from '../../batch/job.js';
+import { now } from '../../core/monitor.js';
 import { parseArguments, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';
-import { inputsOf } from '../model-file.js';
+import { inputsOf, modelsIn } from '../model-file.js';
 import { checkWritable } from '../output-files.js';
 import { print, printError, printWarning } from '../output.js';
 import { createProgressBar } from '../progress-bar.js';
@@ -83,21 +80,6 @@ async function ordersFor(
   const scenarios = await readScenarios(parameterFile, warn);
   if (scenarios.length === 0) warn(`${parameterFile} has no jobs.`);
   return scenarios.map((set) => ({ ...set, model: models[0] }));
-}
-
-function modelsIn(path: string): string[] {
-  try {
-    if (!statSync(path).isDirectory()) return [path];
-  } catch {
-    // The job's own result will say what is wrong with it.
-    return [path];
-  }
-  try {
-    const names = readdirSync(path).filter((name) => /\.(nl|mps|qps|lp)(\.gz)?$/i.test(name));
-    return names.sort().map((name) => join(path, name));
-  } catch (error) {
-    throw fileError('read', path, error);
-  }
 }
 
 function progressText({ total, finished, skipped, statuses }: BatchProgress, seconds: number): string {

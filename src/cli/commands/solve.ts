@@ -5,20 +5,22 @@ import { asKarushError } from '../../core/errors.js';
 import { now, type Monitor } from '../../core/monitor.js';
 import type { Result } from '../../core/result.js';
 import { runAsync } from '../../core/task.js';
-import { diagnose } from '../../diagnose/diagnose.js';
-import { diagnosisLines, type Diagnosis } from '../../diagnose/diagnosis.js';
+import { explain } from '../../diagnose/diagnose.js';
+import type { Diagnosis } from '../../diagnose/diagnosis.js';
 import type { ModelFile } from '../../formats/read.js';
 import { writeSol } from '../../formats/sol.js';
 import { stubOf } from '../../formats/stored-model.js';
 import { loadKernels } from '../../linalg/kernels.js';
 import type { Reading } from '../../options/reading.js';
 import { resolveSettings, type Settings } from '../../options/settings.js';
-import { solveAsync } from '../../threads/dispatch.js';
+import { solutionCsv } from '../../report/csv.js';
 import { History } from '../../report/history.js';
 import { resultJson } from '../../report/json.js';
 import { iterationCountLine, withoutLeadingDigits } from '../../report/log-ampl.js';
 import { createLog } from '../../report/log.js';
+import { tablesOf } from '../../report/tables.js';
 import { monitorFor, startOf, type Subject } from '../../solve/session.js';
+import { solveAsync } from '../../threads/dispatch.js';
 import { parseArguments, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';
 import { inputsOf, loadModel } from '../model-file.js';
@@ -28,7 +30,13 @@ import { openScreen } from '../screen.js';
 import { isAttended, watchSignals } from '../signals.js';
 import { tuneTiering } from '../tiering.js';
 
-const FLAGS = { json: { type: 'boolean' }, sol: { type: 'string' }, report: { type: 'string' } } as const;
+const FLAGS = {
+  json: { type: 'boolean' },
+  sol: { type: 'string' },
+  csv: { type: 'string' },
+  report: { type: 'string' },
+} as const;
+const REST = 'For every value, add --csv FILE, --json or --report FILE.';
 
 /** What the command line asks for. */
 interface Request {
@@ -38,6 +46,7 @@ interface Request {
   readonly ampl: boolean;
   readonly json?: boolean;
   readonly sol?: string;
+  readonly csv?: string;
   readonly report?: string;
 }
 
@@ -61,7 +70,8 @@ export async function run(args: string[]): Promise<number> {
   const monitor: Monitor = {
     ...limits,
     // After `karush model | head` nobody wants the answer, unless it goes to a file.
-    stopRequested: () => signals.stopRequested() || (screen.closed() && !request.sol && !request.report),
+    stopRequested: () =>
+      signals.stopRequested() || (screen.closed() && !request.sol && !request.csv && !request.report),
     emit(event) {
       if (event.type === 'warning' && logged) warnings.push(event.text);
       else if (event.type === 'warning') warn(event.text);
@@ -73,13 +83,14 @@ export async function run(args: string[]): Promise<number> {
 
   log.header();
   await tuneTiering(subject.problem, settings);
-  const result = await solveAsync(subject, startOf(file.model), settings, monitor, isAttended).finally(screen.end);
+  const answer = await solveAsync(subject, startOf(file.model), settings, monitor, isAttended).finally(screen.end);
 
-  if (request.sol) writeAtomically(request.sol, writeSol(result, file, warnings));
-  if (logged || request.json || request.report) {
-    log.summary(result);
-    const diagnosis = await explain(subject, result, settings, monitor);
-    if (logged) write(`\n${diagnosisLines(diagnosis).join('\n')}`);
+  if (request.sol) writeAtomically(request.sol, writeSol(answer, file, warnings));
+  if (logged || request.json || request.csv || request.report) {
+    const { result, diagnosis } = await explainSafely(subject, answer, settings, monitor);
+    if (request.csv) writeAtomically(request.csv, solutionCsv(tablesOf({ subject, result, diagnosis, settings })));
+    // A modelling system shows the values itself.
+    log.summary(result, diagnosis, request.ampl ? undefined : REST);
     if (logged && request.ampl) write(`\n${iterationCountLine(result)}`);
     if (request.json) print(resultJson(result, { names: file.model.names, diagnosis, warnings }));
     if (request.report && history) {
@@ -89,7 +100,7 @@ export async function run(args: string[]): Promise<number> {
     }
   }
   if (request.ampl) return ExitCode.Success;
-  return signals.exitCode() ?? (result.status === 'error' ? ExitCode.Failure : ExitCode.Success);
+  return signals.exitCode() ?? (answer.status === 'error' ? ExitCode.Failure : ExitCode.Success);
 }
 
 function parseRequest(args: string[], warn: (text: string) => void): Request {
@@ -106,7 +117,7 @@ function parseRequest(args: string[], warn: (text: string) => void): Request {
   const [given] = files;
   const path = (ampl || !existsSync(given)) && existsSync(`${given}.nl`) ? `${given}.nl` : given;
   const sol = flags.sol ?? (ampl ? `${stubOf(path)}.sol` : undefined);
-  checkWritable([sol, flags.report], [...inputsOf(path), ...optionFiles]);
+  checkWritable([sol, flags.csv, flags.report], [...inputsOf(path), ...optionFiles]);
   if (ampl && sol) removeFile(sol);
   return { ...flags, path, sol, ampl, reading, settings: resolveSettings(options) };
 }
@@ -125,13 +136,21 @@ async function load(
 }
 
 /** An answer is worth more than its explanation, so a fault here does not lose it. */
-async function explain(subject: Subject, result: Result, settings: Settings, monitor: Monitor): Promise<Diagnosis> {
+async function explainSafely(
+  subject: Subject,
+  result: Result,
+  settings: Settings,
+  monitor: Monitor,
+): Promise<{ result: Result; diagnosis: Diagnosis }> {
   try {
     // A solve on other threads has not loaded them here.
     await loadKernels();
-    return await runAsync(diagnose(subject, result, settings, monitor));
+    return await runAsync(explain(subject, result, settings, monitor));
   } catch (error) {
     const kind = result.status === 'optimal' ? 'optimal' : 'stalled';
-    return { kind, summary: `There is no diagnosis. ${asKarushError(error).message}`, findings: [] };
+    return {
+      result,
+      diagnosis: { kind, summary: `There is no diagnosis. ${asKarushError(error).message}`, findings: [] },
+    };
   }
 }

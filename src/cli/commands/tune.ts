@@ -1,13 +1,13 @@
+import { failedRun, type Placing } from '../../batch/tune/ranking.js';
+import { keyOf, tune } from '../../batch/tune/tuner.js';
 import { now } from '../../core/monitor.js';
 import { formatOptions } from '../../formats/option-file.js';
 import type { AlgebraicModel } from '../../graph/algebraic-model.js';
 import { resolveSettings, type Options } from '../../options/settings.js';
-import { failedRun, type Placing } from '../../batch/tune/ranking.js';
-import { keyOf, tune } from '../../batch/tune/tuner.js';
 import { parseArguments, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';
 import { requirePool, secondsFlag } from '../long-running.js';
-import { inputsOf, loadModel } from '../model-file.js';
+import { inputsOf, loadModel, modelsIn } from '../model-file.js';
 import { checkWritable, writeAtomically } from '../output-files.js';
 import { print, printError } from '../output.js';
 import { createProgressBar } from '../progress-bar.js';
@@ -17,6 +17,7 @@ const HELP = `Usage: karush tune MODEL... [name=value ...]
 
 Searches for the options that solve all the models soonest, prints a ranked table and writes the winner as an option
 file. A setting that fails, or that reaches a worse objective, cannot win. Options that you give are kept as they are.
+A MODEL that is a folder stands for the model files in it.
 
 Flags:
   --budget SECONDS   how long to search, at most (60)
@@ -26,9 +27,11 @@ Flags:
 const FLAGS = { budget: { type: 'string' }, output: { type: 'string' } } as const;
 
 export async function run(args: string[]): Promise<number> {
-  const { flags, files, options, reading, optionFiles } = parseArguments(args, FLAGS);
+  const { flags, files: given, options, reading, optionFiles } = parseArguments(args, FLAGS);
   if (flags.help) return (print(HELP), ExitCode.Success);
-  if (files.length === 0) throw usageError('karush tune needs at least one model file. See karush tune --help.');
+  const files = [...new Set(given.flatMap(modelsIn))];
+  if (given.length === 0) throw usageError('karush tune needs at least one model file. See karush tune --help.');
+  if (files.length === 0) throw usageError(`There is no .nl, MPS or LP file in ${given.join(' or ')}.`);
   const budgetSeconds = secondsFlag('budget', flags.budget, 60);
   const output = flags.output ?? 'tuned.opt';
   checkWritable([output], [...files.flatMap(inputsOf), ...optionFiles]);

@@ -11,6 +11,7 @@ const LABELS: Record<Phase, string> = {
   factorize: 'Factorising',
   solve: 'Solving with the factors',
   lp: 'Linear programs',
+  diagnose: 'Diagnosis',
 };
 
 export function phasesView({ result: { times, counts } }: ReportData): HTMLElement {
@@ -31,5 +32,5 @@ export function phasesView({ result: { times, counts } }: ReportData): HTMLEleme
     amount(counts.hessianEvaluations, 'Hessian'),
     amount(counts.factorizations, 'factorisation'),
   ];
-  return card('Time by phase', '', el('div', { className: 'phases' }, ...rows), note(work.join(' · ')));
+  return card('Time by phase', '', el('div', { className: 'bar-list' }, ...rows), note(work.join(' · ')));
 }

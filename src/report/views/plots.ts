@@ -50,6 +50,7 @@ const HEIGHT = 210;
 /** Where a logarithmic plot draws an error of zero. */
 const FLOOR = 1e-16;
 
+export const WHOLE_STEPS = [1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7].flatMap((power) => [power, 2 * power, 5 * power]);
 export const AXIS = {
   stroke: () => colour('muted'),
   grid: { stroke: () => colour('line'), width: 1 },
@@ -72,8 +73,8 @@ export class ConvergencePlots {
   });
 
   show(course: Course): void {
-    const specs = course.nodes.nodes.length > 0 ? INTEGER : course.iterations.iteration.length > 0 ? CONTINUOUS : [];
-    if (specs !== this.specs) this.rebuild(specs);
+    const specs = (course.nodes.nodes.length > 0 ? INTEGER : CONTINUOUS).filter((spec) => hasLine(spec, course));
+    if (specs.length !== this.specs.length || specs[0] !== this.specs[0]) this.rebuild(specs);
     specs.forEach((spec, index) => this.plots[index].setData(plottable(spec, course)));
   }
 
@@ -91,6 +92,12 @@ export class ConvergencePlots {
   }
 }
 
+/** Whether some series has values at two places, without which a plot shows nothing. */
+function hasLine(spec: PlotSpec, course: Course): boolean {
+  const [across, ...series] = spec.pick(course);
+  return series.some((values) => new Set(across.filter((_, k) => Number.isFinite(values[k]))).size > 1);
+}
+
 /** Logarithms are plotted on a linear axis, which stays readable over thirty powers of ten. */
 function plottable(spec: PlotSpec, course: Course): uPlot.AlignedData {
   const [across, ...series] = spec.pick(course);
@@ -102,7 +109,6 @@ function plottable(spec: PlotSpec, course: Course): uPlot.AlignedData {
 }
 
 function optionsOf({ across, labels, logarithmic, stepped }: PlotSpec): uPlot.Options {
-  const wholeSteps = [1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7].flatMap((power) => [power, 2 * power, 5 * power]);
   const tick = (value: number): string => (logarithmic ? `1e${value}` : figure(value, 7));
   const reading = (value: number): string => {
     return logarithmic ? figure(10 ** value <= FLOOR ? 0 : 10 ** value, 2) : figure(value);
@@ -115,8 +121,8 @@ function optionsOf({ across, labels, logarithmic, stepped }: PlotSpec): uPlot.Op
     height: HEIGHT,
     scales: { x: { time: false } },
     axes: [
-      { ...AXIS, size: 26, incrs: wholeSteps },
-      { ...AXIS, size: widest, values: (_, ticks) => ticks.map(tick), ...(logarithmic ? { incrs: wholeSteps } : {}) },
+      { ...AXIS, size: 26, incrs: WHOLE_STEPS },
+      { ...AXIS, size: widest, values: (_, ticks) => ticks.map(tick), ...(logarithmic ? { incrs: WHOLE_STEPS } : {}) },
     ],
     series: [
       { label: across, value: (...given) => latest(...given) ?? '' },

@@ -1,21 +1,24 @@
 import type { ReportData } from '../report-data.js';
 import { phasesView } from './phases.js';
 import type { ConvergencePlots } from './plots.js';
+import { solutionCards } from './solution.js';
 import { sparsityView } from './sparsity.js';
 import { tableView } from './table.js';
 import { diagnosisView, verdictView } from './verdict.js';
 
-/** The cards of a report, for an element of class "cards". `extras` follow the verdict. */
+/** The cards of a report, for an element of class "cards": the answer first, and how it was reached last. */
 export function reportCards(data: ReportData, plots: ConvergencePlots, ...extras: HTMLElement[]): HTMLElement[] {
+  const { solution, result, size } = data;
   plots.show(data.course);
   return [
     verdictView(data),
-    ...extras,
+    ...(solution ? solutionCards(solution, result.status === 'optimal' ? 'Solution' : 'Best point') : []),
     diagnosisView(data),
+    ...extras,
+    tableView('Variables', data.variables),
+    ...(size.constraints > 0 ? [tableView('Constraints', data.constraints)] : []),
     plots.element,
     phasesView(data),
-    sparsityView(data),
-    tableView('Variables', data.variables),
-    ...(data.size.constraints > 0 ? [tableView('Constraints', data.constraints)] : []),
+    ...(size.nonzeros > 1 ? [sparsityView(data)] : []),
   ];
 }

@@ -6,7 +6,6 @@ const SIDE = 480;
 const LARGEST_CELL = 56;
 
 export function sparsityView({ sparsity: { width, height, cells }, size }: ReportData): HTMLElement {
-  if (cells.length === 0) return card('Jacobian', '', note('The model has no constraints.'));
   const cell = Math.min(LARGEST_CELL, Math.floor(SIDE / height), Math.floor((2 * SIDE) / width));
   const gap = cell >= 8 ? 2 : 0;
   const canvas = el('canvas', { width: width * cell, height: height * cell, className: 'sparsity', role: 'img' });

@@ -1,5 +1,5 @@
-import type { TableData } from '../report-data.js';
-import { toCsv } from './csv.js';
+import { toCsv } from '../csv.js';
+import type { TableData } from '../tables.js';
 import { card, download, el } from './dom.js';
 import { figure, whole } from './format.js';
 
@@ -7,8 +7,9 @@ const COLUMNS = ['names', 'value', 'lower', 'upper', 'price', 'states'] as const
 type Column = (typeof COLUMNS)[number];
 const HEADINGS = { names: 'Name', value: 'Value', lower: 'Lower', upper: 'Upper', price: 'Price', states: 'State' };
 
-/** As in style.css. */
+/** How far to scroll for each row, in pixels. */
 const ROW_HEIGHT = 30;
+/** As in style.css. */
 const ROWS_SHOWN = 12;
 /** Browsers cap an element's height, so a longer table scrolls in proportion. */
 const MOST_PIXELS = 8e6;
@@ -37,7 +38,7 @@ class Table {
     this.scroller.append(el('table', {}, el('thead', {}, this.head), this.body), this.spacer);
     this.search.oninput = this.state.onchange = () => this.filter();
     this.scroller.onscroll = () => this.draw();
-    const save = (): void => download(`${title.toLowerCase()}.csv`, 'text/csv', `\ufeff${toCsv(data, this.matches)}`);
+    const save = (): void => download(`${title.toLowerCase()}.csv`, 'text/csv', toCsv(data, this.matches));
     const tools = [this.search, this.state, this.count, el('button', { onclick: save }, 'Export CSV')];
     const className = `full table ${title.toLowerCase()}`;
     this.element = card(title, className, el('div', { className: 'tools' }, ...tools), this.scroller);
@@ -70,7 +71,6 @@ class Table {
     this.matches = this.order.filter((i) => (state === 'all' || states[i] === state) && searched[i].includes(query));
     this.count.textContent = `${whole(this.matches.length)} of ${whole(names.length)}`;
     this.spacer.style.height = `${this.scrollRange()}px`;
-    this.scroller.style.maxHeight = `${(ROWS_SHOWN + 1) * ROW_HEIGHT}px`;
     this.scroller.scrollTop = 0;
     this.draw();
   }

@@ -1,5 +1,5 @@
 import type { Status } from '../../core/status.js';
-import type { Finding } from '../../diagnose/diagnosis.js';
+import { remedyHeading, type Finding } from '../../diagnose/diagnosis.js';
 import type { ReportData } from '../report-data.js';
 import { card, el, note } from './dom.js';
 import { amount, duration, figure, whole } from './format.js';
@@ -67,19 +67,22 @@ function figuresOf({ result, maximize }: ReportData): [string, string][] {
 }
 
 export function diagnosisView({ diagnosis, course }: ReportData): HTMLElement {
-  const { summary, findings, advice } = diagnosis;
-  const unshown = findings.length - FINDINGS_SHOWN;
+  const { summary, findings, groups, remedies = [], advice } = diagnosis;
+  const items = groups ? groups.map((text) => el('li', {}, text)) : findings.slice(0, FINDINGS_SHOWN).map(findingView);
+  const unshown = groups ? 0 : findings.length - FINDINGS_SHOWN;
   return card(
     'Diagnosis',
     'full diagnosis',
     el('p', {}, summary),
-    findings.length > 0 &&
-      el(
-        'ul',
-        { className: findings.length > FINDINGS_UNSCROLLED ? 'long' : '' },
-        ...findings.slice(0, FINDINGS_SHOWN).map(findingView),
-      ),
+    items.length > 0 && el('ul', { className: items.length > FINDINGS_UNSCROLLED ? 'long' : '' }, ...items),
     unshown > 0 && note(`… and ${whole(unshown)} more.`),
+    remedies.length > 0 &&
+      el(
+        'div',
+        { className: 'advice remedies' },
+        remedyHeading(diagnosis),
+        el('ul', {}, ...remedies.map(({ text }) => el('li', {}, text))),
+      ),
     advice && el('p', { className: 'advice' }, advice.text),
     ...course.notes.map(note),
   );

@@ -1,0 +1,47 @@
+// An optimum of a linear or convex model is not merely local, and its message says so.
+import { Degree, isLinear, type Problem } from '../core/problem.js';
+import type { Result } from '../core/result.js';
+import { Code, messageOf, OPTIMAL } from '../core/status.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import type { Settings } from '../options/settings.js';
+
+/** In operations and their operands. The proof for a larger model can cost a good part of its solve. */
+const LARGEST_PROVED = 200_000;
+
+/** Returns the test of whether the model is convex with its present bounds and parameters. */
+export async function convexityTest(
+  problem: Problem,
+  model: AlgebraicModel | undefined,
+  { convex }: Settings,
+): Promise<() => boolean> {
+  if (isLinear(problem) || convex === 'yes') return () => true;
+  const isSmall = model && model.graph.op.length + model.graph.lists.length <= LARGEST_PROVED;
+  if (!isSmall || convex === 'no' || hasCurvedEquation(problem)) return () => false;
+  const { isConvexModel } = await import('../analysis/convexity.js');
+  const data = [model.lower, model.upper, model.rowLower, model.rowUpper, model.parameters];
+  let known: { data: Float64Array[]; isConvex: boolean } | undefined;
+  return () => {
+    if (!known?.data.every((earlier, k) => earlier.every((value, i) => value === data[k][i]))) {
+      known = { data: data.map((array) => array.slice()), isConvex: isConvexModel(model) };
+    }
+    return known.isConvex;
+  };
+}
+
+export function asGlobalIf(isConvex: () => boolean, result: Result): Result {
+  return result.message === messageOf(Code.Optimal) && isConvex() ? { ...result, message: OPTIMAL } : result;
+}
+
+/** A nonlinear equation rules convexity out, unless it has an unbounded variable of its own, which may be a cost. */
+function hasCurvedEquation({ n, lower, upper, rowLower, rowUpper, rowDegree, jacobianPattern }: Problem): boolean {
+  const { start, column } = jacobianPattern;
+  const uses = new Int32Array(n);
+  for (let k = 0; k < column.length; k++) uses[column[k]]++;
+  const mayBeCost = (j: number): boolean => uses[j] === 1 && upper[j] - lower[j] === Infinity;
+  return rowDegree.some(
+    (degree, i) =>
+      degree !== Degree.Linear &&
+      rowLower[i] === rowUpper[i] &&
+      !column.subarray(start[i], start[i + 1]).some(mayBeCost),
+  );
+}
