@@ -31,7 +31,7 @@ export interface Hooks {
   signal?: AbortSignal;
 }
 
-/** Any of the controls, and the caller's hooks. */
+/** Any of the controls that `docs/options.md` lists, and the caller's hooks. */
 export interface SolveOptions extends Options, Hooks {}
 
 export function optionError(message: string): KarushError {
