@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 
 // Each step may use what the ones before it generate.
-const order = ['kernels', 'report', 'workers', 'cli', 'library'];
+const order = ['kernels', 'loops', 'report', 'workers', 'cli', 'library'];
 
 const files = readdirSync(new URL('build', import.meta.url)).filter((file) => file.endsWith('.js'));
 const steps = files.map((file) => file.slice(0, -'.js'.length)).sort((a, b) => order.indexOf(a) - order.indexOf(b));

@@ -38,7 +38,7 @@ async function saveBytecode() {
   execFileSync(process.execPath, ['-'], { input: outputFiles[0].text, stdio: ['pipe', 'ignore', 'inherit'] });
 }
 
-for (const step of ['kernels', 'report', 'workers']) await import(`./${step}.js`);
+for (const step of ['kernels', 'loops', 'report', 'workers']) await import(`./${step}.js`);
 writeDescriptions();
 rmSync('dist/cli.cache', { force: true });
 await build({ ...common, entryPoints: ['src/cli/bin.ts'], outfile: 'dist/karush.cjs' });

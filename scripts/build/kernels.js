@@ -2,8 +2,23 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
-const targets = { ldl: 'src/linalg/kernels.generated.ts', simplex: 'src/lp/simplex-kernel.generated.ts' };
-const flags = ['-O3', '--runtime', 'stub', '--enable', 'simd', '--noAssert', '--use', 'abort='];
+const targets = {
+  ldl: 'src/linalg/kernels.generated.ts',
+  simplex: 'src/lp/simplex-kernel.generated.ts',
+  math: 'src/autodiff/programs/math.generated.ts',
+};
+const flags = [
+  '-O3',
+  '--runtime',
+  'stub',
+  '--enable',
+  'simd',
+  '--noAssert',
+  '--use',
+  'abort=',
+  '--disableWarning',
+  '112',
+];
 // Function names let a profiler see into the kernels.
 if (process.env.KARUSH_KERNEL_NAMES) flags.push('--debug');
 

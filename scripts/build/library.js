@@ -27,7 +27,7 @@ const forBrowsers = {
   },
 };
 
-for (const step of ['kernels', 'report', 'workers']) await import(`./${step}.js`);
+for (const step of ['kernels', 'loops', 'report', 'workers']) await import(`./${step}.js`);
 for (const file of readdirSync('dist/lib')) if (/-[A-Z\d]{8}\.js$/.test(file)) rmSync(`dist/lib/${file}`);
 
 await Promise.all([

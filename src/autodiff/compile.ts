@@ -1,13 +1,18 @@
 import { lazy, lazyPattern } from '../core/lazy.js';
+import { spaceFor } from '../core/loops.js';
 import { Degree, type Problem } from '../core/problem.js';
 import type { SparsePattern } from '../core/sparse.js';
-import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
-import { Kind, analyseNodes } from '../graph/node-analysis.js';
+import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
+import { analyseNodes, Kind } from '../graph/node-analysis.js';
 import { ChainedHessian } from './chained-hessian.js';
 import { FirstDerivatives } from './first-derivatives.js';
 import { HessianProduct } from './hessian-product.js';
 import { LiftedFunctions } from './lifted.js';
 import { Terms } from './terms.js';
+
+/** Of a model's nodes, coefficients, variables and rows: how many make one element of a pass, and the numbers kept for each. */
+const ITEMS_PER_ELEMENT = 8;
+const ROOM_PER_ITEM = 16;
 
 export interface CompiledProblem extends Problem {
   readonly hessianPattern: SparsePattern;
@@ -25,6 +30,7 @@ export function compile(model: AlgebraicModel): CompiledProblem {
   const { lifted, objectiveDegree, rowDegree } = lift(model);
   const { n, intermediates, point } = lifted;
   const m = rowDegree.length;
+  const rows = point.subarray(n + intermediates, n + intermediates + m);
   const first = new FirstDerivatives(lifted);
   const chain = lazy(() => new ChainedHessian(lifted));
   const product = lazy(() => new HessianProduct(lifted));
@@ -46,7 +52,7 @@ export function compile(model: AlgebraicModel): CompiledProblem {
     hessianPattern: lazyPattern(() => (intermediates > 0 ? chain().pattern : lifted.hessianPattern())),
     values: (x, c) => {
       lifted.evaluate(x);
-      for (let i = 0; i < m; i++) c[i] = point[n + intermediates + i];
+      c.set(rows);
       return point[n + intermediates + m];
     },
     derivatives: (x, gradient, jacobian) => first.evaluate(x, gradient, jacobian),
@@ -65,10 +71,13 @@ export function compile(model: AlgebraicModel): CompiledProblem {
 
 /** A function of its own, so that no closure keeps the arrays that only compilation needs. */
 function lift(model: AlgebraicModel): { lifted: LiftedFunctions; objectiveDegree: Degree; rowDegree: Uint8Array } {
+  const { graph, lower, rowLinear, rowNode } = model;
+  const items = graph.op.length + graph.lists.length + rowLinear.column.length + lower.length + rowNode.length;
+  const space = spaceFor(items / ITEMS_PER_ELEMENT, ROOM_PER_ITEM * items);
   const analysis = analyseNodes(model.graph, model.parameters);
   const rowDegree = new Uint8Array(model.rowNode.length);
   for (let i = 0; i < rowDegree.length; i++) rowDegree[i] = degreeOf(analysis.kind, model.rowNode[i]);
-  const lifted = new LiftedFunctions(new Terms(model, analysis));
+  const lifted = new LiftedFunctions(new Terms(model, analysis, space));
   return { lifted, objectiveDegree: degreeOf(analysis.kind, model.objectiveNode), rowDegree };
 }
 

@@ -1,3 +1,4 @@
+import { inWasm, isResident } from '../core/loops.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { IntList } from '../graph/lists.js';
 import { absorbingProduct } from './kernels.js';
@@ -14,13 +15,15 @@ export class FirstDerivatives {
   private readonly underObjective: Int32Array;
   /** The objective's derivative in each column. */
   private readonly adjoints: Float64Array;
+  private readonly gradient: Float64Array;
 
   constructor(private readonly lifted: LiftedFunctions) {
     const { n, intermediates, functions } = lifted;
     const { start, column, value } = lifted.jacobian;
     const [from, to] = [start[intermediates], start[functions - 1]];
-    this.underObjective = intermediatesUnderObjective(lifted);
-    this.adjoints = new Float64Array(n + intermediates);
+    this.underObjective = lifted.space.adopt(intermediatesUnderObjective(lifted));
+    this.adjoints = lifted.space.reals(n + intermediates);
+    this.gradient = this.adjoints.subarray(0, n);
     if (intermediates === 0 || column.subarray(from, to).every((j) => j < n)) {
       const starts = start.subarray(intermediates, functions);
       this.pattern = { start: from > 0 ? starts.map((k) => k - from) : starts, column: column.subarray(from, to) };
@@ -41,16 +44,21 @@ export class FirstDerivatives {
   }
 
   evaluate(x: Float64Array, gradient: Float64Array, jacobian: Float64Array): void {
-    const { lifted, adjoints, underObjective } = this;
-    lifted.differentiate(x);
+    this.lifted.differentiate(x);
     this.applyChainRule?.();
     jacobian.set(this.jacobian);
-    // The gradient is dense, so one reverse sweep gives it with no plan.
+    this.sweepObjective();
+    gradient.set(this.gradient);
+  }
+
+  /** The gradient is dense, so one reverse sweep gives it with no plan. */
+  private sweepObjective(): void {
+    if (isResident(this.adjoints)) return inWasm('sweepObjective', this);
+    const { lifted, adjoints, underObjective } = this;
     adjoints.fill(0);
     this.sweep(lifted.functions - 1, 1);
     for (let k = 0; k < underObjective.length; k++)
       this.sweep(underObjective[k], adjoints[lifted.n + underObjective[k]]);
-    for (let j = 0; j < lifted.n; j++) gradient[j] = adjoints[j];
   }
 
   private sweep(f: number, adjoint: number): void {
@@ -63,7 +71,8 @@ export class FirstDerivatives {
   }
 }
 
-function intermediatesUnderObjective({ n, functions, jacobian }: LiftedFunctions): Int32Array {
+function intermediatesUnderObjective({ n, intermediates, functions, jacobian }: LiftedFunctions): Int32Array {
+  if (intermediates === 0) return new Int32Array(0);
   const { start, column } = jacobian;
   const reached = new Uint8Array(functions).fill(1, functions - 1);
   const found = new IntList();

@@ -1,3 +1,4 @@
+import { Space } from '../core/space.js';
 import type { SparseMatrix } from '../core/sparse.js';
 import { IntList, RealList } from '../graph/lists.js';
 import { PatternBuilder } from './pattern-builder.js';
@@ -11,21 +12,25 @@ export class JacobianBuilder {
   readonly isConstant: Uint8Array;
   /** By function; columns are in no order and may repeat. The row in hand is written at the end. */
   readonly linearStart: Int32Array;
-  readonly linearColumn = new IntList();
-  readonly linearValue = new RealList();
+  readonly linearColumn: IntList;
+  readonly linearValue: RealList;
   /** The Jacobian entry of each linear coefficient, and of each input of each term. */
-  readonly linearEntry = new IntList();
-  readonly inputEntry = new IntList();
+  readonly linearEntry: IntList;
+  readonly inputEntry: IntList;
   /** Pairs: the first entry of a run of those that change, and the one after its last. */
   readonly changing = new IntList();
   private readonly pattern: PatternBuilder;
   private readonly value: RealList;
 
-  constructor(columns: number, functions: number, likelyEntries: number) {
-    this.isConstant = new Uint8Array(functions);
-    this.linearStart = new Int32Array(functions + 1);
-    this.pattern = new PatternBuilder(columns, functions, likelyEntries);
-    this.value = new RealList(likelyEntries);
+  constructor(columns: number, functions: number, likelyEntries: number, space: Space) {
+    this.isConstant = space.flags(functions);
+    this.linearStart = space.ints(functions + 1);
+    this.linearColumn = new IntList(likelyEntries, space);
+    this.linearValue = new RealList(likelyEntries, space);
+    this.linearEntry = new IntList(likelyEntries, space);
+    this.inputEntry = new IntList(likelyEntries);
+    this.pattern = new PatternBuilder(columns, functions, likelyEntries, space);
+    this.value = new RealList(likelyEntries, space);
   }
 
   addLinear(column: number, coefficient: number): void {

@@ -67,12 +67,14 @@ export function cos(r: Memory, out: number, a: number, lanes: number): void {
   for (let k = 0; k < lanes; k++) r[out + k] = Math.cos(r[a + k]);
 }
 
+/** base^exponent, given the next higher power. */
+export function lowerPowerOf(base: number, exponent: number, higher: number): number {
+  const size = Math.abs(higher);
+  return size > SMALLEST_SAFE && size < Infinity && base !== 0 ? higher / base : base ** exponent;
+}
+
 export function lowerPower(r: Memory, out: number, a: number, b: number, c: number, lanes: number): void {
-  for (let k = 0; k < lanes; k++) {
-    const size = Math.abs(r[c + k]);
-    const divisible = size > SMALLEST_SAFE && size < Infinity && r[a + k] !== 0;
-    r[out + k] = divisible ? r[c + k] / r[a + k] : r[a + k] ** r[b + k];
-  }
+  for (let k = 0; k < lanes; k++) r[out + k] = lowerPowerOf(r[a + k], r[b + k], r[c + k]);
 }
 
 export function select(r: Memory, out: number, a: number, b: number, c: number, lanes: number): void {

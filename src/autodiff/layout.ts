@@ -1,10 +1,11 @@
-import { type Groups, groupByKey } from '../core/grouping.js';
+import { groupByKey, type Groups } from '../core/grouping.js';
+import { inWasm, isLong, isResident } from '../core/loops.js';
+import { Space } from '../core/space.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { IntList } from '../graph/lists.js';
 import { Kind } from '../graph/node-analysis.js';
 import type { Batch } from './assembler.js';
 import type { Machine } from './machine.js';
-import { PatternBuilder } from './pattern-builder.js';
 import type { Terms } from './terms.js';
 
 /** The order of evaluation. The functions of a level use only those of earlier levels. */
@@ -40,7 +41,7 @@ function groupByLevel(terms: Terms, { start, column }: SparsePattern): Groups {
     }
     top = Math.max(top, level[f] + 1);
   }
-  return groupByKey(level.fill(top, intermediates), top + 1);
+  return groupByKey(level.fill(top, intermediates), top + 1, terms.space);
 }
 
 class TermPlacer {
@@ -104,29 +105,65 @@ class TermPlacer {
 }
 
 /** The lower triangle of the Hessian over all columns. Tells the machine where each second derivative goes. */
-export function liftedHessianPattern(batches: Batch[], machine: Machine, columns: number, size: number): SparsePattern {
-  const rows = new Int32Array(size);
-  const entries = new Int32Array(size);
-  for (const batch of batches) listPairs(batch, machine.indices, rows, entries);
-  const { start, items } = groupByKey(rows, columns);
-  const builder = new PatternBuilder(columns, columns, size);
-  for (let row = 0; row < columns; row++) {
-    for (let k = start[row]; k < start[row + 1]; k++) builder.add(entries[items[k]]);
-    builder.endRow();
-    for (let k = start[row]; k < start[row + 1]; k++) entries[items[k]] = builder.entryOf(entries[items[k]]);
-  }
-  machine.curvatureEntries = entries;
-  return builder.pattern();
+export function liftedHessianPattern(
+  batches: Batch[],
+  machine: Machine,
+  columns: number,
+  size: number,
+  space: Space,
+): SparsePattern {
+  const entries = (machine.curvatureEntries = space.ints(size));
+  const pattern = { start: space.ints(columns + 1), column: space.ints(size) };
+  space.during(() => {
+    const rows = space.ints(size);
+    for (const batch of batches) {
+      const { pairs, count } = batch;
+      const inputs = (pair: number): number => batch.indices + (1 + pairs[pair]) * count;
+      for (let pair = 0, at = batch.curvatures; pair < pairs.length; pair += 2, at += count) {
+        listPairs(machine.indices, inputs(pair), inputs(pair + 1), { rows, columns: entries }, at, count);
+      }
+    }
+    numberEntries(groupByKey(entries, columns, space), rows, entries, pattern);
+  });
+  return { start: pattern.start, column: pattern.column.subarray(0, pattern.start[columns]) };
 }
 
-function listPairs(batch: Batch, indices: Int32Array, rows: Int32Array, columns: Int32Array): void {
-  const { pairs, count } = batch;
-  for (let pair = 0, at = batch.curvatures; pair < pairs.length; pair += 2) {
-    const first = batch.indices + (1 + pairs[pair]) * count;
-    const second = batch.indices + (1 + pairs[pair + 1]) * count;
-    for (let lane = 0; lane < count; lane++, at++) {
-      rows[at] = Math.max(indices[first + lane], indices[second + lane]);
-      columns[at] = Math.min(indices[first + lane], indices[second + lane]);
+function listPairs(
+  indices: Int32Array,
+  first: number,
+  second: number,
+  out: { rows: Int32Array; columns: Int32Array },
+  at: number,
+  count: number,
+): void {
+  if (isLong(count) && isResident(indices)) return inWasm('listPairs', indices, first, second, out, at, count);
+  for (let lane = 0; lane < count; lane++) {
+    out.rows[at + lane] = Math.max(indices[first + lane], indices[second + lane]);
+    out.columns[at + lane] = Math.min(indices[first + lane], indices[second + lane]);
+  }
+}
+
+/** Writes the pattern and each pair's entry in it. Going column by column leaves every row in order, with no sorting. */
+function numberEntries(byColumn: Groups, rows: Int32Array, entries: Int32Array, pattern: SparsePattern): void {
+  if (isResident(entries)) return inWasm('numberEntries', byColumn, rows, entries, pattern);
+  const { start, column } = pattern;
+  const size = start.length - 1;
+  /** For each row, 1 + the latest column seen in it, and later its next free entry. */
+  const cursor = new Int32Array(start.length);
+  for (let j = 0; j < size; j++) {
+    for (let k = byColumn.start[j]; k < byColumn.start[j + 1]; k++) {
+      const row = rows[byColumn.items[k]];
+      if (cursor[row] <= j) start[row + 1]++;
+      cursor[row] = j + 1;
+    }
+  }
+  for (let row = 0; row < size; row++) start[row + 1] += start[row];
+  cursor.set(start);
+  for (let j = 0; j < size; j++) {
+    for (let k = byColumn.start[j]; k < byColumn.start[j + 1]; k++) {
+      const row = rows[byColumn.items[k]];
+      if (cursor[row] === start[row] || column[cursor[row] - 1] !== j) column[cursor[row]++] = j;
+      entries[byColumn.items[k]] = cursor[row] - 1;
     }
   }
 }

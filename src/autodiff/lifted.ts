@@ -1,9 +1,11 @@
+import { inWasm, isLong, isResident } from '../core/loops.js';
+import { Space } from '../core/space.js';
 import type { SparseMatrix, SparsePattern } from '../core/sparse.js';
 import type { NodeAnalysis } from '../graph/node-analysis.js';
-import { Assembler, type Batch, Stage } from './assembler.js';
+import { Assembler, Stage, type Batch } from './assembler.js';
 import { ExternalCalls } from './external-calls.js';
 import { absorbingProduct } from './kernels.js';
-import { type Schedule, liftedHessianPattern, placeTerms } from './layout.js';
+import { liftedHessianPattern, placeTerms, type Schedule } from './layout.js';
 import { Machine } from './machine.js';
 import type { Terms } from './terms.js';
 
@@ -28,6 +30,7 @@ export class LiftedFunctions {
   readonly branches: boolean;
   /** Rises whenever the point or the multipliers change. */
   version = 0;
+  readonly space: Space;
   private readonly adjoints: Float64Array;
   private readonly offset: Float64Array;
   private readonly linear: SparseMatrix;
@@ -46,15 +49,16 @@ export class LiftedFunctions {
     this.n = terms.n;
     this.intermediates = terms.intermediates;
     this.functions = terms.functions;
-    this.point = new Float64Array(terms.n + terms.functions);
-    this.adjoints = new Float64Array(terms.n + terms.functions);
+    const space = (this.space = terms.space);
+    this.point = space.reals(terms.n + terms.functions);
+    this.adjoints = space.reals(terms.n + terms.functions);
     this.offset = terms.offset;
     const rows = terms.jacobian;
     this.jacobian = rows.matrix();
     this.linear = { start: rows.linearStart, column: rows.linearColumn.data, value: rows.linearValue.data };
     this.linearEntry = rows.linearEntry.view();
     this.isConstant = rows.isConstant;
-    this.changing = rows.changing.view();
+    this.changing = space.adopt(rows.changing.view());
 
     const counts = countShapes(terms);
     const assembler = new Assembler();
@@ -62,13 +66,20 @@ export class LiftedFunctions {
     this.branches = assembler.branches;
     this.curvatureCount = assembler.curvatureCount;
     this.calls = new ExternalCalls(terms.analysis.graph.externals ?? []);
-    this.machine = new Machine(assembler, this.point, this.adjoints, this.calls);
+    this.machine = new Machine(assembler, this.point, this.adjoints, this.calls, space);
+    this.machine.compile(this.batches);
     this.schedule = placeTerms(terms, this.jacobian, this.batches, this.machine);
   }
 
   hessianPattern(): SparsePattern {
     const columns = this.n + this.intermediates;
-    return (this.pattern ??= liftedHessianPattern(this.batches, this.machine, columns, this.curvatureCount));
+    return (this.pattern ??= liftedHessianPattern(
+      this.batches,
+      this.machine,
+      columns,
+      this.curvatureCount,
+      this.space,
+    ));
   }
 
   setParametricValues({ value }: NodeAnalysis): void {
@@ -114,9 +125,15 @@ export class LiftedFunctions {
 
   /** Writes the entries of `hessianPattern()`. */
   hessian(entries: Float64Array): void {
-    entries.fill(0, 0, this.hessianPattern().column.length);
+    const { space } = this;
+    const { length } = this.hessianPattern().column;
     if (this.intermediates > 0) this.weighIntermediates();
-    this.runAll(Stage.Hessian, entries);
+    if (!space.memory) return this.runAll(Stage.Hessian, entries.fill(0, 0, length));
+    space.during(() => {
+      const sums = space.reals(length);
+      this.runAll(Stage.Hessian, sums);
+      entries.set(sums);
+    });
   }
 
   /** Whether function f counted in the last `hessian`. */
@@ -125,18 +142,24 @@ export class LiftedFunctions {
   }
 
   private evaluateLinear(from: number, to: number): void {
-    const { n, point, offset, isConstant, jacobian, linear } = this;
+    if (isLong(to - from) && this.space.memory) return inWasm('evaluateLinear', this, from, to);
+    const { n, point, isConstant } = this;
     const { functions } = this.schedule;
     for (let place = from; place < to; place++) {
       const f = functions[place];
-      const { start, column, value } = isConstant[f] ? jacobian : linear;
-      let sum = offset[f];
-      for (let k = start[f], end = start[f + 1]; k < end; k++) sum += value[k] * point[column[k]];
-      point[n + f] = sum;
+      point[n + f] = isConstant[f] ? this.linearPart(this.jacobian, f) : this.linearPart(this.linear, f);
     }
   }
 
+  private linearPart({ start, column, value }: SparseMatrix, f: number): number {
+    const { point } = this;
+    let sum = this.offset[f];
+    for (let k = start[f], end = start[f + 1]; k < end; k++) sum += value[k] * point[column[k]];
+    return sum;
+  }
+
   private differentiateLinear(): void {
+    if (isResident(this.jacobian.value)) return inWasm('differentiateLinear', this);
     const { linearEntry, changing } = this;
     const { value } = this.linear;
     const partials = this.jacobian.value;
@@ -148,9 +171,10 @@ export class LiftedFunctions {
 
   /** The derivative of the Lagrangian in each intermediate, by a reverse sweep. */
   private weighIntermediates(): void {
+    if (isResident(this.jacobian.value)) return inWasm('weighIntermediates', this);
     const { n, adjoints } = this;
     const { start, column, value } = this.jacobian;
-    adjoints.fill(0, n, n + this.intermediates);
+    for (let j = n; j < n + this.intermediates; j++) adjoints[j] = 0;
     for (let f = this.functions - 1; f >= 0; f--) {
       for (let k = start[f + 1] - 1; k >= start[f] && column[k] >= n; k--) {
         adjoints[column[k]] += absorbingProduct(adjoints[n + f], value[k]);
@@ -166,12 +190,18 @@ export class LiftedFunctions {
 
 function countShapes({ shape, finder }: Terms): Int32Array {
   const counts = new Int32Array(finder.shapes.length);
-  for (let term = 0; term < shape.length; term++) counts[shape.data[term]]++;
+  countEach(shape.view(), counts);
   return counts;
+}
+
+function countEach(keys: Int32Array, counts: Int32Array): void {
+  if (isLong(keys.length)) return inWasm('countEach', keys, counts);
+  for (let k = 0; k < keys.length; k++) counts[keys[k]]++;
 }
 
 /** Copies `source[0 … count - 1]` to `target` from `at` on, and tells whether that changed anything. */
 function copyChanged(source: Float64Array, target: Float64Array, at: number, count: number): boolean {
+  if (isResident(target)) return inWasm('copyChanged', source, target, at, count);
   let k = 0;
   while (k < count && source[k] === target[at + k]) k++;
   if (k === count) return false;

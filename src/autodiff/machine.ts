@@ -1,10 +1,12 @@
+import { Space } from '../core/space.js';
 import { Op } from '../graph/graph.js';
 import { Step } from './algebra.js';
-import { type Assembler, type Batch, type CallSite, INSTRUCTION_SIZE, LANES, type Stage } from './assembler.js';
+import { INSTRUCTION_SIZE, LANES, type Assembler, type Batch, type CallSite, Stage } from './assembler.js';
 import type { ExternalCalls } from './external-calls.js';
 import * as kernel from './kernels.js';
+import { compilePrograms, type Program } from './programs/programs.js';
 
-/** Interprets the shapes' programs. Each instruction runs over many terms, so interpreting costs next to nothing. */
+/** Runs the shapes' programs: compiled where they have many terms, or else interpreted over many terms at a time. */
 export class Machine {
   readonly memory: Float64Array;
   readonly indices: Int32Array;
@@ -13,6 +15,7 @@ export class Machine {
   private readonly callSites: readonly CallSite[];
   private readonly code: Int32Array;
   private readonly immediates: Float64Array;
+  private programs: Map<Batch, Program[]> | undefined;
 
   /** `point` and `adjoints` hold each column's value and its weight in the Lagrangian. */
   constructor(
@@ -20,16 +23,34 @@ export class Machine {
     private readonly point: Float64Array,
     private readonly adjoints: Float64Array,
     private readonly calls: ExternalCalls,
+    private readonly space: Space,
   ) {
     this.callSites = assembler.callSites;
     this.code = assembler.code.data;
     this.immediates = assembler.immediates.data;
-    this.memory = new Float64Array(assembler.memorySize);
-    this.indices = new Int32Array(assembler.indexCount);
+    this.memory = space.reals(assembler.memorySize);
+    // A compiled program reads one index beyond an odd number of terms.
+    this.indices = space.ints(assembler.indexCount + 1);
+  }
+
+  compile(batches: readonly Batch[]): void {
+    const { code, immediates, memory, indices, point, adjoints, space } = this;
+    if (![memory, indices, point, adjoints].every((array) => space.holds(array))) return;
+    const addresses = {
+      memory: memory.byteOffset,
+      indices: indices.byteOffset,
+      point: point.byteOffset,
+      adjoints: adjoints.byteOffset,
+    };
+    this.programs = compilePrograms(batches, { code, immediates, ...addresses }, space.memory!);
   }
 
   /** Adds to `target` the results of the terms `from … to - 1`. */
   run(batch: Batch, stage: Stage, from: number, to: number, target: Float64Array): void {
+    const { space, curvatureEntries } = this;
+    const program = this.programs?.get(batch)?.[stage];
+    if (program && space.holds(target) && (stage !== Stage.Hessian || space.holds(curvatureEntries)))
+      return program(from, to, target.byteOffset, curvatureEntries.byteOffset);
     const begin = batch.program[stage];
     const end = batch.program[stage + 1];
     for (let term = from; term < to; term += LANES) this.execute(begin, end, term, Math.min(LANES, to - term), target);

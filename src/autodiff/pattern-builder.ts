@@ -1,3 +1,4 @@
+import { Space } from '../core/space.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { IntList } from '../graph/lists.js';
 
@@ -11,9 +12,9 @@ export class PatternBuilder {
   private readonly seenAt: Int32Array;
   private rowFrom = 0;
 
-  constructor(columns: number, likelyRows = 0, likelyEntries = 0) {
-    this.start = new IntList(likelyRows + 1);
-    this.column = new IntList(likelyEntries);
+  constructor(columns: number, likelyRows = 0, likelyEntries = 0, space = Space.NONE) {
+    this.start = new IntList(likelyRows + 1, space);
+    this.column = new IntList(likelyEntries, space);
     this.seenAt = new Int32Array(columns);
     this.start.push(0);
   }

@@ -1,7 +1,8 @@
-import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
+import { Space } from '../core/space.js';
+import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { dataOf, Op } from '../graph/graph.js';
 import { IntList, RealList } from '../graph/lists.js';
-import { Kind, type NodeAnalysis, countUses, isCombination } from '../graph/node-analysis.js';
+import { countUses, isCombination, Kind, type NodeAnalysis } from '../graph/node-analysis.js';
 import { Summands } from '../graph/summands.js';
 import { chooseIntermediates } from './intermediates.js';
 import { JacobianBuilder } from './jacobian-builder.js';
@@ -30,19 +31,20 @@ export class Terms {
   constructor(
     model: AlgebraicModel,
     readonly analysis: NodeAnalysis,
+    readonly space: Space,
   ) {
     const lifted = chooseIntermediates(analysis, countUses(model));
     const { nodes } = lifted;
     this.n = model.lower.length;
     this.intermediates = nodes.length;
     this.functions = nodes.length + model.rowNode.length + 1;
-    this.offset = new Float64Array(this.functions);
+    this.offset = space.reals(this.functions);
     this.termStart = new Int32Array(this.functions + 1);
     this.inputStart = new Int32Array(this.functions + 1);
     this.constantStart = new Int32Array(this.functions + 1);
     const likelyTerms = analysis.kind.length >> 1;
     const likelyEntries = model.rowLinear.column.length + this.n + likelyTerms + model.graph.lists.length;
-    this.jacobian = new JacobianBuilder(this.n + nodes.length, this.functions, likelyEntries);
+    this.jacobian = new JacobianBuilder(this.n + nodes.length, this.functions, likelyEntries, space);
     this.shape = new IntList(likelyTerms);
     this.factor = new RealList(likelyTerms);
     this.finder = new ShapeFinder(analysis, lifted, this.n);

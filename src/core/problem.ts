@@ -1,3 +1,5 @@
+import { isLong } from './loops.js';
+import { Space } from './space.js';
 import type { SparsePattern } from './sparse.js';
 
 /** How a function depends on x. `General` is always a safe answer. */
@@ -56,6 +58,8 @@ export interface Problem {
   readonly scalingFactors?: ScalingFactors;
   /** Set by the scaling transform. */
   readonly scaling?: Scaling;
+  /** Set with it: where its arrays are, and a method's belong. */
+  readonly space?: Space;
 
   /** Returns f(x) and writes c(x). */
   readonly values: (x: Float64Array, c: Float64Array) => number;
@@ -73,8 +77,17 @@ export interface Problem {
   ) => void;
 }
 
+/** Whether passes over its variables and rows run in WebAssembly. */
+export function isLarge({ n, m }: Pick<Problem, 'n' | 'm'>): boolean {
+  return isLong(Math.max(n, m));
+}
+
+export function spaceOf({ space }: Problem): Space {
+  return space ?? Space.NONE;
+}
+
 export function allRowsLinear({ rowDegree }: Problem): boolean {
-  return rowDegree.every((degree) => degree === Degree.Linear);
+  return !rowDegree.includes(Degree.Quadratic) && !rowDegree.includes(Degree.General);
 }
 
 /** Whether the problem is a linear program, integers aside. */

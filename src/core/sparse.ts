@@ -1,3 +1,5 @@
+import { inWasm, isResident } from './loops.js';
+
 /** Compressed rows: row i owns the entries `start[i] … start[i + 1] - 1`, with ascending, distinct columns. */
 export interface SparsePattern {
   readonly start: Int32Array;
@@ -10,6 +12,7 @@ export interface SparseMatrix extends SparsePattern {
 
 /** out = A·v */
 export function multiply(pattern: SparsePattern, values: Float64Array, v: Float64Array, out: Float64Array): void {
+  if (isResident(values)) return inWasm('multiply', pattern, values, v, out);
   const { start, column } = pattern;
   for (let i = 0; i < start.length - 1; i++) {
     let sum = 0;
@@ -20,6 +23,7 @@ export function multiply(pattern: SparsePattern, values: Float64Array, v: Float6
 
 /** out += Aᵀ·v */
 export function addTransposed(pattern: SparsePattern, values: Float64Array, v: Float64Array, out: Float64Array): void {
+  if (isResident(values)) return inWasm('addTransposed', pattern, values, v, out);
   const { start, column } = pattern;
   for (let i = 0; i < start.length - 1; i++) {
     const weight = v[i];
@@ -35,6 +39,7 @@ export function multiplySymmetric(
   v: Float64Array,
   out: Float64Array,
 ): void {
+  if (isResident(values)) return inWasm('multiplySymmetric', pattern, values, v, out);
   const { start, column } = pattern;
   for (let i = 0; i < start.length - 1; i++) {
     let sum = 0;
@@ -44,5 +49,19 @@ export function multiplySymmetric(
       if (j !== i) out[j] += values[k] * v[i];
     }
     out[i] = sum;
+  }
+}
+
+/** Multiplies each entry by the factors of its row and its column. */
+export function scaleEntries(
+  pattern: SparsePattern,
+  values: Float64Array,
+  rows: Float64Array,
+  columns: Float64Array,
+): void {
+  if (isResident(values)) return inWasm('scaleEntries', pattern, values, rows, columns);
+  const { start, column } = pattern;
+  for (let i = 0; i < rows.length; i++) {
+    for (let k = start[i], end = start[i + 1]; k < end; k++) values[k] *= rows[i] * columns[column[k]];
   }
 }

@@ -1,4 +1,7 @@
+import { inWasm, isLong, isResident } from './loops.js';
+
 export function dot(a: Float64Array, b: Float64Array): number {
+  if (isResident(a)) return inWasm('dot', a, b);
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
   return sum;
@@ -9,6 +12,7 @@ export function norm2(a: Float64Array): number {
 }
 
 export function normInf(a: Float64Array): number {
+  if (isResident(a)) return inWasm('normInf', a);
   let largest = 0;
   for (let i = 0; i < a.length; i++) {
     const size = Math.abs(a[i]);
@@ -19,6 +23,7 @@ export function normInf(a: Float64Array): number {
 
 /** y += factor·x */
 export function addScaled(y: Float64Array, factor: number, x: Float64Array): void {
+  if (isResident(y)) return inWasm('addScaled', y, factor, x);
   for (let i = 0; i < y.length; i++) y[i] += factor * x[i];
 }
 
@@ -27,15 +32,54 @@ export function scale(y: Float64Array, factor: number): void {
   for (let i = 0; i < y.length; i++) y[i] *= factor;
 }
 
+/** y *= common·factors, for as many as there are factors. */
+export function multiplyEach(y: Float64Array, factors: Float64Array, common: number): void {
+  if (isResident(y)) return inWasm('multiplyEach', y, factors, common);
+  for (let i = 0; i < factors.length; i++) y[i] *= common * factors[i];
+}
+
+export function divideEach(y: Float64Array, divisors: Float64Array): void {
+  if (isResident(divisors)) return inWasm('divideEach', y, divisors);
+  for (let i = 0; i < y.length; i++) y[i] /= divisors[i];
+}
+
+export function clampAll(x: Float64Array, lower: Float64Array, upper: Float64Array): void {
+  if (isLong(x.length)) return inWasm('clampAll', x, lower, upper);
+  for (let j = 0; j < x.length; j++) x[j] = clamp(x[j], lower[j], upper[j]);
+}
+
+export function isAll(a: Float64Array, value: number): boolean {
+  if (isResident(a)) return inWasm('isAll', a, value);
+  for (let i = 0; i < a.length; i++) if (a[i] !== value) return false;
+  return true;
+}
+
 export function allFinite(a: Float64Array): boolean {
+  if (isResident(a)) return inWasm('allFinite', a);
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * 0;
   return sum === 0;
 }
 
-/** The lower of the middle values; NaN if there are none. Sorts `values`. */
-export function lowerMedian(values: Float64Array): number {
-  return values.sort()[(values.length - 1) >> 1] ?? NaN;
+/** The lower middle one of the first `count` values, which it reorders (Hoare's selection). NaN if there are none. */
+export function lowerMedian(values: Float64Array, count = values.length): number {
+  const middle = (count - 1) >> 1;
+  for (let low = 0, high = count - 1; low < high;) {
+    const pivot = values[middle];
+    let i = low;
+    let j = high;
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (values[j] > pivot) j--;
+      if (i > j) break;
+      const held = values[i];
+      values[i++] = values[j];
+      values[j--] = held;
+    }
+    if (j < middle) low = i;
+    if (i > middle) high = j;
+  }
+  return count > 0 ? values[middle] : NaN;
 }
 
 export function clamp(value: number, lower: number, upper: number): number {

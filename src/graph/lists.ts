@@ -1,5 +1,6 @@
 // Growing typed arrays. Two classes rather than one generic, so that each `push` sees one kind of array.
 // A generous capacity costs less than growing: the system provides memory only as it is first written.
+import { Space } from '../core/space.js';
 import { grown } from './graph.js';
 
 /** Arrays of up to 64 bytes live on the JavaScript heap and are far cheaper to make than larger ones. */
@@ -9,8 +10,8 @@ export class IntList {
   data: Int32Array;
   length = 0;
 
-  constructor(capacity = 0) {
-    this.data = new Int32Array(Math.max(capacity, FIRST_BYTES / 4));
+  constructor(capacity = 0, space = Space.NONE) {
+    this.data = space.ints(Math.max(capacity, FIRST_BYTES / 4));
   }
 
   push(value: number): void {
@@ -35,8 +36,8 @@ export class RealList {
   data: Float64Array;
   length = 0;
 
-  constructor(capacity = 0) {
-    this.data = new Float64Array(Math.max(capacity, FIRST_BYTES / 8));
+  constructor(capacity = 0, space = Space.NONE) {
+    this.data = space.reals(Math.max(capacity, FIRST_BYTES / 8));
   }
 
   push(value: number): void {

@@ -1,3 +1,4 @@
+import { fromBase64 } from '../core/base64.js';
 import { addressSpaceError, KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
 import { kernelsBase64 } from './kernels.generated.js';
@@ -33,16 +34,10 @@ export interface Kernels {
 
 let compiled: WebAssembly.Module | undefined;
 
-function decode(base64: string): Uint8Array<ArrayBuffer> {
-  // Node 20's atob takes milliseconds.
-  if (typeof Buffer === 'function') return Buffer.from(base64, 'base64');
-  return Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
-}
-
 /** Compiles the WebAssembly kernels, once. A `SymmetricSolver` can be made only after this. */
 export async function loadKernels(): Promise<void> {
   if (compiled) return;
-  const bytes = decode(kernelsBase64);
+  const bytes = fromBase64(kernelsBase64);
   // Compiling at once is quicker, but a page's main thread may refuse to.
   compiled = 'document' in globalThis ? await WebAssembly.compile(bytes) : new WebAssembly.Module(bytes);
 }

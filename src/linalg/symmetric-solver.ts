@@ -1,3 +1,4 @@
+import { inWasm, isResident } from '../core/loops.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { Arena } from './arena.js';
 import { explained } from './kernels.js';
@@ -99,13 +100,20 @@ export class SymmetricSolver {
 }
 
 /** The kernels check no index, so a wrong pattern has to be caught here. */
-function checkPattern({ start, column }: SparsePattern): void {
+function checkPattern(pattern: SparsePattern): void {
+  const row = firstWrongRow(pattern);
+  if (row >= 0)
+    throw new Error(`Row ${row} of a symmetric pattern must have ascending columns and end on the diagonal.`);
+}
+
+function firstWrongRow(pattern: SparsePattern): number {
+  if (isResident(pattern.column)) return inWasm('firstWrongRow', pattern);
+  const { start, column } = pattern;
   for (let i = 0; i < start.length - 1; i++) {
     let previous = -1;
     let k = start[i];
     while (k < start[i + 1] && column[k] > previous) previous = column[k++];
-    if (k !== start[i + 1] || previous !== i) {
-      throw new Error(`Row ${i} of a symmetric pattern must have ascending columns and end on the diagonal.`);
-    }
+    if (k !== start[i + 1] || previous !== i) return i;
   }
+  return -1;
 }

@@ -1,3 +1,5 @@
+import { fromBase64 } from '../core/base64.js';
+
 /** The exports of assembly/simplex/index.ts, which works on the scaled program. Variable n + i is minus row i's value. */
 export interface SimplexKernel {
   readonly memory: { readonly buffer: ArrayBuffer };
@@ -34,7 +36,7 @@ let compiled: WebAssembly.Module | undefined;
 export async function loadSimplex(): Promise<void> {
   if (compiled) return;
   const { kernelsBase64 } = await import('./simplex-kernel.generated.js');
-  compiled = await WebAssembly.compile(Uint8Array.from(atob(kernelsBase64), (character) => character.charCodeAt(0)));
+  compiled = await WebAssembly.compile(fromBase64(kernelsBase64));
 }
 
 /** The simplex method with a memory of its own. */

@@ -1,4 +1,5 @@
-import type { Problem } from '../core/problem.js';
+import { inWasm, isResident } from '../core/loops.js';
+import { spaceOf, type Problem } from '../core/problem.js';
 import { addTransposed } from '../core/sparse.js';
 import { allFinite } from '../core/vector.js';
 
@@ -15,14 +16,15 @@ export class Iterate {
   /** `x` lets the caller keep the variables inside a longer vector of its own. */
   constructor(
     readonly problem: Problem,
-    x: Float64Array = new Float64Array(problem.n),
+    x: Float64Array = spaceOf(problem).reals(problem.n),
   ) {
+    const space = spaceOf(problem);
     this.x = x;
-    this.lambda = new Float64Array(problem.m);
-    this.z = new Float64Array(problem.n);
-    this.constraints = new Float64Array(problem.m);
-    this.gradient = new Float64Array(problem.n);
-    this.jacobian = new Float64Array(problem.jacobianPattern.column.length);
+    this.lambda = space.reals(problem.m);
+    this.z = space.reals(problem.n);
+    this.constraints = space.reals(problem.m);
+    this.gradient = space.reals(problem.n);
+    this.jacobian = space.reals(problem.jacobianPattern.column.length);
   }
 
   /** Evaluates the functions at x; false if one is undefined. */
@@ -41,6 +43,7 @@ export class Iterate {
 
   /** out = weight·∇f + Jᵀλ */
   lagrangianGradient(out: Float64Array, weight = 1, lambda: Float64Array = this.lambda): void {
+    if (isResident(this.gradient)) return inWasm('lagrangianGradient', this, out, weight, lambda);
     const { gradient } = this;
     for (let j = 0; j < gradient.length; j++) out[j] = weight * gradient[j];
     addTransposed(this.problem.jacobianPattern, this.jacobian, lambda, out);

@@ -1,6 +1,7 @@
+import { inWasm, isResident } from '../core/loops.js';
 import { createMonitor, isCutShort, now, type Monitor } from '../core/monitor.js';
-import type { Problem } from '../core/problem.js';
-import type { SparsePattern } from '../core/sparse.js';
+import { spaceOf, type Problem } from '../core/problem.js';
+import type { SparseMatrix, SparsePattern } from '../core/sparse.js';
 import { SymmetricSolver } from '../linalg/symmetric-solver.js';
 import type { Curvature } from './curvature/curvature.js';
 import { LowRankCorrection } from './low-rank-correction.js';
@@ -9,22 +10,26 @@ import { LowRankCorrection } from './low-rank-correction.js';
 export type Inertia = 'correct' | 'nonconvex' | 'singular';
 
 /** The rows of H, then the rows of J, each closed by its diagonal entry. */
-function kktPattern({ n, m, jacobianPattern }: Problem, hessian: SparsePattern | undefined): SparsePattern {
-  const start = new Int32Array(n + m + 1);
-  const column = new Int32Array(n + m + jacobianPattern.column.length + (hessian?.column.length ?? 0));
-  let size = 0;
-  for (let i = 0; i < n + m; i++) {
-    const source = i < n ? hessian : jacobianPattern;
-    const row = i < n ? i : i - n;
-    if (source) {
-      for (let k = source.start[row]; k < source.start[row + 1]; k++) {
-        if (source.column[k] !== i) column[size++] = source.column[k];
-      }
+function kktPattern(problem: Problem, hessian: SparsePattern | undefined): SparsePattern {
+  const { n, m, jacobianPattern } = problem;
+  const space = spaceOf(problem);
+  const start = space.ints(n + m + 1);
+  const column = space.ints(n + m + jacobianPattern.column.length + (hessian?.column.length ?? 0));
+  appendRows({ start, column }, 0, n, hessian ?? { start: new Int32Array(n + 1), column });
+  appendRows({ start, column }, n, m, jacobianPattern);
+  return { start, column: column.subarray(0, start[n + m]) };
+}
+
+function appendRows(target: SparsePattern, first: number, count: number, source: SparsePattern): void {
+  if (isResident(target.column)) return inWasm('appendKktRows', target, first, count, source);
+  const { start, column } = target;
+  for (let row = 0, i = first, size = start[first]; row < count; row++, i++) {
+    for (let k = source.start[row]; k < source.start[row + 1]; k++) {
+      if (source.column[k] !== i) column[size++] = source.column[k];
     }
     column[size++] = i;
     start[i + 1] = size;
   }
-  return { start, column: column.subarray(0, size) };
 }
 
 /**
@@ -62,13 +67,14 @@ export class KktSystem {
     private readonly curvature?: Curvature,
   ) {
     const size = problem.n + problem.m;
-    this.primalDiagonal = new Float64Array(problem.n);
-    this.dualDiagonal = new Float64Array(problem.m);
-    this.masked = new Uint8Array(size);
+    const space = spaceOf(problem);
+    this.primalDiagonal = space.reals(problem.n);
+    this.dualDiagonal = space.reals(problem.m);
+    this.masked = space.flags(size);
     this.pattern = kktPattern(problem, curvature?.matrix);
-    this.values = new Float64Array(this.pattern.column.length);
-    this.diagonal = new Float64Array(size);
-    this.rhs = new Float64Array(size);
+    this.values = space.reals(this.pattern.column.length);
+    this.diagonal = space.reals(problem.n);
+    this.rhs = space.reals(size);
     this.solver = new SymmetricSolver(this.pattern, problem.n);
     this.correction = curvature?.lowRank && new LowRankCorrection(curvature.lowRank, size);
   }
@@ -76,17 +82,13 @@ export class KktSystem {
   /** Takes in the curvature's current matrix (or H = 0), the Jacobian and the masks. */
   assemble(jacobian: Float64Array, withHessian = true): void {
     this.withHessian = withHessian;
-    if (withHessian) this.assembleHessian();
+    const hessian = this.curvature?.matrix;
+    if (withHessian && hessian) this.assembleHessian(hessian);
     else {
       this.values.fill(0);
       this.diagonal.fill(0);
     }
-    const { n, m, jacobianPattern } = this.problem;
-    const { values } = this;
-    const { start } = jacobianPattern;
-    for (let i = 0, at = this.pattern.start[n]; i < m; i++, at++) {
-      for (let k = start[i], end = start[i + 1]; k < end; k++) values[at++] = jacobian[k];
-    }
+    this.assembleJacobian(jacobian);
     this.anyMasked = this.masked.includes(1);
     if (this.anyMasked) this.clearMasked();
   }
@@ -109,7 +111,7 @@ export class KktSystem {
     return !this.withHessian || (this.correction?.prepare(this.solveSparse) ?? true) ? 'correct' : 'nonconvex';
   }
 
-  /** Solves for vectors of length n + m. Returns the relative residual, or 0 when `refine` is off. */
+  /** Solves for vectors of length n + m. `out` may be `rhs`. Returns the relative residual, or 0 when `refine` is off. */
   solve(rhs: Float64Array, out: Float64Array, refine = true): number {
     const residual = this.solveSparse(rhs, out, refine);
     if (this.withHessian) this.correction?.apply(out);
@@ -132,11 +134,8 @@ export class KktSystem {
       return Infinity;
     }
     const began = now();
-    let rhs = given;
-    if (this.anyMasked) {
-      rhs = this.rhs;
-      for (let i = 0; i < rhs.length; i++) rhs[i] = this.masked[i] ? 0 : given[i];
-    }
+    const rhs = this.anyMasked ? this.rhs : given;
+    if (this.anyMasked) this.withoutMasked(given, rhs);
     let residual = 0;
     if (refine) residual = this.solver.solveRefined(rhs, out);
     else this.solver.solve(rhs, out);
@@ -144,9 +143,23 @@ export class KktSystem {
     return residual;
   };
 
-  private assembleHessian(): void {
-    const hessian = this.curvature?.matrix;
-    if (!hessian) return;
+  private withoutMasked(given: Float64Array, out: Float64Array): void {
+    if (isResident(out)) return inWasm('withoutMasked', this, given, out);
+    for (let i = 0; i < out.length; i++) out[i] = this.masked[i] ? 0 : given[i];
+  }
+
+  private assembleJacobian(jacobian: Float64Array): void {
+    if (isResident(this.values)) return inWasm('assembleJacobian', this, jacobian);
+    const { n, m, jacobianPattern } = this.problem;
+    const { values } = this;
+    const { start } = jacobianPattern;
+    for (let i = 0, at = this.pattern.start[n]; i < m; i++, at++) {
+      for (let k = start[i], end = start[i + 1]; k < end; k++) values[at++] = jacobian[k];
+    }
+  }
+
+  private assembleHessian(hessian: SparseMatrix): void {
+    if (isResident(this.values)) return inWasm('assembleHessian', this, hessian);
     const { start, column, value } = hessian;
     const { values, diagonal } = this;
     for (let i = 0, at = 0; i < this.problem.n; i++, at++) {
@@ -157,6 +170,7 @@ export class KktSystem {
   }
 
   private clearMasked(): void {
+    if (isResident(this.values)) return inWasm('clearMasked', this);
     const { start, column } = this.pattern;
     const { values, masked } = this;
     for (let i = 0; i < masked.length; i++) {
@@ -165,6 +179,7 @@ export class KktSystem {
   }
 
   private writeDiagonal(primalShift: number, dualShift: number): void {
+    if (isResident(this.values)) return inWasm('writeDiagonal', this, primalShift, dualShift);
     const { n, m } = this.problem;
     const { start } = this.pattern;
     const { values, masked, diagonal, primalDiagonal, dualDiagonal, shiftWeights } = this;

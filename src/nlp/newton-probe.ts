@@ -1,6 +1,7 @@
+import { inWasm, isResident } from '../core/loops.js';
 import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
-import type { Problem } from '../core/problem.js';
-import { addTransposed, multiplySymmetric } from '../core/sparse.js';
+import { isLarge, spaceOf, type Problem } from '../core/problem.js';
+import { addTransposed, type SparseMatrix } from '../core/sparse.js';
 import { allFinite, clamp, dot, scale } from '../core/vector.js';
 import { distance } from '../verdict/kkt-errors.js';
 import { magnitudeOf } from '../verdict/sizes.js';
@@ -37,6 +38,8 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
 
   /** The curvature that the bounds add. */
   private readonly stiffness: Float64Array;
+  /** The point's multipliers, with 0 for the rows left out. */
+  private readonly lambda: Float64Array;
   private readonly rhs: Float64Array;
   private readonly solution: Float64Array;
   private cg: ProjectedCg | undefined;
@@ -49,11 +52,13 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
     readonly curvature: Curvature,
     private matrix?: KktSystem,
   ) {
-    this.d = new Float64Array(problem.n);
-    this.curvatures = new Float64Array(problem.n);
-    this.stiffness = new Float64Array(problem.n);
-    this.rhs = new Float64Array(problem.n + problem.m);
-    this.solution = new Float64Array(problem.n + problem.m);
+    const space = spaceOf(problem);
+    this.lambda = space.reals(problem.m);
+    this.d = space.reals(problem.n);
+    this.curvatures = space.reals(problem.n);
+    this.stiffness = space.reals(problem.n);
+    this.rhs = space.reals(problem.n + problem.m);
+    this.solution = space.reals(problem.n + problem.m);
   }
 
   /** Whether the last step's equations were not shown to be those of a strict minimum. */
@@ -68,25 +73,20 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
   /** Computes the step. False if there is none, or time ran out. With a `weight` of 0 it is one on the violation. */
   take(at: Iterate, weight = 1): boolean {
     const { kkt, d, rhs } = this;
-    const { n, m } = this.problem;
+    const { matrix, exact } = this.curvature;
     kkt.monitor = this.monitor;
     this.jacobian = at.jacobian;
     this.curvature.update(at, weight);
     this.measureCurvatures();
-    const lambda = this.holdRows(at, weight);
-    this.holdVariables(at, weight, lambda);
-    this.isAtRounding = this.areSlopesRounding(at);
+    this.holdRows(at, weight);
+    this.holdVariables(at, weight);
+    this.isAtRounding = !!matrix && exact && this.areSlopesRounding(at, matrix);
     kkt.assemble(at.jacobian);
     if (!this.convexify()) return false;
 
     this.solve(rhs, d);
-    this.closing = 0;
-    for (let j = 0; j < n; j++) this.closing += this.stiffness[j] * d[j] * d[j];
-    for (let i = 0; i < m; i++) {
-      if (!kkt.masked[n + i]) this.closing += kkt.dualDiagonal[i] * (lambda[i] + this.solution[n + i]) ** 2;
-    }
     this.bending = Math.abs(this.curvatureAlong(d));
-    if (this.curvature.matrix) d.forEach((move, j) => (this.bending += this.shift * this.weightOf(j) * move * move));
+    this.measureStep();
     return allFinite(d);
   }
 
@@ -142,12 +142,30 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
   }
 
   private curvatureAlong(d: Float64Array): number {
-    const image = new Float64Array(d.length);
-    this.curvature.multiply(d, image);
-    return dot(d, image);
+    const space = spaceOf(this.problem);
+    return space.during(() => {
+      const image = space.reals(d.length);
+      this.curvature.multiply(d, image);
+      return dot(d, image);
+    });
+  }
+
+  /** Sets `closing`, and adds the shift's part to `bending`. */
+  private measureStep(): void {
+    if (isLarge(this.problem)) return inWasm('measureProbeStep', this);
+    const { kkt, d, lambda, solution } = this;
+    const { n, m } = this.problem;
+    this.closing = 0;
+    for (let j = 0; j < n; j++) this.closing += this.stiffness[j] * d[j] * d[j];
+    for (let i = 0; i < m; i++) {
+      const multiplier = lambda[i] + solution[n + i];
+      if (!kkt.masked[n + i]) this.closing += kkt.dualDiagonal[i] * (multiplier * multiplier);
+    }
+    for (let j = 0; this.curvature.matrix && j < n; j++) this.bending += this.shift * this.weightOf(j) * d[j] * d[j];
   }
 
   private measureCurvatures(): void {
+    if (isResident(this.curvatures)) return inWasm('measureCurvatures', this);
     const { curvatures } = this;
     const { matrix } = this.curvature;
     curvatures.fill(0);
@@ -160,11 +178,13 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
     }
   }
 
-  /** Row i reads Jd − (slack/|λ|)·δλ = bound − c. Returns the multipliers, with 0 for the rows left out. */
-  private holdRows({ constraints, lambda: given }: Iterate, weight: number): Float64Array {
+  /** Row i reads Jd − (slack/|λ|)·δλ = bound − c. */
+  private holdRows(at: Iterate, weight: number): void {
+    if (isLarge(this.problem)) return inWasm('holdRows', this, at, weight);
+    const { constraints } = at;
     const { n, m, rowLower, rowUpper } = this.problem;
-    const { kkt, rhs } = this;
-    const lambda = given.slice();
+    const { kkt, rhs, lambda } = this;
+    lambda.set(at.lambda);
     this.mending = 0;
     for (let i = 0; i < m; i++) {
       const isEquation = rowLower[i] === rowUpper[i];
@@ -181,17 +201,22 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
       if (isFree) lambda[i] = 0;
       else if (slack === 0) this.mending += Math.abs(lambda[i] * toBound);
     }
-    return lambda;
   }
 
-  private holdVariables(at: Iterate, weight: number, lambda: Float64Array): void {
-    const { n, lower, upper, jacobianPattern } = this.problem;
-    const { kkt, rhs, stiffness } = this;
+  private holdVariables(at: Iterate, weight: number): void {
+    if (isLarge(this.problem)) return inWasm('holdVariables', this, at, weight);
+    const { n, m, lower, upper } = this.problem;
+    const { start, column } = this.problem.jacobianPattern;
+    const { kkt, rhs, stiffness, lambda } = this;
     const { x, z } = at;
-    const slope = rhs.subarray(0, n);
-    const terms = at.gradient.map((entry) => Math.abs(weight * entry));
+    const slope = rhs;
+    const terms = new Float64Array(n);
     at.lagrangianGradient(slope, weight, lambda);
-    addTransposed(jacobianPattern, at.jacobian.map(Math.abs), lambda.map(Math.abs), terms);
+    for (let j = 0; j < n; j++) terms[j] = Math.abs(weight * at.gradient[j]);
+    for (let i = 0; i < m; i++) {
+      for (let k = start[i]; lambda[i] !== 0 && k < start[i + 1]; k++)
+        terms[column[k]] += Math.abs(at.jacobian[k] * lambda[i]);
+    }
     for (let j = 0; j < n; j++) {
       if (Math.abs(slope[j]) <= 2 * Number.EPSILON * terms[j]) slope[j] = 0;
       const gap = distance(-slope[j], x[j], lower[j], upper[j]);
@@ -203,14 +228,28 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
     }
   }
 
-  private areSlopesRounding({ x }: Iterate): boolean {
+  /** Whether each slope is within what the last digits of x do to it through the Hessian. */
+  private areSlopesRounding(at: Iterate, matrix: SparseMatrix): boolean {
+    if (isResident(matrix.value)) return inWasm('areSlopesRounding', this, at, matrix);
     const { problem, rhs, stiffness, curvatures } = this;
-    const { matrix } = this.curvature;
-    if (!matrix || !this.curvature.exact) return false;
-    const noise = new Float64Array(x.length);
-    const lastDigits = x.map((_, j) => Number.EPSILON * magnitudeOf(problem, x, j));
-    multiplySymmetric(matrix, matrix.value.map(Math.abs), lastDigits, noise);
-    return noise.every((level, j) => this.kkt.masked[j] || stiffness[j] > curvatures[j] || Math.abs(rhs[j]) <= level);
+    const noise = new Float64Array(problem.n);
+    const lastDigit = (j: number): number => Number.EPSILON * magnitudeOf(problem, at.x, j);
+    for (let i = 0; i < problem.n; i++) {
+      for (let k = matrix.start[i]; k < matrix.start[i + 1]; k++) {
+        const j = matrix.column[k];
+        noise[i] += Math.abs(matrix.value[k]) * lastDigit(j);
+        if (j !== i) noise[j] += Math.abs(matrix.value[k]) * lastDigit(i);
+      }
+    }
+    for (let j = 0; j < problem.n; j++) {
+      if (!(this.kkt.masked[j] || stiffness[j] > curvatures[j] || Math.abs(rhs[j]) <= noise[j])) return false;
+    }
+    return true;
+  }
+
+  private writeWeights(out: Float64Array): void {
+    if (isResident(out)) return inWasm('writeShiftWeights', this, out);
+    for (let j = 0; j < out.length; j++) out[j] = this.weightOf(j);
   }
 
   private convexify(): boolean {
@@ -230,8 +269,12 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
   private factorize(shift: number): ReturnType<KktSystem['factorize']> {
     const { kkt } = this;
     const own = kkt.shiftWeights;
-    kkt.shiftWeights = shift > 0 ? this.curvatures.map((_, j) => this.weightOf(j)) : undefined;
-    const inertia = kkt.factorize(shift, this.dualShift);
+    const space = spaceOf(this.problem);
+    const inertia = space.during(() => {
+      kkt.shiftWeights = shift > 0 ? space.reals(this.problem.n) : undefined;
+      if (kkt.shiftWeights) this.writeWeights(kkt.shiftWeights);
+      return kkt.factorize(shift, this.dualShift);
+    });
     kkt.shiftWeights = own;
     return inertia;
   }

@@ -1,5 +1,7 @@
 // Steps in the complementary pairs of a primal-dual method, and Mehrotra's (1992) rules for them. The barrier method
 // and SQP's quadratic programs both go by these.
+import { inWasm, isResident } from '../core/loops.js';
+import { Space } from '../core/space.js';
 
 /** Finite bounds, listed: gap k is sign[k]·(w[index[k]] − its bound). */
 export interface Bounds {
@@ -32,14 +34,17 @@ export class Direction {
     private readonly bounds: Bounds,
     size: number,
     rows: number,
+    space = Space.NONE,
   ) {
-    this.w = new Float64Array(size);
-    this.lambda = new Float64Array(rows);
-    this.z = new Float64Array(bounds.index.length);
+    this.w = space.reals(size);
+    this.lambda = space.reals(rows);
+    this.z = space.reals(bounds.index.length);
   }
 
   /** Derives the step in z from the step in w and the linearised conditions gap·z = target. */
-  complete({ gap, z }: Pairs, target: Float64Array): void {
+  complete(pairs: Pairs, target: Float64Array): void {
+    if (isResident(this.w)) return inWasm('completeDirection', this, pairs, target);
+    const { gap, z } = pairs;
     const { boundCount, index, sign } = this.bounds;
     let primal = 0;
     let dual = 0;
@@ -70,7 +75,9 @@ export class Direction {
   }
 
   /** The mean of gap·z after steps of these lengths. */
-  complementarityAfter({ gap, z }: Pairs, primal: number, dual: number): number {
+  complementarityAfter(pairs: Pairs, primal: number, dual: number): number {
+    if (isResident(this.w)) return inWasm('complementarityAfter', this, pairs, primal, dual);
+    const { gap, z } = pairs;
     const { boundCount, index, sign } = this.bounds;
     let sum = 0;
     for (let k = 0; k < boundCount; k++)
@@ -85,6 +92,7 @@ export class Direction {
 
   /** As the predictor: the corrector's targets, which allow for this share of the second-order term of gap·z. */
   aimCorrector(mu: number, weight: number, target: Float64Array): void {
+    if (isResident(this.w)) return inWasm('aimCorrector', this, mu, weight, target);
     const { boundCount, index, sign } = this.bounds;
     for (let k = 0; k < boundCount; k++) target[k] = mu - weight * sign[k] * this.w[index[k]] * this.z[k];
   }

@@ -1,4 +1,5 @@
 import type { Algorithm } from '../core/events.js';
+import { inWasm, isResident } from '../core/loops.js';
 import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
 import { Degree, type Point, type Problem } from '../core/problem.js';
@@ -30,12 +31,15 @@ export interface StepReport {
   stepNorm: number;
   barrierParameter?: number;
   trustRadius?: number;
+  /** Begins with ∇f + Jᵀλ, if the method has formed that already. */
+  reducedGradient?: Float64Array;
 }
 
 type Snapshot = { -readonly [Field in Exclude<keyof Outcome, 'code' | 'units'>]: Outcome[Field] };
 
 /** Whether every component of x changed by less than `xtol`, relatively. */
 export function isSmallStep(from: Float64Array, to: Float64Array, xtol: number): boolean {
+  if (isResident(from)) return inWasm('isSmallStep', from, to, xtol);
   for (let j = 0; j < from.length; j++) {
     if (Math.abs(to[j] - from[j]) >= xtol * Math.max(1, Math.abs(from[j]))) return false;
   }
@@ -111,11 +115,11 @@ export class Progress {
   }
 
   /** Returns the code to stop with: optimal, unbounded, or a limit. */
-  record(iterate: Iterate, report: StepReport): Code | undefined {
+  record(iterate: Iterate, { reducedGradient, ...report }: StepReport): Code | undefined {
     if (++this.iteration > 0) this.monitor.counts.iterations++;
     this.starting = false;
     this.lastStep = report.stepNorm || Infinity;
-    this.measure(iterate);
+    this.measure(iterate, reducedGradient);
     this.rememberIfBest(iterate);
     if (this.monitor.emit) this.report(iterate, report);
     if (this.isBeyondRange(iterate)) return this.witnessed ? Code.Unbounded : Code.UnboundedOrInfeasible;
@@ -127,8 +131,8 @@ export class Progress {
   }
 
   /** Where the objective is constant, a feasible point is optimal with multipliers of 0, whichever ones led to it. */
-  measure(iterate: Iterate): void {
-    this.judge(iterate);
+  measure(iterate: Iterate, reducedGradient?: Float64Array): void {
+    this.judge(iterate, reducedGradient);
     if (!this.feasible || !this.isObjectiveConstant(iterate)) return;
     const { lambda, z } = iterate;
     const own = { lambda: lambda.slice(), z: z.slice() };
@@ -140,9 +144,9 @@ export class Progress {
     z.set(own.z);
   }
 
-  private judge(iterate: Iterate): void {
+  private judge(iterate: Iterate, reducedGradient?: Float64Array): void {
     const { verdict, probe } = this;
-    verdict.measure(iterate);
+    verdict.measure(iterate, reducedGradient);
     const meetsRows = verdict.isFeasible(iterate);
     this.witnessed ||= meetsRows && !verdict.feasibility.blurred;
     this.stationary = meetsRows && verdict.isStationary(iterate);
@@ -255,7 +259,9 @@ export class Progress {
     return fall > resolution || (fall >= -resolution - errors.gap && isMoreExact);
   }
 
-  private pricedViolation({ constraints, lambda }: Iterate): number {
+  private pricedViolation(iterate: Iterate): number {
+    if (isResident(iterate.lambda)) return inWasm('pricedViolation', this, iterate);
+    const { constraints, lambda } = iterate;
     const { rowLower, rowUpper } = this.problem;
     let sum = 0;
     for (let i = 0; i < lambda.length; i++) {

@@ -1,8 +1,11 @@
-import { Degree, type Problem, type Scaling } from '../core/problem.js';
+import { inWasm, isResident } from '../core/loops.js';
+import { Degree, isLarge, type Problem, type Scaling } from '../core/problem.js';
+import { Space } from '../core/space.js';
+import type { SparsePattern } from '../core/sparse.js';
 import { clamp, lowerMedian } from '../core/vector.js';
 import { evaluateAt } from '../verdict/assess.js';
 import { neighbourOf } from '../verdict/feasibility.js';
-import { VariableUnits } from './variable-units.js';
+import { estimateUnits } from './variable-units.js';
 
 /** A function is scaled down until its largest slope is at most this. */
 const STEEP = 100;
@@ -23,100 +26,160 @@ const LEAST_SHARE = 1e-8;
 /** The factor that brings a slope into range: a power of two, so that scaling loses no digits. */
 function factorFor(slope: number): number {
   if (!(slope > 0) || (slope >= FLAT && slope <= STEEP)) return 1;
-  return 2 ** clamp(Math.floor(Math.log2((slope > STEEP ? STEEP : 2) / slope)), -200, 200);
+  return 2 ** clamp(Math.floor(Math.log((slope > STEEP ? STEEP : 2) / slope) / Math.LN2), -200, 200);
 }
 
-export function noScaling({ n, m }: Problem): Scaling {
-  const ones = (length: number): Float64Array => new Float64Array(length).fill(1);
-  return { objective: 1, rows: ones(m), unit: ones(n), offset: new Float64Array(n) };
+export function noScaling({ n, m }: Problem, space = Space.NONE): Scaling {
+  return { objective: 1, rows: space.reals(m).fill(1), unit: space.reals(n).fill(1), offset: space.reals(n) };
 }
 
 /** Derives a scaling from a problem's bounds and derivatives at a point. The user's own factors overrule it. */
 export class ScalingFactors {
-  private variableUnits: VariableUnits | undefined;
-
+  /** It works in `space`, and keeps nothing there. */
   constructor(
     private readonly problem: Problem,
     private readonly usesHessian: boolean,
+    private readonly space: Space,
   ) {}
 
   /** `travel` is how far each variable has come, if x is the result of a solve and not a start. */
-  chooseVariables(x: Float64Array, travel: Float64Array | undefined, { unit, offset }: Scaling): void {
-    const { problem } = this;
-    this.variableUnits ??= new VariableUnits(problem);
-    this.variableUnits.estimate({ at: evaluateAt(problem, x), curvatures: this.curvaturesAt(x), travel }, unit);
-    const given = problem.scalingFactors?.variables;
-    for (let j = 0; j < problem.n; j++) {
-      if (given && given[j] > 0) unit[j] = 1 / given[j];
-      offset[j] = Math.abs(x[j]) > FAR * unit[j] ? x[j] / unit[j] : 0;
-    }
+  chooseVariables(x: Float64Array, travel: Float64Array | undefined, scaling: Scaling): void {
+    const { problem, space } = this;
+    space.during(() => {
+      const evidence = { at: evaluateAt(problem, x, space), curvatures: this.curvaturesAt(x), travel };
+      estimateUnits(problem, evidence, scaling.unit, space);
+    });
+    this.placeOrigins(x, scaling);
   }
 
   /** From the slopes beside x. Undefined ones, and those of fixed variables, do not count. */
   chooseFunctions(x: Float64Array, scaling: Scaling): void {
-    const { m, rowDegree, objectiveDegree, scalingFactors } = this.problem;
-    const slopes = this.slopesBeside(x, scaling.unit);
-    const isFlat = (slope: number, i: number): boolean =>
-      slope < FLAT && (i < m ? rowDegree[i] : objectiveDegree) !== Degree.Linear;
-    if (slopes.some(isFlat)) {
-      const farther = this.slopesNear(x, scaling.unit, FARTHER);
-      slopes.forEach((slope, i) => isFlat(slope, i) && (slopes[i] = clamp(farther[i], slope, 1)));
+    this.space.during(() => {
+      const slopes = this.slopesBeside(x, scaling.unit);
+      if (this.hasSlopeOutside(slopes, FLAT, Infinity, Degree.Linear))
+        this.liftFlatSlopes(slopes, this.slopesNear(x, scaling.unit, FARTHER));
+      this.setFactors(slopes, scaling);
+    });
+  }
+
+  private placeOrigins(x: Float64Array, scaling: Scaling): void {
+    if (isLarge(this.problem)) return inWasm('placeOrigins', this, x, scaling);
+    const { unit, offset } = scaling;
+    for (let j = 0; j < x.length; j++) {
+      const given = this.problem.scalingFactors?.variables?.[j] ?? 0;
+      if (given > 0) unit[j] = 1 / given;
+      offset[j] = Math.abs(x[j]) > FAR * unit[j] ? x[j] / unit[j] : 0;
     }
-    for (let i = 0; i < m; i++) scaling.rows[i] = scalingFactors?.rows?.[i] || factorFor(slopes[i]);
-    scaling.objective = scalingFactors?.objective || factorFor(slopes[m]);
+  }
+
+  private setFactors(slopes: Float64Array, scaling: Scaling): void {
+    if (isLarge(this.problem)) return inWasm('setFactors', this, slopes, scaling);
+    const { m, scalingFactors } = this.problem;
+    for (let i = 0; i < m; i++) scaling.rows[i] = (scalingFactors?.rows?.[i] ?? 0) || factorFor(slopes[i]);
+    scaling.objective = (scalingFactors?.objective ?? 0) || factorFor(slopes[m]);
+  }
+
+  /** Of a row or, after them, of the objective. */
+  private degreeOf(i: number): number {
+    return i < this.problem.m ? this.problem.rowDegree[i] : this.problem.objectiveDegree;
+  }
+
+  /** Among the functions above this degree. */
+  private hasSlopeOutside(slopes: Float64Array, least: number, most: number, degree: Degree): boolean {
+    if (isResident(slopes)) return inWasm('hasSlopeOutside', this, slopes, least, most, degree);
+    for (let i = 0; i < slopes.length; i++) {
+      if ((slopes[i] < least || slopes[i] > most) && this.degreeOf(i) > degree) return true;
+    }
+    return false;
+  }
+
+  private liftFlatSlopes(slopes: Float64Array, farther: Float64Array): void {
+    if (isResident(slopes)) return inWasm('liftFlatSlopes', this, slopes, farther);
+    for (let i = 0; i < slopes.length; i++) {
+      if (slopes[i] < FLAT && this.degreeOf(i) !== Degree.Linear) slopes[i] = clamp(farther[i], slopes[i], 1);
+    }
   }
 
   /** Where a unit is too long, an exponential is far steeper beside x than at it. Then a nearer slope is taken. */
   private slopesBeside(x: Float64Array, unit: Float64Array): Float64Array {
-    const { m, rowDegree, objectiveDegree } = this.problem;
     const slopes = this.slopesNear(x, unit, BESIDE);
-    let isOpen = slopes.some(
-      (slope, i) => slope > STEEP && (i < m ? rowDegree[i] : objectiveDegree) > Degree.Quadratic,
-    );
+    let isOpen = this.hasSlopeOutside(slopes, 0, STEEP, Degree.Quadratic);
     for (let share = BESIDE / NEARER; isOpen && share > LEAST_SHARE; share /= NEARER) {
-      isOpen = false;
-      this.slopesNear(x, unit, share).forEach((nearer, i) => {
-        if (!(nearer > 0 && slopes[i] > Math.max(STEEP, NEARER ** 2 * nearer))) return;
-        slopes[i] = Math.max(STEEP, nearer);
-        isOpen = true;
-      });
+      isOpen = takeNearer(slopes, this.slopesNear(x, unit, share));
     }
     return slopes;
   }
 
   /** The steepest slope of each row, and last that of the objective. */
   private slopesNear(x: Float64Array, unit: Float64Array, share: number): Float64Array {
-    const { problem } = this;
-    const { n, m, lower, upper, rowLower, rowUpper } = problem;
-    const { start, column } = problem.jacobianPattern;
-    const gradient = new Float64Array(n);
-    const jacobian = new Float64Array(column.length);
-    problem.derivatives(
-      neighbourOf(problem, x, (j) => share * unit[j]),
-      gradient,
-      jacobian,
-    );
+    const { problem, space } = this;
+    const slopes = space.reals(problem.m + 1);
+    space.during(() => {
+      const gradient = space.reals(problem.n);
+      const jacobian = space.reals(problem.jacobianPattern.column.length);
+      problem.derivatives(neighbourOf(problem, x, unit, share), gradient, jacobian);
+      this.measureSlopes(gradient, jacobian, unit, slopes);
+    });
+    return slopes;
+  }
+
+  /** Spoils the gradient. */
+  private measureSlopes(
+    gradient: Float64Array,
+    jacobian: Float64Array,
+    unit: Float64Array,
+    slopes: Float64Array,
+  ): void {
+    if (isLarge(this.problem)) return inWasm('measureSlopes', this, gradient, jacobian, unit, slopes);
+    const { n, m, lower, upper, rowLower, rowUpper } = this.problem;
+    const { start, column } = this.problem.jacobianPattern;
     const size = (value: number, j: number): number =>
       lower[j] < upper[j] && Number.isFinite(value) ? Math.abs(value) * unit[j] : 0;
-    const slopes = new Float64Array(m + 1);
     for (let i = 0; i < m; i++) {
       for (let k = start[i]; k < start[i + 1]; k++) slopes[i] = Math.max(slopes[i], size(jacobian[k], column[k]));
       if (rowLower[i] === rowUpper[i]) slopes[i] = Math.max(slopes[i], LEAST_SHARE * Math.abs(rowLower[i]));
     }
-    const costs = gradient.map(size).filter((cost) => cost > 0);
-    const typical = lowerMedian(costs);
-    const steepest = costs.at(-1) ?? 0;
-    slopes[m] = clamp(OUTLIER * typical, LEAST_SHARE * steepest, steepest) || 0;
-    return slopes;
+    let count = 0;
+    let steepest = 0;
+    for (let j = 0; j < n; j++) {
+      const cost = size(gradient[j], j);
+      if (cost > 0) gradient[count++] = cost;
+      if (cost > steepest) steepest = cost;
+    }
+    slopes[m] = clamp(OUTLIER * lowerMedian(gradient, count), LEAST_SHARE * steepest, steepest) || 0;
   }
 
   private curvaturesAt(x: Float64Array): Float64Array | undefined {
+    const { space } = this;
     const { n, m, hessian, hessianPattern, objectiveDegree } = this.problem;
     if (!this.usesHessian || !hessian || !hessianPattern || objectiveDegree === Degree.Linear) return undefined;
-    const { start, column } = hessianPattern;
-    const entries = new Float64Array(column.length);
-    hessian(x, 1, new Float64Array(m), entries);
-    const last = (j: number): number => start[j + 1] - 1;
-    return new Float64Array(n).map((_, j) => (last(j) >= start[j] && column[last(j)] === j ? entries[last(j)] : 0));
+    const diagonal = space.reals(n);
+    space.during(() => {
+      const entries = space.reals(hessianPattern.column.length);
+      hessian(x, 1, space.reals(m), entries);
+      copyDiagonal(hessianPattern, entries, diagonal);
+    });
+    return diagonal;
+  }
+}
+
+/** Returns whether it replaced any slope. */
+function takeNearer(slopes: Float64Array, nearer: Float64Array): boolean {
+  if (isResident(slopes)) return inWasm('takeNearerSlopes', slopes, nearer);
+  let isChanged = false;
+  for (let i = 0; i < slopes.length; i++) {
+    if (!(nearer[i] > 0 && slopes[i] > Math.max(STEEP, NEARER ** 2 * nearer[i]))) continue;
+    slopes[i] = Math.max(STEEP, nearer[i]);
+    isChanged = true;
+  }
+  return isChanged;
+}
+
+function copyDiagonal(pattern: SparsePattern, entries: Float64Array, out: Float64Array): void {
+  if (isResident(out)) return inWasm('copyDiagonal', pattern, entries, out);
+  const { start, column } = pattern;
+  for (let j = 0; j < out.length; j++) {
+    const last = start[j + 1] - 1;
+    if (last >= start[j] && column[last] === j) out[j] = entries[last];
   }
 }

@@ -1,11 +1,20 @@
+import { inWasm, isLong, isResident, spaceFor } from '../core/loops.js';
 import type { Outcome } from '../core/outcome.js';
-import type { Point, Problem, Scaling, Start } from '../core/problem.js';
-import { clamp } from '../core/vector.js';
+import { isLarge, type Point, type Problem, type Scaling, type Start } from '../core/problem.js';
+import { Space } from '../core/space.js';
+import { scaleEntries, type SparsePattern } from '../core/sparse.js';
+import { clampAll, divideEach, isAll, multiplyEach } from '../core/vector.js';
 import { noScaling, ScalingFactors } from './scaling-factors.js';
 import type { Transform } from './transform.js';
 
 /** A scaling is stale once a factor is this far off: early in a solve, once it is slow, and when it has stopped. */
 const STALE = { early: 3000, slow: 300, stopped: 30 };
+
+/**
+ * The numbers that a method's space has room for, for each variable or row and each entry of a derivative. Interior/Direct
+ * uses about half, and the rest is there for its feasibility phase and for copies.
+ */
+const ROOM = { item: 160, entry: 16 };
 
 export interface ScalingRule {
   /** False leaves everything in the user's units. */
@@ -21,7 +30,11 @@ export class ScaledProblem implements Transform {
   private fresh: Scaling | undefined;
   /** Where the solve began, in the user's variables. */
   private origin: Float64Array | undefined;
+  private readonly space: Space;
+  /** The user's bounds, and the point and the multipliers last handed to the user's functions. */
+  private readonly box: Pick<Problem, 'lower' | 'upper'>;
   private readonly x: Float64Array;
+  private readonly multipliers: Float64Array;
   private scalesRows = false;
   private scalesVariables = false;
 
@@ -29,22 +42,34 @@ export class ScaledProblem implements Transform {
     private readonly original: Problem,
     { enabled, usesHessian }: ScalingRule,
   ) {
-    const { n, m } = original;
-    this.scaling = noScaling(original);
-    this.x = new Float64Array(n);
-    this.factors = enabled ? new ScalingFactors(original, usesHessian) : undefined;
+    const { n, m, jacobianPattern, hessianPattern } = original;
+    const entries = jacobianPattern.column.length + ((usesHessian && hessianPattern?.column.length) || 0);
+    const length = enabled ? Math.max(n, m, entries / ROOM.entry) : 0;
+    const space = (this.space = spaceFor(length, ROOM.item * (n + m) + ROOM.entry * entries));
+    const adopted = ({ start, column }: SparsePattern): SparsePattern => ({
+      start: space.adopt(start),
+      column: space.adopt(column),
+    });
+    this.scaling = noScaling(original, space);
+    this.x = space.reals(n);
+    this.multipliers = space.reals(m);
+    this.box = { lower: space.adopt(original.lower), upper: space.adopt(original.upper) };
+    this.factors = enabled ? new ScalingFactors(original, usesHessian, space) : undefined;
     this.problem = !enabled
       ? original
       : {
           ...original,
           ...this.firstOrder(),
           ...this.secondOrder(),
-          lower: new Float64Array(n),
-          upper: new Float64Array(n),
-          rowLower: new Float64Array(m),
-          rowUpper: new Float64Array(m),
-          integer: new Uint8Array(n),
+          jacobianPattern: adopted(jacobianPattern),
+          hessianPattern: hessianPattern && usesHessian ? adopted(hessianPattern) : hessianPattern,
+          lower: space.reals(n),
+          upper: space.reals(n),
+          rowLower: space.reals(m),
+          rowUpper: space.reals(m),
+          integer: space.flags(n),
           scaling: this.scaling,
+          space,
         };
   }
 
@@ -52,11 +77,12 @@ export class ScaledProblem implements Transform {
   choose(start: Start): void {
     const { original, factors, scaling } = this;
     if (!factors) return;
-    const x = start.x.map((value, j) => clamp(value, original.lower[j], original.upper[j]));
+    const x = start.x.slice();
+    clampAll(x, original.lower, original.upper);
     const keeps = start.z && this.origin;
     if (!keeps) factors.chooseVariables(x, start.z && new Float64Array(x.length), scaling);
     this.origin = x;
-    const fresh = { ...scaling, rows: scaling.rows.slice() };
+    const fresh = keeps ? { ...scaling, rows: scaling.rows.slice() } : scaling;
     factors.chooseFunctions(x, fresh);
     if (!keeps || differs(fresh, scaling, STALE.stopped)) this.adopt(fresh);
   }
@@ -66,7 +92,8 @@ export class ScaledProblem implements Transform {
     const { factors, scaling, origin } = this;
     if (!factors || !origin) return false;
     const fresh = (this.fresh = noScaling(this.original));
-    const travel = x.map((value, j) => Math.max(Math.abs(value - origin[j]), scaling.unit[j]));
+    const travel = scaling.unit.slice();
+    widenToDistances(travel, origin, x);
     factors.chooseVariables(x, travel, fresh);
     factors.chooseFunctions(x, fresh);
     return differs(fresh, scaling, STALE[when]);
@@ -78,97 +105,117 @@ export class ScaledProblem implements Transform {
 
   /** Also reads the original's bounds. */
   forward(start: Start): Start {
-    const { original, problem } = this;
+    const { original, problem, box } = this;
     if (problem === original) return start;
-    const { objective, rows, unit, offset } = this.scaling;
-    const inward = (value: number, j: number): number => value / unit[j] - offset[j];
-    for (let i = 0; i < rows.length; i++) {
-      problem.rowLower[i] = original.rowLower[i] * rows[i];
-      problem.rowUpper[i] = original.rowUpper[i] * rows[i];
-    }
-    for (let j = 0; j < unit.length; j++) {
-      problem.lower[j] = inward(original.lower[j], j);
-      problem.upper[j] = inward(original.upper[j], j);
-    }
-    return {
-      x: start.x.map(inward),
-      lambda: start.lambda?.map((value, i) => (value * objective) / rows[i]),
-      z: start.z?.map((value, j) => value * objective * unit[j]),
-    };
+    box.lower.set(original.lower);
+    box.upper.set(original.upper);
+    const scaled = { x: start.x.slice(), lambda: start.lambda?.slice(), z: start.z?.slice() };
+    this.moveInward(scaled);
+    return scaled;
   }
 
   back({ x, lambda, z }: Point): Point {
-    const { objective, rows, unit } = this.scaling;
-    return {
-      x: this.outward(x).slice(),
-      lambda: lambda.map((value, i) => (value * rows[i]) / objective),
-      z: z.map((value, j) => value / objective / unit[j]),
-    };
+    const point = { x: this.outward(x).slice(), lambda: lambda.slice(), z: z.slice() };
+    this.unscaleMultipliers(point);
+    return point;
   }
 
   /** An outcome in the original's terms, with the units that it was judged in. */
   restore(outcome: Outcome): Outcome {
     const { objective, rows, unit } = this.scaling;
+    const constraints = outcome.constraints.slice();
+    const rowUnits = new Float64Array(rows.length).fill(1);
+    divideEach(constraints, rows);
+    divideEach(rowUnits, rows);
     return {
       ...outcome,
       ...this.back(outcome),
       objective: outcome.objective / objective,
-      constraints: outcome.constraints.map((value, i) => value / rows[i]),
-      units: { objective: 1 / objective, variables: unit.slice(), rows: rows.map((factor) => 1 / factor) },
+      constraints,
+      units: { objective: 1 / objective, variables: unit.slice(), rows: rowUnits },
     };
+  }
+
+  /** Scales the bounds, and the start in place. */
+  private moveInward(start: Start): void {
+    if (isLarge(this.problem)) return inWasm('moveInward', this, start);
+    const { original, problem, box } = this;
+    const { objective, rows, unit, offset } = this.scaling;
+    const { x, lambda, z } = start;
+    for (let i = 0; i < rows.length; i++) {
+      problem.rowLower[i] = original.rowLower[i] * rows[i];
+      problem.rowUpper[i] = original.rowUpper[i] * rows[i];
+      if (lambda) lambda[i] = (lambda[i] * objective) / rows[i];
+    }
+    for (let j = 0; j < unit.length; j++) {
+      problem.lower[j] = box.lower[j] / unit[j] - offset[j];
+      problem.upper[j] = box.upper[j] / unit[j] - offset[j];
+      x[j] = x[j] / unit[j] - offset[j];
+      if (z) z[j] = z[j] * objective * unit[j];
+    }
+  }
+
+  private unscaleMultipliers(point: Point): void {
+    if (isLarge(this.problem)) return inWasm('unscaleMultipliers', this, point);
+    const { objective, rows, unit } = this.scaling;
+    const { lambda, z } = point;
+    for (let i = 0; i < lambda.length; i++) lambda[i] = (lambda[i] * rows[i]) / objective;
+    for (let j = 0; j < z.length; j++) z[j] = z[j] / objective / unit[j];
   }
 
   private adopt(fresh: Scaling): void {
     const { scaling } = this;
     scaling.objective = fresh.objective;
     for (const field of ['rows', 'unit', 'offset'] as const) scaling[field].set(fresh[field]);
-    this.scalesRows = scaling.rows.some((factor) => factor !== 1);
-    this.scalesVariables = scaling.unit.some((unit, j) => unit !== 1 || scaling.offset[j] !== 0);
+    this.scalesRows = !isAll(scaling.rows, 1);
+    this.scalesVariables = !isAll(scaling.unit, 1) || !isAll(scaling.offset, 0);
   }
 
-  /** The user's x. Rounding may not take a point out of the bounds, or off one that it is on. */
+  /** The user's x. */
   private outward(u: Float64Array): Float64Array {
     if (!this.scalesVariables) return u;
-    const { x, original, problem } = this;
+    this.moveOutward(u);
+    return this.x;
+  }
+
+  /** Rounding may not take a point out of the bounds, or off one that it is on. */
+  private moveOutward(u: Float64Array): void {
+    if (isResident(this.x)) return inWasm('moveOutward', this, u);
+    const { x, box, problem } = this;
     const { unit, offset } = this.scaling;
     for (let j = 0; j < x.length; j++) {
       x[j] = unit[j] * (u[j] + offset[j]);
-      if (u[j] >= problem.lower[j] && (u[j] === problem.lower[j] || x[j] < original.lower[j])) x[j] = original.lower[j];
-      if (u[j] <= problem.upper[j] && (u[j] === problem.upper[j] || x[j] > original.upper[j])) x[j] = original.upper[j];
+      if (u[j] >= problem.lower[j] && (u[j] === problem.lower[j] || x[j] < box.lower[j])) x[j] = box.lower[j];
+      if (u[j] <= problem.upper[j] && (u[j] === problem.upper[j] || x[j] > box.upper[j])) x[j] = box.upper[j];
     }
-    return x;
   }
 
   private firstOrder(): Pick<Problem, 'values' | 'derivatives'> {
     const { original, scaling } = this;
     const { rows, unit } = scaling;
-    const { start, column } = original.jacobianPattern;
     return {
       values: (u, c) => {
         const objective = original.values(this.outward(u), c);
-        if (this.scalesRows) for (let i = 0; i < rows.length; i++) c[i] *= rows[i];
+        if (this.scalesRows) multiplyEach(c, rows, 1);
         return scaling.objective * objective;
       },
       derivatives: (u, gradient, jacobian) => {
         original.derivatives(this.outward(u), gradient, jacobian);
-        for (let j = 0; j < unit.length; j++) gradient[j] *= scaling.objective * unit[j];
-        if (!this.scalesRows && !this.scalesVariables) return;
-        for (let i = 0; i < rows.length; i++) {
-          for (let k = start[i], end = start[i + 1]; k < end; k++) jacobian[k] *= rows[i] * unit[column[k]];
-        }
+        multiplyEach(gradient, unit, scaling.objective);
+        if (this.scalesRows || this.scalesVariables) scaleEntries(this.problem.jacobianPattern, jacobian, rows, unit);
       },
     };
   }
 
   private secondOrder(): Pick<Problem, 'hessian' | 'hessianProduct'> {
-    const { original, scaling } = this;
+    const { original, scaling, multipliers } = this;
     const { hessian, hessianProduct } = original;
     const { rows, unit } = scaling;
-    const multipliers = new Float64Array(original.m);
-    const direction = new Float64Array(original.n);
+    const direction = this.space.reals(original.n);
     const weighted = (lambda: Float64Array): Float64Array => {
       if (!this.scalesRows) return lambda;
-      for (let i = 0; i < rows.length; i++) multipliers[i] = lambda[i] * rows[i];
+      multipliers.set(lambda);
+      multiplyEach(multipliers, rows, 1);
       return multipliers;
     };
     return {
@@ -176,28 +223,29 @@ export class ScaledProblem implements Transform {
         hessian &&
         ((u, weight, lambda, out) => {
           hessian(this.outward(u), weight * scaling.objective, weighted(lambda), out);
-          if (!this.scalesVariables) return;
-          const { start, column } = original.hessianPattern!;
-          for (let i = 0; i < unit.length; i++) {
-            for (let k = start[i], end = start[i + 1]; k < end; k++) out[k] *= unit[i] * unit[column[k]];
-          }
+          if (this.scalesVariables) scaleEntries(this.problem.hessianPattern!, out, unit, unit);
         }),
       hessianProduct:
         hessianProduct &&
         ((u, weight, lambda, v, out) => {
-          for (let j = 0; j < unit.length; j++) direction[j] = v[j] * unit[j];
+          direction.set(v.subarray(0, unit.length));
+          multiplyEach(direction, unit, 1);
           hessianProduct(this.outward(u), weight * scaling.objective, weighted(lambda), direction, out);
-          for (let j = 0; j < unit.length; j++) out[j] *= unit[j];
+          multiplyEach(out, unit, 1);
         }),
     };
   }
 }
 
 function differs(a: Scaling, b: Scaling, factor: number): boolean {
+  if (isLong(a.unit.length)) return inWasm('scalingsDiffer', a, b, factor);
   const apart = (p: number, q: number): boolean => p > factor * q || q > factor * p;
-  return (
-    apart(a.objective, b.objective) ||
-    a.rows.some((row, i) => apart(row, b.rows[i])) ||
-    a.unit.some((unit, j) => apart(unit, b.unit[j]))
-  );
+  for (let i = 0; i < a.rows.length; i++) if (apart(a.rows[i], b.rows[i])) return true;
+  for (let j = 0; j < a.unit.length; j++) if (apart(a.unit[j], b.unit[j])) return true;
+  return apart(a.objective, b.objective);
+}
+
+function widenToDistances(lengths: Float64Array, from: Float64Array, to: Float64Array): void {
+  if (isLong(lengths.length)) return inWasm('widenToDistances', lengths, from, to);
+  for (let j = 0; j < lengths.length; j++) lengths[j] = Math.max(Math.abs(to[j] - from[j]), lengths[j]);
 }

@@ -1,7 +1,9 @@
 // The unit of a variable is the distance over which it matters. The user's own unit stays unless the evidence agrees
 // that it is far off. All lengths here are logarithms to base 2.
 import { entriesByColumn, type ByColumn } from '../core/grouping.js';
-import type { Problem } from '../core/problem.js';
+import { inWasm } from '../core/loops.js';
+import { isLarge, type Problem } from '../core/problem.js';
+import { Space } from '../core/space.js';
 import { lowerMedian } from '../core/vector.js';
 import type { Evaluated } from '../verdict/sizes.js';
 
@@ -9,8 +11,8 @@ import type { Evaluated } from '../verdict/sizes.js';
 const NEAR_ENOUGH = 6;
 /** A distance below this share of the terms that it comes from is rounding, or the trace of a solve. */
 const NEGLIGIBLE = 1e-9;
-/** Steps of a millionth of a unit must still change the variable. */
-const LEAST_SHARE = 2 ** -26;
+/** Relative to the variable's magnitude: steps of a millionth of a unit must still change it. */
+const FINEST = -26;
 /** This many lengths that are all short are no accident of the point, whatever the variable's magnitude. */
 const AGREEING = 3;
 /** Each sweep carries the known units one row further. */
@@ -24,88 +26,128 @@ export interface Evidence {
   readonly travel?: Float64Array;
 }
 
-export class VariableUnits {
+/** Writes powers of two. */
+export function estimateUnits(problem: Problem, evidence: Evidence, out: Float64Array, space: Space): void {
+  space.during(() => new VariableUnits(problem, evidence, space).estimate(out));
+}
+
+class VariableUnits {
   private readonly columns: ByColumn;
+  /** Of the Jacobian's entries, and of the objective's terms. */
+  private readonly slopes: Float64Array;
+  private readonly objectiveRow: Float64Array;
+  /** For each row, how far its value is from its nearer bound. */
+  private readonly mends: Float64Array;
+  /** The sum and the number of each row's known terms, and last those of the objective. */
+  private readonly sum: Float64Array;
+  private readonly terms: Float64Array;
+  /** What speaks for the variable in hand. */
   private readonly lengths: Float64Array;
   private count = 0;
 
-  constructor(private readonly problem: Problem) {
-    this.columns = entriesByColumn(problem.jacobianPattern, problem.n);
-    this.lengths = new Float64Array(2 * problem.m + 8);
+  constructor(
+    private readonly problem: Problem,
+    private readonly evidence: Evidence,
+    space: Space,
+  ) {
+    const { n, m, jacobianPattern } = problem;
+    this.columns = entriesByColumn(jacobianPattern, n, m, space);
+    this.slopes = space.reals(evidence.at.jacobian.length);
+    this.objectiveRow = space.reals(n);
+    this.mends = space.reals(m);
+    this.sum = space.reals(m + 1);
+    this.terms = space.reals(m + 1);
+    this.lengths = space.reals(2 * m + 8);
   }
 
-  /** Writes powers of two. */
-  estimate(evidence: Evidence, out: Float64Array): void {
-    const { n, lower, upper } = this.problem;
-    const { at, curvatures } = evidence;
-    const slopes = at.jacobian.map(logarithm);
-    const mends = this.mends(evidence);
-    const objectiveRow = curvatures?.some((entry) => entry !== 0)
-      ? curvatures.map((entry) => logarithm(entry) / 2)
-      : at.gradient.map(logarithm);
-    const units = new Float64Array(n).fill(NaN);
-    for (let sweep = 0; sweep <= SWEEPS; sweep++) {
-      const { sum, count } = this.rowTerms(slopes, objectiveRow, units);
-      const { start, items, row } = this.columns;
-      const m = sum.length - 1;
-      for (let j = 0; j < n; j++) {
-        if (!(lower[j] < upper[j])) continue;
-        // The length at which this variable's term is like the others' in a row.
-        const balance = (i: number, slope: number): number =>
-          Number.isNaN(units[j]) ? sum[i] / count[i] - slope : (sum[i] - slope - units[j]) / (count[i] - 1) - slope;
-        this.count = 0;
-        for (let k = start[j]; k < start[j + 1]; k++) {
-          this.add(mends[row[items[k]]] - slopes[items[k]]);
-          this.add(balance(row[items[k]], slopes[items[k]]));
-        }
-        this.add(balance(m, objectiveRow[j]));
-        this.addOwnLengths(evidence, j);
-        units[j] = this.decide(at.x[j], j);
-      }
-    }
-    for (let j = 0; j < n; j++) out[j] = Math.abs(units[j]) > NEAR_ENOUGH ? 2 ** Math.round(units[j]) : 1;
+  estimate(out: Float64Array): void {
+    this.measureRows();
+    this.measureObjective();
+    out.fill(NaN);
+    for (let sweep = 0; sweep <= SWEEPS; sweep++) this.sweep(out);
+    this.roundToPowers(out);
   }
 
-  /** For each row, how far its value is from its nearer bound. */
-  private mends({ at, travel }: Evidence): Float64Array {
-    const { rowLower, rowUpper, jacobianPattern } = this.problem;
-    const { start, column } = jacobianPattern;
-    return at.constraints.map((value, i) => {
+  private measureRows(): void {
+    if (isLarge(this.problem)) return inWasm('measureRowsForUnits', this);
+    const { m, rowLower, rowUpper } = this.problem;
+    const { start, column } = this.problem.jacobianPattern;
+    const { at, travel } = this.evidence;
+    for (let i = 0; i < m; i++) {
+      const value = at.constraints[i];
       const slack = Math.min(value - rowLower[i], rowUpper[i] - value);
       let terms = Math.abs(value);
-      for (let k = start[i]; k < start[i + 1]; k++) terms += Math.abs(at.jacobian[k] * at.x[column[k]]);
-      return !travel && Math.abs(slack) > NEGLIGIBLE * terms ? logarithm(slack) : NaN;
-    });
+      for (let k = start[i]; k < start[i + 1]; k++) {
+        terms += Math.abs(at.jacobian[k] * at.x[column[k]]);
+        this.slopes[k] = logarithm(at.jacobian[k]);
+      }
+      this.mends[i] = !travel && Math.abs(slack) > NEGLIGIBLE * terms ? logarithm(slack) : NaN;
+    }
   }
 
-  /** The sum and the number of each row's known terms, and last those of the objective. */
-  private rowTerms(
-    slopes: Float64Array,
-    objective: Float64Array,
-    units: Float64Array,
-  ): Record<'sum' | 'count', Float64Array> {
+  private measureObjective(): void {
+    if (isLarge(this.problem)) return inWasm('measureObjectiveForUnits', this);
+    const { n } = this.problem;
+    const { at, curvatures } = this.evidence;
+    let isCurved = false;
+    for (let j = 0; curvatures && j < n; j++) isCurved ||= curvatures[j] !== 0;
+    for (let j = 0; j < n; j++)
+      this.objectiveRow[j] = isCurved ? logarithm(curvatures![j]) / 2 : logarithm(at.gradient[j]);
+  }
+
+  private sweep(units: Float64Array): void {
+    if (isLarge(this.problem)) return inWasm('sweepUnits', this, units);
+    const { n, m, lower, upper } = this.problem;
+    const { slopes, sum, terms } = this;
+    const { start, items, row } = this.columns;
+    const chain = logarithm(n);
+    this.sumRowTerms(units);
+    for (let j = 0; j < n; j++) {
+      if (!(lower[j] < upper[j])) continue;
+      this.count = 0;
+      for (let k = start[j]; k < start[j + 1]; k++) {
+        const i = row[items[k]];
+        this.add(this.mends[i] - slopes[items[k]]);
+        this.add(balance(sum[i], terms[i], slopes[items[k]], units[j]));
+      }
+      this.add(balance(sum[m], terms[m], this.objectiveRow[j], units[j]));
+      this.addOwnLengths(j);
+      units[j] = this.decide(j, chain);
+    }
+  }
+
+  private roundToPowers(units: Float64Array): void {
+    if (isLarge(this.problem)) return inWasm('roundUnits', units);
+    for (let j = 0; j < units.length; j++)
+      units[j] = Math.abs(units[j]) > NEAR_ENOUGH ? 2 ** Math.floor(units[j] + 0.5) : 1;
+  }
+
+  private sumRowTerms(units: Float64Array): void {
     const { n, m, jacobianPattern } = this.problem;
-    const sum = new Float64Array(m + 1);
-    const count = new Float64Array(m + 1);
+    const { slopes, sum, terms } = this;
     const add = (i: number, term: number): void => {
       if (!Number.isFinite(term)) return;
       sum[i] += term;
-      count[i]++;
+      terms[i]++;
     };
+    sum.fill(0);
+    terms.fill(0);
     for (let k = 0; k < slopes.length; k++) add(this.columns.row[k], slopes[k] + units[jacobianPattern.column[k]]);
-    for (let j = 0; j < n; j++) add(m, objective[j] + units[j]);
-    return { sum, count };
+    for (let j = 0; j < n; j++) add(m, this.objectiveRow[j] + units[j]);
   }
 
-  private addOwnLengths({ at, curvatures, travel }: Evidence, j: number): void {
+  private addOwnLengths(j: number): void {
     const { lower, upper } = this.problem;
+    const { at, curvatures, travel } = this.evidence;
     const x = at.x[j];
-    const add = (length: number): void =>
-      this.add(Math.abs(length) > NEGLIGIBLE * Math.abs(x) ? logarithm(length) : NaN);
-    add(upper[j] - lower[j]);
-    if (travel) return add(travel[j]);
-    add(Math.min(x - lower[j], upper[j] - x));
-    if (curvatures) add(at.gradient[j] / curvatures[j]);
+    this.addDistance(upper[j] - lower[j], x);
+    if (travel) return this.addDistance(travel[j], x);
+    this.addDistance(Math.min(x - lower[j], upper[j] - x), x);
+    if (curvatures) this.addDistance(at.gradient[j] / curvatures[j], x);
+  }
+
+  private addDistance(distance: number, x: number): void {
+    if (Math.abs(distance) > NEGLIGIBLE * Math.abs(x)) this.add(logarithm(distance));
   }
 
   private add(length: number): void {
@@ -116,23 +158,30 @@ export class VariableUnits {
    * The middle one of the user's unit, the variable's magnitude and its typical length. A magnitude alone may be an
    * offset, and a length alone an accident of the point.
    */
-  private decide(x: number, j: number): number {
-    let typical = lowerMedian(this.lengths.subarray(0, this.count));
+  private decide(j: number, chain: number): number {
+    const { lengths, count } = this;
+    let typical = lowerMedian(lengths, count);
     // In a chain of n variables, as a discretisation makes, one link's length is an nth of the whole.
-    if (Math.abs(typical) <= Math.log2(this.problem.n)) typical = 0;
-    const own = logarithm(x);
+    if (Math.abs(typical) <= chain) typical = 0;
+    const own = logarithm(this.evidence.at.x[j]);
     let unit = Math.max(Math.min(own, typical), Math.min(Math.max(own, typical), 0));
     if (Number.isNaN(unit)) unit = Number.isNaN(own) ? typical : Math.min(0, own);
-    const longest = this.lengths[this.count - 1];
-    if (this.count >= AGREEING && longest < Math.min(unit, -Math.log2(this.problem.n))) unit = longest;
-    const range = Math.log2(this.problem.upper[j] - this.problem.lower[j]);
+    let longest = -Infinity;
+    for (let k = 0; k < count; k++) if (lengths[k] > longest) longest = lengths[k];
+    if (count >= AGREEING && longest < Math.min(unit, -chain)) unit = longest;
+    const range = logarithm(this.problem.upper[j] - this.problem.lower[j]);
     if (range < (unit || 0)) unit = range;
-    return Math.max(unit, Math.log2(LEAST_SHARE * Math.abs(x)));
+    return own + FINEST > unit ? own + FINEST : unit;
   }
+}
+
+/** The length at which a variable's term is like the others' in a row. Its present `unit` may not be known yet. */
+function balance(sum: number, terms: number, slope: number, unit: number): number {
+  return Number.isNaN(unit) ? sum / terms - slope : (sum - slope - unit) / (terms - 1) - slope;
 }
 
 /** Of the size; NaN for 0, which is no evidence, and for what is undefined. */
 function logarithm(value: number): number {
-  const result = Math.log2(Math.abs(value));
-  return Number.isFinite(result) ? result : NaN;
+  const size = Math.abs(value);
+  return size > 0 && size < Infinity ? Math.log(size) / Math.LN2 : NaN;
 }

@@ -1,5 +1,6 @@
 import type { Outcome } from '../core/outcome.js';
 import type { Point, Problem } from '../core/problem.js';
+import { Space } from '../core/space.js';
 import { addTransposed } from '../core/sparse.js';
 import { addScaled, clamp, normInf, violation } from '../core/vector.js';
 import { Feasibility, type FeasibilityTolerances } from './feasibility.js';
@@ -7,10 +8,10 @@ import type { Evaluated } from './sizes.js';
 
 export type Assessment = Omit<Outcome, 'code'>;
 
-export function evaluateAt(problem: Problem, x: Float64Array): Evaluated {
-  const constraints = new Float64Array(problem.m);
-  const gradient = new Float64Array(problem.n);
-  const jacobian = new Float64Array(problem.jacobianPattern.start[problem.m]);
+export function evaluateAt(problem: Problem, x: Float64Array, space = Space.NONE): Evaluated {
+  const constraints = space.reals(problem.m);
+  const gradient = space.reals(problem.n);
+  const jacobian = space.reals(problem.jacobianPattern.start[problem.m]);
   const objective = problem.values(x, constraints);
   problem.derivatives(x, gradient, jacobian);
   return { x, objective, constraints, gradient, jacobian };

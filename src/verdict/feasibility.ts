@@ -1,6 +1,7 @@
 // Feasible: a move of feastol times a variable's size would mend each row, or rounding explains its violation.
-import { Degree, type Problem } from '../core/problem.js';
-import { createRandom } from '../core/random.js';
+import { inWasm } from '../core/loops.js';
+import { Degree, isLarge, type Problem } from '../core/problem.js';
+import { randomAt } from '../core/random.js';
 import { clamp, violation } from '../core/vector.js';
 import { magnitudeOf, ROUNDING, sizeOf, type Evaluated, type Offender } from './sizes.js';
 
@@ -24,13 +25,20 @@ export function allowance(tolerance: number, slope: number, terms: number): numb
 }
 
 /** A point within the bounds that differs from x by about this share of each variable's size. */
-export function neighbourOf(problem: Problem, x: Float64Array, share: (j: number) => number): Float64Array {
-  const random = createRandom(1);
-  return x.map((value, j) => {
-    const move = share(j) * (0.5 + random() / 2) * (random() < 0.5 ? -1 : 1);
-    const [least, most] = [(value + problem.lower[j]) / 2, (value + problem.upper[j]) / 2];
-    return clamp(value + move < least || value + move > most ? value - move : value + move, least, most);
-  });
+export function neighbourOf(problem: Problem, x: Float64Array, sizes: Float64Array, share: number): Float64Array {
+  const point = x.slice();
+  scatterAbout(problem, point, sizes, share);
+  return point;
+}
+
+function scatterAbout(problem: Problem, x: Float64Array, sizes: Float64Array, share: number): void {
+  if (isLarge(problem)) return inWasm('scatterAbout', problem, x, sizes, share);
+  for (let j = 0; j < x.length; j++) {
+    const move = share * sizes[j] * (0.5 + randomAt(1, 2 * j + 1) / 2) * (randomAt(1, 2 * j + 2) < 0.5 ? -1 : 1);
+    const least = (x[j] + problem.lower[j]) / 2;
+    const most = (x[j] + problem.upper[j]) / 2;
+    x[j] = clamp(x[j] + move < least || x[j] + move > most ? x[j] - move : x[j] + move, least, most);
+  }
 }
 
 export class Feasibility {
@@ -54,10 +62,9 @@ export class Feasibility {
       if (factor > (worst?.factor ?? 1)) worst = { about, index, factor };
     };
     this.begin();
-    for (let j = 0; j < n; j++) {
-      if (!(at.x[j] >= lower[j] && at.x[j] <= upper[j])) note('variable', j, this.boundExcess(at.x, j));
-    }
-    for (let i = 0; i < m && !(worst && worst.factor > enough); i++) note('constraint', i, this.rowExcess(at, i));
+    for (let j = this.firstOutside(at.x); j < n; j++) note('variable', j, this.boundExcess(at.x, j));
+    for (let i = this.firstInDoubt(at); i < m && !(worst && worst.factor > enough); i++)
+      note('constraint', i, this.rowExcess(at, i));
     for (const { row, variable: j } of complements) {
       const value = at.constraints[row];
       const offBound = Math.max(0, value > 0 ? at.x[j] - lower[j] : upper[j] - at.x[j]);
@@ -89,7 +96,7 @@ export class Feasibility {
     if (excess > allowed && excess <= this.mostAllowed && rowDegree[i] !== Degree.Linear) {
       allowed = Math.max(allowed, Math.min(this.mostAllowed, this.tolerances.feastol * this.nearbySlope(at.x, i)));
     }
-    if (excess > Math.max(BLURRED, this.tolerances.feastol) * this.slope + this.absolute(i)) this.blurred = true;
+    this.noteBlur(excess, i);
     return excess / allowed;
   }
 
@@ -123,6 +130,32 @@ export class Feasibility {
     return Math.max(relative + CONSTANT_ROUNDING * constantTerms, this.absolute(i));
   }
 
+  /** The first variable that is not within its bounds, or n. */
+  private firstOutside(x: Float64Array): number {
+    if (isLarge(this.problem)) return inWasm('firstOutside', this, x);
+    const { n, lower, upper } = this.problem;
+    for (let j = 0; j < n; j++) if (!(x[j] >= lower[j] && x[j] <= upper[j])) return j;
+    return n;
+  }
+
+  /** The first row that its slopes at this point do not excuse, or m. */
+  private firstInDoubt(at: Rows): number {
+    if (isLarge(this.problem)) return inWasm('firstRowInDoubt', this, at);
+    const { m, rowLower, rowUpper } = this.problem;
+    for (let i = 0; i < m; i++) {
+      if (!Number.isFinite(at.constraints[i])) return i;
+      const excess = violation(at.constraints[i], rowLower[i], rowUpper[i]);
+      if (excess === 0) continue;
+      if (!(excess <= this.rowAllowance(at, i))) return i;
+      this.noteBlur(excess, i);
+    }
+    return m;
+  }
+
+  private noteBlur(excess: number, i: number): void {
+    if (excess > Math.max(BLURRED, this.tolerances.feastol) * this.slope + this.absolute(i)) this.blurred = true;
+  }
+
   private boundAllowance(x: Float64Array, j: number): number {
     const { feastol, feastol_abs } = this.tolerances;
     const relative = allowance(feastol, this.moveOf(x, j), magnitudeOf(this.problem, x, j));
@@ -143,11 +176,8 @@ export class Feasibility {
     const { n, lower, upper, scaling } = problem;
     const { start, column } = problem.jacobianPattern;
     if (!this.nearby) {
-      const point = neighbourOf(
-        problem,
-        x,
-        (j) => NEARBY * Math.min(1, 1 / (scaling?.unit[j] ?? 1), upper[j] - lower[j]),
-      );
+      const sizes = x.map((_, j) => Math.min(1, 1 / (scaling?.unit[j] ?? 1), upper[j] - lower[j]));
+      const point = neighbourOf(problem, x, sizes, NEARBY);
       problem.derivatives(point, new Float64Array(n), (this.nearby = new Float64Array(column.length)));
     }
     let slope = 0;

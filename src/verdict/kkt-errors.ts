@@ -1,4 +1,5 @@
-import type { Point, Problem } from '../core/problem.js';
+import { inWasm } from '../core/loops.js';
+import { isLarge, spaceOf, type Point, type Problem } from '../core/problem.js';
 import { addTransposed } from '../core/sparse.js';
 import { normInf, violation } from '../core/vector.js';
 import type { Settings } from '../options/settings.js';
@@ -26,11 +27,11 @@ export class KktErrors {
   userOptimality = Infinity;
   feasibilityTolerance = 0;
   optimalityTolerance = 0;
-  /** ∇f + Jᵀλ */
-  readonly reducedGradient: Float64Array;
   /** The duality gap: the sum of each multiplier times the distance to its bound. */
   gap = 0;
 
+  /** ∇f + Jᵀλ, where the caller does not bring it. */
+  private readonly ownGradient: Float64Array;
   private startViolation = 0;
   private startGradient = Infinity;
 
@@ -38,7 +39,7 @@ export class KktErrors {
     private readonly problem: Problem,
     private readonly tolerances: Tolerances,
   ) {
-    this.reducedGradient = new Float64Array(problem.n);
+    this.ownGradient = spaceOf(problem).reals(problem.n);
   }
 
   get objectiveScale(): number {
@@ -52,16 +53,11 @@ export class KktErrors {
     this.startGradient = normInf(start.gradient);
   }
 
-  /** Also sets the multipliers of the fixed variables. */
-  measure(at: Evaluated & Point): void {
-    const { m, jacobianPattern } = this.problem;
+  /** Also sets the multipliers of the fixed variables. `reducedGradient` begins with ∇f + Jᵀλ. */
+  measure(at: Evaluated & Point, reducedGradient = this.reduceGradient(at)): void {
+    const { m } = this.problem;
     this.measureFeasibility(at);
-    this.reducedGradient.set(at.gradient);
-    addTransposed(jacobianPattern, at.jacobian, at.lambda, this.reducedGradient);
-    this.measureStationarity(at);
-    this.gap = 0;
-    this.addComplementarity(at, 'variable');
-    this.addComplementarity(at, 'constraint');
+    this.measureOptimality(at, reducedGradient);
 
     const { feastol, feastol_abs, opttol, opttol_abs } = this.tolerances;
     const gradientSize = m > 0 ? normInf(at.gradient) : Math.min(Math.abs(at.objective), this.startGradient);
@@ -69,7 +65,23 @@ export class KktErrors {
     this.optimalityTolerance = Math.max(Math.max(1, gradientSize) * opttol, opttol_abs);
   }
 
-  private measureFeasibility({ x, constraints }: Evaluated): void {
+  private reduceGradient(at: Evaluated & Point): Float64Array {
+    this.ownGradient.set(at.gradient);
+    addTransposed(this.problem.jacobianPattern, at.jacobian, at.lambda, this.ownGradient);
+    return this.ownGradient;
+  }
+
+  private measureOptimality(at: Evaluated & Point, reducedGradient: Float64Array): void {
+    if (isLarge(this.problem)) return inWasm('measureOptimality', this, at, reducedGradient);
+    this.measureStationarity(at, reducedGradient);
+    this.gap = 0;
+    this.addComplementarity(at, 'variable');
+    this.addComplementarity(at, 'constraint');
+  }
+
+  private measureFeasibility(at: Evaluated): void {
+    if (isLarge(this.problem)) return inWasm('measureFeasibility', this, at);
+    const { x, constraints } = at;
     const { n, m, lower, upper, rowLower, rowUpper, scaling } = this.problem;
     let scaled = 0;
     let user = 0;
@@ -89,9 +101,8 @@ export class KktErrors {
     this.userFeasibility = user;
   }
 
-  private measureStationarity({ z }: Point): void {
+  private measureStationarity({ z }: Point, reducedGradient: Float64Array): void {
     const { lower, upper, scaling } = this.problem;
-    const { reducedGradient } = this;
     let scaled = 0;
     let user = 0;
     for (let j = 0; j < z.length; j++) {
@@ -108,16 +119,18 @@ export class KktErrors {
   private addComplementarity(at: Evaluated & Point, about: 'variable' | 'constraint'): void {
     const { problem } = this;
     const isRow = about === 'constraint';
-    const [multipliers, values] = isRow ? [at.lambda, at.constraints] : [at.z, at.x];
-    const [lower, upper] = isRow ? [problem.rowLower, problem.rowUpper] : [problem.lower, problem.upper];
-    const factors = isRow ? problem.scaling?.rows : problem.scaling?.unit;
+    const multipliers = isRow ? at.lambda : at.z;
+    const values = isRow ? at.constraints : at.x;
+    const lower = isRow ? problem.rowLower : problem.lower;
+    const upper = isRow ? problem.rowUpper : problem.upper;
+    const { scaling } = problem;
     const unscale = 1 / this.objectiveScale;
     for (let i = 0; i < values.length; i++) {
       const size = Math.abs(multipliers[i]);
       if (size === 0 || lower[i] === upper[i]) continue;
       const gap = distance(multipliers[i], values[i], lower[i], upper[i]);
       if (gap < Infinity) this.gap += size * gap;
-      const factor = !factors ? 1 : isRow ? factors[i] : 1 / factors[i];
+      const factor = !scaling ? 1 : isRow ? scaling.rows[i] : 1 / scaling.unit[i];
       const userSize = size * unscale * factor;
       // No residual exceeds its multiplier, which rules most of them out.
       if (size <= this.optimality && userSize <= this.userOptimality) continue;

@@ -1,6 +1,7 @@
 // What errors are held against. On a scaled problem, 1 is a variable's unit, and not the user's.
+import { inWasm } from '../core/loops.js';
 import type { Units } from '../core/outcome.js';
-import type { Problem } from '../core/problem.js';
+import { isLarge, spaceOf, type Problem } from '../core/problem.js';
 
 /** The share of a sum's terms that their rounding errors may add up to. */
 export const ROUNDING = 200 * Number.EPSILON;
@@ -35,12 +36,14 @@ export function sizeOf(problem: Problem, x: Float64Array, j: number): number {
 }
 
 /** The units of a problem that has been scaled. */
-export function unitSizes({ n }: Problem): Omit<Units, 'rows'> {
-  return { objective: 1, variables: new Float64Array(n).fill(1) };
+export function unitSizes(problem: Problem): Omit<Units, 'rows'> {
+  return { objective: 1, variables: spaceOf(problem).reals(problem.n).fill(1) };
 }
 
 /** The rounding error of the objective. */
-export function objectiveNoise(problem: Problem, { x, objective, gradient }: Evaluated): number {
+export function objectiveNoise(problem: Problem, at: Evaluated): number {
+  if (isLarge(problem)) return inWasm('objectiveNoise', problem, at);
+  const { x, objective, gradient } = at;
   let terms = Math.abs(objective);
   for (let j = 0; j < x.length; j++) terms += Math.abs(gradient[j]) * magnitudeOf(problem, x, j);
   return 10 * Number.EPSILON * terms;

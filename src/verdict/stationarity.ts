@@ -1,6 +1,7 @@
 // Stationary: no variable, moved by its unit as far as its bounds allow, and no slack row lowers the objective much.
+import { inWasm } from '../core/loops.js';
 import type { Units } from '../core/outcome.js';
-import type { Point, Problem } from '../core/problem.js';
+import { isLarge, type Point, type Problem } from '../core/problem.js';
 import { distance } from './kkt-errors.js';
 import { magnitudeOf, ROUNDING, type Evaluated, type Offender } from './sizes.js';
 
@@ -14,17 +15,33 @@ export function unstationary(
   units: Omit<Units, 'rows'>,
   tolerance: number,
 ): Offender | undefined {
+  const worst = { isRow: false, index: -1, factor: 1 };
+  findWorst(problem, at, units, tolerance, worst);
+  const { isRow, index, factor } = worst;
+  return index < 0 ? undefined : { about: isRow ? 'constraint' : 'variable', index, factor };
+}
+
+function findWorst(
+  problem: Problem,
+  at: Evaluated & Pick<Point, 'lambda'>,
+  units: Omit<Units, 'rows'>,
+  tolerance: number,
+  worst: { isRow: boolean; index: number; factor: number },
+): void {
+  if (isLarge(problem)) return inWasm('findUnstationary', problem, at, units, tolerance, worst);
   const { n, m, lower, upper, rowLower, rowUpper } = problem;
   const { start, column } = problem.jacobianPattern;
   const { x, lambda, constraints, jacobian } = at;
   const slope = at.gradient.slice();
-  const terms = at.gradient.map(Math.abs);
-  let worst: Offender | undefined;
-  const note = (about: Offender['about'], index: number, gain: number, reference: number): void => {
+  const terms = new Float64Array(n);
+  for (let j = 0; j < n; j++) terms[j] = Math.abs(slope[j]);
+  const note = (isRow: boolean, index: number, gain: number, reference: number): void => {
     const factor = gain > 0 ? gain / (tolerance * Math.max(units.objective, reference)) : gain;
-    if (!(factor <= (worst?.factor ?? 1))) worst = { about, index, factor: factor || Infinity };
+    if (factor <= worst.factor) return;
+    worst.isRow = isRow;
+    worst.index = index;
+    worst.factor = factor || Infinity;
   };
-
   for (let i = 0; i < m; i++) {
     if (lambda[i] === 0) continue;
     let reach = 0;
@@ -38,13 +55,12 @@ export function unstationary(
       rounding += Math.abs(jacobian[k]) * magnitudeOf(problem, x, j);
     }
     const slack = distance(lambda[i], constraints[i], rowLower[i], rowUpper[i]) - ROUNDING * rounding;
-    note('constraint', i, Math.abs(lambda[i]) * Math.min(reach, slack), Math.abs(lambda[i]) * reach);
+    note(true, i, Math.abs(lambda[i]) * Math.min(reach, slack), Math.abs(lambda[i]) * reach);
   }
   for (let j = 0; j < n; j++) {
     if (lower[j] === upper[j]) continue;
     const room = distance(-slope[j], x[j], lower[j], upper[j]) - ROUNDING * magnitudeOf(problem, x, j);
     if (room > 0)
-      note('variable', j, Math.abs(slope[j]) * Math.min(units.variables[j], room), terms[j] * units.variables[j]);
+      note(false, j, Math.abs(slope[j]) * Math.min(units.variables[j], room), terms[j] * units.variables[j]);
   }
-  return worst;
 }

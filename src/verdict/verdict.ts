@@ -1,5 +1,6 @@
+import { inWasm } from '../core/loops.js';
 import type { Units } from '../core/outcome.js';
-import type { Point, Problem } from '../core/problem.js';
+import { isLarge, spaceOf, type Point, type Problem } from '../core/problem.js';
 import { lowerMedian, normInf } from '../core/vector.js';
 import { Feasibility } from './feasibility.js';
 import { distance, KktErrors, type Tolerances } from './kkt-errors.js';
@@ -40,6 +41,7 @@ export class Verdict {
   readonly feasibility: Feasibility;
   readonly tolerance: number;
   private readonly units: Omit<Units, 'rows'>;
+  private readonly userSizes: Float64Array;
   /** Of the objective, over the iterates. */
   private highest = -Infinity;
   private lowest = Infinity;
@@ -53,6 +55,7 @@ export class Verdict {
     this.feasibility = new Feasibility(problem, tolerances);
     this.tolerance = Math.max(tolerances.opttol, tolerances.opttol_abs);
     this.units = unitSizes(problem);
+    this.userSizes = spaceOf(problem).reals(problem.n);
   }
 
   /** `origin` is the start as it was given. A warm one is left out, as the way from it says nothing of any size. */
@@ -64,8 +67,8 @@ export class Verdict {
   }
 
   /** Call first for each point. */
-  measure(at: Iterate): void {
-    this.errors.measure(at);
+  measure(at: Iterate, reducedGradient?: Float64Array): void {
+    this.errors.measure(at, reducedGradient);
     this.highest = Math.max(this.highest, at.objective);
     this.lowest = Math.min(this.lowest, at.objective);
   }
@@ -82,14 +85,8 @@ export class Verdict {
 
   /** False if `isConverged` would be, whatever the step: a quick test that saves computing one. */
   mayBeConverged(at: Iterate): boolean {
-    if (!this.isStationaryForUser(at)) return false;
-    if (this.errors.gap <= SLACK * this.tolerance * this.objectiveSize(at)) return true;
-    const { n, lower, upper } = this.problem;
-    for (let j = 0; j < n; j++) {
-      const gap = distance(at.z[j], at.x[j], lower[j], upper[j]);
-      if (gap < Math.abs(at.z[j]) && gap > 2 * this.smallStep(at, j)) return false;
-    }
-    return true;
+    const isGapSmall = this.errors.gap <= SLACK * this.tolerance * this.objectiveSize(at);
+    return (isGapSmall || this.areHeldVariablesClose(at)) && this.isStationaryForUser(at);
   }
 
   /** Whether the step moves no variable by much, or does little but close a duality gap that is already small. */
@@ -127,14 +124,9 @@ export class Verdict {
 
   /** The variable that the step moves most beyond what is small for it, if there is one. */
   longestMove(at: Evaluated, { d }: NewtonStep): Offender | undefined {
-    let worst: Offender | undefined;
-    let largest = 1;
-    for (let j = 0; j < d.length; j++) {
-      const factor = d[j] === 0 ? 0 : Math.abs(d[j]) / this.smallStep(at, j);
-      if (factor <= largest) continue;
-      worst = { about: 'variable', index: j, factor: (largest = factor || Infinity) };
-    }
-    return worst;
+    const index = this.farthestMoved(at, d);
+    if (index < 0) return undefined;
+    return { about: 'variable', index, factor: Math.abs(d[index]) / this.smallStep(at, index) || Infinity };
   }
 
   /** A fall of the objective that is not worth having, however near to 0 the objective is. */
@@ -159,17 +151,42 @@ export class Verdict {
   }
 
   /** Nor may it exceed what the variables do to it over their sizes, or the ways that they came, were all like a typical one. */
-  private typicalEffect(at: Evaluated, { curvatures }: NewtonStep): number {
+  private typicalEffect(at: Evaluated, step: NewtonStep): number {
+    if (isLarge(this.problem)) return inWasm('typicalEffect', this, at, step);
     const { problem, origin } = this;
-    const effects = at.gradient
-      .map((slope, j) => {
-        if (slope === 0 || problem.upper[j] === problem.lower[j]) return 0;
-        const size = Math.max(sizeOf(problem, at.x, j), Math.abs(at.x[j]));
-        const way = origin ? Math.min(size, Math.abs(at.x[j] - origin[j])) : size;
-        return Math.abs(slope) * way + curvatures[j] * way * way;
-      })
-      .filter((effect) => effect > 0);
-    return effects.length * lowerMedian(effects) || 0;
+    const effects = new Float64Array(problem.n);
+    let count = 0;
+    for (let j = 0; j < problem.n; j++) {
+      if (at.gradient[j] === 0 || problem.upper[j] === problem.lower[j]) continue;
+      const size = Math.max(sizeOf(problem, at.x, j), Math.abs(at.x[j]));
+      const way = origin ? Math.min(size, Math.abs(at.x[j] - origin[j])) : size;
+      const effect = Math.abs(at.gradient[j]) * way + step.curvatures[j] * way * way;
+      if (effect > 0) effects[count++] = effect;
+    }
+    return count * lowerMedian(effects, count) || 0;
+  }
+
+  /** Whether each variable whose multiplier outweighs its distance from a bound is a small step from there. */
+  private areHeldVariablesClose(at: Iterate): boolean {
+    if (isLarge(this.problem)) return inWasm('areHeldVariablesClose', this, at);
+    const { n, lower, upper } = this.problem;
+    for (let j = 0; j < n; j++) {
+      const gap = distance(at.z[j], at.x[j], lower[j], upper[j]);
+      if (gap < Math.abs(at.z[j]) && gap > 2 * this.smallStep(at, j)) return false;
+    }
+    return true;
+  }
+
+  private farthestMoved(at: Evaluated, d: Float64Array): number {
+    if (isLarge(this.problem)) return inWasm('farthestMoved', this, at, d);
+    let worst = -1;
+    for (let j = 0, largest = 1; j < d.length; j++) {
+      const factor = d[j] === 0 ? 0 : Math.abs(d[j]) / this.smallStep(at, j);
+      if (factor <= largest) continue;
+      largest = factor || Infinity;
+      worst = j;
+    }
+    return worst;
   }
 
   private smallStep({ x }: Evaluated, j: number): number {
@@ -179,10 +196,17 @@ export class Verdict {
 
   /** Tolerances are upper limits: scaling may tighten an answer, but it must also hold in the user's own units. */
   private isStationaryForUser(at: Iterate): boolean {
-    const { problem } = this;
-    const variables = at.x.map((_, j) => Math.max(1 / (problem.scaling?.unit[j] ?? 1), sizeOf(problem, at.x, j)));
+    const { problem, userSizes: variables } = this;
+    this.measureUserSizes(at.x);
     const objective = Math.max(this.errors.objectiveScale, this.objectiveSize(at));
     return !unstationary(problem, at, { objective, variables }, SLACK * this.tolerance);
+  }
+
+  private measureUserSizes(x: Float64Array): void {
+    if (isLarge(this.problem)) return inWasm('measureUserSizes', this, x);
+    const { problem, userSizes } = this;
+    for (let j = 0; j < x.length; j++)
+      userSizes[j] = Math.max(1 / (problem.scaling?.unit[j] ?? 1), sizeOf(problem, x, j));
   }
 
   private userSize({ objective }: Evaluated): number {

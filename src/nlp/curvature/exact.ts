@@ -1,4 +1,4 @@
-import type { Problem } from '../../core/problem.js';
+import { spaceOf, type Problem } from '../../core/problem.js';
 import { multiplySymmetric } from '../../core/sparse.js';
 import { allFinite, clamp, normInf } from '../../core/vector.js';
 import { Iterate } from '../iterate.js';
@@ -10,10 +10,11 @@ function dropUndefined(values: Float64Array): void {
   for (let k = 0; k < values.length; k++) if (!Number.isFinite(values[k])) values[k] = 0;
 }
 
-export function exactMatrix({ hessian, hessianPattern }: Problem): Curvature | undefined {
+export function exactMatrix(problem: Problem): Curvature | undefined {
+  const { hessian, hessianPattern } = problem;
   if (!hessian || !hessianPattern) return undefined;
   const { start, column } = hessianPattern;
-  const value = new Float64Array(column.length);
+  const value = spaceOf(problem).reals(column.length);
   return {
     exact: true,
     matrix: { start, column, value },

@@ -1,3 +1,4 @@
+import { inWasm, isResident } from '../../core/loops.js';
 import { norm2 } from '../../core/vector.js';
 import { Iterate } from '../iterate.js';
 import type { BarrierProblem } from './barrier-problem.js';
@@ -20,11 +21,11 @@ export class BarrierPoint {
   private barrierSum = 0;
 
   constructor(private readonly model: BarrierProblem) {
-    this.w = new Float64Array(model.size);
+    this.w = model.space.reals(model.size);
     this.iterate = new Iterate(model.problem, this.w.subarray(0, model.problem.n));
-    this.gap = new Float64Array(model.index.length);
-    this.z = new Float64Array(model.index.length);
-    this.residual = new Float64Array(model.problem.m);
+    this.gap = model.space.reals(model.index.length);
+    this.z = model.space.reals(model.index.length);
+    this.residual = model.space.reals(model.problem.m);
   }
 
   /** The barrier function φ. */
@@ -34,6 +35,7 @@ export class BarrierPoint {
 
   /** Derives the gaps from w, which must be strictly inside its bounds. */
   measureGaps(): void {
+    if (isResident(this.w)) return inWasm('measureGaps', this);
     const { boundCount, index, sign, bound } = this.model;
     for (let k = 0; k < boundCount; k++) {
       this.gap[k] = Math.max(sign[k] * (this.w[index[k]] - bound[k]), Number.EPSILON * Math.abs(bound[k]), LEAST_GAP);
@@ -42,12 +44,13 @@ export class BarrierPoint {
 
   /** Derives the residual and the barrier terms from w, the gaps and the evaluated iterate. */
   measure(): void {
+    if (isResident(this.w)) return inWasm('measurePoint', this);
     const { model, w, gap, residual } = this;
     residual.set(this.iterate.constraints);
     model.addAuxiliaries(w, residual);
     this.infeasibility = norm2(residual);
     this.elasticSum = 0;
-    const squared = model.form === 'feasibility';
+    const squared = model.squaresElastics;
     for (let j = model.elasticStart; j < w.length; j++) this.elasticSum += squared ? (w[j] * w[j]) / 2 : w[j];
 
     // Logarithms are dear, so gaps are multiplied for as long as the product stays in range.

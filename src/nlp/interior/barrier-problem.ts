@@ -1,4 +1,6 @@
-import type { Problem } from '../../core/problem.js';
+import { inWasm, isResident } from '../../core/loops.js';
+import { spaceOf, type Problem } from '../../core/problem.js';
+import { Space } from '../../core/space.js';
 import { addTransposed, multiply } from '../../core/sparse.js';
 import { Direction, type Bounds } from '../predictor-corrector.js';
 
@@ -24,7 +26,9 @@ export class BarrierProblem implements Bounds {
   /** Where p begins in w. */
   readonly elasticStart: number;
   /** The coefficient in A of each block of m variables after x. */
-  readonly blockSigns: readonly number[];
+  readonly blockSigns: Int8Array;
+  readonly squaresElastics: boolean;
+  readonly space: Space;
   /** The factor on f. */
   readonly weight: number;
   penalty = 0;
@@ -46,22 +50,25 @@ export class BarrierProblem implements Bounds {
     readonly problem: Problem,
     readonly form: keyof typeof BLOCK_SIGNS,
   ) {
-    this.blockSigns = BLOCK_SIGNS[form];
+    const space = (this.space = spaceOf(problem));
+    this.blockSigns = space.adopt(Int8Array.from(BLOCK_SIGNS[form]));
+    this.squaresElastics = form === 'feasibility';
     this.weight = form === 'feasibility' ? 0 : 1;
     this.elasticStart = problem.n + problem.m;
     this.size = problem.n + this.blockSigns.length * problem.m;
-    this.lower = new Float64Array(this.size);
-    this.upper = new Float64Array(this.size);
-    this.fixed = new Uint8Array(this.size);
-    this.dropped = new Uint8Array(problem.m);
+    this.lower = space.reals(this.size);
+    this.upper = space.reals(this.size);
+    this.fixed = space.flags(this.size);
+    this.dropped = space.flags(problem.m);
     const capacity = 2 * this.elasticStart + (form === 'penalized' ? 2 * problem.m : 0);
-    this.index = new Int32Array(capacity);
-    this.sign = new Int8Array(capacity);
-    this.bound = new Float64Array(capacity);
+    this.index = space.ints(capacity);
+    this.sign = space.signs(capacity);
+    this.bound = space.reals(capacity);
   }
 
   /** Reads the problem's bounds. With `hardInequalities` only equations are elastic. */
   load(hardInequalities: boolean): void {
+    if (isResident(this.lower)) return inWasm('loadBounds', this, hardInequalities);
     const { n, m, rowLower, rowUpper } = this.problem;
     const { lower, upper, dropped } = this;
     this.negligibleResidual = NEGLIGIBLE_RESIDUAL;
@@ -75,7 +82,7 @@ export class BarrierProblem implements Bounds {
       upper[n + i] = dropped[i] ? 0 : rowUpper[i];
       const stretch = dropped[i] || (hardInequalities && !isEquation) ? 0 : Infinity;
       for (let j = this.elasticStart + i; j < this.size; j += m) {
-        lower[j] = this.form === 'feasibility' ? -stretch : 0;
+        lower[j] = this.squaresElastics ? -stretch : 0;
         upper[j] = stretch;
       }
     }
@@ -83,7 +90,7 @@ export class BarrierProblem implements Bounds {
   }
 
   createDirection(): Direction {
-    return new Direction(this, this.size, this.problem.m);
+    return new Direction(this, this.size, this.problem.m, this.space);
   }
 
   /** out = A·v */
@@ -94,6 +101,7 @@ export class BarrierProblem implements Bounds {
 
   /** Turns c(x), or J·v, into the equations' values by adding the terms of s, p and q. */
   addAuxiliaries(w: Float64Array, rows: Float64Array): void {
+    if (isResident(rows)) return inWasm('addAuxiliaries', this, w, rows);
     const { n, m } = this.problem;
     for (let i = 0; i < m; i++) rows[i] = this.dropped[i] ? 0 : rows[i] - w[n + i];
     for (let block = 1, at = this.elasticStart; at < this.size; block++) {
@@ -103,6 +111,7 @@ export class BarrierProblem implements Bounds {
 
   /** out += Aᵀ·y */
   addTransposed(jacobian: Float64Array, y: Float64Array, out: Float64Array): void {
+    if (isResident(out)) return inWasm('addEquationsTransposed', this, jacobian, y, out);
     const { n, m, jacobianPattern } = this.problem;
     addTransposed(jacobianPattern, jacobian, y, out);
     for (let block = 0, at = n; block < this.blockSigns.length; block++) {

@@ -1,3 +1,4 @@
+import { inWasm, isResident } from '../../core/loops.js';
 import type { KktSystem } from '../kkt-system.js';
 import type { BarrierProblem } from './barrier-problem.js';
 
@@ -10,20 +11,25 @@ export class CondensedSystem {
   readonly diagonal: Float64Array;
   /** What `restrain` added to each row's regularisation. */
   readonly restraint: Float64Array;
-  private readonly rhs: Float64Array;
-  private readonly solution: Float64Array;
+  /** The right-hand side, and then the solution. */
+  private readonly vector: Float64Array;
 
   constructor(
     private readonly model: BarrierProblem,
     readonly kkt: KktSystem,
   ) {
-    this.diagonal = new Float64Array(model.size);
-    this.restraint = new Float64Array(model.problem.m);
-    this.rhs = new Float64Array(kkt.masked.length);
-    this.solution = new Float64Array(kkt.masked.length);
+    this.diagonal = model.space.reals(model.size);
+    this.restraint = model.space.reals(model.problem.m);
+    this.vector = model.space.reals(kkt.masked.length);
   }
 
   assemble(jacobian: Float64Array, withHessian = true): void {
+    this.condenseDiagonal();
+    this.kkt.assemble(jacobian, withHessian);
+  }
+
+  private condenseDiagonal(): void {
+    if (isResident(this.diagonal)) return inWasm('condenseDiagonal', this);
     const { kkt, diagonal } = this;
     const { problem, fixed, dropped, size } = this.model;
     const { n, m } = problem;
@@ -31,12 +37,11 @@ export class CondensedSystem {
       kkt.primalDiagonal[j] = diagonal[j];
       kkt.masked[j] = fixed[j];
     }
-    kkt.masked.set(dropped, n);
+    for (let i = 0; i < m; i++) kkt.masked[n + i] = dropped[i];
     kkt.dualDiagonal.fill(0);
     for (let at = n; at < size;) {
       for (let i = 0; i < m; i++, at++) if (!fixed[at]) kkt.dualDiagonal[i] += 1 / diagonal[at];
     }
-    kkt.assemble(jacobian, withHessian);
   }
 
   /**
@@ -44,12 +49,13 @@ export class CondensedSystem {
    * tolerance. So a huge one that has grown is regularised: to double, it must remove a residual that matters.
    */
   restrain(lambda: Float64Array, earlier: Float64Array): void {
-    const rows = this.model.problem.scaling?.rows;
+    if (isResident(lambda)) return inWasm('restrain', this, lambda, earlier);
+    const { scaling } = this.model.problem;
     for (let i = 0; i < lambda.length; i++) {
       const size = Math.abs(lambda[i]);
       this.restraint[i] =
         size > HUGE_MULTIPLIER && size >= Math.abs(earlier[i])
-          ? (this.model.negligibleResidual * (rows?.[i] ?? 1)) / size
+          ? (this.model.negligibleResidual * (scaling?.rows[i] ?? 1)) / size
           : 0;
       this.kkt.dualDiagonal[i] += this.restraint[i];
     }
@@ -57,7 +63,15 @@ export class CondensedSystem {
 
   /** Returns the relative residual of the solve. */
   solve(g: Float64Array, r: Float64Array, dw: Float64Array, y: Float64Array, refine = true): number {
-    const { rhs, solution, diagonal } = this;
+    this.condense(g, r);
+    const residual = this.kkt.solve(this.vector, this.vector, refine);
+    this.expand(g, dw, y);
+    return residual;
+  }
+
+  private condense(g: Float64Array, r: Float64Array): void {
+    if (isResident(this.vector)) return inWasm('condense', this, g, r);
+    const { vector: rhs, diagonal } = this;
     const { problem, fixed, blockSigns } = this.model;
     const { n, m } = problem;
     for (let j = 0; j < n; j++) rhs[j] = -g[j];
@@ -66,13 +80,18 @@ export class CondensedSystem {
       const sign = blockSigns[block];
       for (let i = 0; i < m; i++, at++) if (!fixed[at]) rhs[n + i] += (sign * g[at]) / diagonal[at];
     }
-    const residual = this.kkt.solve(rhs, solution, refine);
+  }
+
+  private expand(g: Float64Array, dw: Float64Array, y: Float64Array): void {
+    if (isResident(this.vector)) return inWasm('expand', this, g, dw, y);
+    const { vector: solution, diagonal } = this;
+    const { problem, fixed, blockSigns } = this.model;
+    const { n, m } = problem;
     for (let j = 0; j < n; j++) dw[j] = solution[j];
     for (let i = 0; i < m; i++) y[i] = solution[n + i];
     for (let block = 0, at = n; block < blockSigns.length; block++) {
       const sign = blockSigns[block];
       for (let i = 0; i < m; i++, at++) dw[at] = fixed[at] ? 0 : -(g[at] + sign * y[i]) / diagonal[at];
     }
-    return residual;
   }
 }

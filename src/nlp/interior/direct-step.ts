@@ -1,8 +1,9 @@
+import { inWasm, isResident } from '../../core/loops.js';
 import { clamp } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
+import type { Direction } from '../predictor-corrector.js';
 import type { BarrierParameter } from './barrier-parameter.js';
 import { Centering } from './centering.js';
-import type { Direction } from '../predictor-corrector.js';
 import type { Merit } from './merit.js';
 import type { NewtonSystem } from './newton.js';
 import type { BarrierState } from './state.js';
@@ -32,6 +33,8 @@ export class DirectStep {
   /** The merit function's derivative along the direction, and the share of ‖r‖ that a full step removes. */
   private descent = 0;
   private consistency = 1;
+  /** What a full step leaves of ‖r‖ in the linearised equations. */
+  private unremoved = 0;
 
   constructor(
     private readonly state: BarrierState,
@@ -44,7 +47,7 @@ export class DirectStep {
     this.centering = new Centering(state, newton, parameter);
     this.direction = state.model.createDirection();
     this.corrected = state.model.createDirection();
-    this.correctedResidual = new Float64Array(state.model.problem.m);
+    this.correctedResidual = state.model.space.reals(state.model.problem.m);
     this.wantsCorrection = correctionRule(state.model.problem, settings);
   }
 
@@ -81,24 +84,32 @@ export class DirectStep {
     }
   }
 
-  /** Sets the penalty and `descent`. The Newton equations give dᵀWd = −∇φᵀd − (λ + dλ)ᵀA·d with no product. */
+  /** Sets the penalty and `descent`. */
   private predict(): void {
     const { state, direction } = this;
-    const { residual, infeasibility, iterate } = state.current;
-
+    const { infeasibility } = state.current;
     const slope = state.slope(direction.w);
-    let curvature = -slope;
-    let unremoved = 0;
-    for (let i = 0; i < residual.length; i++) {
-      const lambda = iterate.lambda[i] + direction.lambda[i];
-      const left = this.newton.leftOver(i, direction.lambda[i]);
-      curvature += lambda * (residual[i] - left);
-      unremoved += left * left;
-    }
-    const gain = Math.max(0, infeasibility - Math.sqrt(unremoved));
+    const curvature = this.curvatureAlong(slope);
+    const gain = Math.max(0, infeasibility - this.unremoved);
     const penalty = this.merit.penaltyFor(slope + Math.max(0, curvature) / 2, gain);
     this.descent = slope - penalty * gain;
     this.consistency = infeasibility > 0 ? gain / infeasibility : 1;
+  }
+
+  /** Also sets `unremoved`. The Newton equations give dᵀWd = −∇φᵀd − (λ + dλ)ᵀA·d with no product. */
+  private curvatureAlong(slope: number): number {
+    if (isResident(this.direction.lambda)) return inWasm('curvatureAlongStep', this, slope);
+    const { residual, iterate } = this.state.current;
+    const { lambda: change } = this.direction;
+    let curvature = -slope;
+    let squares = 0;
+    for (let i = 0; i < residual.length; i++) {
+      const left = this.newton.leftOver(i, change[i]);
+      curvature += (iterate.lambda[i] + change[i]) * (residual[i] - left);
+      squares += left * left;
+    }
+    this.unremoved = Math.sqrt(squares);
+    return curvature;
   }
 
   private suffices(reduction: number, length: number): boolean {
@@ -135,9 +146,7 @@ export class DirectStep {
     const cap = length < this.direction.primalLength(state.boundaryFraction) ? length : 1;
     for (let count = 0; count < CORRECTIONS.most; count++) {
       const before = state.trial.infeasibility;
-      for (let i = 0; i < residual.length; i++) {
-        residual[i] += (state.trial.residual[i] - (1 - last) * state.current.residual[i]) / last;
-      }
+      addMiss(residual, state, last);
       this.newton.solve(residual, corrected);
       last = Math.min(cap, corrected.primalLength(state.boundaryFraction));
       const trial = state.tryStep(corrected.w, last);
@@ -158,5 +167,13 @@ export class DirectStep {
     record.linearProgress = Math.min(1, length) * this.consistency;
     record.trustRadius = Math.max(2 * record.norm, record.trustRadius / 2);
     return true;
+  }
+}
+
+/** Adds what a trial step of this length missed the linearised equations by, for a step of length 1. */
+function addMiss(residual: Float64Array, state: BarrierState, length: number): void {
+  if (isResident(residual)) return inWasm('addMiss', residual, state, length);
+  for (let i = 0; i < residual.length; i++) {
+    residual[i] += (state.trial.residual[i] - (1 - length) * state.current.residual[i]) / length;
   }
 }

@@ -1,10 +1,10 @@
+import { inWasm, isResident } from '../../core/loops.js';
 import type { Start } from '../../core/problem.js';
 import { clamp, normInf, violation } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import { CONTROLS } from '../../options/table.js';
 import { magnitudeOf } from '../../verdict/sizes.js';
 import { findDefinedStart } from '../defined-start.js';
-import type { KktSystem } from '../kkt-system.js';
 import { CondensedSystem } from './condensed-system.js';
 import type { BarrierState } from './state.js';
 
@@ -32,40 +32,58 @@ export function pushInside(value: number, lower: number, upper: number, push: nu
 
 /** Sets and evaluates the state's first point, and its μ. False if the functions are undefined there and nearby. */
 export function placeStart(state: BarrierState, start: Start, settings: Settings): boolean {
-  const { model, current } = state;
-  const { iterate, w } = current;
-  const { n, m } = model.problem;
+  const { current } = state;
   const warm = start.z !== undefined && settings.bar_initpt !== 'yes';
   const leftAlone = warm || settings.bar_initpt === 'no';
   const push = leftAlone ? NUDGE : PUSH;
   state.warm = warm;
   state.staysFeasible = false;
-  for (let j = 0; j < n; j++) {
-    // A start that is inside its bounds is moved by a share of its own size at most.
-    const isInside = start.x[j] > model.lower[j] && start.x[j] < model.upper[j];
-    const own = isInside ? Math.min(1, magnitudeOf(model.problem, start.x, j) || 1) : 1;
-    w[j] = pushInside(start.x[j], model.lower[j], model.upper[j], push * own);
-  }
-  if (!findDefinedStart(iterate)) return false;
+  placeVariables(state, start.x, push);
+  if (!findDefinedStart(current.iterate)) return false;
+  placeRows(state, start, push);
 
-  for (let i = 0; i < m; i++) {
-    w[n + i] = pushInside(iterate.constraints[i], model.lower[n + i], model.upper[n + i], push);
-    iterate.lambda[i] = model.dropped[i] ? 0 : (start.lambda?.[i] ?? 0);
-  }
   state.mu = settings.bar_initmu;
   if (warm && start.z) state.mu = warmParameter(state, start.x, start.z, settings);
   placeElastics(state);
   current.measureGaps();
   // The adaptive rules take μ from gap·z, so a first μ that the user chose has to be put there.
   const centered = !leftAlone && settings.bar_initmu !== CONTROLS.bar_initmu.default;
-  for (let k = 0; k < model.boundCount; k++) {
-    const j = model.index[k];
-    const given = j < n ? start.z?.[j] : j < n + m ? start.lambda?.[j - n] : undefined;
-    if (j >= n + m || centered) current.z[k] = state.mu / current.gap[k];
-    else if (leftAlone && given !== undefined) current.z[k] = Math.max(NUDGE, -model.sign[k] * given);
-    else current.z[k] = Math.min(1, LARGEST_PRODUCT / current.gap[k]);
-  }
+  placeBoundMultipliers(state, start, centered, leftAlone);
   return !warm || settings.bar_initpt === 'no' || recenter(state);
+}
+
+function placeVariables(state: BarrierState, x: Float64Array, push: number): void {
+  if (isResident(state.dual)) return inWasm('placeVariables', state, x, push);
+  const { lower, upper, problem } = state.model;
+  for (let j = 0; j < problem.n; j++) {
+    // A start that is inside its bounds is moved by a share of its own size at most.
+    const own = x[j] > lower[j] && x[j] < upper[j] ? Math.min(1, magnitudeOf(problem, x, j) || 1) : 1;
+    state.current.w[j] = pushInside(x[j], lower[j], upper[j], push * own);
+  }
+}
+
+function placeRows(state: BarrierState, start: Start, push: number): void {
+  if (isResident(state.dual)) return inWasm('placeRows', state, start, push);
+  const { lower, upper, dropped, problem } = state.model;
+  const { w, iterate } = state.current;
+  for (let i = 0, j = problem.n; i < problem.m; i++, j++) {
+    w[j] = pushInside(iterate.constraints[i], lower[j], upper[j], push);
+    iterate.lambda[i] = dropped[i] ? 0 : (start.lambda?.[i] ?? 0);
+  }
+}
+
+function placeBoundMultipliers(state: BarrierState, start: Start, centered: boolean, leftAlone: boolean): void {
+  if (isResident(state.dual)) return inWasm('placeBoundMultipliers', state, start, centered, leftAlone);
+  const { boundCount, index, sign, problem } = state.model;
+  const { n, m } = problem;
+  const { gap, z } = state.current;
+  for (let k = 0; k < boundCount; k++) {
+    const j = index[k];
+    if (j >= n + m || centered) z[k] = state.mu / gap[k];
+    else if (leftAlone && j < n && start.z) z[k] = Math.max(NUDGE, -sign[k] * start.z[j]);
+    else if (leftAlone && j >= n && start.lambda) z[k] = Math.max(NUDGE, -sign[k] * start.lambda[j - n]);
+    else z[k] = Math.min(1, LARGEST_PRODUCT / gap[k]);
+  }
 }
 
 /** Gives the elastic variables the values that satisfy their rows and minimise their barrier terms. */
@@ -120,18 +138,25 @@ function recenter(state: BarrierState): boolean {
 }
 
 /** Sets λ to the least-squares solution of the stationarity conditions. */
-export function estimateMultipliers(state: BarrierState, kkt: KktSystem): void {
-  const { model, current } = state;
+export function estimateMultipliers(state: BarrierState, system: CondensedSystem): void {
+  const { kkt } = system;
+  const { current, trial } = state;
   const { lambda, jacobian } = current.iterate;
   lambda.fill(0);
   current.measure();
   state.measure();
-  const system = new CondensedSystem(model, kkt);
   system.diagonal.fill(1);
   system.assemble(jacobian, false);
   if (kkt.factorize() !== 'correct' && kkt.factorize(0, REGULARIZATION) !== 'correct') return;
-  const gradient = state.gradient.slice();
-  for (let k = 0; k < model.boundCount; k++) gradient[model.index[k]] -= model.sign[k] * current.z[k];
-  system.solve(gradient, new Float64Array(lambda.length), state.trial.w, lambda, false);
+  // The trial point is free to work in, and λ = 0 serves as the residual.
+  gradientWithBounds(state, trial.w);
+  system.solve(trial.w, lambda, trial.w, lambda, false);
   if (!(normInf(lambda) <= LARGEST_ESTIMATE)) lambda.fill(0);
+}
+
+function gradientWithBounds(state: BarrierState, out: Float64Array): void {
+  if (isResident(out)) return inWasm('gradientWithBounds', state, out);
+  const { boundCount, index, sign } = state.model;
+  out.set(state.gradient);
+  for (let k = 0; k < boundCount; k++) out[index[k]] -= sign[k] * state.current.z[k];
 }

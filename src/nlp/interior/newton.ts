@@ -21,10 +21,10 @@ export class NewtonSystem {
     private readonly state: BarrierState,
     kkt: KktSystem,
   ) {
-    this.target = new Float64Array(state.model.index.length);
+    this.target = state.model.space.reals(state.model.index.length);
     this.inertia = new InertiaCorrection(kkt);
     this.system = new CondensedSystem(state.model, kkt);
-    this.rhs = new Float64Array(state.model.size);
+    this.rhs = state.model.space.reals(state.model.size);
   }
 
   /** False if that many refactorisations did not make the matrix convex. */

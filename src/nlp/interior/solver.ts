@@ -9,6 +9,7 @@ import { Progress } from '../progress.js';
 import { RayProbe } from '../ray-probe.js';
 import type { Method } from '../rounds.js';
 import { BarrierProblem } from './barrier-problem.js';
+import { CondensedSystem } from './condensed-system.js';
 import { Endgame } from './endgame.js';
 import { FeasibilityPhase } from './feasibility-phase.js';
 import { estimateMultipliers, placeStart } from './initial-point.js';
@@ -34,6 +35,7 @@ export class InteriorSolver implements Method {
   private readonly rayProbe: RayProbe;
   private readonly staysFeasible: boolean;
   private feasibility: FeasibilityPhase | undefined;
+  private leastSquares: CondensedSystem | undefined;
   private isRestoring = false;
 
   constructor(
@@ -95,15 +97,19 @@ export class InteriorSolver implements Method {
   /** The multipliers of linear rows do not shape the step, so they are not worth a factorisation. */
   private estimateMultipliers(): void {
     const { machinery, main } = this;
-    if (!allRowsLinear(this.problem))
-      estimateMultipliers(main.state, machinery.newtonMatrix ?? machinery.projectionMatrix());
+    if (allRowsLinear(this.problem)) return;
+    this.leastSquares ??= main.newton?.system ?? new CondensedSystem(main.model, machinery.projectionMatrix());
+    estimateMultipliers(main.state, this.leastSquares);
   }
 
   private breaksConstantRow(): boolean {
     const { feasibility } = this.progress.verdict;
     const { model, state } = this.main;
     feasibility.begin();
-    return model.dropped.some((dropped, i) => dropped && feasibility.rowExcess(state.current.iterate, i) > 1);
+    for (let i = model.dropped.indexOf(1); i >= 0; i = model.dropped.indexOf(1, i + 1)) {
+      if (feasibility.rowExcess(state.current.iterate, i) > 1) return true;
+    }
+    return false;
   }
 
   /** Records the optimality phase's point, and says whether to stop there. */
@@ -120,6 +126,7 @@ export class InteriorSolver implements Method {
     }
     return this.progress.record(state.current.iterate, {
       step,
+      reducedGradient: state === this.main.state ? state.dual : undefined,
       stepNorm: step === 'start' ? 0 : record.norm,
       barrierParameter: state.mu,
       trustRadius: record.kind === 'cg' || !this.machinery.newtonMatrix ? record.trustRadius : undefined,

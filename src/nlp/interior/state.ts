@@ -1,7 +1,8 @@
+import { inWasm, isResident } from '../../core/loops.js';
 import { allFinite, clamp } from '../../core/vector.js';
+import { addPairCurvature, type Direction } from '../predictor-corrector.js';
 import { BarrierPoint, LEAST_GAP } from './barrier-point.js';
 import type { BarrierProblem } from './barrier-problem.js';
-import { addPairCurvature, type Direction } from '../predictor-corrector.js';
 
 /** How far gap·z may stray from μ, as a factor (Wächter and Biegler 2006, equation 16). */
 const MULTIPLIER_RANGE = 1e10;
@@ -42,11 +43,11 @@ export class BarrierState {
   private readonly boundMultiplier: Float64Array;
 
   constructor(readonly model: BarrierProblem) {
+    this.boundMultiplier = model.space.reals(model.size);
     this.current = new BarrierPoint(model);
     this.trial = new BarrierPoint(model);
-    this.gradient = new Float64Array(model.size);
-    this.dual = new Float64Array(model.size);
-    this.boundMultiplier = new Float64Array(model.size);
+    this.gradient = model.space.reals(model.size);
+    this.dual = model.space.reals(model.size);
   }
 
   /** The share of the way to the boundary that a step may go. */
@@ -62,12 +63,13 @@ export class BarrierState {
 
   /** Derives the gradients and errors of the current point, and its iterate's bound multipliers. */
   measure(): void {
+    if (isResident(this.dual)) return inWasm('measureState', this);
     const { model, gradient, dual } = this;
     const { iterate } = this.current;
     const { n, m } = model.problem;
     for (let j = 0; j < n; j++) gradient[j] = model.weight * iterate.gradient[j];
     for (let j = n + m; j < model.size; j++)
-      gradient[j] = model.penalty * (model.form === 'feasibility' ? this.current.w[j] : 1);
+      gradient[j] = model.penalty * (model.squaresElastics ? this.current.w[j] : 1);
     dual.set(gradient);
     model.addTransposed(iterate.jacobian, iterate.lambda, dual);
     const boundSum = this.measureComplementarity();
@@ -78,6 +80,7 @@ export class BarrierState {
 
   /** out = base + the gradient of the barrier terms, were each gap·z equal to its target. */
   addBarrierGradient(base: Float64Array, target: Float64Array, out: Float64Array): void {
+    if (isResident(out)) return inWasm('addBarrierGradient', this, base, target, out);
     const { boundCount, index, sign } = this.model;
     const { gap } = this.current;
     out.set(base);
@@ -86,20 +89,22 @@ export class BarrierState {
 
   /** out = the diagonal that the barrier terms (Σ) and the elastic ones add to the Hessian. */
   barrierHessian(out: Float64Array): void {
-    const { form, elasticStart, penalty } = this.model;
+    if (isResident(out)) return inWasm('barrierHessian', this, out);
+    const { squaresElastics, elasticStart, penalty } = this.model;
     const { iterate } = this.current;
     out.fill(0);
-    if (form === 'feasibility') {
-      out.fill(penalty, elasticStart);
+    if (squaresElastics) {
+      for (let j = elasticStart; j < out.length; j++) out[j] = penalty;
       // Without an objective nothing holds x in place, so it gets a curvature that fades as the phase converges.
       const proximity = Math.min(Math.sqrt(this.mu), this.dualError + this.mu);
-      for (let j = 0; j < iterate.x.length; j++) out[j] = proximity / Math.max(1, iterate.x[j] ** 2);
+      for (let j = 0; j < iterate.x.length; j++) out[j] = proximity / Math.max(1, iterate.x[j] * iterate.x[j]);
     }
     addPairCurvature(this.model, this.current, out);
   }
 
   /** The derivative of the barrier function along dw. */
   slope(dw: Float64Array): number {
+    if (isResident(dw)) return inWasm('barrierSlope', this, dw);
     const { boundCount, index, sign } = this.model;
     const { gap } = this.current;
     let cost = 0;
@@ -119,11 +124,8 @@ export class BarrierState {
 
   /** Evaluates the trial point w + length·dw. "outside" breaks an inequality that feasible mode must keep. */
   tryStep(dw: Float64Array, length: number): 'defined' | 'undefined' | 'outside' {
-    const { current, trial } = this;
-    for (let j = 0; j < dw.length; j++) trial.w[j] = current.w[j] + length * dw[j];
-    if (!allFinite(trial.w)) return 'undefined';
-    this.moveGaps(dw, length);
-    if (!trial.iterate.evaluate()) return 'undefined';
+    const { trial } = this;
+    if (!this.moveTrial(dw, length) || !trial.iterate.evaluate()) return 'undefined';
     const inside = !this.staysFeasible || this.satisfiesInequalities(trial, 0);
     if (inside && this.staysFeasible && this.model.form === 'exact') this.resetSlacks(trial);
     trial.measure();
@@ -132,18 +134,9 @@ export class BarrierState {
 
   /** Makes the trial point current, with the direction's multipliers. False if its derivatives are undefined. */
   accept(direction: Direction, lambdaLength: number, zLength: number): boolean {
-    const { current, trial, mu } = this;
+    const { current, trial } = this;
     if (!trial.iterate.differentiate()) return false;
-    const { lambda } = current.iterate;
-    for (let i = 0; i < lambda.length; i++) trial.iterate.lambda[i] = lambda[i] + lambdaLength * direction.lambda[i];
-    for (let k = 0; k < this.model.boundCount; k++) {
-      const central = mu / trial.gap[k];
-      trial.z[k] = clamp(
-        current.z[k] + zLength * direction.z[k],
-        central / MULTIPLIER_RANGE,
-        central * MULTIPLIER_RANGE,
-      );
-    }
+    this.moveMultipliers(direction, lambdaLength, zLength);
     this.current = trial;
     this.trial = current;
     this.measure();
@@ -167,6 +160,28 @@ export class BarrierState {
     this.resetSlacks(this.current);
     this.current.measure();
     this.measure();
+  }
+
+  /** False if w overflows. */
+  private moveTrial(dw: Float64Array, length: number): boolean {
+    if (isResident(dw)) return inWasm('moveTrial', this, dw, length);
+    const { current, trial } = this;
+    for (let j = 0; j < dw.length; j++) trial.w[j] = current.w[j] + length * dw[j];
+    if (!allFinite(trial.w)) return false;
+    this.moveGaps(dw, length);
+    return true;
+  }
+
+  private moveMultipliers(direction: Direction, lambdaLength: number, zLength: number): void {
+    if (isResident(this.dual)) return inWasm('moveMultipliers', this, direction, lambdaLength, zLength);
+    const { current, trial, mu } = this;
+    const { lambda } = current.iterate;
+    for (let i = 0; i < lambda.length; i++) trial.iterate.lambda[i] = lambda[i] + lambdaLength * direction.lambda[i];
+    for (let k = 0; k < this.model.boundCount; k++) {
+      const central = mu / trial.gap[k];
+      const moved = current.z[k] + zLength * direction.z[k];
+      trial.z[k] = clamp(moved, central / MULTIPLIER_RANGE, central * MULTIPLIER_RANGE);
+    }
   }
 
   // A gap below the rounding error of w cannot be read off w, so it is carried along instead.

@@ -1,3 +1,4 @@
+import { inWasm, isResident } from '../../core/loops.js';
 import { allRowsLinear, type Problem } from '../../core/problem.js';
 import type { Settings } from '../../options/settings.js';
 import type { BarrierState } from './state.js';
@@ -14,6 +15,7 @@ export interface StepRecord {
 
 /** ‖v‖₂ over the part that belongs to x. */
 export function headNorm(v: Float64Array, n: number): number {
+  if (isResident(v)) return inWasm('headNorm', v, n);
   let sum = 0;
   for (let j = 0; j < n; j++) sum += v[j] * v[j];
   return Math.sqrt(sum);

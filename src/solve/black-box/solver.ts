@@ -94,7 +94,9 @@ export class BlackBoxSolver {
       const isSpent = settings.maxit > 0 && monitor.counts.iterations - iterationsBefore >= settings.maxit;
       if (lower && (round === MOST_ROUNDS || isSpent)) return { ...answer, code: Code.FeasibleNoProgress };
       // Without a lower point to go on from, a second start may still show one.
-      const retry = isHeld ? this.nudged(site) : stranded.length > 0 && answer.x.map((value, j) => (stranded.includes(j) ? origin[j] : value));
+      const retry = isHeld
+        ? this.nudged(site)
+        : stranded.length > 0 && answer.x.map((value, j) => (stranded.includes(j) ? origin[j] : value));
       const next = lower ?? (round === 0 && !start.z && !isSpent && retry);
       if (!next) return this.concluded(answer, stranded, monitor);
       if (lower) monitor.emit?.({ type: 'note', text: 'A probe found a lower point; going on from there.' });
@@ -152,7 +154,8 @@ export class BlackBoxSolver {
     const size = (j: number): number => Math.abs(x[j]) || 1;
     const isUnmoved = (j: number): boolean => Math.abs(x[j] - start[j]) <= UNMOVED * Math.max(1, size(j));
     if (!steps.some((step, j) => step > 0 && isUnmoved(j))) return undefined;
-    return neighbourOf(this.problem, x, (j) => NUDGE * (isUnmoved(j) ? Math.abs(start[j]) || 1 : size(j)));
+    const sizes = x.map((_, j) => (isUnmoved(j) ? Math.abs(start[j]) || 1 : size(j)));
+    return neighbourOf(this.problem, x, sizes, NUDGE);
   }
 
   /** A probe that the clock cut short has confirmed nothing. */
