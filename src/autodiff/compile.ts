@@ -1,8 +1,10 @@
 import { lazy, lazyPattern } from '../core/lazy.js';
-import { spaceFor } from '../core/loops.js';
+import { inWasm, isResident, orInJavaScript, spaceFor } from '../core/loops.js';
 import { Degree, type Problem } from '../core/problem.js';
+import { Space } from '../core/space.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
+import type { Graph } from '../graph/graph.js';
 import { analyseNodes, Kind } from '../graph/node-analysis.js';
 import { ChainedHessian } from './chained-hessian.js';
 import { FirstDerivatives } from './first-derivatives.js';
@@ -10,9 +12,10 @@ import { HessianProduct } from './hessian-product.js';
 import { LiftedFunctions } from './lifted.js';
 import { Terms } from './terms.js';
 
-/** Of a model's nodes, coefficients, variables and rows: how many make one element of a pass, and the numbers kept for each. */
-const ITEMS_PER_ELEMENT = 8;
-const ROOM_PER_ITEM = 16;
+/** So many of a model's nodes and coefficients make a pass as long as one variable does. */
+const PARTS_PER_ITEM = 8;
+/** The numbers that compiling, presolve and one method take, for each of those parts and for each variable or row. */
+const ROOM = { part: 12, item: 120 };
 
 export interface CompiledProblem extends Problem {
   readonly hessianPattern: SparsePattern;
@@ -48,6 +51,7 @@ export function compile(model: AlgebraicModel): CompiledProblem {
     scalingFactors: model.scalingFactors,
     objectiveDegree,
     rowDegree,
+    space: lifted.space,
     jacobianPattern: first.pattern,
     hessianPattern: lazyPattern(() => (intermediates > 0 ? chain().pattern : lifted.hessianPattern())),
     values: (x, c) => {
@@ -72,13 +76,30 @@ export function compile(model: AlgebraicModel): CompiledProblem {
 /** A function of its own, so that no closure keeps the arrays that only compilation needs. */
 function lift(model: AlgebraicModel): { lifted: LiftedFunctions; objectiveDegree: Degree; rowDegree: Uint8Array } {
   const { graph, lower, rowLinear, rowNode } = model;
-  const items = graph.op.length + graph.lists.length + rowLinear.column.length + lower.length + rowNode.length;
-  const space = spaceFor(items / ITEMS_PER_ELEMENT, ROOM_PER_ITEM * items);
-  const analysis = analyseNodes(model.graph, model.parameters);
-  const rowDegree = new Uint8Array(model.rowNode.length);
-  for (let i = 0; i < rowDegree.length; i++) rowDegree[i] = degreeOf(analysis.kind, model.rowNode[i]);
-  const lifted = new LiftedFunctions(new Terms(model, analysis, space));
-  return { lifted, objectiveDegree: degreeOf(analysis.kind, model.objectiveNode), rowDegree };
+  const parts = graph.op.length + graph.lists.length + rowLinear.column.length;
+  const items = lower.length + rowNode.length;
+  const space = spaceFor(
+    Math.max(lower.length, rowNode.length, parts / PARTS_PER_ITEM),
+    ROOM.part * parts + ROOM.item * items,
+  );
+  const rowDegree = space.flags(rowNode.length);
+  return space.during((scratch) => {
+    const own = { ...model, graph: graphIn(scratch, graph) };
+    const analysis = analyseNodes(own.graph, model.parameters, false, scratch);
+    writeDegrees(analysis.kind, rowNode, rowDegree);
+    const lifted = new LiftedFunctions(orInJavaScript(() => new Terms(own, analysis, space, scratch)));
+    return { lifted, objectiveDegree: degreeOf(analysis.kind, model.objectiveNode), rowDegree };
+  });
+}
+
+/** Several passes read the nodes, and would each copy them. */
+function graphIn(space: Space, graph: Graph): Graph {
+  return { ...graph, op: space.adopt(graph.op), first: space.adopt(graph.first), second: space.adopt(graph.second) };
+}
+
+function writeDegrees(kind: Uint8Array, nodes: Int32Array, out: Uint8Array): void {
+  if (isResident(out)) return inWasm('writeDegrees', kind, nodes, out);
+  for (let i = 0; i < out.length; i++) out[i] = degreeOf(kind, nodes[i]);
 }
 
 function degreeOf(kind: Uint8Array, node: number): Degree {

@@ -1,6 +1,8 @@
-import { IntList } from '../graph/lists.js';
+import { inWasm, isResident } from '../core/loops.js';
+import { Space } from '../core/space.js';
 import { Op, operand, operandCount } from '../graph/graph.js';
-import { Kind, type NodeAnalysis, isCombination } from '../graph/node-analysis.js';
+import { IntList } from '../graph/lists.js';
+import { isCombination, Kind, type NodeAnalysis } from '../graph/node-analysis.js';
 
 // A subtree's weight is what it adds to a term. Inputs count most, since a term's Hessian grows with their square.
 const INPUT_WEIGHT = 4;
@@ -21,11 +23,22 @@ export interface Intermediates {
  * Picks the nodes that become variables of their own: long sums under a function, large shared subexpressions, and
  * links in deep chains. What remains is sums of small terms.
  */
-export function chooseIntermediates(analysis: NodeAnalysis, uses: Uint8Array): Intermediates {
+export function chooseIntermediates(analysis: NodeAnalysis, uses: Uint8Array, space: Space): Intermediates {
+  const rank = space.ints(uses.length);
+  const nodes = new IntList();
+  for (let node = markLifted(analysis, uses, space.flags(uses.length), rank); node < rank.length; node++) {
+    if (rank[node] === 0) continue;
+    nodes.push(node);
+    rank[node] = nodes.length;
+  }
+  return { nodes: nodes.view(), rank };
+}
+
+/** Gives them the rank 1, and returns the earliest. */
+function markLifted(analysis: NodeAnalysis, uses: Uint8Array, weight: Uint8Array, rank: Int32Array): number {
+  if (isResident(rank)) return inWasm('markLifted', analysis, uses, weight, rank);
   const { graph, kind } = analysis;
   const { op, first, second, lists } = graph;
-  const weight = new Uint8Array(op.length);
-  const rank = new Int32Array(op.length);
   let earliest = op.length;
 
   const lift = (node: number): void => {
@@ -64,11 +77,5 @@ export function chooseIntermediates(analysis: NodeAnalysis, uses: Uint8Array): I
     }
   }
 
-  const nodes = new IntList();
-  for (let node = earliest; node < op.length; node++) {
-    if (rank[node] === 0) continue;
-    nodes.push(node);
-    rank[node] = nodes.length;
-  }
-  return { nodes: nodes.view(), rank };
+  return earliest;
 }

@@ -18,18 +18,19 @@ export class JacobianBuilder {
   readonly linearEntry: IntList;
   readonly inputEntry: IntList;
   /** Pairs: the first entry of a run of those that change, and the one after its last. */
-  readonly changing = new IntList();
+  readonly changing: IntList;
   private readonly pattern: PatternBuilder;
   private readonly value: RealList;
 
-  constructor(columns: number, functions: number, likelyEntries: number, space: Space) {
+  constructor(columns: number, functions: number, likelyEntries: number, space: Space, scratch: Space) {
     this.isConstant = space.flags(functions);
     this.linearStart = space.ints(functions + 1);
     this.linearColumn = new IntList(likelyEntries, space);
     this.linearValue = new RealList(likelyEntries, space);
     this.linearEntry = new IntList(likelyEntries, space);
-    this.inputEntry = new IntList(likelyEntries);
-    this.pattern = new PatternBuilder(columns, functions, likelyEntries, space);
+    this.inputEntry = new IntList(likelyEntries, scratch);
+    this.changing = new IntList(functions + 2, space);
+    this.pattern = new PatternBuilder(columns, functions, likelyEntries, space, scratch);
     this.value = new RealList(likelyEntries, space);
   }
 
@@ -63,7 +64,8 @@ export class JacobianBuilder {
     const coefficients = this.linearValue.data;
     const shift = pattern.column.length - from;
     const inOrder = pattern.addRow(columns, from, to);
-    const entries = this.value.resize(pattern.column.length);
+    this.value.resize(pattern.column.length);
+    const entries = this.value.data;
     if (inOrder) for (let k = from; k < to; k++) entries[shift + k] = coefficients[k];
     else for (let k = from; k < to; k++) entries[pattern.entryOf(columns[k])] += coefficients[k];
   }

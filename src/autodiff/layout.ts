@@ -22,12 +22,10 @@ export interface Schedule {
 /** Copies each term's numbers and indices to its place in its batch, level after level. */
 export function placeTerms(terms: Terms, jacobian: SparsePattern, batches: Batch[], machine: Machine): Schedule {
   const { start: functionStart, items: functions } = groupByLevel(terms, jacobian);
-  const placer = new TermPlacer(terms, terms.jacobian.inputEntry.data, batches, machine);
-  const runStart = new Int32Array(functionStart.length);
-  for (let level = 0; level < functionStart.length - 1; level++) {
-    for (let k = functionStart[level]; k < functionStart[level + 1]; k++) placer.place(functions[k], runStart[level]);
-    runStart[level + 1] = placer.runs.length;
-  }
+  const levels = functionStart.length - 1;
+  const placer = new TermPlacer(terms, batches, machine, levels);
+  const runStart = new Int32Array(levels + 1);
+  placer.placeAll(functions, functionStart, runStart);
   return { functions, functionStart, runs: placer.runs.data, runStart, parametric: placer.parametric.view() };
 }
 
@@ -44,40 +42,75 @@ function groupByLevel(terms: Terms, { start, column }: SparsePattern): Groups {
   return groupByKey(level.fill(top, intermediates), top + 1, terms.space);
 }
 
+/** The columns of a table with a row for each batch. */
+const enum Field {
+  Count,
+  Inputs,
+  Constants,
+  Indices,
+  Numbers,
+  Size,
+}
+
 class TermPlacer {
-  readonly runs = new IntList();
-  readonly parametric = new IntList();
+  readonly runs: IntList;
+  readonly parametric: IntList;
+  private readonly table: Int32Array;
   private readonly placed: Int32Array;
   private readonly latestRun: Int32Array;
 
   constructor(
     private readonly terms: Terms,
-    private readonly inputEntry: Int32Array,
-    private readonly batches: Batch[],
+    batches: Batch[],
     private readonly machine: Machine,
+    levels: number,
   ) {
+    this.runs = new IntList(3 * Math.min(terms.shape.length, levels * batches.length));
+    this.parametric = new IntList(
+      terms.analysis.kind.includes(Kind.Parametric) ? 2 * terms.finder.constants.length : 0,
+    );
+    this.table = Int32Array.from(
+      batches.flatMap(({ count, shape, indices, numbers }) => [
+        count,
+        shape.inputCount,
+        shape.constantCount,
+        indices,
+        numbers,
+      ]),
+    );
     this.placed = new Int32Array(batches.length);
     this.latestRun = new Int32Array(batches.length).fill(-1);
   }
 
-  place(f: number, firstRunOfLevel: number): void {
-    const { terms, inputEntry } = this;
+  placeAll(functions: Int32Array, functionStart: Int32Array, runStart: Int32Array): void {
+    if (isResident(this.machine.indices)) return inWasm('placeTerms', this, functions, functionStart, runStart);
+    for (let level = 0; level < functionStart.length - 1; level++) {
+      for (let k = functionStart[level]; k < functionStart[level + 1]; k++) this.place(functions[k], runStart[level]);
+      runStart[level + 1] = this.runs.length;
+    }
+  }
+
+  private place(f: number, firstRunOfLevel: number): void {
+    const { terms, table } = this;
     const { memory, indices } = this.machine;
     const inputs = terms.finder.inputs.data;
+    const inputEntry = terms.jacobian.inputEntry.data;
     let input = terms.inputStart[f];
     let constant = terms.constantStart[f];
     for (let term = terms.termStart[f]; term < terms.termStart[f + 1]; term++) {
-      const batch = this.batches[terms.shape.data[term]];
-      const { count } = batch;
-      const { inputCount, constantCount } = batch.shape;
+      const batch = Field.Size * terms.shape.data[term];
+      const count = table[batch + Field.Count];
+      const inputCount = table[batch + Field.Inputs];
       const lane = this.nextLane(terms.shape.data[term], firstRunOfLevel);
-      indices[batch.indices + lane] = terms.n + f;
+      const index = table[batch + Field.Indices] + lane;
+      const number = table[batch + Field.Numbers] + lane;
+      indices[index] = terms.n + f;
       for (let k = 1; k <= inputCount; k++, input++) {
-        indices[batch.indices + k * count + lane] = inputs[input];
-        indices[batch.indices + (k + inputCount) * count + lane] = inputEntry[input];
+        indices[index + k * count] = inputs[input];
+        indices[index + (k + inputCount) * count] = inputEntry[input];
       }
-      memory[batch.numbers + lane] = terms.factor.data[term];
-      for (let k = 1; k <= constantCount; k++) this.placeConstant(constant++, batch.numbers + k * count + lane);
+      memory[number] = terms.factor.data[term];
+      for (let k = 1; k <= table[batch + Field.Constants]; k++) this.placeConstant(constant++, number + k * count);
     }
   }
 
@@ -114,8 +147,8 @@ export function liftedHessianPattern(
 ): SparsePattern {
   const entries = (machine.curvatureEntries = space.ints(size));
   const pattern = { start: space.ints(columns + 1), column: space.ints(size) };
-  space.during(() => {
-    const rows = space.ints(size);
+  space.during((scratch) => {
+    const rows = scratch.ints(size);
     for (const batch of batches) {
       const { pairs, count } = batch;
       const inputs = (pair: number): number => batch.indices + (1 + pairs[pair]) * count;
@@ -123,7 +156,7 @@ export function liftedHessianPattern(
         listPairs(machine.indices, inputs(pair), inputs(pair + 1), { rows, columns: entries }, at, count);
       }
     }
-    numberEntries(groupByKey(entries, columns, space), rows, entries, pattern);
+    numberEntries(groupByKey(entries, columns, scratch), rows, entries, pattern);
   });
   return { start: pattern.start, column: pattern.column.subarray(0, pattern.start[columns]) };
 }

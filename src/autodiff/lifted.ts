@@ -58,11 +58,11 @@ export class LiftedFunctions {
     this.linear = { start: rows.linearStart, column: rows.linearColumn.data, value: rows.linearValue.data };
     this.linearEntry = rows.linearEntry.view();
     this.isConstant = rows.isConstant;
-    this.changing = space.adopt(rows.changing.view());
+    this.changing = rows.changing.view();
 
     const counts = countShapes(terms);
     const assembler = new Assembler();
-    this.batches = terms.finder.shapes.map((shape, index) => assembler.add(shape, counts[index]));
+    this.batches = terms.finder.shapes().map((shape, index) => assembler.add(shape, counts[index]));
     this.branches = assembler.branches;
     this.curvatureCount = assembler.curvatureCount;
     this.calls = new ExternalCalls(terms.analysis.graph.externals ?? []);
@@ -128,9 +128,9 @@ export class LiftedFunctions {
     const { space } = this;
     const { length } = this.hessianPattern().column;
     if (this.intermediates > 0) this.weighIntermediates();
-    if (!space.memory) return this.runAll(Stage.Hessian, entries.fill(0, 0, length));
-    space.during(() => {
-      const sums = space.reals(length);
+    if (!space.heap || space.holds(entries)) return this.runAll(Stage.Hessian, entries.fill(0, 0, length));
+    space.during((scratch) => {
+      const sums = scratch.reals(length);
       this.runAll(Stage.Hessian, sums);
       entries.set(sums);
     });
@@ -142,7 +142,7 @@ export class LiftedFunctions {
   }
 
   private evaluateLinear(from: number, to: number): void {
-    if (isLong(to - from) && this.space.memory) return inWasm('evaluateLinear', this, from, to);
+    if (isLong(to - from) && this.space.heap) return inWasm('evaluateLinear', this, from, to);
     const { n, point, isConstant } = this;
     const { functions } = this.schedule;
     for (let place = from; place < to; place++) {
@@ -189,7 +189,7 @@ export class LiftedFunctions {
 }
 
 function countShapes({ shape, finder }: Terms): Int32Array {
-  const counts = new Int32Array(finder.shapes.length);
+  const counts = new Int32Array(finder.shapeCount);
   countEach(shape.view(), counts);
   return counts;
 }

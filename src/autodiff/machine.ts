@@ -42,7 +42,7 @@ export class Machine {
       point: point.byteOffset,
       adjoints: adjoints.byteOffset,
     };
-    this.programs = compilePrograms(batches, { code, immediates, ...addresses }, space.memory!);
+    this.programs = compilePrograms(batches, { code, immediates, ...addresses }, space.heap!.memory);
   }
 
   /** Adds to `target` the results of the terms `from … to - 1`. */

@@ -2,8 +2,6 @@ import { Space } from '../core/space.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { IntList } from '../graph/lists.js';
 
-const SHORT_ROW = 24;
-
 /** Builds a sparse pattern row by row, from columns in any order and with repeats. */
 export class PatternBuilder {
   readonly start: IntList;
@@ -12,10 +10,10 @@ export class PatternBuilder {
   private readonly seenAt: Int32Array;
   private rowFrom = 0;
 
-  constructor(columns: number, likelyRows = 0, likelyEntries = 0, space = Space.NONE) {
+  constructor(columns: number, likelyRows = 0, likelyEntries = 0, space = Space.NONE, scratch = space) {
     this.start = new IntList(likelyRows + 1, space);
     this.column = new IntList(likelyEntries, space);
-    this.seenAt = new Int32Array(columns);
+    this.seenAt = scratch.ints(columns);
     this.start.push(0);
   }
 
@@ -40,7 +38,8 @@ export class PatternBuilder {
   /** A whole row. True if its columns rose already, so that they lie as given; `entryOf` serves only otherwise. */
   addRow(columns: Int32Array, from: number, to: number): boolean {
     const shift = this.rowFrom - from;
-    const data = this.column.resize(shift + to);
+    this.column.resize(shift + to);
+    const { data } = this.column;
     let k = from;
     for (let last = -1; k < to && columns[k] > last; k++) last = data[shift + k] = columns[k];
     if (k === to) {
@@ -66,17 +65,18 @@ export class PatternBuilder {
   }
 }
 
+/** Shell's sort with Knuth's gaps. Rows are short or nearly in order, and this much can be compiled. */
 function sortRange(data: Int32Array, from: number, to: number): void {
-  if (to - from > SHORT_ROW) {
-    let k = from + 1;
-    while (k < to && data[k - 1] < data[k]) k++;
-    if (k < to) data.subarray(from, to).sort();
-    return;
-  }
-  for (let k = from + 1; k < to; k++) {
-    const value = data[k];
-    let slot = k;
-    for (; slot > from && data[slot - 1] > value; slot--) data[slot] = data[slot - 1];
-    data[slot] = value;
+  let sorted = from + 1;
+  while (sorted < to && data[sorted - 1] < data[sorted]) sorted++;
+  let gap = 1;
+  while (9 * gap < to - from) gap = 3 * gap + 1;
+  for (; sorted < to && gap > 0; gap = (gap / 3) | 0) {
+    for (let k = from + gap; k < to; k++) {
+      const value = data[k];
+      let slot = k;
+      for (; slot >= from + gap && data[slot - gap] > value; slot -= gap) data[slot] = data[slot - gap];
+      data[slot] = value;
+    }
   }
 }

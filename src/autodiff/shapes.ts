@@ -1,3 +1,4 @@
+import { Space } from '../core/space.js';
 import { dataOf, Op } from '../graph/graph.js';
 import { IntList } from '../graph/lists.js';
 import { Kind, type NodeAnalysis } from '../graph/node-analysis.js';
@@ -19,6 +20,9 @@ export const TOKEN_BITS = 8;
 const LARGEST_WHOLE_POWER = 8;
 export const WHOLE_POWER = LARGEST_WHOLE_POWER + 1;
 
+/** Compiled code cannot grow an array, so a model with more variety is sorted by JavaScript. */
+const LIKELY_STATES = 10_000;
+
 /** The fields of a state of the trie of known shapes. */
 const enum State {
   Token,
@@ -31,12 +35,15 @@ const enum State {
 
 /** Sorts terms into shapes, and lists what each term fills its shape with. */
 export class ShapeFinder {
-  readonly shapes: Shape[] = [];
   /** Term after term: the columns of its distinct inputs, and the nodes of its constants. */
   readonly inputs: IntList;
-  readonly constants = new IntList();
+  readonly constants: IntList;
   private readonly rank: Int32Array | undefined;
-  private readonly trie = new IntList();
+  private readonly trie: IntList;
+  /** Triples: the state at which a shape ends, and its numbers of inputs and constants. */
+  private readonly ends: IntList;
+  /** The operands still to be visited, the next one last. */
+  private readonly pending: IntList;
   private state = 0;
   private firstInput = 0;
   /** For each column, 1 + its latest place in `inputs`. */
@@ -46,48 +53,68 @@ export class ShapeFinder {
     private readonly analysis: NodeAnalysis,
     { nodes, rank }: Intermediates,
     private readonly n: number,
+    space: Space,
   ) {
+    const { kind, graph } = analysis;
+    const states = space.heap ? LIKELY_STATES : 0;
     this.rank = nodes.length > 0 ? rank : undefined;
-    this.inputs = new IntList(analysis.kind.length);
-    this.seenAt = new Int32Array(n + nodes.length);
+    this.inputs = new IntList(kind.length + graph.lists.length, space);
+    this.constants = new IntList(kind.length, space);
+    this.trie = new IntList(State.Size * states, space);
+    this.ends = new IntList(states, space);
+    this.pending = new IntList(states, space);
+    this.seenAt = space.ints(n + nodes.length);
     this.addState(0, 0);
+  }
+
+  get shapeCount(): number {
+    return this.ends.length / 3;
+  }
+
+  shapes(): Shape[] {
+    const { data } = this.trie;
+    return Array.from({ length: this.shapeCount }, (_, shape) => {
+      const [end, inputCount, constantCount] = this.ends.data.subarray(3 * shape);
+      const tokens: number[] = [];
+      for (let state = end; state > 0; state = data[state + State.Parent]) tokens.push(data[state]);
+      return { tokens: tokens.reverse(), inputCount, constantCount };
+    });
   }
 
   /** The column of a variable or an intermediate, or -1. */
   columnOf(node: number): number {
     const { graph } = this.analysis;
     if (graph.op[node] === Op.Variable) return graph.first[node];
-    return this.rank === undefined || this.rank[node] === 0 ? -1 : this.n + this.rank[node] - 1;
+    return !this.rank || this.rank[node] === 0 ? -1 : this.n + this.rank[node] - 1;
   }
 
-  /** Records the term at `node` and returns its shape's index. */
-  add(node: number): number {
+  /** Records the term at `root` and returns its shape's index. */
+  add(root: number): number {
+    const { pending, ends } = this;
     const firstConstant = this.constants.length;
     this.firstInput = this.inputs.length;
     this.state = 0;
-    if (this.analysis.kind[node] < Kind.Linear) this.visit(node);
-    else this.visitOperator(node);
+    for (pending.push(root); pending.length > 0;) {
+      const node = pending.data[--pending.length];
+      // An intermediate is an input to every term but its own.
+      const column = node === root ? -1 : this.columnOf(node);
+      if (this.analysis.kind[node] < Kind.Linear) {
+        this.constants.push(node);
+        this.advance(Op.Constant);
+      } else if (column >= 0) this.visitInput(column);
+      else this.visitOperator(node);
+    }
     const { data } = this.trie;
     if (data[this.state + State.Shape] === 0) {
-      const tokens: number[] = [];
-      for (let state = this.state; state > 0; state = data[state + State.Parent]) tokens.push(data[state]);
-      data[this.state + State.Shape] = this.shapes.push({
-        tokens: tokens.reverse(),
-        inputCount: this.inputs.length - this.firstInput,
-        constantCount: this.constants.length - firstConstant,
-      });
+      ends.push(this.state);
+      ends.push(this.inputs.length - this.firstInput);
+      ends.push(this.constants.length - firstConstant);
+      data[this.state + State.Shape] = this.shapeCount;
     }
     return data[this.state + State.Shape] - 1;
   }
 
-  /** The recursion is as deep as a term, which the choice of intermediates bounds. */
-  private visit(node: number): void {
-    if (this.analysis.kind[node] < Kind.Linear) {
-      this.constants.push(node);
-      return this.advance(Op.Constant);
-    }
-    const column = this.columnOf(node);
-    if (column < 0) return this.visitOperator(node);
+  private visitInput(column: number): void {
     if (this.seenAt[column] <= this.firstInput) {
       this.inputs.push(column);
       this.seenAt[column] = this.inputs.length;
@@ -96,6 +123,7 @@ export class ShapeFinder {
   }
 
   private visitOperator(node: number): void {
+    const { pending } = this;
     const { graph, kind, value } = this.analysis;
     const op = graph.op[node];
     const a = graph.first[node];
@@ -103,17 +131,14 @@ export class ShapeFinder {
     if (op >= Op.Sum) {
       this.advance(op | (b << TOKEN_BITS));
       if (op === Op.Call) this.advance(dataOf(graph, node));
-      for (let k = op === Op.Call ? a + 1 : a; k < a + b; k++) this.visit(graph.lists[k]);
+      for (let k = a + b - 1; k >= (op === Op.Call ? a + 1 : a); k--) pending.push(graph.lists[k]);
       return;
     }
-    if (op === Op.Multiply && kind[a] === Kind.Literal && value[a] === -1) {
-      this.advance(Op.Negate);
-      return this.visit(b);
-    }
-    const token = op === Op.Power && kind[b] === Kind.Literal ? powerToken(value[b]) : op;
+    const negates = op === Op.Multiply && kind[a] === Kind.Literal && value[a] === -1;
+    const token = negates ? Op.Negate : op === Op.Power && kind[b] === Kind.Literal ? powerToken(value[b]) : op;
     this.advance(token);
-    this.visit(a);
-    if (op >= Op.Add && token === op) this.visit(b);
+    if (negates || (op >= Op.Add && token === op)) pending.push(b);
+    if (!negates) pending.push(a);
   }
 
   private advance(token: number): void {

@@ -1,3 +1,4 @@
+import { inWasm, isResident } from '../core/loops.js';
 import { Space } from '../core/space.js';
 import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { dataOf, Op } from '../graph/graph.js';
@@ -7,6 +8,9 @@ import { Summands } from '../graph/summands.js';
 import { chooseIntermediates } from './intermediates.js';
 import { JacobianBuilder } from './jacobian-builder.js';
 import { ShapeFinder } from './shapes.js';
+
+/** Compiled code cannot grow an array, so a deeper chain of sums is taken apart by JavaScript. */
+const LIKELY_DEPTH = 20_000;
 
 /**
  * The model lifted to functions that are each an offset, a linear part and a sum of small terms.
@@ -32,47 +36,51 @@ export class Terms {
     model: AlgebraicModel,
     readonly analysis: NodeAnalysis,
     readonly space: Space,
+    scratch: Space,
   ) {
-    const lifted = chooseIntermediates(analysis, countUses(model));
+    const lifted = chooseIntermediates(analysis, countUses(model, scratch), scratch);
     const { nodes } = lifted;
     this.n = model.lower.length;
     this.intermediates = nodes.length;
     this.functions = nodes.length + model.rowNode.length + 1;
     this.offset = space.reals(this.functions);
-    this.termStart = new Int32Array(this.functions + 1);
-    this.inputStart = new Int32Array(this.functions + 1);
-    this.constantStart = new Int32Array(this.functions + 1);
-    const likelyTerms = analysis.kind.length >> 1;
-    const likelyEntries = model.rowLinear.column.length + this.n + likelyTerms + model.graph.lists.length;
-    this.jacobian = new JacobianBuilder(this.n + nodes.length, this.functions, likelyEntries, space);
-    this.shape = new IntList(likelyTerms);
-    this.factor = new RealList(likelyTerms);
-    this.finder = new ShapeFinder(analysis, lifted, this.n);
-    this.summands = new Summands(analysis);
-    for (let f = 0; f < nodes.length; f++) this.split(f, nodes[f], 1);
-    this.addRows(model);
-    this.addObjective(model);
+    this.termStart = scratch.ints(this.functions + 1);
+    this.inputStart = scratch.ints(this.functions + 1);
+    this.constantStart = scratch.ints(this.functions + 1);
+    const { lists } = model.graph;
+    const likelyTerms = (analysis.kind.length >> 1) + lists.length;
+    const likelyEntries = model.rowLinear.column.length + this.n + analysis.kind.length + lists.length;
+    this.jacobian = new JacobianBuilder(this.n + nodes.length, this.functions, likelyEntries, space, scratch);
+    this.shape = new IntList(likelyTerms, scratch);
+    this.factor = new RealList(likelyTerms, scratch);
+    this.finder = new ShapeFinder(analysis, lifted, this.n, scratch);
+    this.summands = new Summands(analysis, scratch.heap ? lists.length + LIKELY_DEPTH : undefined, scratch);
+    this.splitAll(model, nodes);
   }
 
-  private addRows({ rowLinear, rowNode }: AlgebraicModel): void {
+  private splitAll(model: AlgebraicModel, intermediates: Int32Array): void {
+    if (isResident(this.analysis.kind)) return inWasm('splitFunctions', this, model, intermediates);
+    const { rowLinear, rowNode, objectiveLinear } = model;
     const { start, column, value } = rowLinear;
-    for (let i = 0; i < rowNode.length; i++) {
-      for (let k = start[i]; k < start[i + 1]; k++) this.jacobian.addLinear(column[k], value[k]);
-      this.split(this.intermediates + i, rowNode[i], 1);
+    for (let f = 0; f < this.functions; f++) {
+      const i = f - intermediates.length;
+      if (i < 0) this.summands.push(intermediates[f], 1);
+      else if (i < rowNode.length) {
+        for (let k = start[i]; k < start[i + 1]; k++) this.jacobian.addLinear(column[k], value[k]);
+        if (rowNode[i] !== NO_NODE) this.summands.push(rowNode[i], 1);
+      } else {
+        const sign = model.maximize ? -1 : 1;
+        for (let j = 0; j < this.n; j++)
+          if (objectiveLinear[j] !== 0) this.jacobian.addLinear(j, sign * objectiveLinear[j]);
+        if (model.objectiveNode !== NO_NODE) this.summands.push(model.objectiveNode, sign);
+      }
+      this.split(f);
     }
   }
 
-  private addObjective({ objectiveLinear, objectiveNode, maximize }: AlgebraicModel): void {
-    const sign = maximize ? -1 : 1;
-    for (let j = 0; j < this.n; j++) {
-      if (objectiveLinear[j] !== 0) this.jacobian.addLinear(j, sign * objectiveLinear[j]);
-    }
-    this.split(this.functions - 1, objectiveNode, sign);
-  }
-
-  private split(f: number, root: number, sign: number): void {
+  /** Takes apart what has been pushed for function f. */
+  private split(f: number): void {
     const { analysis, summands, finder } = this;
-    if (root !== NO_NODE) summands.push(root, sign);
     while (summands.next()) {
       const { node, factor } = summands;
       const column = finder.columnOf(node);
@@ -99,7 +107,9 @@ export class Terms {
     const { linearColumn, linearValue } = this.jacobian;
     const [from, count, data] = [first[node], graph.second[node], dataOf(graph, node) - 1];
     let at = linearColumn.length;
-    const [columns, values] = [linearColumn.resize(at + count), linearValue.resize(at + count)];
+    linearColumn.resize(at + count);
+    linearValue.resize(at + count);
+    const [columns, values] = [linearColumn.data, linearValue.data];
     for (let k = 1; k < count; k++) {
       const argument = lists[from + k];
       if (op[argument] !== Op.Variable) this.summands.push(argument, factor * constants[data + k]);

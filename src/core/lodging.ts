@@ -1,6 +1,7 @@
-// Gives the arrays of one call addresses in one space, copying in those that lie elsewhere.
+// Gives the arrays of one call addresses in one heap, copying in those that lie elsewhere.
 import { KarushError } from './errors.js';
-import { aligned, Space, type NumberArray } from './space.js';
+import { aligned, Heap } from './heap.js';
+import type { NumberArray } from './space.js';
 import { Code } from './status.js';
 
 /** A stretch of another buffer that is copied in for the call. Arrays that overlap share one. */
@@ -13,29 +14,29 @@ interface Guest {
 }
 
 export class Lodging {
-  readonly space: Space;
+  readonly heap: Heap;
   /** Where the `spare` bytes are. */
   readonly spareAddress: number;
   private guests: Guest[] = [];
 
-  /** Picks the space of the longest array that has one. */
+  /** Picks the heap of the longest array that has one. */
   constructor(
     private readonly arrays: readonly NumberArray[],
     private readonly written: readonly boolean[],
     spare: number,
   ) {
-    let space = homeOf(arrays);
-    let bytes = spare + this.listGuests(space);
-    if (!space?.hasRoom(bytes)) {
-      space = Space.withRoom(spare + this.listGuests(undefined));
-      bytes = spare + this.listGuests(space);
+    let heap = homeOf(arrays);
+    let bytes = spare + this.listGuests(heap);
+    if (!heap || heap.room < bytes) {
+      heap = Heap.withRoom(spare + this.listGuests(undefined));
+      bytes = spare + this.listGuests(heap);
     }
-    if (!space.hasRoom(bytes)) throw new KarushError(Code.OutOfMemory, 'There is no WebAssembly memory for the model.');
-    this.space = space;
-    let address = space.borrow(bytes);
+    if (!heap) throw new KarushError(Code.OutOfMemory, 'There is no WebAssembly memory for the model.');
+    this.heap = heap;
+    let address = heap.borrow(bytes);
     for (const guest of this.guests) {
       guest.address = address;
-      space.bytes.set(new Uint8Array(guest.buffer, guest.from, guest.to - guest.from), address);
+      heap.bytes.set(new Uint8Array(guest.buffer, guest.from, guest.to - guest.from), address);
       address += aligned(guest.to - guest.from);
     }
     this.spareAddress = address;
@@ -53,14 +54,14 @@ export class Lodging {
   /** Copies back what the call may have changed. */
   leave(): void {
     for (const { buffer, from, to, address, isWritten } of this.guests) {
-      if (isWritten) new Uint8Array(buffer, from).set(this.space.bytes.subarray(address, address + to - from));
+      if (isWritten) new Uint8Array(buffer, from).set(this.heap.bytes.subarray(address, address + to - from));
     }
   }
 
   /** Returns the bytes that they take. */
-  private listGuests(space: Space | undefined): number {
+  private listGuests(heap: Heap | undefined): number {
     const { arrays, written } = this;
-    const own = space?.bytes.buffer;
+    const own = heap?.buffer;
     this.guests = [];
     for (let k = 0; k < arrays.length; k++) {
       const { buffer } = arrays[k];
@@ -85,12 +86,12 @@ export class Lodging {
   }
 }
 
-function homeOf(arrays: readonly NumberArray[]): Space | undefined {
-  let home: Space | undefined;
+function homeOf(arrays: readonly NumberArray[]): Heap | undefined {
+  let home: Heap | undefined;
   for (let k = 0, longest = 0; k < arrays.length; k++) {
-    const space = arrays[k].length > longest && Space.holding(arrays[k]);
-    if (!space) continue;
-    home = space;
+    const heap = arrays[k].length > longest && Heap.of(arrays[k].buffer);
+    if (!heap) continue;
+    home = heap;
     longest = arrays[k].length;
   }
   return home;

@@ -1,8 +1,9 @@
 // Calls the WebAssembly that the build made of the functions marked with `inWasm`. It gives the same bits as they do.
 import { fromBase64 } from './base64.js';
+import { aligned, Heap, SLOT_BYTES } from './heap.js';
 import { Lodging } from './lodging.js';
 import { loopPlans, loopsBase64 } from './loops.generated.js';
-import { aligned, LONG, SLOT_BYTES, Space, type NumberArray } from './space.js';
+import { Space, type NumberArray } from './space.js';
 
 /** Something that a loop reads from its arguments: an array, a boolean, an integer, a real, or a temporary's length. */
 interface Input {
@@ -23,11 +24,14 @@ interface Instance {
   readonly reals: Float64Array;
 }
 
+/** From this length on, a pass over an array repays the call into WebAssembly. */
+const LONG = 1000;
+
 /** Null where the engine refuses to compile at once, as some do on a page's main thread. */
 let module: WebAssembly.Module | null | undefined;
 let shortest = LONG;
 const plans = new Map<string, Plan>();
-const instances = new WeakMap<Space, Instance>();
+const instances = new WeakMap<Heap, Instance>();
 
 /** For tests, which hold the two forms of each loop against each other: 0 always compiles, and Infinity never. */
 export function compileFrom(length = LONG): void {
@@ -43,12 +47,30 @@ export function isLong(length: number): boolean {
 
 /** The test for a pass that runs again and again: whether the array is long, and is there already. */
 export function isResident(array: NumberArray): boolean {
-  return array.length >= shortest && Space.holding(array) !== undefined;
+  return array.length >= shortest && Heap.of(array.buffer) !== undefined;
 }
 
-/** A space for about this many numbers, if passes of this length are compiled. */
-export function spaceFor(length: number, numbers: number): Space {
-  return isLong(length) ? Space.ofBytes(8 * numbers) : Space.NONE;
+/** A space for about this many numbers, if passes of this length are compiled: `shared` if that has room for them. */
+export function spaceFor(length: number, numbers: number, shared = Space.NONE): Space {
+  if (!isLong(length)) return Space.NONE;
+  return shared.hasRoom(8 * numbers) ? shared : new Space(Heap.create(2 * 8 * numbers));
+}
+
+/** Marks what compiled code cannot do, such as growing an array. It stops there, for `orInJavaScript` to catch. */
+export function leaveWasm(): void {}
+
+/** For work that can be begun again: does it without compiled loops if one of them stops. */
+export function orInJavaScript<T>(work: () => T): T {
+  const usual = shortest;
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof WebAssembly.RuntimeError)) throw error;
+    shortest = Infinity;
+    return work();
+  } finally {
+    shortest = usual;
+  }
 }
 
 /** Runs the rest of the calling function, which may use nothing but `args`, functions and constants. */
@@ -67,7 +89,7 @@ export function inWasm<Result>(name: string, ...args: unknown[]): Result {
     written.push(isWritten);
   }
   const lodging = new Lodging(arrays, written, spare);
-  const instance = instanceOf(lodging.space);
+  const instance = instanceOf(lodging.heap);
   writeSlots(instance, inputs, values, lodging);
   const result = instance.loops[name]();
   lodging.leave();
@@ -121,17 +143,17 @@ function planOf(name: string): Plan {
   return plan;
 }
 
-function instanceOf(space: Space): Instance {
-  let instance = instances.get(space);
+function instanceOf(heap: Heap): Instance {
+  let instance = instances.get(heap);
   if (!instance) {
-    const memory = space.memory!;
+    const { memory } = heap;
     const { exports } = new WebAssembly.Instance(module!, { host: { memory }, Math: Math as never });
     instance = {
       loops: exports as Instance['loops'],
       ints: new Int32Array(memory.buffer, 0, SLOT_BYTES / 4),
       reals: new Float64Array(memory.buffer, 0, SLOT_BYTES / 8),
     };
-    instances.set(space, instance);
+    instances.set(heap, instance);
   }
   return instance;
 }

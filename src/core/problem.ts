@@ -58,7 +58,7 @@ export interface Problem {
   readonly scalingFactors?: ScalingFactors;
   /** Set by the scaling transform. */
   readonly scaling?: Scaling;
-  /** Set with it: where its arrays are, and a method's belong. */
+  /** Where a large problem's arrays are, and those that work with them belong. */
   readonly space?: Space;
 
   /** Returns f(x) and writes c(x). */

@@ -1,4 +1,5 @@
 // Arrays that lie in a WebAssembly memory, where compiled loops work on them in place.
+import { aligned, Heap, type Block } from './heap.js';
 
 export type NumberArray = Float64Array | Int32Array | Int8Array | Uint8Array;
 
@@ -8,67 +9,25 @@ interface ArrayType<T> {
   readonly BYTES_PER_ELEMENT: number;
 }
 
-/** From this length on, a pass over an array repays the call into WebAssembly. */
-export const LONG = 1000;
-/** The memory below this address passes a compiled loop its inputs. */
-export const SLOT_BYTES = 1024;
-const PAGE = 65536;
-/** Addresses stay positive as 32-bit integers. */
-const MOST_BYTES = 2 ** 31 - PAGE;
+/** This share of a heap is kept for what is given back soon, so that its arrays can always be worked on in place. */
+const RESERVE = 0.25;
 
-const spaces = new WeakMap<ArrayBufferLike, Space>();
-let latest: WeakRef<Space> | undefined;
-
-/**
- * Hands out zeroed arrays. Its memory never grows, as that would empty them, and lives for as long as one of them does.
- * Pages cost nothing until they are touched, so a capacity may be generous. Beyond it, arrays are ordinary ones.
- */
+/** Hands out zeroed arrays: from its heap while that has room, and ordinary ones otherwise. */
 export class Space {
-  /** Gives ordinary arrays only. */
   static readonly NONE = new Space(undefined);
 
-  /** All of the memory. */
-  readonly bytes: Uint8Array;
-  /** The first free address, and the end of what has been written above it. */
-  private top = SLOT_BYTES;
-  private written = SLOT_BYTES;
-  private readonly buffer: ArrayBuffer | undefined;
-
-  private constructor(readonly memory: WebAssembly.Memory | undefined) {
-    this.buffer = memory?.buffer;
-    this.bytes = new Uint8Array(this.buffer ?? new ArrayBuffer(0));
-  }
-
-  /** `NONE` if the engine has no such memory to give. */
-  static ofBytes(capacity: number): Space {
-    const pages = Math.ceil(Math.min(capacity + SLOT_BYTES, MOST_BYTES) / PAGE);
-    let space: Space;
-    try {
-      space = new Space(new WebAssembly.Memory({ initial: pages, maximum: pages }));
-    } catch {
-      return Space.NONE;
-    }
-    spaces.set(space.buffer!, space);
-    latest = new WeakRef(space);
-    return space;
-  }
-
-  static holding(array: NumberArray): Space | undefined {
-    return spaces.get(array.buffer);
-  }
-
-  /** Any space with this much room to borrow. Using the latest again saves touching fresh pages. */
-  static withRoom(bytes: number): Space {
-    const space = latest?.deref();
-    return space?.hasRoom(bytes) ? space : Space.ofBytes(4 * bytes);
-  }
+  /** Arrays are never given back, unless they are listed in `lent`. */
+  constructor(
+    readonly heap: Heap | undefined,
+    private readonly lent?: Block[],
+  ) {}
 
   reals(length: number): Float64Array {
-    return this.array(Float64Array, length);
+    return this.heap ? this.array(Float64Array, length) : new Float64Array(length);
   }
 
   ints(length: number): Int32Array {
-    return this.array(Int32Array, length);
+    return this.heap ? this.array(Int32Array, length) : new Int32Array(length);
   }
 
   signs(length: number): Int8Array {
@@ -76,53 +35,46 @@ export class Space {
   }
 
   flags(length: number): Uint8Array {
-    return this.array(Uint8Array, length);
+    return this.heap ? this.array(Uint8Array, length) : new Uint8Array(length);
   }
 
   holds(array: NumberArray): boolean {
-    return this.buffer !== undefined && array.buffer === this.buffer;
+    return this.heap !== undefined && array.buffer === this.heap.buffer;
   }
 
-  /** The same numbers in this space: the array itself if it is there, or if there is no memory to move it to. */
+  /** The same numbers in this space: the array itself if it is there, or if there is no heap to move it to. */
   adopt<T extends NumberArray>(array: T): T {
-    if (!this.buffer || this.holds(array)) return array;
+    return !this.heap || this.holds(array) ? array : this.copy(array);
+  }
+
+  copy<T extends NumberArray>(array: T): T {
     const copy = this.array(array.constructor as ArrayType<T>, array.length);
     copy.set(array);
     return copy;
   }
 
-  /** Runs `work`, and takes back the arrays that it was given. */
-  during<T>(work: () => T): T {
-    const { top } = this;
+  /** Runs `work` with a space in the same heap, whose arrays must not be used afterwards. */
+  during<T>(work: (scratch: Space) => T): T {
+    const { heap } = this;
+    if (!heap) return work(this);
+    const lent: Block[] = [];
     try {
-      return work();
+      return work(new Space(heap, lent));
     } finally {
-      this.written = Math.max(this.written, this.top);
-      this.top = top;
+      for (const block of lent) heap.release(block);
     }
   }
 
   hasRoom(bytes: number): boolean {
-    return this.top + bytes <= this.bytes.length;
-  }
-
-  /** The address of bytes that the caller may use until the next array is handed out. */
-  borrow(bytes: number): number {
-    this.written = Math.max(this.written, this.top + bytes);
-    return this.top;
+    const { heap } = this;
+    return heap !== undefined && bytes < heap.room - (this.lent ? 0 : RESERVE * heap.bytes.length);
   }
 
   private array<T>(Type: ArrayType<T>, length: number): T {
-    const bytes = aligned(length * Type.BYTES_PER_ELEMENT);
-    if (!this.buffer || !this.hasRoom(bytes)) return new Type(length);
-    const address = this.top;
-    this.top += bytes;
-    if (address < this.written) this.bytes.fill(0, address, Math.min(this.top, this.written));
-    return new Type(this.buffer, address, length);
+    const bytes = aligned(Math.max(1, length) * Type.BYTES_PER_ELEMENT);
+    if (!this.heap || !this.hasRoom(bytes)) return new Type(length);
+    const block = this.heap.take(bytes);
+    this.lent?.push(block);
+    return new Type(this.heap.buffer, block.from, length);
   }
-}
-
-/** Rounds up to whole vectors. */
-export function aligned(bytes: number): number {
-  return 16 * Math.ceil(bytes / 16);
 }

@@ -1,4 +1,5 @@
-import { inWasm, isLong, isResident } from './loops.js';
+import { inWasm, isLong, isResident, leaveWasm } from './loops.js';
+import type { NumberArray } from './space.js';
 
 export function dot(a: Float64Array, b: Float64Array): number {
   if (isResident(a)) return inWasm('dot', a, b);
@@ -89,4 +90,12 @@ export function clamp(value: number, lower: number, upper: number): number {
 /** How far `value` lies outside [lower, upper]. */
 export function violation(value: number, lower: number, upper: number): number {
   return value < lower ? lower - value : value > upper ? value - upper : 0;
+}
+
+/** A copy of `array` with room for at least `length` elements. */
+export function grown<T extends NumberArray>(array: T, length: number): T {
+  leaveWasm();
+  const larger = new (array.constructor as new (length: number) => T)(Math.max(length, 2 * array.length));
+  larger.set(array);
+  return larger;
 }

@@ -1,15 +1,15 @@
 // The text .sol file of the AMPL solver protocol.
+import { inWasm, isLong } from '../core/loops.js';
 import { printable } from '../core/printable.js';
 import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
 import { VERSION } from '../core/version.js';
+import { numberLines } from './number-lines.js';
 import type { ModelFile } from './read.js';
 
 /** What line 1 of an .nl file from AMPL, Pyomo or JuMP holds. */
 const USUAL_OPTIONS = [1, 1, 0];
 const REAL_VARIABLE_SUFFIX = 4;
-/** Lines in one piece of the file, which bounds the memory taken by a large model's numbers as text. */
-const PIECE = 16384;
 
 /** AMPL's `solve_result_num`, as Knitro's driver gives it. */
 export function solveResultNumber(code: Code): number {
@@ -45,23 +45,34 @@ export function* writeSol(result: Result, file: ModelFile, warnings: readonly st
   yield `objno ${objective} ${solveResultNumber(result.code)}\n`;
   // Ipopt's names, which are the ones that JuMP and Pyomo models read. They look up every bound, so zeros are written.
   const sense = model.maximize ? -1 : 1;
-  const signed = (sign: number): Float64Array => reducedCosts.map((cost) => (sign * cost > 0 ? cost : 0));
-  yield* suffix('ipopt_zL_out', signed(sense), (j) => model.lower[j] > -Infinity);
-  yield* suffix('ipopt_zU_out', signed(-sense), (j) => model.upper[j] < Infinity);
-  yield* suffix('rc', reducedCosts, () => true);
+  yield* suffix('ipopt_zL_out', ...boundPrices(reducedCosts, model.lower, sense));
+  yield* suffix('ipopt_zU_out', ...boundPrices(reducedCosts, model.upper, -sense));
+  yield* suffix(
+    'rc',
+    reducedCosts,
+    new Int32Array(x.length).map((_, j) => j),
+  );
 }
 
-function* numberLines(values: Float64Array): Generator<string> {
-  for (let from = 0; from < values.length; from += PIECE) yield `${values.subarray(from, from + PIECE).join('\n')}\n`;
+/** The reduced costs of this sign, and the variables whose bound is finite. */
+function boundPrices(costs: Float64Array, bounds: Float64Array, sign: number): [Float64Array, Int32Array] {
+  const prices = costs.slice();
+  const variables = new Int32Array(costs.length);
+  return [prices, variables.subarray(0, listBounded(prices, bounds, sign, variables))];
 }
 
-function* suffix(name: string, values: Float64Array, has: (variable: number) => boolean): Generator<string> {
-  const count = values.reduce((sum, _, j) => sum + Number(has(j)), 0);
-  if (count === 0) return;
-  yield `suffix ${REAL_VARIABLE_SUFFIX} ${count} ${name.length + 1} 0 0\n${name}\n`;
-  for (let from = 0; from < values.length; from += PIECE) {
-    let text = '';
-    for (let j = from; j < Math.min(from + PIECE, values.length); j++) if (has(j)) text += `${j} ${values[j]}\n`;
-    yield text;
+function listBounded(prices: Float64Array, bounds: Float64Array, sign: number, variables: Int32Array): number {
+  if (isLong(prices.length)) return inWasm('listBounded', prices, bounds, sign, variables);
+  let count = 0;
+  for (let j = 0; j < prices.length; j++) {
+    if (!(sign * prices[j] > 0)) prices[j] = 0;
+    if (Number.isFinite(bounds[j])) variables[count++] = j;
   }
+  return count;
+}
+
+function* suffix(name: string, values: Float64Array, variables: Int32Array): Generator<string> {
+  if (variables.length === 0) return;
+  yield `suffix ${REAL_VARIABLE_SUFFIX} ${variables.length} ${name.length + 1} 0 0\n${name}\n`;
+  yield* numberLines(values, variables);
 }

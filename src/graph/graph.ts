@@ -1,3 +1,4 @@
+import { grown } from '../core/vector.js';
 import type { External } from './externals.js';
 
 /** Node kinds; `table.ts` says what each means. The numbers are stored in queues and hashed in journals, so they stay. */
@@ -115,13 +116,6 @@ export function coefficientsOf(graph: Graph, node: number): Float64Array {
 
 export function externalOf(graph: Graph, node: number): External {
   return graph.externals![dataOf(graph, node)];
-}
-
-/** A copy of `array` with room for at least `length` elements. */
-export function grown<T extends Uint8Array | Int32Array | Float64Array>(array: T, length: number): T {
-  const larger = new (array.constructor as new (length: number) => T)(Math.max(length, 2 * array.length));
-  larger.set(array);
-  return larger;
 }
 
 /** Appends nodes to a graph. Each method returns the new node. */

@@ -1,7 +1,7 @@
 // Growing typed arrays. Two classes rather than one generic, so that each `push` sees one kind of array.
 // A generous capacity costs less than growing: the system provides memory only as it is first written.
 import { Space } from '../core/space.js';
-import { grown } from './graph.js';
+import { grown } from '../core/vector.js';
 
 /** Arrays of up to 64 bytes live on the JavaScript heap and are far cheaper to make than larger ones. */
 const FIRST_BYTES = 64;
@@ -19,11 +19,10 @@ export class IntList {
     this.data[this.length++] = value;
   }
 
-  /** Sets the length, for the caller to write the new elements. Gives `data`. */
-  resize(length: number): Int32Array {
+  /** Sets the length, for the caller to write the new elements in `data`. */
+  resize(length: number): void {
     if (length > this.data.length) this.data = grown(this.data, length);
     this.length = length;
-    return this.data;
   }
 
   /** The elements so far, without a copy. */
@@ -45,11 +44,10 @@ export class RealList {
     this.data[this.length++] = value;
   }
 
-  /** Sets the length, for the caller to write the new elements. Gives `data`. */
-  resize(length: number): Float64Array {
+  /** Sets the length, for the caller to write the new elements in `data`. */
+  resize(length: number): void {
     if (length > this.data.length) this.data = grown(this.data, length);
     this.length = length;
-    return this.data;
   }
 
   view(): Float64Array {

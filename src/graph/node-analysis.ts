@@ -1,5 +1,7 @@
-import { type AlgebraicModel, NO_NODE } from './algebraic-model.js';
-import { type Graph, Op } from './graph.js';
+import { inWasm, isResident } from '../core/loops.js';
+import { Space } from '../core/space.js';
+import { NO_NODE, type AlgebraicModel } from './algebraic-model.js';
+import { Op, type Graph } from './graph.js';
 import { applyNode } from './operations.js';
 
 /** What a node depends on, in rising order. */
@@ -20,24 +22,46 @@ export interface NodeAnalysis {
   readonly value: Float64Array;
 }
 
+type Roots = Pick<AlgebraicModel, 'graph' | 'rowNode' | 'objectiveNode'>;
+
 /** With `fixParameters`, parameters count as literals of their present values. */
-export function analyseNodes(graph: Graph, parameters: Float64Array, fixParameters = false): NodeAnalysis {
-  const { op, first, constants } = graph;
-  const kind = new Uint8Array(op.length);
-  const value = new Float64Array(op.length);
+export function analyseNodes(
+  graph: Graph,
+  parameters: Float64Array,
+  fixParameters = false,
+  space = Space.NONE,
+): NodeAnalysis {
+  const { op, first } = graph;
+  const kind = space.flags(op.length);
+  const value = space.reals(op.length);
   const analysis = { graph, kind, value };
-  for (let node = 0; node < op.length; node++) {
-    if (op[node] === Op.Constant) value[node] = constants[first[node]];
-    else if (op[node] === Op.Variable) kind[node] = Kind.Linear;
-    else if (op[node] === Op.Parameter) {
+  for (let node = classifyUntilFolding(analysis); node < op.length; node++) {
+    if (op[node] === Op.Parameter) {
       kind[node] = fixParameters ? Kind.Literal : Kind.Parametric;
       value[node] = parameters[first[node]];
-    } else {
-      kind[node] = kindOf(analysis, node);
-      if (kind[node] < Kind.Linear) value[node] = applyNode(graph, node, value);
-    }
+    } else if (!classify(analysis, node)) value[node] = applyNode(graph, node, value);
   }
   return analysis;
+}
+
+/** Returns the first node that is a parameter or an operation on constants, of which most files have none. */
+function classifyUntilFolding(analysis: NodeAnalysis): number {
+  if (isResident(analysis.kind)) return inWasm('classifyNodes', analysis);
+  const { op } = analysis.graph;
+  let node = 0;
+  while (node < op.length && op[node] !== Op.Parameter && classify(analysis, node)) node++;
+  return node;
+}
+
+/** False if the node's value is still to be worked out. */
+function classify(analysis: NodeAnalysis, node: number): boolean {
+  const { graph, kind, value } = analysis;
+  if (graph.op[node] === Op.Constant) {
+    value[node] = graph.constants[graph.first[node]];
+    return true;
+  }
+  kind[node] = graph.op[node] === Op.Variable ? Kind.Linear : kindOf(analysis, node);
+  return kind[node] >= Kind.Linear;
 }
 
 function kindOf({ graph, kind, value }: NodeAnalysis, node: number): Kind {
@@ -64,9 +88,15 @@ function kindOf({ graph, kind, value }: NodeAnalysis, node: number): Kind {
 }
 
 /** For each node, how often the model's functions use it: 0, 1, or 2 for more. */
-export function countUses(model: Pick<AlgebraicModel, 'graph' | 'rowNode' | 'objectiveNode'>): Uint8Array {
+export function countUses(model: Roots, space = Space.NONE): Uint8Array {
+  const uses = space.flags(model.graph.op.length);
+  addUses(model, uses);
+  return uses;
+}
+
+function addUses(model: Roots, uses: Uint8Array): void {
+  if (isResident(uses)) return inWasm('countUses', model, uses);
   const { op, first, second, lists } = model.graph;
-  const uses = new Uint8Array(op.length);
   const use = (node: number): void => {
     if (node !== NO_NODE && uses[node] < 2) uses[node]++;
   };
@@ -81,7 +111,6 @@ export function countUses(model: Pick<AlgebraicModel, 'graph' | 'rowNode' | 'obj
       if (op[node] >= Op.Add) use(second[node]);
     }
   }
-  return uses;
 }
 
 /** Whether a node only adds its arguments or scales them by finite literals. */

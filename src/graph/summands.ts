@@ -1,4 +1,6 @@
-import { Op, dataOf, grown } from './graph.js';
+import { Space } from '../core/space.js';
+import { grown } from '../core/vector.js';
+import { dataOf, Op } from './graph.js';
 import { Kind, type NodeAnalysis } from './node-analysis.js';
 
 /**
@@ -7,11 +9,18 @@ import { Kind, type NodeAnalysis } from './node-analysis.js';
  */
 export class Summands {
   node = 0;
-  private nodes = new Int32Array(8);
-  private factors = new Float64Array(8);
+  private nodes: Int32Array;
+  private factors: Float64Array;
   private height = 0;
 
-  constructor(private readonly analysis: NodeAnalysis) {}
+  constructor(
+    private readonly analysis: NodeAnalysis,
+    capacity = 8,
+    space = Space.NONE,
+  ) {
+    this.nodes = space.ints(capacity);
+    this.factors = space.reals(capacity);
+  }
 
   /** Valid until the next `open` or `push`. */
   get factor(): number {

@@ -142,9 +142,8 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
   }
 
   private curvatureAlong(d: Float64Array): number {
-    const space = spaceOf(this.problem);
-    return space.during(() => {
-      const image = space.reals(d.length);
+    return spaceOf(this.problem).during((scratch) => {
+      const image = scratch.reals(d.length);
       this.curvature.multiply(d, image);
       return dot(d, image);
     });
@@ -269,9 +268,8 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
   private factorize(shift: number): ReturnType<KktSystem['factorize']> {
     const { kkt } = this;
     const own = kkt.shiftWeights;
-    const space = spaceOf(this.problem);
-    const inertia = space.during(() => {
-      kkt.shiftWeights = shift > 0 ? space.reals(this.problem.n) : undefined;
+    const inertia = spaceOf(this.problem).during((scratch) => {
+      kkt.shiftWeights = shift > 0 ? scratch.reals(this.problem.n) : undefined;
       if (kkt.shiftWeights) this.writeWeights(kkt.shiftWeights);
       return kkt.factorize(shift, this.dualShift);
     });

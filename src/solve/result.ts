@@ -3,6 +3,7 @@ import type { Outcome } from '../core/outcome.js';
 import type { Problem } from '../core/problem.js';
 import type { Result, Search } from '../core/result.js';
 import { messageOf, statusOf, type Code } from '../core/status.js';
+import { addScaled } from '../core/vector.js';
 
 /** An outcome, with the method that produced it. */
 export interface Answer extends Outcome {
@@ -22,7 +23,11 @@ export function unsolvedAt(x: Float64Array, m: number, code: Code): Outcome {
 /** Puts the answer to a minimisation in the user's sense. */
 export function resultOf(answer: Answer, problem: Problem, monitor: Monitor, began: number): Result {
   const sense = problem.maximize ? -1 : 1;
-  const price = (multiplier: number): number => 0 - sense * multiplier;
+  const prices = (multipliers: Float64Array): Float64Array => {
+    const result = new Float64Array(multipliers.length);
+    addScaled(result, -sense, multipliers);
+    return result;
+  };
   return {
     status: statusOf(answer.code),
     code: answer.code,
@@ -31,8 +36,8 @@ export function resultOf(answer: Answer, problem: Problem, monitor: Monitor, beg
     objective: sense * answer.objective + 0,
     x: answer.x,
     constraints: answer.constraints,
-    duals: answer.lambda.map(price),
-    reducedCosts: answer.z.map(price),
+    duals: prices(answer.lambda),
+    reducedCosts: prices(answer.z),
     feasible: answer.feasible,
     feasibilityError: answer.feasibilityError,
     optimalityError: answer.optimalityError,

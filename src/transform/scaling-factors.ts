@@ -44,20 +44,20 @@ export class ScalingFactors {
 
   /** `travel` is how far each variable has come, if x is the result of a solve and not a start. */
   chooseVariables(x: Float64Array, travel: Float64Array | undefined, scaling: Scaling): void {
-    const { problem, space } = this;
-    space.during(() => {
-      const evidence = { at: evaluateAt(problem, x, space), curvatures: this.curvaturesAt(x), travel };
-      estimateUnits(problem, evidence, scaling.unit, space);
+    const { problem } = this;
+    this.space.during((scratch) => {
+      const evidence = { at: evaluateAt(problem, x, scratch), curvatures: this.curvaturesAt(x, scratch), travel };
+      estimateUnits(problem, evidence, scaling.unit, scratch);
     });
     this.placeOrigins(x, scaling);
   }
 
   /** From the slopes beside x. Undefined ones, and those of fixed variables, do not count. */
   chooseFunctions(x: Float64Array, scaling: Scaling): void {
-    this.space.during(() => {
-      const slopes = this.slopesBeside(x, scaling.unit);
+    this.space.during((scratch) => {
+      const slopes = this.slopesBeside(x, scaling.unit, scratch);
       if (this.hasSlopeOutside(slopes, FLAT, Infinity, Degree.Linear))
-        this.liftFlatSlopes(slopes, this.slopesNear(x, scaling.unit, FARTHER));
+        this.liftFlatSlopes(slopes, this.slopesNear(x, scaling.unit, FARTHER, scratch));
       this.setFactors(slopes, scaling);
     });
   }
@@ -101,23 +101,23 @@ export class ScalingFactors {
   }
 
   /** Where a unit is too long, an exponential is far steeper beside x than at it. Then a nearer slope is taken. */
-  private slopesBeside(x: Float64Array, unit: Float64Array): Float64Array {
-    const slopes = this.slopesNear(x, unit, BESIDE);
+  private slopesBeside(x: Float64Array, unit: Float64Array, space: Space): Float64Array {
+    const slopes = this.slopesNear(x, unit, BESIDE, space);
     let isOpen = this.hasSlopeOutside(slopes, 0, STEEP, Degree.Quadratic);
     for (let share = BESIDE / NEARER; isOpen && share > LEAST_SHARE; share /= NEARER) {
-      isOpen = takeNearer(slopes, this.slopesNear(x, unit, share));
+      isOpen = takeNearer(slopes, this.slopesNear(x, unit, share, space));
     }
     return slopes;
   }
 
   /** The steepest slope of each row, and last that of the objective. */
-  private slopesNear(x: Float64Array, unit: Float64Array, share: number): Float64Array {
-    const { problem, space } = this;
+  private slopesNear(x: Float64Array, unit: Float64Array, share: number, space: Space): Float64Array {
+    const { problem } = this;
     const slopes = space.reals(problem.m + 1);
-    space.during(() => {
-      const gradient = space.reals(problem.n);
-      const jacobian = space.reals(problem.jacobianPattern.column.length);
-      problem.derivatives(neighbourOf(problem, x, unit, share), gradient, jacobian);
+    space.during((scratch) => {
+      const gradient = scratch.reals(problem.n);
+      const jacobian = scratch.reals(problem.jacobianPattern.column.length);
+      problem.derivatives(neighbourOf(problem, x, unit, share, scratch), gradient, jacobian);
       this.measureSlopes(gradient, jacobian, unit, slopes);
     });
     return slopes;
@@ -149,14 +149,13 @@ export class ScalingFactors {
     slopes[m] = clamp(OUTLIER * lowerMedian(gradient, count), LEAST_SHARE * steepest, steepest) || 0;
   }
 
-  private curvaturesAt(x: Float64Array): Float64Array | undefined {
-    const { space } = this;
+  private curvaturesAt(x: Float64Array, space: Space): Float64Array | undefined {
     const { n, m, hessian, hessianPattern, objectiveDegree } = this.problem;
     if (!this.usesHessian || !hessian || !hessianPattern || objectiveDegree === Degree.Linear) return undefined;
     const diagonal = space.reals(n);
-    space.during(() => {
-      const entries = space.reals(hessianPattern.column.length);
-      hessian(x, 1, space.reals(m), entries);
+    space.during((scratch) => {
+      const entries = scratch.reals(hessianPattern.column.length);
+      hessian(x, 1, scratch.reals(m), entries);
       copyDiagonal(hessianPattern, entries, diagonal);
     });
     return diagonal;

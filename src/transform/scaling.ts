@@ -10,11 +10,10 @@ import type { Transform } from './transform.js';
 /** A scaling is stale once a factor is this far off: early in a solve, once it is slow, and when it has stopped. */
 const STALE = { early: 3000, slow: 300, stopped: 30 };
 
-/**
- * The numbers that a method's space has room for, for each variable or row and each entry of a derivative. Interior/Direct
- * uses about half, and the rest is there for its feasibility phase and for copies.
- */
-const ROOM = { item: 160, entry: 16 };
+/** The numbers that a method takes at most, for each variable or row and for each entry of a derivative. */
+const ROOM = { item: 100, entry: 8 };
+/** So many entries make a pass as long as one variable does. */
+const ENTRIES_PER_ITEM = 16;
 
 export interface ScalingRule {
   /** False leaves everything in the user's units. */
@@ -44,8 +43,8 @@ export class ScaledProblem implements Transform {
   ) {
     const { n, m, jacobianPattern, hessianPattern } = original;
     const entries = jacobianPattern.column.length + ((usesHessian && hessianPattern?.column.length) || 0);
-    const length = enabled ? Math.max(n, m, entries / ROOM.entry) : 0;
-    const space = (this.space = spaceFor(length, ROOM.item * (n + m) + ROOM.entry * entries));
+    const length = enabled ? Math.max(n, m, entries / ENTRIES_PER_ITEM) : 0;
+    const space = (this.space = spaceFor(length, ROOM.item * (n + m) + ROOM.entry * entries, original.space));
     const adopted = ({ start, column }: SparsePattern): SparsePattern => ({
       start: space.adopt(start),
       column: space.adopt(column),
@@ -77,11 +76,11 @@ export class ScaledProblem implements Transform {
   choose(start: Start): void {
     const { original, factors, scaling } = this;
     if (!factors) return;
-    const x = start.x.slice();
-    clampAll(x, original.lower, original.upper);
     const keeps = start.z && this.origin;
+    const x = (this.origin ??= this.space.reals(original.n));
+    x.set(start.x);
+    clampAll(x, original.lower, original.upper);
     if (!keeps) factors.chooseVariables(x, start.z && new Float64Array(x.length), scaling);
-    this.origin = x;
     const fresh = keeps ? { ...scaling, rows: scaling.rows.slice() } : scaling;
     factors.chooseFunctions(x, fresh);
     if (!keeps || differs(fresh, scaling, STALE.stopped)) this.adopt(fresh);

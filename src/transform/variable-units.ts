@@ -27,8 +27,8 @@ export interface Evidence {
 }
 
 /** Writes powers of two. */
-export function estimateUnits(problem: Problem, evidence: Evidence, out: Float64Array, space: Space): void {
-  space.during(() => new VariableUnits(problem, evidence, space).estimate(out));
+export function estimateUnits(problem: Problem, evidence: Evidence, out: Float64Array, scratch: Space): void {
+  new VariableUnits(problem, evidence, scratch).estimate(out);
 }
 
 class VariableUnits {

@@ -2,6 +2,7 @@
 import { inWasm } from '../core/loops.js';
 import { Degree, isLarge, type Problem } from '../core/problem.js';
 import { randomAt } from '../core/random.js';
+import { Space } from '../core/space.js';
 import { clamp, violation } from '../core/vector.js';
 import { magnitudeOf, ROUNDING, sizeOf, type Evaluated, type Offender } from './sizes.js';
 
@@ -25,8 +26,14 @@ export function allowance(tolerance: number, slope: number, terms: number): numb
 }
 
 /** A point within the bounds that differs from x by about this share of each variable's size. */
-export function neighbourOf(problem: Problem, x: Float64Array, sizes: Float64Array, share: number): Float64Array {
-  const point = x.slice();
+export function neighbourOf(
+  problem: Problem,
+  x: Float64Array,
+  sizes: Float64Array,
+  share: number,
+  space = Space.NONE,
+): Float64Array {
+  const point = space.copy(x);
   scatterAbout(problem, point, sizes, share);
   return point;
 }

@@ -2,8 +2,20 @@
 import ts from 'typescript';
 import { binary, builtIn, choice, unary } from './arithmetic.js';
 import { inline } from './statements.js';
-import { after, assign, boolean, constant, ELEMENTS, hold, number, pathValue, real, refuse } from './values.js';
-import { runTime, Scope, truth, whole } from './values.js';
+import {
+  after,
+  assign,
+  boolean,
+  constant,
+  ELEMENTS,
+  hold,
+  isScalar,
+  number,
+  pathValue,
+  real,
+  refuse,
+} from './values.js';
+import { runTime, Scope, TRAP, truth, whole } from './values.js';
 
 const { SyntaxKind } = ts;
 const GLOBALS = { Infinity, NaN, undefined, Math, Number };
@@ -46,12 +58,13 @@ export function member(owner, name, scope) {
   if (owner.kind === 'record') return owner.fields[name];
   if (owner.element) return name === 'length' ? frame.arrayInput(owner.path).length : undefined;
   const symbol = owner.type.getProperty(name);
-  if (!(symbol.flags & ts.SymbolFlags.Method)) {
-    return pathValue(frame, `${owner.path}.${name}`, frame.checker.getTypeOfSymbol(symbol));
-  }
-  const inner = new Scope(frame);
-  inner.define('this', owner);
-  return { kind: 'function', node: symbol.valueDeclaration, scope: inner };
+  const type = frame.checker.getTypeOfSymbol(symbol);
+  const node = symbol.valueDeclaration;
+  const isGetter = node && ts.isGetAccessor(node) && isScalar(type);
+  if (!isGetter && !(symbol.flags & ts.SymbolFlags.Method)) return pathValue(frame, `${owner.path}.${name}`, type);
+  const method = { kind: 'function', node, scope: new Scope(frame) };
+  method.scope.define('this', owner);
+  return isGetter ? inline(method, []) : method;
 }
 
 function translate(node, scope) {
@@ -152,7 +165,8 @@ function unaryExpression(node, scope) {
     const test = condition(node.operand, scope);
     return unary(frame, operator, typeof test === 'boolean' ? constant(test) : boolean(test));
   }
-  if (operator.length < 2) return undefined;
+  if (operator === '~') return binary(frame, '^', evaluate(node.operand, scope), constant(-1));
+  if (operator === '+') return undefined;
   const steps = [];
   const { old, write } = target(node.operand, scope, steps);
   const before = hold(frame, old, steps);
@@ -167,8 +181,10 @@ function binaryExpression(node, scope) {
   const steps = [];
   const right = () => evaluate(node.right, scope);
   if (kind >= SyntaxKind.FirstAssignment && kind <= SyntaxKind.LastAssignment) {
+    const plain = operator === '=' && right();
+    if (plain === TRAP) return TRAP;
     const { old, write } = target(node.left, scope, steps);
-    const value = operator === '=' ? right() : combine(frame, operator.slice(0, -1), old, right);
+    const value = plain || combine(frame, operator.slice(0, -1), old, right);
     const result = hold(frame, value, steps);
     return after([...steps, write(result)], result);
   }
@@ -194,11 +210,23 @@ function presenceOf(node, scope) {
 
 /** The code of a value that is not used. */
 export function effectOf(value) {
-  return value.kind === 'number' ? `(drop ${value.code})` : (value.code ?? '');
+  return value.kind === 'number' && value !== TRAP ? `(drop ${value.code})` : (value.code ?? '');
+}
+
+/** Whether a call is of `leaveWasm`, of a function that begins with that, or of one that only throws. */
+function leavesWasm(node, { checker, files }) {
+  const isMarker = (call) => call?.expression?.text === 'leaveWasm';
+  if (isMarker(node)) return true;
+  const declaration = checker.getResolvedSignature(node).getDeclaration();
+  const leaves =
+    declaration?.type?.kind === SyntaxKind.NeverKeyword || isMarker(declaration?.body?.statements?.[0]?.expression);
+  if (leaves) files.add(declaration.getSourceFile().fileName);
+  return leaves;
 }
 
 function call(node, scope) {
   const callee = node.expression;
+  if (leavesWasm(node, scope.frame)) return TRAP;
   const values = node.arguments.map((argument) => evaluate(argument, scope));
   const result = builtIn(scope.frame, callee.getText(), values);
   if (result) return result;

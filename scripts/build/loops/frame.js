@@ -1,6 +1,9 @@
 // The locals of one compiled function. Its inputs are the numbers and arrays that it reaches from its arguments, each
 // named by a path such as 0.model.gap. The caller writes them to slots of eight bytes from address 0 on.
 
+/** As many as `SLOT_BYTES` in src/core/heap.ts has room for. */
+const MOST_INPUTS = 256;
+
 export class Frame {
   #locals = [];
   #inputs = new Map();
@@ -82,6 +85,7 @@ export class Frame {
 
   /** The function that reads the slots, runs the body and writes back the numbers that it changed. */
   wrap(name, body) {
+    if (this.#inputs.size > MOST_INPUTS) throw new Error(`The loop ${name} has more than ${MOST_INPUTS} inputs.`);
     const [reads, writes] = [[], []];
     [...this.#inputs.values()].forEach(({ value, address, length, isWritten }, slot) => {
       const at = `(i32.const ${8 * slot})`;

@@ -1,7 +1,7 @@
 // Translates statements to code, and inlines calls.
 import ts from 'typescript';
 import { codeOf, condition, effectOf, evaluate, member } from './expressions.js';
-import { after, assign, hold, refuse, runTime } from './values.js';
+import { after, assign, constant, hold, refuse, runTime, TRAP } from './values.js';
 
 const { SyntaxKind } = ts;
 
@@ -49,7 +49,7 @@ function declare(list, scope) {
   for (const { name, initializer } of list.declarations) {
     bind(
       name,
-      evaluate(initializer ?? refuse(name, 'an unset variable'), scope),
+      initializer ? evaluate(initializer, scope) : constant(0),
       scope,
       steps,
       !(list.flags & ts.NodeFlags.Const),
@@ -77,6 +77,8 @@ function run(node, scope) {
     case SyntaxKind.ForStatement:
     case SyntaxKind.WhileStatement:
       return loop(node, scope.inner());
+    case SyntaxKind.ThrowStatement:
+      return TRAP.code;
     case SyntaxKind.BreakStatement:
       return `(br ${scope.find('break').label})`;
     case SyntaxKind.ContinueStatement:
@@ -111,7 +113,7 @@ function leave({ expression }, scope) {
   const { frame } = scope;
   const exit = scope.find('return');
   const value = expression ? evaluate(expression, scope) : { kind: 'void', code: '' };
-  if (value.kind === 'void') return `${value.code} (br ${exit.label})`;
+  if (value.kind === 'void' || value === TRAP) return `${value.code} (br ${exit.label})`;
   exit.result ??= frame.local(runTime(value).isBoolean);
   return `${assign(frame, exit.result, value)} (br ${exit.label})`;
 }

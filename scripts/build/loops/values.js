@@ -5,7 +5,7 @@
 //             A new array has the `code` that fills it.
 //   record    the `fields` of an object or array literal.
 //   function  a `node` and the `scope` that it closes over.
-//   void      `code` with no result.
+//   void      `code` with no result. `TRAP` stands for a value of any kind.
 import ts from 'typescript';
 
 export const ELEMENTS = {
@@ -41,17 +41,21 @@ export class Scope {
   }
 }
 
+export const TRAP = { kind: 'number', type: 'i32', code: '(unreachable)', from: [] };
 export const constant = (value) => ({ kind: 'constant', value });
 export const number = (type, code, from = null) => ({ kind: 'number', type, code, from });
 export const boolean = (code) => ({ ...number('i32', code), isBoolean: true });
 
+export function isScalar(type, flags = ts.TypeFlags.NumberLike | ts.TypeFlags.BooleanLike) {
+  return Boolean((type.isUnion() ? type.types[0] : type).flags & flags);
+}
+
 export function pathValue(frame, path, declared) {
   const type = declared.getNonNullableType();
-  const flags = (type.isUnion() ? type.types[0] : type).flags;
-  if (!(flags & (ts.TypeFlags.NumberLike | ts.TypeFlags.BooleanLike))) {
+  if (!isScalar(type)) {
     return { kind: 'object', path, type, element: ELEMENTS[type.symbol?.name], isOptional: type !== declared };
   }
-  const input = frame.scalarInput(path, Boolean(flags & ts.TypeFlags.BooleanLike));
+  const input = frame.scalarInput(path, isScalar(type, ts.TypeFlags.BooleanLike));
   return { ...input.value, input };
 }
 
@@ -75,7 +79,7 @@ export function whole(frame, value) {
   if (value.kind === 'constant') return `(i32.const ${value.value | 0})`;
   const { type, code, from } = runTime(value);
   frame.demand(from);
-  return type === 'i32' ? code : `(i32.trunc_sat_f64_s ${code})`;
+  return type === 'i32' ? code : `(i32.wrap_i64 (i64.trunc_sat_f64_s ${code}))`;
 }
 
 export function truth(frame, value) {

@@ -6,7 +6,7 @@ const POWERS = new Float64Array([
 const SPLITTER = 2 ** 27 + 1;
 
 /** a·b - fl(a·b), exactly (Dekker 1971). */
-function productError(a: number, b: number): number {
+export function productError(a: number, b: number): number {
   const aHigh = SPLITTER * a - (SPLITTER * a - a);
   const bHigh = SPLITTER * b - (SPLITTER * b - b);
   const aLow = a - aHigh;

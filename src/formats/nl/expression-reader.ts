@@ -1,5 +1,6 @@
+import { grown } from '../../core/vector.js';
 import { NO_NODE } from '../../graph/algebraic-model.js';
-import { GraphBuilder, Op, grown } from '../../graph/graph.js';
+import { GraphBuilder, Op } from '../../graph/graph.js';
 import { COUNTED, derivedOperator, piecewiseLinear } from './derived-operators.js';
 import type { Header } from './header.js';
 import { Key, OPCODES } from './opcodes.js';

@@ -25,7 +25,7 @@ export class Activity {
   private side: Side = 1;
 
   constructor(
-    private readonly reduction: Reduction,
+    readonly reduction: Reduction,
     private readonly box: Box,
   ) {}
 

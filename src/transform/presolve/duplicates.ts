@@ -1,13 +1,21 @@
+import { inWasm, isResident } from '../../core/loops.js';
 import { ROUNDING } from './linear-rows.js';
 import type { Reduction } from './reduction.js';
 
 /** Folds each linear row into an earlier one that it is a multiple of. Returns the row that cannot be met, or -1. */
 export function mergeDuplicateRows(reduction: Reduction): number {
-  const { rows, dropped, pinned, problem } = reduction;
+  const { rows, problem } = reduction;
   if (problem.m < 2 || rows.coefficient.length === 0) return -1;
-  const mask = 2 ** Math.ceil(Math.log2(2 * problem.m)) - 1;
-  const table = new Int32Array(mask + 1).fill(-1);
-  const hashes = new Int32Array(problem.m);
+  return reduction.space.during((scratch) => {
+    const table = scratch.ints(2 ** Math.ceil(Math.log2(2 * problem.m))).fill(-1);
+    return mergeByHash(reduction, table, scratch.ints(problem.m));
+  });
+}
+
+function mergeByHash(reduction: Reduction, table: Int32Array, hashes: Int32Array): number {
+  if (isResident(hashes)) return inWasm('mergeDuplicateRows', reduction, table, hashes);
+  const { rows, dropped, pinned, problem } = reduction;
+  const mask = table.length - 1;
   for (let row = 0; row < problem.m; row++) {
     if (dropped[row] || !rows.known[row]) continue;
     const hash = (hashes[row] = hashRow(reduction, row));

@@ -1,4 +1,6 @@
+import { inWasm, isResident } from '../../core/loops.js';
 import type { Point, Problem, Start } from '../../core/problem.js';
+import { Space } from '../../core/space.js';
 import { addTransposed } from '../../core/sparse.js';
 import type { Settings } from '../../options/settings.js';
 import { CONTROLS } from '../../options/table.js';
@@ -33,11 +35,13 @@ export function presolve(problem: Problem, { tolerance }: { tolerance: number })
   const reduction = new Reduction(problem, tolerance);
   const conflict = reduce(reduction);
   if (conflict) return conflict;
-  const removable = removableVariables(reduction);
-  const variables = indicesOf(removable, 0);
-  const rows = indicesOf(reduction.dropped, 0);
+  const { space } = reduction;
+  const removable = space.flags(problem.n);
+  markRemovable(reduction, removable);
+  const variables = indicesOf(removable, 0, space);
+  const rows = indicesOf(reduction.dropped, 0, space);
   if (variables.length < problem.n || rows.length < problem.m || boundsChanged(reduction)) {
-    return new Reduced(reduction, variables, rows, indicesOf(removable, 1));
+    return new Reduced(reduction, variables, rows, indicesOf(removable, 1, space));
   }
   return {
     problem,
@@ -60,11 +64,11 @@ class Reduced implements Presolved {
     readonly rows: Int32Array,
     private readonly removed: Int32Array,
   ) {
-    const { problem, pinned } = reduction;
-    this.x = new Float64Array(problem.n);
-    this.problem = restrict(problem, variables, rows, this.x);
+    const { problem, pinned, space } = reduction;
+    this.x = space.reals(problem.n);
+    this.problem = restrict(problem, variables, rows, this.x, space);
     // From here on the structure is worth more than any further removal.
-    for (let i = 0; i < rows.length; i++) pinned[rows[i]] = 1;
+    pin(rows, pinned);
     this.publishBounds();
   }
 
@@ -103,11 +107,13 @@ class Reduced implements Presolved {
   /** A fixed variable's multiplier is whatever makes the Lagrangian stationary, where that is defined. */
   private balanceRemovedVariables(x: Float64Array, lambda: Float64Array, z: Float64Array): void {
     const { derivatives, jacobianPattern } = this.reduction.problem;
-    const gradient = new Float64Array(x.length);
-    const jacobian = new Float64Array(jacobianPattern.column.length);
-    derivatives(x, gradient, jacobian);
-    addTransposed(jacobianPattern, jacobian, lambda, gradient);
-    for (const j of this.removed) z[j] = Number.isFinite(gradient[j]) ? 0 - gradient[j] : 0;
+    this.reduction.space.during((scratch) => {
+      const gradient = scratch.reals(x.length);
+      const jacobian = scratch.reals(jacobianPattern.column.length);
+      derivatives(x, gradient, jacobian);
+      addTransposed(jacobianPattern, jacobian, lambda, gradient);
+      for (const j of this.removed) z[j] = Number.isFinite(gradient[j]) ? 0 - gradient[j] : 0;
+    });
   }
 
   private publishBounds(): void {
@@ -130,19 +136,30 @@ function boundsChanged({ problem, lower, upper, rowLower, rowUpper }: Reduction)
 }
 
 function differ(a: Float64Array, b: Float64Array): boolean {
+  if (isResident(a)) return inWasm('differ', a, b);
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return true;
   return false;
 }
 
-function removableVariables({ lower, upper, paired }: Reduction): Uint8Array {
-  const removable = new Uint8Array(lower.length);
+function markRemovable(reduction: Reduction, removable: Uint8Array): void {
+  if (isResident(removable)) return inWasm('markRemovable', reduction, removable);
+  const { lower, upper, paired } = reduction;
   for (let j = 0; j < lower.length; j++) if (lower[j] === upper[j] && !paired[j]) removable[j] = 1;
-  return removable;
 }
 
-function indicesOf(flags: Uint8Array, flag: number): Int32Array {
-  const indices = new Int32Array(flags.length);
+function pin(rows: Int32Array, pinned: Uint8Array): void {
+  if (isResident(rows)) return inWasm('pinRows', rows, pinned);
+  for (let i = 0; i < rows.length; i++) pinned[rows[i]] = 1;
+}
+
+function indicesOf(flags: Uint8Array, flag: number, space: Space): Int32Array {
+  const indices = space.ints(flags.length);
+  return indices.subarray(0, listIndices(flags, flag, indices));
+}
+
+function listIndices(flags: Uint8Array, flag: number, out: Int32Array): number {
+  if (isResident(out)) return inWasm('listIndices', flags, flag, out);
   let count = 0;
-  for (let i = 0; i < flags.length; i++) if (flags[i] === flag) indices[count++] = i;
-  return indices.subarray(0, count);
+  for (let i = 0; i < flags.length; i++) if (flags[i] === flag) out[count++] = i;
+  return count;
 }

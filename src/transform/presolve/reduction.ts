@@ -1,4 +1,6 @@
+import { inWasm, isResident, spaceFor } from '../../core/loops.js';
 import type { Problem } from '../../core/problem.js';
+import { Space } from '../../core/space.js';
 import { Code } from '../../core/status.js';
 import { allowance } from '../../verdict/feasibility.js';
 import { LinearRows } from './linear-rows.js';
@@ -16,8 +18,12 @@ export interface Box {
   readonly upper: Float64Array;
 }
 
+/** The numbers that presolve and the reduced problem take, for each variable or row and each entry of the Jacobian. */
+const ROOM = { item: 24, entry: 6 };
+
 /** What the presolve rules work on, in the original numbering. A variable is fixed when its bounds are equal. */
 export class Reduction implements Box {
+  readonly space: Space;
   readonly rows: LinearRows;
   readonly queue: RowQueue;
   readonly trail: Trail;
@@ -38,17 +44,19 @@ export class Reduction implements Box {
     readonly tolerance: number,
   ) {
     const { n, m } = problem;
-    this.rows = new LinearRows(problem);
-    this.queue = new RowQueue(this.rows);
-    this.trail = new Trail(this.rows);
-    this.lower = new Float64Array(n);
-    this.upper = new Float64Array(n);
-    this.rowLower = new Float64Array(m);
-    this.rowUpper = new Float64Array(m);
-    this.implied = { lower: new Float64Array(n), upper: new Float64Array(n) };
-    this.dropped = new Uint8Array(m);
-    this.pinned = new Uint8Array(m);
-    this.paired = new Uint8Array(n);
+    const entries = problem.jacobianPattern.column.length;
+    const space = (this.space = spaceFor(Math.max(n, m), ROOM.item * (n + m) + ROOM.entry * entries, problem.space));
+    this.rows = new LinearRows(problem, space);
+    this.queue = new RowQueue(this.rows, space);
+    this.trail = new Trail(this.rows, space.heap ? 2 * (n + m) : 0, space);
+    this.lower = space.reals(n);
+    this.upper = space.reals(n);
+    this.rowLower = space.reals(m);
+    this.rowUpper = space.reals(m);
+    this.implied = { lower: space.reals(n), upper: space.reals(n) };
+    this.dropped = space.flags(m);
+    this.pinned = space.flags(m);
+    this.paired = space.flags(n);
     for (const { row, variable } of problem.complements) this.pinned[row] = this.paired[variable] = 1;
   }
 
@@ -56,7 +64,7 @@ export class Reduction implements Box {
   readBounds(): Conflict | undefined {
     const { problem } = this;
     this.dropped.fill(0);
-    this.trail.truncate(0);
+    this.trail.mark = 0;
     this.lower.set(problem.lower);
     this.upper.set(problem.upper);
     this.rowLower.set(problem.rowLower);
@@ -98,6 +106,7 @@ export class Reduction implements Box {
 
   /** Joins bounds that cross within the tolerance. Returns the first pair that cannot be met, or -1. */
   private uncross(lower: Float64Array, upper: Float64Array): number {
+    if (isResident(lower)) return inWasm('uncrossBounds', this, lower, upper);
     for (let i = 0; i < lower.length; i++) {
       if (lower[i] < upper[i]) continue;
       if (

@@ -1,54 +1,79 @@
-import type { Problem } from '../../core/problem.js';
-import type { SparsePattern } from '../../core/sparse.js';
 import { lazy, lazyPattern } from '../../core/lazy.js';
+import { inWasm, isResident } from '../../core/loops.js';
+import type { Problem } from '../../core/problem.js';
+import { Space } from '../../core/space.js';
+import type { SparsePattern } from '../../core/sparse.js';
 
 /** out[i] = source[indices[i]] */
-export function gather<T extends Float64Array | Uint8Array>(source: T, indices: Int32Array, out: T): T {
-  for (let i = 0; i < indices.length; i++) out[i] = source[indices[i]];
+export function gather(source: Float64Array, indices: Int32Array, out: Float64Array): Float64Array {
+  gatherReals(source, indices, out);
   return out;
 }
 
 /** out[indices[i]] = source[i] */
 export function scatter(source: Float64Array, indices: Int32Array, out: Float64Array): Float64Array {
-  for (let i = 0; i < indices.length; i++) out[indices[i]] = source[i];
+  scatterReals(source, indices, out);
   return out;
+}
+
+function gatherReals(source: Float64Array, indices: Int32Array, out: Float64Array): void {
+  if (isResident(indices)) return inWasm('gatherReals', source, indices, out);
+  for (let i = 0; i < indices.length; i++) out[i] = source[indices[i]];
+}
+
+function gatherFlags(source: Uint8Array, indices: Int32Array, out: Uint8Array): void {
+  if (isResident(indices)) return inWasm('gatherFlags', source, indices, out);
+  for (let i = 0; i < indices.length; i++) out[i] = source[indices[i]];
+}
+
+function scatterReals(source: Float64Array, indices: Int32Array, out: Float64Array): void {
+  if (isResident(indices)) return inWasm('scatterReals', source, indices, out);
+  for (let i = 0; i < indices.length; i++) out[indices[i]] = source[i];
 }
 
 /**
  * The Problem on some of its variables and rows. `x` holds the values of the other variables, and is its work array.
  * The caller fills in the bounds.
  */
-export function restrict(problem: Problem, variables: Int32Array, rows: Int32Array, x: Float64Array): Problem {
+export function restrict(
+  problem: Problem,
+  variables: Int32Array,
+  rows: Int32Array,
+  x: Float64Array,
+  space = Space.NONE,
+): Problem {
   const n = variables.length;
   const m = rows.length;
-  const bounds = {
-    lower: new Float64Array(n),
-    upper: new Float64Array(n),
-    rowLower: new Float64Array(m),
-    rowUpper: new Float64Array(m),
-  };
-  if (n === problem.n && m === problem.m) return { ...problem, ...bounds };
+  const bounds = { lower: space.reals(n), upper: space.reals(n), rowLower: space.reals(m), rowUpper: space.reals(m) };
+  if (n === problem.n && m === problem.m) return { ...problem, ...bounds, space };
 
   const factors = problem.scalingFactors;
-  const variablePlace = placesOf(variables, problem.n);
-  const rowPlace = placesOf(rows, problem.m);
-  const jacobian = restrictPattern(problem.jacobianPattern, rows, variablePlace);
-  const fullRows = new Float64Array(problem.m);
-  const fullGradient = new Float64Array(problem.n);
-  const fullJacobian = new Float64Array(problem.jacobianPattern.column.length);
+  const variablePlace = space.ints(problem.n).fill(-1);
+  numberKept(variables, variablePlace);
+  const jacobian = restrictPattern(problem.jacobianPattern, rows, variablePlace, space);
+  const fullRows = space.reals(problem.m);
+  const fullGradient = space.reals(problem.n);
+  const fullJacobian = space.reals(problem.jacobianPattern.column.length);
+  const [integer, rowDegree] = [space.flags(n), space.flags(m)];
+  gatherFlags(problem.integer, variables, integer);
+  gatherFlags(problem.rowDegree, rows, rowDegree);
+  const rowPlace = new Int32Array(problem.complements.length > 0 ? problem.m : 0);
+  if (rowPlace.length > 0) numberKept(rows, rowPlace.fill(-1));
+
   return {
     ...problem,
     ...bounds,
-    ...restrictSecondOrder(problem, variables, rows, variablePlace, x),
+    ...restrictSecondOrder(problem, { variables, rows, variablePlace, x, space }),
     n,
     m,
-    integer: gather(problem.integer, variables, new Uint8Array(n)),
+    integer,
+    rowDegree,
+    space,
     scalingFactors: factors && {
       objective: factors.objective,
       variables: factors.variables && gather(factors.variables, variables, new Float64Array(n)),
       rows: factors.rows && gather(factors.rows, rows, new Float64Array(m)),
     },
-    rowDegree: gather(problem.rowDegree, rows, new Uint8Array(m)),
     complements: problem.complements.map((pair) => ({
       row: rowPlace[pair.row],
       variable: variablePlace[pair.variable],
@@ -67,22 +92,25 @@ export function restrict(problem: Problem, variables: Int32Array, rows: Int32Arr
   };
 }
 
+interface Kept {
+  readonly variables: Int32Array;
+  readonly rows: Int32Array;
+  readonly variablePlace: Int32Array;
+  readonly x: Float64Array;
+  readonly space: Space;
+}
+
 type SecondOrder = Pick<Problem, 'hessianPattern' | 'hessian' | 'hessianProduct'>;
 
-function restrictSecondOrder(
-  problem: Problem,
-  variables: Int32Array,
-  rows: Int32Array,
-  variablePlace: Int32Array,
-  x: Float64Array,
-): SecondOrder {
+function restrictSecondOrder(problem: Problem, { variables, rows, variablePlace, x, space }: Kept): SecondOrder {
   const { hessianPattern, hessian, hessianProduct } = problem;
-  const fullLambda = new Float64Array(problem.m);
-  const fullV = new Float64Array(problem.n);
-  const fullProduct = new Float64Array(problem.n);
+  const fullLambda = space.reals(problem.m);
+  const fullV = lazy(() => space.reals(problem.n));
+  const fullProduct = lazy(() => space.reals(problem.n));
   const whole = variables.length === problem.n;
-  const kept = lazy(() => restrictPattern(hessianPattern!, variables, variablePlace));
-  const fullEntries = lazy(() => new Float64Array(hessianPattern!.column.length));
+  const kept = lazy(() => restrictPattern(hessianPattern!, variables, variablePlace, space));
+  const fullEntries = lazy(() => space.reals(hessianPattern!.column.length));
+
   return {
     hessianPattern: whole || !hessianPattern ? hessianPattern : lazyPattern(() => kept().pattern),
     hessian:
@@ -96,37 +124,43 @@ function restrictSecondOrder(
       hessianProduct &&
       ((point, weight, lambda, v, out) => {
         scatter(point, variables, x);
-        hessianProduct(x, weight, scatter(lambda, rows, fullLambda), scatter(v, variables, fullV), fullProduct);
-        gather(fullProduct, variables, out);
+        hessianProduct(x, weight, scatter(lambda, rows, fullLambda), scatter(v, variables, fullV()), fullProduct());
+        gather(fullProduct(), variables, out);
       }),
   };
 }
 
-/** Where each of `size` items is among `kept`, or -1. */
-function placesOf(kept: Int32Array, size: number): Int32Array {
-  const places = new Int32Array(size).fill(-1);
+/** Writes where each kept item is among them. */
+function numberKept(kept: Int32Array, places: Int32Array): void {
+  if (isResident(kept)) return inWasm('numberKept', kept, places);
   for (let i = 0; i < kept.length; i++) places[kept[i]] = i;
-  return places;
 }
 
 /** The pattern of a submatrix, and the original position of each of its entries. */
-function restrictPattern(
-  { start: fullStart, column: fullColumn }: SparsePattern,
-  rows: Int32Array,
-  columnPlace: Int32Array,
-): { pattern: SparsePattern; entries: Int32Array } {
-  const start = new Int32Array(rows.length + 1);
-  const column = new Int32Array(fullColumn.length);
-  const entries = new Int32Array(fullColumn.length);
-  let count = 0;
-  for (let i = 0; i < rows.length; i++) {
-    for (let k = fullStart[rows[i]], end = fullStart[rows[i] + 1]; k < end; k++) {
-      const place = columnPlace[fullColumn[k]];
+interface Submatrix {
+  readonly pattern: SparsePattern;
+  readonly entries: Int32Array;
+}
+
+function restrictPattern(full: SparsePattern, rows: Int32Array, columnPlace: Int32Array, space: Space): Submatrix {
+  const start = space.ints(rows.length + 1);
+  const column = space.ints(full.column.length);
+  const entries = space.ints(full.column.length);
+  keepEntries(full, rows, columnPlace, { pattern: { start, column }, entries });
+  const count = start[rows.length];
+  return { pattern: { start, column: column.subarray(0, count) }, entries: entries.subarray(0, count) };
+}
+
+function keepEntries(full: SparsePattern, rows: Int32Array, columnPlace: Int32Array, out: Submatrix): void {
+  if (isResident(out.entries)) return inWasm('keepEntries', full, rows, columnPlace, out);
+  const { start, column } = out.pattern;
+  for (let i = 0, count = 0; i < rows.length; i++) {
+    for (let k = full.start[rows[i]], end = full.start[rows[i] + 1]; k < end; k++) {
+      const place = columnPlace[full.column[k]];
       if (place < 0) continue;
       column[count] = place;
-      entries[count++] = k;
+      out.entries[count++] = k;
     }
     start[i + 1] = count;
   }
-  return { pattern: { start, column: column.subarray(0, count) }, entries: entries.subarray(0, count) };
 }

@@ -1,35 +1,38 @@
+import { inWasm, isResident, orInJavaScript } from '../../core/loops.js';
 import { clamp, violation } from '../../core/vector.js';
 import { Activity } from './activity.js';
 import { mergeDuplicateRows } from './duplicates.js';
 import { rowConflict, type Conflict, type Reduction } from './reduction.js';
+import type { Side } from './trail.js';
 
-const SIDES = [1, -1] as const;
 /** Implied bounds can creep for ever and seldom remove anything, so only this many are followed. */
 const IMPLIED_BOUNDS_PER_VARIABLE = 10;
 const MOST_IMPLIED_BOUNDS = 2000;
 
 /** Applies every rule to the Problem as it now is. The rules below return the row that cannot be met, or -1. */
 export function reduce(reduction: Reduction): Conflict | undefined {
-  const crossed = reduction.readBounds();
-  if (crossed) return crossed;
-  reduction.rows.read();
-  return (
-    rowConflict(dropSimpleRows(reduction)) ??
-    rowConflict(mergeDuplicateRows(reduction)) ??
-    rowConflict(propagateBounds(reduction)) ??
-    rowConflict(dropIdleRows(reduction))
-  );
+  return orInJavaScript(() => {
+    const crossed = reduction.readBounds();
+    if (crossed) return crossed;
+    reduction.rows.read();
+    return (
+      rowConflict(dropSimpleRows(new Activity(reduction, reduction))) ??
+      rowConflict(mergeDuplicateRows(reduction)) ??
+      rowConflict(propagateBounds(reduction)) ??
+      rowConflict(dropIdleRows(reduction))
+    );
+  });
 }
 
 /** Drops linear rows that are empty or redundant, and turns those with one free variable into bounds. */
-function dropSimpleRows(reduction: Reduction): number {
-  const { queue, dropped, pinned, paired } = reduction;
-  const activity = new Activity(reduction, reduction);
+function dropSimpleRows(activity: Activity): number {
+  if (isResident(activity.reduction.dropped)) return inWasm('dropSimpleRows', activity);
+  const { queue, dropped, pinned, paired } = activity.reduction;
   queue.restart();
   for (let row = queue.take(); row >= 0; row = queue.take()) {
     if (dropped[row] || pinned[row]) continue;
     let needed = false;
-    for (const side of SIDES) {
+    for (let side: Side = 1; side >= -1; side -= 2) {
       if (!activity.measure(row, side)) return row;
       if (activity.redundant) continue;
       if (activity.freeCount === 1 && !paired[activity.freeVariable]) activity.tighten();
@@ -42,27 +45,36 @@ function dropSimpleRows(reduction: Reduction): number {
 
 /** Follows the bounds that rows imply, to prove infeasibility, fix variables and narrow integer ones. */
 function propagateBounds(reduction: Reduction): number {
-  const { queue, dropped, implied, trail, problem } = reduction;
-  const activity = new Activity(reduction, implied);
-  const mark = trail.mark;
+  const { implied, trail, problem } = reduction;
+  const { mark } = trail;
   implied.lower.set(reduction.lower);
   implied.upper.set(reduction.upper);
-  queue.restart();
   const allowed = Math.min(IMPLIED_BOUNDS_PER_VARIABLE * problem.n, MOST_IMPLIED_BOUNDS);
-  let budget = allowed;
-  for (let row = queue.take(); row >= 0; row = queue.take()) {
-    if (dropped[row]) continue;
-    for (const side of SIDES) {
-      if (!activity.measure(row, side)) return row;
-      if (budget > 0 || activity.forcing) budget -= activity.tighten();
-    }
-  }
-  if (budget < allowed && adoptImpliedBounds(reduction)) return dropSimpleRows(reduction);
-  trail.truncate(mark);
+  const budget = { left: allowed };
+  const conflict = followRows(new Activity(reduction, implied), budget);
+  if (conflict >= 0) return conflict;
+  if (budget.left < allowed && adoptImpliedBounds(reduction)) return dropSimpleRows(new Activity(reduction, reduction));
+  trail.mark = mark;
   return -1;
 }
 
-function adoptImpliedBounds({ lower, upper, implied, problem }: Reduction): boolean {
+function followRows(activity: Activity, budget: { left: number }): number {
+  if (isResident(activity.reduction.dropped)) return inWasm('followRows', activity, budget);
+  const { queue, dropped } = activity.reduction;
+  queue.restart();
+  for (let row = queue.take(); row >= 0; row = queue.take()) {
+    if (dropped[row]) continue;
+    for (let side: Side = 1; side >= -1; side -= 2) {
+      if (!activity.measure(row, side)) return row;
+      if (budget.left > 0 || activity.forcing) budget.left -= activity.tighten();
+    }
+  }
+  return -1;
+}
+
+function adoptImpliedBounds(reduction: Reduction): boolean {
+  if (isResident(reduction.lower)) return inWasm('adoptImpliedBounds', reduction);
+  const { lower, upper, implied, problem } = reduction;
   let changed = false;
   for (let j = 0; j < problem.n; j++) {
     if (implied.lower[j] < implied.upper[j] && !problem.integer[j]) continue;
@@ -75,12 +87,12 @@ function adoptImpliedBounds({ lower, upper, implied, problem }: Reduction): bool
 
 /** Drops nonlinear rows that have no bounds or no free variable. */
 function dropIdleRows(reduction: Reduction): number {
-  const { problem, rows, rowLower, rowUpper, dropped, pinned } = reduction;
+  const { problem, rowLower, rowUpper, dropped } = reduction;
   let values: Float64Array | undefined;
-  for (let row = 0; row < problem.m; row++) {
-    if (rows.known[row] || pinned[row]) continue;
+  for (let row = firstIdleRow(reduction); row < problem.m; row++) {
+    if (!isIdle(reduction, row)) continue;
     if (rowLower[row] === -Infinity && rowUpper[row] === Infinity) dropped[row] = 1;
-    else if (isConstant(reduction, row)) {
+    else {
       values ??= valuesWithinBounds(reduction);
       if (!Number.isFinite(values[row])) continue;
       if (reduction.exceeds(row, violation(values[row], rowLower[row], rowUpper[row]), Math.abs(values[row])))
@@ -91,7 +103,16 @@ function dropIdleRows(reduction: Reduction): number {
   return -1;
 }
 
-function isConstant({ rows, lower, upper }: Reduction, row: number): boolean {
+function firstIdleRow(reduction: Reduction): number {
+  if (isResident(reduction.dropped)) return inWasm('firstIdleRow', reduction);
+  let row = 0;
+  while (row < reduction.dropped.length && !isIdle(reduction, row)) row++;
+  return row;
+}
+
+function isIdle({ rows, lower, upper, rowLower, rowUpper, pinned }: Reduction, row: number): boolean {
+  if (rows.known[row] || pinned[row]) return false;
+  if (rowLower[row] === -Infinity && rowUpper[row] === Infinity) return true;
   for (let k = rows.start[row]; k < rows.start[row + 1]; k++) {
     if (lower[rows.column[k]] < upper[rows.column[k]]) return false;
   }

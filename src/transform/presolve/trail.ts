@@ -1,7 +1,9 @@
+import { Space } from '../../core/space.js';
+import { grown } from '../../core/vector.js';
 import type { LinearRows } from './linear-rows.js';
 
 /** 1 for an upper bound and -1 for a lower one: the sign of that bound's multiplier. */
-export type Side = 1 | -1;
+export type Side = number;
 
 const STRIDE = 4;
 
@@ -12,30 +14,34 @@ const STRIDE = 4;
  */
 export class Trail {
   /** Source row, target (a variable, or ~row), side, and the factor on the target within the source. */
-  private readonly steps: number[] = [];
+  private steps: Float64Array;
+  /** How much of it is in use. Setting an earlier value forgets what came since. */
+  mark = 0;
 
-  constructor(private readonly rows: LinearRows) {}
-
-  get mark(): number {
-    return this.steps.length;
-  }
-
-  truncate(mark: number): void {
-    this.steps.length = mark;
+  constructor(
+    private readonly rows: LinearRows,
+    likelySteps: number,
+    space: Space,
+  ) {
+    this.steps = space.reals(STRIDE * Math.max(2, likelySteps));
   }
 
   variableBound(source: number, variable: number, side: Side, coefficient: number): void {
-    this.steps.push(source, variable, side, coefficient);
+    if (this.mark === this.steps.length) this.steps = grown(this.steps, 0);
+    this.steps[this.mark++] = source;
+    this.steps[this.mark++] = variable;
+    this.steps[this.mark++] = side;
+    this.steps[this.mark++] = coefficient;
   }
 
   rowBound(source: number, row: number, side: Side, ratio: number): void {
-    this.steps.push(source, ~row, side, ratio);
+    this.variableBound(source, ~row, side, ratio);
   }
 
   /** Moves multipliers from derived bounds to their sources, leaving Jᵀλ + z as it is. */
   undo(lambda: Float64Array, z: Float64Array): void {
     const { steps } = this;
-    for (let s = steps.length - STRIDE; s >= 0; s -= STRIDE) {
+    for (let s = this.mark - STRIDE; s >= 0; s -= STRIDE) {
       const target = steps[s + 1];
       const multiplier = target >= 0 ? z[target] : lambda[~target];
       if (!(multiplier * steps[s + 2] > 0)) continue;
@@ -48,7 +54,7 @@ export class Trail {
   /** Moves the multipliers of dropped rows to the bounds that stand for them, for a warm start. */
   replay(dropped: Uint8Array, lambda: Float64Array, z: Float64Array): void {
     const { steps } = this;
-    for (let s = 0; s < steps.length; s += STRIDE) {
+    for (let s = 0; s < this.mark; s += STRIDE) {
       const source = steps[s];
       const target = steps[s + 1];
       const multiplier = lambda[source] * steps[s + 3];
