@@ -1,17 +1,21 @@
 // The sparse symmetric indefinite solver. One memory holds one solver; src/linalg/kernels.ts describes the exports.
 import { analyse } from './analysis/analyse';
 import { AssemblyTree } from './analysis/fronts';
-import { clear, mark, reach, release, resetHeap } from './heap';
+import { clear, mark, ranOutOfMemory, reach, release, resetHeap } from './heap';
+import { endJob, expectHelper, hasHelper, Job, nextJob, recall } from './helper';
 import { createMatrix, Matrix } from './matrix';
+import { beginFactorisation, factorise, factoriseSecondLane } from './numeric/factorisation';
 import { FrontFactor } from './numeric/front-factor';
-import { beginFronts, delayCost, Ending, factorFronts } from './numeric/multifrontal';
-import { isZeroInDoubt, negativeCount, startPivoting, zeroCount } from './numeric/pivoting';
+import { Ending } from './numeric/multifrontal';
+import { startPivoting } from './numeric/pivoting';
 import { equilibrate, resetScale } from './numeric/scaling';
 import { beginSlice } from './numeric/slices';
-import { createVectors, solveAndRefine, solveOnce, Vectors } from './numeric/solve';
+import { createVectors, solveAndRefine, solveOnce, sweepSecondLane, Vectors } from './numeric/solve';
+import { helpWithStrips, useHelpersUpdate } from './numeric/trailing-update';
 import { createWorkspace, Workspace } from './numeric/workspace';
 
 export { ranOutOfMemory } from './heap';
+export { endJob, expectHelper, hasHelper, recall } from './helper';
 
 /** Before a matrix is called singular, it is scaled and pivoted at least this carefully. */
 const CAREFUL_THRESHOLD = 0.01;
@@ -37,7 +41,7 @@ class Solver {
   patience: f64;
   hasFactor: bool;
   /** Of the factorisation under way. */
-  isCareful: bool;
+  threshold: f64;
   maxNegative: i32;
 }
 
@@ -108,11 +112,12 @@ function scaleAndBegin(threshold: f64): bool {
   const self = solver();
   const work = self.vectors.permuted;
   self.hasFactor = false;
-  self.isCareful = threshold >= CAREFUL_THRESHOLD;
+  self.threshold = threshold;
   release(self.factorBase);
-  startPivoting(self.matrix, self.tree.order, threshold);
-  if (!equilibrate(self.matrix, self.isCareful ? CAREFUL_SCALING_PASSES : 1, work)) return false;
-  beginFronts(self.matrix, self.tree, self.workspace, work);
+  self.workspace.first.negativeCount = 0;
+  startPivoting(self.matrix, self.tree.order, threshold, self.maxNegative);
+  if (!equilibrate(self.matrix, threshold >= CAREFUL_THRESHOLD ? CAREFUL_SCALING_PASSES : 1, work)) return false;
+  beginFactorisation(self.matrix, self.tree, self.workspace, work, self.vectors.otherPermuted);
   return true;
 }
 
@@ -126,15 +131,31 @@ export function factorize(threshold: f64, maxNegative: i32): i32 {
 export function resume(): i32 {
   const self = solver();
   beginSlice();
-  const ending = factorFronts(self.matrix, self.tree, self.maxNegative);
+  const ending = factorise(self.matrix, self.tree, self.workspace);
   if (ending == Ending.Paused) return PAUSED;
   self.hasFactor = ending == Ending.Done;
-  if (delayCost > self.tree.cost) self.regret += delayCost;
-  return isZeroInDoubt && !self.isCareful && scaleAndBegin(CAREFUL_THRESHOLD) ? resume() : zeroCount;
+  const found = self.workspace.first;
+  if (found.delayCost > self.tree.cost) self.regret += found.delayCost;
+  const isInDoubt = found.isZeroInDoubt && self.threshold < CAREFUL_THRESHOLD;
+  return isInDoubt && scaleAndBegin(CAREFUL_THRESHOLD) ? resume() : found.zeroCount;
 }
 
 export function negativePivots(): i32 {
-  return negativeCount;
+  return solver().workspace.first.negativeCount;
+}
+
+/** The helper's thread runs this, until no job has come for a while. */
+export function serve(): void {
+  const self = solver();
+  useHelpersUpdate();
+  for (let job = nextJob(); job != Job.None; job = nextJob()) {
+    if (job == Job.Lane) {
+      startPivoting(self.matrix, self.tree.order, self.threshold, self.maxNegative);
+      factoriseSecondLane(self.matrix, self.tree, self.workspace);
+    } else if (job == Job.Strips) helpWithStrips();
+    else sweepSecondLane(self.tree, self.vectors, job);
+    endJob(false);
+  }
 }
 
 export function solve(): void {

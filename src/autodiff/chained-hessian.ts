@@ -31,7 +31,7 @@ export class ChainedHessian {
     const below = entriesByColumn(hessian, n + intermediates);
     const isCurved = (c: number): boolean =>
       hessian.start[c] < hessian.start[c + 1] || below.start[c] < below.start[c + 1];
-    this.rows = new RowCombinations(n, TOO_LARGE);
+    this.rows = new RowCombinations(n, TOO_LARGE, lifted.space);
     this.gradients = new TotalGradients(lifted, (f) => f < intermediates && isCurved(n + f), this.rows);
     this.refuseDenseBlocks(hessian);
     this.planRows(below, partialCount);
@@ -40,7 +40,7 @@ export class ChainedHessian {
     const firstRow = this.rows.rowCount - n;
     this.pattern = this.rows.builder.pattern(firstRow);
     this.entries = this.rows.value.subarray(this.rows.builder.start.data[firstRow]);
-    this.coefficients = new Float64Array(2 * partialCount + hessian.column.length);
+    this.coefficients = lifted.space.reals(2 * partialCount + hessian.column.length);
     this.liftedEntries = this.coefficients.subarray(2 * partialCount);
   }
 

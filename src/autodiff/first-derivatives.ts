@@ -30,9 +30,9 @@ export class FirstDerivatives {
       this.jacobian = value.subarray(from, to);
       return;
     }
-    const rows = new RowCombinations(n, 'The Jacobian has too many entries to store.');
+    const rows = new RowCombinations(n, 'The Jacobian has too many entries to store.', lifted.space);
     const gradients = new TotalGradients(lifted, (f) => f >= intermediates && f < functions - 1, rows);
-    const scaled = new Float64Array(value.length);
+    const scaled = lifted.space.reals(value.length);
     const firstRow = rows.rowCount - (functions - 1 - intermediates);
     rows.allocate();
     this.pattern = rows.builder.pattern(firstRow);

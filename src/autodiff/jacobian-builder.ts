@@ -21,8 +21,15 @@ export class JacobianBuilder {
   readonly changing: IntList;
   private readonly pattern: PatternBuilder;
   private readonly value: RealList;
+  private mostLinear = 0;
 
-  constructor(columns: number, functions: number, likelyEntries: number, space: Space, scratch: Space) {
+  constructor(
+    columns: number,
+    functions: number,
+    likelyEntries: number,
+    private readonly space: Space,
+    scratch: Space,
+  ) {
     this.isConstant = space.flags(functions);
     this.linearStart = space.ints(functions + 1);
     this.linearColumn = new IntList(likelyEntries, space);
@@ -46,6 +53,7 @@ export class JacobianBuilder {
     if (inputs.length === this.inputEntry.length) {
       this.addConstantRow(from);
       this.isConstant[f] = 1;
+      this.mostLinear = Math.max(this.mostLinear, this.linearColumn.length);
       this.linearColumn.length = this.linearValue.length = from;
     } else this.addChangingRow(from, inputs);
     this.linearStart[f + 1] = this.linearColumn.length;
@@ -53,7 +61,19 @@ export class JacobianBuilder {
 
   /** Call after the last row. */
   matrix(): SparseMatrix {
-    this.value.resize(this.pattern.column.length);
+    const { pattern, space } = this;
+    this.value.resize(pattern.column.length);
+    // The linear lists held each constant row for a moment.
+    for (const list of [this.linearColumn, this.linearValue]) list.data.fill(0, list.length, this.mostLinear);
+    for (const list of [
+      this.linearColumn,
+      this.linearValue,
+      this.linearEntry,
+      this.changing,
+      pattern.column,
+      this.value,
+    ])
+      list.data = space.trim(list.data, list.length);
     const { start, column } = this.pattern.pattern();
     return { start, column, value: this.value.view() };
   }

@@ -158,7 +158,7 @@ export function liftedHessianPattern(
     }
     numberEntries(groupByKey(entries, columns, scratch), rows, entries, pattern);
   });
-  return { start: pattern.start, column: pattern.column.subarray(0, pattern.start[columns]) };
+  return { start: pattern.start, column: space.trim(pattern.column, pattern.start[columns]) };
 }
 
 function listPairs(

@@ -1,4 +1,6 @@
 import { KarushError } from '../core/errors.js';
+import { inWasm, isResident } from '../core/loops.js';
+import { Space } from '../core/space.js';
 import { Code } from '../core/status.js';
 import { IntList } from '../graph/lists.js';
 import { absorbingProduct } from './kernels.js';
@@ -13,21 +15,22 @@ const MOST_ENTRIES = 2 ** 27;
  */
 export class RowCombinations {
   readonly builder: PatternBuilder;
-  value = new Float64Array(0);
+  value: Float64Array = new Float64Array(0);
   /** Pairs: a column j for the unit vector or n + an earlier row, and the index of its coefficient. */
   private readonly summands = new IntList();
   private readonly summandEnd = new IntList();
   private readonly lastColumn = new IntList();
   /** For each row, the first of the run of rows with its pattern. */
-  private patternOf = new Int32Array(0);
+  private patternOf: Int32Array = new Int32Array(0);
   private readonly sums: Float64Array;
 
   constructor(
     private readonly n: number,
     private readonly tooLarge: string,
+    private readonly space: Space,
   ) {
     this.builder = new PatternBuilder(n);
-    this.sums = new Float64Array(n);
+    this.sums = space.reals(n);
   }
 
   get rowCount(): number {
@@ -69,9 +72,18 @@ export class RowCombinations {
 
   /** Call after the last row. */
   allocate(): void {
-    const { start, column } = this.builder.pattern();
-    this.value = new Float64Array(column.length);
-    this.patternOf = new Int32Array(this.rowCount);
+    const { builder, space } = this;
+    for (const list of [builder.start, builder.column, this.summands, this.summandEnd, this.lastColumn])
+      list.data = space.adopt(list.view());
+    this.value = space.reals(builder.column.length);
+    this.patternOf = space.ints(this.rowCount);
+    this.findEqualPatterns();
+  }
+
+  private findEqualPatterns(): void {
+    if (isResident(this.value)) return inWasm('findEqualPatterns', this);
+    const start = this.builder.start.data;
+    const column = this.builder.column.data;
     for (let row = 1; row < this.rowCount; row++) {
       const length = start[row + 1] - start[row];
       let same = length === start[row] - start[row - 1];
@@ -82,6 +94,7 @@ export class RowCombinations {
 
   /** Fills `value`. With `absorbing`, zero times anything is zero. */
   evaluate(coefficients: Float64Array, absorbing: boolean): void {
+    if (isResident(this.value)) return inWasm('combineRows', this, coefficients, absorbing);
     const { n, sums, value } = this;
     const summands = this.summands.data;
     const start = this.builder.start.data;

@@ -1,4 +1,5 @@
 import { groupByKey } from '../core/grouping.js';
+import { inWasm, isResident } from '../core/loops.js';
 import { absorbingProduct } from './kernels.js';
 import type { LiftedFunctions } from './lifted.js';
 import type { RowCombinations } from './row-combinations.js';
@@ -23,10 +24,10 @@ export class TotalGradients {
   ) {
     const { n, functions } = lifted;
     const { start, column } = lifted.jacobian;
-    const owner = (this.owner = findOwners(lifted, isWanted));
+    const owner = (this.owner = lifted.space.adopt(findOwners(lifted, isWanted)));
     const members = groupByKey(owner, functions + 1);
     this.source = new Int32Array(functions);
-    this.adjoints = new Float64Array(lifted.intermediates);
+    this.adjoints = lifted.space.reals(lifted.intermediates);
     for (let root = 0; root < functions; root++) {
       if (owner[root] !== root) continue;
       for (let place = members.start[root]; place < members.start[root + 1]; place++) {
@@ -43,6 +44,7 @@ export class TotalGradients {
 
   /** Writes each lifted Jacobian entry times the derivative of its function's owner in that function. */
   scalePartials(scaled: Float64Array, absorbing: boolean): void {
+    if (isResident(scaled)) return inWasm('scalePartials', this, scaled, absorbing);
     const { owner, adjoints } = this;
     const { n, functions } = this.lifted;
     const { start, column, value } = this.lifted.jacobian;

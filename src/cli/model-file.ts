@@ -1,17 +1,23 @@
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileError } from '../core/file-error.js';
+import { Space } from '../core/space.js';
 import { isMpsOrLp } from '../formats/file-names.js';
 import { LIMITS } from '../formats/limits.js';
+import { spaceForText } from '../formats/nl/read.js';
 import type { ModelFile } from '../formats/read.js';
 import { readStoredModel, stubOf } from '../formats/stored-model.js';
 import type { Reading } from '../options/reading.js';
 import { printWarning } from './output.js';
 
-export function loadModel(path: string, reading: Reading, warn = printWarning): Promise<ModelFile> {
-  const bytes = readBytes(path);
+export async function loadModel(path: string, reading: Reading, warn = printWarning): Promise<ModelFile> {
+  let scratch = Space.NONE;
+  const allocate = (size: number): Uint8Array => (scratch = spaceForText(size).scratch()).flags(size);
+  const bytes = readBytes(path, /\.nl$/i.test(path) ? allocate : undefined);
   const [col, row] = nameFilesOf(path).map((name) => (existsSync(name) ? readBytes(name) : undefined));
-  return readStoredModel({ path, bytes, col, row, reading }, warn, () => import('node:zlib'));
+  const file = await readStoredModel({ path, bytes, col, row, reading }, warn, () => import('node:zlib'));
+  scratch.release();
+  return file;
 }
 
 /** The files that reading this model may depend on. */
@@ -24,12 +30,28 @@ function nameFilesOf(path: string): string[] {
   return isMpsOrLp(path) ? [] : [`${stubOf(path)}.col`, `${stubOf(path)}.row`];
 }
 
-export function readBytes(path: string): Uint8Array {
+export function readBytes(path: string, allocate?: (size: number) => Uint8Array): Uint8Array {
   try {
-    if (statSync(path).size > LIMITS.fileBytes) throw new Error(`it is over the limit of ${LIMITS.fileBytes} bytes`);
-    return readFileSync(path);
+    const stats = statSync(path);
+    if (stats.size > LIMITS.fileBytes) throw new Error(`it is over the limit of ${LIMITS.fileBytes} bytes`);
+    return allocate && stats.isFile() && stats.size > 0 ? readInto(path, allocate(stats.size)) : readFileSync(path);
   } catch (error) {
     throw fileError('read', path, error);
+  }
+}
+
+function readInto(path: string, bytes: Uint8Array): Uint8Array {
+  const descriptor = openSync(path, 'r');
+  try {
+    let length = 0;
+    for (
+      let count;
+      length < bytes.length && (count = readSync(descriptor, bytes, length, bytes.length - length, null));
+    )
+      length += count;
+    return bytes.subarray(0, length);
+  } finally {
+    closeSync(descriptor);
   }
 }
 

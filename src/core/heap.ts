@@ -1,3 +1,6 @@
+import { KarushError } from './errors.js';
+import { Code } from './status.js';
+
 /** The memory below this address passes a compiled loop its inputs. */
 export const SLOT_BYTES = 2048;
 const PAGE = 65536;
@@ -27,8 +30,8 @@ export class Heap {
   readonly bytes: Uint8Array;
   /** Ascending. The last one reaches to the end. */
   private readonly free: Block[];
-  /** From here on every byte is 0. */
-  private untouched = SLOT_BYTES;
+  /** Ascending. A free byte outside these is 0. */
+  private readonly written: Block[] = [];
 
   private constructor(readonly memory: WebAssembly.Memory) {
     this.buffer = memory.buffer;
@@ -40,22 +43,34 @@ export class Heap {
 
   /** Undefined if the engine has no such memory to give. */
   static create(capacity: number): Heap | undefined {
-    const pages = Math.ceil(Math.min(capacity + SLOT_BYTES, MOST_BYTES) / PAGE);
     try {
-      return new Heap(new WebAssembly.Memory({ initial: pages, maximum: pages }));
+      return Heap.ofBytes(capacity);
     } catch {
       return undefined;
     }
+  }
+
+  private static ofBytes(capacity: number): Heap {
+    const pages = Math.ceil(Math.min(capacity + SLOT_BYTES, MOST_BYTES) / PAGE);
+    return new Heap(new WebAssembly.Memory({ initial: pages, maximum: pages }));
   }
 
   static of(buffer: ArrayBufferLike): Heap | undefined {
     return heaps.get(buffer);
   }
 
+  /** The latest heap, if nothing is left in it and it has this much room. */
+  static vacant(bytes: number): Heap | undefined {
+    const heap = latest?.deref();
+    return heap && heap.free[0].from === SLOT_BYTES && heap.free.length === 1 && heap.room >= bytes ? heap : undefined;
+  }
+
   /** Any heap with this much room. */
-  static withRoom(bytes: number): Heap | undefined {
-    const heap = [latest?.deref()].find((known) => known && known.room >= bytes) ?? Heap.create(4 * bytes);
-    return heap && heap.room >= bytes ? heap : undefined;
+  static withRoom(bytes: number): Heap {
+    const known = latest?.deref();
+    const heap = known && known.room >= bytes ? known : Heap.ofBytes(2 * bytes);
+    if (heap.room < bytes) throw new KarushError(Code.OutOfMemory, 'The model needs more than 2 GiB in one pass.');
+    return heap;
   }
 
   /** The size of a block that can surely be had. */
@@ -68,25 +83,20 @@ export class Heap {
   take(bytes: number): Block {
     const gap = this.gapFor(bytes);
     const block = { from: gap.from, to: (gap.from += bytes) };
-    if (block.from < this.untouched) this.bytes.fill(0, block.from, Math.min(block.to, this.untouched));
+    for (const { from, to } of this.written) this.bytes.fill(0, Math.max(from, block.from), Math.min(to, block.to));
     return block;
   }
 
   /** The address of bytes that the caller may use until the next block is taken. */
   borrow(bytes: number): number {
     const { from } = this.gapFor(bytes);
-    this.untouched = Math.max(this.untouched, from + bytes);
+    if (bytes > 0) include(this.written, { from, to: from + bytes });
     return from;
   }
 
-  release({ from, to }: Block): void {
-    const { free } = this;
-    this.untouched = Math.max(this.untouched, to);
-    let place = free.findIndex((gap) => gap.from >= to);
-    if (free[place].from === to) free[place].from = from;
-    else free.splice(place, 0, { from, to });
-    for (; place > 0 && free[place - 1].to === free[place].from; place--)
-      free[place - 1].to = free.splice(place, 1)[0].to;
+  release(block: Block, isWritten = true): void {
+    include(this.free, block);
+    if (isWritten) include(this.written, block);
   }
 
   private gapFor(bytes: number): Block {
@@ -95,4 +105,16 @@ export class Heap {
     while (free[place].to - free[place].from < bytes) place++;
     return free[place];
   }
+}
+
+/** Adds a block to an ascending list, joining those that touch. */
+function include(blocks: Block[], { from, to }: Block): void {
+  let first = 0;
+  while (first < blocks.length && blocks[first].to < from) first++;
+  let end = first;
+  for (; end < blocks.length && blocks[end].from <= to; end++) {
+    from = Math.min(from, blocks[end].from);
+    to = Math.max(to, blocks[end].to);
+  }
+  blocks.splice(first, end - first, { from, to });
 }

@@ -1,8 +1,6 @@
 // Gives the arrays of one call addresses in one heap, copying in those that lie elsewhere.
-import { KarushError } from './errors.js';
 import { aligned, Heap } from './heap.js';
 import type { NumberArray } from './space.js';
-import { Code } from './status.js';
 
 /** A stretch of another buffer that is copied in for the call. Arrays that overlap share one. */
 interface Guest {
@@ -31,7 +29,6 @@ export class Lodging {
       heap = Heap.withRoom(spare + this.listGuests(undefined));
       bytes = spare + this.listGuests(heap);
     }
-    if (!heap) throw new KarushError(Code.OutOfMemory, 'There is no WebAssembly memory for the model.');
     this.heap = heap;
     let address = heap.borrow(bytes);
     for (const guest of this.guests) {

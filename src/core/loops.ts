@@ -53,7 +53,9 @@ export function isResident(array: NumberArray): boolean {
 /** A space for about this many numbers, if passes of this length are compiled: `shared` if that has room for them. */
 export function spaceFor(length: number, numbers: number, shared = Space.NONE): Space {
   if (!isLong(length)) return Space.NONE;
-  return shared.hasRoom(8 * numbers) ? shared : new Space(Heap.create(2 * 8 * numbers));
+  return shared.hasRoom(8 * numbers)
+    ? shared
+    : new Space(Heap.vacant(1.5 * 8 * numbers) ?? Heap.create(2 * 8 * numbers));
 }
 
 /** Marks what compiled code cannot do, such as growing an array. It stops there, for `orInJavaScript` to catch. */

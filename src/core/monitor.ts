@@ -17,6 +17,13 @@ export interface Counts {
 
 export type Phase = 'read' | 'compile' | 'order' | 'factorize' | 'solve' | 'evaluate' | 'lp' | 'diagnose';
 
+/** Starts a thread that instantiates the factorisation's module on a shared memory, and serves there. */
+export interface Helper {
+  start(module: WebAssembly.Module, memory: WebAssembly.Memory): void;
+  /** False on a page's main thread. */
+  readonly ownerMaySleep: boolean;
+}
+
 /** What a solver is told of the outside world, and all that it tells it. Derive one with `{ ...monitor }`. */
 export interface Monitor {
   readonly counts: Counts;
@@ -33,6 +40,8 @@ export interface Monitor {
   readonly emit?: (event: SolverEvent) => void;
   /** Present if other threads run the same solve, to share its search. */
   readonly crew?: Crew;
+  /** Present if a large factorisation may take a second thread. */
+  readonly helper?: Helper;
 }
 
 /** Seconds on a monotonic clock. */

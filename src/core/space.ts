@@ -48,21 +48,47 @@ export class Space {
   }
 
   copy<T extends NumberArray>(array: T): T {
-    const copy = this.array(array.constructor as ArrayType<T>, array.length);
+    // Node's Buffer is a Uint8Array with another constructor.
+    const Type = array instanceof Uint8Array ? Uint8Array : array.constructor;
+    const copy = this.array(Type as ArrayType<T>, array.length);
     copy.set(array);
     return copy;
   }
 
-  /** Runs `work` with a space in the same heap, whose arrays must not be used afterwards. */
+  /** A space in the same heap, whose arrays must not be used after its `release`. */
+  scratch(): Space {
+    return this.heap ? new Space(this.heap, []) : this;
+  }
+
+  release(): void {
+    for (const block of this.lent?.splice(0) ?? []) this.heap!.release(block);
+  }
+
   during<T>(work: (scratch: Space) => T): T {
-    const { heap } = this;
-    if (!heap) return work(this);
-    const lent: Block[] = [];
+    if (!this.heap) return work(this);
+    const scratch = this.scratch();
     try {
-      return work(new Space(heap, lent));
+      return work(scratch);
     } finally {
-      for (const block of lent) heap.release(block);
+      scratch.release();
     }
+  }
+
+  /** Takes back the end of an array, which has never been written, and gives the rest. */
+  trim<T extends NumberArray>(array: T, length: number): T {
+    const from = array.byteOffset + aligned(Math.max(1, length) * array.BYTES_PER_ELEMENT);
+    const to = array.byteOffset + aligned(array.byteLength);
+    if (this.holds(array) && from < to) {
+      this.heap!.release({ from, to }, false);
+      for (const block of this.lent ?? []) if (block.to === to) block.to = from;
+    }
+    return array.subarray(0, length) as T;
+  }
+
+  /** The same, but as an ordinary array, which may outlive the space. */
+  detach<T extends NumberArray>(array: T, length = array.length): T {
+    const used = this.trim(array, length);
+    return this.holds(used) ? (used.slice() as T) : used;
   }
 
   hasRoom(bytes: number): boolean {

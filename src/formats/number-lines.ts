@@ -1,7 +1,6 @@
 // Long lists of numbers as text that reads back exactly. JavaScript's own conversion takes as long as solving some models.
-import { lazy } from '../core/lazy.js';
 import { inWasm, isLong } from '../core/loops.js';
-import { productError } from './nl/decimal.js';
+import { placeOfPower, POWERS, productError, RANGE } from './nl/decimal.js';
 
 const enum Char {
   LineFeed = 10,
@@ -16,26 +15,8 @@ const enum Char {
 const PIECE = 16384;
 /** An index, a space, a sign, 18 digits, a point, an exponent and a line feed. */
 const LONGEST_LINE = 40;
-/** Beyond these powers of ten, the error terms of the products would underflow or overflow. */
-const RANGE = 250;
 /** The 17 digits that identify a double are a head of nine and a tail of eight, each of which fits 32 bits. */
 const TAIL = { digits: 8, size: 1e8 };
-
-/** 10ᵏ as the sum of two doubles, from k = −RANGE − 10 on. */
-const powers = lazy(() => {
-  const middle = RANGE + 10;
-  const table = new Float64Array(4 * middle + 2);
-  table[2 * middle] = 1;
-  for (let k = 1; k <= middle; k++) {
-    const [up, down] = [2 * (middle + k), 2 * (middle - k)];
-    table[up] = 10 * table[up - 2];
-    table[up + 1] = productError(10, table[up - 2]) + 10 * table[up - 1];
-    table[down] = 1 / table[up];
-    table[down + 1] =
-      (1 - table[down] * table[up] - productError(table[down], table[up]) - table[down] * table[up + 1]) / table[up];
-  }
-  return table;
-});
 
 /** A line for each value, or, given `indices`, one of the form "index value" for each of those. */
 export function* numberLines(values: Float64Array, indices?: Int32Array): Generator<string> {
@@ -44,7 +25,7 @@ export function* numberLines(values: Float64Array, indices?: Int32Array): Genera
   for (let from = 0; from < count; from += PIECE) {
     const listed = indices?.subarray(from, from + PIECE);
     const part = listed ? values : values.subarray(from, from + PIECE);
-    const length = text ? writeLines({ values: part, indices: listed, powers: powers(), text, at: 0 }) : -1;
+    const length = text ? writeLines({ values: part, indices: listed, powers: POWERS, text, at: 0 }) : -1;
     if (length >= 0) yield new TextDecoder().decode(text!.subarray(0, length));
     else yield `${(listed ? Array.from(listed, (j) => `${j} ${values[j]}`) : part).join('\n')}\n`;
   }
@@ -71,7 +52,7 @@ function writeLines(lines: Lines): number {
     }
     if (value < 0) text[lines.at++] = Char.Minus;
     if (size < TAIL.size && Number.isInteger(size)) writeWhole(lines, size | 0, 1);
-    else if (size > 10 ** -RANGE && size < 10 ** RANGE) writeScientific(lines, size);
+    else if (size > 10 ** (TAIL.digits + 1 - RANGE) && size < 10 ** RANGE) writeScientific(lines, size);
     else return -1;
     text[lines.at++] = Char.LineFeed;
   }
@@ -82,7 +63,7 @@ function writeScientific(lines: Lines, size: number): void {
   const { powers, text } = lines;
   // Rather too low, which only adds a digit.
   const exponent = Math.floor(Math.log(size) / Math.LN10 - 1e-9) | 0;
-  const power = 2 * (RANGE + 10 + TAIL.digits - exponent);
+  const power = placeOfPower(TAIL.digits - exponent);
   const scaled = size * powers[power];
   const rest = scaled - Math.floor(scaled) + (productError(size, powers[power]) + size * powers[power + 1]);
   const tail = Math.floor(rest * TAIL.size + 0.5);

@@ -1,3 +1,5 @@
+import { leaveWasm } from '../core/loops.js';
+import { Space } from '../core/space.js';
 import { grown } from '../core/vector.js';
 import type { External } from './externals.js';
 
@@ -131,12 +133,15 @@ export class GraphBuilder {
   private listLength = 0;
 
   /** `capacity` is the number of nodes expected, at least 64; a good guess saves copying. */
-  constructor(capacity = 64) {
-    this.op = new Uint8Array(capacity);
-    this.first = new Int32Array(capacity);
-    this.second = new Int32Array(capacity);
-    this.constants = new Float64Array(capacity >> 2);
-    this.lists = new Int32Array(capacity >> 2);
+  constructor(
+    capacity = 64,
+    private readonly space = Space.NONE,
+  ) {
+    this.op = space.flags(capacity);
+    this.first = space.ints(capacity);
+    this.second = space.ints(capacity);
+    this.constants = space.reals(capacity >> 2);
+    this.lists = space.ints(capacity >> 2);
   }
 
   constant(value: number): number {
@@ -154,11 +159,11 @@ export class GraphBuilder {
   }
 
   unary(op: Op, a: number): number {
-    return op < Op.Sum ? this.append(op, a, 0) : this.list(op, [a]);
+    return op < Op.Sum ? this.append(op, a, 0) : this.shortList(op, a);
   }
 
   binary(op: Op, a: number, b: number): number {
-    return op < Op.Sum ? this.append(op, a, b) : this.list(op, [a, b]);
+    return op < Op.Sum ? this.append(op, a, b) : this.shortList(op, a, b);
   }
 
   /** A node over `operands[from … to - 1]`. */
@@ -203,6 +208,23 @@ export class GraphBuilder {
       lists: this.lists.subarray(0, this.listLength),
       ...(this.externals.length > 0 && { externals: this.externals }),
     };
+  }
+
+  /** The nodes, out of the builder's space. The builder is finished. */
+  detach(): Graph {
+    const { space } = this;
+    return {
+      op: space.detach(this.op, this.nodeCount),
+      first: space.detach(this.first, this.nodeCount),
+      second: space.detach(this.second, this.nodeCount),
+      constants: space.detach(this.constants, this.constantCount),
+      lists: space.detach(this.lists, this.listLength),
+    };
+  }
+
+  private shortList(op: Op, ...operands: number[]): number {
+    leaveWasm();
+    return this.list(op, operands);
   }
 
   private withData(op: Op, tag: number, nodes: ArrayLike<number>, place: number): number {

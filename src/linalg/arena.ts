@@ -25,8 +25,10 @@ export class Arena {
     private readonly size: number,
     private readonly entries: number,
     primalCount: number,
+    /** Whether a helper can work in it. */
+    readonly isOpen: boolean,
   ) {
-    this.kernels = entries > MAX_SHARED_ENTRIES ? instantiateKernels() : this.takeShared();
+    this.kernels = isOpen || entries > MAX_SHARED_ENTRIES ? instantiateKernels(isOpen) : this.takeShared();
     try {
       this.kernels.initialise(size, entries, primalCount);
     } catch (error) {

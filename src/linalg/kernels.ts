@@ -1,11 +1,12 @@
 import { fromBase64 } from '../core/base64.js';
 import { addressSpaceError, KarushError } from '../core/errors.js';
+import { lazy } from '../core/lazy.js';
 import { Code } from '../core/status.js';
 import { kernelsBase64 } from './kernels.generated.js';
 
 /** The exports of assembly/ldl/index.ts. Addresses and sizes are unsigned, so they need `>>> 0`. */
 export interface Kernels {
-  readonly memory: { readonly buffer: ArrayBuffer };
+  readonly memory: WebAssembly.Memory;
   /** Discards whatever the memory held and makes room for a matrix. */
   initialise(size: number, entries: number, primalCount: number): void;
   startAddress(): number;
@@ -26,13 +27,30 @@ export interface Kernels {
   /** Each returns the number of zero pivots, or a negative number after a slice of the work, which `resume` continues. */
   factorize(threshold: number, maxNegative: number): number;
   resume(): number;
+  /** Ends a factorisation that will not be resumed. */
+  recall(): void;
+  /** A helper leaves when it has had no work for a while. */
+  hasHelper(): number;
+  expectHelper(ownerMaySleep: boolean): void;
   negativePivots(): number;
   factorEntries(): number;
   solve(): void;
   solveRefined(tolerance: number): number;
 }
 
+/** In pages, as the module's import of its memory declares them. */
+const MEMORY = { initial: 1, maximum: 65535 };
+
 let compiled: WebAssembly.Module | undefined;
+
+/** The same code for a shared memory. The two differ in one flag, after the import's name and its kind. */
+export const sharedKernels = lazy(() => {
+  const bytes = fromBase64(kernelsBase64);
+  const name = 'memory';
+  const at = String.fromCharCode(...bytes.subarray(0, 2000)).indexOf(name);
+  bytes[at + name.length + 1] |= 2;
+  return new WebAssembly.Module(bytes);
+});
 
 /** Compiles the WebAssembly kernels, once. A `SymmetricSolver` can be made only after this. */
 export async function loadKernels(): Promise<void> {
@@ -51,11 +69,13 @@ export function explained(error: unknown, kernels: Kernels): unknown {
   return kernels.ranOutOfMemory() ? outOfMemory() : error;
 }
 
-/** The kernels with a memory of their own. */
-export function instantiateKernels(): Kernels {
+/** The kernels with a memory of their own, which a helper can use too if it is `shared`. */
+export function instantiateKernels(shared = false): Kernels {
   if (!compiled) throw new Error('loadKernels() has not finished.');
   try {
-    return new WebAssembly.Instance(compiled).exports as unknown as Kernels;
+    const memory = new WebAssembly.Memory({ ...MEMORY, shared });
+    return new WebAssembly.Instance(shared ? sharedKernels() : compiled, { env: { memory } })
+      .exports as unknown as Kernels;
   } catch (error) {
     throw addressSpaceError(error) ?? (error instanceof RangeError ? outOfMemory() : error);
   }

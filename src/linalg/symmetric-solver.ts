@@ -1,7 +1,8 @@
 import { inWasm, isResident } from '../core/loops.js';
+import type { Helper } from '../core/monitor.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { Arena } from './arena.js';
-import { explained } from './kernels.js';
+import { explained, sharedKernels } from './kernels.js';
 
 /** How many eigenvalues are negative and how many are zero to working precision. */
 export interface Inertia {
@@ -12,6 +13,8 @@ export interface Inertia {
 /** The least acceptable ratio of a pivot to the entries that it eliminates, from the fastest to the safest. */
 const PIVOT_THRESHOLDS = [1e-8, 1e-5, 1e-2, 0.3];
 const REFINEMENT_TOLERANCE = 1e-10;
+/** A smaller matrix, or one that is factorised sooner, does not repay the start of a thread. */
+const HELPED = { entries: 50_000, nanoseconds: 4e6 };
 
 /** Asked between the slices of a long factorisation, with its predicted seconds. True abandons it. */
 export type Interrupt = (seconds: number) => boolean;
@@ -20,42 +23,42 @@ export type Interrupt = (seconds: number) => boolean;
 export class SymmetricSolver {
   /** Time spent on ordering and symbolic analysis, which the first `factorize` does and a later one may repeat. */
   orderSeconds = 0;
-  private readonly arena: Arena;
-  private readonly size: number;
+  private arena!: Arena;
   private strictness = 0;
 
   /**
    * @param pattern The lower triangle by rows, with every diagonal entry present and last in its row.
    * @param primalCount Rows from here on are constraints.
    */
-  constructor(pattern: SparsePattern, primalCount: number) {
+  constructor(
+    private readonly pattern: SparsePattern,
+    private readonly primalCount: number,
+  ) {
     checkPattern(pattern);
-    const { start, column } = pattern;
-    this.size = start.length - 1;
-    const entries = start[this.size];
-    this.arena = new Arena(this.size, entries, primalCount);
-    const kernels = this.arena.enter();
-    new Int32Array(kernels.memory.buffer, kernels.startAddress() >>> 0).set(start);
-    new Int32Array(kernels.memory.buffer, kernels.columnAddress() >>> 0).set(column.subarray(0, entries));
   }
 
   /**
    * Factorises the matrix with these values, which are copied. It may stop once it has found more than `maxNegative`
    * negative eigenvalues; the counts are then lower bounds and there is nothing to solve with. A matrix with an entry
    * that is not finite counts as all zero. An abandoned factorisation counts infinitely many negative eigenvalues.
+   * A `helper` changes no result, and is used only if the first factorisation was given one.
    */
-  factorize(values: Float64Array, maxNegative = this.size, interrupt?: Interrupt): Inertia {
+  factorize(values: Float64Array, maxNegative = Infinity, interrupt?: Interrupt, helper?: Helper): Inertia {
+    this.arena ??= this.createArena(!!helper && values.length >= HELPED.entries);
     const kernels = this.arena.enter();
     try {
       if (kernels.needsOrder()) this.order(values);
+      this.callHelper(helper);
       this.arena.values.set(values);
-      let zero = kernels.factorize(PIVOT_THRESHOLDS[this.strictness], Math.min(maxNegative, this.size));
+      let zero = kernels.factorize(PIVOT_THRESHOLDS[this.strictness], Math.min(maxNegative, this.pattern.start.length));
       for (; zero < 0; zero = kernels.resume()) {
         if (interrupt?.(kernels.predictedCost() / 1e9)) return { negative: Infinity, zero: 0 };
       }
       return { negative: kernels.negativePivots(), zero };
     } catch (error) {
       throw explained(error, kernels);
+    } finally {
+      kernels.recall();
     }
   }
 
@@ -89,6 +92,23 @@ export class SymmetricSolver {
     if (this.strictness === PIVOT_THRESHOLDS.length - 1) return false;
     this.strictness++;
     return true;
+  }
+
+  private createArena(isOpen: boolean): Arena {
+    const { start, column } = this.pattern;
+    const size = start.length - 1;
+    const arena = new Arena(size, start[size], this.primalCount, isOpen);
+    const kernels = arena.enter();
+    new Int32Array(kernels.memory.buffer, kernels.startAddress() >>> 0).set(start);
+    new Int32Array(kernels.memory.buffer, kernels.columnAddress() >>> 0).set(column.subarray(0, start[size]));
+    return arena;
+  }
+
+  private callHelper(helper: Helper | undefined): void {
+    const kernels = this.arena.enter();
+    if (!helper || !this.arena.isOpen || kernels.hasHelper() || kernels.predictedCost() < HELPED.nanoseconds) return;
+    kernels.expectHelper(helper.ownerMaySleep);
+    helper.start(sharedKernels(), kernels.memory);
   }
 
   private order(values: Float64Array): void {

@@ -99,7 +99,7 @@ export class KktSystem {
     const { monitor, solver } = this;
     const began = now();
     this.writeDiagonal(primalShift, dualShift);
-    const { negative, zero } = solver.factorize(this.values, m, this.interrupt);
+    const { negative, zero } = solver.factorize(this.values, m, this.interrupt, monitor.helper);
     const ordering = solver.orderSeconds - this.orderSecondsReported;
     this.orderSecondsReported = solver.orderSeconds;
     monitor.counts.factorizations++;

@@ -1,5 +1,5 @@
-import type { Monitor } from '../core/monitor.js';
 import { lazy } from '../core/lazy.js';
+import type { Monitor } from '../core/monitor.js';
 import { isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
@@ -7,6 +7,7 @@ import { runAsync } from '../core/task.js';
 import { algorithmFor, needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { prepareFirstLook, type Subject } from '../solve/session.js';
+import { helperFor } from './helper.js';
 
 type Plan = 'multistart' | 'race' | 'aside';
 type Solve = (monitor: Monitor) => Promise<Result>;
@@ -32,7 +33,8 @@ export async function solveAsync(
 ): Promise<Result> {
   const { problem, model } = subject;
   const session = lazy(() => prepareFirstLook(subject, settings));
-  const here: Solve = async (own) => runAsync((await session()).solve(start, own));
+  const here: Solve = async (own) =>
+    runAsync((await session()).solve(start, { ...own, helper: await helperFor(problem, settings) }));
   const elsewhere = async (plan: Plan, own: Monitor): Promise<Result> => {
     const job = { problem, model: model!, start, settings, monitor: own };
     return (await (await import('./threaded.js'))[plan](job)) ?? here(own);

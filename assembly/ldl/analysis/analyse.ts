@@ -1,4 +1,4 @@
-import { Ints, ints, mark, NONE, release } from '../heap';
+import { ints, Ints, mark, NONE, release } from '../heap';
 import { Matrix } from '../matrix';
 import { orderByDissection } from '../ordering/dissection';
 import { contract, Graph, graphOf } from '../ordering/graph';
@@ -7,6 +7,7 @@ import { arePairsOptional, coversEquations, pairEquations } from '../ordering/pa
 import { mapAssembly } from './assembly-maps';
 import { buildTree, createTree, EliminationTree } from './elimination-tree';
 import { AssemblyTree, groupIntoFronts } from './fronts';
+import { divideIntoLanes } from './lanes';
 
 // A second ordering has to repay its time, which is proportional to the graph's edges. These are the amounts of work
 // for each edge from which one is tried.
@@ -71,5 +72,6 @@ export function analyse(matrix: Matrix): AssemblyTree {
   orderRows(matrix, tree);
   const assembly = groupIntoFronts(tree);
   mapAssembly(matrix, assembly);
+  divideIntoLanes(assembly);
   return assembly;
 }

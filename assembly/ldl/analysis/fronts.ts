@@ -2,6 +2,13 @@
 import { allocate, create, Ints, ints, mark, NONE, nones, release } from '../heap';
 import { EliminationTree } from './elimination-tree';
 
+/** See lanes.ts. */
+export const enum Lane {
+  First,
+  Second,
+  Spine,
+}
+
 /** A dense submatrix: its own pivots, then the border, the later rows that they update. */
 @unmanaged
 export class Front {
@@ -20,9 +27,11 @@ export class Front {
   /** Its entries of the matrix are those from the previous front's `entryEnd` up to this. */
   entryEnd: i32;
   /** The parity of its depth, which picks the stack for its contribution block. */
-  side: i32;
-  /** The columns that its children have delayed in the latest factorisation. */
+  side: u8;
+  lane: u8;
+  /** The columns that its children have delayed in the latest factorisation; in the spine, the second lane's apart. */
   delayedCount: i32;
+  delayedAcross: i32;
   /** Where the latest factorisation left its contribution block on that stack. */
   contribution: usize;
   /** Where the latest factorisation left its columns of the factor. */
@@ -40,6 +49,12 @@ export class AssemblyTree {
   entries: Ints;
   /** The fronts' total cost if no pivot is delayed. */
   cost: f64;
+  /** The first front after the first lane. */
+  cut: i32;
+
+  indexOf(front: Front): i32 {
+    return <i32>((changetype<usize>(front) - this.fronts) / offsetof<Front>());
+  }
 
   @inline
   front(index: i32): Front {
@@ -51,7 +66,7 @@ export class AssemblyTree {
 export function frontCost(pivots: f64, border: f64): f64 {
   const factorEntries = pivots * (border + 0.5 * pivots);
   const products = 0.5 * pivots * (border * (border + pivots) + (pivots * pivots) / 3);
-  return 70 + border * (4 + 0.2 * border) + 4 * factorEntries + 0.12 * products;
+  return 70 + 80 * pivots + border * (4 + 0.2 * border) + 4 * factorEntries + 0.12 * products;
 }
 
 /**

@@ -1,6 +1,7 @@
 // What a front leaves of L and D, laid out for the solves to stream through, and the solves' step for one front.
-import { allocate, Ints, Reals } from '../heap';
+import { Ints, Reals } from '../heap';
 import { column } from './panel';
+import { Desk } from './workspace';
 
 function even(count: i32): i32 {
   return (count + 1) & ~1;
@@ -33,9 +34,18 @@ export class FrontFactor {
   }
 }
 
+function headerBytes(rowCount: i32, summedCount: i32): u64 {
+  return offsetof<FrontFactor>() + 4 * even(rowCount) + 16 * summedCount;
+}
+
+/** The most that a front's factor takes, with its alignment. */
+export function factorBytes(rowCount: i32, summedCount: i32): u64 {
+  return headerBytes(rowCount, summedCount) + multiplierBytes(even(rowCount), even(summedCount)) + 8;
+}
+
 /** `spare` is a position beyond the matrix, for the padding row. */
-export function createFrontFactor(rowCount: i32, summedCount: i32, spare: i32): FrontFactor {
-  const factor = changetype<FrontFactor>(allocate(offsetof<FrontFactor>() + 4 * even(rowCount) + 16 * summedCount));
+export function createFrontFactor(desk: Desk, rowCount: i32, summedCount: i32, spare: i32): FrontFactor {
+  const factor = changetype<FrontFactor>(desk.allocateFactor(headerBytes(rowCount, summedCount)));
   factor.rowCount = rowCount;
   factor.summedCount = summedCount;
   factor.rows[even(rowCount) - 1] = spare;
@@ -48,9 +58,9 @@ function multiplierBytes(height: i32, pivotCount: i32): u64 {
 }
 
 /** Copies the eliminated columns out of the panel. */
-export function storeMultipliers(factor: FrontFactor, pivotCount: i32): void {
+export function storeMultipliers(desk: Desk, factor: FrontFactor, pivotCount: i32): void {
   const height = even(factor.rowCount);
-  let at = allocate(multiplierBytes(height, even(pivotCount)));
+  let at = desk.allocateFactor(multiplierBytes(height, even(pivotCount)));
   factor.pivotCount = pivotCount;
   factor.multipliers = at;
   for (let j = 0; j < pivotCount; j += 2) {
@@ -125,6 +135,7 @@ export function solveBackward(factor: FrontFactor, x: Reals, local: Reals): void
     const first = local[j] - sumOfLanes(left) - load<f64>(at) * second;
     v128.store(local.at(j), f64x2(first, second));
     x[rows[j]] = first;
-    x[rows[j + 1]] = second;
+    // The row after an odd number of pivots is not this front's to write.
+    if (j + 1 < factor.pivotCount) x[rows[j + 1]] = second;
   }
 }

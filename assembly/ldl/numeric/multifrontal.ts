@@ -1,28 +1,28 @@
 // The multifrontal method (Duff and Reid 1983). A front's rows are the pivots that its children delayed, its own pivots
 // and its border, in that order, so a delay only shifts the places that the analysis worked out.
-import { AssemblyTree, Front, frontCost } from '../analysis/fronts';
-import { clear, Ints, Reals } from '../heap';
+import { AssemblyTree, Front, frontCost, Lane } from '../analysis/fronts';
+import { isAcross } from '../analysis/lanes';
+import { Ints, Reals } from '../heap';
 import { Matrix } from '../matrix';
 import { contributionBytes, contributionColumn, scatterAdd } from './contribution';
-import { createFrontFactor, FrontFactor, storeMultipliers } from './front-factor';
+import { createFrontFactor, factorBytes, FrontFactor, storeMultipliers } from './front-factor';
 import { column, eliminated, mass, openPanel, panelBytes, rowCount, rows, summedCount } from './panel';
-import { beginPanel, factorPanel, negativeCount } from './pivoting';
+import { beginPanel, countOn, factorPanel, isTooNegative } from './pivoting';
 import { isSliceOver, spend } from './slices';
-import { Region, Workspace } from './workspace';
+import { Desk, Region, Workspace } from './workspace';
 
-/** What delayed pivots added to the cost of the latest factorisation. */
-export let delayCost: f64;
 let workspace = changetype<Workspace>(0);
-/** By position, the magnitudes that finished fronts have added to each diagonal entry. */
+let desk = changetype<Desk>(0);
 let masses = changetype<Reals>(0);
-/** The front to go on with, and whether its panel is under way. */
-let frontIndex: i32;
+let lane: Lane;
+/** Whether the panel of the desk's next front is under way. */
 let isFrontOpen: bool;
 
 export const enum Ending {
   Done,
   TooManyNegative,
   Paused,
+  OutOfRoom,
 }
 
 function factorOf(front: Front): FrontFactor {
@@ -30,7 +30,7 @@ function factorOf(front: Front): FrontFactor {
 }
 
 function blockOf(front: Front): usize {
-  return workspace.stackOf(front).base + front.contribution;
+  return workspace.deskOf(front).stackOf(front).base + front.contribution;
 }
 
 function listRows(front: Front, delayedCount: i32): void {
@@ -92,7 +92,7 @@ function assembleContribution(front: Front): void {
     }
   }
   const first = front.firstChild;
-  if (first) workspace.stackOf(first).used = first.contribution;
+  if (first) desk.stackOf(first).used = first.contribution;
 }
 
 function pushDelayed(stack: Region): void {
@@ -107,16 +107,16 @@ function pushDelayed(stack: Region): void {
 }
 
 function openFront(matrix: Matrix, front: Front, entries: Ints, entryCount: i32): void {
-  const delayedCount = front.delayedCount;
+  const delayedCount = (front.delayedCount += front.delayedAcross);
   const summed = delayedCount + front.pivotCount;
   const size = summed + front.borderCount;
-  workspace.panel.used = 0;
-  workspace.panel.push(panelBytes(size, summed));
-  front.contribution = workspace.stackOf(front).push(contributionBytes(front.borderCount));
-  const factor = createFrontFactor(size, summed, matrix.size);
+  desk.panel.used = 0;
+  desk.panel.push(panelBytes(size, summed));
+  front.contribution = desk.stackOf(front).push(contributionBytes(front.borderCount));
+  const factor = createFrontFactor(desk, size, summed, matrix.size);
   front.factor = changetype<usize>(factor);
 
-  openPanel(workspace.panel.base, factor.rows, factor.inverses, size, summed);
+  openPanel(desk.panel.base, factor.rows, factor.inverses, size, summed);
   listRows(front, delayedCount);
   assembleEntries(entries, entryCount, matrix.value, delayedCount);
   assemblePanel(front, delayedCount);
@@ -127,39 +127,53 @@ function closeFront(front: Front): void {
   const summed = summedCount;
   const cost = frontCost(summed, front.borderCount);
   assembleContribution(front);
-  storeMultipliers(factorOf(front), eliminated);
+  storeMultipliers(desk, factorOf(front), eliminated);
   scatterAdd(masses, rows, mass, summed, rowCount);
   if (eliminated < summed) {
-    pushDelayed(workspace.stackOf(front));
-    front.parent.delayedCount += summed - eliminated;
+    pushDelayed(desk.stackOf(front));
+    if (isAcross(front)) front.parent.delayedAcross += summed - eliminated;
+    else front.parent.delayedCount += summed - eliminated;
   }
-  if (front.delayedCount > 0) delayCost += cost - frontCost(front.pivotCount, front.borderCount);
+  if (front.delayedCount > 0) desk.delayCost += cost - frontCost(front.pivotCount, front.borderCount);
   spend(cost);
 }
 
-export function beginFronts(matrix: Matrix, tree: AssemblyTree, space: Workspace, work: Reals): void {
-  workspace = space;
-  space.reset();
-  masses = work;
-  delayCost = 0;
-  frontIndex = 0;
-  isFrontOpen = false;
-  for (let index = 0; index < tree.frontCount; index++) tree.front(index).delayedCount = 0;
-  clear(masses, matrix.size);
+/** Whether the desk holds all that a front may need, even if it delays every column. */
+function fits(front: Front): bool {
+  const summed = front.delayedCount + front.pivotCount;
+  const size = summed + front.borderCount;
+  const block = contributionBytes(front.borderCount) + ((<u64>size * summed + 1) << 3);
+  return (
+    panelBytes(size, summed) <= desk.panel.capacity &&
+    desk.stackOf(front).holds(block) &&
+    desk.factor.holds(factorBytes(size, summed))
+  );
 }
 
-/** Goes on from `beginFronts` or a pause. Leaves the factor on top of the heap. */
-export function factorFronts(matrix: Matrix, tree: AssemblyTree, maxNegative: i32): Ending {
-  for (; frontIndex < tree.frontCount; frontIndex++) {
-    const front = tree.front(frontIndex);
+export function beginLane(space: Workspace, chosen: Lane, firstFront: i32): void {
+  workspace = space;
+  lane = chosen;
+  desk = lane == Lane.Second ? space.second : space.first;
+  desk.next = firstFront;
+  masses = desk.masses;
+  isFrontOpen = false;
+  countOn(desk);
+}
+
+/** Factorises the lane's fronts below `end`, going on from `beginLane` or a pause. */
+export function factorFronts(matrix: Matrix, tree: AssemblyTree, end: i32, mayAllocate: bool): Ending {
+  for (; desk.next < end; desk.next++) {
+    const front = tree.front(desk.next);
+    if (front.lane != lane) continue;
+    if (isTooNegative()) return Ending.TooManyNegative;
     if (!isFrontOpen) {
-      if (negativeCount > maxNegative) return Ending.TooManyNegative;
       if (isSliceOver()) return Ending.Paused;
-      const entry = frontIndex > 0 ? tree.front(frontIndex - 1).entryEnd : 0;
+      if (!mayAllocate && !fits(front)) return Ending.OutOfRoom;
+      const entry = desk.next > 0 ? tree.front(desk.next - 1).entryEnd : 0;
       openFront(matrix, front, tree.entries.from(3 * entry), front.entryEnd - entry);
     }
-    isFrontOpen = !factorPanel(blockOf(front), front.parent);
-    if (isFrontOpen) return Ending.Paused;
+    isFrontOpen = !factorPanel(blockOf(front), front);
+    if (isFrontOpen) return isTooNegative() ? Ending.TooManyNegative : Ending.Paused;
     closeFront(front);
   }
   return Ending.Done;

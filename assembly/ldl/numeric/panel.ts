@@ -3,7 +3,7 @@
 // the front is updated once for each block.
 import { clear, Ints, Reals } from '../heap';
 import { padded, updateColumn } from './products';
-import { beginUpdate, packingColumns, updateNextStrip } from './trailing-update';
+import { packingColumns, updateTriangle } from './trailing-update';
 
 /** Pivots in a block; a 2×2 pivot may add one. */
 export const BLOCK = 32;
@@ -147,26 +147,29 @@ export function isBlockFull(): bool {
 }
 
 // @inline
-function beginUpdateFrom(top: i32, depth: i32): void {
+function updateFrom(top: i32, depth: i32, target: usize, targetStride: usize, columnCount: i32, isFresh: bool): void {
   const workspace = products.at(blockColumns(summedCount) * height);
-  beginUpdate(column(blockStart).at(top), products.at(top), stride, padded(rowCount - top), depth, workspace);
+  const below = padded(rowCount - top);
+  const strips = padded(columnCount) >> 2;
+  updateTriangle(
+    column(blockStart).at(top),
+    products.at(top),
+    stride,
+    below,
+    depth,
+    workspace,
+    target,
+    targetStride,
+    strips,
+    isFresh,
+  );
 }
 
 function updateSummedColumns(depth: i32): void {
   const top = eliminated & ~3;
   // The first strip starts at a multiple of four, and must leave the eliminated columns in it as they are.
   for (let k = 0; k < depth; k++) for (let i = top; i < eliminated; i++) refreshed(blockStart + k)[i] = 0;
-  beginUpdateFrom(top, depth);
-  for (let j = top; j < summedCount; j += 4) updateNextStrip(column(j).at(j), stride, false);
-}
-
-function updateContribution(strip: usize, depth: i32): void {
-  beginUpdateFrom(summedCount, depth);
-  for (let stripHeight = padded(rowCount - summedCount); stripHeight > 0; stripHeight -= 4) {
-    const stripStride = (<usize>stripHeight) << 3;
-    updateNextStrip(strip, stripStride, blockStart == 0);
-    strip += 4 * stripStride;
-  }
+  updateFrom(top, depth, column(top).at(top), stride, summedCount - top, false);
 }
 
 /** Applies the block's pivots to the rest of the panel and to the contribution block, which the first block sets. */
@@ -174,6 +177,6 @@ export function closeBlock(contribution: usize): void {
   const depth = eliminated - blockStart;
   if (depth == 0 && blockStart > 0) return;
   if (eliminated < summedCount) updateSummedColumns(depth);
-  updateContribution(contribution, depth);
+  updateFrom(summedCount, depth, contribution, 0, rowCount - summedCount, blockStart == 0);
   blockStart = eliminated;
 }

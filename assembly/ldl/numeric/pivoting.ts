@@ -2,6 +2,7 @@
 // multiplier that it gives. Choosing within a front is nearly free while delaying a pivot to the parent adds fill, so a
 // pivot is taken at once only if it is good, and delayed only if even the best at hand is below the threshold.
 import { Front, frontCost } from '../analysis/fronts';
+import { isAcross } from '../analysis/lanes';
 import { Ints, NONE } from '../heap';
 import { Matrix } from '../matrix';
 import {
@@ -20,6 +21,7 @@ import {
   summedCount,
 } from './panel';
 import { isSliceOver, spend } from './slices';
+import { Desk } from './workspace';
 
 const GOOD_QUALITY = 0.01;
 /** A sum this small, relative to the magnitudes of its terms, is rounding error. */
@@ -33,11 +35,9 @@ const SQUARED_NOISE = 1e-25;
 /** Any front may take this many delayed columns. */
 const FREE_DELAYS = 100;
 
-export let negativeCount: i32;
-export let zeroCount: i32;
-/** Whether a pivot was taken for zero without being exactly so. */
-export let isZeroInDoubt: bool;
+let desk = changetype<Desk>(0);
 let threshold: f64;
+let maxNegative: i32;
 /** The columns that the children delayed lie before this one. */
 let delayedEnd: i32;
 /** How many columns were eliminated when this sweep began, and where those that it has not tried end. */
@@ -46,12 +46,20 @@ let untriedEnd: i32;
 let matrix = changetype<Matrix>(0);
 let order = changetype<Ints>(0);
 
-export function startPivoting(source: Matrix, rowOrder: Ints, leastQuality: f64): void {
+export function startPivoting(source: Matrix, rowOrder: Ints, leastQuality: f64, mostNegative: i32): void {
+  maxNegative = mostNegative;
   matrix = source;
   order = rowOrder;
   threshold = leastQuality;
-  negativeCount = zeroCount = 0;
-  isZeroInDoubt = false;
+}
+
+/** Pivots are counted there from now on. */
+export function countOn(lane: Desk): void {
+  desk = lane;
+}
+
+export function isTooNegative(): bool {
+  return desk.negativeCount > maxNegative;
 }
 
 /** The diagonal entry that a row of the front has in the matrix if it is a constraint, or else 1. */
@@ -81,7 +89,7 @@ function isNoiseBelow(largest: f64): bool {
 }
 
 function takeOne(pivot: f64): void {
-  negativeCount += <i32>(pivot < 0);
+  desk.negativeCount += <i32>(pivot < 0);
   eliminateOne(1 / pivot);
 }
 
@@ -90,18 +98,18 @@ function takeNegligible(isExact: bool): void {
   const own = mass[eliminated];
   if (constraintDiagonal(eliminated) < 0) {
     // Its negative diagonal keeps a dependent constraint from being singular, even where rounding has lost it.
-    if (own > MODEST_MASS) isZeroInDoubt = true;
+    if (own > MODEST_MASS) desk.isZeroInDoubt = true;
     takeOne(-NOISE * max(own, 1));
     return;
   }
-  zeroCount++;
-  if (!isExact) isZeroInDoubt = true;
+  desk.zeroCount++;
+  if (!isExact) desk.isZeroInDoubt = true;
   eliminateOne(0);
 }
 
 function takeTwo(a: f64, b: f64, c: f64): void {
   const determinant = a * c - b * b;
-  negativeCount += determinant < 0 ? 1 : a < 0 ? 2 : 0;
+  desk.negativeCount += determinant < 0 ? 1 : a < 0 ? 2 : 0;
   eliminateTwo(c / determinant, -b / determinant, a / determinant);
 }
 
@@ -185,7 +193,7 @@ function beginSweeps(): void {
 
 /**
  * A sweep tries about every waiting column once, moving those that fail to the back; sweeps go on while they eliminate
- * any. Returns false if it paused after a block, to be called again.
+ * any. Returns false if it paused after a block, or found too many negative pivots.
  */
 function eliminateStable(contribution: usize, mayPause: bool): bool {
   while (eliminated < summedCount) {
@@ -198,30 +206,31 @@ function eliminateStable(contribution: usize, mayPause: bool): bool {
     else if (isBlockFull()) {
       spend(frontCost(BLOCK, rowCount - eliminated));
       closeBlock(contribution);
-      if (mayPause && isSliceOver()) return false;
+      if (mayPause && (isSliceOver() || isTooNegative())) return false;
     }
   }
   return true;
 }
 
 /** Whether delaying the waiting columns would swell the parent beyond `tolerated` times what it can use. */
-function overloads(parent: Front, tolerated: i32): bool {
+function overloads(front: Front, tolerated: i32): bool {
+  const parent = front.parent;
   if (!parent) return true;
   const useful = 2 * (parent.pivotCount + parent.borderCount) + FREE_DELAYS;
-  return parent.delayedCount + summedCount - eliminated > tolerated * useful;
+  return (isAcross(front) ? parent.delayedAcross : parent.delayedCount) + summedCount - eliminated > tolerated * useful;
 }
 
 /**
  * Unchecked, delays turn a sparse matrix dense: think of many variables without curvature in one long constraint. So
  * poor pivots are accepted first. Columns that offer none at all and outnumber the rows that they touch are dependent.
  */
-function limitDelays(contribution: usize, parent: Front): void {
+function limitDelays(contribution: usize, front: Front): void {
   const usual = threshold;
   threshold = f64.MIN_NORMAL_VALUE;
   beginSweeps();
   eliminateStable(contribution, false);
   threshold = usual;
-  if (!overloads(parent, 2)) return;
+  if (!overloads(front, 2)) return;
   while (eliminated < summedCount) {
     refresh(eliminated);
     takeNegligible(false);
@@ -238,9 +247,9 @@ export function beginPanel(front: Front): void {
  * Eliminates as many of the panel's columns as is stable, and writes their update to the contribution block. Returns
  * false if it paused, to be called again.
  */
-export function factorPanel(contribution: usize, parent: Front): bool {
+export function factorPanel(contribution: usize, front: Front): bool {
   if (!eliminateStable(contribution, true)) return false;
-  if (eliminated < summedCount && overloads(parent, 1)) limitDelays(contribution, parent);
+  if (eliminated < summedCount && overloads(front, 1)) limitDelays(contribution, front);
   closeBlock(contribution);
   return true;
 }

@@ -1,5 +1,6 @@
-import { AssemblyTree } from '../analysis/fronts';
-import { create, Reals, reals } from '../heap';
+import { AssemblyTree, Lane } from '../analysis/fronts';
+import { create, reals, Reals } from '../heap';
+import { awaitHelper, Job, post, takeBack } from '../helper';
 import { computeResidual, Matrix } from '../matrix';
 import { FrontFactor, solveBackward, solveForward } from './front-factor';
 
@@ -18,6 +19,9 @@ export class Vectors {
   permuted: Reals;
   /** One front's part of `permuted`. */
   local: Reals;
+  /** The same two for the second lane, whose forward sweep adds to the spine's rows beside the first's. */
+  otherPermuted: Reals;
+  otherLocal: Reals;
 }
 
 export function createVectors(size: i32): Vectors {
@@ -27,19 +31,58 @@ export function createVectors(size: i32): Vectors {
   vectors.residual = reals(size);
   vectors.permuted = reals(size + 1);
   vectors.local = reals(size + 2);
+  vectors.otherPermuted = reals(size + 1);
+  vectors.otherLocal = reals(size + 2);
   return vectors;
+}
+
+function sweepForward(tree: AssemblyTree, lane: Lane, x: Reals, local: Reals): void {
+  const end = lane == Lane.First ? tree.cut : tree.frontCount;
+  for (let index = lane == Lane.First ? 0 : tree.cut; index < end; index++) {
+    const front = tree.front(index);
+    if (front.lane == lane) solveForward(changetype<FrontFactor>(front.factor), x, local);
+  }
+}
+
+function sweepBackward(tree: AssemblyTree, lane: Lane, x: Reals, local: Reals): void {
+  const first = lane == Lane.First ? 0 : tree.cut;
+  for (let index = (lane == Lane.First ? tree.cut : tree.frontCount) - 1; index >= first; index--) {
+    const front = tree.front(index);
+    if (front.lane == lane) solveBackward(changetype<FrontFactor>(front.factor), x, local);
+  }
+}
+
+/** On either thread. */
+export function sweepSecondLane(tree: AssemblyTree, vectors: Vectors, job: Job): void {
+  if (job == Job.Forward) sweepForward(tree, Lane.Second, vectors.otherPermuted, vectors.otherLocal);
+  else sweepBackward(tree, Lane.Second, vectors.permuted, vectors.otherLocal);
+}
+
+function sweepLanes(tree: AssemblyTree, vectors: Vectors, job: Job): void {
+  const hasSecond = tree.cut < tree.frontCount;
+  if (hasSecond) post(job);
+  if (job == Job.Forward) sweepForward(tree, Lane.First, vectors.permuted, vectors.local);
+  else sweepBackward(tree, Lane.First, vectors.permuted, vectors.local);
+  if (!hasSecond) return;
+  if (takeBack()) sweepSecondLane(tree, vectors, job);
+  else awaitHelper();
 }
 
 /** Solves in place in `vectors.permuted`. */
 function substitute(tree: AssemblyTree, vectors: Vectors, size: i32): void {
   const x = vectors.permuted;
-  const local = vectors.local;
-  const count = tree.frontCount;
+  const other = vectors.otherPermuted;
+  const cut = tree.cut < tree.frontCount ? tree.front(tree.cut).first : size;
   x[size] = 0;
-  for (let index = 0; index < count; index++) solveForward(changetype<FrontFactor>(tree.front(index).factor), x, local);
-  for (let index = count - 1; index >= 0; index--) {
-    solveBackward(changetype<FrontFactor>(tree.front(index).factor), x, local);
+  for (let k = cut; k <= size; k++) {
+    other[k] = x[k];
+    x[k] = 0;
   }
+  sweepLanes(tree, vectors, Job.Forward);
+  for (let k = cut; k < size; k++) x[k] += other[k];
+  sweepForward(tree, Lane.Spine, x, vectors.local);
+  sweepBackward(tree, Lane.Spine, x, vectors.local);
+  sweepLanes(tree, vectors, Job.Backward);
 }
 
 export function solveOnce(matrix: Matrix, tree: AssemblyTree, vectors: Vectors): void {

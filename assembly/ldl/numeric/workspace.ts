@@ -1,6 +1,7 @@
-import { AssemblyTree, Front } from '../analysis/fronts';
-import { allocate, create } from '../heap';
+import { AssemblyTree, Front, Lane } from '../analysis/fronts';
+import { allocate, create, Reals } from '../heap';
 import { contributionBytes } from './contribution';
+import { factorBytes } from './front-factor';
 import { panelBytes } from './panel';
 
 /** A stack that moves to the top of the heap if delayed pivots make it overflow. */
@@ -13,6 +14,10 @@ export class Region {
   reset(): void {
     this.base = allocate(this.capacity);
     this.used = 0;
+  }
+
+  holds(bytes: u64): bool {
+    return <u64>this.used + bytes <= this.capacity;
   }
 
   /** Returns the offset of the new bytes. */
@@ -38,40 +43,110 @@ export class Region {
   }
 }
 
-/** Fronts at even and odd depths use different stacks, so a block is built in place while its children's are read. */
+/** What one lane works in, and what it has found. The spine goes on with the first lane's. */
 @unmanaged
-export class Workspace {
+export class Desk {
   panel: Region;
+  /** Fronts at even and odd depths use different stacks, so a block is built in place while its children's are read. */
   evenStack: Region;
   oddStack: Region;
+  /** Room set aside for the lane's part of the factor; what does not fit goes on top of the heap. */
+  factor: Region;
+  factorBytes: u64;
+  /** By position, the magnitudes that its finished fronts have added to each diagonal entry. */
+  masses: Reals;
+  /** The front to go on with. */
+  next: i32;
+  negativeCount: i32;
+  zeroCount: i32;
+  /** Whether a pivot was taken for zero without being exactly so. */
+  isZeroInDoubt: bool;
+  /** What delayed pivots have added to the cost. */
+  delayCost: f64;
 
   @inline
   stackOf(front: Front): Region {
     return select(this.oddStack, this.evenStack, front.side);
   }
 
-  reset(): void {
+  reset(masses: Reals): void {
     this.panel.reset();
     this.evenStack.reset();
     this.oddStack.reset();
+    this.factor.reset();
+    this.masses = masses;
+    this.factorBytes = this.negativeCount = this.zeroCount = 0;
+    this.isZeroInDoubt = false;
+    this.delayCost = 0;
   }
+
+  @inline
+  allocateFactor(bytes: u64): usize {
+    bytes = (bytes + 15) & ~15;
+    this.factorBytes += bytes;
+    return this.factor.holds(bytes) ? this.factor.base + this.factor.push(bytes) : allocate(bytes);
+  }
+}
+
+@unmanaged
+export class Workspace {
+  first: Desk;
+  second: Desk;
+
+  @inline
+  deskOf(front: Front): Desk {
+    return select(this.second, this.first, front.lane == Lane.Second);
+  }
+
+  reset(masses: Reals, otherMasses: Reals): void {
+    if (this.second.factorBytes > this.second.factor.capacity) this.second.factor.expect(this.second.factorBytes);
+    this.second.reset(otherMasses);
+    this.first.reset(masses);
+  }
+
+  /** Adds what the second lane has found, at these positions, to the first's. */
+  merge(from: i32, to: i32): void {
+    const first = this.first;
+    const second = this.second;
+    for (let k = from, own = first.masses, other = second.masses; k < to; k++) own[k] += other[k];
+    first.negativeCount += second.negativeCount;
+    first.zeroCount += second.zeroCount;
+    if (second.isZeroInDoubt) first.isZeroInDoubt = true;
+    first.delayCost += second.delayCost;
+  }
+}
+
+/** Two threads that write to one cache line would slow each other down. */
+const CACHE_LINES = 128;
+
+function createDesk(): Desk {
+  allocate(CACHE_LINES);
+  const desk = create<Desk>();
+  desk.panel = create<Region>();
+  desk.evenStack = create<Region>();
+  desk.oddStack = create<Region>();
+  desk.factor = create<Region>();
+  allocate(CACHE_LINES);
+  return desk;
 }
 
 /** Sized by a dry run of the factorisation. */
 export function createWorkspace(tree: AssemblyTree): Workspace {
   const workspace = create<Workspace>();
-  workspace.panel = create<Region>();
-  workspace.evenStack = create<Region>();
-  workspace.oddStack = create<Region>();
+  workspace.first = createDesk();
+  workspace.second = createDesk();
   for (let index = 0; index < tree.frontCount; index++) {
     const front = tree.front(index);
-    const stack = workspace.stackOf(front);
+    const desk = workspace.deskOf(front);
+    const stack = desk.stackOf(front);
+    const size = front.pivotCount + front.borderCount;
     const top = <u64>stack.used + contributionBytes(front.borderCount);
-    workspace.panel.expect(panelBytes(front.pivotCount + front.borderCount, front.pivotCount));
-    stack.expect(top);
+    desk.panel.expect(panelBytes(size, front.pivotCount));
+    desk.factorBytes += factorBytes(size, front.pivotCount);
+    stack.expect(front.lane == Lane.Second ? top + ((<u64>size * front.pivotCount + 1) << 3) : top);
     front.contribution = stack.used;
     stack.used = <usize>top;
-    if (front.firstChild) workspace.stackOf(front.firstChild).used = front.firstChild.contribution;
+    if (front.firstChild) desk.stackOf(front.firstChild).used = front.firstChild.contribution;
   }
   return workspace;
 }

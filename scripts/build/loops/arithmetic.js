@@ -27,6 +27,8 @@ export function binary(frame, operator, left, right) {
     return boolean(`(${type}.${COMPARISONS[operator]}${isWhole && operator.length < 3 ? '_s' : ''} ${operands})`);
   }
   if (operator === '>>>' && right.value === 0) return number('f64', `(f64.convert_i32_u ${whole(frame, left)})`);
+  // x | 0 says that x may not be whole.
+  if (operator === '|' && right.value === 0) return number('i32', whole(frame, { ...a, from: [] }), []);
   if (BITWISE[operator])
     return number('i32', `(i32.${BITWISE[operator]} ${whole(frame, left)} ${whole(frame, right)})`, []);
   if (operator === '/') return number('f64', `(f64.div ${real(a)} ${real(b)})`);

@@ -60,6 +60,7 @@ export function member(owner, name, scope) {
   const symbol = owner.type.getProperty(name);
   const type = frame.checker.getTypeOfSymbol(symbol);
   const node = symbol.valueDeclaration;
+  if (frame.implementations.has(type.symbol)) return frame.implementations.get(type.symbol);
   const isGetter = node && ts.isGetAccessor(node) && isScalar(type);
   if (!isGetter && !(symbol.flags & ts.SymbolFlags.Method)) return pathValue(frame, `${owner.path}.${name}`, type);
   const method = { kind: 'function', node, scope: new Scope(frame) };
@@ -72,6 +73,9 @@ function translate(node, scope) {
   switch (node.kind) {
     case SyntaxKind.NumericLiteral:
       return constant(Number(node.text));
+    case SyntaxKind.TemplateExpression:
+      // Text serves only messages, which compiled code leaves to JavaScript.
+      return constant('');
     case SyntaxKind.StringLiteral:
       return constant(node.text);
     case SyntaxKind.TrueKeyword:

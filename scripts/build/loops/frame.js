@@ -5,6 +5,8 @@
 const MOST_INPUTS = 256;
 
 export class Frame {
+  /** A field whose type is an abstract class is taken to be the argument that extends it. */
+  implementations = new Map();
   #locals = [];
   #inputs = new Map();
   /** For each local, what each value assigned to it is made of; see `Value.from`. */

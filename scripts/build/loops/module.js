@@ -21,7 +21,13 @@ function markedFunctions(file) {
 function translate({ node, guard }, frame) {
   const scope = new Scope(frame);
   guard.call.arguments.slice(1).forEach((argument, place) => {
-    scope.define(argument.getText(), pathValue(frame, `${place}`, frame.checker.getTypeAtLocation(argument)));
+    const value = pathValue(frame, `${place}`, frame.checker.getTypeAtLocation(argument));
+    scope.define(argument.getText(), value);
+    for (const { symbol } of (value.kind === 'object' && value.type.getBaseTypes()) || []) {
+      const isAbstract =
+        symbol.valueDeclaration && ts.getCombinedModifierFlags(symbol.valueDeclaration) & ts.ModifierFlags.Abstract;
+      if (isAbstract) frame.implementations.set(symbol, value);
+    }
   });
   const result = runFunction(node, node.body.statements.slice(guard.place + 1), scope);
   return {

@@ -9,6 +9,9 @@ import { addressLimit, addressSpaceInUse } from './limit.js';
 const LEFT_FREE = 600 * 2 ** 20;
 /** With more than this free, a memory may as well have its 4 GiB. */
 const AMPLE = 2 ** 36;
+/** A memory of a fixed size only makes a solve faster, and is refused if it asks for more than this share of the rest. */
+const FIXED_SHARE = 0.25;
+const PAGE = 2 ** 16;
 const PIECE = 2 ** 30;
 /** A thread that is ended in its turn never gives it up, so nobody waits longer than this. */
 const TURN_MS = 5000;
@@ -54,6 +57,14 @@ function withLittleRoom<T>(make: () => T): T {
 
 WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
   construct: (Instance, [module, imports]) => inTurn(() => withLittleRoom(() => new Instance(module, imports))),
+});
+WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
+  construct(Memory, [limits]: [WebAssembly.MemoryDescriptor]) {
+    if (limits.initial !== limits.maximum) return inTurn(() => withLittleRoom(() => new Memory(limits)));
+    if (limits.initial * PAGE > FIXED_SHARE * (addressLimit() - addressSpaceInUse()))
+      throw new RangeError('WebAssembly.Memory(): could not allocate memory');
+    return inTurn(() => new Memory(limits));
+  },
 });
 WebAssembly.instantiate = (async (source: BufferSource | WebAssembly.Module, imports?: WebAssembly.Imports) => {
   if (source instanceof WebAssembly.Module) return new WebAssembly.Instance(source, imports);

@@ -1,3 +1,5 @@
+import { leaveWasm } from '../../core/loops.js';
+import { Space } from '../../core/space.js';
 import { grown } from '../../core/vector.js';
 import { NO_NODE } from '../../graph/algebraic-model.js';
 import { GraphBuilder, Op } from '../../graph/graph.js';
@@ -16,8 +18,10 @@ const REFUSED: Record<number, string> = {
 };
 /** Whole constants up to this size share one node each. */
 const SMALL = 8;
-/** Few files have more nodes than this gives, and room that is never written costs next to nothing. */
-const BYTES_PER_NODE = 12;
+/** Few files have more nodes than the first gives. Compiled code cannot grow an array, so it goes by the second. */
+const BYTES_PER_NODE = { usual: 12, least: 4 };
+
+const LIKELY_DEPTH = 20_000;
 
 /** Turns prefix expressions into graph nodes, with its own stacks so that any depth is fine. */
 export class ExpressionReader {
@@ -27,17 +31,21 @@ export class ExpressionReader {
   /** Variables, then defined variables. */
   private readonly variableNode: Int32Array;
   private readonly smallNode = new Int32Array(2 * SMALL + 1).fill(NO_NODE);
-  private operands = new Int32Array(64);
+  private operands: Int32Array;
   /** For each open operator: its opcode, and the heights of `operands` at which it began and is complete. */
-  private open = new Int32Array(96);
+  private open: Int32Array;
 
   constructor(
     private readonly scanner: Scanner,
     private readonly header: Header,
+    space: Space,
   ) {
-    this.graph = new GraphBuilder(Math.max(64, Math.floor(scanner.bytes.length / BYTES_PER_NODE)));
+    const nodes = Math.floor(scanner.bytes.length / BYTES_PER_NODE[space.heap ? 'least' : 'usual']);
+    this.graph = new GraphBuilder(Math.max(64, nodes), space);
+    this.operands = space.ints(space.heap ? Math.max(64, nodes >> 2) : 64);
+    this.open = space.ints(3 * (space.heap ? LIKELY_DEPTH : 32));
     for (const [code, op] of OPCODES) this.opOfCode[code] = op;
-    this.variableNode = new Int32Array(header.n + header.definedVariables).fill(NO_NODE);
+    this.variableNode = space.ints(header.n + header.definedVariables).fill(NO_NODE);
   }
 
   /** A whole function, or NO_NODE if it is zero. */
@@ -113,6 +121,7 @@ export class ExpressionReader {
   }
 
   private derivedArity(code: number): number {
+    leaveWasm();
     const name = REFUSED[code];
     const cause = name ? `the operator ${name} is not supported` : `operator ${code} is unknown`;
     return derivedOperator(code)?.arity ?? this.scanner.fail(cause);
@@ -121,9 +130,14 @@ export class ExpressionReader {
   private apply(code: number, from: number, to: number): number {
     const { graph, operands } = this;
     const op = this.opOfCode[code];
-    if (op === 0) return derivedOperator(code)!.build(graph, operands.subarray(from, to));
+    if (op === 0) return this.applyDerived(code, from, to);
     if (op >= Op.Sum) return graph.list(op, operands, from, to);
     return op < Op.Add ? graph.unary(op, operands[from]) : graph.binary(op, operands[from], operands[from + 1]);
+  }
+
+  private applyDerived(code: number, from: number, to: number): number {
+    leaveWasm();
+    return derivedOperator(code)!.build(this.graph, this.operands.subarray(from, to));
   }
 
   private readLeaf(key: number): number {
@@ -151,6 +165,7 @@ export class ExpressionReader {
   }
 
   private readPiecewiseLinear(): number {
+    leaveWasm();
     const { scanner } = this;
     scanner.endRecord();
     const slopes = scanner.count(Infinity, 'slopes');

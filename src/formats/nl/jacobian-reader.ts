@@ -1,3 +1,5 @@
+import { inWasm, isResident, leaveWasm } from '../../core/loops.js';
+import { Space } from '../../core/space.js';
 import type { SparseMatrix } from '../../core/sparse.js';
 import type { Header } from './header.js';
 import type { Scanner } from './scanner.js';
@@ -17,11 +19,12 @@ export class JacobianReader {
   constructor(
     private readonly scanner: Scanner,
     private readonly header: Header,
+    private readonly space: Space,
   ) {
-    this.column = new Int32Array(header.jacobianSize);
-    this.value = new Float64Array(header.jacobianSize);
-    this.rowFrom = new Int32Array(header.m).fill(-1);
-    this.rowTo = new Int32Array(header.m).fill(-1);
+    this.column = space.ints(header.jacobianSize);
+    this.value = space.reals(header.jacobianSize);
+    this.rowFrom = space.ints(header.m).fill(-1);
+    this.rowTo = space.ints(header.m).fill(-1);
   }
 
   readRow(): void {
@@ -52,9 +55,17 @@ export class JacobianReader {
   matrix(): SparseMatrix {
     const { rowFrom, rowTo } = this;
     const start = new Int32Array(rowFrom.length + 1);
-    for (let i = 0; i < rowFrom.length; i++) start[i + 1] = start[i] + rowTo[i] - rowFrom[i];
-    if (this.ordered)
-      return { start, column: this.column.subarray(0, this.size), value: this.value.subarray(0, this.size) };
+    this.addLengths(start);
+    if (this.ordered) {
+      // A zero that was left out may lie beyond the last entry.
+      this.column.fill(0, this.size, this.size + 1);
+      this.value.fill(0, this.size, this.size + 1);
+      return {
+        start,
+        column: this.space.detach(this.column, this.size),
+        value: this.space.detach(this.value, this.size),
+      };
+    }
     const column = new Int32Array(this.size);
     const value = new Float64Array(this.size);
     for (let i = 0; i < rowFrom.length; i++) {
@@ -64,7 +75,13 @@ export class JacobianReader {
     return { start, column, value };
   }
 
+  private addLengths(start: Int32Array): void {
+    if (isResident(this.rowFrom)) return inWasm('addRowLengths', this, start);
+    for (let i = 0; i < this.rowFrom.length; i++) start[i + 1] = start[i] + this.rowTo[i] - this.rowFrom[i];
+  }
+
   private sortRow(row: number, from: number, to: number): void {
+    leaveWasm();
     const entries = Array.from(this.column.subarray(from, to), (j, k) => [j, this.value[from + k]]);
     entries.sort((a, b) => a[0] - b[0]);
     entries.forEach(([j, value], k) => {

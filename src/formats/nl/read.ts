@@ -1,13 +1,16 @@
+import { Heap } from '../../core/heap.js';
+import { inWasm, isLong, leaveWasm, orInJavaScript, spaceFor } from '../../core/loops.js';
 import type { Complement } from '../../core/problem.js';
-import { type AlgebraicModel, NO_NODE } from '../../graph/algebraic-model.js';
+import { Space } from '../../core/space.js';
+import { NO_NODE, type AlgebraicModel } from '../../graph/algebraic-model.js';
 import { toUtf8 } from '../text.js';
 import { BinaryScanner } from './binary-scanner.js';
 import { ExpressionReader } from './expression-reader.js';
-import { type Header, NO_LOGICAL_ROWS, readHeader } from './header.js';
+import { NO_LOGICAL_ROWS, readHeader, type Header } from './header.js';
 import { JacobianReader } from './jacobian-reader.js';
 import { BoundKind } from './opcodes.js';
 import { CUT_OFF, END_OF_FILE, type Scanner } from './scanner.js';
-import { type Suffix, orderedSetsOf, readSuffix, scalingFactorsOf, suffixHints } from './suffixes.js';
+import { orderedSetsOf, readSuffix, scalingFactorsOf, suffixHints, type Suffix } from './suffixes.js';
 import { TextScanner } from './text-scanner.js';
 
 export interface NlFile {
@@ -23,11 +26,45 @@ export interface NlFile {
 
 /** Reads a text or binary .nl file. `objective` picks one of several, from 0; with none such, the objective is zero. */
 export function readNl(bytes: Uint8Array, fileName = 'model.nl', objective = 0): NlFile {
-  const text = new TextScanner(toUtf8(bytes), fileName, 0);
-  const header = readHeader(text);
-  const body = new BodyReader(header.binary ? new BinaryScanner(text, header.binary) : text, header, objective);
-  const { options, boundTolerance, objectives } = header;
-  return { model: body.read(), options, boundTolerance, objectives, suffixes: body.suffixes };
+  const utf8 = toUtf8(bytes);
+  return orInJavaScript(() => {
+    const opening = new TextScanner(utf8, fileName, 0);
+    const header = readHeader(opening);
+    const isPlain =
+      !header.binary && utf8.at(-1) === LINE_FEED && header.definedVariables < utf8.length / STRETCH.least;
+    const space = isPlain ? spaceForText(utf8.length, new Space(Heap.of(utf8.buffer))) : Space.NONE;
+    return space.during((scratch) => {
+      const text = new TextScanner(scratch.adopt(utf8), fileName, opening.position);
+      const body = new BodyReader(
+        header.binary ? new BinaryScanner(text, header.binary) : text,
+        header,
+        objective,
+        scratch,
+      );
+      const { options, boundTolerance, objectives } = header;
+      return { model: body.read(), options, boundTolerance, objectives, suffixes: body.suffixes };
+    });
+  });
+}
+
+/** Where a long text is best put. It is roomy enough for the solve to go on in, on pages that are already touched. */
+export function spaceForText(bytes: number, present?: Space): Space {
+  if (present?.hasRoom(PER_BYTE.readerBytes * bytes) && isLong(bytes * PER_BYTE.lines)) return present;
+  return spaceFor(bytes * PER_BYTE.lines, PER_BYTE.solveNumbers * bytes);
+}
+
+const PER_BYTE = { lines: 1 / 64, readerBytes: 8, solveNumbers: 4 };
+/**
+ * In bytes. Compiled code returns after the second, as the engine brings in faster code only between calls. Defined
+ * variables are left to JavaScript, and so must leave stretches of the first.
+ */
+const STRETCH = { least: 2000, most: 100_000 };
+const LINE_FEED = 10;
+
+const enum Segment {
+  Row = 67,
+  Jacobian = 74,
+  Objective = 79,
 }
 
 /** A bound of this size or more stands for no bound. */
@@ -54,12 +91,13 @@ class BodyReader {
     private readonly scanner: Scanner,
     private readonly header: Header,
     private readonly objective: number,
+    private readonly space: Space,
   ) {
-    this.expressions = new ExpressionReader(scanner, header);
-    this.jacobian = new JacobianReader(scanner, header);
-    this.rowNode = new Int32Array(header.m).fill(UNREAD);
+    this.expressions = new ExpressionReader(scanner, header, space);
+    this.jacobian = new JacobianReader(scanner, header, space);
+    this.rowNode = space.ints(header.m).fill(UNREAD);
     this.objectiveNode = new Int32Array(header.objectives).fill(UNREAD);
-    this.objectiveLinear = new Float64Array(header.n);
+    this.objectiveLinear = space.reals(header.n);
   }
 
   read(): AlgebraicModel {
@@ -72,7 +110,7 @@ class BodyReader {
     for (const [from, to] of header.integerRuns) integer.fill(1, from, to);
     const sets = orderedSetsOf(this.suffixes, (cause) => this.scanner.fail(cause));
     return {
-      graph: this.expressions.graph.view(),
+      graph: this.expressions.graph.detach(),
       lower,
       upper,
       integer,
@@ -80,14 +118,14 @@ class BodyReader {
       rowLower,
       rowUpper,
       rowLinear: this.jacobian.matrix(),
-      rowNode: this.rowNode,
+      rowNode: this.space.detach(this.rowNode),
       complements: this.complements,
       ...(sets.length > 0 && { disjunctions: sets }),
       dualStart: this.dualStart,
       ...suffixHints(this.suffixes, header.n),
       scalingFactors: scalingFactorsOf(this.suffixes, header, this.objective),
       maximize: this.maximize,
-      objectiveLinear: this.objectiveLinear,
+      objectiveLinear: this.space.detach(this.objectiveLinear),
       objectiveNode: this.objectiveNode[this.objective] ?? NO_NODE,
       parameters: new Float64Array(0),
       names: {},
@@ -97,10 +135,7 @@ class BodyReader {
   private readSegments(): void {
     const { scanner, header } = this;
     const byLetter = {
-      C: () => this.readRow(),
-      J: () => this.jacobian.readRow(),
       V: () => this.expressions.readDefinedVariable(),
-      O: () => this.readObjective(),
       G: () => this.readGradient(),
       r: () => (this.rowBounds = this.readBounds(header.m, 'constraint', this.rowBounds)),
       b: () => (this.variableBounds = this.readBounds(header.n, 'variable', this.variableBounds)),
@@ -114,29 +149,50 @@ class BodyReader {
     };
     const readers = new Map(Object.entries(byLetter).map(([letter, read]) => [letter.charCodeAt(0), read]));
     for (let key; (key = scanner.key()) !== END_OF_FILE;) {
-      (readers.get(key) ?? scanner.unexpected(key, 'the start of a segment'))();
+      if (isFunctionSegment(key)) this.readFunctions(key);
+      else (readers.get(key) ?? scanner.unexpected(key, 'the start of a segment'))();
     }
   }
 
-  private readRow(): void {
-    const row = this.scanner.index(this.header.m, 'constraint');
-    if (this.rowNode[row] !== UNREAD) this.scanner.fail(`constraint ${row} is given twice`);
-    this.scanner.endRecord();
-    this.rowNode[row] = this.expressions.readFunction();
+  /** The scanner, if compiled code may use it. */
+  private get residentText(): TextScanner | undefined {
+    const { scanner } = this;
+    return scanner instanceof TextScanner && this.space.holds(scanner.bytes) ? scanner : undefined;
   }
 
-  private readObjective(): void {
+  /** Reads this segment, and a stretch of those like it. */
+  private readFunctions(first: number): void {
+    const text = this.residentText;
+    if (text) return inWasm('readFunctions', this, text, first);
     const { scanner } = this;
-    const index = scanner.index(this.header.objectives, 'objective');
-    if (this.objectiveNode[index] !== UNREAD) scanner.fail(`objective ${index} is given twice`);
-    const sense = scanner.integer();
-    if (sense !== 0 && sense !== 1) scanner.fail(`the sense ${sense} is neither 0 (minimise) nor 1 (maximise)`);
+    const end = scanner.position + STRETCH.most;
+    for (let key = first; ; key = scanner.key()) {
+      if (key === Segment.Jacobian) this.jacobian.readRow();
+      else this.readFunction(key === Segment.Objective);
+      if (scanner.position > end || scanner.position === scanner.bytes.length) return;
+      if (!isFunctionSegment(scanner.bytes[scanner.position])) return;
+    }
+  }
+
+  private readFunction(isObjective: boolean): void {
+    const { scanner, header } = this;
+    const index = isObjective ? scanner.index(header.objectives, 'objective') : scanner.index(header.m, 'constraint');
+    if ((isObjective ? this.objectiveNode[index] : this.rowNode[index]) !== UNREAD)
+      scanner.fail(`${isObjective ? 'objective' : 'constraint'} ${index} is given twice`);
+    if (isObjective) {
+      const sense = scanner.integer();
+      if (sense !== 0 && sense !== 1) scanner.fail(`the sense ${sense} is neither 0 (minimise) nor 1 (maximise)`);
+      if (index === this.objective) this.maximize = sense === 1;
+    }
     scanner.endRecord();
-    this.objectiveNode[index] = this.expressions.readFunction();
-    if (index === this.objective) this.maximize = sense === 1;
+    const node = this.expressions.readFunction();
+    if (isObjective) this.objectiveNode[index] = node;
+    else this.rowNode[index] = node;
   }
 
   private readGradient(): void {
+    const text = this.residentText;
+    if (text) return inWasm('readGradient', this, text);
     const { scanner, header } = this;
     const chosen = scanner.index(header.objectives, 'objective') === this.objective;
     const count = scanner.count(header.gradientSize - this.gradientRecords, 'gradient entries');
@@ -156,20 +212,29 @@ class BodyReader {
     if (earlier) scanner.fail(`the ${what} bounds are given twice`);
     const [lower, upper] = unbounded(size);
     scanner.endRecord();
-    for (let i = 0; i < size; i++) {
+    this.readBoundLines(lower, upper, what === 'constraint');
+    return [lower, upper];
+  }
+
+  private readBoundLines(lower: Float64Array, upper: Float64Array, areRows: boolean): void {
+    const text = this.residentText;
+    if (text) return inWasm('readBounds', this, text, lower, upper, areRows);
+    const { scanner } = this;
+    for (let i = 0; i < lower.length; i++) {
       const key = scanner.key();
       const kind = key - DIGIT_ZERO;
-      if (kind === BoundKind.Complement && what === 'constraint') this.readComplement(i);
-      else if (kind < 0 || kind > BoundKind.Equal) scanner.unexpected(key, `the bounds of ${what} ${i}`);
+      if (kind === BoundKind.Complement && areRows) this.readComplement(i);
+      else if (kind < 0 || kind > BoundKind.Equal)
+        scanner.unexpected(key, `the bounds of ${areRows ? 'constraint' : 'variable'} ${i}`);
       if (kind === BoundKind.Equal) lower[i] = upper[i] = scanner.finite('the value of an equation');
       if (kind === BoundKind.Range || kind === BoundKind.Lower) lower[i] = lowerBound(scanner.real());
       if (kind === BoundKind.Range || kind === BoundKind.Upper) upper[i] = -lowerBound(-scanner.real());
       scanner.endRecord();
     }
-    return [lower, upper];
   }
 
   private readComplement(row: number): void {
+    leaveWasm();
     // Which bounds are finite is also told by the bounds themselves.
     this.scanner.integer();
     const variable = this.scanner.integer() - 1;
@@ -185,14 +250,23 @@ class BodyReader {
     scanner.endRecord();
     if (count === 0) return earlier;
     const values = earlier ?? new Float64Array(size);
-    for (let k = 0; k < count; k++) {
-      values[scanner.index(size, what)] = scanner.finite('a starting value');
-      scanner.endRecord();
-    }
+    this.readStartLines(values, count, what);
     return values;
   }
 
+  private readStartLines(values: Float64Array, count: number, what: string): void {
+    const text = this.residentText;
+    if (text) return inWasm('readStart', this, text, values, count, what);
+    const { scanner } = this;
+    for (let k = 0; k < count; k++) {
+      values[scanner.index(values.length, what)] = scanner.finite('a starting value');
+      scanner.endRecord();
+    }
+  }
+
   private skipColumnCounts(): void {
+    const text = this.residentText;
+    if (text) return inWasm('skipColumnCounts', this, text);
     const { scanner, header } = this;
     const count = scanner.count(header.n, 'column counts');
     scanner.endRecord();
@@ -210,8 +284,7 @@ class BodyReader {
   private checkComplete(): void {
     const { header, rowNode } = this;
     const missing = (what: string): never => this.scanner.fail(`${what}, but ${CUT_OFF}`);
-    for (let i = 0; i < header.m; i++) {
-      if (rowNode[i] !== UNREAD) continue;
+    for (let i = rowNode.indexOf(UNREAD); i >= 0; i = rowNode.indexOf(UNREAD, i)) {
       if (i < header.nonlinearRows) missing(`constraint ${i} needs a C segment`);
       rowNode[i] = NO_NODE;
     }
@@ -225,6 +298,10 @@ class BodyReader {
       missing(`the header declares ${header.gradientSize} gradient entries and ${this.gradientRecords} were read`);
     }
   }
+}
+
+function isFunctionSegment(key: number): boolean {
+  return key === Segment.Row || key === Segment.Jacobian || key === Segment.Objective;
 }
 
 function unbounded(size: number): Float64Array[] {

@@ -1,6 +1,7 @@
+import { leaveWasm } from '../../core/loops.js';
 import { parseNumber } from '../../core/number-text.js';
 import { quoted, whyNotNumber } from '../text.js';
-import { nearestDouble } from './decimal.js';
+import { nearestDouble, POWERS } from './decimal.js';
 import { CUT_OFF, END_OF_FILE, Scanner } from './scanner.js';
 
 const enum Char {
@@ -19,14 +20,17 @@ const enum Char {
 
 /** One more digit keeps a mantissa below this under 2^53. */
 const ROOM_FOR_A_DIGIT = 9e14;
-const EXPONENT_LENGTH = 4;
+const EXPONENT_DIGITS = 3;
 
 /**
  * Reads straight from the bytes: strings are made only for names, errors and unusual numbers.
  * The usual paths make no calls, since much of a file is read before the engine has optimised them.
- * Past the end a byte is undefined, which fails every comparison and so leaves those paths.
+ * Past the end a byte is undefined, which fails every comparison and so leaves those paths. Compiled code, which knows
+ * no end, is given only a text whose last line is complete.
  */
 export class TextScanner extends Scanner {
+  private readonly powers = POWERS;
+
   key(): number {
     return this.position < this.bytes.length ? this.bytes[this.position++] : END_OF_FILE;
   }
@@ -78,9 +82,10 @@ export class TextScanner extends Scanner {
     let exponent = point < 0 ? 0 : point + 1 - position;
     if (!(char <= Char.Space)) {
       exponent += this.exponentAt(position);
-      position += EXPONENT_LENGTH;
+      while (bytes[position] > Char.Space) position++;
     }
-    const value = exponent === 0 && tailDigits === 0 ? head : nearestDouble(head, tail, tailDigits, exponent);
+    const value =
+      exponent === 0 && tailDigits === 0 ? head : nearestDouble(head, tail, tailDigits, exponent, this.powers);
     if (value !== value) return this.unusualReal();
     this.position = position;
     return sign * value;
@@ -133,16 +138,17 @@ export class TextScanner extends Scanner {
     return position < this.bytes.length ? this.bytes[position] : END_OF_FILE;
   }
 
-  /** An exponent as C and Python print it, such as e-07, at the end of a word. NaN for anything else. */
+  /** An exponent such as e-07, at the end of a word. NaN for anything else. */
   private exponentAt(position: number): number {
     const { bytes } = this;
-    const sign = bytes[position + 1] === Char.Minus ? -1 : bytes[position + 1] === Char.Plus ? 1 : NaN;
-    const tens = bytes[position + 2] - Char.Zero;
-    const units = bytes[position + 3] - Char.Zero;
-    const digits = tens >= 0 && tens <= 9 && units >= 0 && units <= 9;
-    return bytes[position] === Char.E && digits && bytes[position + EXPONENT_LENGTH] <= Char.Space
-      ? sign * (10 * tens + units)
-      : NaN;
+    const sign = bytes[position + 1];
+    const from = position + (sign === Char.Minus || sign === Char.Plus ? 2 : 1);
+    let end = from;
+    let value = 0;
+    for (; bytes[end] >= Char.Zero && bytes[end] <= Char.Nine; end++) value = value * 10 + (bytes[end] - Char.Zero);
+    const isPlain =
+      bytes[position] === Char.E && end > from && end <= from + EXPONENT_DIGITS && bytes[end] <= Char.Space;
+    return isPlain ? (sign === Char.Minus ? -value : value) : NaN;
   }
 
   private skipBlanks(): number {
@@ -159,12 +165,14 @@ export class TextScanner extends Scanner {
   }
 
   private unusualInteger(): number {
+    leaveWasm();
     const word = this.word('a whole number');
     if (!/^[+-]?\d+$/.test(word)) this.reject(word, 'a whole number');
     return Number(word);
   }
 
   private unusualReal(): number {
+    leaveWasm();
     const word = this.word('a number');
     const value = parseNumber(word);
     if (/^[+-]?nan/i.test(word)) this.fail('a number is NaN');

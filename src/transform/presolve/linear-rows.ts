@@ -15,7 +15,7 @@ export class LinearRows {
   /** 1 for a row that is linear and has finite coefficients. */
   readonly known: Uint8Array;
   /** The linear rows that each variable appears in. */
-  readonly byColumn: { readonly start: Int32Array; readonly row: Int32Array };
+  readonly byColumn: { readonly start: Int32Array; row: Int32Array };
 
   constructor(
     private readonly problem: Problem,
@@ -29,6 +29,7 @@ export class LinearRows {
     this.known = space.flags(problem.m);
     this.byColumn = { start: space.ints(problem.n + 2), row: space.ints(entries) };
     this.transpose();
+    this.byColumn.row = space.trim(this.byColumn.row, this.byColumn.start[problem.n]);
   }
 
   /** Evaluates at the point nearest 0 within the bounds, where the constants suffer least from cancellation. */

@@ -154,7 +154,7 @@ function pin(rows: Int32Array, pinned: Uint8Array): void {
 
 function indicesOf(flags: Uint8Array, flag: number, space: Space): Int32Array {
   const indices = space.ints(flags.length);
-  return indices.subarray(0, listIndices(flags, flag, indices));
+  return space.trim(indices, listIndices(flags, flag, indices));
 }
 
 function listIndices(flags: Uint8Array, flag: number, out: Int32Array): number {
