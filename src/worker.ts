@@ -1,6 +1,10 @@
 // The script that each worker thread runs.
 import workerpool from 'workerpool';
 import { compile } from './autodiff/compile.js';
+import { loadForLarge } from './autodiff/large-models.js';
+import { Executor, type RepeatJob } from './batch/execute.js';
+import type { Job } from './batch/job.js';
+import { measure } from './batch/tune/measure.js';
 import type { SolverEvent } from './core/events.js';
 import { createMonitor, now, type Monitor } from './core/monitor.js';
 import type { Result } from './core/result.js';
@@ -8,11 +12,9 @@ import { runAsync } from './core/task.js';
 import { locateHighs } from './lp/highs.js';
 import { raceInTurn } from './solve/race.js';
 import { prepareFirstLook, type Session } from './solve/session.js';
-import { Executor, type RepeatJob } from './batch/execute.js';
-import type { Job } from './batch/job.js';
+import { helperFor } from './threads/helper.js';
 import { crewOf } from './threads/mailbox.js';
 import { clockOffset, type Link, type PortableEvent, type Report, type SolveRequest } from './threads/protocol.js';
-import { measure } from './batch/tune/measure.js';
 
 const REPORT_SECONDS = 0.05;
 
@@ -24,6 +26,8 @@ async function solve(request: SolveRequest, link: Link): Promise<Result> {
   const outbox = new Outbox();
   const stopRequested = attach(link);
   const monitor: Monitor = createMonitor({
+    // A start of a multistart, or an entry of a race, has other threads beside it already.
+    helper: request.isAlone ? await helperFor(model, field[0]) : undefined,
     deadline: request.deadline - clockOffset(),
     maxEvaluations: request.maxEvaluations,
     // Polled even inside a long call into the LP solver, when nothing else could send what has gathered.
@@ -32,6 +36,7 @@ async function solve(request: SolveRequest, link: Link): Promise<Result> {
     crew: seat && crewOf(seat.mailboxes, seat.rank),
   });
   if (key === undefined || prepared?.key !== key) {
+    await loadForLarge(model);
     const subject = { problem: compile(model), model };
     prepared = { key, sessions: await Promise.all(field.map((settings) => prepareFirstLook(subject, settings))) };
   }

@@ -1,17 +1,29 @@
 // Builds the command: dist/karush.cjs starts dist/cli.cjs from the bytecode in dist/cli.cache.
 import { execFileSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
-import { build } from 'esbuild';
+import { basename } from 'node:path';
+import { build, transform } from 'esbuild';
+import { joinChunks } from './cli/chunks.js';
 import { writeDescriptions } from './cli/descriptions.js';
 
 // CommonJS starts faster than an ES module.
 const common = { bundle: true, platform: 'node', format: 'cjs', target: 'node20', logLevel: 'warning' };
 
-/** The report's script and styles are large, and few runs need them. */
-const reportApart = {
-  name: 'report-apart',
-  setup: ({ onResolve }) =>
-    onResolve({ filter: /\/report\/html\.js$/ }, () => ({ path: './cli-report.cjs', external: true })),
+/** Large modules that few runs need, and that share nothing with the rest, are files of their own. */
+const APART = {
+  report: 'src/report/html.ts',
+  loops: 'src/core/loops.generated.ts',
+  simplex: 'src/lp/simplex-kernel.generated.ts',
+};
+
+const apart = {
+  name: 'apart',
+  setup({ onResolve }) {
+    for (const [name, file] of Object.entries(APART)) {
+      const filter = new RegExp(`/${basename(file, '.ts')}\\.js$`);
+      onResolve({ filter }, () => ({ path: `./cli-${name}.cjs`, external: true }));
+    }
+  },
 };
 
 /** One function, in which what is imported on demand is not run, or even compiled, until then. */
@@ -19,17 +31,25 @@ async function commandSource() {
   const { outputFiles } = await build({
     ...common,
     entryPoints: ['src/cli/main.ts'],
+    format: 'esm',
+    splitting: true,
+    outdir: 'dist',
     write: false,
     packages: 'external',
-    plugins: [reportApart],
-    minifyWhitespace: true,
-    lineLimit: 120,
-    supported: { 'dynamic-import': false },
+    plugins: [apart],
     // The same clock, without the milliseconds that it takes to load `performance`.
     define: { 'import.meta': '__host', 'performance.now': '__host.now' },
   });
-  const source = `(function (module, require, __host) {'use strict';\n${outputFiles[0].text}})`;
-  return source.replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const { code } = await transform(
+    `(function (module, require, __host) {'use strict';\n${joinChunks(outputFiles, 'main.js')}})`,
+    {
+      minifyWhitespace: true,
+      // Shorter names make the bytecode quicker to load, but a profile unreadable.
+      minifyIdentifiers: !process.env.KARUSH_KERNEL_NAMES,
+      lineLimit: 120,
+    },
+  );
+  return code.replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
 /** The bytecode is taken after a solve, so that it has every function that a solve calls. */
@@ -43,6 +63,7 @@ writeDescriptions();
 rmSync('dist/cli.cache', { force: true });
 await build({ ...common, entryPoints: ['src/cli/bin.ts'], outfile: 'dist/karush.cjs' });
 await build({ ...common, entryPoints: ['src/cli/cramped/preload.ts'], outfile: 'dist/cramped.cjs' });
-await build({ ...common, entryPoints: ['src/report/html.ts'], outfile: 'dist/cli-report.cjs' });
+for (const [name, file] of Object.entries(APART))
+  await build({ ...common, entryPoints: [file], outfile: `dist/cli-${name}.cjs` });
 writeFileSync('dist/cli.cjs', await commandSource());
 await saveBytecode();

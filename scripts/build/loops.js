@@ -18,7 +18,7 @@ function fingerprint(files) {
   return hash.digest('hex');
 }
 
-const marked = filesIn('src').filter((file) => readFileSync(file, 'utf8').includes('return inWasm('));
+const marked = filesIn('src').filter((file) => readFileSync(file, 'utf8').includes("return inWasm('"));
 const own = [...filesIn('scripts/build/loops'), ...marked];
 
 // The second line lists the files that helpers and constants came from.

@@ -1,3 +1,4 @@
+import { loadForLarge } from '../autodiff/large-models.js';
 import { modelError } from '../core/checks.js';
 import { now, type Monitor } from '../core/monitor.js';
 import type { Result as PlainResult } from '../core/result.js';
@@ -25,7 +26,7 @@ export interface Run {
 export class Plan {
   readonly settings: Settings;
   readonly snapshot: AlgebraicModel;
-  readonly subject: LiveSubject;
+  subject!: LiveSubject;
   private readonly revision: number;
   private readonly notes: string[];
   private readonly warnings: string[] = [];
@@ -33,7 +34,19 @@ export class Plan {
   private compileSeconds: number;
   private monitor?: Monitor;
 
-  constructor(
+  /** The model is taken as it is at the call, before anything is awaited. */
+  static async of(source: Source, given: Options): Promise<Plan> {
+    const plan = new Plan(source, given);
+    await loadForLarge(plan.snapshot);
+    const began = now();
+    plan.subject = source.subjectOf(plan.snapshot, plan.settings, () => {
+      if (plan.monitor) plan.monitor.counts.functionEvaluations++;
+    });
+    plan.compileSeconds += now() - began;
+    return plan;
+  }
+
+  private constructor(
     readonly source: Source,
     given: Options,
   ) {
@@ -48,9 +61,6 @@ export class Plan {
     this.revision = source.draft.revision;
     this.snapshot = asChosen(source.draft.localSnapshot(), { relax });
     this.warnings.push(...repeatedNames(this.snapshot.names));
-    this.subject = source.subjectOf(this.snapshot, this.settings, () => {
-      if (this.monitor) this.monitor.counts.functionEvaluations++;
-    });
     this.compileSeconds = now() - began;
   }
 

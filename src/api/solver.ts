@@ -1,11 +1,12 @@
 import type { Start } from '../core/problem.js';
 import { runAsync, runSync } from '../core/task.js';
 import { allFinite } from '../core/vector.js';
+import { loadDiagnosis } from '../diagnose/diagnose.js';
 import { userFunctionsOf } from '../graph/externals.js';
 import { loadKernels } from '../linalg/kernels.js';
+import { prepare, startOf, type Session } from '../solve/session.js';
 import { solveAsync } from '../threads/dispatch.js';
-import { prepare, type Session, startOf } from '../solve/session.js';
-import { type Hooks, optionError, type SolveOptions, splitOptions } from './options.js';
+import { optionError, splitOptions, type Hooks, type SolveOptions } from './options.js';
 import { Plan } from './plan.js';
 import type { Result } from './result.js';
 import type { Source } from './source.js';
@@ -78,13 +79,14 @@ export class Solver {
 
 export async function compileSource(source: Source, options: SolveOptions): Promise<Solver> {
   const [hooks, controls] = splitOptions(options);
-  const plan = new Plan(source, controls);
+  const plan = await Plan.of(source, controls);
+  await loadDiagnosis();
   return new Solver(plan, await prepare(plan.subject, plan.settings), hooks);
 }
 
 export async function solveSource(source: Source, options: SolveOptions): Promise<Result> {
   const [hooks, controls] = splitOptions(options);
-  const plan = new Plan(source, controls);
+  const plan = await Plan.of(source, controls);
   const { monitor, finish } = plan.begin(hooks);
   // The diagnosis and sensitivities factorise here, even if the solve runs on other threads.
   await loadKernels();
@@ -92,11 +94,14 @@ export async function solveSource(source: Source, options: SolveOptions): Promis
   const { replay } = source;
   if (replay) {
     const plain = await replay.solve(monitor, (own) => solveAsync(subject, startOf(snapshot), settings, own));
+    await loadDiagnosis(plain);
     return replay.settle(() => (subject.calls?.differences?.().reset(), runAsync(finish(plain))));
   }
   const staysHere = userFunctionsOf(snapshot.graph).length > 0;
   const solving = staysHere
     ? runAsync((await prepare(subject, settings)).solve(startOf(snapshot), monitor))
     : solveAsync(subject, startOf(snapshot), settings, monitor, async () => hooks.signal !== undefined);
-  return runAsync(finish(await solving));
+  const plain = await solving;
+  await loadDiagnosis(plain);
+  return runAsync(finish(plain));
 }

@@ -1,10 +1,11 @@
 import { Space } from '../core/space.js';
 import { Op } from '../graph/graph.js';
 import { Step } from './algebra.js';
-import { INSTRUCTION_SIZE, LANES, type Assembler, type Batch, type CallSite, Stage } from './assembler.js';
+import { INSTRUCTION_SIZE, LANES, Stage, type Assembler, type Batch, type CallSite } from './assembler.js';
 import type { ExternalCalls } from './external-calls.js';
 import * as kernel from './kernels.js';
-import { compilePrograms, type Program } from './programs/programs.js';
+import { compilePrograms } from './large-models.js';
+import type { Program } from './programs/programs.js';
 
 /** Runs the shapes' programs: compiled where they have many terms, or else interpreted over many terms at a time. */
 export class Machine {

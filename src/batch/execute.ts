@@ -1,4 +1,5 @@
 import { compile, type CompiledProblem } from '../autodiff/compile.js';
+import { loadForLarge } from '../autodiff/large-models.js';
 import { asKarushError } from '../core/errors.js';
 import type { SolverEvent } from '../core/events.js';
 import type { Result } from '../core/result.js';
@@ -61,5 +62,6 @@ async function compiled(source: Job['model'], key: string | undefined): Promise<
   const model =
     'bytes' in source ? (await readStoredModel(source, warn, () => importOnNode('node:zlib'))).model : source;
   const parametric = new ParametricModel(model);
+  await loadForLarge(parametric.model);
   return { key, parametric, problem: compile(parametric.model), warnings };
 }

@@ -1,10 +1,11 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileError } from '../core/file-error.js';
+import { loadLoops } from '../core/loops.js';
 import { Space } from '../core/space.js';
 import { isMpsOrLp } from '../formats/file-names.js';
 import { LIMITS } from '../formats/limits.js';
-import { spaceForText } from '../formats/nl/read.js';
+import { LONG_TEXT, spaceForText } from '../formats/nl/read.js';
 import type { ModelFile } from '../formats/read.js';
 import { readStoredModel, stubOf } from '../formats/stored-model.js';
 import type { Reading } from '../options/reading.js';
@@ -13,7 +14,9 @@ import { printWarning } from './output.js';
 export async function loadModel(path: string, reading: Reading, warn = printWarning): Promise<ModelFile> {
   let scratch = Space.NONE;
   const allocate = (size: number): Uint8Array => (scratch = spaceForText(size).scratch()).flags(size);
-  const bytes = readBytes(path, /\.nl$/i.test(path) ? allocate : undefined);
+  const isLongNl = /\.nl$/i.test(path) && existsSync(path) && statSync(path).size >= LONG_TEXT;
+  if (isLongNl) await loadLoops();
+  const bytes = readBytes(path, isLongNl ? allocate : undefined);
   const [col, row] = nameFilesOf(path).map((name) => (existsSync(name) ? readBytes(name) : undefined));
   const file = await readStoredModel({ path, bytes, col, row, reading }, warn, () => import('node:zlib'));
   scratch.release();
@@ -34,7 +37,7 @@ export function readBytes(path: string, allocate?: (size: number) => Uint8Array)
   try {
     const stats = statSync(path);
     if (stats.size > LIMITS.fileBytes) throw new Error(`it is over the limit of ${LIMITS.fileBytes} bytes`);
-    return allocate && stats.isFile() && stats.size > 0 ? readInto(path, allocate(stats.size)) : readFileSync(path);
+    return allocate ? readInto(path, allocate(stats.size)) : readFileSync(path);
   } catch (error) {
     throw fileError('read', path, error);
   }

@@ -1,37 +1,18 @@
-// Calls the WebAssembly that the build made of the functions marked with `inWasm`. It gives the same bits as they do.
-import { fromBase64 } from './base64.js';
-import { aligned, Heap, SLOT_BYTES } from './heap.js';
-import { Lodging } from './lodging.js';
-import { loopPlans, loopsBase64 } from './loops.generated.js';
+// A function that begins with `if (…) return inWasm(…)` is also compiled to WebAssembly by the build, and gives the same
+// bits there. See docs/maintainers/compiled-loops.md.
+import { Heap } from './heap.js';
 import { Space, type NumberArray } from './space.js';
-
-/** Something that a loop reads from its arguments: an array, a boolean, an integer, a real, or a temporary's length. */
-interface Input {
-  readonly kind: string;
-  readonly path: readonly string[];
-  readonly isWritten: boolean;
-}
-
-interface Plan {
-  readonly returnsBoolean: boolean;
-  readonly inputs: readonly Input[];
-}
-
-/** The loops on one memory, and its slots for their inputs. */
-interface Instance {
-  readonly loops: Record<string, () => number>;
-  readonly ints: Int32Array;
-  readonly reals: Float64Array;
-}
 
 /** From this length on, a pass over an array repays the call into WebAssembly. */
 const LONG = 1000;
 
-/** Null where the engine refuses to compile at once, as some do on a page's main thread. */
-let module: WebAssembly.Module | null | undefined;
+let runner: typeof import('./loop-runner.js') | undefined;
 let shortest = LONG;
-const plans = new Map<string, Plan>();
-const instances = new WeakMap<Heap, Instance>();
+
+/** Until then, every loop runs as JavaScript. Small models never need this, and so never fetch it. */
+export async function loadLoops(): Promise<void> {
+  runner ??= await import('./loop-runner.js');
+}
 
 /** For tests, which hold the two forms of each loop against each other: 0 always compiles, and Infinity never. */
 export function compileFrom(length = LONG): void {
@@ -40,9 +21,7 @@ export function compileFrom(length = LONG): void {
 
 /** Whether a pass of this length is worth copying its arrays into WebAssembly for, if it runs only a few times. */
 export function isLong(length: number): boolean {
-  if (length < shortest) return false;
-  if (module === undefined) module = compile();
-  return module !== null;
+  return length >= shortest && runner !== undefined && runner.isUsable();
 }
 
 /** The test for a pass that runs again and again: whether the array is long, and is there already. */
@@ -77,97 +56,5 @@ export function orInJavaScript<T>(work: () => T): T {
 
 /** Runs the rest of the calling function, which may use nothing but `args`, functions and constants. */
 export function inWasm<Result>(name: string, ...args: unknown[]): Result {
-  const { inputs, returnsBoolean } = planOf(name);
-  const values: unknown[] = [];
-  const arrays: NumberArray[] = [];
-  const written: boolean[] = [];
-  let spare = 0;
-  for (let slot = 0; slot < inputs.length; slot++) {
-    const { kind, path, isWritten } = inputs[slot];
-    const value = (values[slot] = follow(args, path, path.length));
-    if (kind === 't') spare += aligned(8 * (value as number));
-    if (kind !== 'a' || !value) continue;
-    arrays.push(value as NumberArray);
-    written.push(isWritten);
-  }
-  const lodging = new Lodging(arrays, written, spare);
-  const instance = instanceOf(lodging.heap);
-  writeSlots(instance, inputs, values, lodging);
-  const result = instance.loops[name]();
-  lodging.leave();
-  readSlots(instance, inputs, args);
-  return (returnsBoolean ? result !== 0 : result) as Result;
-}
-
-function writeSlots({ ints, reals }: Instance, inputs: readonly Input[], values: unknown[], lodging: Lodging): void {
-  for (let slot = 0, spare = lodging.spareAddress; slot < inputs.length; slot++) {
-    const { kind, path } = inputs[slot];
-    const value = values[slot] as number;
-    const array = values[slot] as NumberArray | undefined;
-    if (kind === 'r') reals[slot] = value;
-    else if (kind === 'b') ints[2 * slot] = value ? 1 : 0;
-    else if (kind === 'i') ints[2 * slot] = checkedWhole(value ?? 0, path);
-    else {
-      ints[2 * slot] = kind === 't' ? spare : array ? lodging.addressOf(array) : 0;
-      ints[2 * slot + 1] = kind === 't' ? value : (array?.length ?? 0);
-      if (kind === 't') spare += aligned(8 * value);
-    }
-  }
-}
-
-function readSlots({ ints, reals }: Instance, inputs: readonly Input[], args: unknown[]): void {
-  for (let slot = 0; slot < inputs.length; slot++) {
-    const { kind, path, isWritten } = inputs[slot];
-    if (!isWritten || kind === 'a') continue;
-    const owner = follow(args, path, path.length - 1) as Record<string, unknown>;
-    owner[path[path.length - 1]] = kind === 'r' ? reals[slot] : kind === 'i' ? ints[2 * slot] : ints[2 * slot] !== 0;
-  }
-}
-
-function compile(): WebAssembly.Module | null {
-  try {
-    return new WebAssembly.Module(fromBase64(loopsBase64));
-  } catch {
-    return null;
-  }
-}
-
-function planOf(name: string): Plan {
-  let plan = plans.get(name);
-  if (!plan) {
-    const [returns, ...words] = loopPlans[name].split(' ');
-    const inputs = words.map((word) => {
-      const kind = word[0].toLowerCase();
-      return { kind, path: word.slice(1).split('.'), isWritten: kind !== word[0] };
-    });
-    plans.set(name, (plan = { returnsBoolean: returns === 'boolean', inputs }));
-  }
-  return plan;
-}
-
-function instanceOf(heap: Heap): Instance {
-  let instance = instances.get(heap);
-  if (!instance) {
-    const { memory } = heap;
-    const { exports } = new WebAssembly.Instance(module!, { host: { memory }, Math: Math as never });
-    instance = {
-      loops: exports as Instance['loops'],
-      ints: new Int32Array(memory.buffer, 0, SLOT_BYTES / 4),
-      reals: new Float64Array(memory.buffer, 0, SLOT_BYTES / 8),
-    };
-    instances.set(heap, instance);
-  }
-  return instance;
-}
-
-function follow(args: unknown[], path: readonly string[], steps: number): unknown {
-  let value: unknown = args;
-  for (let k = 0; k < steps; k++) value = (value as Record<string, unknown> | undefined)?.[path[k]];
-  return value;
-}
-
-/** The build takes what goes into an index for a whole number. */
-function checkedWhole(value: number, path: readonly string[]): number {
-  if (value === (value | 0)) return value;
-  throw new Error(`A compiled loop needs a whole number at ${path.join('.')}, not ${value}`);
+  return runner!.run(name, args);
 }

@@ -1,7 +1,9 @@
 import { modelError } from '../core/checks.js';
+import { loadLoops } from '../core/loops.js';
 import type { Reading } from '../options/reading.js';
 import { gunzip, type Zlib } from './gzip.js';
 import { readNames } from './name-files.js';
+import { LONG_TEXT } from './nl/read.js';
 import { readModelFile, type ModelFile } from './read.js';
 import { isGzip } from './text.js';
 
@@ -28,6 +30,7 @@ export async function readStoredModel(
 ): Promise<ModelFile> {
   const content = isGzip(bytes) ? await gunzip(bytes, path, zlib) : bytes;
   if (isGzip(content)) throw modelError(`${path}: the file is gzipped twice.`);
+  if (content.length >= LONG_TEXT) await loadLoops();
   const file = readModelFile(content, path, warn, reading);
   const { model, nl } = file;
   if (!nl) return file;

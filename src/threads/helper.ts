@@ -13,8 +13,11 @@ const SERVE = `({ module, memory }) => {
 }`;
 
 /** Undefined for a small or an integer model, under `threads=1`, and where no memory can be shared. */
-export async function helperFor({ n, m, integer }: Problem, { threads }: Settings): Promise<Helper | undefined> {
-  if (threads === 1 || n + m < LEAST_ORDER || integer.includes(1)) return undefined;
+export async function helperFor(
+  { lower, rowLower, integer }: Pick<Problem, 'lower' | 'rowLower' | 'integer'>,
+  { threads }: Settings,
+): Promise<Helper | undefined> {
+  if (threads === 1 || lower.length + rowLower.length < LEAST_ORDER || integer.includes(1)) return undefined;
   if (globalThis.crossOriginIsolated) return navigator.hardwareConcurrency > 1 ? inBrowser() : undefined;
   if (!globalThis.process?.versions?.node || process.env[ADDRESS_LIMIT_VARIABLE]) return undefined;
   const { Worker } = await importOnNode<typeof import('node:worker_threads')>('node:worker_threads');

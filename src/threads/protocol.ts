@@ -25,6 +25,8 @@ export interface SolveRequest {
   readonly maxEvaluations: number;
   readonly reportsEvents: boolean;
   /** For one of several threads that share a search. */
+  /** No other thread works on this solve. */
+  readonly isAlone?: boolean;
   readonly seat?: { readonly mailboxes: Mailboxes; readonly rank: number };
 }
 

@@ -34,7 +34,7 @@ const STARTS_AHEAD_PER_THREAD = 8;
 export function aside(job: Job): Promise<Result | undefined> {
   const { problem, settings, monitor } = job;
   const field = [settings];
-  if (!isShared(job)) return withPool(job, 1, (pool) => solveOn(pool, job, { field }));
+  if (!isShared(job)) return withPool(job, 1, (pool) => solveOn(pool, job, { field, isAlone: true }));
   return withPool(job, settings.threads, (pool) => {
     const mailboxes = createMailboxes(pool.size, problem.n + problem.m);
     const answer = solveOn(pool, job, { field, seat: { mailboxes, rank: 0 } });
@@ -148,7 +148,11 @@ async function withPool(
 }
 
 /** Solves on a worker as if here: the monitor hears the events, and is charged with the work. */
-async function solveOn(pool: Pool, job: Job, what: Pick<SolveRequest, 'field' | 'key' | 'seat'>): Promise<Result> {
+async function solveOn(
+  pool: Pool,
+  job: Job,
+  what: Pick<SolveRequest, 'field' | 'key' | 'seat' | 'isAlone'>,
+): Promise<Result> {
   const { model, start, monitor } = job;
   let charged: Partial<Counts> = {};
   const charge = (counts: Counts): void => {

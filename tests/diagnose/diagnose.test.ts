@@ -3,13 +3,15 @@ import { describe, expect, test } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
 import { createMonitor } from '../../src/core/monitor.js';
 import { runSync } from '../../src/core/task.js';
-import { diagnose } from '../../src/diagnose/diagnose.js';
+import { diagnose, loadDiagnosis } from '../../src/diagnose/diagnose.js';
 import { diagnosisLines } from '../../src/diagnose/diagnosis.js';
 import { resolveSettings } from '../../src/options/settings.js';
 import { bandedControl, dot, ge, hs071, infeasible, modelOf, rosenbrock } from '../support/models.js';
 import { solveModel } from '../support/solve.js';
 
 /** Solves, then diagnoses as if the solve had ended with `ending` and the diagnosis ran under `limits`. */
+await loadDiagnosis();
+
 async function diagnosed(model, options = {}, { ending = {}, limits = {}, callbacks = false } = {}) {
   const result = { ...(await solveModel(model, options)), ...ending };
   const compiled = compile(model);

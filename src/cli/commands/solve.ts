@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { compile } from '../../autodiff/compile.js';
+import { loadForLarge } from '../../autodiff/large-models.js';
 import { asKarushError } from '../../core/errors.js';
 import { now, type Monitor } from '../../core/monitor.js';
 import type { Result } from '../../core/result.js';
 import { runAsync } from '../../core/task.js';
-import { explain } from '../../diagnose/diagnose.js';
+import { explain, loadDiagnosis } from '../../diagnose/diagnose.js';
 import type { Diagnosis } from '../../diagnose/diagnosis.js';
 import type { ModelFile } from '../../formats/read.js';
 import { writeSol } from '../../formats/sol.js';
@@ -130,6 +131,7 @@ async function load(
   const began = now();
   const file = await loadModel(path, reading, warn);
   times.read = now() - began;
+  await loadForLarge(file.model);
   const subject = { problem: compile(file.model), model: file.model };
   times.compile = now() - began - times.read;
   return { file, subject };
@@ -145,6 +147,7 @@ async function explainSafely(
   try {
     // A solve on other threads has not loaded them here.
     await loadKernels();
+    await loadDiagnosis(result);
     return await runAsync(explain(subject, result, settings, monitor));
   } catch (error) {
     const kind = result.status === 'optimal' ? 'optimal' : 'stalled';

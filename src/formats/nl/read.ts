@@ -53,6 +53,8 @@ export function spaceForText(bytes: number, present?: Space): Space {
   return spaceFor(bytes * PER_BYTE.lines, PER_BYTE.solveNumbers * bytes);
 }
 
+/** A text of fewer bytes is read by JavaScript. */
+export const LONG_TEXT = 64_000;
 const PER_BYTE = { lines: 1 / 64, readerBytes: 8, solveNumbers: 4 };
 /**
  * In bytes. Compiled code returns after the second, as the engine brings in faster code only between calls. Defined
