@@ -8,7 +8,7 @@ export {
   type CallbackSolveOptions,
   type ConstraintBounds,
 } from './api/callback-model.js';
-export { minimize, type MinimizeOptions } from './api/minimize.js';
+export { minimize, type MinimizeOptions, type ScalarCallback } from './api/minimize.js';
 export { fit, leastSquares } from './api/fit.js';
 export { readModel, writeNl, type FileData, type ReadOptions } from './api/files.js';
 export { solveBatch, type BatchJob } from './api/batch.js';
@@ -32,9 +32,9 @@ export type { Matrix, Product, Vector } from './modelling/matrices.js';
 export type { TemplateValue } from './modelling/template.js';
 export type { Dynamics } from './modelling/dynamics.js';
 export type { DynamicsDefinition, SignalOptions, StateOptions } from './modelling/dynamics-definition.js';
-export type { CallbackMatrix } from './api/callback-problem.js';
+export type { Awaitable, CallbackMatrix } from './api/callback-problem.js';
 export type { Pattern } from './core/patterns.js';
-export type { FitOptions, LeastSquaresOptions, Starts } from './fit/definition.js';
+export type { Data, FitOptions, Fitted, LeastSquaresOptions, RowOf, Starts } from './fit/definition.js';
 export type { FitResult, LeastSquaresResult, Prediction } from './fit/result.js';
 export type { WrittenNl } from './formats/nl/write.js';
 export type { Options } from './options/settings.js';

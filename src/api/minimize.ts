@@ -5,7 +5,8 @@ import type { Awaitable } from './callback-problem.js';
 import { isPromise } from './callback-replay.js';
 import type { Result } from './result.js';
 
-type Scalar = (x: Float64Array) => Awaitable<number>;
+/** A function of the variables that gives one number. */
+export type ScalarCallback = (x: Float64Array) => Awaitable<number>;
 
 export interface MinimizeOptions extends CallbackSolveOptions {
   /** [lower, upper] for each variable, with null or ±Infinity for none. No function is called outside them. */
@@ -13,7 +14,7 @@ export interface MinimizeOptions extends CallbackSolveOptions {
   /** True for each variable that must end whole. The functions are called between whole numbers too. */
   integer?: readonly boolean[];
   /** Each is a function and its limits, such as `{ value: (x) => x[0] * x[1], lower: 1 }`. */
-  constraints?: readonly (ConstraintBounds & { value: Scalar })[];
+  constraints?: readonly (ConstraintBounds & { value: ScalarCallback })[];
   /** The gradient of the objective, if you have it. */
   gradient?: (x: Float64Array) => Awaitable<ArrayLike<number>>;
 }
@@ -24,7 +25,7 @@ export interface MinimizeOptions extends CallbackSolveOptions {
  * @example const { x } = await minimize(([a, b]) => (a - 1) ** 2 + b ** 2, [0, 0]);
  */
 export async function minimize(
-  objective: Scalar,
+  objective: ScalarCallback,
   x0: ArrayLike<number>,
   { bounds, integer, constraints = [], gradient, ...options }: MinimizeOptions = {},
 ): Promise<Result> {
@@ -70,7 +71,7 @@ export async function minimize(
 }
 
 /** The values of the functions. One that is asynchronous is awaited before the next is called. */
-function inTurn(functions: readonly Scalar[], x: Float64Array, values: number[] = []): Awaitable<number[]> {
+function inTurn(functions: readonly ScalarCallback[], x: Float64Array, values: number[] = []): Awaitable<number[]> {
   while (values.length < functions.length) {
     const value = functions[values.length](x);
     if (isPromise(value)) return value.then((settled) => inTurn(functions, x, [...values, settled]));

@@ -2,7 +2,7 @@ import { compile } from '../autodiff/compile.js';
 import { checkedList, checkedNumber, checkFields, describe, modelError } from '../core/checks.js';
 import { ModelBuilder } from '../modelling/builder.js';
 import type { Relation } from '../modelling/relations.js';
-import { densePattern, differenced, type Field } from './field.js';
+import { densePattern, differenced, type Field } from '../nlp/least-squares/field.js';
 import { parseRelation } from './formula.js';
 import type { Named, Unknowns } from './unknowns.js';
 

@@ -1,12 +1,13 @@
 // A curve's values at the rows of a table, as a function of the parameters.
+import type { Differencing } from '../api/callback-problem.js';
 import { compile } from '../autodiff/compile.js';
 import { describe, modelError } from '../core/checks.js';
 import { allFinite, clamp } from '../core/vector.js';
 import { ModelBuilder } from '../modelling/builder.js';
 import type { Expression } from '../modelling/handles.js';
 import { between } from '../modelling/relations.js';
+import { densePattern, differenced, type Field } from '../nlp/least-squares/field.js';
 import { usualShare } from '../transform/stencil.js';
-import { densePattern, differenced, type Differencing, type Field } from './field.js';
 import type { Parsed } from './formula.js';
 import type { Row, Table } from './table.js';
 import type { Named, Unknowns } from './unknowns.js';

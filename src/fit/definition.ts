@@ -15,6 +15,7 @@ export type Fitted<S> = {
 /** Named columns of equal length, or an array of rows. */
 export type Data = Readonly<Record<string, ArrayLike<unknown>>> | readonly object[];
 
+/** One row of the data, as a curve is given it. */
 export type RowOf<D> = D extends readonly (infer Row)[]
   ? Row
   : { [Name in keyof D]: D[Name] extends ArrayLike<infer Cell> ? Cell : never };

@@ -1,24 +1,25 @@
 // From a user's arguments to a result. The library loads this file on demand.
+import type { Differencing } from '../api/callback-problem.js';
 import { checkedList, checkFields, describe, isList, modelError } from '../core/checks.js';
 import { KarushError } from '../core/errors.js';
 import type { Monitor } from '../core/monitor.js';
 import { copyVector, denseLayout, sparseLayout } from '../core/patterns.js';
 import { Code } from '../core/status.js';
 import { loadKernels } from '../linalg/kernels.js';
+import { differenced, type Field } from '../nlp/least-squares/field.js';
+import { ROBUST_LOSSES } from '../nlp/least-squares/loss.js';
+import { Misfit } from '../nlp/least-squares/misfit.js';
 import { resolveSettings, type Settings } from '../options/settings.js';
 import { monitorFor } from '../solve/session.js';
 import { restrictionsOf } from './constraints.js';
 import { formulaCurve, functionCurve } from './curves.js';
-import { type FitOptions, type LeastSquaresOptions, LIMITS, SHARED_FIELDS, type Starts } from './definition.js';
-import { differenced, type Differencing, type Field } from './field.js';
+import { LIMITS, SHARED_FIELDS, type FitOptions, type LeastSquaresOptions, type Starts } from './definition.js';
 import { Fitter } from './fitter.js';
 import { parseEquation } from './formula.js';
-import { ROBUST_LOSSES } from './loss.js';
-import { Misfit } from './misfit.js';
-import { type Curve, type FitRecord, FitResult, LeastSquaresResult } from './result.js';
+import { FitResult, LeastSquaresResult, type Curve, type FitRecord } from './result.js';
 import type { Row, Table } from './table.js';
 import { Uncertainty } from './uncertainty.js';
-import { type Named, Unknowns } from './unknowns.js';
+import { Unknowns, type Named } from './unknowns.js';
 
 export { Table } from './table.js';
 

@@ -3,10 +3,10 @@
 import type { Problem } from '../core/problem.js';
 import { addTransposed, multiply } from '../core/sparse.js';
 import { addScaled, norm2 } from '../core/vector.js';
+import { densePattern, frameOf } from '../nlp/least-squares/field.js';
+import { FEW_PARAMETERS } from '../nlp/least-squares/linear-system.js';
+import { Linearization, Misfit } from '../nlp/least-squares/misfit.js';
 import type { Restriction } from './constraints.js';
-import { densePattern, frameOf } from './field.js';
-import { FEW_PARAMETERS } from './linear-system.js';
-import { Linearization, type Misfit } from './misfit.js';
 import type { Unknowns } from './unknowns.js';
 
 /** Of a parameter's size, for second derivatives from first ones that may be differences themselves. */

@@ -1,8 +1,8 @@
 // The covariance of a fit's parameters, from the linear model at its end.
 import { addScaled, dot, norm2 } from '../core/vector.js';
+import { linearSystemFor, type LinearSystem } from '../nlp/least-squares/linear-system.js';
+import { Linearization, Misfit } from '../nlp/least-squares/misfit.js';
 import type { Ending } from './fitter.js';
-import { type LinearSystem, linearSystemFor } from './linear-system.js';
-import { Linearization, type Misfit } from './misfit.js';
 
 /** A parameter is unidentified if it takes this share of a direction in which the residuals do not change. */
 const INVOLVED = 1e-4;

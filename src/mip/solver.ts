@@ -175,7 +175,8 @@ function messageOf(code: Code, { convex, global }: Search, searched: SearchState
       : 'Locally optimal solution found. The model is not known to be convex, so a better solution may exist.';
   }
   if (code !== Code.Infeasible) return undefined;
+  const under = searched.sets.size > 0 ? ' that obeys its SOS sets, semi-continuous variables and indicators' : '';
   return convex
-    ? 'The model is infeasible: the search has proved that it has no solution.'
+    ? `The model is infeasible: the search has proved that it has no solution${under}.`
     : 'Every node is locally infeasible. The model is not known to be convex, so a solution may yet exist.';
 }

@@ -1,7 +1,7 @@
 import { asKarushError } from '../core/errors.js';
+import type { Algorithm } from '../core/events.js';
 import { allRowsLinear, type Problem } from '../core/problem.js';
 import { Code } from '../core/status.js';
-import { algorithmFor } from '../nlp/solver.js';
 import { conflictIn, type OptionName, type Settings } from '../options/settings.js';
 
 /** Something else for `algorithm=auto` to try. */
@@ -15,6 +15,9 @@ export interface Alternative {
 /** A Hessian beyond both of these takes seconds to factorise. */
 const DENSE = { entries: 4e6, perRow: 1000 };
 
+/** With no more variables, a dense step costs next to nothing. */
+export const FEW_VARIABLES = 60;
+
 /** In the order in which they are tried. */
 const ALTERNATIVES: { description: string; changes: Partial<Settings>; resumes?: true }[] = [
   { description: 'SQP from the best point', changes: { algorithm: 'sqp' }, resumes: true },
@@ -24,18 +27,19 @@ const ALTERNATIVES: { description: string; changes: Partial<Settings>; resumes?:
     resumes: true,
   },
   { description: 'SQP', changes: { algorithm: 'sqp' } },
+  { description: 'Interior/Direct', changes: { algorithm: 'direct' } },
   { description: 'Interior/CG', changes: { algorithm: 'cg' } },
 ];
 
 /** The alternatives that overrule nothing the user chose. */
-export function alternativesFor(settings: Settings): Alternative[] {
+export function alternativesFor(settings: Settings, first: Algorithm): Alternative[] {
   const isChosen = (name: string): boolean => settings.explicit.includes(name as OptionName);
   // Any new start could break the promise that later iterates stay feasible.
   if (settings.bar_feasible === 'stay' || settings.bar_feasible === 'get_stay') return [];
   return ALTERNATIVES.flatMap(({ description, changes, resumes = false }) => {
     const changed = { ...settings, ...changes };
     if (Object.keys(changes).some(isChosen) || conflictIn(changed)) return [];
-    if (changes.algorithm === algorithmFor(settings)) return [];
+    if (changes.algorithm === first) return [];
     return [{ description, settings: changed, resumes }];
   });
 }
@@ -57,4 +61,16 @@ export function settingsForTraits(problem: Problem, settings: Settings): Setting
 
 export function hasLinearRows(problem: Problem): boolean {
   return problem.complements.length === 0 && allRowsLinear(problem);
+}
+
+/**
+ * What `auto` tries first. Before a quasi-Newton matrix has learnt any curvature, a line search may leap onto a plateau,
+ * which a trust region does not. So a small model with no rows and no Hessian begins with SQP.
+ */
+export function firstChoice({ n, m }: Problem, settings: Settings): Settings {
+  const isQuasiNewton = settings.hessopt === 'bfgs' || settings.hessopt === 'sr1';
+  const wantsBarrier = settings.explicit.some((name) => name.startsWith('bar_') || name === 'honorbnds');
+  return settings.algorithm === 'auto' && isQuasiNewton && !wantsBarrier && m === 0 && n <= FEW_VARIABLES
+    ? { ...settings, algorithm: 'sqp' }
+    : settings;
 }

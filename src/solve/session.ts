@@ -1,6 +1,6 @@
 import { asKarushError } from '../core/errors.js';
 import { createMonitor, now, type Monitor } from '../core/monitor.js';
-import { isLinear, type Problem, type Start } from '../core/problem.js';
+import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
 import type { Task } from '../core/task.js';
@@ -14,6 +14,7 @@ import { needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import type { Differences } from '../transform/finite-differences.js';
 import { Metered } from '../transform/metered.js';
+import { FEW_VARIABLES } from './alternatives.js';
 import { ContinuousSolver, type ContinuousModel } from './continuous.js';
 import { asGlobalIf, convexityTest } from './convex-optimum.js';
 import { failedDerivativeCheck, withGradientOption, type Calls } from './derivatives.js';
@@ -46,6 +47,12 @@ type Engine = { solve(start: Start, monitor: Monitor): Task<Answer> };
 
 const mayBeKink = (op: Op): boolean =>
   op === Op.Abs || op === Op.Max || op === Op.Min || op === Op.Sqrt || op === Op.Hypot;
+
+/** A user who chose a method or its derivatives gets just that. */
+function mayBeFit({ n, m, objectiveDegree }: Problem, { algorithm, hessopt, gradopt, convex }: Settings): boolean {
+  const isFree = algorithm === 'auto' && hessopt === 'exact' && gradopt === 'exact' && convex !== 'yes';
+  return isFree && m === 0 && n <= FEW_VARIABLES && objectiveDegree === Degree.General;
+}
 
 /** The start that a model carries. */
 export function startOf({ start, dualStart, reducedCostStart, maximize }: AlgebraicModel): Start {
@@ -116,6 +123,10 @@ export async function prepareFirstLook(subject: Subject, settings: Settings): Pr
   function* solveOnce(start: Start, monitor: Monitor): Task<Result> {
     return asGlobalIf(isConvex, yield* solveSmooth(start, monitor));
   }
+  const solveSingle =
+    model && !integer && mayBeFit(problem, settings)
+      ? (await import('./sum-of-squares.js')).withGaussNewton(problem, model, settings, solveOnce)
+      : solveOnce;
   function* solve(start: Start, monitor: Monitor): Task<Result> {
     const began = now();
     metered.monitor = monitor;
@@ -124,7 +135,7 @@ export async function prepareFirstLook(subject: Subject, settings: Settings): Pr
     // A global search makes its own starts.
     const result = yield* settings.ms_enable === 'yes' && settings.global !== 'yes'
       ? multistart(problem, start, settings, monitor, solveOnce)
-      : solveOnce(start, monitor);
+      : solveSingle(start, monitor);
     return secondLook ? yield* secondLook.at(result, monitor) : result;
   }
   const secondLook =

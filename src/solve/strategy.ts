@@ -6,9 +6,9 @@ import type { Task } from '../core/task.js';
 import { DEFAULT_ITERATION_LIMIT } from '../nlp/progress.js';
 import { algorithmFor, createSolver } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
-import { alternativesFor, hasLinearRows, settingsForTraits } from './alternatives.js';
-import { Attempt } from './attempt.js';
 import { outranks } from '../verdict/ranking.js';
+import { alternativesFor, firstChoice, hasLinearRows, settingsForTraits } from './alternatives.js';
+import { Attempt } from './attempt.js';
 import { createSimplex } from './linear.js';
 import type { Answer } from './result.js';
 
@@ -56,7 +56,7 @@ export class Strategy {
     const settings = (this.chosen ??= settingsForTraits(problem, this.settings));
     if (settings !== this.settings)
       monitor.emit?.({ type: 'note', text: 'The Hessian is large and dense, so Interior/CG uses its products.' });
-    this.first ??= createSolver(problem, settings);
+    this.first ??= createSolver(problem, firstChoice(problem, settings));
     if (settings.algorithm === 'auto') return yield* new Succession(problem, settings, start, monitor).run(this.first);
     return { ...(yield* this.first.solve(start, monitor)), method: algorithmFor(settings) };
   }
@@ -79,13 +79,14 @@ class Succession {
 
   *run(solver: Solver): Task<Answer> {
     const { problem, settings, monitor } = this;
-    const first = this.attempt(solver, settings, this.start);
+    const chosen = firstChoice(problem, settings);
+    const first = this.attempt(solver, chosen, this.start);
     // Without the later methods' share to spare, the first one may as well go on to the limit.
     let ended = this.keep(yield* first.run(this.iterationsLeft() > 3 * FIRST_TURN ? FIRST_TURN : Infinity));
     if (this.isSettled()) return this.conclude();
 
     const start = { x: this.start.x };
-    for (const alternative of alternativesFor(settings)) {
+    for (const alternative of alternativesFor(settings, algorithmFor(chosen))) {
       if (this.isSettled()) break;
       if (alternative.resumes && !this.best?.feasible) continue;
       monitor.emit?.({ type: 'note', text: `No optimum so far; trying ${alternative.description}.` });

@@ -167,7 +167,8 @@ describe('large structures', () => {
       return [node];
     };
     const [found, [foundSlope]] = objectiveAt(graphModel(1, write), [1]);
-    expect(found).toBe(value);
+    // A large model has its own sine, which differs from the engine's in the last digit.
+    expect(found / value).toBeCloseTo(1, 12);
     expect(foundSlope / slope).toBeCloseTo(1, 9);
   });
 

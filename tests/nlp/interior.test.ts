@@ -1,6 +1,18 @@
 import { describe, expect, test } from 'vitest';
 import { expectKkt } from '../support/kkt.js';
-import { bandedControl, hs071, infeasible, modelOf, solvable, sum, unbounded, expr } from '../support/models.js';
+import {
+  bandedControl,
+  expr,
+  ge,
+  hs071,
+  ifElse,
+  infeasible,
+  modelOf,
+  neg,
+  solvable,
+  sum,
+  unbounded,
+} from '../support/models.js';
 import { solveModel } from '../support/solve.js';
 
 const variants = [
@@ -57,7 +69,9 @@ test('raises μ again when ill-conditioned rows jam the steps', async () => {
 test('gives up, and says so, when a kink keeps it from converging', async () => {
   const model = modelOf((m) => {
     const [x, y] = m.addVariables('x', 2, { start: [1.3, -0.7] });
-    m.minimize`(${x} - 1)^2 + (${y} - 0.3)^2 + 5 * abs(${x} + 2 * ${y} - 0.1)`;
+    // As a branch, the kink is not rewritten.
+    const u = expr`${x} + 2 * ${y} - 0.1`;
+    m.minimize`(${x} - 1)^2 + (${y} - 0.3)^2 + 5 * ${ifElse(ge(u, 0), u, neg(u))}`;
   });
   const result = await solveModel(model, { algorithm: 'direct' });
   expect(result.status).toBe('feasible');

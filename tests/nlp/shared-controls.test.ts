@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { controlTest } from '../support/control.js';
-import { bandedControl, hs071, modelOf, rosenbrock } from '../support/models.js';
+import { bandedControl, expr, ge, hs071, ifElse, modelOf, neg, rosenbrock } from '../support/models.js';
 import { solveModel } from '../support/solve.js';
 
 /** Newton's method gains only a constant factor a step on these, so each tolerance stops at another iterate. */
@@ -66,7 +66,9 @@ controlTest('algorithm', 'each is its own method, and all reach the optimum', as
 controlTest('algorithm', 'only "auto" goes on with another method, says so, and keeps to maxit', async () => {
   const kinked = modelOf((m) => {
     const [x, y] = m.addVariables('x', 2, { start: [1.3, -0.7] });
-    m.minimize`(${x} - 1)^2 + (${y} - 0.3)^2 + 5 * abs(${x} + 2 * ${y} - 0.1)`;
+    // As a branch, the kink is not rewritten.
+    const u = expr`${x} + 2 * ${y} - 0.1`;
+    m.minimize`(${x} - 1)^2 + (${y} - 0.3)^2 + 5 * ${ifElse(ge(u, 0), u, neg(u))}`;
   });
   const changes = (result) => result.events.filter((event) => event.type === 'note' && /trying/.test(event.text));
   const alone = await solveModel(kinked, { algorithm: 'direct' });

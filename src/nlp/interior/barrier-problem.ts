@@ -101,7 +101,6 @@ export class BarrierProblem implements Bounds {
 
   /** Turns c(x), or J·v, into the equations' values by adding the terms of s, p and q. */
   addAuxiliaries(w: Float64Array, rows: Float64Array): void {
-    if (isResident(rows)) return inWasm('addAuxiliaries', this, w, rows);
     const { n, m } = this.problem;
     for (let i = 0; i < m; i++) rows[i] = this.dropped[i] ? 0 : rows[i] - w[n + i];
     for (let block = 1, at = this.elasticStart; at < this.size; block++) {
@@ -111,7 +110,6 @@ export class BarrierProblem implements Bounds {
 
   /** out += Aᵀ·y */
   addTransposed(jacobian: Float64Array, y: Float64Array, out: Float64Array): void {
-    if (isResident(out)) return inWasm('addEquationsTransposed', this, jacobian, y, out);
     const { n, m, jacobianPattern } = this.problem;
     addTransposed(jacobianPattern, jacobian, y, out);
     for (let block = 0, at = n; block < this.blockSigns.length; block++) {

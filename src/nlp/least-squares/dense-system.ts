@@ -1,7 +1,7 @@
 // Damped least squares by orthogonal transformations, which do not square the Jacobian's condition number.
-import { addTransposed } from '../core/sparse.js';
-import { addScaled, dot, norm2 } from '../core/vector.js';
-import { orthogonalize } from '../linalg/jacobi.js';
+import { addTransposed } from '../../core/sparse.js';
+import { addScaled, dot, norm2 } from '../../core/vector.js';
+import { orthogonalize } from '../../linalg/jacobi.js';
 import type { LinearSystem } from './linear-system.js';
 import type { Linearization } from './misfit.js';
 

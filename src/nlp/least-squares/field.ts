@@ -1,7 +1,8 @@
-import { Degree, type Problem } from '../core/problem.js';
-import type { SparsePattern } from '../core/sparse.js';
-import { type Differences, withDifferences } from '../transform/finite-differences.js';
-import type { Unknowns } from './unknowns.js';
+import { Degree, type Problem } from '../../core/problem.js';
+import type { SparsePattern } from '../../core/sparse.js';
+import { type Differences, withDifferences } from '../../transform/finite-differences.js';
+
+export type Box = Pick<Problem, 'lower' | 'upper'>;
 
 /** A vector function of the parameters, with its Jacobian. */
 export interface Field {
@@ -25,7 +26,7 @@ export function densePattern(rows: number, columns: number): SparsePattern {
 
 /** The parameters within their bounds as a problem with these rows, which are free, and no functions yet. */
 export function frameOf(
-  { lower, upper }: Pick<Unknowns, 'lower' | 'upper'>,
+  { lower, upper }: Box,
   jacobianPattern: SparsePattern,
 ): Omit<Problem, 'values' | 'derivatives'> {
   const [n, m] = [lower.length, jacobianPattern.start.length - 1];
@@ -47,7 +48,7 @@ export function frameOf(
 
 /** A field whose Jacobian comes from central differences within the bounds. */
 export function differenced(
-  unknowns: Unknowns,
+  unknowns: Box,
   pattern: SparsePattern,
   values: Field['values'],
   { relativeStep, onEvaluation }: Differencing,

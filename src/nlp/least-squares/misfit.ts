@@ -1,6 +1,6 @@
-import type { Monitor } from '../core/monitor.js';
-import { addTransposed, type SparsePattern } from '../core/sparse.js';
-import { allFinite, dot, lowerMedian, norm2 } from '../core/vector.js';
+import type { Monitor } from '../../core/monitor.js';
+import { addTransposed, type SparsePattern } from '../../core/sparse.js';
+import { allFinite, dot, lowerMedian, norm2 } from '../../core/vector.js';
 import type { Field } from './field.js';
 import type { Loss } from './loss.js';
 

@@ -1,11 +1,10 @@
-import type { Point } from '../core/problem.js';
-import { dot, norm2 } from '../core/vector.js';
-import type { Settings } from '../options/settings.js';
-import type { Evaluated } from '../verdict/sizes.js';
-import { type NewtonStep, Verdict } from '../verdict/verdict.js';
-import { densePattern, frameOf } from './field.js';
+import type { Point } from '../../core/problem.js';
+import { dot, norm2 } from '../../core/vector.js';
+import type { Settings } from '../../options/settings.js';
+import type { Evaluated } from '../../verdict/sizes.js';
+import { type NewtonStep, Verdict } from '../../verdict/verdict.js';
+import { densePattern, frameOf, type Box } from './field.js';
 import type { Linearization } from './misfit.js';
-import type { Unknowns } from './unknowns.js';
 
 /** The residuals' unit is so large that `opttol` of it is at least this many times their noise. */
 const ABOVE_NOISE = 4;
@@ -21,14 +20,14 @@ export class Judge {
   private step!: NewtonStep;
 
   constructor(
-    private readonly unknowns: Unknowns,
+    private readonly unknowns: Box,
     private readonly settings: Settings,
   ) {
     this.bounds = { lower: unknowns.lower.slice(), upper: unknowns.upper.slice() };
     const unused = (): never => {
       throw new Error('a point without constraints is judged by its own derivatives');
     };
-    const frame = frameOf(this.bounds, densePattern(0, unknowns.names.length));
+    const frame = frameOf(this.bounds, densePattern(0, unknowns.lower.length));
     this.verdict = new Verdict({ ...frame, values: unused, derivatives: unused }, settings);
   }
 

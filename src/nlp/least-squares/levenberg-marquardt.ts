@@ -1,16 +1,16 @@
 // Levenberg-Marquardt, scaled by the Jacobian's columns (Moré 1978), with the step bent to follow a curved valley
 // (the geodesic acceleration of Transtrum and Sethna 2012) and projected on the bounds.
-import { interruption } from '../core/monitor.js';
-import { multiply } from '../core/sparse.js';
-import { Code } from '../core/status.js';
-import type { Task } from '../core/task.js';
-import { addScaled, clamp, dot, norm2 } from '../core/vector.js';
-import { DEFAULT_ITERATION_LIMIT } from '../nlp/progress.js';
-import type { Settings } from '../options/settings.js';
+import { interruption } from '../../core/monitor.js';
+import { multiply } from '../../core/sparse.js';
+import { Code } from '../../core/status.js';
+import type { Task } from '../../core/task.js';
+import { addScaled, clamp, dot, norm2 } from '../../core/vector.js';
+import { DEFAULT_ITERATION_LIMIT } from '../progress.js';
+import type { Settings } from '../../options/settings.js';
+import type { Box } from './field.js';
 import { Judge } from './judge.js';
 import { type LinearSystem, linearSystemFor } from './linear-system.js';
 import type { Linearization, Misfit } from './misfit.js';
-import type { Unknowns } from './unknowns.js';
 
 /** As shares of each parameter's own curvature. The first is cautious, as starts are often guesses. */
 const DAMPING = { first: 0.1, least: 1e-32, most: 1e32 };
@@ -37,7 +37,7 @@ export class LevenbergMarquardt {
   constructor(
     private readonly misfit: Misfit,
     private readonly at: Linearization,
-    private readonly unknowns: Unknowns,
+    private readonly unknowns: Box,
     private readonly settings: Settings,
   ) {
     const n = at.x.length;

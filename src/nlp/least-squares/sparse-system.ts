@@ -1,7 +1,7 @@
 // Damped least squares through the sparse augmented matrix [λI Aᵀ; A −I], with A = J·D⁻¹ (Björck 1996, §2.5).
-import { createRandom } from '../core/random.js';
-import { addScaled, dot, norm2, scale } from '../core/vector.js';
-import { SymmetricSolver } from '../linalg/symmetric-solver.js';
+import { createRandom } from '../../core/random.js';
+import { addScaled, dot, norm2, scale } from '../../core/vector.js';
+import { SymmetricSolver } from '../../linalg/symmetric-solver.js';
 import type { LinearSystem } from './linear-system.js';
 import type { Linearization } from './misfit.js';
 
