@@ -1,5 +1,5 @@
 // A curve's values at the rows of a table, as a function of the parameters.
-import type { Differencing } from '../api/callback-problem.js';
+import type { Differencing } from '../nlp/least-squares/field.js';
 import { compile } from '../autodiff/compile.js';
 import { describe, modelError } from '../core/checks.js';
 import { allFinite, clamp } from '../core/vector.js';

@@ -1,5 +1,5 @@
 // From a user's arguments to a result. The library loads this file on demand.
-import type { Differencing } from '../api/callback-problem.js';
+import type { Differencing } from '../nlp/least-squares/field.js';
 import { checkedList, checkFields, describe, isList, modelError } from '../core/checks.js';
 import { KarushError } from '../core/errors.js';
 import type { Monitor } from '../core/monitor.js';

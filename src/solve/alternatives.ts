@@ -69,7 +69,7 @@ export function hasLinearRows(problem: Problem): boolean {
  */
 export function firstChoice({ n, m }: Problem, settings: Settings): Settings {
   const isQuasiNewton = settings.hessopt === 'bfgs' || settings.hessopt === 'sr1';
-  const wantsBarrier = settings.explicit.some((name) => name.startsWith('bar_') || name === 'honorbnds');
+  const wantsBarrier = settings.honorbnds === 'no' || settings.explicit.some((name) => name.startsWith('bar_'));
   return settings.algorithm === 'auto' && isQuasiNewton && !wantsBarrier && m === 0 && n <= FEW_VARIABLES
     ? { ...settings, algorithm: 'sqp' }
     : settings;

@@ -79,7 +79,8 @@ export class Probe {
   /** Well above the noise, and no less than what the steps of the differences would typically give. */
   private wantedCurvature(): number {
     const { survey, site } = this;
-    const typical = lowerMedian(Float64Array.from(survey.curvaturesAt(this.x, this.height), Math.abs)) || 0;
+    const sizes = Float64Array.from(survey.curvaturesAt(this.x, this.height), Math.abs);
+    const typical = lowerMedian(sizes.filter((size) => size > 0)) || 0;
     return Math.max(site.noise * (site.isNoisy ? CLEAR.noisy : CLEAR.exact), typical * 1e-4, Number.MIN_VALUE);
   }
 
