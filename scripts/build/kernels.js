@@ -25,7 +25,9 @@ const ownFlags = { ldl: ['--enable', 'threads', '--importMemory', '--zeroFilledM
 if (process.env.KARUSH_KERNEL_NAMES) flags.push('--debug');
 
 function fingerprint(folder) {
-  const hash = createHash('sha256').update(JSON.stringify([flags, ownFlags]));
+  const hash = createHash('sha256')
+    .update(JSON.stringify(flags))
+    .update(readFileSync(new URL(import.meta.url)));
   const sources = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.ts'));
   for (const name of sources.sort()) hash.update(readFileSync(`${folder}/${name}`));
   return hash.digest('hex');
@@ -45,7 +47,7 @@ async function compile(folder, extra) {
     writeFile: (name, contents) => void (name.endsWith('.wasm') && (binary = contents)),
   });
   if (error) throw error;
-  return Buffer.from(binary).toString('base64');
+  return Buffer.from(binary).toString('hex');
 }
 
 for (const [name, target] of Object.entries(targets)) {
@@ -54,6 +56,6 @@ for (const [name, target] of Object.entries(targets)) {
   if (existsSync(target) && readFileSync(target, 'utf8').startsWith(header)) continue;
   writeFileSync(
     target,
-    `${header}export const kernelsBase64: string = '${await compile(folder, ownFlags[name] ?? [])}';\n`,
+    `${header}export const kernelsHex: string = '${await compile(folder, ownFlags[name] ?? [])}';\n`,
   );
 }

@@ -19,7 +19,7 @@ function fingerprint(files) {
 }
 
 const marked = filesIn('src').filter((file) => readFileSync(file, 'utf8').includes("return inWasm('"));
-const own = [...filesIn('scripts/build/loops'), ...marked];
+const own = ['scripts/build/loops.js', ...filesIn('scripts/build/loops'), ...marked];
 
 // The second line lists the files that helpers and constants came from.
 const [first, second = '// []'] = existsSync(TARGET) ? readFileSync(TARGET, 'utf8').split('\n', 2) : [];
@@ -30,7 +30,7 @@ if (first !== NOTE + fingerprint([...own, ...JSON.parse(second.slice(3))])) {
   writeFileSync(
     TARGET,
     `${NOTE}${fingerprint([...own, ...used])}\n// ${JSON.stringify(used)}\n` +
-      `export const loopsBase64: string = '${Buffer.from(binary).toString('base64')}';\n` +
+      `export const loopsHex: string = '${Buffer.from(binary).toString('hex')}';\n` +
       `export const loopPlans: Record<string, string> = ${JSON.stringify(plans, null, 1)};\n`,
   );
 }

@@ -1,8 +1,8 @@
 // Calls the WebAssembly that the build made of the marked functions, with what each reads from its arguments.
-import { fromBase64 } from './base64.js';
+import { fromHex } from './hex.js';
 import { aligned, Heap, SLOT_BYTES } from './heap.js';
 import { Lodging } from './lodging.js';
-import { loopPlans, loopsBase64 } from './loops.generated.js';
+import { loopPlans, loopsHex } from './loops.generated.js';
 import type { NumberArray } from './space.js';
 
 /** Something that a loop reads from its arguments: an array, a boolean, an integer, a real, or a temporary's length. */
@@ -32,7 +32,7 @@ const instances = new WeakMap<Heap, Instance>();
 /** Compiles them when first asked. */
 export function isUsable(): boolean {
   try {
-    if (module === undefined) module = new WebAssembly.Module(fromBase64(loopsBase64));
+    if (module === undefined) module = new WebAssembly.Module(fromHex(loopsHex));
   } catch {
     module = null;
   }

@@ -61,6 +61,9 @@ export interface Problem {
   /** Where a large problem's arrays are, and those that work with them belong. */
   readonly space?: Space;
 
+  /** Whether its values have been found to be rounded or noisy, which stops every method short alike. */
+  readonly isNoisy?: () => boolean;
+
   /** Returns f(x) and writes c(x). */
   readonly values: (x: Float64Array, c: Float64Array) => number;
   /** Writes the dense gradient of f and the Jacobian's entries. */

@@ -1,8 +1,8 @@
-import { fromBase64 } from '../core/base64.js';
+import { fromHex } from '../core/hex.js';
 import { addressSpaceError, KarushError } from '../core/errors.js';
 import { lazy } from '../core/lazy.js';
 import { Code } from '../core/status.js';
-import { kernelsBase64 } from './kernels.generated.js';
+import { kernelsHex } from './kernels.generated.js';
 
 /** The exports of assembly/ldl/index.ts. Addresses and sizes are unsigned, so they need `>>> 0`. */
 export interface Kernels {
@@ -45,7 +45,7 @@ let compiled: WebAssembly.Module | undefined;
 
 /** The same code for a shared memory. The two differ in one flag, after the import's name and its kind. */
 export const sharedKernels = lazy(() => {
-  const bytes = fromBase64(kernelsBase64);
+  const bytes = fromHex(kernelsHex);
   const name = 'memory';
   const at = String.fromCharCode(...bytes.subarray(0, 2000)).indexOf(name);
   bytes[at + name.length + 1] |= 2;
@@ -55,7 +55,7 @@ export const sharedKernels = lazy(() => {
 /** Compiles the WebAssembly kernels, once. A `SymmetricSolver` can be made only after this. */
 export async function loadKernels(): Promise<void> {
   if (compiled) return;
-  const bytes = fromBase64(kernelsBase64);
+  const bytes = fromHex(kernelsHex);
   // Compiling at once is quicker, but a page's main thread may refuse to.
   compiled = 'document' in globalThis ? await WebAssembly.compile(bytes) : new WebAssembly.Module(bytes);
 }

@@ -1,4 +1,4 @@
-import { fromBase64 } from '../core/base64.js';
+import { fromHex } from '../core/hex.js';
 
 /** The exports of assembly/simplex/index.ts, which works on the scaled program. Variable n + i is minus row i's value. */
 export interface SimplexKernel {
@@ -35,8 +35,8 @@ let compiled: WebAssembly.Module | undefined;
 /** Compiles the simplex method, once. A `DualSimplex` can be made only after this. */
 export async function loadSimplex(): Promise<void> {
   if (compiled) return;
-  const { kernelsBase64 } = await import('./simplex-kernel.generated.js');
-  compiled = await WebAssembly.compile(fromBase64(kernelsBase64));
+  const { kernelsHex } = await import('./simplex-kernel.generated.js');
+  compiled = await WebAssembly.compile(fromHex(kernelsHex));
 }
 
 /** The simplex method with a memory of its own. */

@@ -230,7 +230,7 @@ const additions = {
    * none it ends with code -413. A size of 1e20 or more means no cutoff.
    */
   mip_cutoff: real(2044, 1e20, { min: -Infinity }),
-  /** Most threads to use; 0 picks by the machine and the task. An integer search is shared only with 2 or more. */
+  /** Most threads to use; 0 picks by the machine and the task. A large factorisation takes a second; an integer search is shared only with 2 or more. */
   threads: integer(3001, 0, { max: 1024, aliases: ['par_numthreads', 'numthreads'] }),
 };
 

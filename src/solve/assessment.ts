@@ -1,5 +1,5 @@
 import type { Outcome, Units } from '../core/outcome.js';
-import type { Point, Problem } from '../core/problem.js';
+import { spaceOf, type Point, type Problem } from '../core/problem.js';
 import { Code } from '../core/status.js';
 import { Iterate } from '../nlp/iterate.js';
 import type { Settings } from '../options/settings.js';
@@ -13,9 +13,10 @@ import { unsolvedAt } from './result.js';
 /** Room for the rounding errors of the way back to the user's model. */
 const MARGIN = 3;
 
+type Found = Pick<Outcome, 'code' | 'feasible' | 'optimalityError'>;
+
 /** Measures a point on the user's own model, and withdraws any claim that does not hold there. */
 export class Assessment {
-  private readonly iterate: Iterate;
   private readonly errors: KktErrors;
   private readonly feasibility: Feasibility;
 
@@ -23,7 +24,6 @@ export class Assessment {
     private readonly problem: Problem,
     private readonly settings: Settings,
   ) {
-    this.iterate = new Iterate(problem);
     this.errors = new KktErrors(problem, settings);
     this.feasibility = new Feasibility(problem, settings);
   }
@@ -34,8 +34,13 @@ export class Assessment {
     return this.assess(outcome, outcome);
   }
 
-  assess(point: Point, found: Pick<Outcome, 'code' | 'feasible' | 'optimalityError'>, units?: Units): Outcome {
-    const { problem, iterate, errors } = this;
+  assess(point: Point, found: Found, units?: Units): Outcome {
+    const { problem } = this;
+    return spaceOf(problem).during((space) => this.judge(new Iterate({ ...problem, space }), point, found, units));
+  }
+
+  private judge(iterate: Iterate, point: Point, found: Found, units?: Units): Outcome {
+    const { problem, errors } = this;
     iterate.x.set(point.x);
     iterate.lambda.set(point.lambda);
     iterate.z.set(point.z);
@@ -47,7 +52,8 @@ export class Assessment {
     let { code } = found;
     if (code === Code.Optimal && !defined) code = Code.EvaluationError;
     else if (found.feasible && !feasible) code = withFeasibility(code, false);
-    else if (code === Code.Optimal && smooth && units && !this.isStationary(units)) code = Code.FeasibleNoProgress;
+    else if (code === Code.Optimal && smooth && units && !this.isStationary(iterate, units))
+      code = Code.FeasibleNoProgress;
     return {
       code,
       x: point.x,
@@ -62,8 +68,8 @@ export class Assessment {
     };
   }
 
-  private isStationary(units: Units): boolean {
+  private isStationary(iterate: Iterate, units: Units): boolean {
     const { opttol, opttol_abs } = this.settings;
-    return !unstationary(this.problem, this.iterate, units, MARGIN * SLACK * Math.max(opttol, opttol_abs));
+    return !unstationary(this.problem, iterate, units, MARGIN * SLACK * Math.max(opttol, opttol_abs));
   }
 }

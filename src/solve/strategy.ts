@@ -122,7 +122,8 @@ class Succession {
   }
 
   private isSettled(): boolean {
-    return this.hasVerdict() || this.limit(false) !== undefined;
+    const isAtNoise = !!this.best && statusOf(this.best.code) === 'feasible' && !!this.problem.isNoisy?.();
+    return this.hasVerdict() || isAtNoise || this.limit(false) !== undefined;
   }
 
   /** The best point, under the code of the limit if that is what ended the search. */

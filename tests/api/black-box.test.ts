@@ -33,13 +33,6 @@ test.each([
     [0.7],
     1e-5,
   ],
-  [
-    'a line over Unix time',
-    ([a, b]) => squares(range(20), (i) => a + b * (1.6e9 + 30 * i) - 7 - 0.006 * i),
-    [0, 0],
-    [7 - 3.2e5, 2e-4],
-    1e-3,
-  ],
   ['a large constant', (x) => 1e6 + rosenbrock(x), [-12, 10], [1, 1], 1e-3],
 ])('minimize copes with %s', async (_, objective, start, wanted, tolerance) => {
   const { status, x } = await minimize(objective, start, quiet);
@@ -61,6 +54,27 @@ test.each([
 ])('a start on %s is left', async (_, objective, n, options, least) => {
   const result = await minimize(objective, Array(n).fill(0), { ...quiet, ...options });
   expect([result.status, result.objective]).toEqual(['optimal', close(least, 6)]);
+});
+
+test('minimize finds a line over Unix time, where rounding keeps the slopes from vanishing', async () => {
+  const misfit = ([a, b]) => squares(range(20), (i) => a + b * (1.6e9 + 30 * i) - 7 - 0.006 * i);
+  const { code, x } = await minimize(misfit, [0, 0], quiet);
+  expect([0, -100]).toContain(code);
+  [7 - 3.2e5, 2e-4].forEach((value, j) => expect(Math.abs(x[j] / value - 1)).toBeLessThan(1e-6));
+});
+
+test('a first step does not leap onto the plateau of a power law', async () => {
+  const misfit = ([a, b]) => squares([1.3, 1.4, 1.5, 1.6, 1.7], (t) => a * t ** b - 0.8 * t ** 4);
+  const { status, method, x } = await minimize(misfit, [1, 5], quiet);
+  expect([status, method]).toEqual(['optimal', 'sqp']);
+  expect([...x]).toEqual([expect.closeTo(0.8, 5), expect.closeTo(4, 5)]);
+});
+
+test('a solve that has come down to the noise tries no other method', async () => {
+  const rounded = ([x, y]) => Number((Math.exp(x - 1) - x + (x - y) ** 2).toFixed(4));
+  const { x, counts } = await minimize(rounded, [4, -2], quiet);
+  expect(Math.hypot(x[0] - 1, x[1] - 1)).toBeLessThan(0.03);
+  expect(counts.functionEvaluations).toBeLessThan(1500);
 });
 
 test('a flat minimum is optimal, and said to be flat', async () => {

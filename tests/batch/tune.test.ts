@@ -50,3 +50,10 @@ test('the command prints its table and writes an option file, unless nothing sol
   expect(parseOptions(readFileSync(path('good.opt')))).toMatchObject({ maxit: 99 });
   expect([run('none').status, existsSync(path('none.opt'))]).toEqual([1, false]);
 });
+
+test('the command takes a folder of models', () => {
+  const path = scratch({ 'a.lp': cappedSquare(1), 'b.lp': cappedSquare(2), 'notes.txt': 'no model' });
+  const args = ['tune', path(''), '--output', path('best.opt'), '--budget=2', 'threads=1'];
+  const { status, stdout } = spawnSync(process.execPath, ['dist/karush.cjs', ...args], { encoding: 'utf8' });
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/^Rank.*\n +1 +solved/)]);
+});

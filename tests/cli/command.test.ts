@@ -156,3 +156,11 @@ test('control characters in names never reach the terminal, and JSON keeps them'
   }
   expect(json(['m.nl']).names.variables[0]).toBe(name);
 });
+
+test('--help fits two screens, and names the flag that lists every option', () => {
+  const { run } = workspace();
+  const help = run(['--help']).stdout;
+  expect(help.split('\n').length).toBeLessThanOrEqual(50);
+  expect(help).toContain('--help-options');
+  expect(run(['--help-options']).stdout).toMatch(/bar_murule[^]*mip_cutoff/);
+});

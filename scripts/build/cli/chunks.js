@@ -8,7 +8,7 @@ const EXPORT = /^export \{([^}]*)\};$/m;
 const LOADER = `
 const loaded = {};
 const __load = (name) => name in __chunks ? (loaded[name] ??= __chunks[name]()) : require(name);
-const __import = async (name) => __load(name);`;
+const __import = async (name) => name in __chunks ? __load(name) : { default: require(name), ...require(name) };`;
 
 /** Imports are read once, so no module may export a variable that changes. */
 function asFunction(text) {

@@ -1,4 +1,4 @@
-import { fromBase64 } from '../../core/base64.js';
+import { fromHex } from '../../core/hex.js';
 import { lazy } from '../../core/lazy.js';
 import { Op } from '../../graph/graph.js';
 import { OPERATIONS } from '../../graph/table.js';
@@ -7,7 +7,7 @@ import { INSTRUCTION_SIZE, Stage, type Batch } from '../assembler.js';
 import { choose } from '../../graph/operations.js';
 import { lowerPowerOf } from '../kernels.js';
 import { encodeModule } from './encoding.js';
-import { kernelsBase64 } from './math.generated.js';
+import { kernelsHex } from './math.generated.js';
 import { IMPORTS, SIGNATURE, translate, type Layout } from './translate.js';
 
 /** See `SIGNATURE`. There must be at least one term. */
@@ -17,7 +17,7 @@ export type Program = (from: number, to: number, target: number, curvatureEntrie
 const LEAST_TERMS = 24;
 
 const elementary = lazy(
-  () => new WebAssembly.Instance(new WebAssembly.Module(fromBase64(kernelsBase64)), { host: Math as never }).exports,
+  () => new WebAssembly.Instance(new WebAssembly.Module(fromHex(kernelsHex)), { host: Math as never }).exports,
 );
 
 function other(op: number, a: number, b: number, c: number): number {

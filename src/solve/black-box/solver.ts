@@ -46,7 +46,7 @@ export class BlackBoxSolver {
     private readonly calls: Calls = {},
   ) {
     this.incumbent = new Incumbent(model.problem, settings);
-    this.problem = this.incumbent.problem;
+    this.problem = { ...this.incumbent.problem, isNoisy: () => differences.isNoisy(model.problem.m) };
   }
 
   *solve(start: Start, outer: Monitor): Task<Answer> {
