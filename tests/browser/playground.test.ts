@@ -79,7 +79,7 @@ test('names the conflict of an infeasible model', async () => {
 test('shows a long solve as it runs, and stops it with the best point so far', async () => {
   await page.selectOption('#sources', 'market-split.js');
   await page.waitForSelector('#progress:has-text("gap")');
-  expect(await page.locator('h2').allInnerTexts()).toContain('Incumbent and bound');
+  await page.waitForSelector('h2:has-text("Incumbent and bound")');
   await page.click('#stop');
   expect(await verdict()).toMatch(/Stopped on request.*Objective \(min\)\s+\d/s);
 });

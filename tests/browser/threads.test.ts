@@ -30,6 +30,17 @@ function chain() {
   return model;
 }
 
+/** The torsion of a square bar, whose factorisations are long enough for a second thread. */
+window.twist = async (threads) => {
+  const [model, side] = [new Model(), 130];
+  const u = model.addVariables('u', [side, side], { lower: 0, upper: 0.05 });
+  const at = (i, j) => u[i]?.[j] ?? 0;
+  const cell = (i, j) => expr\`(\${at(i, j)} - \${at(i - 1, j)})^2 + (\${at(i, j)} - \${at(i, j - 1)})^2 - \${at(i, j)} / \${side ** 2}\`;
+  model.minimize(sum(side + 1, (i) => sum(side + 1, (j) => cell(i, j))));
+  const { status, objective } = await model.solve({ threads, outlev: 'none' });
+  return { status, objective };
+};
+
 window.runAll = async () => {
   const race = await wells().solve({ algorithm: 'multi' });
   const multistart = await wells().solve({ ms_enable: true, threads: 2 });
@@ -41,13 +52,13 @@ window.runAll = async () => {
 };`;
 
 /** Bundles a page that uses the built library, and runs it. Counts the workers that answered. */
-async function runPage(removeWorkerScript: boolean) {
+async function openPage(removeWorkerScript: boolean, headers = {}) {
   const path = scratch({ 'index.html': '<script type="module" src="app.js"></script>', 'app.js': APP });
   const alias = { karush: resolve('dist/lib/index.js') };
   const config = { root: path(), configFile: false, logLevel: 'silent', resolve: { alias } } as const;
   const { output } = await build(config);
   if (removeWorkerScript) rmSync(path(`dist/${output.find((file) => file.fileName.includes('web-worker')).fileName}`));
-  const server = await preview({ ...config, preview: { host: '127.0.0.1', port: 0 } });
+  const server = await preview({ ...config, preview: { host: '127.0.0.1', port: 0, headers } });
   const browser = await launch();
   onTestFinished(() => browser.close().finally(() => server.close()));
   const page = await browser.newPage();
@@ -56,11 +67,17 @@ async function runPage(removeWorkerScript: boolean) {
     window.Worker = class extends Worker {
       constructor(...args) {
         super(...args);
+        window.workersMade = (window.workersMade ?? 0) + 1;
         this.addEventListener('message', () => window.workersHeard++, { once: true });
       }
     };
   });
   await page.goto(server.resolvedUrls!.local[0]);
+  return page;
+}
+
+async function runPage(removeWorkerScript: boolean) {
+  const page = await openPage(removeWorkerScript);
   return page.evaluate(async () => ({ answers: await window.runAll(), workers: window.workersHeard }));
 }
 
@@ -74,4 +91,19 @@ test('a bundled page races, multistarts and batches on Web Workers, and can stop
 
 test('without the script of the workers, the page does the same on its own thread', async () => {
   expect(await runPage(true)).toEqual({ answers, workers: 0 });
+});
+
+test.each([
+  [true, { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' }],
+  [false, {}],
+])('a large solve has the same answer on any threads, with cross-origin isolation %s', async (isIsolated, headers) => {
+  const page = await openPage(false, headers);
+  const [alone, usual, workers, cores] = await page.evaluate(async () => [
+    await window.twist(1),
+    await window.twist(0),
+    window.workersMade ?? 0,
+    navigator.hardwareConcurrency,
+  ]);
+  expect([alone.status, usual]).toEqual(['optimal', alone]);
+  expect(workers > 0).toBe(isIsolated && cores > 1);
 });
