@@ -1,8 +1,8 @@
 // The sparse symmetric indefinite solver. One memory holds one solver; src/linalg/kernels.ts describes the exports.
 import { analyse } from './analysis/analyse';
 import { AssemblyTree } from './analysis/fronts';
-import { clear, mark, ranOutOfMemory, reach, release, resetHeap } from './heap';
-import { endJob, expectHelper, hasHelper, Job, nextJob, recall } from './helper';
+import { clear, mark, reach, release, resetHeap } from './heap';
+import { endJob, Job, nextJob } from './helper';
 import { createMatrix, Matrix } from './matrix';
 import { beginFactorisation, factorise, factoriseSecondLane } from './numeric/factorisation';
 import { FrontFactor } from './numeric/front-factor';

@@ -20,7 +20,7 @@ import { extendedFormulation } from './outer/extended.js';
 import { wholeFunctions, type Formulation } from './outer/formulation.js';
 import { searchOutside } from './outer/search.js';
 import { needsHighs, planSearch, type Plan } from './plan.js';
-import { refusal, searchNonconvex, type Prover, type Searched } from './proof.js';
+import { searchNonconvex, type Prover, type Searched } from './proof.js';
 import { restate, type Compiler } from './restatement.js';
 import { tighten } from './root.js';
 import { linearRowsOf } from './rows.js';

@@ -224,7 +224,9 @@ export class Progress {
     if (this.standing < Standing.Stationary) return false;
     const { settling, best } = this;
     const isIdle = settling.observe(this.bestCost, best.feasibilityError, this.verdict.resolution(iterate));
-    return (settling.wanders(this.futileStep) || isIdle) && this.settle();
+    // Slopes that are all rounding lead nowhere, so there is no need to watch the steps wander.
+    const isSpent = this.futileStep >= 0 && this.probe.isAtRounding;
+    return (settling.wanders(this.futileStep) || isSpent || isIdle) && this.settle();
   }
 
   private settle(): boolean {

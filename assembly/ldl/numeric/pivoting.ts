@@ -193,7 +193,7 @@ function beginSweeps(): void {
 
 /**
  * A sweep tries about every waiting column once, moving those that fail to the back; sweeps go on while they eliminate
- * any. Returns false if it paused after a block, or found too many negative pivots.
+ * any. Returns false if it paused, or found too many negative pivots.
  */
 function eliminateStable(contribution: usize, mayPause: bool): bool {
   while (eliminated < summedCount) {
@@ -202,8 +202,11 @@ function eliminateStable(contribution: usize, mayPause: bool): bool {
       sweepStart = eliminated;
       untriedEnd = summedCount;
     }
-    if (!tryNextColumn()) exchange(eliminated, --untriedEnd);
-    else if (isBlockFull()) {
+    if (!tryNextColumn()) {
+      exchange(eliminated, --untriedEnd);
+      spend(<f64>BLOCK * rowCount);
+      if (mayPause && isSliceOver()) return false;
+    } else if (isBlockFull()) {
       spend(frontCost(BLOCK, rowCount - eliminated));
       closeBlock(contribution);
       if (mayPause && (isSliceOver() || isTooNegative())) return false;
