@@ -5,7 +5,7 @@ import { loadLoops } from '../core/loops.js';
 import { Space } from '../core/space.js';
 import { isMpsOrLp } from '../formats/file-names.js';
 import { LIMITS } from '../formats/limits.js';
-import { LONG_TEXT, spaceForText } from '../formats/nl/read.js';
+import { LONG_TEXT, roomForText, spaceForText } from '../formats/nl/read.js';
 import type { ModelFile } from '../formats/read.js';
 import { readStoredModel, stubOf } from '../formats/stored-model.js';
 import type { Reading } from '../options/reading.js';
@@ -13,7 +13,7 @@ import { printWarning } from './output.js';
 
 export async function loadModel(path: string, reading: Reading, warn = printWarning): Promise<ModelFile> {
   let scratch = Space.NONE;
-  const allocate = (size: number): Uint8Array => (scratch = spaceForText(size).scratch()).flags(size);
+  const allocate = (size: number): Uint8Array => roomForText(size, (scratch = spaceForText(size).scratch()));
   const isLongNl = /\.nl$/i.test(path) && existsSync(path) && statSync(path).size >= LONG_TEXT;
   if (isLongNl) await loadLoops();
   const bytes = readBytes(path, isLongNl ? allocate : undefined);

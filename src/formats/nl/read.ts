@@ -34,7 +34,9 @@ export function readNl(bytes: Uint8Array, fileName = 'model.nl', objective = 0):
       !header.binary && utf8.at(-1) === LINE_FEED && header.definedVariables < utf8.length / STRETCH.least;
     const space = isPlain ? spaceForText(utf8.length, new Space(Heap.of(utf8.buffer))) : Space.NONE;
     return space.during((scratch) => {
-      const text = new TextScanner(scratch.adopt(utf8), fileName, opening.position);
+      const own = !scratch.heap || scratch.holds(utf8) ? utf8 : roomForText(utf8.length, scratch);
+      if (own !== utf8) own.set(utf8);
+      const text = new TextScanner(own, fileName, opening.position);
       const body = new BodyReader(
         header.binary ? new BinaryScanner(text, header.binary) : text,
         header,
@@ -51,6 +53,11 @@ export function readNl(bytes: Uint8Array, fileName = 'model.nl', objective = 0):
 export function spaceForText(bytes: number, present?: Space): Space {
   if (present?.hasRoom(PER_BYTE.readerBytes * bytes) && isLong(bytes * PER_BYTE.lines)) return present;
   return spaceFor(bytes * PER_BYTE.lines, PER_BYTE.solveNumbers * bytes);
+}
+
+/** A zero after the text stops a compiled scanner that runs past its end. */
+export function roomForText(bytes: number, space: Space): Uint8Array {
+  return space.flags(bytes + 1).subarray(0, bytes);
 }
 
 /** A text of fewer bytes is read by JavaScript. */
