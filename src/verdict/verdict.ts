@@ -17,6 +17,9 @@ const LIGHT_BARRIER = 0.01;
 /** An objective that tends to 0 has no size of its own. What is left of it may be this share of the tolerance. */
 const VANISHED = 1e-7;
 
+/** In units: a violation that is more than rounding, and a step to mend it that is more than a correction. */
+const FAR = { violation: 1e-10, step: 0.1 };
+
 /** A Newton step on the KKT conditions that aims to close the whole duality gap. */
 export interface NewtonStep {
   readonly d: Float64Array;
@@ -106,6 +109,7 @@ export class Verdict {
    * Steps never become small where a minimum is not isolated, or once the functions' noise is reached.
    */
   isAsGoodAsConverged(at: Iterate, step: NewtonStep): boolean {
+    if (this.isFarFromRows(step)) return false;
     if (this.isShort(at, step) && (step.isAtRounding || this.isStationaryForUser(at))) return true;
     const change =
       step.closing + (step.isAtRounding ? 0 : step.bending) + step.mending - objectiveNoise(this.problem, at);
@@ -142,6 +146,11 @@ export class Verdict {
   /** A constant inflates the objective's value, and a bad start its progress; the less of the two counts. */
   objectiveSize({ objective }: Evaluated): number {
     return Math.min(Math.abs(objective), this.highest - this.lowest);
+  }
+
+  /** Rows that each pass may still be far from holding together. A step that changes no objective shows how far. */
+  private isFarFromRows({ d, closing, bending, mending }: NewtonStep): boolean {
+    return closing + bending + mending === 0 && this.errors.feasibility > FAR.violation && normInf(d) > FAR.step;
   }
 
   /** Far above its floor, a barrier alone holds the point still, so the step's length says nothing. */

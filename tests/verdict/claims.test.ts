@@ -176,3 +176,13 @@ test('an objective whose fall is lost in rounding is not followed from saddle to
   const { status, objective, counts } = await solveModel(model, { algorithm: 'direct' });
   expect([status, objective < 1e-12, counts.iterations < 200]).toEqual(['optimal', true, true]);
 });
+
+test('a point that nearly meets each equation is not taken for their solution', async () => {
+  const model = modelOf((m) => {
+    const [x, y] = m.addVariables('x', 2, { start: [1, 0] });
+    m.subjectTo`${x} + ${y} = 1`;
+    m.subjectTo`${x} + ${y} + 1e-7 * atan(${y} - 2) = 1`;
+  });
+  const { status, x } = await solveModel(model);
+  expect([status, x[1]]).toEqual(['optimal', expect.closeTo(2, 1)]);
+});
