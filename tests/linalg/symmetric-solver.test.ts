@@ -28,6 +28,20 @@ test('a long factorisation can be abandoned between its slices, and the next one
   expect([slices > 1, x]).toEqual([true, whole]);
 });
 
+test('an irregular matrix, whose separators come from a coarse graph, is solved', () => {
+  const size = 4000;
+  const random = createRandom(6);
+  const builder = new Builder(size);
+  for (let i = 0; i < size; i++) {
+    builder.add(i, i, 20);
+    for (const j of new Set([0, 1, 2].map(() => Math.floor(i * random()))))
+      if (j < i) builder.add(i, j, random() - 0.5);
+  }
+  const { inertia, matrix, x, rhs } = factorAndSolve(builder, size);
+  expect(inertia).toEqual({ negative: 0, zero: 0 });
+  expect(relativeResidual(matrix, x, rhs)).toBeLessThan(1e-12);
+});
+
 describe('small cases', () => {
   test('a matrix of size 0', () => {
     const { inertia, reported } = factorAndSolve(new Builder(0), 0);

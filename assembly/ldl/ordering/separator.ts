@@ -1,7 +1,8 @@
 // Finds a small set of vertices that splits a graph in two: the best level of a breadth-first search from a remote
-// vertex (George and Liu 1978), improved by moving vertices in the manner of Fiduccia and Mattheyses.
-import { Ints, ints, mark, NONE, nones, release } from '../heap';
-import { Graph } from './graph';
+// vertex (George and Liu 1978), improved by moving vertices in the manner of Fiduccia and Mattheyses. Where that is heavy,
+// the same is tried on a coarse graph, and improved at each level on the way back (Karypis and Kumar 1998).
+import { ints, Ints, mark, NONE, nones, release } from '../heap';
+import { contract, Graph } from './graph';
 
 /** A vertex is on side 0, on side 1 or in the separator. */
 export const SEPARATOR = 2;
@@ -11,6 +12,12 @@ const MAX_PASSES = 10;
 const MAX_TRIALS = 3;
 /** Other roots are tried if the cube of the separator's weight exceeds the graph's size by this factor. */
 const RETRY_WORTH = 3000;
+/** And a coarse graph, by this one. Grids stay below it, where the levels of a search are hard to beat. */
+const COARSENING_WORTH = 100_000;
+
+/** A graph is coarsened until it is this small, or a matching leaves more than this share of it. */
+const COARSEST = 100;
+const STALLED = 0.85;
 
 let graph = changetype<Graph>(0);
 let side = changetype<Ints>(0);
@@ -185,8 +192,54 @@ function refine(): void {
   for (let pass = 0; pass < MAX_PASSES; pass++) if (!pushInto(larger ^ (pass & 1)) && pass > 0) break;
 }
 
-/** Writes each vertex's side, and to `queue` the vertices in breadth-first order. False if it finds no split. */
-export function findSeparator(source: Graph, sides: Ints, queue: Ints): bool {
+/** Pairs each vertex with its lightest free neighbour, in a scattered order. Returns the number of groups. */
+function match(fine: Graph, mate: Ints): i32 {
+  const size = fine.size;
+  let groups = 0;
+  for (let k = 0; k < size; k++) {
+    // A step that is prime, and larger than any size, reaches every vertex.
+    const vertex = <i32>((<u64>k * 2654435761) % size);
+    if (mate[vertex] != NONE) continue;
+    let best = vertex;
+    for (let e = fine.start[vertex]; e < fine.start[vertex + 1]; e++) {
+      const other = fine.adjacent[e];
+      if (mate[other] == NONE && (best == vertex || fine.weight[other] < fine.weight[best])) best = other;
+    }
+    mate[vertex] = best;
+    mate[best] = vertex;
+    groups++;
+  }
+  return groups;
+}
+
+/** Leaves the split in `sides`, as the present one. */
+function splitByLevels(fine: Graph, sides: Ints): void {
+  const start = mark();
+  const mate = nones(fine.size);
+  const leader = ints(fine.size);
+  if (fine.size <= COARSEST || match(fine, mate) > STALLED * fine.size) splitBySearch(fine, sides, leader, true);
+  else {
+    const coarse = contract(fine, mate, leader);
+    const coarseSides = ints(coarse.size);
+    splitByLevels(coarse, coarseSides);
+    for (let group = 0; group < coarse.size; group++)
+      sides[leader[group]] = sides[mate[leader[group]]] = coarseSides[group];
+  }
+  graph = fine;
+  side = sides;
+  weights[0] = weights[1] = weights[SEPARATOR] = 0;
+  for (let v = 0; v < fine.size; v++) weights[sides[v]] += fine.weight[v];
+  refine();
+  release(start);
+}
+
+function isHeavy(factor: f64): bool {
+  const weight = <f64>weights[SEPARATOR];
+  return weight * weight * weight >= factor * graph.size;
+}
+
+/** Returns the cost. With `triesAll` it tries every root, and otherwise goes on only from a heavy separator. */
+function splitBySearch(source: Graph, sides: Ints, queue: Ints, triesAll: bool): f64 {
   const start = mark();
   graph = source;
   side = ints(graph.size);
@@ -196,13 +249,24 @@ export function findSeparator(source: Graph, sides: Ints, queue: Ints): bool {
     const level = search(queue[trial < 2 ? graph.size - 1 : graph.size / 2], queue);
     splitAtLevel(level, bestLevel(queue, level));
     refine();
-    if (currentCost() < bestCost) {
+    if (trial == 0 || currentCost() < bestCost) {
       bestCost = currentCost();
       sides.copy(side, graph.size);
     }
-    const weight = <f64>weights[SEPARATOR];
-    if (weight * weight * weight < <f64>RETRY_WORTH * graph.size) break;
+    if (!triesAll && !isHeavy(RETRY_WORTH)) break;
   }
   release(start);
-  return bestCost < Infinity;
+  return bestCost;
+}
+
+/** Writes each vertex's side, and to `queue` the vertices in breadth-first order. False if it finds no split. */
+export function findSeparator(source: Graph, sides: Ints, queue: Ints): bool {
+  const cost = splitBySearch(source, sides, queue, false);
+  if (!isHeavy(COARSENING_WORTH)) return cost < Infinity;
+  const start = mark();
+  const other = ints(source.size);
+  splitByLevels(source, other);
+  if (currentCost() < cost) sides.copy(other, source.size);
+  release(start);
+  return min(cost, currentCost()) < Infinity;
 }
