@@ -111,13 +111,14 @@ export function predictedCost(): f64 {
 function scaleAndBegin(threshold: f64): bool {
   const self = solver();
   const work = self.vectors.permuted;
+  const wasFinished = self.hasFactor;
   self.hasFactor = false;
   self.threshold = threshold;
   release(self.factorBase);
   self.workspace.first.negativeCount = 0;
   startPivoting(self.matrix, self.tree.order, threshold, self.maxNegative);
   if (!equilibrate(self.matrix, threshold >= CAREFUL_THRESHOLD ? CAREFUL_SCALING_PASSES : 1, work)) return false;
-  beginFactorisation(self.matrix, self.tree, self.workspace, work, self.vectors.otherPermuted);
+  beginFactorisation(self.matrix, self.tree, self.workspace, work, self.vectors.otherPermuted, wasFinished);
   return true;
 }
 

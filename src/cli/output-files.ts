@@ -14,7 +14,7 @@ import { basename, dirname, join } from 'node:path';
 import { fileError } from '../core/file-error.js';
 import { writeFully } from './output.js';
 
-type Content = string | Uint8Array | Iterable<string>;
+type Content = string | Uint8Array | Iterable<string | Uint8Array>;
 
 /** A new file, written beside the one that it is to replace. */
 interface Draft {

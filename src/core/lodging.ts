@@ -23,8 +23,9 @@ export class Lodging {
     private readonly written: readonly boolean[],
     spare: number,
   ) {
-    let heap = homeOf(arrays);
-    let bytes = spare + this.listGuests(heap);
+    const shared = sharedHeapOf(arrays);
+    let heap = shared ?? homeOf(arrays);
+    let bytes = shared ? spare : spare + this.listGuests(heap);
     if (!heap || heap.room < bytes) {
       heap = Heap.withRoom(spare + this.listGuests(undefined));
       bytes = spare + this.listGuests(heap);
@@ -81,6 +82,13 @@ export class Lodging {
     });
     this.guests.push(guest);
   }
+}
+
+/** The usual case, in which nothing is copied. */
+function sharedHeapOf(arrays: readonly NumberArray[]): Heap | undefined {
+  const buffer = arrays[0]?.buffer;
+  for (let k = 1; k < arrays.length; k++) if (arrays[k].buffer !== buffer) return undefined;
+  return buffer && Heap.of(buffer);
 }
 
 function homeOf(arrays: readonly NumberArray[]): Heap | undefined {

@@ -18,15 +18,15 @@ const LONGEST_LINE = 40;
 /** The 17 digits that identify a double are a head of nine and a tail of eight, each of which fits 32 bits. */
 const TAIL = { digits: 8, size: 1e8 };
 
-/** A line for each value, or, given `indices`, one of the form "index value" for each of those. */
-export function* numberLines(values: Float64Array, indices?: Int32Array): Generator<string> {
+/** A line for each value, or, given `indices`, one of the form "index value" for each of those. Bytes last until the next piece. */
+export function* numberLines(values: Float64Array, indices?: Int32Array): Generator<string | Uint8Array> {
   const count = (indices ?? values).length;
   const text = isLong(count) ? new Uint8Array(LONGEST_LINE * Math.min(count, PIECE)) : undefined;
   for (let from = 0; from < count; from += PIECE) {
     const listed = indices?.subarray(from, from + PIECE);
     const part = listed ? values : values.subarray(from, from + PIECE);
     const length = text ? writeLines({ values: part, indices: listed, powers: POWERS, text, at: 0 }) : -1;
-    if (length >= 0) yield new TextDecoder().decode(text!.subarray(0, length));
+    if (length >= 0) yield text!.subarray(0, length);
     else yield `${(listed ? Array.from(listed, (j) => `${j} ${values[j]}`) : part).join('\n')}\n`;
   }
 }

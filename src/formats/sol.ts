@@ -32,7 +32,11 @@ function solMessage({ code, message, objective, counts, search }: Result, warnin
 }
 
 /** The file's text, in pieces. */
-export function* writeSol(result: Result, file: ModelFile, warnings: readonly string[] = []): Generator<string> {
+export function* writeSol(
+  result: Result,
+  file: ModelFile,
+  warnings: readonly string[] = [],
+): Generator<string | Uint8Array> {
   const { model, nl, objective = 0 } = file;
   const { x, duals, reducedCosts } = result;
   const options = nl?.options ?? USUAL_OPTIONS;
@@ -71,7 +75,7 @@ function listBounded(prices: Float64Array, bounds: Float64Array, sign: number, v
   return count;
 }
 
-function* suffix(name: string, values: Float64Array, variables: Int32Array): Generator<string> {
+function* suffix(name: string, values: Float64Array, variables: Int32Array): Generator<string | Uint8Array> {
   if (variables.length === 0) return;
   yield `suffix ${REAL_VARIABLE_SUFFIX} ${variables.length} ${name.length + 1} 0 0\n${name}\n`;
   yield* numberLines(values, variables);

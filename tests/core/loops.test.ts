@@ -20,6 +20,8 @@ afterEach(() => compileFrom());
 const called = vi.spyOn(runner, 'run');
 const used = new Set<string>();
 
+const textOf = (pieces) => Array.from(pieces, (piece) => Buffer.from(piece).toString()).join('');
+
 function bothWays(work) {
   return [Infinity, 0].reduce(async (earlier, length) => {
     const results = await earlier;
@@ -83,7 +85,9 @@ async function solveTwice(text: Uint8Array, options) {
   const cold = runSync(session.solve(startOf(nl.model), monitorFor(settings)));
   const start = startOf({ ...nl.model, start: cold.x, dualStart: cold.duals, reducedCostStart: cold.reducedCosts });
   const warm = runSync(session.solve(start, monitorFor(settings)));
-  const numbers = [...writeSol(cold, { model: nl.model, nl })].join('').split(/\s/).map(Number);
+  const numbers = textOf(writeSol(cold, { model: nl.model, nl }))
+    .split(/\s/)
+    .map(Number);
   return [numbers, ...[cold, warm].map((result) => ({ ...result, times: undefined }))];
 }
 
@@ -140,7 +144,7 @@ test.each([
   ['ordinary numbers', [...randomNumbers(20_000, 200), 0, 1, -12, 1e8, 1e22, 0.1, 999999999.9999999, 1 - 2 ** -53]],
   ['extremes', [...randomNumbers(2000, 3), 5e-324, -1e308, NaN, Infinity]],
 ])('a long list of %s reads back exactly', (_, values) => {
-  const text = [...numberLines(Float64Array.from(values))].join('');
+  const text = textOf(numberLines(Float64Array.from(values)));
   expect(text.trimEnd().split('\n').map(Number)).toEqual(values);
 });
 

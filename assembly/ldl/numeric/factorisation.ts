@@ -25,9 +25,11 @@ export function beginFactorisation(
   space: Workspace,
   masses: Reals,
   others: Reals,
+  wasFinished: bool,
 ): void {
   space.reset(masses, others);
-  for (let index = 0; index < tree.frontCount; index++) {
+  // A front clears its counts as it closes, which spares this thread the other's cache lines.
+  for (let index = 0; !wasFinished && index < tree.frontCount; index++) {
     const front = tree.front(index);
     front.delayedCount = front.delayedAcross = 0;
   }

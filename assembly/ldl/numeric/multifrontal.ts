@@ -135,6 +135,7 @@ function closeFront(front: Front): void {
     else front.parent.delayedCount += summed - eliminated;
   }
   if (front.delayedCount > 0) desk.delayCost += cost - frontCost(front.pivotCount, front.borderCount);
+  front.delayedCount = front.delayedAcross = 0;
   spend(cost);
 }
 
