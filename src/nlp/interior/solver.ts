@@ -20,6 +20,8 @@ import { Switching } from './switching.js';
 
 /** The feasibility phase ends when this share of the violation is left. */
 const RESTORED = 0.01;
+/** Or when the first share is left and a step leaves more than the second: the rest is a crawl. */
+const CRAWLING = { left: 0.1, step: 0.8 };
 /** A change of the squared violation below this share of it does not matter. */
 const VIOLATION_RESOLUTION = 1e-7;
 /** Where rounding stops the steps, `infeastol` counts this many times. */
@@ -145,9 +147,10 @@ export class InteriorSolver implements Method {
     const phase = (this.feasibility ??= new FeasibilityPhase(main.state, this.machinery, settings));
     phase.enter();
     this.isRestoring = true;
-    const target = share * phase.violation;
+    const first = phase.violation;
     for (;;) {
       yield;
+      const before = phase.violation;
       const advance = phase.advance(() => VIOLATION_RESOLUTION * phase.state.current.barrier(0));
       phase.observe(settings.infeastol);
       const code = advance === 'no progress' ? progress.limit() : this.record(phase, 'feasibility');
@@ -155,7 +158,8 @@ export class InteriorSolver implements Method {
       const stationary = phase.isStationary(settings.infeastol * (advance === 'moved' ? 1 : STOPPED_SHORT));
       const goesOn = advance === 'moved' && !stationary;
       const wantsInterior = share === 0 && this.staysFeasible && !phase.state.staysFeasible && goesOn;
-      if (progress.feasible ? !wantsInterior : phase.violation <= target) break;
+      const isCrawling = share > 0 && goesOn && phase.violation > CRAWLING.step * before;
+      if (progress.feasible ? !wantsInterior : phase.violation <= (isCrawling ? CRAWLING.left : share) * first) break;
       if (!goesOn) return stationary ? Code.Infeasible : this.stall(advance);
     }
     phase.leave();
