@@ -7,8 +7,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expr, Model, readModel, sum, writeNl } from 'karush';
 
-/** Seconds into the solve. */
-const MOMENTS = [1.5, 3, 5];
+/** Seconds into the solve. Those after the optimum is found are left out. */
+const MOMENTS = [1, 1.5, 3, 5];
 const now = () => performance.now() / 1000;
 
 function cvxqp3(n) {
@@ -45,14 +45,15 @@ const rows = {};
 for (const algorithm of ['direct', 'cg', 'active', 'sqp']) {
   rows[algorithm] = {};
   for (const [way, run] of Object.entries(WAYS)) {
-    let longest = 0;
+    const delays = [];
     for (const seconds of MOMENTS) {
       const began = now();
       const status = await run(algorithm, seconds);
+      if (status === 'optimal' && delays.length > 0) break;
       if (status !== 'limit') throw new Error(`${algorithm} ended as "${status}" before the ${way}.`);
-      longest = Math.max(longest, now() - began - seconds);
+      delays.push(now() - began - seconds);
     }
-    rows[algorithm][way] = Number(longest.toFixed(2));
+    rows[algorithm][way] = Number(Math.max(...delays).toFixed(2));
   }
 }
 console.table(rows);
