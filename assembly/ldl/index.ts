@@ -136,9 +136,14 @@ export function resume(): i32 {
   if (ending == Ending.Paused) return PAUSED;
   self.hasFactor = ending == Ending.Done;
   const found = self.workspace.first;
-  if (found.delayCost > self.tree.cost) self.regret += found.delayCost;
+  if (wasDear()) self.regret += found.delayCost;
   const isInDoubt = found.isZeroInDoubt && self.threshold < CAREFUL_THRESHOLD;
   return isInDoubt && scaleAndBegin(CAREFUL_THRESHOLD) ? resume() : found.zeroCount;
+}
+
+/** Whether delayed pivots made the last factorisation cost more than twice its plan. */
+export function wasDear(): bool {
+  return solver().workspace.first.delayCost > solver().tree.cost;
 }
 
 export function negativePivots(): i32 {

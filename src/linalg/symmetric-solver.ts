@@ -94,6 +94,11 @@ export class SymmetricSolver {
     return true;
   }
 
+  /** For a new matrix: undoes one `tighten` if it has come to cost many delays, as this one may not need it. */
+  loosen(): void {
+    if (this.strictness > 0 && this.arena?.enter().wasDear()) this.strictness--;
+  }
+
   private createArena(isOpen: boolean): Arena {
     const { start, column } = this.pattern;
     const size = start.length - 1;

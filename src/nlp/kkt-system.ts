@@ -81,6 +81,7 @@ export class KktSystem {
 
   /** Takes in the curvature's current matrix (or H = 0), the Jacobian and the masks. */
   assemble(jacobian: Float64Array, withHessian = true): void {
+    this.solver.loosen();
     this.withHessian = withHessian;
     const hessian = this.curvature?.matrix;
     if (withHessian && hessian) this.assembleHessian(hessian);

@@ -225,6 +225,21 @@ describe('reuse', () => {
     expect(residual()).toBeLessThan(loose / 100);
   });
 
+  test('strict pivoting is given up once its delays outweigh the factorisation', () => {
+    const builder = gridKkt(30, 2);
+    const { solver, matrix } = factorAndSolve(builder, 900);
+    const tightenFully = () => [1, 2, 3, 4].filter(() => solver.tighten()).length;
+    expect(tightenFully()).toBe(3);
+    solver.loosen();
+    expect(tightenFully()).toBe(0);
+    for (let i = 0; i < 900; i++) builder.add(900 + i, i, -4 + 1e-3);
+    for (let i = 0; i < 900; i++) builder.add(i, i, -builder.get(i, i));
+    matrix.value = builder.sparse().value;
+    solver.factorize(matrix.value);
+    solver.loosen();
+    expect(tightenFully()).toBe(1);
+  });
+
   test('too many negative pivots stop the factorisation early', () => {
     const { solver, matrix } = factorAndSolve(gridKkt(20, 2), 400);
     const { negative } = solver.factorize(matrix.value, 10);
