@@ -43,10 +43,12 @@ interface Column {
 
 /** Undefined if there is nothing to rewrite. Only an integer search can choose, and it takes norms as they are. */
 export function epigraphOf(model: AlgebraicModel, isSearch: boolean): Epigraph | undefined {
-  const analysis = analyseNodes(model.graph, model.parameters, true);
   const { op } = model.graph;
+  const candidates = candidatesIn(model.graph, isSearch);
+  if (!candidates.includes(1)) return undefined;
+  const analysis = analyseNodes(model.graph, model.parameters, true);
   const isKink = (kind: Op, node: number): boolean =>
-    analysis.kind[node] === Kind.General && (isPiecewise(kind) || (!isSearch && isNorm(analysis, node)));
+    candidates[node] === 1 && analysis.kind[node] === Kind.General && (isPiecewise(kind) || isNorm(analysis, node));
   if (!op.some(isKink)) return undefined;
   const ranges = new Ranges(analysis, model.lower, model.upper);
   for (let node = 0; node < op.length; node++) ranges.enclose(node);
@@ -81,6 +83,17 @@ export function epigraphOf(model: AlgebraicModel, isSearch: boolean): Epigraph |
     });
   }
   return kinks.length > 0 ? new Rewriter(model, ranges, kinks.reverse()).run() : undefined;
+}
+
+/** A norm that something is divided by never comes to its tip. */
+function candidatesIn({ op, second }: Graph, isSearch: boolean): Uint8Array {
+  const candidates = new Uint8Array(op.length);
+  for (let node = 0; node < op.length; node++) {
+    const kind = op[node];
+    if (kind === Op.Divide && !isPiecewise(op[second[node]])) candidates[second[node]] = 0;
+    else if (isPiecewise(kind) || (!isSearch && (kind === Op.Sqrt || kind === Op.Hypot))) candidates[node] = 1;
+  }
+  return candidates;
 }
 
 function isPiecewise(op: Op): boolean {
