@@ -40,9 +40,9 @@ const cases =
   files.length > 0
     ? files.map((file) => [basename(file), () => readModel(readFileSync(file), { fileName: file }), {}])
     : [
-        ['knapsack, BB on LPs', () => knapsack(100), { mip_method: 'BB' }],
-        ['subset, HQG', () => subset(32, 8), { mip_method: 'HQG' }],
-        ['subset, BB on NLPs', () => subset(34, 9), { mip_method: 'BB' }],
+        ['knapsack, BB on LPs', () => knapsack(150), { mip_method: 'BB' }],
+        ['subset, HQG', () => subset(29, 7), { mip_method: 'HQG' }],
+        ['subset, BB on NLPs', () => subset(30, 8), { mip_method: 'BB' }],
       ];
 
 const table = [];
@@ -51,7 +51,7 @@ for (const [name, build, options] of cases) {
   const runs = [];
   for (const count of [1, Number(threads), Number(threads)]) {
     const began = performance.now();
-    const result = await model.solve({ ...options, threads: count, mip_maxsolves: 0, outlev: 'none' });
+    const result = await model.solve({ ...options, threads: count, mip_maxsolves: 0, mip_maxnodes: 0, outlev: 'none' });
     if (result.status !== 'optimal') throw new Error(`${name} on ${count} threads: ${result.message}`);
     runs.push({ seconds: (performance.now() - began) / 1000, nodes: result.counts.nodes, objective: result.objective });
   }

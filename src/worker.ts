@@ -12,9 +12,10 @@ import { runAsync } from './core/task.js';
 import { locateHighs } from './lp/highs.js';
 import { raceInTurn } from './solve/race.js';
 import { prepareFirstLook, type Session } from './solve/session.js';
+import { pack, type Bundle } from './threads/bundle.js';
 import { helperFor } from './threads/helper.js';
 import { crewOf } from './threads/mailbox.js';
-import { clockOffset, type Link, type PortableEvent, type Report, type SolveRequest } from './threads/protocol.js';
+import { clockOffset, type Link, type SolveRequest } from './threads/protocol.js';
 
 const REPORT_SECONDS = 0.05;
 
@@ -66,29 +67,23 @@ function attach({ stop, highsUrl }: Link): () => boolean {
 
 /** Sends events in bundles, as a search has one for every node. */
 class Outbox {
-  private reports: Report[] = [];
+  private bundle: Bundle = [];
   private due = 0;
 
   add(event: SolverEvent, { counts }: Monitor): void {
-    this.reports.push({ event: portable(event), counts: { ...counts } });
+    pack(this.bundle, event, counts);
     this.sendIfDue();
   }
 
   sendIfDue(): void {
-    if (this.reports.length > 0 && now() >= this.due) this.send();
+    if (this.bundle.length > 0 && now() >= this.due) this.send();
   }
 
   send(): void {
-    if (this.reports.length > 0) workerpool.workerEmit(this.reports);
-    this.reports = [];
+    if (this.bundle.length > 0) workerpool.workerEmit(this.bundle);
+    this.bundle = [];
     this.due = now() + REPORT_SECONDS;
   }
-}
-
-function portable(event: SolverEvent): PortableEvent {
-  if (event.type !== 'iteration') return event;
-  const { x, constraints, lambda, z } = event.point();
-  return { ...event, point: { x: x.slice(), constraints: constraints.slice(), lambda: lambda.slice(), z: z.slice() } };
 }
 
 const methods = {

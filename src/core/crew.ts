@@ -8,7 +8,7 @@ export interface Crew {
   /** True only the first time, as a crew serves one tree. */
   claim(): boolean;
   /** Takes the place of this thread's message of two rounds before, which every thread must have read. */
-  post(round: number, message: readonly number[]): void;
+  post(round: number, message: ArrayLike<number>): void;
   /** Waits a moment for a thread's message. It is `late` if it may yet come, and `gone` if it will not. */
   read(rank: number, round: number): Float64Array | 'late' | 'gone';
 }

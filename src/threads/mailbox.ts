@@ -2,9 +2,9 @@ import type { Crew } from '../core/crew.js';
 
 /** A reader looks up from its wait this often, to see a limit. */
 const WAIT_MS = 10;
-/** A message has room for a solution, some nodes with bounds on every variable, and this much more. */
+/** A message has room for a solution, some nodes with bounds on every variable, and this much more. Pages that it does not use cost nothing. */
 const NUMBERS_PER_VARIABLE = 16;
-const SPARE_NUMBERS = 2 ** 16;
+const SPARE_NUMBERS = 2 ** 20;
 
 /** The shared memory of a crew. Plain data, so that it can cross between threads. */
 export interface Mailboxes {

@@ -1,5 +1,4 @@
-import type { IterationEvent, NodeEvent, NoteEvent } from '../core/events.js';
-import { now, type Counts } from '../core/monitor.js';
+import { now } from '../core/monitor.js';
 import type { Start } from '../core/problem.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
@@ -24,19 +23,10 @@ export interface SolveRequest {
   readonly deadline: number;
   readonly maxEvaluations: number;
   readonly reportsEvents: boolean;
-  /** For one of several threads that share a search. */
   /** No other thread works on this solve. */
   readonly isAlone?: boolean;
+  /** For one of several threads that share a search. */
   readonly seat?: { readonly mailboxes: Mailboxes; readonly rank: number };
-}
-
-type Snapshot = ReturnType<IterationEvent['point']>;
-export type PortableEvent = (Omit<IterationEvent, 'point'> & { readonly point: Snapshot }) | NodeEvent | NoteEvent;
-
-/** An event, and the work that had been done by then. */
-export interface Report {
-  readonly event: PortableEvent;
-  readonly counts: Counts;
 }
 
 /** The wall clock less the clock of `now`, in seconds. */

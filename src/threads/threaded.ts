@@ -9,9 +9,10 @@ import { Multistart } from '../solve/multistart.js';
 import { contenders, Standings } from '../solve/race.js';
 import { workDone } from '../solve/result.js';
 import { prepareFirstLook } from '../solve/session.js';
+import { unpack, type Bundle } from './bundle.js';
 import { createMailboxes, dismiss } from './mailbox.js';
 import { Pool } from './pool.js';
-import { clockOffset, type Report, type SolveRequest } from './protocol.js';
+import { clockOffset, type SolveRequest } from './protocol.js';
 
 export interface Job {
   readonly problem: Problem;
@@ -154,12 +155,12 @@ async function solveOn(
   what: Pick<SolveRequest, 'field' | 'key' | 'seat' | 'isAlone'>,
 ): Promise<Result> {
   const { model, start, monitor } = job;
-  let charged: Partial<Counts> = {};
+  const charged = createMonitor().counts;
   const charge = (counts: Counts): void => {
     for (const name of Object.keys(counts) as (keyof Counts)[]) {
-      monitor.counts[name] += counts[name] - (charged[name] ?? 0);
+      monitor.counts[name] += counts[name] - charged[name];
+      charged[name] = counts[name];
     }
-    charged = counts;
   };
   const request: SolveRequest = {
     ...what,
@@ -170,12 +171,12 @@ async function solveOn(
     reportsEvents: monitor.emit !== undefined,
   };
   const result = await new Promise<Result>((resolve, reject) => {
-    const relay = (reports: Report[]): void => {
+    const relay = (bundle: Bundle): void => {
       try {
-        for (const { event, counts } of reports) {
+        unpack(bundle, (event, counts) => {
           charge(counts);
-          monitor.emit?.(event.type === 'iteration' ? { ...event, point: () => event.point } : event);
-        }
+          monitor.emit?.(event);
+        });
       } catch (error) {
         // What a listener throws belongs to the caller of the solve, not to the pool's message handler.
         reject(error);

@@ -1,6 +1,6 @@
 // One tree on several threads.
 import { expect, test } from 'vitest';
-import { packBulletin } from '../../src/mip/tree/bulletin.js';
+import { packBulletin, unpackBulletin } from '../../src/mip/tree/bulletin.js';
 import { createMailboxes, crewOf, dismiss } from '../../src/threads/mailbox.js';
 import { expectOptimum, range, search, wholeNumbers } from '../mip/support.js';
 import { dispatch } from '../support/jobs.js';
@@ -69,11 +69,28 @@ test('the first thread goes on alone if another never comes', async () => {
   expectOptimum(model, await search(model, BARE, { monitor: { crew: crewOf(mailboxes, 0) } }), objective);
 });
 
+test('a thread that runs short is sent half of a large stock of nodes', async () => {
+  const crew = crewOf(createMailboxes(2, 36), 0);
+  const other = { isLast: false, ending: undefined, bound: Infinity, openBound: -Infinity, receiver: 0 };
+  const rest = { work: range(9).fill(0), solution: [], lessons: [], gifts: [] };
+  let own;
+  const post = (_, message) => (own = unpackBulletin(message));
+  // It claims to have enough until the first thread has many.
+  const read = () =>
+    own.gifts.length > 0 ? 'gone' : packBulletin({ ...other, ...rest, openNodes: own.openNodes > 800 ? 250 : 800 });
+  await search(
+    model,
+    { ...BARE, mip_selectrule: 'best_bound', mip_maxnodes: 4000 },
+    { monitor: { crew: { ...crew, post, read } } },
+  );
+  expect(own.gifts.length).toBeGreaterThan(250);
+});
+
 test('nodes that are lost with a thread stay in the gap', async () => {
   const crew = crewOf(createMailboxes(2, 36), 0);
   const idle = { isLast: false, ending: undefined, bound: Infinity, openNodes: 0, openBound: Infinity, receiver: 0 };
   const hello = packBulletin({ ...idle, work: range(9).fill(0), solution: [], lessons: [], gifts: [] });
-  const read = (_, round) => (round === 0 ? Float64Array.from(hello) : 'gone');
+  const read = (_, round) => (round === 0 ? hello : 'gone');
   const { code, notes, search: proof } = await search(model, BARE, { monitor: { crew: { ...crew, read } } });
   expect([code, notes]).toEqual([-403, expect.stringMatching(/A thread has failed/)]);
   expect(proof.bound).toBeGreaterThan(objective);

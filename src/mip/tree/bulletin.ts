@@ -22,10 +22,18 @@ export interface Bulletin {
   readonly gifts: readonly ArrayLike<number>[];
 }
 
-export function packBulletin(bulletin: Bulletin): number[] {
+export function packBulletin(bulletin: Bulletin): Float64Array {
   const { isLast, ending = NaN, bound, openNodes, openBound, receiver, work, solution, lessons, gifts } = bulletin;
   const head = [Number(isLast), ending, bound, openNodes, openBound, receiver];
-  return [head, work, solution, lessons, ...gifts].flatMap((part) => [part.length].concat(Array.from(part)));
+  const parts = [head, work, solution, lessons, ...gifts];
+  const message = new Float64Array(parts.reduce((length, part) => length + 1 + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    message[at++] = part.length;
+    message.set(part, at);
+    at += part.length;
+  }
+  return message;
 }
 
 export function unpackBulletin(message: Float64Array): Bulletin {

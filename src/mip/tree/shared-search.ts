@@ -13,10 +13,10 @@ import type { Node } from './node.js';
 import type { OpenNodes } from './open-nodes.js';
 import type { Pseudocosts } from './pseudocosts.js';
 
-/** Long enough to even out what effort misjudges, and short beside a search that is worth sharing. */
-const ROUND_EFFORT = 2500;
-/** A thread with fewer open nodes than this may run out within a round or two, so another evens out their numbers. */
-const PLENTY = 200;
+/** Long enough to even out what effort misjudges, and a short share of the search so far. */
+const ROUND = { effort: 2500, share: 0.02 };
+/** A thread with under half as many open nodes as another may run out, so that one evens out their numbers by so many. */
+const MOST_GIFTS = 2000;
 /**
  * Otherwise few nodes change threads, as they lose their bases: so many, if they are better than the receiver's best by
  * this share of the gap.
@@ -90,7 +90,7 @@ export class SharedSearch {
     let round = 0;
     while (!this.post(round)) {
       // The first round only shows that all have come.
-      const due = state.effort + (round > 0 ? ROUND_EFFORT : 0);
+      const due = state.effort + (round > 0 ? Math.max(ROUND.effort, ROUND.share * state.effort) : 0);
       while (share.open.size > 0 && state.effort < due && state.ending() === undefined) yield* share.step();
       if (!(yield* this.gather(round++, true))) return false;
     }
@@ -133,7 +133,7 @@ export class SharedSearch {
     // Its bulletin does not yet show what it was sent in that same round.
     if (latest.some((each) => each.receiver === receiver && each.gifts.length > 0)) return [];
     const { open } = this.share;
-    const isShort = openNodes < Math.min(PLENTY, open.size / 2);
+    const isShort = openNodes < open.size / 2;
     const gifts: number[][] = [];
     let room = crew.capacity / 2;
     const give = (node: Node): boolean => {
@@ -142,7 +142,7 @@ export class SharedSearch {
       const packed = packNode(node);
       return (room -= packed.length + 1) >= 0 && gifts.push(packed) > 0;
     };
-    open.offerBest(isShort ? Math.min(PLENTY, Math.ceil((open.size - openNodes) / 2)) : FEW_GIFTS, give);
+    open.offerBest(isShort ? Math.min(MOST_GIFTS, Math.ceil((open.size - openNodes) / 2)) : FEW_GIFTS, give);
     return gifts;
   }
 
