@@ -17,6 +17,9 @@ const PARTS_PER_ITEM = 8;
 /** The numbers that compiling, presolve and one method take, for each of those parts and for each variable or row. */
 const ROOM = { part: 12, item: 120 };
 
+/** More constants than this for each node are the coefficients of matrices. */
+const DATA_PER_NODE = 2;
+
 export interface CompiledProblem extends Problem {
   readonly hessianPattern: SparsePattern;
   readonly hessian: NonNullable<Problem['hessian']>;
@@ -83,7 +86,9 @@ function lift(model: AlgebraicModel): { lifted: LiftedFunctions; objectiveDegree
     ROOM.part * parts + ROOM.item * items,
   );
   const rowDegree = space.flags(rowNode.length);
-  return space.during((scratch) => {
+  // Compiled passes would each copy a dense matrix in, which takes longer than JavaScript's few tight loops over it.
+  const isMostlyData = graph.constants.length > DATA_PER_NODE * graph.op.length;
+  return (isMostlyData ? Space.NONE : space).during((scratch) => {
     const own = { ...model, graph: graphIn(scratch, graph) };
     const analysis = analyseNodes(own.graph, model.parameters, false, scratch);
     writeDegrees(analysis.kind, rowNode, rowDegree);

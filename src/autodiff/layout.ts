@@ -83,7 +83,7 @@ class TermPlacer {
   }
 
   placeAll(functions: Int32Array, functionStart: Int32Array, runStart: Int32Array): void {
-    if (isResident(this.machine.indices)) return inWasm('placeTerms', this, functions, functionStart, runStart);
+    if (isResident(this.terms.shape.data)) return inWasm('placeTerms', this, functions, functionStart, runStart);
     for (let level = 0; level < functionStart.length - 1; level++) {
       for (let k = functionStart[level]; k < functionStart[level + 1]; k++) this.place(functions[k], runStart[level]);
       runStart[level + 1] = this.runs.length;

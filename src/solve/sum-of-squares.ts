@@ -66,12 +66,12 @@ function fieldOf(model: AlgebraicModel, nodes: readonly number[]): Field & { ref
   };
 }
 
-/** For a model without rows. `solve` itself if it is no fit: a sum of more squares than it has variables. */
+/** For a model without rows. Adds nothing to `solve` unless it is a fit: a sum of more squares than it has variables. */
 export function withGaussNewton(problem: Problem, model: AlgebraicModel, settings: Settings, solve: Solve): Solve {
-  const residuals = residualsOf(model);
-  if (!residuals || residuals.nodes.length <= problem.n) return solve;
-  const field = lazy(() => fieldOf(model, residuals.nodes));
-  const factors = Float64Array.from(residuals.factors);
+  const asFit = lazy(() => {
+    const { nodes = [], factors = [] } = residualsOf(model) ?? {};
+    return nodes.length > problem.n && { field: fieldOf(model, nodes), factors: Float64Array.from(factors) };
+  });
 
   return function* (start, monitor): Task<Result> {
     const began = now();
@@ -81,10 +81,13 @@ export function withGaussNewton(problem: Problem, model: AlgebraicModel, setting
     const hasEnded = result.status === 'optimal' || result.status === 'feasible';
     if (start.z || !hasEnded || counts.iterations + TURN > last || interruption(monitor, true) !== undefined)
       return result;
+    const fit = asFit();
+    if (!fit) return result;
 
-    field().refresh();
-    const misfit = new Misfit(field(), new Float64Array(factors.length), factors, silenced(monitor));
-    const at = new Linearization(field().pattern, problem.n);
+    const { field, factors } = fit;
+    field.refresh();
+    const misfit = new Misfit(field, new Float64Array(factors.length), factors, silenced(monitor));
+    const at = new Linearization(field.pattern, problem.n);
     const x = start.x.slice();
     clampAll(x, problem.lower, problem.upper);
     const [first, reached] = [x, result.x].map((point) => misfit.evaluate(point, at.residuals));
