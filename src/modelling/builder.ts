@@ -62,12 +62,13 @@ export class ModelBuilder {
     shape: Shape,
     options?: VariableOptions<PerElement>,
   ): Grid<Shape, Variable>;
+  /** A variable for each key of some keyed data. */
+  addVariables<K>(name: string, keys: Keyed<K, unknown>, options?: VariableOptions<PerKey<K>>): Keyed<K, Variable>;
   /**
-   * A variable for each key, or for each key of some keyed data. Numbers as keys go in a Set.
+   * A variable for each key. Numbers as keys go in a Set.
    *
    * @example const open = model.addVariables('open', ['Leeds', 'York'], { type: 'binary' });
    */
-  addVariables<K>(name: string, keys: Keyed<K, unknown>, options?: VariableOptions<PerKey<K>>): Keyed<K, Variable>;
   addVariables<K>(name: string, keys: Iterable<K>, options?: VariableOptions<PerKey<K>>): Keyed<K, Variable>;
   addVariables(name: string, over: unknown, options: VariableOptions<unknown> = {}): unknown {
     checkFields(options, `The options of ${checkedName(name, 'variable')}`, VARIABLE_FIELDS);
