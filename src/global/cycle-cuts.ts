@@ -28,7 +28,9 @@ export class CycleCuts {
   private next = 0;
 
   constructor({ terms, size }: Lifted, box: Box) {
-    let edges = terms.filter((term) => !term.curve && !term.isQuotient && isWide(term.left, box) && isWide(term.right, box));
+    let edges = terms.filter(
+      (term) => !term.curve && !term.isQuotient && isWide(term.left, box) && isWide(term.right, box),
+    );
     const degree = new Int32Array(size);
     for (const { left, right } of edges) for (const j of [left, right]) degree[j]++;
     edges = edges.filter(({ left, right }) => degree[left] > 1 && degree[right] > 1);

@@ -13,7 +13,13 @@ export interface Thoroughness {
   readonly families: 'all' | 'due' | 'none';
 }
 
-export const AT_ROOT: Thoroughness = { rounds: 80, patience: 3, leastGain: 2e-3, leastJointGain: 2e-3, families: 'all' };
+export const AT_ROOT: Thoroughness = {
+  rounds: 80,
+  patience: 3,
+  leastGain: 2e-3,
+  leastJointGain: 2e-3,
+  families: 'all',
+};
 export const IN_TREE: Thoroughness = { rounds: 12, patience: 1, leastGain: 0.1, leastJointGain: 0.03, families: 'due' };
 export const IN_TRIAL: Thoroughness = { ...IN_TREE, rounds: 2, families: 'none' };
 

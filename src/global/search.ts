@@ -19,7 +19,12 @@ const TIGHTENED_COLUMNS = 8;
 const WORTH_RESOLVING = 0.5;
 
 /** Searches until the state has an ending or the work is spent. Returns the variables whose lack of bounds kept the gap open. */
-export function* searchSpatially(state: SearchState, model: AlgebraicModel, lifted: Lifted, mostWork: number): Task<number[]> {
+export function* searchSpatially(
+  state: SearchState,
+  model: AlgebraicModel,
+  lifted: Lifted,
+  mostWork: number,
+): Task<number[]> {
   state.note(`The factorable form has ${lifted.terms.length} nonlinear terms.`);
   const root = new SpatialRoot(state, model, lifted, mostWork);
   const prepared = yield* root.prepare();

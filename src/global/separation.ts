@@ -115,7 +115,8 @@ export class TreeCuts {
   }
 
   cut(collector: CutCollector): void {
-    const isViolated = ({ row }: LocalCut): boolean => depthOf(row, collector.x, collector.box) > LEAST_POOLED_VIOLATION;
+    const isViolated = ({ row }: LocalCut): boolean =>
+      depthOf(row, collector.x, collector.box) > LEAST_POOLED_VIOLATION;
     collector.cuts.push(...this.cuts.filter((cut) => cut.place < 0 && isViolated(cut)));
   }
 

@@ -71,8 +71,17 @@ export class DenseQuasiNewton implements Curvature {
     const { s, y, curved } = this.secant;
     const { start, value } = this.matrix;
     const { metric } = this.secant;
-    const rq = Math.abs(dot(s, y)) / dot(s, s.map((move, j) => move * metric[j]));
-    const yy = dot(y, y.map((move, j) => move / metric[j])) / Math.abs(dot(s, y));
+    const rq =
+      Math.abs(dot(s, y)) /
+      dot(
+        s,
+        s.map((move, j) => move * metric[j]),
+      );
+    const yy =
+      dot(
+        y,
+        y.map((move, j) => move / metric[j]),
+      ) / Math.abs(dot(s, y));
     const size = clamp((process.env.YY ? Number(process.env.YY) * yy : rq) || 1, 1e-4, 1e8);
     for (let j = 0; j < s.length; j++) {
       if (this.sized[j]) continue;
