@@ -224,8 +224,8 @@ export class Progress {
     if (this.standing < Standing.Stationary) return false;
     const { settling, best } = this;
     const isIdle = settling.observe(this.bestCost, best.feasibilityError, this.verdict.resolution(iterate));
-    // Slopes that are all rounding lead nowhere, so there is no need to watch the steps wander.
-    const isSpent = this.futileStep >= 0 && this.probe.isAtRounding;
+    // Slopes that are all rounding lead nowhere, so there is no need to watch the steps wander, unless rows lead them.
+    const isSpent = !settling.mends(this.errors.feasibility) && this.futileStep >= 0 && this.probe.isAtRounding;
     return (settling.wanders(this.futileStep) || isSpent || isIdle) && this.settle();
   }
 

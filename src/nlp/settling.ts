@@ -14,10 +14,18 @@ export class Settling {
 
   private wandered = 0;
   private lastStep = NaN;
+  private lastViolation = NaN;
 
   reset(): void {
     this.count = this.wandered = 0;
-    this.lastStep = NaN;
+    this.lastStep = this.lastViolation = NaN;
+  }
+
+  /** Takes the violation of each stationary iterate. Whether the last step halved it, or it is the first. */
+  mends(violation: number): boolean {
+    const isFalling = violation > 0 && !(violation >= this.lastViolation / 2);
+    this.lastViolation = violation;
+    return isFalling;
   }
 
   /** Takes the length of each Newton step, or NaN for one that would gain more than rounding. */

@@ -56,6 +56,23 @@ const withOptimum = {
       m.subjectTo`${x} + ${y} - ${slack} <= 9`;
     },
   ],
+  'equations alone, whose root is near a double one at 0': [
+    [1e-7, 1e-7],
+    (m) => {
+      const [acid, base] = m.addVariables('ion', 2, { start: 1 });
+      m.subjectTo`${acid} * ${base} = 1e-14`;
+      m.subjectTo`${acid} = ${base}`;
+    },
+  ],
+  'the same equations beside an objective of other variables': [
+    [1e-7, 1e-7, 3],
+    (m) => {
+      const [acid, base, other] = m.addVariables('x', 3, { start: 1 });
+      m.minimize`(${other} - 3)^2`;
+      m.subjectTo`${acid} * ${base} = 1e-14`;
+      m.subjectTo`${acid} = ${base}`;
+    },
+  ],
   'a concentration near 1e-9': [
     [2e-9],
     (m) => {
