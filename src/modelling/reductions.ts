@@ -37,7 +37,8 @@ export function sum(items: unknown, term?: (item: never, index: never) => Expres
   if (items instanceof Keyed) return total(checkedTerms('sum', (items as Keyed<never, never>).map(term!).items));
   const counted = term && Number.isInteger(items) && (items as number) >= 0;
   if (!counted && !(Symbol.iterator in Object(items))) {
-    throw modelError(`sum takes an array, or a count and a function, not ${describe(items)}.`);
+    const hint = term ? '' : ' If min or max made one value of an array, write sum(a, (v) => max(v, 0)).';
+    throw modelError(`sum takes an array, or a count and a function, not ${describe(items)}.${hint}`);
   }
   const elements = Array.from((counted ? Array(items).keys() : items) as Iterable<never>);
   return total(checkedTerms('sum', term ? elements.map((item, i) => term(item, i as never)) : elements));

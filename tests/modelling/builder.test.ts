@@ -151,6 +151,7 @@ describe('mistakes', () => {
     ['second argument of dot must be an array of length 2', (m, x) => dot([1, 2], [x])],
     ['Term 1 of sum must be', (m, x) => sum([x, undefined])],
     ['sum takes one array', (m, x) => sum(x, x)],
+    ['If min or max made one value', (m, x) => expr`sum(max(${[1, 2]} - ${x}, 0))`],
     ['max needs at least one term', () => max([])],
     ['cannot hold Infinity', (m, x) => mul(x, Infinity)],
     ['"log" is undefined for -1', (m, x) => expr`${x} * log(-1)`],
