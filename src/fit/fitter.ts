@@ -20,6 +20,8 @@ const MOST_RESTARTS = 5;
 const SCALE = { settled: 1e-3, mostRounds: 30 };
 /** A parameter has lost its effect when a move of its own size changes the residuals by less than this many roundings. */
 const FAINT = 1e3;
+/** Parameters start at 1 by default, whatever their units, so one without an effect is tried this many powers of ten off. */
+const DECADES = 12;
 
 /** Where a fit ended, and what holds it there. */
 export interface Ending {
@@ -95,7 +97,7 @@ export class Fitter {
       if (better || stranded.length > 0) code = Code.FeasibleNoProgress;
       const message =
         stranded.length > 0
-          ? `The fit stopped on a plateau, where ${listed(stranded)} no longer changes the residuals. Try other starts.`
+          ? `The fit stopped on a plateau, where the residuals do not change with ${listed(stranded)}. Try other starts.`
           : messageOf(code);
       return { code, message, onBound: Array.from(at.x, (x, j) => x === lower[j] || x === upper[j]), binding: [] };
     }
@@ -109,12 +111,15 @@ export class Fitter {
     const terrain = { lower, upper, value: (x: Float64Array) => misfit.evaluate(x, residuals) };
     const margin = Math.max(at.noise, FAINT * at.rounding) * (Math.sqrt(2 * at.cost) + at.noise);
     const stranded: string[] = [];
-    for (let j = 0; j < names.length && now() < misfit.monitor.deadline; j++) {
-      if (lower[j] === upper[j] || !this.isIdle(j)) continue;
-      const found = offPlateau(terrain, at.x, j, start[j], [at.cost - margin, at.cost + margin]);
+    const free = [...names.keys()].filter((j) => lower[j] < upper[j]);
+    const idle = free.filter((j) => this.isIdle(j));
+    for (const j of idle) {
+      if (now() >= misfit.monitor.deadline) break;
+      const found = offPlateau(terrain, at.x, j, start[j], [at.cost - margin, at.cost + margin], DECADES);
       if (found.lower) return { better: found.lower, stranded: [] };
       const isFlat = !(terrain.value(at.x.with(j, Math.min(upper[j], 2 * at.x[j] || 1))) > at.cost + margin);
-      if (found.matters && isFlat && at.cost > margin) stranded.push(names[j]);
+      const isSuspect = found.matters || idle.length === free.length;
+      if (isSuspect && isFlat && at.cost > margin) stranded.push(names[j]);
     }
     return { stranded };
   }

@@ -14,7 +14,8 @@ export interface Terrain {
 
 /**
  * Tries variable j on the way back to `start`, on towards 0, and a size further on either side. Returns the point of
- * least value, if that is below `enough`, and whether any value was above `level`.
+ * least value, if that is below `enough`, and whether any value was above `level`. If none is lower, it is tried up to
+ * `decades` powers of ten away, for as long as each doubles the gain: the farthest lie on another plateau.
  */
 export function offPlateau(
   { lower, upper, value, expect }: Terrain,
@@ -22,6 +23,7 @@ export function offPlateau(
   j: number,
   start: number,
   [enough, level]: readonly [number, number],
+  decades = 0,
 ): { lower?: Float64Array; matters: boolean } {
   const size = Math.abs(x[j]) || 1;
   const tried = new Set([start, x[j] - size, x[j] + size]);
@@ -32,13 +34,23 @@ export function offPlateau(
       .add(x[j] + share * (start - x[j]));
   }
   const found: ReturnType<typeof offPlateau> = { matters: false };
-  const places = new Set(Array.from(tried, (place) => clamp(place, lower[j], upper[j])));
-  const points = [...places].filter((place) => place !== x[j]).map((place) => x.with(j, place));
-  expect?.(points);
-  for (const point of points) {
-    const height = value(point);
-    if (height > level) found.matters = true;
-    if (height < enough) [enough, found.lower] = [height, point];
+  const visit = (wanted: Iterable<number>): void => {
+    const places = new Set(Array.from(wanted, (place) => clamp(place, lower[j], upper[j])));
+    const points = [...places].filter((place) => place !== x[j]).map((place) => x.with(j, place));
+    expect?.(points);
+    for (const point of points) {
+      const height = value(point);
+      if (height > level) found.matters = true;
+      if (height < enough) [enough, found.lower] = [height, point];
+    }
+  };
+  visit(tried);
+  if (found.lower) return found;
+  for (let k = 1, top = enough; k <= decades; k++) {
+    const last = found.lower;
+    enough -= top - enough;
+    visit([x[j] + size * 10 ** k, x[j] - size * 10 ** k]);
+    if (last && last === found.lower) break;
   }
   return found;
 }

@@ -141,7 +141,16 @@ test.each([
 
 test('a rate that runs off to infinity is not called optimal', async () => {
   const result = await fit('y = a * (1 - exp(-k * t))', { t: [1, 2, 3, 4], y: [5.2, 5, 5.1, 4.9] }, { a: 1, k: 1 });
-  expect([result.status, result.message]).toEqual(['feasible', expect.stringMatching(/plateau, where k/)]);
+  expect([result.status, result.message]).toEqual(['feasible', expect.stringMatching(/plateau.* with k\./)]);
+});
+
+test('a peak far from the default starts is found, or the fit is not called optimal', async () => {
+  const x = range(80).map((i) => 600 + i);
+  const data = { x, y: x.map((place) => 7 * Math.exp(-((place - 640) ** 2) / 50)) };
+  const found = await fit('y = a * exp(-(x - m)^2 / (2 * s^2))', data, { a: 1, m: 1, s: 1 });
+  expectDigits(found.parameters, { a: 7, m: 640 }, 6);
+  const lost = await fit('y = a * exp(-(x - m)^2)', data, { a: 1, m: 1 });
+  expect([lost.status, lost.message]).toEqual(['feasible', expect.stringMatching(/plateau.* with a and m\./)]);
 });
 
 test('a formula may transform its response, bracket a name and have a root at 0', async () => {
