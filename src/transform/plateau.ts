@@ -47,7 +47,7 @@ export function offPlateau(
   visit(tried);
   if (found.lower) return found;
   for (let k = 1, top = enough; k <= decades; k++) {
-    const last = found.lower;
+    const last: Float64Array | undefined = found.lower;
     enough -= top - enough;
     visit([x[j] + size * 10 ** k, x[j] - size * 10 ** k]);
     if (last && last === found.lower) break;

@@ -57,6 +57,6 @@ test.each([{ algorithm: 'multi' }, { ms_enable: 'yes' }])('%o works in a page', 
 test("the report's assets are fetched only when a report is asked for", async () => {
   const before = site.fetched.length;
   const html = await page.evaluate(async () => (await globalThis.nearest('continuous')).report());
-  expect(html).toContain('Locally optimal');
+  expect(html).toContain('Optimal solution found');
   expect(site.fetched.length).toBeGreaterThan(before);
 });

@@ -150,7 +150,7 @@ test('a peak far from the default starts is found, or the fit is not called opti
   const found = await fit('y = a * exp(-(x - m)^2 / (2 * s^2))', data, { a: 1, m: 1, s: 1 });
   expectDigits(found.parameters, { a: 7, m: 640 }, 6);
   const lost = await fit('y = a * exp(-(x - m)^2)', data, { a: 1, m: 1 });
-  expect([lost.status, lost.message]).toEqual(['feasible', expect.stringMatching(/plateau.* with a and m\./)]);
+  expect([lost.status, lost.message]).toEqual(['feasible', expect.stringMatching(/plateau.* with a, m\./)]);
 });
 
 test('a formula may transform its response, bracket a name and have a root at 0', async () => {
