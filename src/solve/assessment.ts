@@ -1,6 +1,7 @@
 import type { Outcome, Units } from '../core/outcome.js';
 import { spaceOf, type Point, type Problem } from '../core/problem.js';
 import { Code } from '../core/status.js';
+import { normInf } from '../core/vector.js';
 import { Iterate } from '../nlp/iterate.js';
 import type { Settings } from '../options/settings.js';
 import { Feasibility } from '../verdict/feasibility.js';
@@ -12,6 +13,8 @@ import { unsolvedAt } from './result.js';
 
 /** Room for the rounding errors of the way back to the user's model. */
 const MARGIN = 3;
+/** Beyond this, the derivatives of log x or 1/x underflow, so that every point looks stationary. */
+const FARTHEST = 1e150;
 
 type Found = Pick<Outcome, 'code' | 'feasible' | 'optimalityError'>;
 
@@ -70,6 +73,7 @@ export class Assessment {
 
   private isStationary(iterate: Iterate, units: Units): boolean {
     const { opttol, opttol_abs } = this.settings;
+    if (normInf(iterate.x) > FARTHEST) return false;
     return !unstationary(this.problem, iterate, units, MARGIN * SLACK * Math.max(opttol, opttol_abs));
   }
 }

@@ -101,7 +101,10 @@ export class Feasibility {
     if (excess === 0) return 0;
     let allowed = this.rowAllowance(at, i);
     if (excess > allowed && excess <= this.mostAllowed && rowDegree[i] !== Degree.Linear) {
-      allowed = Math.max(allowed, Math.min(this.mostAllowed, this.tolerances.feastol * this.nearbySlope(at.x, i)));
+      // A bound other than 0 shows the row's size, however small: x = 0 does not meet x³ ≥ 1e-15.
+      const bound = Math.abs(clamp(at.constraints[i], rowLower[i], rowUpper[i])) || Infinity;
+      const size = Math.min(bound, this.nearbySlope(at.x, i));
+      allowed = Math.max(allowed, Math.min(this.mostAllowed, this.tolerances.feastol * size));
     }
     this.noteBlur(excess, i);
     return excess / allowed;
@@ -115,7 +118,7 @@ export class Feasibility {
     let terms = 0;
     let constantSlope = 0;
     let constantTerms = Math.abs(constraints[i]);
-    let isConstant = true;
+    let hasVariable = false;
     for (let k = start[i]; k < start[i + 1]; k++) {
       const j = column[k];
       const size = Math.abs(jacobian[k]);
@@ -124,12 +127,15 @@ export class Feasibility {
         constantSlope = Math.max(constantSlope, size);
         constantTerms += size * magnitudeOf(problem, x, j);
       } else {
-        isConstant &&= size === 0;
+        hasVariable = true;
         slope = Math.max(slope, size * this.moveOf(x, j));
         terms += size * magnitudeOf(problem, x, j);
       }
     }
-    // A row of constants has no slope to go by, but its data were rounded when they were written down.
+    // A row of constants has no slope to go by, but its data were rounded when they were written down. Slopes that
+    // vanish only here, as those of xy do at 0, do not make it one.
+    const isFlatHere = hasVariable && constantSlope === 0 && problem.rowDegree[i] !== Degree.Linear;
+    const isConstant = slope === 0 && !isFlatHere;
     const userUnit = problem.scaling?.rows[i] ?? 1;
     this.slope = isConstant ? Math.min(userUnit, constantSlope || userUnit) : slope;
     this.mostAllowed = this.tolerances.feastol * Math.max(userUnit, terms);

@@ -83,6 +83,7 @@ const withOptimum = {
 };
 
 const withoutPoints = {
+  'a square that is slightly negative': (m) => m.subjectTo`${m.addVariable('x', { start: 1 })}^2 = -1e-12`,
   'two timestamps that cannot be far enough apart': (m) => {
     const [early, late] = m.addVariables('t', 2, { lower: 1.6e9, upper: 1.6e9 + 900 });
     m.minimize`(${late} - 1.6e9)^2`;
@@ -113,6 +114,26 @@ describe.each(['auto', 'direct', 'cg', 'active', 'sqp'])('algorithm=%s', (algori
     const { status, feasible } = await solveModel(modelOf(write), { algorithm, presolve: 'none', maxit: 1000 });
     expect(feasible).toBe(false);
     expect(algorithm === 'auto' ? ['infeasible'] : ['infeasible', 'error', 'limit']).toContain(status);
+  });
+
+  test.each([
+    ['x³ ≥ 1e-15', 1, 1e-5, (m, x, y) => [m.subjectTo`${x}^3 >= 1e-15`, m.subjectTo`${y}^3 >= 1e-15`]],
+    ['xy ≥ 1e-8', 0, 1e-4, (m, x, y) => m.subjectTo`${x} * ${y} >= 1e-8`],
+  ])('%s is not met at 0, where its slopes vanish', async (_, start, wanted, write) => {
+    const model = new Model();
+    const [x, y] = model.addVariables('x', 2, { lower: 0, start });
+    write(model, x, y);
+    model.minimize`${x} + ${y}`;
+    const result = await model.solve({ ...quiet, algorithm });
+    if (algorithm === 'auto') expect(result.status).toBe('optimal');
+    if (result.feasible) expect(result.objective).toBeGreaterThan(1.99 * wanted);
+    if (result.status === 'optimal') expect(relativeError(result.objective, 2 * wanted)).toBeLessThan(1e-3);
+  });
+
+  test('a logarithm has no maximum at the largest number', async () => {
+    const model = new Model();
+    model.maximize`log(${model.addVariable('x', { lower: 0.1, start: 1 })})`;
+    expect((await model.solve({ ...quiet, algorithm })).status).not.toBe('optimal');
   });
 
   test('an objective that falls along a parabola has no optimum', async () => {
