@@ -72,6 +72,8 @@ export class Progress {
   private standing = Standing.Infeasible;
   /** The best point's objective, with its violations at their prices. */
   private bestCost = Infinity;
+  /** The cost of a point that was as good as converged, if the steps went on from it. */
+  private passedCost = NaN;
   private readonly settling = new Settling();
   private starting = true;
   private lastStep = Infinity;
@@ -110,6 +112,7 @@ export class Progress {
     this.pausedAt = undefined;
     this.standing = Standing.Infeasible;
     this.best.feasibilityError = this.lastStep = Infinity;
+    this.passedCost = NaN;
     this.settling.reset();
     this.verdict.begin(start, origin);
   }
@@ -224,15 +227,22 @@ export class Progress {
     if (this.standing < Standing.Stationary) return false;
     const { settling, best } = this;
     const isIdle = settling.observe(this.bestCost, best.feasibilityError, this.verdict.resolution(iterate));
-    // Slopes that are all rounding lead nowhere, so there is no need to watch the steps wander, unless rows lead them.
-    const isSpent = !settling.mends(this.errors.feasibility) && this.futileStep >= 0 && this.probe.isAtRounding;
-    return (settling.wanders(this.futileStep) || isSpent || isIdle) && this.settle();
+    // Slopes that are all rounding lead nowhere, so there is no need to watch the steps wander.
+    const isSpent = this.futileStep >= 0 && this.probe.isAtRounding;
+    // Rows that no multiplier prices may still be leading the steps to a root.
+    const isMending = settling.mends(this.errors.feasibility);
+    return (settling.wanders(this.futileStep) || isSpent || isIdle) && this.settle(isSpent && isMending);
   }
 
-  private settle(): boolean {
+  /** Whether to end at the best point. If it passes and `goesOn`, a later one of the same cost inherits that. */
+  private settle(goesOn = false): boolean {
+    const { verdict, probe } = this;
     const iterate = this.standing === Standing.Stationary && this.revisit();
-    this.settled = !!iterate && this.probe.take(iterate) && this.verdict.isAsGoodAsConverged(iterate, this.probe);
-    this.crawled = this.settled;
+    if (!iterate) return false;
+    const inherits = Math.abs(this.bestCost - this.passedCost) <= verdict.resolution(iterate);
+    if (!inherits && !(probe.take(iterate) && verdict.isAsGoodAsConverged(iterate, probe))) return false;
+    if (!inherits) this.passedCost = this.bestCost;
+    this.settled = this.crawled = !goesOn;
     return this.settled;
   }
 

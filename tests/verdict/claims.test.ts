@@ -215,6 +215,15 @@ test('an objective whose fall is lost in rounding is not followed from saddle to
   expect([status, objective < 1e-12, counts.iterations < 200]).toEqual(['optimal', true, true]);
 });
 
+test('equations just past a fold, which can be met within the tolerance, are solved', async () => {
+  const model = modelOf((m) => {
+    const x = m.addVariable('x');
+    m.subjectTo`${x} - ${Math.exp(-1) * (1 + 1e-9)} * exp(${x}) = 0`;
+  });
+  const { status, x, counts } = await solveModel(model);
+  expect([status, x[0], counts.iterations < 30]).toEqual(['optimal', expect.closeTo(1, 3), true]);
+});
+
 test('a point that nearly meets each equation is not taken for their solution', async () => {
   const model = modelOf((m) => {
     const [x, y] = m.addVariables('x', 2, { start: [1, 0] });
