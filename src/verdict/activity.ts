@@ -18,6 +18,8 @@ export interface Bounded {
 /** In units: a value is on its bound within this distance, and may be held by it within the second. */
 const ON_BOUND = 1e-6;
 const NEAR_BOUND = 1e-2;
+/** A barrier keeps a variable off a bound only at a price. One without a price is there only within this distance. */
+const UNPRICED = 1e-13;
 /** A slack and a price that are this alike are both what a barrier method leaves of 0, which is about √μ. */
 const ALIKE = 1e-2;
 
@@ -52,13 +54,13 @@ function priceOf({ price, unit, objectiveUnit }: Bounded, i: number): number {
 }
 
 export function isOnBound(items: Bounded, i: number): boolean {
-  return slackOf(items, i) <= ON_BOUND;
+  return slackOf(items, i) <= (items.about === 'variable' && items.price[i] === 0 ? UNPRICED : ON_BOUND);
 }
 
 /** A barrier method stops with slack × price ≈ μ, so the larger of the two tells which one is really zero. */
 export function isBinding(items: Bounded, i: number): boolean {
   const slack = slackOf(items, i);
-  return slack <= ON_BOUND || (slack <= NEAR_BOUND && slack < priceOf(items, i));
+  return isOnBound(items, i) || (slack <= NEAR_BOUND && slack < priceOf(items, i));
 }
 
 /** Whether a bound is on the verge of binding: its slack and its price are both zero. */

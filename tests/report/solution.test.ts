@@ -39,6 +39,12 @@ test('a small solution is printed whole, and a sparse one without its zeros', as
   );
 });
 
+test('a small value that an equation fixes is not shown as its bound', async () => {
+  const model = new Model();
+  model.subjectTo`${model.addVariable('gap', { lower: 0 })} = 3e-9`;
+  expect(await logOf(model)).toMatch(/Solution:\n {2}gap {2}3e-9\n/);
+});
+
 test('a large solution is summed up by name, and a point that is not feasible is no solution', async () => {
   const model = new Model();
   const x = model.addVariables('level', 41);
