@@ -49,7 +49,10 @@ export class ContinuousSolver {
 
   *solve(start: Start, monitor: Monitor): Task<Answer> {
     const { problem } = this.model;
-    const conflict = this.settings.presolve === 'basic' ? this.presolve() : crossedBounds(problem);
+    let conflict = this.settings.presolve === 'basic' ? this.presolve() : undefined;
+    // Only the scaled solve can tell a small miss from a conflict in small units.
+    if (this.reduced?.presolved.isStrained) this.reduced = undefined;
+    if (!this.reduced) conflict ??= crossedBounds(problem);
     if (conflict) return this.refuse(conflict, start);
     if (!this.reduced || this.reduced.presolved.problem === problem) return yield* this.solveWhole(start, monitor);
 

@@ -20,6 +20,8 @@ export interface Presolved extends Transform {
    * Returns false if that cannot be done; the caller must then presolve again.
    */
   refresh(): boolean;
+  /** Whether the reduction holds only if the variables' units are not small. */
+  readonly isStrained: boolean;
 }
 
 /** Presolve must not call infeasible what a loosened `feastol` lets pass. */
@@ -49,6 +51,7 @@ export function presolve(problem: Problem, { tolerance }: { tolerance: number })
     rows,
     forward: (start) => start,
     back: (point) => point,
+    isStrained: false,
     refresh: () => !reduction.readBounds() && !boundsChanged(reduction),
   };
 }
@@ -70,6 +73,10 @@ class Reduced implements Presolved {
     // From here on the structure is worth more than any further removal.
     pin(rows, pinned);
     this.publishBounds();
+  }
+
+  get isStrained(): boolean {
+    return this.reduction.isStrained;
   }
 
   refresh(): boolean {

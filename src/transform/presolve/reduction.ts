@@ -3,6 +3,7 @@ import type { Problem } from '../../core/problem.js';
 import { Space } from '../../core/space.js';
 import { Code } from '../../core/status.js';
 import { allowance } from '../../verdict/feasibility.js';
+import { ROUNDING } from '../../verdict/sizes.js';
 import { LinearRows } from './linear-rows.js';
 import { RowQueue } from './row-queue.js';
 import { Trail } from './trail.js';
@@ -21,6 +22,9 @@ export interface Box {
 /** The numbers that presolve and the reduced problem take, for each variable or row and each entry of the Jacobian. */
 const ROOM = { item: 24, entry: 6 };
 
+/** An excess of this share of its own terms is small only if the variables' units are near 1, which presolve cannot tell. */
+const STRAIN = 1e-3;
+
 /** What the presolve rules work on, in the original numbering. A variable is fixed when its bounds are equal. */
 export class Reduction implements Box {
   readonly space: Space;
@@ -38,6 +42,8 @@ export class Reduction implements Box {
   readonly pinned: Uint8Array;
   /** 1 for a variable in a complementarity, whose meaning would change with its bounds. */
   readonly paired: Uint8Array;
+  /** Whether the tolerance has excused what would be a conflict in small units. */
+  isStrained = false;
 
   constructor(
     readonly problem: Problem,
@@ -64,6 +70,7 @@ export class Reduction implements Box {
   readBounds(): Conflict | undefined {
     const { problem } = this;
     this.dropped.fill(0);
+    this.isStrained = false;
     this.trail.mark = 0;
     this.lower.set(problem.lower);
     this.upper.set(problem.upper);
@@ -77,7 +84,13 @@ export class Reduction implements Box {
 
   /** Whether a row misses its bound by more than the verdict would allow it among terms of this size. */
   exceeds(row: number, excess: number, terms: number): boolean {
-    return excess > 0 && excess > allowance(this.tolerance, this.slopeOf(row), terms);
+    return excess > 0 && !this.excuses(excess, this.slopeOf(row), terms);
+  }
+
+  private excuses(excess: number, slope: number, terms: number): boolean {
+    if (excess > allowance(this.tolerance, slope, terms)) return false;
+    if (excess > Math.max(STRAIN, this.tolerance) * terms + ROUNDING * slope) this.isStrained = true;
+    return true;
   }
 
   /** As in the verdict, a fixed or integer variable's big M is no slope. */
@@ -109,11 +122,7 @@ export class Reduction implements Box {
     if (isResident(lower)) return inWasm('uncrossBounds', this, lower, upper);
     for (let i = 0; i < lower.length; i++) {
       if (lower[i] < upper[i]) continue;
-      if (
-        !Number.isFinite(lower[i] + upper[i]) ||
-        lower[i] - upper[i] > allowance(this.tolerance, 1, Math.abs(lower[i]))
-      )
-        return i;
+      if (!Number.isFinite(lower[i] + upper[i]) || !this.excuses(lower[i] - upper[i], 1, Math.abs(lower[i]))) return i;
       lower[i] = upper[i] = (lower[i] + upper[i]) / 2;
     }
     return -1;
