@@ -227,11 +227,12 @@ export class Progress {
     if (this.standing < Standing.Stationary) return false;
     const { settling, best } = this;
     const isIdle = settling.observe(this.bestCost, best.feasibilityError, this.verdict.resolution(iterate));
+    const wanders = settling.wanders(this.futileStep);
     // Slopes that are all rounding lead nowhere, so there is no need to watch the steps wander.
     const isSpent = this.futileStep >= 0 && this.probe.isAtRounding;
     // Rows that no multiplier prices may still be leading the steps to a root.
-    const isMending = settling.mends(this.errors.feasibility);
-    return (settling.wanders(this.futileStep) || isSpent || isIdle) && this.settle(isSpent && isMending);
+    const isMending = isSpent && !isIdle && settling.shrinks && this.errors.feasibility > 0;
+    return (wanders || isSpent || isIdle) && this.settle(isMending);
   }
 
   /** Whether to end at the best point. If it passes and `goesOn`, a later one of the same cost inherits that. */

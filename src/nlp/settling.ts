@@ -14,18 +14,15 @@ export class Settling {
 
   private wandered = 0;
   private lastStep = NaN;
-  private lastViolation = NaN;
 
   reset(): void {
     this.count = this.wandered = 0;
-    this.lastStep = this.lastViolation = NaN;
+    this.lastStep = NaN;
   }
 
-  /** Takes the violation of each stationary iterate. Whether the last step halved it, or it is the first. */
-  mends(violation: number): boolean {
-    const isFalling = violation > 0 && !(violation >= this.lastViolation / 2);
-    this.lastViolation = violation;
-    return isFalling;
+  /** Whether the last step that `wanders` took was the first, or shorter than the one before. */
+  get shrinks(): boolean {
+    return this.wandered === 0;
   }
 
   /** Takes the length of each Newton step, or NaN for one that would gain more than rounding. */

@@ -52,9 +52,10 @@ export class Feasibility {
   /** Whether the point last judged passed only thanks to rounding errors as large as its rows' slopes. */
   blurred = false;
   private nearby: Float64Array | undefined;
-  /** Of the row last measured. No slope, however steep, lifts the allowance above `feastol` in the user's scale. */
+  /** Of the row last measured. */
   private slope = 0;
-  private mostAllowed = 0;
+  /** No slope nearby excuses more than `feastol` in the user's scale, or than the terms: x = 0 does not meet x³ ≥ 1e-15. */
+  private mostExcused = 0;
 
   constructor(
     private readonly problem: Problem,
@@ -100,11 +101,11 @@ export class Feasibility {
     const excess = violation(at.constraints[i], rowLower[i], rowUpper[i]);
     if (excess === 0) return 0;
     let allowed = this.rowAllowance(at, i);
-    if (excess > allowed && excess <= this.mostAllowed && rowDegree[i] !== Degree.Linear) {
-      // A bound other than 0 shows the row's size, however small: x = 0 does not meet x³ ≥ 1e-15.
+    if (excess > allowed && excess <= this.mostExcused && rowDegree[i] !== Degree.Linear) {
+      // A bound other than 0 shows the row's size, however small.
       const bound = Math.abs(clamp(at.constraints[i], rowLower[i], rowUpper[i])) || Infinity;
       const size = Math.min(bound, this.nearbySlope(at.x, i));
-      allowed = Math.max(allowed, Math.min(this.mostAllowed, this.tolerances.feastol * size));
+      allowed = Math.max(allowed, Math.min(this.mostExcused, this.tolerances.feastol * size));
     }
     this.noteBlur(excess, i);
     return excess / allowed;
@@ -138,7 +139,7 @@ export class Feasibility {
     const isConstant = slope === 0 && !isFlatHere;
     const userUnit = problem.scaling?.rows[i] ?? 1;
     this.slope = isConstant ? Math.min(userUnit, constantSlope || userUnit) : slope;
-    this.mostAllowed = this.tolerances.feastol * Math.max(userUnit, terms);
+    this.mostExcused = Math.min(this.tolerances.feastol * Math.max(userUnit, terms), terms + Number.EPSILON * userUnit);
     const relative = allowance(this.tolerances.feastol, Math.min(this.slope, Math.max(userUnit, terms)), terms);
     return Math.max(relative + CONSTANT_ROUNDING * constantTerms, this.absolute(i));
   }

@@ -73,6 +73,14 @@ const withOptimum = {
       m.subjectTo`${acid} = ${base}`;
     },
   ],
+  'a solubility product that is a parameter': [
+    [1e-9, 2e-9],
+    (m) => {
+      const [metal, anion] = m.addVariables('ion', 2, { start: 1e-3 });
+      m.subjectTo`${metal} * ${anion}^2 = ${m.addParameter('product', 4e-27)}`;
+      m.subjectTo`${anion} = 2 * ${metal}`;
+    },
+  ],
   'a concentration near 1e-9': [
     [2e-9],
     (m) => {
@@ -118,6 +126,7 @@ describe.each(['auto', 'direct', 'cg', 'active', 'sqp'])('algorithm=%s', (algori
 
   test.each([
     ['x³ ≥ 1e-15', 1, 1e-5, (m, x, y) => [m.subjectTo`${x}^3 >= 1e-15`, m.subjectTo`${y}^3 >= 1e-15`]],
+    ['x³ − 1e-15 ≥ 0', 1, 1e-5, (m, x, y) => m.subjectTo`${[x, y]}^3 - 1e-15 >= 0`],
     ['xy ≥ 1e-8', 0, 1e-4, (m, x, y) => m.subjectTo`${x} * ${y} >= 1e-8`],
   ])('%s is not met at 0, where its slopes vanish', async (_, start, wanted, write) => {
     const model = new Model();
@@ -170,6 +179,16 @@ describe.each(['auto', 'direct', 'cg', 'active', 'sqp'])('algorithm=%s', (algori
     [size.value, goal.value] = [1e-2, 2];
     expect(solver.solve().value(x)).toBeCloseTo(2, 5);
   });
+});
+
+test.each([1, 1e-10])('presolve does not excuse a conflict in units of %s', async (unit) => {
+  const model = modelOf((m) => {
+    const [x, y] = m.addVariables('x', 2, { lower: 0 });
+    m.subjectTo`${x} + ${y} >= ${7 * unit}`;
+    m.subjectTo`${x} + 3 * ${y} <= ${6 * unit}`;
+    m.minimize`2 * ${x} + ${y}`;
+  });
+  expect((await solveModel(model)).status).toBe('infeasible');
 });
 
 test('a small start inside its bounds is moved by a share of its own size at most', async () => {
