@@ -16,6 +16,8 @@ import { TermCuts, type TermCut } from './term-cuts.js';
 
 /** A term's column is scaled down until its value and slopes at the root are at most this. */
 const LARGEST_TERM = 1e4;
+/** At a minimum both vanish, so its value a step away may be at most this. Beside steeper cuts, an LP takes t for rounding. */
+const LARGEST_TERM_NEARBY = 1e8;
 const GRID_POINTS = 12;
 /** The first cuts of all the terms together. */
 const GRID_BUDGET = 300;
@@ -184,10 +186,22 @@ export class Approximation {
       const count = columns.filter((j) => j >= this.firstTerm).length;
       columns.forEach((j, k) => (weights[j] = Math.max(weights[j], count * values[k])));
     }
+    const nearby = this.tangents.near(this.tangents.references.map((site) => this.stepFrom(site)));
+    const limits = new Map(nearby.map(({ term, value }) => [term, LARGEST_TERM_NEARBY / Math.abs(value)]));
     return this.tangents.references.map(({ term, value, slopes }) => {
       const size = Math.max(Math.abs(value), steepness(slopes));
-      return Math.min(weights[this.firstTerm + term] || 1, size < Infinity ? LARGEST_TERM / size : 1);
+      const limit = Math.min(size < Infinity ? LARGEST_TERM / size : 1, limits.get(term) ?? Infinity);
+      return Math.min(weights[this.firstTerm + term] || 1, limit);
     });
+  }
+
+  /** Each argument moves by up to 1, towards its farther bound. */
+  private stepFrom({ term, at }: Site): Site {
+    const { lower, upper } = this.box;
+    const moved = this.tangents.argumentsOf[term].map((j, k) =>
+      clamp(at[k] + (upper[j] - at[k] >= at[k] - lower[j] ? 1 : -1), lower[j], upper[j]),
+    );
+    return { term, at: moved };
   }
 
   /** Probing sees a term through tangents below it and its chord above, as any solution may have t = h(x). */
