@@ -5,6 +5,7 @@ import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
 import { Code, messageOf as standardMessage, OPTIMAL, PROVED_INFEASIBLE } from '../core/status.js';
 import type { Task } from '../core/task.js';
+import { counted } from '../diagnose/wording.js';
 import { variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { heldAt, isOrderedSet } from '../graph/disjunctions.js';
 import { loadHighs } from '../lp/highs.js';
@@ -24,6 +25,7 @@ import { searchNonconvex, type Prover, type Searched } from './proof.js';
 import { restate, type Compiler } from './restatement.js';
 import { tighten } from './root.js';
 import { linearRowsOf } from './rows.js';
+import { inSmallUnits } from './small-units.js';
 import { SearchState } from './state.js';
 import { FixedSubproblems } from './subproblems/fixed.js';
 import { solveWholeMilp } from './whole-milp.js';
@@ -64,6 +66,21 @@ export async function prepareMip(
   await Promise.all([loadSimplex(), hasHighs && loadHighs()]);
 
   function* solve(start: Start, monitor: Monitor): Task<MipOutcome> {
+    const small =
+      model && settings.scale === 'yes' && (yield* inSmallUnits(problem, model, settings, start.x, monitor));
+    if (!small) return yield* solveAsGiven(problem, model, start, monitor);
+    monitor.emit?.({ type: 'note', text: `The search scales up ${counted(small.count, 'small variable')}.` });
+    const scaled = compilerFor(monitor)(small.model);
+    const outcome = yield* solveAsGiven(scaled, small.model, { x: small.forward(start.x) }, monitor);
+    return { ...outcome, ...small.back(outcome) };
+  }
+
+  function* solveAsGiven(
+    problem: Problem,
+    model: AlgebraicModel | undefined,
+    start: Start,
+    monitor: Monitor,
+  ): Task<MipOutcome> {
     const { curvature, forward, note } = restate(problem, model, settings, compilerFor(monitor));
     const plan = planSearch(curvature, settings, hasHighs);
     const traits = { convexity: plan.convexity, constant: constantOf(model) };
