@@ -37,7 +37,7 @@ export function typicalChange(problem: Problem, box: Box, x: Float64Array): numb
 }
 
 /** How far the other terms of its rows can move a continuous variable: t in t ≥ f(x) is as small as f. */
-function reachThroughRows(
+export function reachThroughRows(
   { m, integer, jacobianPattern }: Problem,
   jacobian: Float64Array,
   steps: Float64Array,

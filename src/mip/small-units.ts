@@ -10,7 +10,8 @@ import { createSolver } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { rescaled } from '../reformulate/rescaled.js';
 import { noScaling, ScalingFactors } from '../transform/scaling-factors.js';
-import { assess, pointWithin } from '../verdict/assess.js';
+import { assess, evaluateAt, pointWithin } from '../verdict/assess.js';
+import { reachThroughRows } from './objective-size.js';
 
 /** Down to this unit, those tolerances still leave a variable three digits. */
 const SMALL = 2 ** -10;
@@ -45,10 +46,12 @@ export function* inSmallUnits(
   const solver = createSolver(problem, { ...settings, algorithm: 'auto', maxit: RELAXATION_ITERATIONS });
   const { x: relaxed } = yield* solver.solve({ x }, silenced(monitor));
   const { lower, upper } = problem;
-  const isWitness = (value: number, j: number): boolean =>
-    unit[j] < 1 &&
-    (upper[j] - lower[j] < SMALL ||
-      (Math.abs(value) < SMALL && Math.min(Math.abs(value), value - lower[j], upper[j] - value) > SMALL * unit[j]));
+  const reach = reachThroughRows(problem, evaluateAt(problem, x).jacobian, unit);
+  const isWitness = (value: number, j: number): boolean => {
+    if (unit[j] === 1 || Math.abs(value) >= SMALL) return false;
+    const isLoose = Math.min(Math.abs(value), value - lower[j], upper[j] - value) > SMALL * unit[j];
+    return isLoose || Math.min(upper[j] - lower[j], reach[j]) < SMALL;
+  };
   if (!relaxed.some(isWitness)) return undefined;
   relaxed.forEach((value, j) => {
     const magnitude = 2 ** Math.floor(Math.log2(Math.min(Math.abs(value), upper[j] - lower[j])));

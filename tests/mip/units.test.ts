@@ -40,6 +40,18 @@ const models = {
     m.minimize`(${x} / ${unit} - 3)^2`;
     return new Map([[x, 5 * unit]]);
   },
+  'a cost that a variable stands for': (m, unit) => {
+    const [a, cost] = [m.addVariable('a', { type: 'integer', lower: -9, upper: 9 }), m.addVariable('cost')];
+    m.subjectTo`${cost} >= ${unit} * (${a} - 3.2)^2`;
+    m.minimize(cost);
+    return new Map([[a, 3]]);
+  },
+  'two distances of large numbers': (m, unit) => {
+    const [a, x] = [m.addVariable('a', { type: 'integer', lower: -9, upper: 9 }), m.addVariable('x')];
+    const large = 100 / unit;
+    m.minimize`abs(${x} - ${3 * large}) + abs((${a} + 0.8) * ${large} - ${x}) / 2`;
+    return new Map([[a, 2]]);
+  },
   'a steep bowl': (m, unit) => {
     const [a, b] = m.addVariables('n', 2, { type: 'integer', lower: -9, upper: 9 });
     m.minimize`((${a} - 3.2)^2 + (${b} + 4.9)^2) / ${unit}^2`;

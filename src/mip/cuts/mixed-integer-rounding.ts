@@ -1,5 +1,6 @@
 // Mixed-integer rounding (Marchand and Wolsey 2001). With whole y ≥ 0 and s ≥ 0, Σ a·y − s ≤ b implies
 //   Σ (⌊a⌋ + max(0, frac a − frac b) / (1 − frac b))·y − s / (1 − frac b) ≤ ⌊b⌋.
+import { normInf } from '../../core/vector.js';
 import { atMost, type Row } from '../rows.js';
 import { Aggregate } from './aggregate.js';
 import type { LpPoint } from './lp-point.js';
@@ -15,6 +16,8 @@ const OFF_BOUND = 1e-6;
 const LEAST_COEFFICIENT = 1e-6;
 /** One below this share is what rounding left of a 0, and is dropped even if its variable has no bound. */
 const NOISE = 1e-12;
+/** Among values beyond this, the share falls in proportion: 1e-13 is no 0 if its variable may be 1e13. */
+const LARGE_VALUE = 1e6;
 /** The finished cut is loosened by this share of its numbers, for the rounding errors in them. */
 const SAFETY = 1e-11;
 
@@ -31,10 +34,12 @@ export class Rounder {
   private readonly variables: number[] = [];
   private readonly directions: number[] = [];
   private limit = 0;
+  private readonly noise: number;
 
   constructor(private readonly point: LpPoint) {
     this.integers = new Aggregate(point.x.length);
     this.cut = new Aggregate(point.n);
+    this.noise = NOISE * Math.min(1, LARGE_VALUE / normInf(point.x));
   }
 
   /** The deepest cut that rounding gives for sign·sum ≤ 0, if it cuts the point off. With `asItIs`, nothing is divided. */
@@ -57,7 +62,7 @@ export class Rounder {
       if (lower[j] === upper[j]) this.limit -= a * lower[j];
       else if (point.integer[j]) integers.add(j, a);
       else if (point.clearance(j) === Infinity) {
-        if (Math.abs(a) > NOISE) return false;
+        if (Math.abs(a) > this.noise) return false;
       } else {
         const side = this.nearerSide(j, a);
         const bound = nearest[2 * j + side];
@@ -199,7 +204,7 @@ export class Rounder {
         columns.push(j);
         values.push(a);
       } else if (Number.isFinite(least)) limit -= least;
-      else if (Math.abs(a) > NOISE) return undefined;
+      else if (Math.abs(a) > this.noise) return undefined;
     }
     return Number.isFinite(limit) ? atMost(columns, values, limit + SAFETY * Math.abs(limit)) : undefined;
   }

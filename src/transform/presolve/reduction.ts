@@ -3,7 +3,6 @@ import type { Problem } from '../../core/problem.js';
 import { Space } from '../../core/space.js';
 import { Code } from '../../core/status.js';
 import { allowance } from '../../verdict/feasibility.js';
-import { ROUNDING } from '../../verdict/sizes.js';
 import { LinearRows } from './linear-rows.js';
 import { RowQueue } from './row-queue.js';
 import { Trail } from './trail.js';
@@ -89,7 +88,7 @@ export class Reduction implements Box {
 
   private excuses(excess: number, slope: number, terms: number): boolean {
     if (excess > allowance(this.tolerance, slope, terms)) return false;
-    if (excess > Math.max(STRAIN, this.tolerance) * terms + ROUNDING * slope) this.isStrained = true;
+    if (excess > Math.max(STRAIN, this.tolerance) * terms + Number.EPSILON * slope) this.isStrained = true;
     return true;
   }
 
