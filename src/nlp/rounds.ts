@@ -29,6 +29,8 @@ export class Rounds implements Solver {
   private renewals = 0;
   private roundLength = 0;
   private wasSettled = false;
+  /** The usual evidence would take back the units that were lengthened at an infeasible point. */
+  private hasLengthened = false;
   private best: Outcome | undefined;
 
   constructor(
@@ -45,7 +47,7 @@ export class Rounds implements Solver {
     const monitor = reportingBack(outer, scaled, this.original);
     scaled.choose(start);
     this.escapes = this.renewals = 0;
-    this.wasSettled = false;
+    this.wasSettled = this.hasLengthened = false;
     this.best = undefined;
     for (let from = start; ; method.progress.resumes = true) {
       this.roundLength = 0;
@@ -86,11 +88,14 @@ export class Rounds implements Solver {
   }
 
   /** An optimum that only settled is tried once more, as a stale scaling may have been what stopped the steps. */
-  private mayGainFromScaling({ code, x }: Outcome): boolean {
+  private mayGainFromScaling({ code, x, feasible }: Outcome): boolean {
     const { settled } = this.method.progress;
     const isOpen = code !== Code.Optimal || (settled && !this.wasSettled);
     this.wasSettled = settled;
-    return isOpen && this.renewals < MOST_RENEWALS && this.scaled.findsStale(x, 'stopped');
+    if (!isOpen || this.renewals === MOST_RENEWALS || (this.hasLengthened && !feasible)) return false;
+    if (this.scaled.findsStale(x, 'stopped')) return true;
+    if (!feasible) this.hasLengthened = this.scaled.findsFaint(x);
+    return !feasible && this.hasLengthened;
   }
 
   private isStale(iterate: Iterate): boolean {

@@ -22,6 +22,8 @@ const FARTHER = 0.5;
 const NEARER = 30;
 /** A function's unit is at least this share of its terms, or their rounding would exceed the tolerances. */
 const LEAST_SHARE = 1e-8;
+/** A variable whose scaled slopes are all below this can pass for one that mends no row. */
+const FAINT = 1e-4;
 
 /** The factor that brings a slope into range: a power of two, so that scaling loses no digits. */
 function factorFor(slope: number): number {
@@ -60,6 +62,28 @@ export class ScalingFactors {
         this.liftFlatSlopes(slopes, this.slopesNear(x, scaling.unit, FARTHER, scratch));
       this.setFactors(slopes, scaling);
     });
+  }
+
+  /** Lengthens the unit of each variable that its rows hardly feel, until they do. Returns whether there was one. */
+  lengthenFaint(x: Float64Array, scaling: Scaling): boolean {
+    const { problem } = this;
+    const { start, column } = problem.jacobianPattern;
+    const { unit, rows } = scaling;
+    const { jacobian } = evaluateAt(problem, neighbourOf(problem, x, unit, FARTHER));
+    const felt = new Float64Array(problem.n);
+    for (let i = 0; i < problem.m; i++) {
+      for (let k = start[i]; k < start[i + 1]; k++)
+        felt[column[k]] = Math.max(felt[column[k]], Math.abs(jacobian[k]) * rows[i]);
+    }
+    let isChanged = false;
+    felt.forEach((slope, j) => {
+      const length = Math.min(1 / slope, problem.upper[j] - problem.lower[j]);
+      if (!(slope > 0 && FAINT * length > unit[j]) || problem.scalingFactors?.variables?.[j]) return;
+      unit[j] = 2 ** Math.min(200, Math.floor(Math.log2(length)));
+      isChanged = true;
+    });
+    this.placeOrigins(x, scaling);
+    return isChanged;
   }
 
   private placeOrigins(x: Float64Array, scaling: Scaling): void {

@@ -98,6 +98,20 @@ export class ScaledProblem implements Transform {
     return differs(fresh, scaling, STALE[when]);
   }
 
+  /** The same for a point that seems infeasible: whether some variable's unit is too short for it to mend any row. */
+  findsFaint(x: Float64Array): boolean {
+    const { factors, scaling } = this;
+    if (!factors) return false;
+    const fresh = (this.fresh = {
+      ...noScaling(this.original),
+      unit: scaling.unit.slice(),
+      rows: scaling.rows.slice(),
+    });
+    if (!factors.lengthenFaint(x, fresh)) return false;
+    factors.chooseFunctions(x, fresh);
+    return true;
+  }
+
   renew(): void {
     this.adopt(this.fresh!);
   }

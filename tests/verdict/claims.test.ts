@@ -81,6 +81,16 @@ const withOptimum = {
       m.subjectTo`${anion} = 2 * ${metal}`;
     },
   ],
+  'a variable that stands for a cost near 1e13': [
+    [0.75, 0.25, 0.75e13],
+    (m) => {
+      const share = m.addVariables('share', 2, { lower: 0 });
+      const cost = m.addVariable('cost', { lower: 0 });
+      m.subjectTo`${cost} >= dot(${[1e13, 3e13]}, ${share}^2)`;
+      m.subjectTo`sum(${share}) = 1`;
+      m.minimize(cost);
+    },
+  ],
   'a concentration near 1e-9': [
     [2e-9],
     (m) => {
