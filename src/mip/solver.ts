@@ -1,5 +1,5 @@
 import { compile } from '../autodiff/compile.js';
-import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
+import { createMonitor, interruption, silenced, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
 import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
@@ -25,9 +25,9 @@ import { searchNonconvex, type Prover, type Searched } from './proof.js';
 import { restate, type Compiler } from './restatement.js';
 import { tighten } from './root.js';
 import { linearRowsOf } from './rows.js';
-import { inSmallUnits } from './small-units.js';
 import { SearchState } from './state.js';
 import { FixedSubproblems } from './subproblems/fixed.js';
+import { inUnits } from './units.js';
 import { solveWholeMilp } from './whole-milp.js';
 
 export { refusal } from './proof.js';
@@ -66,13 +66,21 @@ export async function prepareMip(
   await Promise.all([loadSimplex(), hasHighs && loadHighs()]);
 
   function* solve(start: Start, monitor: Monitor): Task<MipOutcome> {
-    const small =
-      model && settings.scale === 'yes' && (yield* inSmallUnits(problem, model, settings, start.x, monitor));
-    if (!small) return yield* solveAsGiven(problem, model, start, monitor);
-    monitor.emit?.({ type: 'note', text: `The search scales up ${counted(small.count, 'small variable')}.` });
-    const scaled = compilerFor(monitor)(small.model);
-    const outcome = yield* solveAsGiven(scaled, small.model, { x: small.forward(start.x) }, monitor);
-    return { ...outcome, ...small.back(outcome) };
+    const scaled = model && settings.scale === 'yes' && (yield* inUnits(problem, model, settings, start.x, monitor));
+    if (!scaled) return yield* solveAsGiven(problem, model, start, monitor);
+    monitor.emit?.({ type: 'note', text: `The search takes other units for ${counted(scaled.count, 'variable')}.` });
+    const compiled = compilerFor(monitor)(scaled.model);
+    const inner = yield* solveAsGiven(compiled, scaled.model, { x: scaled.forward(start.x) }, monitor);
+    const point = scaled.back(inner);
+    if (point.feasible || !inner.feasible) return { ...inner, ...point, feasible: inner.feasible };
+    // Large units loosen the rows, so the continuous values are found again in the user's own.
+    const traits = { convexity: 'unknown', constant: constantOf(model) } as const;
+    const users = new SearchState(heldAt(problem, model, point.x), settings, start, silenced(monitor), traits);
+    yield* new FixedSubproblems(users).solve(point.x, 'subproblem');
+    if (Math.abs(users.objective - point.objective) <= users.noise(point.objective))
+      return { ...inner, ...users.incumbent, units: point.units };
+    monitor.emit?.({ type: 'note', text: "That solution does not hold in the model's own units; going on in those." });
+    return yield* solveAsGiven(problem, model, { x: users.incumbent?.x ?? point.x }, monitor);
   }
 
   function* solveAsGiven(

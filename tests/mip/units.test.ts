@@ -1,6 +1,6 @@
 // Integer models in units far from 1.
 import { describe, expect, test } from 'vitest';
-import { le, Model } from '../../src/index.js';
+import { add, le, Model } from '../../src/index.js';
 
 const binary = { type: 'binary' };
 
@@ -52,6 +52,32 @@ const models = {
     m.minimize`abs(${x} - ${3 * large}) + abs((${a} + 0.8) * ${large} - ${x}) / 2`;
     return new Map([[a, 2]]);
   },
+  'a risk whose slopes vanish at the start': (m, unit) => {
+    const [held, share] = [m.addVariables('held', 3, binary), m.addVariables('share', 3, { lower: 0 })];
+    const risk = m.addVariable('risk', { lower: 0 });
+    m.subjectTo`${risk} >= ${unit} * dot(${[3, 1, 2]}, ${share}^2)`;
+    m.subjectTo`${share} <= ${held}`;
+    m.subjectTo`sum(${share}) = 1`;
+    m.subjectTo`sum(${held}) <= 2`;
+    m.minimize(risk);
+    return new Map([
+      [held[0], 0],
+      [risk, (2 / 3) * unit],
+    ]);
+  },
+  'whole rows with large coefficients': (m, unit) => {
+    const [a, b] = m.addVariables('n', 2, { type: 'integer', upper: 1e10 });
+    const [y, z] = m.addVariables('on', 2, { type: 'integer', upper: 1 });
+    const weight = Math.round(Math.max(1, 0.1 / unit));
+    m.minimize`4 * ${a}^2 + 2 * ${b}^2 - 3 * ${a} - 10 * ${b} + 4 * ${y} + 5 * ${z}`;
+    m.subjectTo`${weight} * (${a} - 10 * ${y}) <= 0`;
+    m.subjectTo`${b} <= 20 * ${z}`;
+    m.subjectTo`${weight} * (${a} + ${b}) >= ${5 * weight}`;
+    return new Map([
+      [a, 1],
+      [b, 4],
+    ]);
+  },
   'a steep bowl': (m, unit) => {
     const [a, b] = m.addVariables('n', 2, { type: 'integer', lower: -9, upper: 9 });
     m.minimize`((${a} - 3.2)^2 + (${b} + 4.9)^2) / ${unit}^2`;
@@ -63,7 +89,7 @@ const models = {
 };
 
 describe.each(['auto', 'BB', 'HQG'])('mip_method=%s', (mip_method) => {
-  test.each(Object.keys(models).flatMap((name) => [1, 1e-8, 1e-12].map((unit) => [name, unit])))(
+  test.each(Object.keys(models).flatMap((name) => [1, 1e-8, 1e-12, 1e12].map((unit) => [name, unit])))(
     '%s, in units of %s',
     async (name, unit) => {
       const model = new Model();
@@ -95,4 +121,20 @@ test('two small variables that must both be positive break their set', async () 
   model.subjectTo`${x} >= 1e-8`;
   model.minimize`sum(${x})`;
   expect((await model.solve({ outlev: 'none' })).status).toBe('infeasible');
+});
+
+test('moments in milliseconds keep their last digits', async () => {
+  const model = new Model();
+  const [now, first] = [1.8e12, model.addVariable('first', binary)];
+  const [a, b] = model.addVariables('begins', 2);
+  model.subjectTo`${[a, b]} >= ${now}`;
+  model.addIndicator('a first', first, 1, le(add(a, 40), b));
+  model.addIndicator('b first', first, 0, le(add(b, 30), a));
+  model.minimize`(${a} - ${now}) + (${b} - ${now})`;
+  const result = await model.solve({ outlev: 'none' });
+  expect([result.status, result.value(a) - now, result.value(b) - now]).toEqual([
+    'optimal',
+    expect.closeTo(30, 0),
+    expect.closeTo(0, 0),
+  ]);
 });

@@ -68,7 +68,7 @@ export class LpPoint {
     this.integer = new Uint8Array(size);
     this.integer.set(integer);
     rows.forEach((row, i) => {
-      const isWhole = row.columns.every((j, k) => integer[j] && Number.isInteger(row.values[k]));
+      const isWhole = row.columns.every((j) => integer[j]) && row.values.every(isSmallWhole);
       this.integer[n + i] = Number(isWhole && [row.lower, row.upper].every((end) => end === Math.round(end)));
       this.x[n + i] = activity(row, solution);
       this.lower[n + i] = row.lower;
@@ -104,4 +104,11 @@ export class LpPoint {
     }
     this.distances[end] = distance;
   }
+}
+
+/** The weight of a row with larger coefficients is so small that rounding it to a whole number loses it. */
+const LARGEST_WHOLE = 1e6;
+
+function isSmallWhole(value: number): boolean {
+  return Number.isInteger(value) && Math.abs(value) <= LARGEST_WHOLE;
 }

@@ -1,0 +1,107 @@
+// A search's LPs, bounds and sets have absolute tolerances, which would swallow a variable near 1e-7 whole, and take the
+// coefficients of one near 1e12 for rounding.
+import { silenced, type Monitor } from '../core/monitor.js';
+import type { Outcome } from '../core/outcome.js';
+import type { Problem } from '../core/problem.js';
+import { Space } from '../core/space.js';
+import type { Task } from '../core/task.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import { heldAt } from '../graph/disjunctions.js';
+import { createSolver } from '../nlp/solver.js';
+import type { Settings } from '../options/settings.js';
+import { rescaled } from '../reformulate/rescaled.js';
+import { noScaling, ScalingFactors } from '../transform/scaling-factors.js';
+import { assess, evaluateAt, pointWithin, type Assessment } from '../verdict/assess.js';
+import { neighbourOf } from '../verdict/feasibility.js';
+import { reachThroughRows } from './objective-size.js';
+
+/** Down to this unit, those tolerances still leave a variable three digits. */
+const SMALL = 2 ** -10;
+/** Up to this, as timestamps are, values are searched as they stand. */
+const LARGE = 2 ** 31;
+/** A large size may be an offset whose last digits matter, so it is brought down only to this. */
+const LOWERED = 2 ** 10;
+/** Enough to show the sizes of the variables. */
+const RELAXATION_ITERATIONS = 60;
+
+export interface InUnits {
+  readonly model: AlgebraicModel;
+  /** How many variables have a new unit. */
+  readonly count: number;
+  forward(x: Float64Array): Float64Array;
+  /** Measures the point on the user's model. */
+  back(outcome: Outcome): Assessment;
+}
+
+/** The model with its very small and very large continuous variables, and their rows, scaled. Undefined if it has none. */
+export function* inUnits(
+  problem: Problem,
+  model: AlgebraicModel,
+  settings: Settings,
+  start: Float64Array,
+  monitor: Monitor,
+): Task<InUnits | undefined> {
+  const { x } = pointWithin(problem, start);
+  const factors = new ScalingFactors(problem, settings.hessopt === 'exact', Space.NONE);
+  const scaling = noScaling(problem);
+  const { unit, rows } = scaling;
+  factors.chooseVariables(x, undefined, scaling);
+  unit.set(unit.map((each, j) => (problem.integer[j] ? 1 : each)));
+  // At the start, the slopes of t ≥ f(x) may all vanish, and leave no evidence on t.
+  const reach = reachThroughRows(problem, evaluateAt(problem, neighbourOf(problem, x, unit, 1)).jacobian, unit);
+  unit.set(unit.map((each, j) => (reach[j] < SMALL ? Math.min(each, powerBelow(reach[j])) : each)));
+  if (!unit.some((each, j) => each < SMALL || mayBeLarge(each, reach[j]))) return undefined;
+  const solver = createSolver(problem, { ...settings, algorithm: 'auto', maxit: RELAXATION_ITERATIONS });
+  unit.set(borneOut(problem, unit, reach, (yield* solver.solve({ x }, silenced(monitor))).x));
+  const count = unit.filter((each) => each !== 1).length;
+  if (count === 0) return undefined;
+
+  factors.chooseFunctions(x, scaling);
+  const { start: first, column } = problem.jacobianPattern;
+  const hasUnit = (i: number): boolean => column.subarray(first[i], first[i + 1]).some((j) => unit[j] !== 1);
+  rows.set(rows.map((factor, i) => (hasUnit(i) ? factor : 1)));
+  return {
+    model: rescaled(model, unit, rows),
+    count,
+    forward: (given) => given.map((value, j) => value / unit[j]),
+    back(inner) {
+      const point = {
+        x: inner.x.map((value, j) => value * unit[j]),
+        lambda: inner.lambda.map((value, i) => value * rows[i]),
+        z: inner.z.map((value, j) => value / unit[j]),
+      };
+      const own = (value: number): number => Math.max(1, Math.abs(value) || 0);
+      const units = {
+        objective: 1,
+        variables: inner.x.map((value, j) => own(value) * unit[j]),
+        rows: inner.constraints.map((value, i) => own(value) / rows[i]),
+      };
+      return { ...assess(heldAt(problem, model, point.x), point, settings), units };
+    },
+  };
+}
+
+/** A safeguard, as the 1e-6 in log(x + 1e-6) or a big M is, looks like a unit too. So the relaxation must show one. */
+function borneOut(problem: Problem, guessed: Float64Array, reach: Float64Array, relaxed: Float64Array): Float64Array {
+  const { lower, upper, integer } = problem;
+  const hasSmall = relaxed.some((value, j) => {
+    if (guessed[j] >= SMALL || Math.abs(value) >= SMALL) return false;
+    const isLoose = Math.min(Math.abs(value), value - lower[j], upper[j] - value) > SMALL * guessed[j];
+    return isLoose || Math.min(upper[j] - lower[j], reach[j]) < SMALL;
+  });
+  const hasLarge = relaxed.some((value, j) => mayBeLarge(guessed[j], reach[j]) && Math.abs(value) > LARGE);
+  return guessed.map((guess, j) => {
+    const unit = Math.max(guess, powerBelow(Math.min(Math.abs(relaxed[j]), upper[j] - lower[j])) || 0);
+    if (hasSmall && unit < SMALL) return unit;
+    return hasLarge && !integer[j] && unit > LOWERED / SMALL ? unit / LOWERED : 1;
+  });
+}
+
+function mayBeLarge(guess: number, reach: number): boolean {
+  return guess > LARGE || (reach > LARGE && reach < Infinity);
+}
+
+/** Scaling by a power of two loses no digits. */
+function powerBelow(size: number): number {
+  return 2 ** Math.floor(Math.log2(size));
+}
