@@ -5,8 +5,8 @@ import { objectiveNoise } from '../verdict/sizes.js';
 import { Iterate } from './iterate.js';
 import type { NewtonProbe } from './newton-probe.js';
 
-/** The moves that are tried, in the variables' units. */
-const LENGTHS = [0.5, 0.1, 0.02, 0.004, 0.0008];
+/** The moves that are tried, in the variables' units. They pass `short` only if the units may be far too long. */
+const LENGTH = { first: 0.5, ratio: 5, short: 1e-3, least: 1e-20 };
 const INVERSE_ITERATIONS = 10;
 /** A shift below this stands for curvature that is 0 rather than negative. */
 const CLEARLY_NEGATIVE = 1e-7;
@@ -43,9 +43,9 @@ export class SaddleEscape {
     const pricedViolation = ({ constraints }: Iterate): number =>
       this.violations(constraints).reduce((sum, excess, i) => sum + 2 * Math.abs(at.lambda[i] * excess), 0);
     const target = at.objective - leastFall - pricedViolation(at) - 100 * objectiveNoise(problem, at);
-    return this.search(at, direction, (trial, length) => {
-      return this.correct(at, length) && trial.objective + pricedViolation(trial) < target;
-    });
+    return this.search(at, direction, (trial, length) =>
+      this.correct(at, length) ? trial.objective + pricedViolation(trial) - target : NaN,
+    );
   }
 
   /** A point with less violation than one at which that is stationary, as it is at 0 for x² = 1. */
@@ -56,7 +56,7 @@ export class SaddleEscape {
     at.z.fill(0);
     if (!this.probe.take(at, 0) || !this.probe.mayBeSaddle) return undefined;
     const target = (1 - LEAST_MENDING) * squared(at);
-    return this.search(at, this.leastCurved(), (trial) => squared(trial) < target);
+    return this.search(at, this.leastCurved(), (trial) => squared(trial) - target);
   }
 
   private leastCurved(): Float64Array {
@@ -75,10 +75,11 @@ export class SaddleEscape {
     return direction;
   }
 
+  /** Looks both ways for a point with a negative excess. */
   private search(
     at: Iterate,
     direction: Float64Array,
-    isLower: (trial: Iterate, length: number) => boolean,
+    excessOf: (trial: Iterate, length: number) => number,
   ): Float64Array | undefined {
     const { trial } = this;
     const longest = direction.reduce(
@@ -86,11 +87,17 @@ export class SaddleEscape {
       0,
     );
     if (!(longest > 0 && longest < Infinity)) return undefined;
-    for (const length of LENGTHS) {
+    for (let length = LENGTH.first, last = NaN; length > LENGTH.least; length /= LENGTH.ratio) {
+      let excess = NaN;
       for (const sign of [1, -1]) {
         trial.x.set(at.x);
-        if (this.move((sign * length) / longest, direction) && isLower(trial, length)) return trial.x.slice();
+        excess = this.move((sign * length) / longest, direction) ? excessOf(trial, length) : NaN;
+        if (excess < 0) return trial.x.slice();
       }
+      // While the rise falls faster than a square, terms of higher order still hide the negative curvature.
+      const isHidden = this.probe.shift > CLEARLY_NEGATIVE && last > 2 * LENGTH.ratio ** 2 * excess;
+      if (length < LENGTH.short && !isHidden) break;
+      last = excess;
     }
     return undefined;
   }

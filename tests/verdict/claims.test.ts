@@ -149,6 +149,15 @@ describe.each(['auto', 'direct', 'cg', 'active', 'sqp'])('algorithm=%s', (algori
     if (result.status === 'optimal') expect(relativeError(result.objective, 2 * wanted)).toBeLessThan(1e-3);
   });
 
+  test('a saddle at the start is left, though nothing there shows how small the units are', async () => {
+    const model = new Model();
+    const [x, y] = model.addVariables('x', 2);
+    model.minimize`((1e9 * ${x})^2 - 1)^2 + (1e9 * ${y})^2`;
+    const { status, objective } = await model.solve({ ...quiet, algorithm });
+    expect(objective).toBeCloseTo(0, 6);
+    expect(algorithm === 'auto' ? ['optimal'] : ['optimal', 'feasible']).toContain(status);
+  });
+
   test('a logarithm has no maximum at the largest number', async () => {
     const model = new Model();
     model.maximize`log(${model.addVariable('x', { lower: 0.1, start: 1 })})`;
