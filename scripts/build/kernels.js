@@ -19,8 +19,13 @@ const flags = [
   '--disableWarning',
   '112',
 ];
-/** The factorisation's memory may be shared with a second instance, which must not clear it. */
-const ownFlags = { ldl: ['--enable', 'threads', '--importMemory', '--zeroFilledMemory', '--maximumMemory', '65535'] };
+/**
+ * The factorisation's memory may be shared with a second instance, which must not clear it. It is declared shared, or the
+ * optimiser would move atomic loads out of the loops that wait on them.
+ */
+const ownFlags = {
+  ldl: ['--enable', 'threads', '--importMemory', '--sharedMemory', '--zeroFilledMemory', '--maximumMemory', '65535'],
+};
 // Function names let a profiler see into the kernels.
 if (process.env.KARUSH_KERNEL_NAMES) flags.push('--debug');
 

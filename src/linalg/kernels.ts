@@ -44,19 +44,22 @@ const MEMORY = { initial: 1, maximum: 65535 };
 
 let compiled: WebAssembly.Module | undefined;
 
-/** The same code for a shared memory. The two differ in one flag, after the import's name and its kind. */
-export const sharedKernels = lazy(() => {
+/** The code as it is built, for a shared memory. */
+export const sharedKernels = lazy(() => new WebAssembly.Module(fromHex(kernelsHex)));
+
+/** The same code for a plain memory. The two differ in one flag, after the import's name and its kind. */
+function plainBytes(): Uint8Array<ArrayBuffer> {
   const bytes = fromHex(kernelsHex);
   const name = 'memory';
   const at = String.fromCharCode(...bytes.subarray(0, 2000)).indexOf(name);
-  bytes[at + name.length + 1] |= 2;
-  return new WebAssembly.Module(bytes);
-});
+  bytes[at + name.length + 1] &= ~2;
+  return bytes;
+}
 
 /** Compiles the WebAssembly kernels, once. A `SymmetricSolver` can be made only after this. */
 export async function loadKernels(): Promise<void> {
   if (compiled) return;
-  const bytes = fromHex(kernelsHex);
+  const bytes = plainBytes();
   // Compiling at once is quicker, but a page's main thread may refuse to.
   compiled = 'document' in globalThis ? await WebAssembly.compile(bytes) : new WebAssembly.Module(bytes);
 }

@@ -1,4 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
 import { beforeAll, expect, test } from 'vitest';
 import { createRandom } from '../../src/core/random.js';
 import { loadKernels } from '../../src/linalg/kernels.js';
@@ -44,6 +45,25 @@ test.skipIf(!helper).each([
   expect(await rounds(system, n, counted)).toEqual(alone);
   expect(starts).toBeGreaterThan(0);
   expect(await rounds(system, n, { ...helper, start() {} })).toEqual(alone);
+});
+
+test('an abandoned factorisation waits for a helper that is slow to stop, and no longer', () => {
+  const [posted, taken] = [1, 2];
+  const matrix = gridKkt(24, 3).sparse();
+  let words: Int32Array;
+  const slow = { ownerMaySleep: true, start: (_, memory) => (words = new Int32Array(memory.buffer, 0, 384)) };
+  let state = -1;
+  const takeAndAbandon = () => {
+    // The state begins a cache line whose fourth word says that a helper is present.
+    state = words.findIndex((word, k) => k % 16 === 0 && word === posted && words[k + 3] === 1);
+    words[state] = taken;
+    const script = `const { words, state } = require('node:worker_threads').workerData;
+      setTimeout(() => Atomics.store(words, state, 0), 200);`;
+    new Worker(script, { eval: true, workerData: { words, state } });
+    return true;
+  };
+  const { negative } = new SymmetricSolver(matrix, 24 ** 3).factorize(matrix.value, undefined, takeAndAbandon, slow);
+  expect([negative, words[state]]).toEqual([Infinity, 0]);
 });
 
 test('threads=1 asks for no helper', async () => {
