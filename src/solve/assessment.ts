@@ -51,7 +51,9 @@ export class Assessment {
     // A pair's multipliers obey other sign rules, and a variable that presolve fixed may sit on a kink.
     const smooth = iterate.differentiate() && problem.complements.length === 0;
     errors.measure(iterate);
-    const feasible = found.feasible && defined && (this.feasibility.offender(iterate)?.factor ?? 0) <= MARGIN;
+    const meetsRows = found.feasible && defined && (this.feasibility.offender(iterate)?.factor ?? 0) <= MARGIN;
+    // Beyond `objrange` nothing is resolved, and the claim rests on a nearer point.
+    const feasible = meetsRows && (!this.feasibility.unresolved || found.code === Code.Unbounded);
     let { code } = found;
     if (code === Code.Optimal && !defined) code = Code.EvaluationError;
     else if (found.feasible && !feasible) code = withFeasibility(code, false);

@@ -25,7 +25,8 @@ export function assess(
   at = evaluateAt(problem, x),
 ): Assessment {
   const { objective, constraints } = at;
-  const feasible = Number.isFinite(objective) && !new Feasibility(problem, tolerances).offender(at, 1);
+  const feasibility = new Feasibility(problem, tolerances);
+  const feasible = Number.isFinite(objective) && !feasibility.offender(at, 1) && !feasibility.unresolved;
   const residual = at.gradient.slice();
   addTransposed(problem.jacobianPattern, at.jacobian, lambda, residual);
   addScaled(residual, 1, z);

@@ -19,6 +19,8 @@ const CONSTANT_ROUNDING = 2 * Number.EPSILON;
 const NEARBY = 0.01;
 /** Where rounding may hide more than this share of a row's slope, its value is no evidence that it is met. */
 const BLURRED = 0.01;
+/** A miss that is this many times less than what a last digit does to its row does not come from rounding. */
+const UNRESOLVED = 1e12;
 
 /** How far a row with this slope (for a move of a variable's size) and this sum of terms may miss its bound. */
 export function allowance(tolerance: number, slope: number, terms: number): number {
@@ -51,9 +53,12 @@ function scatterAbout(problem: Problem, x: Float64Array, sizes: Float64Array, sh
 export class Feasibility {
   /** Whether the point last judged passed only thanks to rounding errors as large as its rows' slopes. */
   blurred = false;
+  /** Whether it passed only because no number that can be stored comes nearer, as where 0 multiplies e¹⁰⁰. */
+  unresolved = false;
   private nearby: Float64Array | undefined;
   /** Of the row last measured. */
   private slope = 0;
+  private terms = 0;
   /** No slope nearby excuses more than `feastol` in the user's scale, or than the terms: x = 0 does not meet x³ ≥ 1e-15. */
   private mostExcused = 0;
 
@@ -84,7 +89,7 @@ export class Feasibility {
 
   /** Call before `rowExcess` or `rowAllowance` at a new point. */
   begin(): void {
-    this.blurred = false;
+    this.blurred = this.unresolved = false;
     this.nearby = undefined;
   }
 
@@ -139,6 +144,7 @@ export class Feasibility {
     const isConstant = slope === 0 && !isFlatHere;
     const userUnit = problem.scaling?.rows[i] ?? 1;
     this.slope = isConstant ? Math.min(userUnit, constantSlope || userUnit) : slope;
+    this.terms = terms;
     this.mostExcused = Math.min(this.tolerances.feastol * Math.max(userUnit, terms), terms + Number.EPSILON * userUnit);
     const relative = allowance(this.tolerances.feastol, Math.min(this.slope, Math.max(userUnit, terms)), terms);
     return Math.max(relative + CONSTANT_ROUNDING * constantTerms, this.absolute(i));
@@ -168,6 +174,9 @@ export class Feasibility {
 
   private noteBlur(excess: number, i: number): void {
     if (excess > Math.max(BLURRED, this.tolerances.feastol) * this.slope + this.absolute(i)) this.blurred = true;
+    const userUnit = this.problem.scaling?.rows[i] ?? 1;
+    const isMiss = excess > this.tolerances.feastol * userUnit + this.absolute(i);
+    if (isMiss && Number.EPSILON * this.terms > UNRESOLVED * Math.max(userUnit, excess)) this.unresolved = true;
   }
 
   private boundAllowance(x: Float64Array, j: number): number {

@@ -253,6 +253,15 @@ test('an objective whose fall is lost in rounding is not followed from saddle to
   expect([status, objective < 1e-12, counts.iterations < 200]).toEqual(['optimal', true, true]);
 });
 
+test('slopes of 1e40 do not excuse rows that no point meets', async () => {
+  const model = modelOf((m) => {
+    const [x, y] = m.addVariables('x', 2, { start: [3, 50] });
+    m.subjectTo`(${x} - 3) * exp(2 * ${y}) = 1`;
+    m.subjectTo`(${x} - 3) * exp(3 * ${y}) = -1`;
+  });
+  expect((await solveModel(model)).feasible).toBe(false);
+});
+
 test('equations just past a fold, which can be met within the tolerance, are solved', async () => {
   const model = modelOf((m) => {
     const x = m.addVariable('x');
