@@ -5,7 +5,6 @@ import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
 import { Code, messageOf as standardMessage, OPTIMAL, PROVED_INFEASIBLE } from '../core/status.js';
 import type { Task } from '../core/task.js';
-import { counted } from '../diagnose/wording.js';
 import { variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { heldAt, isOrderedSet } from '../graph/disjunctions.js';
 import { loadHighs } from '../lp/highs.js';
@@ -68,7 +67,7 @@ export async function prepareMip(
   function* solve(start: Start, monitor: Monitor): Task<MipOutcome> {
     const scaled = model && settings.scale === 'yes' && (yield* inUnits(problem, model, settings, start.x, monitor));
     if (!scaled) return yield* solveAsGiven(problem, model, start, monitor);
-    monitor.emit?.({ type: 'note', text: `The search takes other units for ${counted(scaled.count, 'variable')}.` });
+    monitor.emit?.({ type: 'note', text: `The search takes other units for ${scaled.count} of the variables.` });
     const compiled = compilerFor(monitor)(scaled.model);
     const inner = yield* solveAsGiven(compiled, scaled.model, { x: scaled.forward(start.x) }, monitor);
     const point = scaled.back(inner);

@@ -138,3 +138,18 @@ test('moments in milliseconds keep their last digits', async () => {
     expect.closeTo(0, 0),
   ]);
 });
+
+test('a re-solve in small units sees new bounds and parameters', async () => {
+  const model = new Model();
+  const [on, x] = [model.addVariable('on', binary), model.addVariable('x', { lower: 0 })];
+  const room = model.addParameter('room', 4e-9);
+  model.subjectTo`${x} <= ${room} * ${on}`;
+  model.minimize`${on} - 1e9 * ${x}`;
+  const solver = await model.compile({ outlev: 'none' });
+  const objectives = [solver.solve().objective];
+  room.value = 6e-9;
+  objectives.push(solver.solve().objective);
+  x.upper = 5e-9;
+  objectives.push(solver.solve().objective);
+  expect(objectives).toEqual([-3, -5, -4].map((value) => expect.closeTo(value, 5)));
+});
