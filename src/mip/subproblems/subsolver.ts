@@ -1,5 +1,5 @@
 import type { Algorithm } from '../../core/events.js';
-import type { Monitor } from '../../core/monitor.js';
+import type { Counts, Monitor } from '../../core/monitor.js';
 import type { Outcome, Solver } from '../../core/outcome.js';
 import { isLinear, type Problem, type Start } from '../../core/problem.js';
 import { Code, statusOf } from '../../core/status.js';
@@ -20,12 +20,16 @@ interface Retry {
   readonly maxIterations: number;
 }
 
+type Budget = Pick<Counts, 'iterations' | 'factorizations'>;
+
 const DEFAULT_ITERATION_LIMIT = 3000;
 const ALL_ALGORITHMS: readonly Algorithm[] = ['direct', 'active', 'sqp', 'cg'];
 /** An objective sums the errors of many rows and bounds, and is then held against the gap limits. */
 const EXTRA_ACCURACY = 0.05;
 /** A first attempt that takes longer than this is usually stuck, and a fresh start is the quicker way. */
 const FIRST_ATTEMPT_ITERATIONS = 200;
+/** For each iteration that a retry is given. SQP needs one near a solution, and up to a hundred where it is lost. */
+const RETRY_FACTORIZATIONS = 5;
 
 export function lpMethod({ mip_lpalg }: Settings): Method {
   return mip_lpalg === 'direct' || mip_lpalg === 'cg' ? mip_lpalg : 'simplex';
@@ -61,7 +65,10 @@ export class Subsolver {
 
   /** Undefined if the search must stop. */
   solve(start: Start, maxIterations: number): Task<Outcome | undefined> {
-    return this.solveBy(this.solversFor(this.method, EXTRA_ACCURACY), start, maxIterations);
+    return this.solveBy(this.solversFor(this.method, EXTRA_ACCURACY), start, {
+      iterations: maxIterations,
+      factorizations: Infinity,
+    });
   }
 
   /** For as long as the solves fail, tries again with the user's own tolerance, other starts and other algorithms. */
@@ -72,7 +79,8 @@ export class Subsolver {
       const x: Float64Array = { best: best.x, given: start.x, model: resized(this.state.start.x, start.x.length) }[
         from
       ];
-      const outcome: Outcome | undefined = yield* this.solveBy(this.solversFor(method, 1), { x }, maxIterations);
+      const budget = { iterations: maxIterations, factorizations: RETRY_FACTORIZATIONS * maxIterations };
+      const outcome: Outcome | undefined = yield* this.solveBy(this.solversFor(method, 1), { x }, budget);
       if (!outcome) break;
       if (outcome.code === Code.NearlyOptimal) best = { ...outcome, code: Code.FeasibleNoProgress };
       else if (isConclusive(outcome) && (outcome.feasible || !best.feasible)) return outcome;
@@ -100,11 +108,11 @@ export class Subsolver {
   }
 
   /** Under `multi`, the algorithms take turns until one reaches a verdict. */
-  private *solveBy(solvers: readonly Solver[], start: Start, maxIterations: number): Task<Outcome | undefined> {
+  private *solveBy(solvers: readonly Solver[], start: Start, budget: Budget): Task<Outcome | undefined> {
     let outcome: Outcome | undefined;
     for (const solver of solvers) {
       if (!this.state.admitSolve()) break;
-      outcome = yield* solver.solve(start, this.monitorFor(maxIterations));
+      outcome = yield* solver.solve(start, this.monitorFor(budget));
       if (isConclusive(outcome)) break;
     }
     return outcome;
@@ -121,10 +129,12 @@ export class Subsolver {
       .map((settings) => createSolver(problem, settings));
   }
 
-  private monitorFor(maxIterations: number): Monitor {
+  private monitorFor({ iterations, factorizations }: Budget): Monitor {
     const { quiet } = this.state;
-    if (maxIterations === Infinity) return quiet;
-    const last = quiet.counts.iterations + maxIterations;
-    return { ...quiet, stopRequested: () => quiet.counts.iterations >= last || quiet.stopRequested() };
+    if (iterations === Infinity) return quiet;
+    const { counts } = quiet;
+    const last = { iterations: counts.iterations + iterations, factorizations: counts.factorizations + factorizations };
+    const isSpent = (): boolean => counts.iterations >= last.iterations || counts.factorizations >= last.factorizations;
+    return { ...quiet, stopRequested: () => isSpent() || quiet.stopRequested() };
   }
 }

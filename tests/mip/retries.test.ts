@@ -1,0 +1,32 @@
+// What a search spends on a relaxation that its methods cannot finish.
+import { expect, test, vi } from 'vitest';
+import { createMonitor } from '../../src/core/monitor.js';
+import { Code } from '../../src/core/status.js';
+import { Subsolver } from '../../src/mip/subproblems/subsolver.js';
+import { resolveSettings } from '../../src/options/settings.js';
+
+const spent = vi.hoisted(() => ({ auto: 0, sqp: 0 }));
+
+// Neither method gets anywhere, and SQP's subproblems take a hundred factorisations each.
+vi.mock('../../src/nlp/solver.js', () => ({
+  createSolver: (_, { algorithm, maxit }) => ({
+    *solve({ x }, { counts, stopRequested }) {
+      const cost = algorithm === 'sqp' ? 100 : 2;
+      for (let k = 0; k < maxit && !stopRequested(); k++) {
+        counts.iterations++;
+        counts.factorizations += cost;
+        spent[algorithm] += cost;
+        yield;
+      }
+      return { code: Code.FeasibleNoProgress, feasible: true, objective: 1, x };
+    },
+  }),
+}));
+
+test('a lost SQP takes less of the work on a relaxation than the interior method', () => {
+  const start = { x: new Float64Array(1) };
+  const state = { settings: resolveSettings(), quiet: createMonitor(), start, admitSolve: () => true };
+  Array.from(new Subsolver({ complements: [] }, state, 'auto').solveFirmly(start));
+  expect(spent.sqp).toBeGreaterThan(0);
+  expect(spent.sqp).toBeLessThan(spent.auto);
+});
