@@ -1,7 +1,7 @@
 // Works out once where every entry of the matrix and of each contribution block goes, so that assembly never searches.
-import { accumulate, Ints, ints, inverse, mark, nones, release, zeros } from '../heap';
+import { accumulate, allocate, Ints, ints, inverse, mark, nones, release, zeros } from '../heap';
 import { Matrix } from '../matrix';
-import { AssemblyTree, Front } from './fronts';
+import { AssemblyTree, Entry, Front } from './fronts';
 
 let assembly = changetype<AssemblyTree>(0);
 /** The front that owns each position. */
@@ -59,10 +59,10 @@ function mapRow(row: i32, pairs: Ints, count: i32): void {
     const index = owner[column];
     const front = assembly.front(index);
     addToBorders(index, row);
-    const entry = assembly.entries.from(3 * entryCursor[index]++);
-    entry[0] = pairs[2 * k + 1];
-    entry[1] = placeOfLatest(front, row);
-    entry[2] = column - front.first;
+    const entry = assembly.entry(entryCursor[index]++);
+    entry.index = pairs[2 * k + 1];
+    entry.row = <u16>placeOfLatest(front, row);
+    entry.column = <u16>(column - front.first);
   }
 }
 
@@ -77,7 +77,7 @@ function indexFronts(size: i32): void {
 export function mapAssembly(matrix: Matrix, tree: AssemblyTree): void {
   const size = matrix.size;
   assembly = tree;
-  tree.entries = ints(3 * matrix.start[size]);
+  tree.entries = allocate(<u64>matrix.start[size] * offsetof<Entry>());
   for (let index = 0; index < tree.frontCount; index++) {
     const front = tree.front(index);
     front.border = ints(2 * front.borderCount);

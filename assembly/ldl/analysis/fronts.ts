@@ -38,6 +38,20 @@ export class Front {
   factor: usize;
 }
 
+/** Where an entry of the matrix goes in its front. A front with more rows than these can count would not fit in memory. */
+@unmanaged
+export class Entry {
+  /** In the matrix's values. */
+  index: i32;
+  row: u16;
+  column: u16;
+
+  @inline
+  get next(): Entry {
+    return changetype<Entry>(changetype<usize>(this) + offsetof<Entry>());
+  }
+}
+
 @unmanaged
 export class AssemblyTree {
   /** The matrix's row at each position. */
@@ -45,8 +59,8 @@ export class AssemblyTree {
   frontCount: i32;
   /** In postorder. */
   fronts: usize;
-  /** For each entry, sorted by front: its index in the matrix, and its row and column in the front. */
-  entries: Ints;
+  /** Sorted by front. */
+  entries: usize;
   /** The fronts' total cost if no pivot is delayed. */
   cost: f64;
   /** The first front after the first lane. */
@@ -54,6 +68,11 @@ export class AssemblyTree {
 
   indexOf(front: Front): i32 {
     return <i32>((changetype<usize>(front) - this.fronts) / offsetof<Front>());
+  }
+
+  @inline
+  entry(index: i32): Entry {
+    return changetype<Entry>(this.entries + <usize>index * offsetof<Entry>());
   }
 
   @inline

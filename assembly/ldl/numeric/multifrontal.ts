@@ -1,8 +1,8 @@
 // The multifrontal method (Duff and Reid 1983). A front's rows are the pivots that its children delayed, its own pivots
 // and its border, in that order, so a delay only shifts the places that the analysis worked out.
-import { AssemblyTree, Front, frontCost, Lane } from '../analysis/fronts';
+import { AssemblyTree, Entry, Front, frontCost, Lane } from '../analysis/fronts';
 import { isAcross } from '../analysis/lanes';
-import { Ints, Reals } from '../heap';
+import { Reals } from '../heap';
 import { Matrix } from '../matrix';
 import { contributionBytes, contributionColumn, scatterAdd } from './contribution';
 import { createFrontFactor, factorBytes, FrontFactor, storeMultipliers } from './front-factor';
@@ -11,12 +11,17 @@ import { beginPanel, countOn, factorPanel, isTooNegative } from './pivoting';
 import { isSliceOver, spend } from './slices';
 import { Desk, Region, Workspace } from './workspace';
 
+/** So many entries' cache lines fit in the first level together. */
+const FETCHED_AHEAD = 256;
+
 let workspace = changetype<Workspace>(0);
 let desk = changetype<Desk>(0);
 let masses = changetype<Reals>(0);
 let lane: Lane;
 /** Whether the panel of the desk's next front is under way. */
 let isFrontOpen: bool;
+/** The end of the entries that have been fetched. */
+let fetched: i32;
 
 export const enum Ending {
   Done,
@@ -40,9 +45,9 @@ function listRows(front: Front, delayedCount: i32): void {
   for (let k = 0, count = front.borderCount, source = front.border; k < count; k++) border[k] = source[k];
 }
 
-function assembleEntries(entries: Ints, count: i32, values: Reals, delayedCount: i32): void {
-  for (const end = entries.at(3 * count); entries.at(0) < end; entries = entries.from(3)) {
-    column(delayedCount + entries[2])[delayedCount + entries[1]] = values[entries[0]];
+function assembleEntries(entry: Entry, end: Entry, values: Reals, delayedCount: i32): void {
+  for (; entry != end; entry = entry.next) {
+    column(delayedCount + entry.column)[delayedCount + entry.row] = values[entry.index];
   }
   for (let k = delayedCount; k < summedCount; k++) mass[k] = masses[rows[k]] + abs(column(k)[k]);
 }
@@ -106,7 +111,21 @@ function pushDelayed(stack: Region): void {
   }
 }
 
-function openFront(matrix: Matrix, front: Front, entries: Ints, entryCount: i32): void {
+/**
+ * A front's entries lie all over the matrix, and its short loop would wait for them one after another. This one has many
+ * on their way to the cache at once. Their sum is stored so that the loads are not compiled away.
+ */
+function fetchEntries(matrix: Matrix, tree: AssemblyTree, from: i32): void {
+  const values = matrix.value;
+  let sum = 0;
+  fetched = min(from + FETCHED_AHEAD, matrix.start[matrix.size]);
+  for (let entry = tree.entry(from), end = tree.entry(fetched); entry != end; entry = entry.next) {
+    sum += load<i32>(values.at(entry.index));
+  }
+  store<i32>(desk.panel.base, sum);
+}
+
+function openFront(matrix: Matrix, front: Front, entry: Entry, end: Entry): void {
   const delayedCount = (front.delayedCount += front.delayedAcross);
   const summed = delayedCount + front.pivotCount;
   const size = summed + front.borderCount;
@@ -118,7 +137,7 @@ function openFront(matrix: Matrix, front: Front, entries: Ints, entryCount: i32)
 
   openPanel(desk.panel.base, factor.rows, factor.inverses, size, summed);
   listRows(front, delayedCount);
-  assembleEntries(entries, entryCount, matrix.value, delayedCount);
+  assembleEntries(entry, end, matrix.value, delayedCount);
   assemblePanel(front, delayedCount);
   beginPanel(front);
 }
@@ -158,6 +177,7 @@ export function beginLane(space: Workspace, chosen: Lane, firstFront: i32): void
   desk.next = firstFront;
   masses = desk.masses;
   isFrontOpen = false;
+  fetched = 0;
   countOn(desk);
 }
 
@@ -171,7 +191,8 @@ export function factorFronts(matrix: Matrix, tree: AssemblyTree, end: i32, mayAl
       if (isSliceOver()) return Ending.Paused;
       if (!mayAllocate && !fits(front)) return Ending.OutOfRoom;
       const entry = desk.next > 0 ? tree.front(desk.next - 1).entryEnd : 0;
-      openFront(matrix, front, tree.entries.from(3 * entry), front.entryEnd - entry);
+      if (front.entryEnd > fetched) fetchEntries(matrix, tree, entry);
+      openFront(matrix, front, tree.entry(entry), tree.entry(front.entryEnd));
     }
     isFrontOpen = !factorPanel(blockOf(front), front);
     if (isFrontOpen) return isTooNegative() ? Ending.TooManyNegative : Ending.Paused;
