@@ -1,6 +1,7 @@
 // The sparse symmetric indefinite solver. One memory holds one solver; src/linalg/kernels.ts describes the exports.
 import { analyse } from './analysis/analyse';
 import { AssemblyTree } from './analysis/fronts';
+import { sharedCost } from './analysis/lanes';
 import { clear, mark, reach, release, resetHeap } from './heap';
 import { endJob, Job, nextJob } from './helper';
 import { createMatrix, Matrix } from './matrix';
@@ -11,7 +12,7 @@ import { startPivoting } from './numeric/pivoting';
 import { equilibrate, resetScale } from './numeric/scaling';
 import { beginSlice } from './numeric/slices';
 import { createVectors, solveAndRefine, solveOnce, sweepSecondLane, Vectors } from './numeric/solve';
-import { helpWithStrips, useHelpersUpdate } from './numeric/trailing-update';
+import { helpWithStrips, SHARED_HEIGHT, useHelpersUpdate } from './numeric/trailing-update';
 import { createWorkspace, Workspace } from './numeric/workspace';
 
 export { ranOutOfMemory } from './heap';
@@ -39,6 +40,8 @@ class Solver {
   /** What delayed pivots have cost since the analysis, and how much would justify a new one. */
   regret: f64;
   patience: f64;
+  /** What a helper would take off a factorisation. */
+  saving: f64;
   hasFactor: bool;
   /** Of the factorisation under way. */
   threshold: f64;
@@ -98,6 +101,7 @@ export function order(): void {
   equilibrate(self.matrix, 1, self.vectors.permuted);
   self.tree = analyse(self.matrix);
   self.workspace = createWorkspace(self.tree);
+  self.saving = sharedCost(self.tree, SHARED_HEIGHT);
   self.factorBase = mark();
   self.regret = 0;
   self.patience *= PATIENCE_GROWTH;
@@ -105,6 +109,10 @@ export function order(): void {
 
 export function predictedCost(): f64 {
   return solver().tree.cost;
+}
+
+export function predictedSaving(): f64 {
+  return solver().saving;
 }
 
 /** Returns false if an entry is not finite. */

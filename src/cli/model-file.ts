@@ -11,12 +11,17 @@ import { readStoredModel, stubOf } from '../formats/stored-model.js';
 import type { Reading } from '../options/reading.js';
 import { printWarning } from './output.js';
 
+/** Whether compiled loops will read it. */
+export function isLongNl(path: string): boolean {
+  return /\.nl$/i.test(path) && existsSync(path) && statSync(path).size >= LONG_TEXT;
+}
+
 export async function loadModel(path: string, reading: Reading, warn = printWarning): Promise<ModelFile> {
   let scratch = Space.NONE;
   const allocate = (size: number): Uint8Array => roomForText(size, (scratch = spaceForText(size).scratch()));
-  const isLongNl = /\.nl$/i.test(path) && existsSync(path) && statSync(path).size >= LONG_TEXT;
-  if (isLongNl) await loadLoops();
-  const bytes = readBytes(path, isLongNl ? allocate : undefined);
+  const isLong = isLongNl(path);
+  if (isLong) await loadLoops();
+  const bytes = readBytes(path, isLong ? allocate : undefined);
   const [col, row] = nameFilesOf(path).map((name) => (existsSync(name) ? readBytes(name) : undefined));
   const file = await readStoredModel({ path, bytes, col, row, reading }, warn, () => import('node:zlib'));
   scratch.release();

@@ -7,6 +7,17 @@ import { usesSimplex } from '../solve/strategy.js';
 const BUDGET = 100_000_000;
 
 /**
+ * Reading and compiling a long file are two long compiled loops. With their inner loops unrolled, V8 needs 6 MB to
+ * optimise them, which it never gives back, and they run no faster.
+ */
+export async function withoutUnrolling<T>(work: () => Promise<T>): Promise<T> {
+  const { setFlagsFromString } = await import('node:v8');
+  setFlagsFromString('--no-wasm-loop-unrolling');
+  // While any flag differs from its default, V8 rejects the bytecode of Node's own modules.
+  return work().finally(() => setFlagsFromString('--wasm-loop-unrolling'));
+}
+
+/**
  * By default V8 recompiles so much of HiGHS that this takes more processor time than most solves, and a process cannot
  * exit until it is done. With a larger budget only the hot functions are recompiled, and the solve is no slower.
  */

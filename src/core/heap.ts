@@ -28,7 +28,7 @@ let latest: WeakRef<Heap> | undefined;
 export class Heap {
   readonly buffer: ArrayBuffer;
   readonly bytes: Uint8Array;
-  /** Ascending. The last one reaches to the end. */
+  /** Ascending. The last one is the largest. */
   private readonly free: Block[];
   /** Ascending. A free byte outside these is 0. */
   private readonly written: Block[] = [];
@@ -62,7 +62,7 @@ export class Heap {
   /** The latest heap, if nothing is left in it and it has this much room. */
   static vacant(bytes: number): Heap | undefined {
     const heap = latest?.deref();
-    return heap && heap.free[0].from === SLOT_BYTES && heap.free.length === 1 && heap.room >= bytes ? heap : undefined;
+    return heap && heap.room === heap.bytes.length - SLOT_BYTES && heap.room >= bytes ? heap : undefined;
   }
 
   /** Any heap with this much room. */
@@ -79,10 +79,10 @@ export class Heap {
     return to - from;
   }
 
-  /** A zeroed block. */
-  take(bytes: number): Block {
-    const gap = this.gapFor(bytes);
-    const block = { from: gap.from, to: (gap.from += bytes) };
+  /** A zeroed block. One that is `apart` comes from the far end, where no page has been touched, and is never released. */
+  take(bytes: number, apart = false): Block {
+    const gap = apart ? this.free[this.free.length - 1] : this.gapFor(bytes);
+    const block = apart ? { to: gap.to, from: (gap.to -= bytes) } : { from: gap.from, to: (gap.from += bytes) };
     for (const { from, to } of this.written) this.bytes.fill(0, Math.max(from, block.from), Math.min(to, block.to));
     return block;
   }

@@ -20,6 +20,7 @@ export class Space {
   constructor(
     readonly heap: Heap | undefined,
     private readonly lent?: Block[],
+    private readonly isApart = false,
   ) {}
 
   reals(length: number): Float64Array {
@@ -58,6 +59,11 @@ export class Space {
   /** A space in the same heap, whose arrays must not be used after its `release`. */
   scratch(): Space {
     return this.heap ? new Space(this.heap, []) : this;
+  }
+
+  /** For arrays that may be mostly spare room, which costs nothing only on pages that nothing has touched. Not for `trim`. */
+  roomy(): Space {
+    return this.heap && !this.lent ? new Space(this.heap, undefined, true) : this;
   }
 
   release(): void {
@@ -99,7 +105,7 @@ export class Space {
   private array<T>(Type: ArrayType<T>, length: number): T {
     const bytes = aligned(Math.max(1, length) * Type.BYTES_PER_ELEMENT);
     if (!this.heap || !this.hasRoom(bytes)) return new Type(length);
-    const block = this.heap.take(bytes);
+    const block = this.heap.take(bytes, this.isApart);
     this.lent?.push(block);
     return new Type(this.heap.buffer, block.from, length);
   }

@@ -24,6 +24,8 @@ export interface Kernels {
   order(): void;
   /** Of a factorisation in the present order, in about nanoseconds. */
   predictedCost(): number;
+  /** The part of that which a helper would take over. */
+  predictedSaving(): number;
   /** Each returns the number of zero pivots, or a negative number after a slice of the work, which `resume` continues. */
   factorize(threshold: number, maxNegative: number): number;
   resume(): number;

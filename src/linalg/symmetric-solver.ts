@@ -13,8 +13,8 @@ export interface Inertia {
 /** The least acceptable ratio of a pivot to the entries that it eliminates, from the fastest to the safest. */
 const PIVOT_THRESHOLDS = [1e-8, 1e-5, 1e-2, 0.3];
 const REFINEMENT_TOLERANCE = 1e-10;
-/** A smaller matrix, or one that is factorised sooner, does not repay the start of a thread. */
-const HELPED = { entries: 50_000, nanoseconds: 4e6 };
+/** A smaller matrix, or less time saved in a factorisation, does not repay a thread's start and its 12 MB. */
+const HELPED = { entries: 50_000, nanoseconds: 2e6 };
 
 /** Asked between the slices of a long factorisation, with its predicted seconds. True abandons it. */
 export type Interrupt = (seconds: number) => boolean;
@@ -111,7 +111,7 @@ export class SymmetricSolver {
 
   private callHelper(helper: Helper | undefined): void {
     const kernels = this.arena.enter();
-    if (!helper || !this.arena.isOpen || kernels.hasHelper() || kernels.predictedCost() < HELPED.nanoseconds) return;
+    if (!helper || !this.arena.isOpen || kernels.hasHelper() || kernels.predictedSaving() < HELPED.nanoseconds) return;
     kernels.expectHelper(helper.ownerMaySleep);
     helper.start(sharedKernels(), kernels.memory);
   }

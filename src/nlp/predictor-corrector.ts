@@ -38,7 +38,7 @@ export class Direction {
   ) {
     this.w = space.reals(size);
     this.lambda = space.reals(rows);
-    this.z = space.reals(bounds.index.length);
+    this.z = space.roomy().reals(bounds.index.length);
   }
 
   /** Derives the step in z from the step in w and the linearised conditions gap·z = target. */

@@ -1,6 +1,6 @@
-import type { Problem } from '../core/problem.js';
+import { spaceOf, type Problem } from '../core/problem.js';
 import { createRandom } from '../core/random.js';
-import { clamp, normInf, scale, violation } from '../core/vector.js';
+import { clamp, dot, normInf, scale, violation } from '../core/vector.js';
 import { objectiveNoise } from '../verdict/sizes.js';
 import { Iterate } from './iterate.js';
 import type { NewtonProbe } from './newton-probe.js';
@@ -24,12 +24,22 @@ const LEAST_MENDING = 1e-6;
  */
 export class SaddleEscape {
   private readonly trial: Iterate;
+  /** What `violationsAt` last gave. */
+  private readonly violations: Float64Array;
+  /** A right-hand side for the probe, and the move that it gives. */
+  private readonly rhs: Float64Array;
+  private readonly correction: Float64Array;
 
   constructor(
     private readonly problem: Problem,
     private readonly probe: NewtonProbe,
   ) {
-    this.trial = new Iterate(problem);
+    const space = spaceOf(problem);
+    // Only values are needed there, so the room for derivatives stays spare.
+    this.trial = new Iterate({ ...problem, space: space.roomy() });
+    this.violations = space.reals(problem.m);
+    this.rhs = space.reals(problem.n + problem.m);
+    this.correction = space.reals(problem.n);
   }
 
   /**
@@ -40,8 +50,8 @@ export class SaddleEscape {
     const { probe, problem } = this;
     const direction = probe.mayBeSaddle ? this.leastCurved() : crawled && probe.d.slice();
     if (!direction) return undefined;
-    const pricedViolation = ({ constraints }: Iterate): number =>
-      this.violations(constraints).reduce((sum, excess, i) => sum + 2 * Math.abs(at.lambda[i] * excess), 0);
+    const pricedViolation = (point: Iterate): number =>
+      this.violationsAt(point).reduce((sum, excess, i) => sum + 2 * Math.abs(at.lambda[i] * excess), 0);
     const target = at.objective - leastFall - pricedViolation(at) - 100 * objectiveNoise(problem, at);
     return this.search(at, direction, (trial, length) =>
       this.correct(at, length) ? trial.objective + pricedViolation(trial) - target : NaN,
@@ -50,9 +60,8 @@ export class SaddleEscape {
 
   /** A point with less violation than one at which that is stationary, as it is at 0 for x² = 1. */
   nearerToFeasible(at: Iterate): Float64Array | undefined {
-    const squared = ({ constraints }: Iterate): number =>
-      this.violations(constraints).reduce((sum, v) => sum + v * v, 0);
-    at.lambda.set(this.violations(at.constraints));
+    const squared = (point: Iterate): number => dot(this.violationsAt(point), this.violations);
+    at.lambda.set(this.violationsAt(at));
     at.z.fill(0);
     if (!this.probe.take(at, 0) || !this.probe.mayBeSaddle) return undefined;
     const target = (1 - LEAST_MENDING) * squared(at);
@@ -61,11 +70,11 @@ export class SaddleEscape {
 
   private leastCurved(): Float64Array {
     const { probe } = this;
-    const { n, m } = this.problem;
+    const { n } = this.problem;
     if (probe.shift > CLEARLY_NEGATIVE) probe.narrowShift(SHIFT_HALVINGS);
     const random = createRandom(1);
     const direction = new Float64Array(n).map(() => random() - 0.5);
-    const force = new Float64Array(n + m);
+    const force = this.rhs.fill(0);
     // CG meets negative curvature within one solve.
     for (let k = probe.curvature.matrix ? INVERSE_ITERATIONS : 1; k > 0; k--) {
       for (let j = 0; j < n; j++) force[j] = direction[j] * probe.weightOf(j);
@@ -105,11 +114,11 @@ export class SaddleEscape {
   /** Brings the trial point back to the rows by Newton steps with the probe's factorisation. */
   private correct(at: Iterate, length: number): boolean {
     const { n, m } = this.problem;
-    const allowed = ON_ROWS * length + normInf(this.violations(at.constraints));
-    const rhs = new Float64Array(n + m);
-    const correction = new Float64Array(n);
+    const allowed = ON_ROWS * length + normInf(this.violationsAt(at));
+    const { rhs, correction } = this;
+    rhs.fill(0, 0, n);
     for (let k = 0, last = Infinity; ; k++) {
-      const largest = normInf(this.violations(this.trial.constraints));
+      const largest = normInf(this.violationsAt(this.trial));
       if (largest <= allowed && k > 0) return true;
       if (k === MOST_CORRECTIONS || (largest > last / 2 && k > 1)) return false;
       if (m === 0) return true;
@@ -128,8 +137,12 @@ export class SaddleEscape {
   }
 
   /** Signed as multipliers are. */
-  private violations(constraints: Float64Array): Float64Array {
-    const { rowLower, rowUpper } = this.problem;
-    return constraints.map((value, i) => (value > rowUpper[i] ? 1 : -1) * violation(value, rowLower[i], rowUpper[i]));
+  private violationsAt({ constraints }: Iterate): Float64Array {
+    const { m, rowLower, rowUpper } = this.problem;
+    for (let i = 0; i < m; i++) {
+      this.violations[i] =
+        (constraints[i] > rowUpper[i] ? 1 : -1) * violation(constraints[i], rowLower[i], rowUpper[i]);
+    }
+    return this.violations;
   }
 }

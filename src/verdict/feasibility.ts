@@ -1,6 +1,6 @@
 // Feasible: a move of feastol times a variable's size would mend each row, or rounding explains its violation.
 import { inWasm } from '../core/loops.js';
-import { Degree, isLarge, type Problem } from '../core/problem.js';
+import { Degree, isLarge, spaceOf, type Problem } from '../core/problem.js';
 import { randomAt } from '../core/random.js';
 import { Space } from '../core/space.js';
 import { clamp, violation } from '../core/vector.js';
@@ -55,7 +55,9 @@ export class Feasibility {
   blurred = false;
   /** Whether it passed only because no number that can be stored comes nearer, as where 0 multiplies e¹⁰⁰. */
   unresolved = false;
+  /** The Jacobian at a point nearby, and whether that is near the present point. */
   private nearby: Float64Array | undefined;
+  private hasNearby = false;
   /** Of the row last measured. */
   private slope = 0;
   private terms = 0;
@@ -89,8 +91,7 @@ export class Feasibility {
 
   /** Call before `rowExcess` or `rowAllowance` at a new point. */
   begin(): void {
-    this.blurred = this.unresolved = false;
-    this.nearby = undefined;
+    this.blurred = this.unresolved = this.hasNearby = false;
   }
 
   /** A variable's violation as a multiple of what is allowed. */
@@ -195,20 +196,26 @@ export class Feasibility {
   }
 
   private nearbySlope(x: Float64Array, i: number): number {
-    const { problem } = this;
-    const { n, lower, upper, scaling } = problem;
-    const { start, column } = problem.jacobianPattern;
-    if (!this.nearby) {
-      const sizes = x.map((_, j) => Math.min(1, 1 / (scaling?.unit[j] ?? 1), upper[j] - lower[j]));
-      const point = neighbourOf(problem, x, sizes, NEARBY);
-      problem.derivatives(point, new Float64Array(n), (this.nearby = new Float64Array(column.length)));
-    }
+    const { start, column } = this.problem.jacobianPattern;
+    const nearby = (this.nearby ??= new Float64Array(column.length));
+    if (!this.hasNearby) this.differentiateNear(x, nearby);
+    this.hasNearby = true;
     let slope = 0;
     for (let k = start[i]; k < start[i + 1]; k++) {
-      const move = Math.abs(this.nearby[k]) * this.moveOf(x, column[k]);
+      const move = Math.abs(nearby[k]) * this.moveOf(x, column[k]);
       if (move < Infinity && !this.isConstant(x, column[k])) slope = Math.max(slope, move);
     }
     return slope;
+  }
+
+  private differentiateNear(x: Float64Array, jacobian: Float64Array): void {
+    const { problem } = this;
+    const { n, lower, upper, scaling } = problem;
+    spaceOf(problem).during((scratch) => {
+      const sizes = scratch.reals(n);
+      for (let j = 0; j < n; j++) sizes[j] = Math.min(1, 1 / (scaling?.unit[j] ?? 1), upper[j] - lower[j]);
+      problem.derivatives(neighbourOf(problem, x, sizes, NEARBY, scratch), scratch.reals(n), jacobian);
+    });
   }
 
   private isConstant(x: Float64Array, j: number): boolean {

@@ -69,3 +69,11 @@ test('an abandoned factorisation waits for a helper that is slow to stop, and no
 test('threads=1 asks for no helper', async () => {
   expect(await helperFor(model, resolveSettings({ threads: 1 }))).toBeUndefined();
 });
+
+test('a banded matrix, whose fronts form one chain, starts no helper', () => {
+  const matrix = gridKkt(40_000, 1).sparse();
+  let starts = 0;
+  const counted = { ownerMaySleep: true, start: () => starts++ };
+  const { negative } = new SymmetricSolver(matrix, 40_000).factorize(matrix.value, undefined, undefined, counted);
+  expect([negative, starts]).toEqual([matrix.start.length - 1 - 40_000, 0]);
+});

@@ -39,6 +39,21 @@ export function divideIntoLanes(tree: AssemblyTree): void {
   for (let front = tree.front(tree.cut - 1).parent; front; front = front.parent) front.lane = <u8>Lane.Spine;
 }
 
+/** What a second thread can take off the first: the shorter lane, and half of each large front outside the lanes. */
+export function sharedCost(tree: AssemblyTree, sharedHeight: i32): f64 {
+  let first: f64 = 0;
+  let second: f64 = 0;
+  let halves: f64 = 0;
+  for (let index = 0; index < tree.frontCount; index++) {
+    const front = tree.front(index);
+    const cost = frontCost(front.pivotCount, front.borderCount);
+    if (front.lane == Lane.Second) second += cost;
+    else if (front.lane == Lane.First && tree.cut < tree.frontCount) first += cost;
+    else if (front.pivotCount + front.borderCount >= sharedHeight) halves += cost / 2;
+  }
+  return min(first, second) + halves;
+}
+
 /** Whether a front that has a parent passes from the second lane to the spine. */
 export function isAcross(front: Front): bool {
   return front.lane == Lane.Second && front.parent.lane == Lane.Spine;

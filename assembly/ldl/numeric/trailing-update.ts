@@ -7,7 +7,7 @@ import { updateStrip } from './products';
 
 const PACKED_HEIGHT = 96;
 /** From this height on, an update takes long enough to share its strips with the helper. */
-const SHARED_HEIGHT = 160;
+export const SHARED_HEIGHT = 160;
 
 /** An update from packed operands. */
 @unmanaged

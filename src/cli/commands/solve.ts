@@ -24,12 +24,12 @@ import { monitorFor, startOf, type Subject } from '../../solve/session.js';
 import { solveAsync } from '../../threads/dispatch.js';
 import { parseArguments, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';
-import { inputsOf, loadModel } from '../model-file.js';
+import { inputsOf, isLongNl, loadModel } from '../model-file.js';
 import { checkWritable, removeFile, writeAtomically } from '../output-files.js';
 import { print, printWarning } from '../output.js';
 import { openScreen } from '../screen.js';
 import { isAttended, watchSignals } from '../signals.js';
-import { tuneTiering } from '../tiering.js';
+import { tuneTiering, withoutUnrolling } from '../tiering.js';
 
 const FLAGS = {
   json: { type: 'boolean' },
@@ -60,7 +60,8 @@ export async function run(args: string[]): Promise<number> {
   const request = parseRequest(args, warn);
   const { settings } = request;
   const limits = monitorFor(settings);
-  const { file, subject } = await load(request, limits, warn);
+  const read = (): ReturnType<typeof load> => load(request, limits, warn);
+  const { file, subject } = await (isLongNl(request.path) ? withoutUnrolling(read) : read());
 
   const logged = settings.outlev !== 'none' && !request.json;
   const screen = await openScreen(logged);

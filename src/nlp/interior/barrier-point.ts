@@ -23,8 +23,8 @@ export class BarrierPoint {
   constructor(private readonly model: BarrierProblem) {
     this.w = model.space.reals(model.size);
     this.iterate = new Iterate(model.problem, this.w.subarray(0, model.problem.n));
-    this.gap = model.space.reals(model.index.length);
-    this.z = model.space.reals(model.index.length);
+    this.gap = model.perBound();
+    this.z = model.perBound();
     this.residual = model.space.reals(model.problem.m);
   }
 

@@ -61,9 +61,9 @@ export class BarrierProblem implements Bounds {
     this.fixed = space.flags(this.size);
     this.dropped = space.flags(problem.m);
     const capacity = 2 * this.elasticStart + (form === 'penalized' ? 2 * problem.m : 0);
-    this.index = space.ints(capacity);
-    this.sign = space.signs(capacity);
-    this.bound = space.reals(capacity);
+    this.index = space.roomy().ints(capacity);
+    this.sign = space.roomy().signs(capacity);
+    this.bound = space.roomy().reals(capacity);
   }
 
   /** Reads the problem's bounds. With `hardInequalities` only equations are elastic. */
@@ -87,6 +87,11 @@ export class BarrierProblem implements Bounds {
       }
     }
     this.listBounds();
+  }
+
+  /** An array with a place for each bound that may be listed. */
+  perBound(): Float64Array {
+    return this.space.roomy().reals(this.index.length);
   }
 
   createDirection(): Direction {

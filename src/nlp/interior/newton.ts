@@ -21,7 +21,7 @@ export class NewtonSystem {
     private readonly state: BarrierState,
     kkt: KktSystem,
   ) {
-    this.target = state.model.space.reals(state.model.index.length);
+    this.target = state.model.perBound();
     this.inertia = new InertiaCorrection(kkt);
     this.system = new CondensedSystem(state.model, kkt);
     this.rhs = state.model.space.reals(state.model.size);

@@ -23,7 +23,7 @@ export class Trail {
     likelySteps: number,
     space: Space,
   ) {
-    this.steps = space.reals(STRIDE * Math.max(2, likelySteps));
+    this.steps = space.roomy().reals(STRIDE * Math.max(2, likelySteps));
   }
 
   variableBound(source: number, variable: number, side: Side, coefficient: number): void {
