@@ -78,8 +78,9 @@ export class Feasibility {
     };
     this.begin();
     for (let j = this.firstOutside(at.x); j < n; j++) note('variable', j, this.boundExcess(at.x, j));
-    for (let i = this.firstInDoubt(at); i < m && !(worst && worst.factor > enough); i++)
-      note('constraint', i, this.rowExcess(at, i));
+    for (let i = this.firstInDoubt(at); i < m && !(worst && worst.factor > enough); i++) {
+      if (!this.isPlainlyMet(at, i)) note('constraint', i, this.rowExcess(at, i));
+    }
     for (const { row, variable: j } of complements) {
       const value = at.constraints[row];
       const offBound = Math.max(0, value > 0 ? at.x[j] - lower[j] : upper[j] - at.x[j]);
@@ -165,12 +166,28 @@ export class Feasibility {
     const { m, rowLower, rowUpper } = this.problem;
     for (let i = 0; i < m; i++) {
       if (!Number.isFinite(at.constraints[i])) return i;
+      if (this.isPlainlyMet(at, i)) continue;
       const excess = violation(at.constraints[i], rowLower[i], rowUpper[i]);
-      if (excess === 0) continue;
       if (!(excess <= this.rowAllowance(at, i))) return i;
       this.noteBlur(excess, i);
     }
     return m;
+  }
+
+  /** Whether one slope is enough to excuse a row, as it is for most. That spares a pass over the rest of it. */
+  private isPlainlyMet({ x, constraints, jacobian }: Rows, i: number): boolean {
+    const { problem } = this;
+    const { start, column } = problem.jacobianPattern;
+    const { feastol } = this.tolerances;
+    if (!Number.isFinite(constraints[i])) return false;
+    const excess = violation(constraints[i], problem.rowLower[i], problem.rowUpper[i]);
+    if (excess === 0) return true;
+    if (excess > feastol * (problem.scaling?.rows[i] ?? 1)) return false;
+    for (let k = start[i]; k < start[i + 1]; k++) {
+      const slope = Math.abs(jacobian[k]) * this.moveOf(x, column[k]);
+      if (excess <= feastol * slope && slope < Infinity && !this.isConstant(x, column[k])) return true;
+    }
+    return false;
   }
 
   private noteBlur(excess: number, i: number): void {
