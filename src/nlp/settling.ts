@@ -32,12 +32,15 @@ export class Settling {
     return this.wandered >= WANDERING;
   }
 
-  /** Takes the best point so far, once an iteration. A fall of the objective below `resolution` is none. */
-  observe(objective: number, violation: number, resolution: number): boolean {
+  /**
+   * Takes the best point so far, once an iteration. A fall of the objective below `resolution` is none. One above `tolerated`
+   * shows that the point was not yet optimal, however little a Newton step promises, as in a curved valley.
+   */
+  observe(objective: number, violation: number, resolution: number, tolerated: number): boolean {
     if (this.count === 0) [this.first, this.earlier, this.earlierViolation] = [objective, objective, violation];
     if (++this.count % WINDOW !== 0) return false;
     const isIdle =
-      this.earlier - objective <= Math.max(resolution, IDLE_SHARE * (this.first - objective)) &&
+      this.earlier - objective <= Math.max(resolution, Math.min(tolerated, IDLE_SHARE * (this.first - objective))) &&
       violation >= this.earlierViolation / 2;
     [this.earlier, this.earlierViolation] = [objective, violation];
     return isIdle;

@@ -115,8 +115,9 @@ export class Verdict {
       step.closing + (step.isAtRounding ? 0 : step.bending) + step.mending - objectiveNoise(this.problem, at);
     const allowed = SLACK * this.tolerance;
     if (!this.isStationaryForUser(at)) return false;
-    const isNear = normInf(step.d) <= this.tolerance;
-    if (change <= this.negligibleChange(at) / (isNear ? VANISHED : 1)) return true;
+    const negligible = this.negligibleChange(at);
+    if (normInf(step.d) <= this.tolerance && change <= negligible / VANISHED) return true;
+    if (change <= Math.min(negligible, this.toleratedError(at.objective, at))) return true;
     const objective = Math.min(Math.abs(at.objective), this.typicalEffect(at, step));
     return change <= allowed * objective && !unstationary(this.problem, at, { ...this.units, objective }, allowed);
   }
@@ -136,6 +137,12 @@ export class Verdict {
   /** A fall of the objective that is not worth having, however near to 0 the objective is. */
   negligibleChange(at: Evaluated): number {
     return VANISHED * SLACK * this.tolerance * Math.min(1, this.userSize(at));
+  }
+
+  /** How far an objective may be above its minimum. One that is small, but clear of 0, has a size of its own. */
+  toleratedError(objective: number, at: Evaluated): number {
+    const negligible = this.negligibleChange(at);
+    return Math.abs(objective) <= SLACK * negligible ? negligible : SLACK * this.tolerance * Math.abs(objective);
   }
 
   /** The least change of the objective that matters. */

@@ -280,3 +280,16 @@ test('a point that nearly meets each equation is not taken for their solution', 
   const { status, x } = await solveModel(model);
   expect([status, x[1]]).toEqual(['optimal', expect.closeTo(2, 1)]);
 });
+
+test.each([
+  [1e-8, 'optimal'],
+  [1e-9, 'optimal'],
+  [1e-10, 'limit'],
+])('a crawl along a curved valley whose floor is at %d is not optimal before its end', async (floor, wanted) => {
+  const model = new Model();
+  const [x, y] = model.addVariables('x', 2, { start: [-1, 1.001] });
+  model.minimize`(${y} - ${x}^2)^2 + ${floor} * (1 + (${x} / 2 - 1)^2)`;
+  const { status, objective } = await model.solve(quiet);
+  expect(['optimal', wanted]).toContain(status);
+  if (status === 'optimal') expect(relativeError(objective, floor)).toBeLessThan(1e-4);
+});
