@@ -28,7 +28,7 @@ let latest: WeakRef<Heap> | undefined;
 export class Heap {
   readonly buffer: ArrayBuffer;
   readonly bytes: Uint8Array;
-  /** Ascending. The last one is the largest. */
+  /** Ascending. The last one reaches to the end, or to the blocks that lie apart there. */
   private readonly free: Block[];
   /** Ascending. A free byte outside these is 0. */
   private readonly written: Block[] = [];
