@@ -6,7 +6,7 @@ import { SymmetricSolver } from '../linalg/symmetric-solver.js';
 import type { Curvature } from './curvature/curvature.js';
 import { LowRankCorrection } from './low-rank-correction.js';
 
-/** "correct": H + Dx is positive definite on the null space of J, and the matrix is nonsingular. */
+/** "correct": H + Dx is positive definite on the null space of J, and the matrix is nonsingular. "singular": rows are dependent. */
 export type Inertia = 'correct' | 'nonconvex' | 'singular';
 
 /** The rows of H, then the rows of J, each closed by its diagonal entry. */
@@ -108,7 +108,9 @@ export class KktSystem {
     monitor.times.factorize += Math.max(0, now() - began - ordering);
     this.unfinished = negative > m;
     if (this.unfinished) return 'nonconvex';
-    if (zero > 0 || negative < m) return 'singular';
+    if (negative < m) return 'singular';
+    // With all m negative eigenvalues there, a zero one is a flat direction, which no shift of the rows would mend.
+    if (zero > 0) return 'nonconvex';
     return !this.withHessian || (this.correction?.prepare(this.solveSparse) ?? true) ? 'correct' : 'nonconvex';
   }
 
