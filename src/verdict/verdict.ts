@@ -214,7 +214,8 @@ export class Verdict {
   private isStationaryForUser(at: Iterate): boolean {
     const { problem, userSizes: variables } = this;
     this.measureUserSizes(at.x);
-    const objective = Math.max(this.errors.objectiveScale, this.objectiveSize(at));
+    // Or a tiny objective would hide the slope of a variable whose unit was taken from the mere trace of a solve.
+    const objective = Math.max(Math.min(1, this.errors.objectiveScale), this.objectiveSize(at));
     return !unstationary(problem, at, { objective, variables }, SLACK * this.tolerance);
   }
 

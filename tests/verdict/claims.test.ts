@@ -293,3 +293,18 @@ test.each([
   expect(['optimal', wanted]).toContain(status);
   if (status === 'optimal') expect(relativeError(objective, floor)).toBeLessThan(1e-4);
 });
+
+test.each(['auto', 'direct', 'sqp', 'active'])(
+  'a tiny objective does not hide the slope of a variable that starts at a mere trace, under %s',
+  async (algorithm) => {
+    const model = new Model();
+    const [x, twin] = model.addVariables('x', 2, { lower: 0, start: 3e-27 });
+    const y = model.addVariable('y', { upper: 1, start: 1 });
+    model.maximize`1e-9 * (${x} + ${y})`;
+    model.subjectTo`${x} = ${twin}`;
+    model.subjectTo`${x}^2 + ${y} <= 2`;
+    const { status, objective } = await model.solve({ ...quiet, algorithm });
+    expect(algorithm === 'auto' ? ['optimal'] : ['optimal', 'feasible']).toContain(status);
+    if (status === 'optimal') expect(relativeError(objective, 2e-9)).toBeLessThan(1e-4);
+  },
+);
