@@ -165,8 +165,8 @@ export class Feasibility {
     if (isLarge(this.problem)) return inWasm('firstRowInDoubt', this, at);
     const { m, rowLower, rowUpper } = this.problem;
     for (let i = 0; i < m; i++) {
-      if (!Number.isFinite(at.constraints[i])) return i;
       if (this.isPlainlyMet(at, i)) continue;
+      if (!Number.isFinite(at.constraints[i])) return i;
       const excess = violation(at.constraints[i], rowLower[i], rowUpper[i]);
       if (!(excess <= this.rowAllowance(at, i))) return i;
       this.noteBlur(excess, i);
