@@ -21,6 +21,8 @@ const LOQO = { factor: 0.1, slope: 0.05, most: 2, least: 0.01 };
 const SLIDE = { steps: 4, length: 0.05, mu: 0.01, error: 1e-3 };
 /** After a step below this length, μ may be lifted by up to this factor. */
 const LIFT = { length: 0.1, most: 100 };
+/** Near a solution, centring costs far less than this share of the objective. */
+const GIVEN_UP = 0.01;
 /** A held μ is raised by this factor at least, and at most this often, so that it falls in the end. */
 const RAISE = { factor: 10, times: 8 };
 
@@ -39,6 +41,8 @@ export class BarrierParameter {
   private lift = 0;
   private shortSteps = 0;
   private raises = 0;
+  /** The lowest point of the present run of feasible ones, with its barrier terms for μ = 1. */
+  private readonly least = { objective: Infinity, terms: 0 };
   private readonly recentErrors = new Float64Array(PROGRESS.memory);
   private freeIterations = 0;
   /** Only then does λᵀr belong to the duality gap. */
@@ -57,6 +61,7 @@ export class BarrierParameter {
     this.free = this.rule !== 'monotone' && state.model.boundCount > 0;
     this.residualRatio = state.complementarity / Math.max(1, state.meanPrimalError, state.meanDualError);
     this.recentErrors.fill(Infinity);
+    this.least.objective = Infinity;
     this.freeIterations = this.raises = this.shortSteps = this.lift = 0;
   }
 
@@ -76,6 +81,7 @@ export class BarrierParameter {
       }
       if (this.free) return this.hold();
     }
+    if (this.outweighsObjective()) this.lower();
     while (this.isSolved() && this.lower());
   }
 
@@ -107,6 +113,24 @@ export class BarrierParameter {
   centralitySigma(): number {
     const spread = this.state.leastProduct / this.state.complementarity;
     return Math.max(LOQO.least, LOQO.factor * Math.min((LOQO.slope * (1 - spread)) / spread, LOQO.most) ** 3);
+  }
+
+  /**
+   * Whether feasible steps have given up much of the objective for wider gaps. Such a barrier problem may have no
+   * minimum, as −μ·log(gap) falls for ever where the objective levels off, so μ must not wait for it to be solved.
+   */
+  private outweighsObjective(): boolean {
+    const { state, least } = this;
+    const objective = state.current.barrier(0);
+    const terms = state.current.barrier(1) - objective;
+    const rise = objective - least.objective;
+    const isFeasible = state.isNearlyFeasible && state.model.weight > 0;
+    const outweighs = rise > GIVEN_UP * Math.abs(least.objective) && rise <= state.mu * (least.terms - terms);
+    if (!isFeasible || rise <= 0 || outweighs) {
+      least.objective = isFeasible ? objective : Infinity;
+      least.terms = terms;
+    }
+    return isFeasible && outweighs;
   }
 
   private isSolved(): boolean {

@@ -1,6 +1,6 @@
 import { inWasm, isResident } from '../../core/loops.js';
 import type { Start } from '../../core/problem.js';
-import { clamp, normInf, violation } from '../../core/vector.js';
+import { clamp, dot, normInf, violation } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import { CONTROLS } from '../../options/table.js';
 import { magnitudeOf } from '../../verdict/sizes.js';
@@ -30,8 +30,11 @@ export function pushInside(value: number, lower: number, upper: number, push: nu
   );
 }
 
-/** Sets and evaluates the state's first point, and its μ. False if the functions are undefined there and nearby. */
-export function placeStart(state: BarrierState, start: Start, settings: Settings): boolean {
+/**
+ * Sets and evaluates the state's first point, and its μ. False if the functions are undefined there and nearby.
+ * `paused` says that the start is an iterate of this solve.
+ */
+export function placeStart(state: BarrierState, start: Start, settings: Settings, paused: boolean): boolean {
   const { current } = state;
   const warm = start.z !== undefined && settings.bar_initpt !== 'yes';
   const leftAlone = warm || settings.bar_initpt === 'no';
@@ -49,6 +52,7 @@ export function placeStart(state: BarrierState, start: Start, settings: Settings
   // The adaptive rules take μ from gap·z, so a first μ that the user chose has to be put there.
   const centered = !leftAlone && settings.bar_initmu !== CONTROLS.bar_initmu.default;
   placeBoundMultipliers(state, start, centered, leftAlone);
+  if (warm && paused) keepParameter(state);
   return !warm || settings.bar_initpt === 'no' || recenter(state);
 }
 
@@ -118,6 +122,14 @@ function warmParameter(state: BarrierState, x: Float64Array, z: Float64Array, se
   }
   for (let i = 0; i < m; i++) error = Math.max(error, violation(iterate.constraints[i], rowLower[i], rowUpper[i]));
   return clamp(WARM.share * error, WARM.least, WARM.most);
+}
+
+/** A μ above the iterate's own would push it from its bounds, and undo the steps that led there. */
+function keepParameter(state: BarrierState): void {
+  const { boundCount } = state.model;
+  const { gap, z } = state.current;
+  const mean = dot(gap.subarray(0, boundCount), z) / boundCount;
+  if (mean < state.mu) state.mu = Math.max(WARM.least, mean);
 }
 
 /** Raises the smaller of each gap and its multiplier until their product is μ, which keeps the guessed active set. */

@@ -12,8 +12,8 @@ import { Stagnation } from './stagnation.js';
 import { BarrierState } from './state.js';
 import type { StepRecord } from './step.js';
 
-/** μ is lowered without its barrier problem being solved at most this often, and only this near to feasibility. */
-const FORCED = { decreases: 5, violation: 1e-6 };
+/** Where the steps fail, μ is lowered without its barrier problem being solved at most this often. */
+const FORCED_DECREASES = 5;
 /** In iterations. Without Newton steps, the error falls by fits and starts. */
 const STAGNATION_WINDOW = { newton: 15, other: 60 };
 
@@ -79,11 +79,7 @@ export class Phase {
   /** A barrier problem that cannot be solved is no reason to stop while the next one may be. */
   private forceDecrease(): boolean {
     const { state, parameter } = this;
-    if (
-      this.model.boundCount === 0 ||
-      state.primalError > Math.max(FORCED.violation, state.mu) ||
-      this.forcedDecreases++ >= FORCED.decreases
-    )
+    if (this.model.boundCount === 0 || !state.isNearlyFeasible || this.forcedDecreases++ >= FORCED_DECREASES)
       return false;
     parameter.free = false;
     return parameter.lower();

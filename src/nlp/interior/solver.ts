@@ -88,7 +88,7 @@ export class InteriorSolver implements Method {
     this.endgame.reset();
     model.load(false);
     if (model.form === 'penalized') model.penalty = FIRST_PENALTY;
-    const defined = placeStart(state, start, this.settings);
+    const defined = placeStart(state, start, this.settings, progress.resumes && !!progress.pausedAt);
     progress.begin(state.current.iterate, state.warm ? undefined : start.x, monitor);
     if (!defined) return progress.limit() ?? Code.EvaluationError;
     if (!start.lambda && this.settings.bar_initpt !== 'no') this.estimateMultipliers();

@@ -10,6 +10,8 @@ const MULTIPLIER_RANGE = 1e10;
 const MARGIN = { least: 1e-8, most: 0.01 };
 /** The mean multiplier from which dual residuals are scaled down (their equation 5). */
 const LARGE_MULTIPLIER = 100;
+/** A residual below this, or below μ, does not hold μ back. */
+const NEARLY_FEASIBLE = 1e-6;
 /** A gap below this share of its bound has few digits left; one step may shrink it by the second factor. */
 const FINE_GAP = { share: 1e-13, shrinking: 1e-10 };
 
@@ -53,6 +55,10 @@ export class BarrierState {
   /** The share of the way to the boundary that a step may go. */
   get boundaryFraction(): number {
     return 1 - clamp(this.mu, MARGIN.least, MARGIN.most);
+  }
+
+  get isNearlyFeasible(): boolean {
+    return this.primalError <= Math.max(NEARLY_FEASIBLE, this.mu);
   }
 
   /** The KKT error of the barrier problem for this μ. */
