@@ -31,11 +31,15 @@ const ALTERNATIVES: { description: string; changes: Partial<Settings>; resumes?:
   { description: 'Interior/CG', changes: { algorithm: 'cg' } },
 ];
 
+/** Any new start could break the promise that later iterates stay feasible. */
+export function keepsFeasible({ bar_feasible }: Settings): boolean {
+  return bar_feasible === 'stay' || bar_feasible === 'get_stay';
+}
+
 /** The alternatives that overrule nothing the user chose. */
 export function alternativesFor(settings: Settings, first: Algorithm): Alternative[] {
   const isChosen = (name: string): boolean => settings.explicit.includes(name as OptionName);
-  // Any new start could break the promise that later iterates stay feasible.
-  if (settings.bar_feasible === 'stay' || settings.bar_feasible === 'get_stay') return [];
+  if (keepsFeasible(settings)) return [];
   return ALTERNATIVES.flatMap(({ description, changes, resumes = false }) => {
     const changed = { ...settings, ...changes };
     if (Object.keys(changes).some(isChosen) || conflictIn(changed)) return [];

@@ -4,6 +4,13 @@ import type { Start } from '../core/problem.js';
 import { runSync, type Task } from '../core/task.js';
 import type { Answer } from './result.js';
 
+/** The same monitor, with the iterations of its events numbered by `count`. */
+export function numberedBy(monitor: Monitor, count: () => number): Monitor {
+  const { emit } = monitor;
+  if (!emit) return monitor;
+  return { ...monitor, emit: (event) => emit(event.type === 'iteration' ? { ...event, iteration: count() } : event) };
+}
+
 /** A solve that can be set aside and taken up again. Its iterations are numbered on from those of the others. */
 export class Attempt {
   private readonly task: Task<Outcome>;
@@ -16,14 +23,14 @@ export class Attempt {
     private readonly monitor: Monitor,
     iterationsUsed: () => number,
   ) {
-    const { emit } = monitor;
+    const { emit } = numberedBy(monitor, iterationsUsed);
     this.task = solver.solve(start, {
       ...monitor,
       stopRequested: () => this.abandoned || monitor.stopRequested(),
       emit:
         emit &&
         ((event) => {
-          if (!this.abandoned) emit(event.type === 'iteration' ? { ...event, iteration: iterationsUsed() } : event);
+          if (!this.abandoned) emit(event);
         }),
     });
   }

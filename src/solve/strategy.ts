@@ -5,16 +5,19 @@ import { Code, statusOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import { DEFAULT_ITERATION_LIMIT } from '../nlp/progress.js';
 import { algorithmFor, createSolver } from '../nlp/solver.js';
+import { isSquare, steadyState } from '../nlp/transient/transient.js';
 import type { Settings } from '../options/settings.js';
 import { outranks } from '../verdict/ranking.js';
-import { alternativesFor, firstChoice, hasLinearRows, settingsForTraits } from './alternatives.js';
-import { Attempt } from './attempt.js';
+import { alternativesFor, firstChoice, hasLinearRows, keepsFeasible, settingsForTraits } from './alternatives.js';
+import { Attempt, numberedBy } from './attempt.js';
 import { createSimplex } from './linear.js';
 import type { Answer } from './result.js';
 
 /** The iterations after which the first method is set aside for the others, and those that each of the others gets. */
 const FIRST_TURN = 1000;
 const LATER_TURN = 500;
+/** On a square system the steps are Newton's, which seldom need more than these unless a dip in the violation traps them. */
+const NEWTON_TURN = 15;
 /** "Locally infeasible" stands once this many methods have said so. */
 const VERDICTS = 3;
 
@@ -82,17 +85,21 @@ class Succession {
     const chosen = firstChoice(problem, settings);
     const first = this.attempt(solver, chosen, this.start);
     // Without the later methods' share to spare, the first one may as well go on to the limit.
-    let ended = this.keep(yield* first.run(this.iterationsLeft() > 3 * FIRST_TURN ? FIRST_TURN : Infinity));
-    if (this.isSettled()) return this.conclude();
+    const takesTurns = this.iterationsLeft() > 3 * FIRST_TURN;
+    let ended = false;
+    if (isSquare(problem) && !keepsFeasible(settings)) {
+      ended = this.keep(yield* first.run(takesTurns ? NEWTON_TURN : Infinity));
+      if (!this.isSettled() && !this.best?.feasible) yield* this.followTransient(chosen);
+    }
+    if (!ended && !this.isSettled()) ended = this.keep(yield* first.run(takesTurns ? FIRST_TURN : Infinity));
+    if (ended && this.isSettled()) return this.conclude();
 
     const start = { x: this.start.x };
     for (const alternative of alternativesFor(settings, algorithmFor(chosen))) {
       if (this.isSettled()) break;
       if (alternative.resumes && !this.best?.feasible) continue;
       monitor.emit?.({ type: 'note', text: `No optimum so far; trying ${alternative.description}.` });
-      const from = alternative.resumes ? { x: this.best!.x } : start;
-      const next = this.attempt(createSolver(problem, alternative.settings), alternative.settings, from);
-      this.keep((yield* next.run(Math.min(LATER_TURN, this.iterationsLeft()))) ?? next.abandon());
+      yield* this.giveTurn(alternative.settings, alternative.resumes ? { x: this.best!.x } : start);
     }
     if (!ended && !this.isSettled()) {
       monitor.emit?.({ type: 'note', text: 'No optimum so far; going on with the first method.' });
@@ -100,6 +107,21 @@ class Succession {
     }
     if (!ended) this.keep(first.abandon());
     return this.conclude();
+  }
+
+  /** The transient only finds a start: the verdict is that of the method which goes on from there. */
+  private *followTransient(settings: Settings): Task<void> {
+    const { problem, start, monitor } = this;
+    monitor.emit?.({ type: 'note', text: 'No solution so far; following the equations to a steady state.' });
+    const numbered = numberedBy(monitor, () => this.iterationsUsed());
+    const x = yield* steadyState(problem, settings, start.x, Math.min(LATER_TURN, this.iterationsLeft()), numbered);
+    if (x && !this.isSettled()) yield* this.giveTurn(settings, { x });
+    if (!this.isSettled()) monitor.emit?.({ type: 'note', text: 'That found none; going on as before.' });
+  }
+
+  private *giveTurn(settings: Settings, start: Start): Task<void> {
+    const next = this.attempt(createSolver(this.problem, settings), settings, start);
+    this.keep((yield* next.run(Math.min(LATER_TURN, this.iterationsLeft()))) ?? next.abandon());
   }
 
   private attempt(solver: Solver, settings: Settings, start: Start): Attempt {
