@@ -81,7 +81,7 @@ class Flow {
       if (isLost || steps-- <= 0 || interruption(monitor, false) !== undefined) return false;
       this.matrix.set(this.current.jacobian);
       places.forEach((k, i) => (this.matrix[k] += slopes[i] / time));
-      const error = this.tryStep() / size;
+      const error = this.tryStep(places, slopes) / size;
       const isTaken = error <= ERROR.most && this.trial.differentiate();
       time *= isTaken ? Math.min(Math.sqrt(ERROR.aim / error), TIME_STEP.growth) : TIME_STEP.shrinking;
       if (!isTaken) continue;
@@ -94,13 +94,18 @@ class Flow {
   }
 
   /** Solves (J + D/Δt)·d = −r and evaluates the trial point. Returns the error of r + J·d there, or Infinity. */
-  private tryStep(): number {
+  private tryStep(places: Int32Array, slopes: Float64Array): number {
     const { problem, current, trial, system, step, work } = this;
     const { n, lower, upper } = problem;
     system.assemble(this.matrix);
     if (system.factorize() !== 'correct') return Infinity;
     step.fill(0).set(this.residuals(current), n);
     system.solve(step, step);
+    // Too long a Δt turns a growing mode round, and the step then goes against the flow: rᵀD·d > 0.
+    const { column } = problem.jacobianPattern;
+    let against = 0;
+    places.forEach((k, i) => (against -= work[i] * slopes[i] * step[column[k]]));
+    if (against > 0) return Infinity;
     current.x.forEach((x, j) => {
       step[j] = clamp(-step[j], INSIDE.step * (lower[j] - x), INSIDE.step * (upper[j] - x));
       trial.x[j] = x + step[j];
