@@ -119,3 +119,29 @@ test('does not crawl on a nonconvex model whose variables differ widely in scale
   expect(result.status).toBe('optimal');
   expect(result.objective).toBeCloseTo(-n, 3);
 });
+
+test.each([
+  ['direct', [1, 1, 1]],
+  ['cg', [10, 0.1, 1]],
+])('%s does not let the barrier lead it along a valley to infinity', async (algorithm, start) => {
+  const model = modelOf((m) => {
+    const [a, b, c] = m.addVariables('p', 3, { lower: [0, -Infinity, -Infinity], start });
+    m.minimize(sum(12, (i) => expr`(${a} * tanh(${b} * ${i / 2} + ${c}) - ${20 * Math.tanh(i / 40 - 0.1)})^2`));
+  });
+  const result = await solveModel(model, { algorithm, maxit: 300 });
+  expect(result.status).toBe('optimal');
+  expect(result.x[0]).toBeCloseTo(20, 3);
+});
+
+test('a new scaling does not raise μ above that of the iterate it goes on from', async () => {
+  const model = modelOf((m) => {
+    const x = m.addVariables('x', 5, { lower: 0, start: 1 });
+    const y = m.addVariable('y', { start: 1000 });
+    m.minimize`${y}^6 + ${sum(5, (i) => expr`(${x[i]} + ${(-1) ** i})^2`)}`;
+  });
+  const { events, objective } = await solveModel(model, { algorithm: 'direct' });
+  const renewal = events.findIndex(({ text }) => text?.includes('new scaling'));
+  expect(renewal).toBeGreaterThan(0);
+  expect(events[renewal + 1].barrierParameter).toBeLessThan(1e-7);
+  expect(objective).toBeCloseTo(3, 6);
+});

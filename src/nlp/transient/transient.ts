@@ -83,7 +83,8 @@ class Flow {
       places.forEach((k, i) => (this.matrix[k] += slopes[i] / time));
       const error = this.tryStep(places, slopes) / size;
       const isTaken = error <= ERROR.most && this.trial.differentiate();
-      time *= isTaken ? Math.min(Math.sqrt(ERROR.aim / error), TIME_STEP.growth) : TIME_STEP.shrinking;
+      const change = isTaken || error > ERROR.most ? Math.sqrt(ERROR.aim / error) : 0;
+      time *= clamp(change, TIME_STEP.shrinking, TIME_STEP.growth);
       if (!isTaken) continue;
       [this.current, this.trial] = [this.trial, this.current];
       size = norm2(this.residuals(this.current));
