@@ -78,7 +78,7 @@ class Flow {
     const first = norm2(this.residuals(start));
     for (let size = first, time = TIME_STEP.first; size > RESIDUAL.steady * first; yield) {
       const isLost = time < TIME_STEP.least || time > TIME_STEP.most || size > RESIDUAL.unstable * first;
-      if (isLost || steps-- <= 0 || interruption(monitor, false) !== undefined) return false;
+      if (isLost || steps <= 0 || interruption(monitor, false) !== undefined) return false;
       this.matrix.set(this.current.jacobian);
       places.forEach((k, i) => (this.matrix[k] += slopes[i] / time));
       const error = this.tryStep(places, slopes) / size;
@@ -88,6 +88,7 @@ class Flow {
       if (!isTaken) continue;
       [this.current, this.trial] = [this.trial, this.current];
       size = norm2(this.residuals(this.current));
+      steps--;
       monitor.counts.iterations++;
       this.report();
     }
