@@ -17,8 +17,7 @@ import { Metered } from '../transform/metered.js';
 import { FEW_VARIABLES } from './alternatives.js';
 import { ContinuousSolver, type ContinuousModel } from './continuous.js';
 import { asGlobalIf, convexityTest } from './convex-optimum.js';
-import { failedDerivativeCheck, withGradientOption, type Calls } from './derivatives.js';
-import { multistart } from './multistart.js';
+import { withGradientOption, type Calls } from './derivatives.js';
 import { contenders, raceInTurn } from './race.js';
 import { resultOf, unsolvedAt, type Answer } from './result.js';
 import { loadGlobal, mayNeedSecondLook, SecondLook } from './second-look.js';
@@ -127,14 +126,16 @@ export async function prepareFirstLook(subject: Subject, settings: Settings): Pr
     model && !integer && mayBeFit(problem, settings)
       ? (await import('./sum-of-squares.js')).withGaussNewton(problem, model, settings, solveOnce)
       : solveOnce;
+  const check = settings.derivcheck !== 'none' && (await import('./derivcheck.js'));
+  // A global search makes its own starts.
+  const starts = settings.ms_enable === 'yes' && settings.global !== 'yes' && (await import('./multistart.js'));
   function* solve(start: Start, monitor: Monitor): Task<Result> {
     const began = now();
     metered.monitor = monitor;
-    const refusal = failedDerivativeCheck(metered.problem, names, start.x, settings, monitor);
+    const refusal = check && check.failedDerivativeCheck(metered.problem, names, start.x, settings, monitor);
     if (refusal) return resultOf(refusal, problem, monitor, began);
-    // A global search makes its own starts.
-    const result = yield* settings.ms_enable === 'yes' && settings.global !== 'yes'
-      ? multistart(problem, start, settings, monitor, solveOnce)
+    const result = yield* starts
+      ? starts.multistart(problem, start, settings, monitor, solveOnce)
       : solveSingle(start, monitor);
     return secondLook ? yield* secondLook.at(result, monitor) : result;
   }
