@@ -7,9 +7,9 @@ import { Code, messageOf as standardMessage, OPTIMAL, PROVED_INFEASIBLE } from '
 import type { Task } from '../core/task.js';
 import { variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { heldAt, isOrderedSet } from '../graph/disjunctions.js';
-import { loadHighs } from '../lp/highs.js';
 import { isDefined, linearProgramOf } from '../lp/linearize.js';
 import { loadSimplex } from '../lp/simplex-kernel.js';
+import { loadActiveSet } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { Metered } from '../transform/metered.js';
 import { pointWithin } from '../verdict/assess.js';
@@ -62,7 +62,7 @@ export async function prepareMip(
     };
   const first = restate(problem, model, settings, compilerFor(createMonitor())).curvature;
   const hasHighs = needsHighs(planSearch(first, settings, true), first.problem, settings);
-  await Promise.all([loadSimplex(), hasHighs && loadHighs()]);
+  await Promise.all([loadSimplex(), hasHighs && loadActiveSet()]);
 
   function* solve(start: Start, monitor: Monitor): Task<MipOutcome> {
     const scaled = model && settings.scale === 'yes' && (yield* inUnits(problem, model, settings, start.x, monitor));

@@ -1,19 +1,27 @@
 import type { Algorithm } from '../core/events.js';
 import type { Solver } from '../core/outcome.js';
 import type { Problem } from '../core/problem.js';
+import { loadHighs } from '../lp/highs.js';
 import type { Settings } from '../options/settings.js';
 import { boundsAsRows } from '../transform/bounds-as-rows.js';
 import { withComplementarity } from '../transform/complementarity.js';
 import { ScaledProblem } from '../transform/scaling.js';
 import { reportingBack } from '../transform/transform.js';
-import { withCrossover } from './active-set/crossover.js';
-import { createActiveSet } from './active-set/solver.js';
 import { InteriorSolver } from './interior/solver.js';
 import { Rounds, type Method } from './rounds.js';
 import { withWitness } from './witness.js';
 import { createSqp } from './sqp/solver.js';
 
-/** Whether these settings call for Active Set, whose LPs need `loadHighs` first. */
+let activeSet: typeof import('./active-set/solver.js') & typeof import('./active-set/crossover.js');
+
+/** Fetches Active Set, crossover and the solver of their LPs. */
+export async function loadActiveSet(): Promise<void> {
+  const loading = [import('./active-set/solver.js'), import('./active-set/crossover.js'), loadHighs()] as const;
+  const [solver, crossover] = await Promise.all(loading);
+  activeSet = { ...solver, ...crossover };
+}
+
+/** Whether these settings call for Active Set, which needs `loadActiveSet` first. */
 export function needsHighs({ algorithm, bar_maxcrossit }: Settings): boolean {
   return algorithm === 'active' || algorithm === 'multi' || bar_maxcrossit > 0;
 }
@@ -42,9 +50,9 @@ export function createSolver(problem: Problem, settings: Settings): Solver {
 
 function createMethod(problem: Problem, settings: Settings, algorithm: Algorithm): Method {
   if (algorithm === 'sqp') return createSqp(problem, settings);
-  if (algorithm === 'active') return createActiveSet(problem, settings);
+  if (algorithm === 'active') return activeSet.createActiveSet(problem, settings);
   const interior = new InteriorSolver(problem, settings, algorithm);
-  return settings.bar_maxcrossit > 0 ? withCrossover(interior, problem, settings) : interior;
+  return settings.bar_maxcrossit > 0 ? activeSet.withCrossover(interior, problem, settings) : interior;
 }
 
 function withBoundsAsRows(problem: Problem, createInner: (problem: Problem) => Solver): Solver {

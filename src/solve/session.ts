@@ -10,7 +10,7 @@ import { Op } from '../graph/graph.js';
 import { loadKernels } from '../linalg/kernels.js';
 import { loadHighs } from '../lp/highs.js';
 import type { WithGradients } from '../mip/solver.js';
-import { needsHighs } from '../nlp/solver.js';
+import { loadActiveSet, needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import type { Differences } from '../transform/finite-differences.js';
 import { Metered } from '../transform/metered.js';
@@ -152,7 +152,8 @@ async function continuousEngines(
   differences?: Differences,
   calls?: Calls,
 ): Promise<(chosen: Settings) => Engine> {
-  if (usesSimplex(model.problem, settings) || needsHighs(settings)) await loadHighs();
+  if (usesSimplex(model.problem, settings)) await loadHighs();
+  if (needsHighs(settings)) await loadActiveSet();
   if (!differences) return (chosen) => new ContinuousSolver(model, chosen);
   const { BlackBoxSolver } = await import('./black-box/solver.js');
   return (chosen) => new BlackBoxSolver(model, chosen, differences, calls);

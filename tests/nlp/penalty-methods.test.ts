@@ -5,8 +5,7 @@ import { createMonitor } from '../../src/core/monitor.js';
 import { Code } from '../../src/core/status.js';
 import { runSync } from '../../src/core/task.js';
 import { loadKernels } from '../../src/linalg/kernels.js';
-import { loadHighs } from '../../src/lp/highs.js';
-import { createSolver } from '../../src/nlp/solver.js';
+import { createSolver, loadActiveSet } from '../../src/nlp/solver.js';
 import { resolveSettings } from '../../src/options/settings.js';
 import { expectKkt } from '../support/kkt.js';
 import { bandedControl, dot, hs071, infeasible, le, modelOf, solvable, unbounded } from '../support/models.js';
@@ -124,7 +123,7 @@ describe.each(['sqp', 'active'] as const)('%s', (algorithm) => {
   });
 
   test('solves again after a bound has changed, faster from the last solution', async () => {
-    await Promise.all([loadKernels(), loadHighs()]);
+    await Promise.all([loadKernels(), loadActiveSet()]);
     const { model } = hs071();
     const solver = createSolver(compile(model), resolveSettings({ algorithm }));
     const solve = (start) => {
