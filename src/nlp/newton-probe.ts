@@ -13,6 +13,8 @@ import { cgIterationLimit, ProjectedCg, type CgSubproblem } from './projected-cg
 
 /** Added to each distance from a bound, so that a variable on its bound is held as firmly as its multiplier says. */
 const LEAST_GAP = 1e-12;
+/** A step of less than this share of the way to a bound closes no gap: the bound only damps it, as in a flat valley. */
+const APPROACH = 0.01;
 /** Shifts are shares of each variable's own curvature. They start near rounding, as they shorten the step. */
 const SHIFT = { first: 1e-13, growth: 100, last: 1e8 };
 /** Stands in for the curvature of a variable that has none. */
@@ -86,7 +88,7 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
 
     this.solve(rhs, d);
     this.bending = Math.abs(this.curvatureAlong(d));
-    this.measureStep();
+    this.measureStep(at.x);
     return allFinite(d);
   }
 
@@ -149,13 +151,17 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
     });
   }
 
-  /** Sets `closing`, and adds the shift's part to `bending`. */
-  private measureStep(): void {
-    if (isLarge(this.problem)) return inWasm('measureProbeStep', this);
+  /** Sets `closing`, and adds to `bending` the parts of the shift and of bounds that the step does not approach. */
+  private measureStep(x: Float64Array): void {
+    if (isLarge(this.problem)) return inWasm('measureProbeStep', this, x);
     const { kkt, d, lambda, solution } = this;
-    const { n, m } = this.problem;
+    const { n, m, lower, upper } = this.problem;
     this.closing = 0;
-    for (let j = 0; j < n; j++) this.closing += this.stiffness[j] * d[j] * d[j];
+    for (let j = 0; j < n; j++) {
+      const change = this.stiffness[j] * d[j] * d[j];
+      if (Math.abs(d[j]) < APPROACH * Math.min(x[j] - lower[j], upper[j] - x[j])) this.bending += change;
+      else this.closing += change;
+    }
     for (let i = 0; i < m; i++) {
       const multiplier = lambda[i] + solution[n + i];
       if (!kkt.masked[n + i]) this.closing += kkt.dualDiagonal[i] * (multiplier * multiplier);
