@@ -226,7 +226,7 @@ export class Progress {
   private hasSettled(iterate: Iterate): boolean {
     if (this.standing < Standing.Stationary) return false;
     const { settling, best, verdict } = this;
-    const tolerated = verdict.toleratedError(best.objective, iterate);
+    const tolerated = verdict.toleratedError(best);
     const isIdle = settling.observe(this.bestCost, best.feasibilityError, verdict.resolution(iterate), tolerated);
     const wanders = settling.wanders(this.futileStep);
     // Slopes that are all rounding lead nowhere, so there is no need to watch the steps wander.

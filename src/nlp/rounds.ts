@@ -7,6 +7,7 @@ import type { Settings } from '../options/settings.js';
 import type { ScaledProblem } from '../transform/scaling.js';
 import { reportingBack } from '../transform/transform.js';
 import { outranks, withFeasibility } from '../verdict/ranking.js';
+import { SLACK } from '../verdict/verdict.js';
 import type { Iterate } from './iterate.js';
 import type { Progress } from './progress.js';
 import { SaddleEscape } from './saddle-escape.js';
@@ -121,10 +122,19 @@ export class Rounds implements Solver {
     return this.escape.below(at, 2 * errors.gap + progress.verdict.negligibleChange(at), crawled);
   }
 
+  /** Whether a round that went on from an optimum has come so far down, and no less feasibly, that it was none. */
+  private refutes(outcome: Outcome, optimum: Outcome): boolean {
+    const { verdict, errors } = this.method.progress;
+    const [before, after] = [optimum, outcome].map(({ objective }) => objective * errors.objectiveScale);
+    const isAsFeasible = outcome.feasible && outcome.feasibilityError <= optimum.feasibilityError;
+    return isAsFeasible && before - after > SLACK * verdict.toleratedError({ objective: before });
+  }
+
   /** A later optimum replaces an earlier one, and a limit gives its code to the best point unless that is optimal. */
   private keep(outcome: Outcome): void {
     const { best } = this;
-    if (!best?.feasible || outcome.code === Code.Optimal || outranks(outcome, best, false)) this.best = outcome;
+    const replaces = !best?.feasible || outcome.code === Code.Optimal || outranks(outcome, best, false);
+    if (replaces || (best.code === Code.Optimal && this.refutes(outcome, best))) this.best = outcome;
     else if (statusOf(outcome.code) === 'limit' && best.code !== Code.Optimal)
       this.best = { ...best, code: withFeasibility(outcome.code, true) };
   }

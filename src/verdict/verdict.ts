@@ -34,6 +34,7 @@ export interface NewtonStep {
 }
 
 type Iterate = Evaluated & Point;
+type Level = Pick<Evaluated, 'objective'>;
 
 /**
  * Judges the iterates of one solve. A point is optimal when it is feasible, stationary and converged. The first two
@@ -117,7 +118,7 @@ export class Verdict {
     if (!this.isStationaryForUser(at)) return false;
     const negligible = this.negligibleChange(at);
     if (normInf(step.d) <= this.tolerance && change <= negligible / VANISHED) return true;
-    if (change <= Math.min(negligible, this.toleratedError(at.objective, at))) return true;
+    if (change <= Math.min(negligible, this.toleratedError(at))) return true;
     const objective = Math.min(Math.abs(at.objective), this.typicalEffect(at, step));
     return change <= allowed * objective && !unstationary(this.problem, at, { ...this.units, objective }, allowed);
   }
@@ -135,12 +136,13 @@ export class Verdict {
   }
 
   /** A fall of the objective that is not worth having, however near to 0 the objective is. */
-  negligibleChange(at: Evaluated): number {
+  negligibleChange(at: Level): number {
     return VANISHED * SLACK * this.tolerance * Math.min(1, this.userSize(at));
   }
 
   /** How far an objective may be above its minimum. One that is small, but clear of 0, has a size of its own. */
-  toleratedError(objective: number, at: Evaluated): number {
+  toleratedError(at: Level): number {
+    const { objective } = at;
     const negligible = this.negligibleChange(at);
     return Math.abs(objective) <= SLACK * negligible ? negligible : SLACK * this.tolerance * Math.abs(objective);
   }
@@ -226,7 +228,7 @@ export class Verdict {
       userSizes[j] = Math.max(1 / (problem.scaling?.unit[j] ?? 1), sizeOf(problem, x, j));
   }
 
-  private userSize({ objective }: Evaluated): number {
+  private userSize({ objective }: Level): number {
     return Math.max(this.errors.objectiveScale, Math.abs(objective));
   }
 }

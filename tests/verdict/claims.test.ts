@@ -294,6 +294,19 @@ test.each([
   if (status === 'optimal') expect(relativeError(objective, floor)).toBeLessThan(1e-4);
 });
 
+test.each([
+  ['a far bound that damps the step', 1e-12, 1e-8, 1e4],
+  ['an optimum that a later round descends from', 1e-10, 1e-5, 1e5],
+])('in a curved valley, %s gives no claim', async (_, floor, wall, start) => {
+  const model = new Model();
+  const x = model.addVariable('x', { lower: 0, start });
+  const y = model.addVariable('y', { start: Math.sqrt(start) });
+  model.minimize`${wall} * (${y}^2 - ${x})^2 + ${floor} * (1 + (${x} / ${3 * start} - 1)^2)`;
+  const { status, objective } = await model.solve({ ...quiet, algorithm: 'direct', maxit: 500 });
+  expect(['optimal', 'limit']).toContain(status);
+  if (status === 'optimal') expect(relativeError(objective, floor)).toBeLessThan(1e-4);
+});
+
 test.each(['auto', 'direct', 'sqp', 'active'])(
   'a tiny objective does not hide the slope of a variable that starts at a mere trace, under %s',
   async (algorithm) => {
