@@ -145,3 +145,21 @@ test('a new scaling does not raise μ above that of the iterate it goes on from'
   expect(events[renewal + 1].barrierParameter).toBeLessThan(1e-7);
   expect(objective).toBeCloseTo(3, 6);
 });
+
+test('the first barrier is lighter where very many bounds face an objective of one variable', async () => {
+  const firstParameter = async (steps) => {
+    const model = modelOf((m) => {
+      const x = m.addVariables('x', steps + 1);
+      const u = m.addVariables('u', steps, { lower: -1, upper: 1 });
+      x[0].fix(0);
+      for (let k = 0; k < steps; k++) m.subjectTo`${x[k + 1]} = ${x[k]} + sin(${u[k]}) / ${steps}`;
+      m.maximize(x[steps]);
+    });
+    const result = await solveModel(model, { algorithm: 'direct' });
+    expect(result.status).toBe('optimal');
+    expect(result.objective).toBeCloseTo(Math.sin(1), 5);
+    return result.iterations[0].barrierParameter;
+  };
+  expect(await firstParameter(10)).toBe(0.1);
+  expect(await firstParameter(1000)).toBeLessThan(0.01);
+});

@@ -1,6 +1,6 @@
 import { inWasm, isResident } from '../../core/loops.js';
 import type { Start } from '../../core/problem.js';
-import { clamp, dot, normInf, violation } from '../../core/vector.js';
+import { clamp, dot, normInf, scale, violation } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import { CONTROLS } from '../../options/table.js';
 import { magnitudeOf } from '../../verdict/sizes.js';
@@ -13,6 +13,8 @@ const PUSH = 0.01;
 const NUDGE = 1e-8;
 /** A far bound must not inflate the first mean gap·z, from which μ is taken. */
 const LARGEST_PRODUCT = 100;
+/** The first bound multipliers add up to at most so many times the objective's slopes, but are cut by no more than this. */
+const BARRIER_WEIGHT = { most: 100, least: 1e-3 };
 /** Least-squares multipliers above this come from a nearly dependent Jacobian, and 0 serves better. */
 const LARGEST_ESTIMATE = 1e3;
 /** Lets the least squares be solved where rows are dependent. */
@@ -52,6 +54,7 @@ export function placeStart(state: BarrierState, start: Start, settings: Settings
   // The adaptive rules take μ from gap·z, so a first μ that the user chose has to be put there.
   const centered = !leftAlone && settings.bar_initmu !== CONTROLS.bar_initmu.default;
   placeBoundMultipliers(state, start, centered, leftAlone);
+  if (!leftAlone && !centered && state.model.form === 'exact') lightenBarrier(state);
   if (warm && paused) keepParameter(state);
   return !warm || settings.bar_initpt === 'no' || recenter(state);
 }
@@ -88,6 +91,16 @@ function placeBoundMultipliers(state: BarrierState, start: Start, centered: bool
     else if (leftAlone && j >= n && start.lambda) z[k] = Math.max(NUDGE, -sign[k] * start.lambda[j - n]);
     else z[k] = Math.min(1, LARGEST_PRODUCT / gap[k]);
   }
+}
+
+/** Thousands of multipliers of 1 would drown an objective of one variable, as a trajectory's final height is. */
+function lightenBarrier(state: BarrierState): void {
+  const { z, iterate } = state.current;
+  const slopes = iterate.gradient.reduce((sum, slope) => sum + Math.abs(slope), 0);
+  const factor = Math.max(BARRIER_WEIGHT.least, (BARRIER_WEIGHT.most * slopes) / state.model.boundCount);
+  if (slopes === 0 || factor >= 1) return;
+  scale(z, factor);
+  state.mu *= factor;
 }
 
 /** Gives the elastic variables the values that satisfy their rows and minimise their barrier terms. */
