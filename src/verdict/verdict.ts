@@ -178,6 +178,9 @@ export class Verdict {
       if (at.gradient[j] === 0 || problem.upper[j] === problem.lower[j]) continue;
       const size = Math.max(sizeOf(problem, at.x, j), Math.abs(at.x[j]));
       const way = origin ? Math.min(size, Math.abs(at.x[j] - origin[j])) : size;
+      // One that began on a bound and is still there shows only the barrier's trace, which vanishes with the gap itself.
+      const room = Math.min(at.x[j] - problem.lower[j], problem.upper[j] - at.x[j]);
+      if (Math.max(way, room) <= SLACK * this.tolerance * sizeOf(problem, at.x, j)) continue;
       const effect = Math.abs(at.gradient[j]) * way + step.curvatures[j] * way * way;
       if (effect > 0) effects[count++] = effect;
     }

@@ -321,3 +321,21 @@ test.each(['auto', 'direct', 'sqp', 'active'])(
     if (status === 'optimal') expect(relativeError(objective, 2e-9)).toBeLessThan(1e-4);
   },
 );
+
+test('plants that stay unbuilt do not make the barrier fall to its floor where the optimum is not isolated', async () => {
+  // The hull form of a choice of plants. Two pay equally well, and any route may carry the product.
+  const model = modelOf((m) => {
+    const built = m.addVariables('built', 30, { lower: 0, upper: 1 });
+    const [feed, product] = ['feed', 'product'].map((name) => m.addVariables(name, 30, { lower: 0 }));
+    m.subjectTo`(${built} + 1e-6) * (exp(${product} / (${built} + 1e-6)) - 1) <= ${feed}`;
+    m.subjectTo`${feed} <= 10 * ${built}`;
+    m.subjectTo`${product} <= 3 * ${built}`;
+    m.subjectTo`${built[0]} + ${built[1]} <= 1`;
+    m.subjectTo`sum(${m.addVariables('route', 3, { lower: 0 })}) = sum(${product})`;
+    m.maximize(sum(30, (i) => expr`${i < 2 ? 30 : 2} * ${product[i]} - ${feed[i]} - 5 * ${built[i]}`));
+  });
+  const { status, objective, iterations } = await solveModel(model, { algorithm: 'direct' });
+  expect(status).toBe('optimal');
+  expect(relativeError(objective, 30 * Math.log(11) - 15)).toBeLessThan(1e-5);
+  expect(iterations.at(-1).barrierParameter).toBeGreaterThan(1e-11);
+});
