@@ -163,3 +163,23 @@ test('the first barrier is lighter where very many bounds face an objective of o
   expect(await firstParameter(10)).toBe(0.1);
   expect(await firstParameter(1000)).toBeLessThan(0.01);
 });
+
+test.each(['direct', 'cg'])(
+  '%s does not drive a variable that costs nothing far from its only bound',
+  async (algorithm) => {
+    // Any capacity above the output will do. The unbuilt plants keep the iteration going.
+    const model = modelOf((m) => {
+      const capacity = m.addVariable('capacity', { lower: 0 });
+      const built = m.addVariables('built', 20, { lower: 0, upper: 1 });
+      const [feed, product] = ['feed', 'product'].map((name) => m.addVariables(name, 20, { lower: 0 }));
+      m.subjectTo`${product} <= (${built} + 1e-6) * log(1 + ${feed} / (${built} + 1e-6))`;
+      m.subjectTo`${feed} <= 10 * ${built}`;
+      m.subjectTo`${capacity} >= sum(${product})`;
+      m.maximize(sum(20, (i) => expr`${i === 0 ? 30 : 2} * ${product[i]} - ${feed[i]} - ${5 + i} * ${built[i]}`));
+    });
+    const { status, objective, x } = await solveModel(model, { algorithm });
+    expect(status).toBe('optimal');
+    expect(objective).toBeCloseTo(30 * Math.log(11) - 15, 3);
+    expect(x[0]).toBeLessThan(1e8);
+  },
+);

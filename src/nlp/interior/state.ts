@@ -1,7 +1,7 @@
 import { inWasm, isResident } from '../../core/loops.js';
 import { allFinite, clamp } from '../../core/vector.js';
 import { addPairCurvature, type Direction } from '../predictor-corrector.js';
-import { BarrierPoint, LEAST_GAP } from './barrier-point.js';
+import { BarrierPoint, LEAST_GAP, repulsion } from './barrier-point.js';
 import type { BarrierProblem } from './barrier-problem.js';
 
 /** How far gap·z may stray from μ, as a factor (Wächter and Biegler 2006, equation 16). */
@@ -90,7 +90,7 @@ export class BarrierState {
     const { boundCount, index, sign } = this.model;
     const { gap } = this.current;
     out.set(base);
-    for (let k = 0; k < boundCount; k++) out[index[k]] -= (sign[k] * target[k]) / gap[k];
+    for (let k = 0; k < boundCount; k++) out[index[k]] -= (sign[k] * target[k] * repulsion(gap[k])) / gap[k];
   }
 
   /** out = the diagonal that the barrier terms (Σ) and the elastic ones add to the Hessian. */
@@ -116,7 +116,7 @@ export class BarrierState {
     let cost = 0;
     for (let j = 0; j < dw.length; j++) cost += this.gradient[j] * dw[j];
     let barrier = 0;
-    for (let k = 0; k < boundCount; k++) barrier -= (sign[k] * dw[index[k]]) / gap[k];
+    for (let k = 0; k < boundCount; k++) barrier -= (sign[k] * dw[index[k]] * repulsion(gap[k])) / gap[k];
     return cost + this.mu * barrier;
   }
 
