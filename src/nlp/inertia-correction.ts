@@ -1,4 +1,6 @@
 import { interruption } from '../core/monitor.js';
+import { normInf } from '../core/vector.js';
+import { raiseToBalancedDiagonal } from './curvature/sizes.js';
 import type { KktSystem } from './kkt-system.js';
 
 // The schedule of Wächter and Biegler (2006), Algorithm IC.
@@ -15,12 +17,13 @@ export class InertiaCorrection {
   /** The shifts of the current factorisation. */
   primalShift = 0;
   dualShift = 0;
+  /** How many iterations in a row have needed a shift. */
+  nonconvexStreak = 0;
 
   private lastPrimalShift = 0;
   private singularStreak = 0;
-  /** The largest |Hⱼⱼ| since the shifts became weighted. */
+  /** Each variable's largest curvature since the shifts became weighted. */
   private curvatures: Float64Array | undefined;
-  private nonconvexStreak = 0;
 
   constructor(private readonly kkt: KktSystem) {}
 
@@ -64,18 +67,16 @@ export class InertiaCorrection {
 
   /**
    * One shift for all suits the most curved variable and freezes the flat ones. So once it has been needed for long,
-   * each variable is shifted in proportion to its own curvature, as in Marquardt's method.
+   * each variable is shifted in proportion to its own curvature, as in Marquardt's method. Mixed derivatives count,
+   * or a bilinear term in a flat variable would need a shift that freezes all the others.
    */
   private weighShifts(): void {
     const { kkt } = this;
     const n = kkt.primalDiagonal.length;
     const curvatures = (this.curvatures ??= new Float64Array(n));
     const weights = (kkt.shiftWeights ??= new Float64Array(n));
-    let largest = 0;
-    for (let j = 0; j < n; j++) {
-      curvatures[j] = Math.max(curvatures[j], Math.abs(kkt.diagonal[j]));
-      largest = Math.max(largest, curvatures[j]);
-    }
+    if (kkt.curvature?.matrix) raiseToBalancedDiagonal(kkt.curvature.matrix, curvatures);
+    const largest = normInf(curvatures);
     for (let j = 0; j < n; j++) weights[j] = curvatures[j] > 0 ? Math.max(curvatures[j] / largest, 1e-14) : 1;
   }
 

@@ -43,8 +43,6 @@ export class KktSystem {
   readonly dualDiagonal: Float64Array;
   /** 1 removes a variable (first n entries) or a row (last m): its part of every solution is 0. */
   readonly masked: Uint8Array;
-  /** The diagonal of H, as last assembled. */
-  readonly diagonal: Float64Array;
   /** When set, variable j is shifted by δx times its weight. */
   shiftWeights: Float64Array | undefined;
   /** Receives the counts and times; set it at the start of each solve. */
@@ -52,7 +50,8 @@ export class KktSystem {
 
   private readonly pattern: SparsePattern;
   private readonly values: Float64Array;
-
+  /** The diagonal of H, as last assembled. */
+  private readonly diagonal: Float64Array;
   private readonly rhs: Float64Array;
   private readonly solver: SymmetricSolver;
   private readonly correction: LowRankCorrection | undefined;
@@ -64,7 +63,7 @@ export class KktSystem {
 
   constructor(
     private readonly problem: Problem,
-    private readonly curvature?: Curvature,
+    readonly curvature?: Curvature,
   ) {
     const size = problem.n + problem.m;
     const space = spaceOf(problem);

@@ -7,6 +7,7 @@ import { distance } from '../verdict/kkt-errors.js';
 import { magnitudeOf } from '../verdict/sizes.js';
 import type { NewtonStep } from '../verdict/verdict.js';
 import type { Curvature } from './curvature/curvature.js';
+import { raiseToLargestEntries } from './curvature/sizes.js';
 import type { Iterate } from './iterate.js';
 import { KktSystem } from './kkt-system.js';
 import { cgIterationLimit, ProjectedCg, type CgSubproblem } from './projected-cg.js';
@@ -79,7 +80,8 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
     kkt.monitor = this.monitor;
     this.jacobian = at.jacobian;
     this.curvature.update(at, weight);
-    this.measureCurvatures();
+    this.curvatures.fill(0);
+    if (matrix) raiseToLargestEntries(matrix, this.curvatures);
     this.holdRows(at, weight);
     this.holdVariables(at, weight);
     this.isAtRounding = !!matrix && exact && this.areSlopesRounding(at, matrix);
@@ -167,20 +169,6 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
       if (!kkt.masked[n + i]) this.closing += kkt.dualDiagonal[i] * (multiplier * multiplier);
     }
     for (let j = 0; this.curvature.matrix && j < n; j++) this.bending += this.shift * this.weightOf(j) * d[j] * d[j];
-  }
-
-  private measureCurvatures(): void {
-    if (isResident(this.curvatures)) return inWasm('measureCurvatures', this);
-    const { curvatures } = this;
-    const { matrix } = this.curvature;
-    curvatures.fill(0);
-    for (let i = 0; matrix && i < curvatures.length; i++) {
-      for (let k = matrix.start[i]; k < matrix.start[i + 1]; k++) {
-        const size = Math.abs(matrix.value[k]);
-        curvatures[i] = Math.max(curvatures[i], size);
-        curvatures[matrix.column[k]] = Math.max(curvatures[matrix.column[k]], size);
-      }
-    }
   }
 
   /** Row i reads Jd − (slack/|λ|)·δλ = bound − c. */

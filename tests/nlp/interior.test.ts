@@ -183,3 +183,29 @@ test.each(['direct', 'cg'])(
     expect(x[0]).toBeLessThan(1e8);
   },
 );
+
+test('a direction of negative curvature that has no slope does not keep the steps short', async () => {
+  // y starts on a ridge, and the curved row forbids longer steps than those that the shifted Hessian gives.
+  const model = modelOf((m) => {
+    const [x, y, z] = m.addVariables('v', 3, { start: [0, 0, 1] });
+    m.subjectTo`${z} = sqrt(1 + ${x}^2)`;
+    m.subjectTo`${x}^2 <= 900`;
+    m.minimize`0.01 * (${z} - 2 * ${x}) + (${y}^2 - 1)^2`;
+  });
+  const { status, objective } = await solveModel(model, { algorithm: 'direct', maxit: 200 });
+  expect(status).toBe('optimal');
+  expect(objective).toBeCloseTo(0.01 * (Math.sqrt(901) - 60), 6);
+});
+
+test('a μ that is held in vain along curved rows is raised', async () => {
+  const model = modelOf((m) => {
+    const [x, y, z] = [-0.99, 0.1, 1].map((start, k) => m.addVariables('xyz'[k], 10, { start }));
+    m.subjectTo`${z} >= 100 * (${x}^2 + ${y}^2 - 1)^2`;
+    m.minimize`sum(${z}) - 0.001 * sum(${x})`;
+  });
+  const { status, objective, iterations } = await solveModel(model, { algorithm: 'direct', bar_initmu: 1e-9 });
+  expect(status).toBe('optimal');
+  expect(objective).toBeCloseTo(-0.01, 7);
+  const mus = iterations.map(({ barrierParameter }) => barrierParameter);
+  expect(mus.some((mu, k) => k > 40 && mus.slice(k - 40, k).every((held) => mu === 10 * held))).toBe(true);
+});

@@ -19,6 +19,8 @@ const AHEAD = 100;
 const LOQO = { factor: 0.1, slope: 0.05, most: 2, least: 0.01 };
 /** So many steps in a row below this length, under a small μ and far from a solution, are a slide along the boundary. */
 const SLIDE = { steps: 4, length: 0.05, mu: 0.01, error: 1e-3 };
+/** So are this many steps along curved rows that leave the slopes this many times a held μ. */
+const CREEP = { steps: 40, slopes: 1e3 };
 /** After a step below this length, μ may be lifted by up to this factor. */
 const LIFT = { length: 0.1, most: 100 };
 /** Near a solution, centring costs far less than this share of the objective. */
@@ -40,6 +42,8 @@ export class BarrierParameter {
   /** A least μ that short steps have called for. */
   private lift = 0;
   private shortSteps = 0;
+  /** The steps since μ last changed, and its value. */
+  private readonly held = { steps: 0, mu: NaN };
   private raises = 0;
   /** The lowest point of the present run of feasible ones, with its barrier terms for μ = 1. */
   private readonly least = { objective: Infinity, terms: 0 };
@@ -62,6 +66,7 @@ export class BarrierParameter {
     this.residualRatio = state.complementarity / Math.max(1, state.meanPrimalError, state.meanDualError);
     this.recentErrors.fill(Infinity);
     this.least.objective = Infinity;
+    this.held.mu = NaN;
     this.freeIterations = this.raises = this.shortSteps = this.lift = 0;
   }
 
@@ -139,11 +144,15 @@ export class BarrierParameter {
 
   /** Short steps show that μ fell too early: it goes back up to the residuals' share of the duality gap, or tenfold. */
   private raiseIfJammed(lastLength: number): boolean {
-    const { state } = this;
+    const { state, held } = this;
     const wanted = Math.max(this.lift / 2, lastLength < LIFT.length ? LIFT.most * state.mu : 0);
     this.lift = this.linearRows ? Math.min(wanted, state.pricedResidual / state.model.boundCount) : 0;
     this.shortSteps = lastLength < SLIDE.length ? this.shortSteps + 1 : 0;
-    const sliding = this.shortSteps >= SLIDE.steps && state.mu < SLIDE.mu && state.error(0) > SLIDE.error;
+    held.steps = state.mu === held.mu ? held.steps + 1 : 0;
+    held.mu = state.mu;
+    const creeps =
+      !this.linearRows && held.steps >= CREEP.steps && state.dualError > CREEP.slopes * state.dualScale * state.mu;
+    const sliding = (creeps || this.shortSteps >= SLIDE.steps) && state.mu < SLIDE.mu && state.error(0) > SLIDE.error;
     if (this.free || this.raises >= RAISE.times || !(sliding || this.lift > RAISE.factor * state.mu)) return false;
     state.mu = Math.max(this.lift, RAISE.factor * state.mu);
     this.raises++;

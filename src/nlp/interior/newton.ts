@@ -1,3 +1,4 @@
+import { randomAt } from '../../core/random.js';
 import { InertiaCorrection } from '../inertia-correction.js';
 import type { KktSystem } from '../kkt-system.js';
 import { CondensedSystem } from './condensed-system.js';
@@ -8,6 +9,8 @@ import type { BarrierState } from './state.js';
 const ACCURATE = 1e-7;
 /** δc = factor·μ^power, for dependent rows (Wächter and Biegler 2006, Algorithm IC). */
 const DUAL_SHIFT = { factor: 1e-8, power: 0.25 };
+/** Each time that so many more steps in a row were convexified, the slopes are disturbed by this share of their mean. */
+const STIR = { steps: 40, share: 0.01 };
 
 /** The primal-dual equations at the current point: one factorisation, then any number of directions. */
 export class NewtonSystem {
@@ -47,6 +50,7 @@ export class NewtonSystem {
   solve(residual: Float64Array, out: Direction, refine = true): void {
     const { state, system, rhs, inertia } = this;
     state.addBarrierGradient(state.dual, this.target, rhs);
+    if (inertia.nonconvexStreak > 0 && inertia.nonconvexStreak % STIR.steps === 0) this.stir();
     while (!(system.solve(rhs, residual, out.w, out.lambda, refine) <= ACCURATE) && system.kkt.tighten()) {
       inertia.factorize(this.regularization(), Infinity, inertia.primalShift);
     }
@@ -56,6 +60,15 @@ export class NewtonSystem {
   /** What the regularisations leave of a row's residual after a step that changes its multiplier by this much. */
   leftOver(row: number, multiplierChange: number): number {
     return (this.inertia.dualShift + this.system.restraint[row]) * multiplierChange;
+  }
+
+  /**
+   * In a symmetric model the slope along a direction of negative curvature can be exactly 0 (the hard case of Moré and
+   * Sorensen 1983). The shift then keeps the steps short for ever. Once there is a trace of that direction, they amplify it.
+   */
+  private stir(): void {
+    const { model, meanDualError } = this.state;
+    for (let j = 0; j < model.problem.n; j++) this.rhs[j] += STIR.share * meanDualError * (2 * randomAt(1, j + 1) - 1);
   }
 
   private regularization(): number {
