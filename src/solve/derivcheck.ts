@@ -17,7 +17,7 @@ export function failedDerivativeCheck(
   monitor: Monitor,
 ): Answer | undefined {
   const { derivcheck } = settings;
-  const x = start.map((value, j) => pushInside(value, problem.lower[j], problem.upper[j], 0.01));
+  const x = start.map((value, j) => pushInside(value, problem.lower[j], problem.upper[j]));
   const wrong = checkDerivatives(problem, x, {
     first: derivcheck !== 'second',
     second: derivcheck !== 'first',

@@ -23,7 +23,7 @@ const REGULARIZATION = 1e-8;
 const WARM = { share: 0.01, least: 1e-9, most: 0.01, spread: 1e3 };
 
 /** The nearest value that is `push` inside the bounds, relative to their size and to their distance. */
-export function pushInside(value: number, lower: number, upper: number, push: number): number {
+export function pushInside(value: number, lower: number, upper: number, push = PUSH): number {
   const margin = (bound: number): number => push * Math.min(Math.max(1, Math.abs(bound)), upper - lower);
   return clamp(
     value,

@@ -19,8 +19,8 @@ const ERROR = { aim: 0.5, most: 1 };
 const TIME_STEP = { first: 1, least: 1e-8, most: 1e12, growth: 4, shrinking: 0.25 };
 /** As factors on the first ‖r‖: Newton's method can finish from the first, and the second shows an unstable flow. */
 const RESIDUAL = { steady: 1e-8, unstable: 1e4 };
-/** A start is moved this far inside its bounds, and a step takes at most the second share of the way to one. */
-const INSIDE = { start: 0.01, step: 0.9 };
+/** A step takes at most this share of the way to a bound. */
+const TO_BOUND = 0.9;
 
 /** As many equations as variables, and nothing else to meet but bounds. */
 export function isSquare({ n, m, lower, upper, rowLower, rowUpper, complements }: Problem): boolean {
@@ -69,7 +69,7 @@ class Flow {
 
   *follow(from: Float64Array, steps: number): Task<boolean> {
     const { problem, monitor, current: start } = this;
-    start.x.set(from.map((value, j) => pushInside(value, problem.lower[j], problem.upper[j], INSIDE.start)));
+    start.x.set(from.map((value, j) => pushInside(value, problem.lower[j], problem.upper[j])));
     const places =
       start.evaluate() && start.differentiate() && heaviestMatching(problem.jacobianPattern, start.jacobian);
     if (!places) return false;
@@ -109,7 +109,7 @@ class Flow {
     places.forEach((k, i) => (against -= work[i] * slopes[i] * step[column[k]]));
     if (against > 0) return Infinity;
     current.x.forEach((x, j) => {
-      step[j] = clamp(-step[j], INSIDE.step * (lower[j] - x), INSIDE.step * (upper[j] - x));
+      step[j] = clamp(-step[j], TO_BOUND * (lower[j] - x), TO_BOUND * (upper[j] - x));
       trial.x[j] = x + step[j];
     });
     if (!trial.evaluate()) return Infinity;
