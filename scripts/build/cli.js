@@ -1,4 +1,4 @@
-// Builds the command: dist/karush.cjs starts dist/cli.cjs from the bytecode in dist/cli.cache.
+// Builds the command: dist/karush.cjs starts dist/cli.cjs, which may load dist/cli-rest.cjs, each from its .cache file.
 import { execFileSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
@@ -26,8 +26,18 @@ const apart = {
   },
 };
 
-/** One function, in which what is imported on demand is not run, or even compiled, until then. */
-async function commandSource() {
+async function minified(source) {
+  const { code } = await transform(source, {
+    minifyWhitespace: true,
+    // Shorter names make the bytecode quicker to load, but a profile unreadable.
+    minifyIdentifiers: !process.env.KARUSH_KERNEL_NAMES,
+    lineLimit: 120,
+  });
+  return code.replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** What is imported on demand is not run, or even compiled, until then. A small solve does not read it at all. */
+async function writeCommand() {
   const { outputFiles } = await build({
     ...common,
     entryPoints: ['src/cli/main.ts'],
@@ -40,16 +50,9 @@ async function commandSource() {
     // The same clock, without the milliseconds that it takes to load `performance`.
     define: { 'import.meta': '__host', 'performance.now': '__host.now' },
   });
-  const { code } = await transform(
-    `(function (module, require, __host) {'use strict';\n${joinChunks(outputFiles, 'main.js')}})`,
-    {
-      minifyWhitespace: true,
-      // Shorter names make the bytecode quicker to load, but a profile unreadable.
-      minifyIdentifiers: !process.env.KARUSH_KERNEL_NAMES,
-      lineLimit: 120,
-    },
-  );
-  return code.replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const { main, rest } = joinChunks(outputFiles, 'main.js');
+  writeFileSync('dist/cli.cjs', await minified(main));
+  writeFileSync('dist/cli-rest.cjs', await minified(rest));
 }
 
 /** The bytecode is taken after a solve, so that it has every function that a solve calls. */
@@ -60,10 +63,10 @@ async function saveBytecode() {
 
 for (const step of ['kernels', 'loops', 'report', 'workers']) await import(`./${step}.js`);
 writeDescriptions();
-rmSync('dist/cli.cache', { force: true });
+for (const name of ['cli', 'cli-rest']) rmSync(`dist/${name}.cache`, { force: true });
 await build({ ...common, entryPoints: ['src/cli/bin.ts'], outfile: 'dist/karush.cjs' });
 await build({ ...common, entryPoints: ['src/cli/cramped/preload.ts'], outfile: 'dist/cramped.cjs' });
 for (const [name, file] of Object.entries(APART))
   await build({ ...common, entryPoints: [file], outfile: `dist/cli-${name}.cjs` });
-writeFileSync('dist/cli.cjs', await commandSource());
+await writeCommand();
 await saveBytecode();

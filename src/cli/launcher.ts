@@ -5,19 +5,25 @@ import { join } from 'node:path';
 import { Script } from 'node:vm';
 import type * as Command from './main.js';
 
-/** `folder` holds cli.cjs, a function in ASCII, and `load` is the `require` of a module in that folder. */
-export function loadCommand(folder: string, load: NodeJS.Require): { command: typeof Command; script: Script } {
-  const filename = join(folder, 'cli.cjs');
-  const cache = join(folder, 'cli.cache');
+/** The file holds one function, in ASCII. */
+export function loadScript(folder: string, name: string): Script {
+  const filename = join(folder, `${name}.cjs`);
+  const cache = join(folder, `${name}.cache`);
   const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
-  const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
+  return new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
+}
+
+/** `load` is the `require` of a module in that folder. */
+export function loadCommand(folder: string, load: NodeJS.Require): { command: typeof Command; script: Script } {
+  const script = loadScript(folder, 'cli');
   const module = { exports: {} as typeof Command };
-  // What the bundle has in place of `import.meta.url` and `performance.now`.
+  // What the bundle has in place of `import.meta.url` and `performance.now`, and the code that it imports on demand.
   const host = {
     get url(): string {
-      return load('node:url').pathToFileURL(filename).href;
+      return load('node:url').pathToFileURL(join(folder, 'cli.cjs')).href;
     },
     now: (): number => 1000 * process.uptime(),
+    rest: (): unknown => loadScript(folder, 'cli-rest').runInThisContext(),
   };
   script.runInThisContext()(module, load, host);
   return { command: module.exports, script };

@@ -1,4 +1,4 @@
-import { fstatSync } from 'node:fs';
+import { fstatSync, statSync } from 'node:fs';
 import type { LiveLine } from './live-line.js';
 import { print } from './output.js';
 
@@ -8,9 +8,14 @@ export interface Screen extends LiveLine {
   readonly closed: () => boolean;
 }
 
+/** Asking the file system first spares a pipe, a file and /dev/null the cost of loading Node's streams. */
+function mayBeTerminal(): boolean {
+  const output = fstatSync(1);
+  return output.isCharacterDevice() && output.rdev !== statSync('/dev/null', { throwIfNoEntry: false })?.rdev;
+}
+
 export async function openScreen(live: boolean): Promise<Screen> {
-  // Asking the file system first spares a pipe the cost of loading Node's streams.
-  if (live && fstatSync(1).isCharacterDevice() && process.env.TERM !== 'dumb' && (await import('node:tty')).isatty(1)) {
+  if (live && mayBeTerminal() && process.env.TERM !== 'dumb' && (await import('node:tty')).isatty(1)) {
     const { createLiveLine } = await import('./live-line.js');
     return { ...createLiveLine(process.stdout), closed: () => false };
   }

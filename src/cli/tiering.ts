@@ -11,7 +11,7 @@ const BUDGET = 100_000_000;
  * optimise them, which it never gives back, and they run no faster.
  */
 export async function withoutUnrolling<T>(work: () => Promise<T>): Promise<T> {
-  const { setFlagsFromString } = await import('node:v8');
+  const { setFlagsFromString } = await import('./v8-flags.js');
   setFlagsFromString('--no-wasm-loop-unrolling');
   // While any flag differs from its default, V8 rejects the bytecode of Node's own modules.
   return work().finally(() => setFlagsFromString('--wasm-loop-unrolling'));
@@ -23,5 +23,5 @@ export async function withoutUnrolling<T>(work: () => Promise<T>): Promise<T> {
  */
 export async function tuneTiering(problem: Problem, settings: Settings): Promise<void> {
   if (!usesSimplex(problem, settings) && !problem.integer.includes(1) && !needsHighs(settings)) return;
-  (await import('node:v8')).setFlagsFromString(`--wasm-tiering-budget=${BUDGET}`);
+  (await import('./v8-flags.js')).setFlagsFromString(`--wasm-tiering-budget=${BUDGET}`);
 }

@@ -1,4 +1,4 @@
-// Joins esbuild's chunks into one script in which each is a function. V8 then neither compiles nor saves in its cache
+// Joins esbuild's chunks into scripts in which each is a function. V8 then neither compiles nor saves in its cache
 // anything of a chunk that is not run, which it would if all of them shared one scope.
 import { basename } from 'node:path';
 
@@ -7,7 +7,9 @@ const EXPORT = /^export \{([^}]*)\};$/m;
 
 const LOADER = `
 const loaded = {};
-const __load = (name) => name in __chunks ? (loaded[name] ??= __chunks[name]()) : require(name);
+let others;
+const __chunk = (name) => __chunks[name] ?? (others ??= __host.rest()(__load, __import, require, __host))[name];
+const __load = (name) => name in __chunks ? (loaded[name] ??= __chunk(name)()) : require(name);
 const __import = async (name) => name in __chunks ? __load(name) : { default: require(name), ...require(name) };`;
 
 /** Imports are read once, so no module may export a variable that changes. */
@@ -22,8 +24,22 @@ function asFunction(text) {
   return `() => {\n${body}\nreturn {};}`;
 }
 
-/** The body of a CommonJS module that exports what `entry` does. */
+/**
+ * Two functions. `main` sets `module.exports` to what `entry` exports, and holds the chunks that this always needs.
+ * `rest` returns the others.
+ */
 export function joinChunks(files, entry) {
-  const table = files.map(({ path, text }) => `"./${basename(path)}": ${asFunction(text)}`);
-  return `const __chunks = {${table.join(',\n')}};${LOADER}\nmodule.exports = __load("./${entry}");`;
+  const chunks = new Map(files.map(({ path, text }) => [`./${basename(path)}`, text]));
+  const needed = new Set([`./${entry}`]);
+  for (const name of needed)
+    for (const [, , from] of chunks.get(name).matchAll(IMPORT)) if (chunks.has(from)) needed.add(from);
+  const table = (valueOf) => `{${[...chunks].map(([name, text]) => `"${name}": ${valueOf(name, text)}`).join(',\n')}}`;
+  const first = table((name, text) => (needed.has(name) ? asFunction(text) : null));
+  const others = table((name, text) => (needed.has(name) ? null : asFunction(text)));
+  return {
+    main: `(function (module, require, __host) {'use strict';
+const __chunks = ${first};${LOADER}
+module.exports = __load("./${entry}");})`,
+    rest: `(function (__load, __import, require, __host) {'use strict';\nreturn ${others};})`,
+  };
 }
