@@ -1,10 +1,12 @@
 import type { Problem } from '../core/problem.js';
-import { violation } from '../core/vector.js';
+import { normInf, violation } from '../core/vector.js';
 import { noScaling } from '../transform/scaling-factors.js';
 import { Iterate } from './iterate.js';
 import type { Progress } from './progress.js';
 
 const INTERVAL = 100;
+/** In units: a variable whose last digits are large enough to stop an iteration. */
+const RUNAWAY = 1e10;
 
 /**
  * An objective that falls along a ray but ripples across it keeps every step short, so the iterates would never reach
@@ -30,6 +32,15 @@ export class RayProbe {
     if (!earlier || !feasible) return undefined;
     return this.extrapolate(
       earlier.map((value, j) => value / unit[j] - offset[j]),
+      current,
+    );
+  }
+
+  /** For an iteration that cannot go on, as rounding may have stopped it on its way out: moves on what has run away. */
+  resume(current: Iterate): Iterate | undefined {
+    if (!this.progress.feasible || normInf(current.x) < RUNAWAY) return undefined;
+    return this.extrapolate(
+      current.x.map((value) => (Math.abs(value) < RUNAWAY ? value : 0)),
       current,
     );
   }

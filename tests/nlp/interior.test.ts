@@ -209,3 +209,14 @@ test('a μ that is held in vain along curved rows is raised', async () => {
   const mus = iterations.map(({ barrierParameter }) => barrierParameter);
   expect(mus.some((mu, k) => k > 40 && mus.slice(k - 40, k).every((held) => mu === 10 * held))).toBe(true);
 });
+
+test('an unbounded model is named so, wherever short of objrange rounding stops the steps', async () => {
+  for (let k = 0; k < 300; k++) {
+    const model = modelOf((m) => {
+      const [sales, staff] = m.addVariables('x', 2, { lower: 0, upper: [Infinity, 1 + (k % 9)] });
+      m.maximize`${10 ** (k / 60 - 2)} * ${sales} + ${staff}`;
+      m.subjectTo`${sales} - ${staff} >= 1`;
+    });
+    expect((await solveModel(model, { algorithm: 'direct' })).status).toBe('unbounded');
+  }
+});

@@ -69,7 +69,8 @@ export class InteriorSolver implements Method {
       const advance = main.advance(() => progress.verdict.resolution(main.state.current.iterate));
       if (advance !== 'no progress') code = this.review(main.record.kind);
       if (code !== undefined) break;
-      const far = this.rayProbe.follow(main.state.current.iterate);
+      const { iterate } = main.state.current;
+      const far = advance === 'moved' ? this.rayProbe.follow(iterate) : this.rayProbe.resume(iterate);
       if (far) return progress.finish(Code.Unbounded, far);
       const stuck = advance !== 'moved' || this.isJammed();
       if (!stuck) continue;
