@@ -130,14 +130,22 @@ export class Rounds implements Solver {
     return isAsFeasible && before - after > SLACK * verdict.toleratedError({ objective: before });
   }
 
-  /** A later optimum replaces an earlier one, and a limit gives its code to the best point unless that is optimal. */
+  /**
+   * A later optimum replaces an earlier one, unless it is both higher and less exact. A limit gives its code to the best
+   * point unless that is optimal.
+   */
   private keep(outcome: Outcome): void {
     const { best } = this;
+    if (best?.code === Code.Optimal && outcome.objective >= best.objective && errorOf(outcome) > errorOf(best)) return;
     const replaces = !best?.feasible || outcome.code === Code.Optimal || outranks(outcome, best, false);
     if (replaces || (best.code === Code.Optimal && this.refutes(outcome, best))) this.best = outcome;
     else if (statusOf(outcome.code) === 'limit' && best.code !== Code.Optimal)
       this.best = { ...best, code: withFeasibility(outcome.code, true) };
   }
+}
+
+function errorOf({ optimalityError, feasibilityError }: Outcome): number {
+  return optimalityError + feasibilityError;
 }
 
 function isFinal(code: Code): boolean {

@@ -339,3 +339,18 @@ test('plants that stay unbuilt do not make the barrier fall to its floor where t
   expect(relativeError(objective, 30 * Math.log(11) - 15)).toBeLessThan(1e-5);
   expect(iterations.at(-1).barrierParameter).toBeGreaterThan(1e-11);
 });
+
+test('a round with a new scaling does not replace an optimum by a rougher one', async () => {
+  const [ux, uy] = [4e-4, 2e-4];
+  const model = modelOf((m) => {
+    const x = m.addVariable('x', { lower: 200 * ux, start: 200.7 * ux });
+    const y = m.addVariable('y', { lower: 60 * uy, start: 61 * uy });
+    const [a, b] = [expr`${x} / ${ux} - 201`, expr`${y} / ${uy} - 61`];
+    m.minimize`20 + 8e-5 * (${a}^2 + ${b}^2 + ${a} * ${b})`;
+    m.subjectTo`${x} / ${ux} + 2 * ${y} / ${uy} <= 323`;
+  });
+  const { status, x, events } = await solveModel(model);
+  expect(status).toBe('optimal');
+  expect(events.some(({ text }) => text?.includes('new scaling'))).toBe(true);
+  expect(x[0] / ux).toBeCloseTo(201, 7);
+});
