@@ -1,4 +1,5 @@
-// Solves the bundled example as a modelling system would and as a person would, and saves the bytecode that V8 compiled on the way.
+// Solves the bundled example as a modelling system would and as a person would, and saves the bytecode that V8
+// compiled on the way.
 import { copyFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
