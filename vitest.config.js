@@ -1,6 +1,6 @@
 import { defineConfig } from 'vitest/config';
 
-// These need more than Node (Chromium, Redis, a registry), so each has a script of its own: `npm run test:browser`, …
+// These need more than Node (browsers, Redis, a registry), so each has a script of its own: `npm run test:browser`, …
 const apart = ['browser', 'redis', 'package'];
 
 export default defineConfig(({ mode }) => ({

@@ -3,6 +3,7 @@ import { DESCRIPTIONS } from '../src/options/descriptions.generated.js';
 import { GROUPS, type OptionName } from '../src/options/table.js';
 import { formatValue } from '../src/options/values.js';
 import { el } from '../src/report/views/dom.js';
+import type { Source } from './messages.js';
 
 interface Row {
   readonly element: HTMLElement;
@@ -11,12 +12,16 @@ interface Row {
   readonly untouched: string;
 }
 
-/** A form with every control of the option table. The solver checks the values, and says what is wrong. */
+/** Edits a model's controls in place, with a field for each in the option table. The solver checks the values, and says what is wrong. */
 export class ControlsForm {
   private readonly rows: Row[] = [];
   private readonly changes = el('span', { className: 'muted' });
+  private controls: Source['controls'] = {};
 
-  constructor(parent: HTMLElement) {
+  constructor(
+    parent: HTMLElement,
+    private readonly onEdit: () => void,
+  ) {
     const groups = Object.entries(GROUPS).map(([title, controls]) => {
       const rows = Object.entries<Control>(controls).map(([name, control]) => rowOf(name as OptionName, control));
       this.rows.push(...rows);
@@ -24,19 +29,27 @@ export class ControlsForm {
     });
     const search = el('input', { type: 'search', placeholder: 'Search controls', ariaLabel: 'Search controls' });
     search.oninput = () => this.filter(search.value.trim().toLowerCase());
-    const list = el('div', { className: 'list', oninput: () => this.summarize() }, ...groups);
+    const list = el('div', { className: 'list' }, ...groups);
+    for (const row of this.rows) row.field.oninput = () => this.edit(row);
     const reset = el('button', { onclick: () => this.reset() }, 'Reset');
     parent.append(el('summary', {}, 'Controls ', this.changes), el('div', { className: 'tools' }, search, reset), list);
+  }
+
+  show(controls: Source['controls']): void {
+    this.controls = controls;
+    for (const { field, untouched } of this.rows) field.value = controls[field.name] ?? untouched;
     this.summarize();
   }
 
-  options(): Record<string, string> {
-    const changed = this.rows.filter(({ field, untouched }) => field.value.trim() !== untouched);
-    return Object.fromEntries(changed.map(({ field }) => [field.name, field.value.trim()]));
+  private edit({ field, untouched }: Row): void {
+    if (field.value.trim() === untouched) delete this.controls[field.name];
+    else this.controls[field.name] = field.value.trim();
+    this.summarize();
+    this.onEdit();
   }
 
   private summarize(): void {
-    const pairs = Object.entries(this.options()).map(([name, value]) => `${name}=${value}`);
+    const pairs = Object.entries(this.controls).map(([name, value]) => `${name}=${value}`);
     this.changes.textContent = pairs.join(' ') || 'all at their defaults';
   }
 
@@ -45,8 +58,9 @@ export class ControlsForm {
   }
 
   private reset(): void {
-    for (const { field, untouched } of this.rows) field.value = untouched;
-    this.summarize();
+    for (const name of Object.keys(this.controls)) delete this.controls[name];
+    this.show(this.controls);
+    this.onEdit();
   }
 }
 

@@ -1,12 +1,14 @@
 import { card, el } from '../src/report/views/dom.js';
 import { figure } from '../src/report/views/format.js';
+import { multiples, ticksOf } from '../src/report/views/ticks.js';
 import type { Landscape, Pair, Shape } from './landscape.js';
 
 const WIDTH = 640;
 const HEIGHT = 330;
 /** Closed rings run along the edge of the grid, which is drawn just outside the picture. */
-const BLEED = 2;
+const BLEED = 3;
 const MOST_LATTICE_LINES = 40;
+const TICKS = 8;
 
 function svg(tag: string, attributes: Record<string, string | number>, ...children: (Node | string)[]): SVGElement {
   const element = document.createElementNS('http://www.w3.org/2000/svg', tag);
@@ -36,18 +38,6 @@ function share(value: number, [from, to]: Pair): number {
   return (value - from) / (to - from);
 }
 
-function multiples(step: number, [from, to]: Pair): number[] {
-  const first = Math.ceil(from / step);
-  return Array.from({ length: Math.floor(to / step) - first + 1 }, (_, k) => (first + k) * step);
-}
-
-/** A few round values. */
-function ticks(range: Pair): number[] {
-  const rough = (range[1] - range[0]) / 8;
-  const power = 10 ** Math.floor(Math.log10(rough));
-  return multiples(power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10), range);
-}
-
 /** The whole values: dots if both variables are integer, lines if one is. */
 function lattice({ ranges, integer }: Landscape): SVGElement[] {
   const [across, up] = ranges.map((range, j) => {
@@ -61,8 +51,8 @@ function lattice({ ranges, integer }: Landscape): SVGElement[] {
 }
 
 function axis(range: Pair, name: string, className: string, side: 'left' | 'bottom'): HTMLElement {
-  const labels = ticks(range).map((value) => {
-    const label = el('span', {}, figure(value, 5));
+  const labels = ticksOf({ label: name }, range, TICKS).map((value) => {
+    const label = el('span', {}, figure(value, 15));
     label.style[side] = `${100 * share(value, range)}%`;
     return label;
   });

@@ -19,7 +19,8 @@ export interface Landscape {
   readonly path: readonly Pair[];
 }
 
-const GRID = 200;
+/** Samples along each side: enough for a narrow valley, and few enough to follow a slider. */
+const GRID = 128;
 const LEVELS = 14;
 const MOST_BOUNDARIES = 40;
 /** Stands for an undefined value: contouring needs finite ones. */
@@ -69,10 +70,10 @@ function sample(
   // Negative inside, so that the edge is interpolated between cells.
   const outside = (value: number, from: number, to: number): number =>
     from === to ? -HUGE : finite(Math.max(from - value, value - to), HUGE);
+  const along = (range: Pair, step: number): number => range[0] + ((step + 0.5) / GRID) * (range[1] - range[0]);
   for (let cell = 0; cell < goodness.length; cell++) {
-    [cell % GRID, Math.floor(cell / GRID)].forEach((step, j) => {
-      x[j] = ranges[j][0] + ((step + 0.5) / GRID) * (ranges[j][1] - ranges[j][0]);
-    });
+    x[0] = along(ranges[0], cell % GRID);
+    x[1] = along(ranges[1], Math.floor(cell / GRID));
     goodness[cell] = finite(-values(x, c), -HUGE);
     let worst = Math.max(outside(x[0], lower[0], upper[0]), outside(x[1], lower[1], upper[1]));
     for (let i = 0; i < m; i++) worst = Math.max(worst, outside(c[i], rowLower[i], rowUpper[i]));
@@ -83,6 +84,8 @@ function sample(
 }
 
 function regionAbove(values: Float64Array, threshold: number): Shape {
-  const { coordinates } = contours().size([GRID, GRID]).contour(Array.from(values), threshold);
+  const { coordinates } = contours()
+    .size([GRID, GRID])
+    .contour(values as unknown as number[], threshold);
   return coordinates.flat().map((ring) => ring.map(([x, y]): Pair => [x / GRID, y / GRID]));
 }

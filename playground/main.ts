@@ -1,12 +1,13 @@
-import type { FitReportData } from '../src/report/fit-data.js';
-import type { ReportData } from '../src/report/report-data.js';
 import { download, el } from '../src/report/views/dom.js';
 import { ControlsForm } from './controls.js';
-import { Editor } from './editor.js';
-import type { Source } from './messages.js';
+import { Editor, type Mark } from './editor.js';
+import { fragmentOf, sourceInFragment } from './link.js';
+import type { Failed, News, Solved, Source } from './messages.js';
 import { Output } from './output.js';
 import { Runner } from './runner.js';
-import { examples, sourceOf } from './sources.js';
+import { Shelf } from './shelf.js';
+import { slidersCard } from './sliders.js';
+import { examples, sourcesOf, template } from './sources.js';
 
 function byId<T extends HTMLElement = HTMLButtonElement>(id: string): T {
   return document.getElementById(id) as T;
@@ -14,58 +15,154 @@ function byId<T extends HTMLElement = HTMLButtonElement>(id: string): T {
 
 const picker = byId<HTMLSelectElement>('sources');
 const chooser = byId<HTMLInputElement>('files');
-const editor = new Editor(byId('editor'));
-const controls = new ControlsForm(byId('controls'));
-const output = new Output(byId('output'));
-const runner = new Runner();
-const sources: Source[] = [];
-let report: ReportData | FitReportData | undefined;
-let solving = false;
+const shelf = new Shelf(picker, showCurrent, (message) => (byId('unsaved').textContent = message));
+const editor = new Editor(byId('editor'), () => shelf.keep(shelf.current));
+const controls = new ControlsForm(byId('controls'), () => shelf.keep(shelf.current));
+const output = new Output(byId('output'), byId('announcer'), (line) => editor.goTo(line));
+const runner = new Runner(hear);
+let report: Solved['report'] | undefined;
+let isResolve = false;
+/** The sliders' latest values, if they moved during a solve. */
+let waiting: number[] | undefined;
 
-function add(title: string, source: Source): void {
-  sources.push(source);
-  picker.append(el('option', { value: source.fileName }, title));
+/** Adds a line to the notice above the editor, which stays until it is closed or the user turns to another model. */
+function tell(...parts: (string | HTMLElement)[]): void {
+  byId('notice').append(el('p', {}, ...parts));
 }
 
-function choose(index: number): void {
-  picker.selectedIndex = index;
-  editor.show(sources[index]);
-  void solve();
+function clearNotice(): void {
+  byId('notice').replaceChildren();
 }
 
-function setSolving(state: boolean): void {
-  solving = byId('solve').disabled = byId('open').disabled = picker.disabled = state;
-  byId('stop').disabled = !state;
-  byId('save').disabled = state || !report;
+function showCurrent(): void {
+  const { current } = shelf;
+  editor.show(current);
+  controls.show(current.controls);
+  byId('file-name').textContent = current.fileName;
+  byId('remove').textContent = examples.has(current.fileName) ? 'Reset example' : 'Remove';
 }
 
-async function solve(): Promise<void> {
-  if (solving) return;
-  setSolving(true);
-  output.begin();
-  const ending = await runner.solve(sources[picker.selectedIndex], controls.options(), (news) => output.update(news));
-  report = ending.type === 'solved' ? ending.report : undefined;
-  setSolving(false);
-  if (ending.type === 'solved') return output.showSolved(ending);
-  const { line } = ending;
-  output.showFailure(line ? `Line ${line}: ${ending.message}` : ending.message);
-  if (line) editor.select(line);
+/** Shows a model and solves it, unless it is from a link. `reveals` brings its verdict into view. */
+function choose(fileName: string, { reveals = true, isLinked = false } = {}): void {
+  shelf.select(fileName);
+  showCurrent();
+  if (!isLinked && !shelf.current.isUntrusted) return solve(reveals);
+  runner.cancel();
+  report = undefined;
+  output.showUntrusted();
+  updateButtons();
+}
+
+/** A button that is truly disabled would lose the keyboard's focus. */
+function updateButtons(): void {
+  byId('stop').ariaDisabled = String(!runner.isBusy);
+  byId('save').ariaDisabled = String(runner.isBusy || !report);
+}
+
+function solve(reveals = true): void {
+  const source = shelf.current;
+  if (source.isUntrusted) {
+    delete source.isUntrusted;
+    shelf.keep(source);
+  }
+  [isResolve, waiting] = [false, undefined];
+  output.begin(reveals);
+  runner.start({ source });
+  updateButtons();
+}
+
+function resolve(values: number[]): void {
+  waiting = runner.isBusy ? values : undefined;
+  if (waiting) return;
+  isResolve = true;
+  output.beginAgain();
+  runner.start({ values });
+  updateButtons();
+}
+
+function hear(news: News): void {
+  if (news.type === 'printed') return output.print(news);
+  if (news.type === 'update') return output.update(news);
+  report = news.type === 'solved' ? news.report : undefined;
+  updateButtons();
+  editor.mark(marksOf(news));
+  if (news.type === 'failed') return output.showFailure(news);
+  const sliders = news.sliders.length > 0 ? [slidersCard(news.sliders, resolve)] : [];
+  output.showSolved(news, isResolve ? undefined : sliders);
+  if (waiting) resolve(waiting);
+}
+
+function marksOf(ending: Solved | Failed): Mark[] {
+  if (ending.type === 'failed') {
+    return ending.line ? [{ line: ending.line, severity: 'error', message: ending.message }] : [];
+  }
+  const prefix = `${shelf.current.fileName}, line `;
+  return ('fit' in ending.report ? [] : ending.report.warnings)
+    .filter((message) => message.startsWith(prefix))
+    .map((message) => ({ line: parseInt(message.slice(prefix.length)), severity: 'warning', message }));
+}
+
+function stop(): void {
+  waiting = undefined;
+  if (runner.isBusy) output.showStopping();
+  runner.stop();
 }
 
 async function open(files: readonly File[]): Promise<void> {
-  if (solving || files.length === 0) return;
-  try {
-    const source = await sourceOf(files);
-    add(source.fileName, source);
-    choose(sources.length - 1);
-  } catch (error) {
-    output.showFailure((error as Error).message);
-  }
+  clearNotice();
+  const [first, ...others] = (await sourcesOf(files, shelf.current, tell)).map((source) => shelf.add(source));
+  if (others.length > 0) tell(`This is ${first}. The list of models also has ${others.join(', ')}.`);
+  if (first) choose(first);
 }
 
-async function save(): Promise<void> {
+function remove(): void {
+  const source: Source = shelf.current;
+  const isExample = examples.has(source.fileName);
+  shelf.remove(source.fileName);
+  clearNotice();
+  choose(shelf.current.fileName, { reveals: false });
+  const undo = (): void => {
+    clearNotice();
+    if (isExample) shelf.keep(source);
+    choose(isExample ? source.fileName : shelf.add(source), { reveals: false });
+    byId('remove').focus();
+  };
+  tell(`${source.fileName} is ${isExample ? 'reset' : 'removed'}. `, el('button', { onclick: undo }, 'Undo'));
+}
+
+async function share(): Promise<void> {
+  clearNotice();
+  const value = new URL(await fragmentOf(shelf.current), location.href).href;
+  const field = el('input', { value, readOnly: true, ariaLabel: 'Link', onfocus: () => field.select() });
+  // A page that is not served securely has no clipboard.
+  const isCopied = await navigator.clipboard?.writeText(value).then(
+    () => true,
+    () => false,
+  );
+  tell(
+    `${isCopied ? 'The link is copied' : 'Copy this link'}. It holds the text and the controls as they are now.`,
+    field,
+  );
+}
+
+/** Returns the name under which the address's model is kept, if it has one. */
+async function takeLink(): Promise<string | undefined> {
+  const source = await sourceInFragment(location.hash).catch(complain);
+  if (!source) return undefined;
+  // A reload must find the user's edits, and not the link's text again.
+  history.replaceState(null, '', location.pathname + location.search);
+  return shelf.add(source);
+}
+
+function complain({ message }: Error): void {
+  tell(message);
+}
+
+async function saveReport(): Promise<void> {
+  const saved = !runner.isBusy && report;
+  if (!saved) return;
   const { reportPage } = await import('../src/report/html.js');
-  if (report) download(`${report.title.replace(/\.\w+$/, '')}.html`, 'text/html', reportPage(report));
+  download(`${saved.title.replace(/\.\w+$/, '')}.html`, 'text/html', reportPage(saved));
 }
 
 /** Takes an event before the editor can. */
@@ -83,16 +180,34 @@ function intercept<Type extends 'drop' | 'dragover' | 'keydown'>(
   addEventListener(type, listener, { capture: true });
 }
 
+await shelf.load();
+
 const hasFiles = ({ dataTransfer }: DragEvent): boolean | undefined => dataTransfer?.types.includes('Files');
 intercept('dragover', hasFiles);
 intercept('drop', hasFiles, ({ dataTransfer }) => open([...(dataTransfer?.files ?? [])]));
-intercept('keydown', ({ key, ctrlKey, metaKey }) => key === 'Enter' && (ctrlKey || metaKey), solve);
-picker.onchange = () => choose(picker.selectedIndex);
+intercept(
+  'keydown',
+  ({ key, ctrlKey, metaKey }) => key === 'Enter' && (ctrlKey || metaKey),
+  () => solve(),
+);
+picker.onchange = () => (clearNotice(), choose(picker.value));
 chooser.onchange = () => open([...(chooser.files ?? [])]).then(() => (chooser.value = ''));
+for (const button of byId('templates').querySelectorAll('button')) {
+  button.onclick = () => (clearNotice(), choose(shelf.add(template(button.value)), { reveals: false }));
+}
 byId('open').onclick = () => chooser.click();
-byId('solve').onclick = solve;
-byId('stop').onclick = () => runner.stop();
-byId('save').onclick = save;
+byId('solve').onclick = () => solve();
+byId('stop').onclick = stop;
+byId('save').onclick = saveReport;
+byId('save-text').onclick = () => download(shelf.current.fileName, 'application/octet-stream', shelf.current.content);
+byId('share').onclick = () => share().catch(complain);
+byId('remove').onclick = remove;
+byId('close-notice').onclick = clearNotice;
+onhashchange = async () => {
+  clearNotice();
+  const linked = await takeLink();
+  if (linked) choose(linked, { isLinked: true });
+};
 
-for (const [title, source] of examples()) add(title, source);
-choose(0);
+const linked = await takeLink();
+choose(linked ?? shelf.current.fileName, { reveals: false, isLinked: linked !== undefined });

@@ -4,19 +4,35 @@ import type { Course } from '../src/report/history.js';
 import type { ReportData } from '../src/report/report-data.js';
 import type { Landscape } from './landscape.js';
 
-/** A model as the user gave it. */
+/** A model as the user gave it. This is also what is saved and shared, so a change needs a new version of both. */
 export interface Source {
   readonly fileName: string;
   /** Bytes, if it is binary or too long to edit. */
   content: string | Uint8Array;
-  /** The contents of the .col and .row files that came with an .nl file. */
-  readonly nameFiles?: { readonly col?: Uint8Array; readonly row?: Uint8Array };
+  /** The texts of the .col and .row files that came with an .nl file. */
+  col?: string;
+  row?: string;
+  /** Those that are set under Controls. */
+  controls: Record<string, string>;
+  /** Set from when it came in a link until the user has pressed Solve. */
+  isUntrusted?: boolean;
 }
 
-export interface Request {
-  readonly source: Source;
-  readonly options: Record<string, string>;
-  readonly stopToken: string;
+/** A model to solve, or new values for the sliders of the last one. */
+export type Job = { readonly source: Source } | { readonly values: readonly number[] };
+export type Request = Job & { readonly stopToken: string };
+
+export interface Slider {
+  readonly name: string;
+  readonly value: number;
+  readonly lower: number;
+  readonly upper: number;
+}
+
+export interface Printed {
+  readonly type: 'printed';
+  readonly text: string;
+  readonly level: 'log' | 'warn' | 'error';
 }
 
 export interface Update {
@@ -27,16 +43,23 @@ export interface Update {
   readonly log: readonly string[];
 }
 
-export type Ending =
-  | {
-      type: 'solved';
-      report: ReportData | FitReportData;
-      landscape?: Landscape;
-      log: readonly string[];
-      printed: readonly string[];
-    }
-  | { type: 'failed'; message: string; line?: number };
+export interface Solved {
+  readonly type: 'solved';
+  readonly report: ReportData | FitReportData;
+  readonly landscape?: Landscape;
+  readonly sliders: readonly Slider[];
+  readonly log: readonly string[];
+}
 
-export function isProgram({ fileName }: Source): boolean {
+export interface Failed {
+  readonly type: 'failed';
+  readonly message: string;
+  readonly line?: number;
+  readonly log: readonly string[];
+}
+
+export type News = Printed | Update | Solved | Failed;
+
+export function isProgram({ fileName }: Pick<Source, 'fileName'>): boolean {
   return /\.m?[jt]s$/i.test(fileName);
 }

@@ -1,4 +1,4 @@
-import type { Ending, Request, Source, Update } from './messages.js';
+import type { Job, News, Request } from './messages.js';
 import { createStopToken, requestStop } from './stop-token.js';
 
 /** A worker that has not answered a stop by then is inside a very long step, or the model's own endless loop. */
@@ -6,29 +6,30 @@ const PATIENCE_MS = 5000;
 
 interface Run {
   readonly stopToken: string;
-  readonly resolve: (ending: Ending) => void;
   progress?: string;
   stopTimer?: ReturnType<typeof setTimeout>;
 }
 
-/** Runs one solve at a time in a worker, which is kept for the next solve. */
+/** Runs one job at a time in a worker, which is kept for the next. */
 export class Runner {
-  private worker = spawn();
+  private worker?: Worker;
   private run?: Run;
 
-  solve(source: Source, options: Record<string, string>, onUpdate: (update: Update) => void): Promise<Ending> {
-    return new Promise((resolve) => {
-      const run: Run = (this.run = { stopToken: createStopToken(), resolve });
-      this.worker.onmessage = ({ data }: MessageEvent<Update | Ending>) => {
-        if (data.type !== 'update') return this.finish(data);
-        run.progress = data.progress;
-        onUpdate(data);
-      };
-      this.worker.onerror = (event) => this.abandon(event.message || 'The solver could not be loaded.');
-      this.worker.postMessage({ source, options, stopToken: run.stopToken } satisfies Request);
-    });
+  constructor(private readonly hear: (news: News) => void) {}
+
+  get isBusy(): boolean {
+    return this.run !== undefined;
   }
 
+  /** In place of any job that is running. */
+  start(job: Job): void {
+    this.cancel();
+    this.run = { stopToken: createStopToken() };
+    this.worker ??= this.spawn();
+    this.worker.postMessage({ ...job, stopToken: this.run.stopToken } satisfies Request);
+  }
+
+  /** Asks for the best point so far. */
   stop(): void {
     const { run } = this;
     if (!run) return;
@@ -39,22 +40,38 @@ export class Runner {
     run.stopTimer ??= setTimeout(() => this.abandon(message), PATIENCE_MS);
   }
 
-  private finish(ending: Ending): void {
-    const { run } = this;
-    if (!run) return;
+  /** Drops the job that is running, unheard. */
+  cancel(): void {
+    if (!this.run) return;
+    this.finish();
+    this.worker!.terminate();
+    this.worker = undefined;
+  }
+
+  private finish(): void {
+    const { stopToken, stopTimer } = this.run!;
     this.run = undefined;
-    requestStop(run.stopToken);
-    clearTimeout(run.stopTimer);
-    run.resolve(ending);
+    requestStop(stopToken);
+    clearTimeout(stopTimer);
   }
 
   private abandon(message: string): void {
-    this.worker.terminate();
-    this.worker = spawn();
-    this.finish({ type: 'failed', message });
+    if (!this.run) return;
+    this.cancel();
+    this.hear({ type: 'failed', message, log: [] });
   }
-}
 
-function spawn(): Worker {
-  return new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
+  private spawn(): Worker {
+    const worker = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
+    worker.onmessage = ({ data }: MessageEvent<News>) => {
+      if (worker !== this.worker) return;
+      if (data.type === 'printed') return this.hear(data);
+      if (!this.run) return;
+      if (data.type === 'update') this.run.progress = data.progress;
+      else this.finish();
+      this.hear(data);
+    };
+    worker.onerror = (event) => this.abandon(event.message || 'The solver could not be loaded.');
+    return worker;
+  }
 }

@@ -1,40 +1,55 @@
-import { decodeText } from '../src/formats/text.js';
-import type { Source } from './messages.js';
+// Where models come from: the examples, the templates of a new one, and the user's files.
+import { gunzip } from '../src/formats/gzip.js';
+import { decodeText, isGzip } from '../src/formats/text.js';
+import { isProgram, type Source } from './messages.js';
 
 const LONGEST_EDITED = 2_000_000;
 
-const texts = import.meta.glob<string>('./examples/*', { query: '?raw', import: 'default', eager: true });
+const EXAMPLES = import.meta.glob<string>('./examples/*', { query: '?raw', import: 'default', eager: true });
+const TEMPLATES = import.meta.glob<string>('./templates/*', { query: '?raw', import: 'default', eager: true });
 
-/** Each example under its title, which is its first line. The number in its file name gives the order. */
-export function examples(): [title: string, source: Source][] {
-  return Object.entries(texts).map(([path, content]) => [
-    content.slice(0, content.indexOf('\n')).replace(/^\W+/, ''),
-    { fileName: path.replace(/^.*\/\d+-/, ''), content },
-  ]);
+/** By file name. The title is the first line, and the number in front of the name gives the order. */
+export const examples = new Map(
+  Object.entries(EXAMPLES).map(([path, content]) => [
+    path.replace(/^.*\/\d+-/, ''),
+    { title: content.slice(0, content.indexOf('\n')).replace(/^\W+/, ''), content },
+  ]),
+);
+
+export function template(fileName: string): Source {
+  return { fileName, content: TEMPLATES[`./templates/${fileName}`], controls: {} };
 }
 
-/** The model among the files that the user gave. An .nl file may come with its .col and .row. */
-export async function sourceOf(files: readonly File[]): Promise<Source> {
-  const withEnding = async (ending: string): Promise<Uint8Array | undefined> => {
-    const file = files.find(({ name }) => name.endsWith(ending));
-    return file && bytesOf(file);
-  };
-  const model = files.find(({ name }) => !/\.(col|row)$/.test(name));
-  if (!model) throw new Error('A .col or .row file must be opened together with its .nl file.');
-  const bytes = await bytesOf(model);
-  const isBinary = /^[bzh][\d\s]/.test(String.fromCharCode(...bytes.subarray(0, 2)));
-  return {
-    fileName: model.name.replace(/\.gz$/i, ''),
-    content: isBinary || bytes.length > LONGEST_EDITED ? bytes : decodeText(bytes),
-    nameFiles: { col: await withEnding('.col'), row: await withEnding('.row') },
-  };
-}
-
-async function bytesOf(file: File): Promise<Uint8Array> {
-  if (!/\.gz$/i.test(file.name)) return new Uint8Array(await file.arrayBuffer());
-  try {
-    return new Uint8Array(await new Response(file.stream().pipeThrough(new DecompressionStream('gzip'))).arrayBuffer());
-  } catch {
-    throw new Error(`${file.name} is not a whole gzip file.`);
+/** The models among the files. `tell` hears of each file that is not used, and why. */
+export async function sourcesOf(
+  files: readonly File[],
+  current: Source,
+  tell: (text: string) => void,
+): Promise<Source[]> {
+  const sources: Source[] = [];
+  const kindOf = (file: File): string | undefined => /\.(col|row)(\.gz)?$/i.exec(file.name)?.[1].toLowerCase();
+  // The names go last, when their models are there.
+  for (const file of [...files.filter((file) => !kindOf(file)), ...files.filter(kindOf)]) {
+    const fileName = file.name.replace(/\.gz$/i, '');
+    const kind = kindOf(file) as 'col' | 'row' | undefined;
+    try {
+      const stored = new Uint8Array(await file.arrayBuffer());
+      const bytes = isGzip(stored) ? await gunzip(stored, file.name) : stored;
+      const text = (): string => decodeText(bytes, { fileName, warn: tell });
+      if (!kind) {
+        const isBinary = !isProgram({ fileName }) && /^[bzh][\d\s]/.test(String.fromCharCode(...bytes.subarray(0, 2)));
+        const content = isBinary || bytes.length > LONGEST_EDITED ? bytes : text();
+        sources.push({ fileName, content, controls: { ...current.controls } });
+        continue;
+      }
+      const wanted = fileName.replace(/\w+$/, 'nl');
+      const owner = [...sources, current].find((source) => source.fileName.toLowerCase() === wanted.toLowerCase());
+      if (!owner) throw new Error(`It holds the names of ${wanted}, so open the two together.`);
+      owner[kind] = text();
+      if (!sources.includes(owner)) sources.push(owner);
+    } catch (error) {
+      tell(`${file.name} is not used. ${(error as Error).message}`);
+    }
   }
+  return sources;
 }

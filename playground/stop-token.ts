@@ -5,7 +5,7 @@ import { now } from '../src/core/monitor.js';
 const POLL_SECONDS = 0.1;
 
 export function createStopToken(): string {
-  return URL.createObjectURL(new Blob(['go on']));
+  return URL.createObjectURL(new Blob(['go on'], { type: 'text/plain' }));
 }
 
 export function requestStop(token: string): void {

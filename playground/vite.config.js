@@ -6,6 +6,6 @@ export default defineConfig({
   base: './',
   worker: { format: 'es' },
   // Only the worker imports these. Found late, they would reload the page in the middle of a solve.
-  optimizeDeps: { include: ['highs', 'd3-contour', 'sucrase'] },
+  optimizeDeps: { include: ['highs', 'd3-contour', 'sucrase', 'acorn', 'node-inspect-extracted'] },
   build: { target: 'es2022', chunkSizeWarningLimit: 1000 },
 });

@@ -1,15 +1,23 @@
 // The library as a program in the playground sees it: every solve runs on this thread, under the page's controls.
-import * as karush from '../src/index.js';
 import type { Hooks } from '../src/api/options.js';
+import * as karush from '../src/index.js';
 
-export type Solved = karush.Result | karush.LeastSquaresResult<unknown>;
+export type Answer = karush.Result | karush.LeastSquaresResult<unknown>;
+
+/** A model in formulas, and what solves it again with the same options. */
+export interface Compiled {
+  readonly model: karush.Model;
+  readonly solver: karush.Solver;
+}
 
 export interface Watcher {
   /** They overrule the program's own. */
   readonly controls: karush.Options;
   /** The hooks of a solve that is about to begin, which pass everything on to the program's own. */
-  begin(own: Hooks, model?: karush.Model): Hooks;
-  end<T extends Solved>(result: T): T;
+  begin(own: Hooks, compiled?: Compiled): Hooks;
+  end<T extends Answer>(result: T): T;
+  /** Hears of work that the program may not wait for. */
+  track<T>(work: () => Promise<T>): Promise<T>;
 }
 
 let watcher: Watcher;
@@ -18,19 +26,31 @@ export function watchWith(next: Watcher): void {
   watcher = next;
 }
 
-async function compile(model: karush.Model, options: karush.SolveOptions): Promise<karush.Solver> {
-  const solver = await karush.Model.prototype.compile.call(model, { ...options, ...watcher.controls });
-  const solve = solver.solve.bind(solver);
-  solver.solve = (own = {}) => watcher.end(solve({ ...own, ...watcher.begin({ ...options, ...own }, model) }));
-  return solver;
+// The classes themselves are changed, as readModel and minimize make models too.
+for (const { prototype } of [karush.Model, karush.CallbackModel]) {
+  const { compile } = prototype;
+  prototype.compile = function (this: karush.Model | karush.CallbackModel, options = {}) {
+    return watcher.track(async () => {
+      const solver = await compile.call(this, { ...options, ...watcher.controls });
+      const solve = solver.solve.bind(solver);
+      const compiled = this instanceof karush.Model ? { model: this, solver } : undefined;
+      solver.solve = (own = {}) => watcher.end(solve({ ...own, ...watcher.begin({ ...options, ...own }, compiled) }));
+      return solver;
+    });
+  };
 }
 
-export async function solve(model: karush.Model, options: karush.SolveOptions = {}): Promise<karush.Result> {
-  return (await compile(model, options)).solve();
-}
+karush.Model.prototype.solve = function (options) {
+  return watcher.track(async () => (await this.compile(options)).solve());
+};
 
-function watched<Given extends karush.SolveOptions>(options: Given): Given {
-  return { ...options, ...watcher.controls, ...watcher.begin(options) };
+const solveCallbacks = karush.CallbackModel.prototype.solve;
+karush.CallbackModel.prototype.solve = function (options = {}) {
+  return watched(() => solveCallbacks.call(this, { ...options, ...watcher.controls, ...watcher.begin(options) }));
+};
+
+function watched<T extends Answer>(solve: () => Promise<T>): Promise<T> {
+  return watcher.track(async () => watcher.end(await solve()));
 }
 
 function stoppable<Given extends { signal?: AbortSignal }>(options?: Given): Given {
@@ -39,22 +59,8 @@ function stoppable<Given extends { signal?: AbortSignal }>(options?: Given): Giv
 
 export const library: typeof karush = {
   ...karush,
-  Model: class Model extends karush.Model {
-    override solve(options: karush.SolveOptions = {}): Promise<karush.Result> {
-      return solve(this, options);
-    }
-
-    override compile(options: karush.SolveOptions = {}): Promise<karush.Solver> {
-      return compile(this, options);
-    }
-  },
-  CallbackModel: class CallbackModel extends karush.CallbackModel {
-    override async solve(options: karush.CallbackSolveOptions = {}): Promise<karush.Result> {
-      return watcher.end(await super.solve(watched(options)));
-    }
-  },
-  minimize: async (objective, x0, options = {}) => watcher.end(await karush.minimize(objective, x0, watched(options))),
-  fit: async (curve, data, starts, options) => watcher.end(await karush.fit(curve, data, starts, stoppable(options))),
-  leastSquares: async (residuals, starts, options) =>
-    watcher.end(await karush.leastSquares(residuals, starts, stoppable(options))),
+  fit: (curve, data, starts, options) => watched(() => karush.fit(curve, data, starts, stoppable(options))),
+  leastSquares: (residuals, starts, options) =>
+    watched(() => karush.leastSquares(residuals, starts, stoppable(options))),
+  readModel: (data, options) => watcher.track(() => karush.readModel(data, options)),
 };

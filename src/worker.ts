@@ -8,9 +8,9 @@ import { measure } from './batch/tune/measure.js';
 import type { SolverEvent } from './core/events.js';
 import { createMonitor, now, type Monitor } from './core/monitor.js';
 import type { Result } from './core/result.js';
-import { runAsync } from './core/task.js';
+import { runAsync, type Task } from './core/task.js';
 import { locateHighs } from './lp/highs.js';
-import { raceInTurn } from './solve/race.js';
+import { raceInTurn, withIterates } from './solve/race.js';
 import { prepareFirstLook, type Session } from './solve/session.js';
 import { pack, type Bundle } from './threads/bundle.js';
 import { helperFor } from './threads/helper.js';
@@ -42,9 +42,12 @@ async function solve(request: SolveRequest, link: Link): Promise<Result> {
     prepared = { key, sessions: await Promise.all(field.map((settings) => prepareFirstLook(subject, settings))) };
   }
   const { sessions } = prepared;
+  const solveFirst = (own: Monitor): Task<Result> => sessions[0].solveOnce(start, own);
   const task =
     field.length === 1
-      ? sessions[0].solveOnce(start, monitor)
+      ? request.isRace
+        ? withIterates(solveFirst, monitor)
+        : solveFirst(monitor)
       : raceInTurn(
           field,
           (entry, own) => sessions[field.indexOf(entry)].solveOnce(start, own),

@@ -20,7 +20,7 @@ const hash = (text) => `'sha256-${createHash('sha256').update(text).digest('base
 
 const SCRIPT = output('.js');
 const STYLE = output('.css');
-const POLICY = `default-src 'none'; script-src ${hash(SCRIPT)}; style-src ${hash(STYLE)}`;
+const POLICY = `default-src 'none'; img-src data:; script-src ${hash(SCRIPT)}; style-src ${hash(STYLE)}`;
 const lines = Object.entries({ SCRIPT, STYLE, POLICY }).map(
   ([name, text]) => `export const ${name}: string = ${JSON.stringify(text)};\n`,
 );

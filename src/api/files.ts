@@ -28,6 +28,7 @@ export async function readModel(data: FileData, options: ReadOptions = {}): Prom
   const { fileName = 'model', col, row, objno, relax, logger = (line) => console.log(line) } = options;
   const bytes = bytesOf(data, 'The model');
   const { readStoredModel } = await import('../formats/stored-model.js');
+  const warnings: string[] = [];
   const file = await readStoredModel(
     {
       path: fileName,
@@ -36,10 +37,11 @@ export async function readModel(data: FileData, options: ReadOptions = {}): Prom
       row: row === undefined ? row : bytesOf(row, 'row'),
       reading: new GivenOptions().addAll({ objno, relax }).reading,
     },
-    (text) => logger(`Warning: ${printable(text)}`),
+    (text) => (warnings.push(text), logger(`Warning: ${printable(text)}`)),
   );
   const model = new Model();
   importModel(model, file.model);
+  model.draft.fileWarnings = warnings;
   return model;
 }
 

@@ -57,15 +57,17 @@ export class Result extends Fields {
   readonly #record: SolveRecord;
   readonly #units: PlainResult['units'];
   readonly #rewritten: PlainResult['rewritten'];
+  readonly #iterates: PlainResult['iterates'];
   #analysis?: Analysis;
 
   /** @internal */
   constructor(plain: PlainResult, diagnosis: Diagnosis, warnings: readonly string[], record: SolveRecord) {
     super();
-    const { units, rewritten, ...fields } = plain;
+    const { units, rewritten, iterates, ...fields } = plain;
     Object.assign(this, fields);
     this.#units = units;
     this.#rewritten = rewritten;
+    this.#iterates = iterates;
     this.diagnosis = diagnosis;
     this.warnings = warnings;
     this.#record = record;
@@ -136,9 +138,27 @@ export class Result extends Fields {
   async reportData(title?: string): Promise<ReportData> {
     const { reportData } = await import('../report/report-data.js');
     const { source, snapshot, settings, history } = this.#record;
+    const { diagnosis } = this;
+    const warnings = [...source.draft.fileWarnings, ...this.warnings];
+    const trajectories = source.draft.signals
+      .filter(({ variables }) => variables[0].index < this.x.length)
+      .map(({ name, variables, times }) => ({
+        name,
+        members: variables.map(({ index }) => index),
+        times: this.value(times),
+      }));
     const gather = (): ReportData => {
       const subject = source.subjectOf(snapshot, settings, () => undefined);
-      return reportData({ title, subject, result: this.#plain(), diagnosis: this.diagnosis, history, settings });
+      return reportData({
+        title,
+        subject,
+        result: this.#plain(),
+        diagnosis,
+        history,
+        settings,
+        warnings,
+        trajectories,
+      });
     };
     return source.replay?.settle(gather) ?? gather();
   }
@@ -149,7 +169,7 @@ export class Result extends Fields {
   }
 
   #plain(): PlainResult {
-    return { ...this, units: this.#units };
+    return { ...this, units: this.#units, iterates: this.#iterates };
   }
 
   #indexOf(handle: Handle, solved: Float64Array): number {

@@ -17,6 +17,12 @@ export interface IterationEvent {
   readonly point: () => { x: Float64Array; constraints: Float64Array; lambda: Float64Array; z: Float64Array };
 }
 
+/** What is plotted of an iteration. */
+export type IterationFigures = Pick<
+  IterationEvent,
+  'type' | 'iteration' | 'objective' | 'feasibilityError' | 'optimalityError'
+>;
+
 /** One node, or one master problem, of an integer search. Objectives have the user's sense and scale. */
 export interface NodeEvent {
   readonly type: 'node';

@@ -1,3 +1,4 @@
+import type { IterationFigures } from './events.js';
 import type { Counts, Phase } from './monitor.js';
 import type { Units } from './outcome.js';
 import type { Code, Status } from './status.js';
@@ -46,6 +47,8 @@ export interface Result {
   readonly units?: Units;
   /** @internal The model without kinks that was solved in this one's place, and its own result. */
   readonly rewritten?: { readonly model: object; readonly result: Result };
+  /** @internal In a race, the iterations of this contender. The events are those of the first. */
+  readonly iterates?: readonly IterationFigures[];
   /** Integer models and global searches only. */
   readonly search?: Search;
   /** Multistart only; best first. */

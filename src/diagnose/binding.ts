@@ -1,3 +1,4 @@
+import type { Problem } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { isBinding, nearerBound, rowsOf, variablesOf, type Bounded } from '../verdict/activity.js';
 import type { Diagnosis, Examined, Finding } from './diagnosis.js';
@@ -10,23 +11,27 @@ const BOUNDS_LISTED = 5;
 /** What holds the objective back at an optimum, dearest first. */
 export function diagnoseOptimum(subject: Examined, result: Result): Diagnosis {
   const { problem } = subject;
-  const isChoice = (j: number): boolean => problem.lower[j] < problem.upper[j] && !problem.integer[j];
   const rows = dearest(subject, rowsOf(problem, result), ROWS_LISTED, () => true);
-  const bounds = dearest(subject, variablesOf(problem, result), BOUNDS_LISTED, isChoice);
+  const bounds = dearest(subject, variablesOf(problem, result), BOUNDS_LISTED, (j) => canBind(problem, j));
   const findings = [...rows.findings, ...bounds.findings];
   const total = rows.count + bounds.count;
-  if (total === 0) return { kind: 'optimal', summary: 'No constraint or bound is binding.', findings };
+  const held = result.search && problem.integer.includes(1) ? ', with the integer variables held' : '';
+  if (total === 0) return { kind: 'optimal', summary: `No constraint or bound is binding${held}.`, findings };
 
   const parts = [counted(rows.count, 'constraint'), counted(bounds.count, 'bound')];
   const binding = parts.filter((part) => !part.startsWith('0')).join(' and ');
   const listed = total > findings.length ? '; these have the highest prices' : '';
-  const held = result.search && problem.integer.includes(1) ? ', with the integer variables held' : '';
   const meaning = `A price is the change of the objective per unit rise of the limit${held}.`;
   return {
     kind: 'optimal',
     summary: `${binding} ${total === 1 ? 'is' : 'are'} binding${listed}. ${meaning}`,
     findings,
   };
+}
+
+/** Fixed and integer variables are constants at a solution, so their bounds hold nothing back. */
+export function canBind({ lower, upper, integer }: Problem, variable: number): boolean {
+  return lower[variable] < upper[variable] && !integer[variable];
 }
 
 function dearest(

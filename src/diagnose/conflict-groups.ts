@@ -25,11 +25,13 @@ export function groupsOf(subject: Examined, { members, weights }: Conflict): Con
   return kinds.flatMap(({ about, first, count }) => {
     const own = members.map((item) => item - first).filter((index) => index >= 0 && index < count);
     const nameOf = (index: number): string => nameOfPart(subject, { about, index });
-    const families = new Map(familiesOf(own.length > 0 ? count : 0, nameOf).map((family) => [family.name, family]));
-    return familiesOf(own.length, (k) => nameOf(own[k])).map(({ name, members: places }) => {
-      const indices = places.map((k) => own[k]).sort((a, b) => a - b);
+    const families = familiesOf(own.length > 0 ? count : 0, nameOf);
+    const familyOf = new Map(families.flatMap((family) => family.members.map((index) => [index, family])));
+    const isOwn = new Set(own);
+    return Array.from(new Set(own.map((index) => familyOf.get(index)!)), (family) => {
+      const indices = family.members.filter((index) => isOwn.has(index));
       const sides = new Set(indices.map((index) => Math.sign(weights.get(first + index)!)));
-      return { about, family: families.get(name)!, members: indices, side: sides.size === 1 ? [...sides][0] : 0 };
+      return { about, family, members: indices, side: sides.size === 1 ? [...sides][0] : 0 };
     });
   });
 }

@@ -10,11 +10,8 @@ export interface Family {
 const BRACKETS = /\[([^[\]]*)\]|\(([^()]*)\)/g;
 /** Without brackets, trailing numbers are the indices: `x12`, `x_1_2`. */
 const TRAILING = /^(.*?\p{L})[_.]?(\d+(?:[_.]\d+)*)$/u;
-
-export function stemOf(name: string): string {
-  const stem = name.replace(BRACKETS, '');
-  return stem !== name ? stem || name : (TRAILING.exec(name)?.[1] ?? name);
-}
+/** Fewer trailing numbers than this are indices only if they begin at 0 or 1. Those of NO2 and NO3 are not. */
+const SURELY_NUMBERED = 4;
 
 export function indicesOf(name: string): string[] {
   const bracketed = Array.from(name.matchAll(BRACKETS), ([, square, round]) => (square ?? round).split(','));
@@ -22,13 +19,26 @@ export function indicesOf(name: string): string[] {
   return indices.map((index) => index.trim().replace(/^'(.*)'$/, '$1'));
 }
 
-/** In the order in which they first appear. A name without indices is a family of one. */
+/** In the order in which they first appear. A name without indices is a family of one, even beside others like it. */
 export function familiesOf(count: number, nameOf: (index: number) => string): Family[] {
-  const families = new Map<string, Family>();
+  const groups = new Map<string, Family & { isNumbered: boolean }>();
   for (let index = 0; index < count; index++) {
-    const name = stemOf(nameOf(index));
-    if (!families.has(name)) families.set(name, { name, members: [] });
-    families.get(name)!.members.push(index);
+    const whole = nameOf(index);
+    const bare = whole.replace(BRACKETS, '');
+    const stem = bare === whole ? TRAILING.exec(whole)?.[1] : undefined;
+    const name = stem ?? (bare || whole);
+    const key = `${stem ? 'numbered' : bare === whole ? 'plain' : 'bracketed'} ${name}`;
+    if (!groups.has(key)) groups.set(key, { name, members: [], isNumbered: stem !== undefined });
+    groups.get(key)!.members.push(index);
   }
-  return [...families.values()];
+  const isSeries = (members: number[]): boolean =>
+    members.length >= SURELY_NUMBERED ||
+    (members.length > 1 && members.some((index) => Number(indicesOf(nameOf(index))[0]) <= 1));
+  return [...groups.values()]
+    .flatMap(({ name, members, isNumbered }) =>
+      !isNumbered || isSeries(members)
+        ? { name, members }
+        : members.map((index) => ({ name: nameOf(index), members: [index] })),
+    )
+    .sort((a, b) => a.members[0] - b.members[0]);
 }

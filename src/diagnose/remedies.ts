@@ -3,7 +3,7 @@ import type { Problem } from '../core/problem.js';
 import type { Task } from '../core/task.js';
 import type { ConflictGroup } from './conflict-groups.js';
 import type { Examined, Remedy } from './diagnosis.js';
-import { stemOf } from './families.js';
+import { familiesOf } from './families.js';
 import { Prober, type Weights } from './prober.js';
 import { indicesWhere } from './select.js';
 import { brief, listed, nameOfPart } from './wording.js';
@@ -68,6 +68,6 @@ function sentenceOf(changes: readonly Change[], amount: number): string {
   const limit = about === 'variable' ? 'bound' : 'limit';
   const step = ({ from, to }: Change): string => `from ${brief(from, 15)} to ${brief(to, 15)}`;
   if (changes.length === 1) return `${verb} the ${limit} of ${name} by ${brief(amount)}, ${step(changes[0])}.`;
-  const stems = listed([...new Set(changes.map((change) => stemOf(change.name)))]);
+  const stems = listed(familiesOf(changes.length, (k) => changes[k].name).map((family) => family.name));
   return `${verb} ${changes.length} ${limit}s of ${stems} by ${brief(amount)} in all, such as ${name} ${step(changes[0])}.`;
 }

@@ -19,11 +19,12 @@ export function finding(subject: Examined, kind: Finding['kind'], { about, index
   return { kind, about, index, name, text: `${about === 'variable' ? 'Variable' : 'Constraint'} ${name} ${rest}.` };
 }
 
-/** A number without needless digits. */
+/** A number without needless digits. One that is written in full never has zeros in place of its own digits. */
 export function brief(value: number, digits = 6): string {
   // Most bounds are small whole numbers, and every optimal solve words some.
   if (Number.isInteger(value) && Math.abs(value) < 10 ** Math.min(digits, 7)) return String(value);
-  const rounded = Number(value.toPrecision(digits));
+  const wholeDigits = Math.floor(Math.log10(Math.abs(value))) + 1;
+  const rounded = Number(value.toPrecision(wholeDigits >= digits && wholeDigits <= 7 ? wholeDigits + 1 : digits));
   const size = Math.abs(rounded);
   return size >= 1e7 || (size > 0 && size < 1e-4) ? rounded.toExponential() : String(rounded);
 }

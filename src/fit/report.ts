@@ -1,90 +1,85 @@
+import { axisFor, placeOn, type Axis } from '../report/axis.js';
 import type { FitReportData, Plot } from '../report/fit-data.js';
-import type { FitRecord, FitResult, LeastSquaresResult } from './result.js';
+import type { FitRecord, FitResult, LeastSquaresResult, Prediction } from './result.js';
+import { rowsToDraw, traceCurve } from './sampling.js';
 import type { Summary } from './summary.js';
 
-/** More points than this are thinned, and the curve is drawn through so many places. */
-const MOST_POINTS = 4000;
-const CURVE_POINTS = 400;
+/** A logarithmic axis magnifies the misses of small values, so most points must miss by less than half their value. */
+const CLOSE = { miss: 0.5, points: 0.9 };
 
 export function fitReportData(
   title: string | undefined,
   summary: Summary,
   result: LeastSquaresResult<unknown>,
   record: FitRecord,
+  dataWarnings: readonly string[],
 ): FitReportData {
-  const { status, message, warnings } = result;
+  const { status, message } = result;
   const formula = record.curve?.formula;
+  const warnings = [...dataWarnings, ...result.warnings];
+  const text = [summary.text, ...dataWarnings].join('\n');
   return {
     title: title ?? formula ?? 'Karush fit',
-    fit: { status, message, warnings, formula, ...summary, plots: plotsOf(result, record) },
+    fit: { status, message, warnings, formula, ...summary, text, plots: plotsOf(result, record) },
   };
 }
 
 /** Against the curve's input if it has just one; otherwise against the fitted value, or the residual's number. */
 function plotsOf(result: LeastSquaresResult<unknown>, { curve, misfit, isAbsolute }: FitRecord): Plot[] {
   const { residuals } = result;
-  const { observed, factors } = misfit;
+  const { observed, factors, size } = misfit;
   const input =
     curve?.inputs.length === 1 && typeof curve.table.row(0)[curve.inputs[0]] === 'number' && curve.inputs[0];
-  const place = (i: number): number =>
-    input ? Number(curve.table.row(i)[input]) : curve ? observed[i] - residuals[i] : i;
-  const shown = thinned(residuals).sort((a, b) => place(a) - place(b));
-  const x = shown.map(place);
-  const across = input || (curve ? `fitted ${curve.response}` : 'residual number');
-  const errors = isAbsolute ? shown.map((i) => 1 / factors[i]) : undefined;
+  const places = residuals.map((residual, i) =>
+    input ? Number(curve.table.row(i)[input]) : curve ? observed[i] - residual : i,
+  );
+  const up = responseAxis(curve?.response ?? '', observed, residuals);
+  const across = input
+    ? axisFor(input, places)
+    : curve
+      ? { ...up, label: `fitted ${curve.response}` }
+      : { label: 'residual number', isWhole: true };
+
+  const heights = [residuals, observed.map((value) => placeOn(up, value))];
+  const shown = rowsToDraw(
+    places.map((place) => placeOn(across, place)),
+    heights,
+  );
+  const pick = (values: Float64Array): number[] => shown.map((i) => values[i]);
+  const x = pick(places);
   const ends = [x[0], x[x.length - 1]];
+  const errors = isAbsolute ? pick(factors).map((factor) => 1 / factor) : undefined;
+  const isIgnored = factors.includes(0) ? pick(factors).map((factor) => factor === 0) : undefined;
   const note =
-    shown.length < misfit.size
-      ? `${shown.length} of the ${misfit.size} points: of each run, the farthest above and below.`
+    shown.length < size
+      ? `${shown.length} of the ${size} points: a random sample, and those that stand apart from it.`
       : undefined;
   const below: Plot = {
     title: 'Residuals',
     across,
-    up: 'residual',
-    points: { x, y: shown.map((i) => residuals[i]), errors },
+    up: { label: 'residual' },
+    points: { x, y: pick(residuals), errors, isIgnored },
     line: { x: ends, y: [0, 0] },
     note,
   };
   if (!curve) return [below];
 
+  const points = { ...below.points, y: pick(observed) };
   let line: Plot['line'] = { x: ends, y: ends };
   if (input) {
-    const grid = Array.from({ length: CURVE_POINTS + 1 }, (_, k) => ends[0] + ((ends[1] - ends[0]) * k) / CURVE_POINTS);
-    // A function may be defined at whole numbers only, or at nothing but the data.
-    const predictions = predictionsAt(result as FitResult, input, grid);
-    const places = predictions ? grid : x;
-    const [y, lower, upper] = (['value', 'lower', 'upper'] as const).map((field) =>
-      (predictions ?? predictionsAt(result as FitResult, input, x) ?? []).map((prediction) => prediction[field]),
+    const predict = (at: number[]): Prediction[] =>
+      (result as FitResult).predict(at.map((place) => ({ [input]: place })));
+    const samples = traceCurve(predict, points, { across, up });
+    const [at, y, lower, upper] = (['x', 'value', 'lower', 'upper'] as const).map((field) =>
+      samples.map((sample) => sample[field]),
     );
-    line = { x: places, y, band: [lower, upper] };
+    line = { x: at, y, band: [lower, upper] };
   }
-  const points = { x, y: shown.map((i) => observed[i]), errors };
-  return [{ title: 'Data and fit', across, up: curve.response, points, line }, below];
+  return [{ title: 'Data and fit', across, up, points, line, note }, below];
 }
 
-function predictionsAt(
-  result: FitResult,
-  input: string,
-  places: number[],
-): ReturnType<FitResult['predict']> | undefined {
-  try {
-    return result.predict(places.map((place) => ({ [input]: place })));
-  } catch {
-    return undefined;
-  }
-}
-
-/** The rows to plot. Thinning keeps the extremes, so that no outlier is hidden. */
-function thinned(residuals: Float64Array): number[] {
-  const run = residuals.length <= MOST_POINTS ? 1 : Math.ceil((2 * residuals.length) / MOST_POINTS);
-  const kept = new Set<number>();
-  for (let first = 0; first < residuals.length; first += run) {
-    let [low, high] = [first, first];
-    for (let i = first; i < Math.min(first + run, residuals.length); i++) {
-      if (residuals[i] < residuals[low]) low = i;
-      if (residuals[i] > residuals[high]) high = i;
-    }
-    kept.add(low).add(high);
-  }
-  return [...kept];
+function responseAxis(label: string, observed: Float64Array, residuals: Float64Array): Axis {
+  const axis = axisFor(label, observed);
+  const close = residuals.filter((residual, i) => Math.abs(residual) <= CLOSE.miss * observed[i]);
+  return close.length >= CLOSE.points * residuals.length ? axis : { label };
 }

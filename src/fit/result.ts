@@ -111,10 +111,10 @@ export class LeastSquaresResult<S = Starts> {
     return reportPage(await this.reportData(title));
   }
 
-  /** @internal */
-  async reportData(title?: string): Promise<FitReportData> {
+  /** @internal `dataWarnings` are those from reading the data, such as of skipped rows. */
+  async reportData(title?: string, dataWarnings: readonly string[] = []): Promise<FitReportData> {
     const { fitReportData } = await import('./report.js');
-    return fitReportData(title, summaryOf(this, this.#record), this, this.#record);
+    return fitReportData(title, summaryOf(this, this.#record), this, this.#record, dataWarnings);
   }
 
   /** A table of the parameters with their errors, and the warnings. */

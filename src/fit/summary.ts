@@ -44,6 +44,7 @@ export function summaryOf(result: LeastSquaresResult<unknown> & { rSquared?: num
     figures.push([isAbsolute ? 'Reduced chi-square' : 'Mean square', brief(reducedChiSquare, 4)]);
   if (Number.isFinite(rSquared)) figures.push(['R-squared', brief(rSquared!)]);
   if (misfit.robust) figures.push(['Loss', `${record.loss}, scale ${brief(misfit.robust.scale, 3)}`]);
+  for (const { name } of ending.binding) figures.push(['Binding constraint', name]);
 
   const correlations = rows
     .flatMap((row, i) => shown.slice(0, i).map((_, j) => ({ i, j, value: row[j] / errors[i] / errors[j] })))

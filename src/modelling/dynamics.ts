@@ -77,6 +77,12 @@ export class Dynamics<S extends string = string, U extends string = never> {
     this.initial = mapFields(states, (_, key) => variables[key][0]);
     this.final = this.#points[places.length - 1].now;
     this.equations = this.#collocate(model, definition.rates);
+
+    const all = [from, ...this.#points.map(({ time }) => time)];
+    for (const key in variables) {
+      const times = key in states ? all : key in controls ? all.filter((_, p) => p % degree === 0) : all.slice(1);
+      model.draft.signals.push({ name: `${name}.${key}`, variables: variables[key], times });
+    }
   }
 
   /**

@@ -1,5 +1,5 @@
-import type { KarushError } from '../core/errors.js';
-import { modelError } from '../core/checks.js';
+import { KarushError } from '../core/errors.js';
+import { Code } from '../core/status.js';
 
 export interface Token {
   readonly kind: 'number' | 'word' | 'symbol' | 'hole' | 'end';
@@ -14,6 +14,21 @@ export interface Token {
 const HOLE = '${…}';
 const SYNONYMS: Record<string, string> = { '**': '^', '==': '=', '≤': '<=', '≥': '>=', '−': '-', '·': '*' };
 const PERPENDICULAR = ['⟂', '⊥', 'complements'];
+
+/** A mistake in a template. A stack trace leads only to the template's first line. */
+export class TemplateError extends KarushError {
+  readonly #linesDown: number;
+
+  constructor(message: string, linesDown: number) {
+    super(Code.ModelError, message);
+    this.#linesDown = linesDown;
+  }
+
+  /** How far below that line the mistake is. */
+  get linesDown(): number {
+    return this.#linesDown;
+  }
+}
 
 /** A template's text, with a mark in place of each interpolated value. */
 export class TemplateSource {
@@ -41,7 +56,8 @@ export class TemplateSource {
   errorAt(at: number, message: string): KarushError {
     const before = this.text.slice(0, at).replace(/^[^]*\n\s*/, '');
     const after = this.text.slice(at).replace(/\n[^]*/, '');
-    return modelError(`${message}\n  ${before}${after}\n  ${' '.repeat(before.length)}^`);
+    const linesDown = this.text.slice(0, at).split('\n').length - 1;
+    return new TemplateError(`${message}\n  ${before}${after}\n  ${' '.repeat(before.length)}^`, linesDown);
   }
 
   private scan(piece: string, offset: number, from: number): void {

@@ -1,11 +1,19 @@
 import type { Status } from '../core/status.js';
+import type { Axis } from './axis.js';
 
 /** Points with their error bars, and a line with its confidence band. Both are in ascending order of x. */
 export interface Plot {
   readonly title: string;
-  readonly across: string;
-  readonly up: string;
-  readonly points: { readonly x: number[]; readonly y: number[]; readonly errors?: number[] };
+  readonly across: Axis;
+  readonly up: Axis;
+  readonly points: {
+    readonly x: number[];
+    readonly y: number[];
+    readonly errors?: number[];
+    /** Present if any point has a weight of 0, and so no part in the fit. */
+    readonly isIgnored?: boolean[];
+  };
+  /** NaN where it is undefined. */
   readonly line: { readonly x: number[]; readonly y: number[]; readonly band?: [number[], number[]] };
   readonly note?: string;
 }

@@ -6,12 +6,23 @@ import type { Step } from './progress.js';
 export interface Course {
   readonly iterations: { iteration: number[]; objective: number[]; feasibility: number[]; optimality: number[] };
   readonly nodes: { nodes: number[]; bound: number[]; incumbent: number[]; gap: number[] };
+  /** The latest of a search's ever better points. */
+  readonly finds: readonly Find[];
   readonly notes: string[];
+  /** After a race, the algorithm whose iterations these are. */
+  readonly contender?: string;
+}
+
+export interface Find {
+  readonly nodes: number;
+  readonly objective: number;
+  readonly foundBy: string;
 }
 
 /** A longer course keeps every second point, then every fourth, so that memory and the plots stay small. */
 const MOST_POINTS = 2000;
 const MOST_NOTES = 50;
+const MOST_FINDS = 10;
 
 /** Rows of four numbers, thinned evenly as they grow. The latest row is always there. */
 class Thinned {
@@ -40,6 +51,7 @@ export class History {
   private readonly iterations = new Thinned();
   private readonly nodes = new Thinned();
   private readonly notes: string[] = [];
+  private finds: Find[] = [];
   private lastIteration = -1;
 
   record(event: Step | Exclude<SolverEvent, { type: Step['type'] }>): void {
@@ -48,8 +60,10 @@ export class History {
       this.lastIteration = Math.max(this.lastIteration + 1, event.iteration);
       this.iterations.add([this.lastIteration, event.objective, event.feasibilityError, event.optimalityError]);
     } else if (event.type === 'node') {
-      this.nodes.add([event.nodes, event.bound, event.incumbent ?? NaN, event.relativeGap]);
-    } else if (this.notes.length < MOST_NOTES) {
+      const { nodes, bound, incumbent: objective = NaN, relativeGap, foundBy } = event;
+      this.nodes.add([nodes, bound, objective, relativeGap]);
+      if (foundBy) this.finds = [...this.finds, { nodes, objective, foundBy }].slice(-MOST_FINDS);
+    } else if (event.type === 'note' && this.notes.length < MOST_NOTES) {
       this.notes.push(event.text);
     }
   }
@@ -63,12 +77,16 @@ export class History {
       result.feasible ? result.objective : NaN,
       search.relativeGap,
     ];
-    const [iteration, objective, feasibility, optimality] = this.iterations.columns();
+    const run = result?.iterates ? new History() : this;
+    for (const step of result?.iterates ?? []) run.record(step);
+    const [iteration, objective, feasibility, optimality] = run.iterations.columns();
     const [nodes, bound, incumbent, gap] = this.nodes.columns(last);
     return {
       iterations: { iteration, objective, feasibility, optimality },
       nodes: { nodes, bound, incumbent, gap },
+      finds: this.finds,
       notes: [...this.notes],
+      contender: result?.iterates && result.method,
     };
   }
 }

@@ -13,7 +13,9 @@ export function renderReport(input: ReportInput): string {
 export function reportPage(data: ReportData | FitReportData): string {
   // What a reader without scripts sees.
   const plain =
-    'fit' in data ? data.fit.text : [data.title, data.result.message, ...diagnosisLines(data.diagnosis)].join('\n');
+    'fit' in data
+      ? data.fit.text
+      : [data.title, data.result.message, ...data.warnings, ...diagnosisLines(data.diagnosis)].join('\n');
   return `<!doctype html>
 <html lang="en-GB">
 <head>
@@ -21,6 +23,7 @@ export function reportPage(data: ReportData | FitReportData): string {
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${escaped(data.title)}</title>
+<link rel="icon" href="data:,">
 <style>${STYLE}</style>
 </head>
 <body>

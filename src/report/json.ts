@@ -4,8 +4,9 @@ import type { Result } from '../core/result.js';
 /** A result and whatever goes with it as one line of JSON. A number that is not finite becomes null. */
 export function resultJson(result: Result, more: object = {}): string {
   const { status, code, message, objective } = result;
+  const internal = { units: undefined, rewritten: undefined, iterates: undefined };
   return JSON.stringify(
-    Object.assign({ status, code, message, objective }, result, { units: undefined, rewritten: undefined }, more),
+    Object.assign({ status, code, message, objective }, result, internal, more),
     (_, value: unknown) => (value instanceof Float64Array ? Array.from(value) : value),
   );
 }

@@ -1,22 +1,33 @@
 // How a solution is drawn: each family of variables with one or two indices as a line, bars or a grid.
 import { familiesOf, indicesOf } from '../diagnose/families.js';
-import { heaviest } from '../diagnose/select.js';
+import { heaviest, indicesWhere } from '../diagnose/select.js';
 import { brief } from '../diagnose/wording.js';
-import { spreadOf } from './solution.js';
+import { DIGITS, spreadOf } from './solution.js';
 
 export type Chart = { readonly name: string; readonly summary: string } & (
   | { readonly kind: 'bars'; readonly labels: readonly string[]; readonly values: readonly number[] }
   /** One or a few lines over the same ascending numbers; NaN where a line has no member. */
   | {
       readonly kind: 'lines';
-      readonly across: number[];
+      readonly axis: 'index' | 'time';
+      readonly across: readonly number[];
       readonly labels: string[];
       readonly lines: number[][];
       readonly isWhole: boolean;
+      /** Whether each value holds until the next. */
+      readonly isStepped: boolean;
     }
   /** By rows; NaN where there is no member. */
   | { readonly kind: 'grid'; readonly rows: string[]; readonly columns: string[]; readonly cells: Float64Array }
 );
+
+/** Variables that follow each other in time, at any spacing. */
+export interface Trajectory {
+  readonly name: string;
+  readonly members: readonly number[];
+  /** One for each member. If each is held over an interval, they are the intervals' ends, and one more. */
+  readonly times: readonly number[];
+}
 
 export interface Picture {
   /** What is not drawn: a single variable with its value, or a family in words. */
@@ -40,24 +51,67 @@ interface Member {
   readonly value: number;
 }
 
-export function pictureOf(names: readonly string[], values: Float64Array, integer: Uint8Array): Picture {
+export function pictureOf(
+  names: readonly string[],
+  values: Float64Array,
+  integer: Uint8Array,
+  trajectories: readonly Trajectory[] = [],
+): Picture {
   const facts: [string, string][] = [];
   const charts: Chart[] = [];
-  const families = familiesOf(names.length, (j) => names[j]);
-  for (const { name, members: places } of families) {
+  const timed = new Set(trajectories.flatMap(({ members }) => members));
+  const others = indicesWhere(names.length, (j) => !timed.has(j));
+  const families: (Omit<Trajectory, 'times'> & Partial<Trajectory>)[] = [
+    ...trajectories,
+    ...familiesOf(others.length, (k) => names[others[k]]).map(({ name, members }) => ({
+      name,
+      members: members.map((k) => others[k]),
+    })),
+  ];
+  for (const { name, members: places, times } of families) {
     const members = places.map((j) => ({ indices: indicesOf(names[j]), value: values[j] }));
-    const summary = spreadOf(members.map(({ value }) => value));
+    // A sum over uneven times means nothing.
+    const summary = spreadOf(
+      members.map(({ value }) => value),
+      { isSummed: !times },
+    );
     const varies = members.some(({ value }) => value !== members[0].value);
     const isWhole = places.every((j) => integer[j] === 1);
-    const chart = varies && charts.length < MOST_CHARTS && chartOf({ name, summary }, members, isWhole);
+    const chart =
+      varies &&
+      charts.length < MOST_CHARTS &&
+      ((times && trajectoryOf({ name, summary }, members, isWhole, times)) ??
+        chartOf({ name, summary }, members, isWhole));
     if (chart) charts.push(chart);
     else if (facts.length === MOST_FACTS) continue;
-    else facts.push(members.length > 1 ? [name, summary] : [names[places[0]], brief(members[0].value, 7)]);
+    else facts.push(members.length > 1 ? [name, summary] : [names[places[0]], brief(members[0].value, DIGITS)]);
   }
   return { facts, charts, unshown: families.length - facts.length - charts.length };
 }
 
 type Heading = Pick<Chart, 'name' | 'summary'>;
+
+/** Undefined unless the times ascend, which they need not if the solver chose the duration. */
+function trajectoryOf(
+  heading: Heading,
+  members: readonly Member[],
+  isWhole: boolean,
+  times: readonly number[],
+): Chart | undefined {
+  if (!times.every((time, k) => k === 0 || time > times[k - 1])) return undefined;
+  const line = times.map((_, k) => members[Math.min(k, members.length - 1)].value);
+  const isStepped = times.length > members.length;
+  return {
+    ...heading,
+    kind: 'lines',
+    axis: 'time',
+    across: times,
+    labels: [heading.name],
+    lines: [line],
+    isWhole,
+    isStepped,
+  };
+}
 
 function chartOf(heading: Heading, members: readonly Member[], isWhole: boolean): Chart | undefined {
   const rank = members[0].indices.length;
@@ -81,7 +135,16 @@ function chartOf(heading: Heading, members: readonly Member[], isWhole: boolean)
   // Lines of whole numbers would hide each other.
   if (long < 0 || rows.length > (isWhole ? 1 : MOST_LINES)) return { ...heading, kind: 'grid', rows, columns, cells };
   const lines = rows.map((_, i) => Array.from(cells.subarray(i * columns.length, (i + 1) * columns.length)));
-  return { ...heading, kind: 'lines', across: columns.map(Number), labels: rows, lines, isWhole };
+  return {
+    ...heading,
+    kind: 'lines',
+    axis: 'index',
+    across: columns.map(Number),
+    labels: rows,
+    lines,
+    isWhole,
+    isStepped: isWhole,
+  };
 }
 
 /** Of many members, the largest. */

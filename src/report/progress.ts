@@ -1,10 +1,10 @@
-import type { IterationEvent, NodeEvent } from '../core/events.js';
+import type { IterationFigures, NodeEvent } from '../core/events.js';
 import { brief } from '../diagnose/wording.js';
 
 /** What is shown of an iteration or a node. */
 export type Step =
-  | Pick<IterationEvent, 'type' | 'iteration' | 'objective' | 'feasibilityError' | 'optimalityError'>
-  | Pick<NodeEvent, 'type' | 'nodes' | 'openNodes' | 'bound' | 'incumbent' | 'relativeGap'>;
+  | IterationFigures
+  | Pick<NodeEvent, 'type' | 'nodes' | 'openNodes' | 'bound' | 'incumbent' | 'relativeGap' | 'foundBy'>;
 
 /** The state of a running solve in one line. */
 export function progressText(event: Step, seconds: number): string {

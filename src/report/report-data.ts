@@ -4,13 +4,15 @@ import type { Diagnosis } from '../diagnose/diagnosis.js';
 import { changedControls } from '../options/settings.js';
 import { variablesOf } from '../verdict/activity.js';
 import type { Course, History } from './history.js';
-import { pictureOf, type Picture } from './picture.js';
+import { pictureOf, type Picture, type Trajectory } from './picture.js';
 import { shownValues } from './solution.js';
 import { tablesOf, type Explained, type Tables } from './tables.js';
 
 export interface ReportInput extends Explained {
   readonly title?: string;
   readonly history: History;
+  readonly warnings: readonly string[];
+  readonly trajectories?: readonly Trajectory[];
 }
 
 /** The Jacobian's pattern on a grid of cells, each with the number of entries that fall in it. */
@@ -28,6 +30,7 @@ export interface ReportData extends Tables {
   readonly maximize: boolean;
   /** Those that are not at their defaults, as `name=value`. */
   readonly controls: readonly string[];
+  readonly warnings: readonly string[];
   readonly diagnosis: Diagnosis;
   readonly course: Course;
   readonly sparsity: Sparsity;
@@ -37,12 +40,13 @@ export interface ReportData extends Tables {
 
 const MOST_CELLS = 240;
 
-export function reportData({ title, subject, result, diagnosis, history, settings }: ReportInput): ReportData {
+export function reportData(input: ReportInput): ReportData {
+  const { title, subject, result, diagnosis, history, settings, warnings, trajectories } = input;
   const { problem } = subject;
   const { status, code, message, method, objective, feasible, feasibilityError, optimalityError } = result;
   const { search, counts, times } = result;
   const verdict = { status, code, message, method, objective, feasible, feasibilityError, optimalityError };
-  const tables = tablesOf({ subject, result, diagnosis, settings });
+  const tables = tablesOf(input);
   const isUsable = feasible && status !== 'unbounded';
   return {
     title: title ?? 'Karush report',
@@ -55,12 +59,13 @@ export function reportData({ title, subject, result, diagnosis, history, setting
     },
     maximize: problem.maximize,
     controls: changedControls(settings).map((name) => `${name}=${settings[name]}`),
+    warnings,
     diagnosis,
     course: history.course(result),
     sparsity: sparsityOf(problem),
     ...tables,
     solution: isUsable
-      ? pictureOf(tables.variables.names, shownValues(variablesOf(problem, result)), problem.integer)
+      ? pictureOf(tables.variables.names, shownValues(variablesOf(problem, result)), problem.integer, trajectories)
       : undefined,
   };
 }

@@ -14,7 +14,7 @@ export function shownValues(items: Bounded): Float64Array {
 
 /** So many variables, or nonzero ones, or families, are listed. */
 const MOST_LINES = 30;
-const DIGITS = 7;
+export const DIGITS = 7;
 
 /** All of a small solution. Of a large one its nonzeros if they are few, or else a line for each family; then `rest`. */
 export function solutionLines(subject: Examined, result: Result, rest: string): string[] {
@@ -38,7 +38,7 @@ export function solutionLines(subject: Examined, result: Result, rest: string): 
 }
 
 /** Such as "600 values from 0 to 40, 61 nonzero, sum 1500". */
-export function spreadOf(values: readonly number[]): string {
+export function spreadOf(values: readonly number[], { isSummed = true } = {}): string {
   const [least, most] = [Math.min, Math.max].map((pick) =>
     brief(
       values.reduce((a, b) => pick(a, b)),
@@ -46,6 +46,7 @@ export function spreadOf(values: readonly number[]): string {
     ),
   );
   if (least === most) return `${values.length} values, all ${least}`;
+  if (!isSummed) return `${values.length} values from ${least} to ${most}`;
   const nonzero = values.filter((value) => value !== 0).length;
   const sum = values.reduce((total, value) => total + value);
   const sparse = nonzero < values.length ? `, ${nonzero} nonzero` : '';

@@ -1,18 +1,28 @@
 import type { Result } from '../core/result.js';
 import { violation } from '../core/vector.js';
+import { canBind } from '../diagnose/binding.js';
 import type { Diagnosis, Examined } from '../diagnose/diagnosis.js';
 import { excessesAt } from '../diagnose/violations.js';
 import { namesOf } from '../diagnose/wording.js';
 import { rowName, variableName } from '../graph/algebraic-model.js';
 import { heldAt } from '../graph/disjunctions.js';
 import type { Settings } from '../options/settings.js';
-import { isBinding, rowsOf, variablesOf, type Bounded } from '../verdict/activity.js';
+import { isBinding, isOnBound, rowsOf, slackOf, variablesOf, type Bounded } from '../verdict/activity.js';
 
-export type RowState = '' | 'binding' | 'violated' | 'conflict';
+export type RowState = '' | 'binding' | 'fixed' | 'violated' | 'conflict';
+
+/** In units: a limit that is further off than this surely does not bind. */
+const CLEAR = 1e-2;
+
+/** Shorter than a boolean in a page's JSON. */
+type Flag = number;
 
 export interface TableData extends Omit<Bounded, 'unit' | 'objectiveUnit'> {
   readonly names: readonly string[];
   readonly states: readonly RowState[];
+  /** The rows whose value is to be shown on its bound, as the log shows it, and those whose price is to be shown as 0. */
+  readonly isOnBound: readonly Flag[];
+  readonly isUnpriced: readonly Flag[];
 }
 
 export interface Tables {
@@ -33,38 +43,36 @@ export function tablesOf({ subject, result, diagnosis, settings }: Explained): T
   const problem = heldAt(subject.problem, subject.model, result.x);
   const { feasible } = result;
   const names = namesOf(subject);
+  const [variables, rows] = [variablesOf(problem, result), rowsOf(problem, result)];
   const excesses = feasible ? undefined : excessesAt(problem, result.x, settings);
-  const isOutside = (j: number): boolean =>
-    !feasible && !(violation(result.x[j], problem.lower[j], problem.upper[j]) === 0);
-  const isViolated = (i: number): boolean => !!excesses && excesses[i] > 1;
-  return {
-    variables: tableOf(variablesOf(problem, result), (j) => variableName(names, j), isOutside, feasible, diagnosis),
-    constraints: tableOf(rowsOf(problem, result), (i) => rowName(names, i), isViolated, feasible, diagnosis),
+  const variableState = (j: number): RowState => {
+    if (!feasible) return violation(result.x[j], problem.lower[j], problem.upper[j]) === 0 ? '' : 'violated';
+    if (canBind(problem, j)) return isBinding(variables, j) ? 'binding' : '';
+    return problem.lower[j] === problem.upper[j] ? 'fixed' : '';
   };
-}
+  const rowState = (i: number): RowState => {
+    if (excesses) return excesses[i] > 1 ? 'violated' : '';
+    return isBinding(rows, i) ? 'binding' : '';
+  };
 
-function tableOf(
-  items: Bounded,
-  nameOf: (index: number) => string,
-  isViolated: (index: number) => boolean,
-  feasible: boolean,
-  { findings }: Diagnosis,
-): TableData {
-  const members = findings.filter(({ kind, about }) => kind === 'conflict' && about === items.about);
-  const conflict = new Set(members.map(({ index }) => index));
-  const stateOf = (_: number, i: number): RowState => {
-    if (conflict.has(i)) return 'conflict';
-    if (isViolated(i)) return 'violated';
-    return feasible && isBinding(items, i) ? 'binding' : '';
-  };
-  const { about, value, lower, upper, price } = items;
+  function tableOf(items: Bounded, nameOf: typeof rowName, stateOf: (index: number) => RowState): TableData {
+    const { about, value, lower, upper, price } = items;
+    const members = diagnosis.findings.filter((finding) => finding.kind === 'conflict' && finding.about === about);
+    const conflict = new Set(members.map(({ index }) => index));
+    const paired = new Set(problem.complements.map((pair) => (about === 'variable' ? pair.variable : pair.row)));
+    const states = Array.from(value, (_, i) => (conflict.has(i) ? 'conflict' : stateOf(i)));
+    // At an optimum a distant limit has no price, unless whole values or a complementarity hold the item instead.
+    const isFree = (i: number): boolean =>
+      slackOf(items, i) > CLEAR && !paired.has(i) && !(items === variables && problem.integer[i]);
+    return {
+      ...{ about, value, lower, upper, price, states },
+      names: states.map((_, i) => nameOf(names, i)),
+      isOnBound: states.map((_, i) => Number(feasible && isOnBound(items, i))),
+      isUnpriced: states.map((_, i) => Number(result.status === 'optimal' && isFree(i))),
+    };
+  }
   return {
-    about,
-    value,
-    lower,
-    upper,
-    price,
-    names: Array.from(items.value, (_, i) => nameOf(i)),
-    states: Array.from(items.value, stateOf),
+    variables: tableOf(variables, variableName, variableState),
+    constraints: tableOf(rows, rowName, rowState),
   };
 }

@@ -1,4 +1,4 @@
-import type { Algorithm } from '../core/events.js';
+import type { Algorithm, IterationFigures, SolverEvent } from '../core/events.js';
 import { interruption, now, silenced, type Monitor } from '../core/monitor.js';
 import type { Result } from '../core/result.js';
 import { Code, messageOf, statusOf } from '../core/status.js';
@@ -51,7 +51,9 @@ export function* raceInTurn(
 ): Task<Result> {
   const began = now();
   const standings = new Standings(monitor, maximize);
-  const running = new Set(field.map((settings, i) => lazily(() => solve(settings, i ? silenced(monitor) : monitor))));
+  const running = new Set(
+    field.map((settings, i) => withIterates((own) => solve(settings, own), i ? silenced(monitor) : monitor)),
+  );
   try {
     while (running.size > 0) {
       for (const task of running) {
@@ -68,8 +70,16 @@ export function* raceInTurn(
   }
 }
 
-function* lazily(create: () => Task<Result>): Task<Result> {
-  return yield* create();
+/** A contender's solve. Its result keeps its iterations for the report, as nobody knows yet which one will win. */
+export function* withIterates(solve: (monitor: Monitor) => Task<Result>, monitor: Monitor): Task<Result> {
+  const iterates: IterationFigures[] = [];
+  const emit = (event: SolverEvent): void => {
+    monitor.emit?.(event);
+    if (event.type !== 'iteration') return;
+    const { type, iteration, objective, feasibilityError, optimalityError } = event;
+    iterates.push({ type, iteration, objective, feasibilityError, optimalityError });
+  };
+  return { ...(yield* solve({ ...monitor, emit })), iterates };
 }
 
 function* takeTurn(task: Task<Result>): Task<Result | undefined> {

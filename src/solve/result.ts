@@ -1,8 +1,8 @@
 import { now, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
-import type { Problem } from '../core/problem.js';
+import { allRowsLinear, type Problem } from '../core/problem.js';
 import type { Result, Search } from '../core/result.js';
-import { messageOf, statusOf, type Code } from '../core/status.js';
+import { Code, messageOf, statusOf } from '../core/status.js';
 import { addScaled } from '../core/vector.js';
 
 /** An outcome, with the method that produced it. */
@@ -31,7 +31,7 @@ export function resultOf(answer: Answer, problem: Problem, monitor: Monitor, beg
   return {
     status: statusOf(answer.code),
     code: answer.code,
-    message: answer.message ?? messageOf(answer.code),
+    message: answer.message ?? messageFor(answer.code, problem),
     method: answer.method,
     objective: sense * answer.objective + 0,
     x: answer.x,
@@ -45,6 +45,12 @@ export function resultOf(answer: Answer, problem: Problem, monitor: Monitor, beg
     ...(answer.search && { search: answer.search }),
     ...workDone(monitor, began),
   };
+}
+
+/** The violation of linear constraints is convex, so there is nothing local about their conflict. */
+function messageFor(code: Code, problem: Problem): string {
+  const isGlobal = code === Code.Infeasible && allRowsLinear(problem) && problem.complements.length === 0;
+  return isGlobal ? 'The model is infeasible: its constraints and bounds cannot all be met.' : messageOf(code);
 }
 
 export function workDone({ counts, times }: Monitor, began: number): Pick<Result, 'counts' | 'times'> {

@@ -25,6 +25,8 @@ export interface SolveRequest {
   readonly reportsEvents: boolean;
   /** No other thread works on this solve. */
   readonly isAlone?: boolean;
+  /** Other threads run other algorithms on the same model. */
+  readonly isRace?: boolean;
   /** For one of several threads that share a search. */
   readonly seat?: { readonly mailboxes: Mailboxes; readonly rank: number };
 }

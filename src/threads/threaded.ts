@@ -66,7 +66,7 @@ export function race(job: Job): Promise<Result | undefined> {
     const running = new Set<Promise<Result>>();
     for (let thread = 0; thread < size; thread++) {
       const field = all.filter((_, i) => i % size === thread);
-      const run = solveOn(pool, thread === 0 ? job : { ...job, monitor: silenced(monitor) }, { field });
+      const run = solveOn(pool, thread === 0 ? job : { ...job, monitor: silenced(monitor) }, { field, isRace: true });
       running.add(run);
     }
     await collect(running, standings, monitor);
@@ -152,7 +152,7 @@ async function withPool(
 async function solveOn(
   pool: Pool,
   job: Job,
-  what: Pick<SolveRequest, 'field' | 'key' | 'seat' | 'isAlone'>,
+  what: Pick<SolveRequest, 'field' | 'key' | 'seat' | 'isAlone' | 'isRace'>,
 ): Promise<Result> {
   const { model, start, monitor } = job;
   const charged = createMonitor().counts;

@@ -39,7 +39,7 @@ export function variablesOf({ lower, upper }: Problem, result: Result): Bounded 
   return { about: 'variable', value: result.x, lower, upper, price: result.reducedCosts, unit, objectiveUnit };
 }
 
-export function nearerBound({ value, lower, upper }: Bounded, i: number): number {
+export function nearerBound({ value, lower, upper }: Pick<Bounded, 'value' | 'lower' | 'upper'>, i: number): number {
   return value[i] - lower[i] <= upper[i] - value[i] ? lower[i] : upper[i];
 }
 

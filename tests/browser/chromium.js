@@ -5,12 +5,16 @@ import { chromium } from 'playwright-core';
 
 const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css', '.wasm': 'application/wasm' };
 
-/** The browser named by the variable CHROMIUM, or the first on the PATH. */
-export function launch() {
-  const names = ['chromium', 'chromium-browser', 'google-chrome'];
+/** The browser that an environment variable names, or the first of these on the PATH. */
+export function browserPath(variable, names) {
   const paths = process.env.PATH.split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
-  const executablePath = process.env.CHROMIUM ?? paths.find((path) => existsSync(path));
-  if (!executablePath) throw new Error('Install Chromium, or set CHROMIUM to the path of a browser.');
+  const found = process.env[variable] ?? paths.find((path) => existsSync(path));
+  if (!found) throw new Error(`Install ${names[0]}, or set ${variable} to the path of that browser.`);
+  return found;
+}
+
+export function launch() {
+  const executablePath = browserPath('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome']);
   return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
 }
 

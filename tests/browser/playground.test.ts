@@ -1,46 +1,28 @@
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { build, createServer } from 'vite';
+import { createServer } from 'vite';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { OPTION_NAMES } from '../../src/options/table.js';
-import { launch, open, serve } from './chromium.js';
+import { launch, open } from './chromium.js';
+import { actionsOn, MISTAKES, program, servePlayground, unexpected, VITE } from './playground.js';
 
-const VITE = { configFile: 'playground/vite.config.js', logLevel: 'error' };
-
-const folder = mkdtempSync(join(tmpdir(), 'karush-'));
 let browser, site, page, errors;
+const { verdict, solveExample, retype, openFiles } = actionsOn(() => page);
 
 beforeAll(async () => {
-  await build({ ...VITE, build: { outDir: folder, emptyOutDir: true } });
-  site = await serve(folder);
+  site = await servePlayground();
   browser = await launch();
   ({ page, errors } = await open(browser, site.url));
 });
 
-// The browser logs the worker's request for a revoked stop token.
-afterEach(() => expect(errors.splice(0).filter((text) => !text.includes('ERR_FILE_NOT_FOUND'))).toEqual([]));
+afterEach(() => expect(unexpected(errors)).toEqual([]));
 
 afterAll(async () => {
   await browser?.close();
   site?.close();
-  rmSync(folder, { recursive: true });
 });
 
-/** The verdict, once the solve has ended. */
-const verdict = (where = page) => where.innerText('#output[aria-busy=false] .verdict');
-
-async function solveExample(fileName) {
-  await page.selectOption('#sources', fileName);
-  return verdict();
-}
-
-async function retype(text) {
-  await page.click('.cm-content');
-  await page.keyboard.press('ControlOrMeta+a');
-  await page.keyboard.insertText(text);
-  await page.keyboard.press('ControlOrMeta+Enter');
-}
+const MARKET = readFileSync('playground/examples/09-market-split.js', 'utf8').replace('export default model;', '');
 
 test('opens on a solved continuous model, with its path over the contours', async () => {
   expect(await verdict()).toContain('Optimal');
@@ -90,7 +72,7 @@ test('stops a solve that is one long call to highs', async () => {
   const rows = [0, 1, 2, 3, 4, 5].map((i) => `${row(i).join(' + ')} + over${i} - under${i} = 1250`);
   const cost = rows.map((_, i) => `over${i} + under${i}`).join(' + ');
   const text = ['Minimize', cost, 'Subject To', ...rows, 'Binary', ...row(0).map((_, j) => `x${j}`), 'End'].join('\n');
-  await page.setInputFiles('#files', { name: 'split.lp', mimeType: 'text/plain', buffer: Buffer.from(text) });
+  await openFiles({ 'split.lp': text });
   await page.waitForSelector('#progress:has-text("gap")');
   await page.click('#stop');
   expect(await verdict()).toMatch(/Stopped on request.*Objective \(min\)\s+\d.*method highs/s);
@@ -107,7 +89,8 @@ test('offers every control, and solves with those that are set', async () => {
   await page.fill('[name=maxit]', 'many');
   await page.click('#solve');
   expect(await verdict()).toMatch(/maxit.*many/s);
-  await page.click('text=Reset');
+  expect(await verdict()).not.toContain('Line');
+  await page.click('#controls >> text=Reset');
 });
 
 test('solves edited text, and keeps it across a change of example', async () => {
@@ -121,23 +104,153 @@ test('solves edited text, and keeps it across a change of example', async () => 
 test("runs the README's code as it is", async () => {
   await retype(/^```js\n([^]*?)^```/m.exec(readFileSync('README.md', 'utf8'))[1]);
   expect(await verdict()).toMatch(/Optimal.*0\.04567/s);
-  expect(await page.innerText('#printed')).toMatch(/^optimal \[0\.7864\d*,0\.617\d*\]\n-0\.121/);
+  expect(await page.innerText('#printed')).toMatch(/^optimal \[ 0\.7864\d*, 0\.617\d* \]\n-0\.121/);
+});
+
+test.each(MISTAKES)('gives the line of %s', async (_, text, line, expected) => {
+  await retype(text);
+  expect(await verdict()).toMatch(new RegExp(`Line ${line}\\s.*${expected}`, 's'));
+  expect(await page.locator('.cm-lintRange-error').count()).toBeGreaterThan(0);
+});
+
+test('a mistake leaves the cursor where it was, until its line is asked for', async () => {
+  await retype('missing();\n// end');
+  await verdict();
+  await page.keyboard.type('!');
+  await page.click('text=Line 1');
+  await page.keyboard.type('?');
+  expect(await page.innerText('.cm-content')).toBe('?missing();\n// end!');
+});
+
+test('a program that solves and exports its model keeps the answer that its options gave', async () => {
+  await retype(`${readFileSync('playground/examples/06-landscape.ts', 'utf8')}export default model;`);
+  expect(await verdict()).toMatch(/Globally optimal.*-0\.9/s);
 });
 
 test.each([
-  ['const a = 1;\n\nmissing();', /Line 3: ReferenceError/],
-  ['const a = 1;\nconst b = (;', /Line 2: SyntaxError/],
-  ['export default 5;', /solved nothing.*"export default model"/],
-])('says what is wrong with %j', async (text, expected) => {
-  await retype(text);
-  expect(await verdict()).toMatch(expected);
+  ['exports it', 'await model.solve();\nexport default model;'],
+  ['solves for ever', 'for (;;) await model.solve();'],
+  ['fails on it', "if ((await model.solve()).status !== 'optimal') throw new Error('No optimum');"],
+])('Stop keeps the best point of a program that then %s', async (_, ending) => {
+  await retype(MARKET + ending);
+  await page.waitForSelector('#progress:has-text("gap")');
+  await page.click('#stop');
+  expect(await verdict()).toMatch(/Stopped on request.*Objective \(min\)\s+\d/s);
 });
 
-test('stops a model that never ends, and goes on working', async () => {
-  await retype('for (;;);');
+test.each([
+  'model.solve();',
+  'async function main() { await model.solve(); model.minimize`${x}^2 + 42`; await model.solve(); }\nmodel.minimize(x);\nmain();',
+  "await (await readModel('Minimize\\n 42 a\\nSubject To\\n a >= 1\\nEnd')).solve();",
+])('shows the last solve of %j', async (text) => {
+  await retype(program('model.minimize`${x}^2 + 42`;', text));
+  expect(await verdict()).toMatch(/Optimal.*Objective \(min\)\s+42/s);
+});
+
+test('prints as Node does, and keeps that when the program fails', async () => {
+  await retype(`console.log(NaN, [Infinity], new Map([['a', 1]]), '%');
+    console.warn('%d left', 3);
+    console.table([{ site: 'York', cost: NaN }, { site: 'Hull' }]);
+    throw new Error('Too late');`);
+  expect(await verdict()).toContain('Too late');
+  expect((await page.innerText('#printed')).trimEnd().split('\n')).toEqual([
+    "NaN [ Infinity ] Map(1) { 'a' => 1 } %",
+    '3 left',
+    '(index)  site    cost',
+    '───────  ──────  ────',
+    "0        'York'  NaN",
+    "1        'Hull'",
+  ]);
+  expect(await page.innerText('#printed .warn')).toBe('3 left\n');
+});
+
+test('a program that never ends is said to be running, and is stopped without losing what it printed', async () => {
+  await retype("console.log('So far');\nfor (;;);");
+  await page.waitForSelector('.running:has-text("Solving")');
   await page.click('#stop');
   expect(await verdict()).toContain('Stopped before');
+  expect(await page.innerText('#printed')).toBe('So far\n');
+  expect(await page.evaluate(() => document.activeElement.id)).toBe('stop');
   expect(await solveExample('curve-fit.ts')).toContain('Optimal');
+});
+
+test('a misspelt name is a warning beside the verdict, and is marked in the text', async () => {
+  const text = readFileSync('playground/examples/08-workshop.lp', 'utf8').replace('<= tables', '<= tabels');
+  await openFiles({ 'slip.lp': text });
+  await page.waitForSelector('.verdict .warnings');
+  expect(await verdict()).toMatch(/Optimal.*Warning: slip\.lp, line 9: .*tabels/s);
+  expect(await page.textContent('#announcer')).toMatch(/^Optimal.*tabels.*Objective \(max\) \d/);
+  expect(await page.innerText('.cm-lintRange-warning')).toContain('tabels');
+});
+
+test('a mistake in a model file has its line', async () => {
+  await openFiles({ 'wrong.lp': 'Minimize\n x\nSubject To\n x >= 1,5\nEnd' });
+  await page.waitForSelector('.verdict.error');
+  expect(await verdict()).toMatch(/Line 4\s.*comma/s);
+});
+
+test('every opened file is used or accounted for, even during a solve', async () => {
+  const [nl, col] = ['nl', 'col'].map((ending) => readFileSync(`examples/hs071.${ending}`, 'utf8'));
+  await page.selectOption('#sources', 'market-split.js');
+  await page.waitForSelector('.running');
+  await openFiles({
+    'HS.COL': col.toUpperCase(),
+    'HS.NL': nl,
+    'b.lp': 'Minimize\n x\nEnd',
+    'c.row': 'c',
+    'd.png': '\0',
+  });
+  await page.waitForSelector('.verdict:has-text("17.0140")');
+  expect(await page.innerText('.variables td')).toBe(col.toUpperCase().split('\n')[0]);
+  expect(await page.innerText('#notice')).toMatch(/d\.png is not used.*c\.row is not used.*also has b\.lp/s);
+  await openFiles({ 'hs.row': 'first\nsecond\n' });
+  await page.waitForSelector('.constraints td:has-text("first")');
+});
+
+test('the optimum follows a slider while it is dragged', async () => {
+  await solveExample('follow.js');
+  const { x, y, width, height } = await page.locator('[aria-label=north]').boundingBox();
+  await page.locator('[aria-label=east]').fill('1');
+  await page.mouse.move(x + 0.87 * width, y + height / 2);
+  await page.mouse.down();
+  await page.mouse.move(x + width / 2, y + height / 2, { steps: 10 });
+  // The target (1, 0) is inside the field.
+  const point = async () => (await page.locator('.solution dd').allInnerTexts()).map(Number);
+  await expect.poll(point, { timeout: 30_000 }).toEqual([expect.closeTo(1, 4), expect.closeTo(0, 4)]);
+  await page.locator('[aria-label=east]').fill('4');
+  await expect.poll(point, { timeout: 30_000 }).toEqual([expect.closeTo(3, 4), expect.closeTo(0, 4)]);
+  await page.mouse.up();
+  await page.keyboard.press('ControlOrMeta+Enter');
+  await verdict();
+  expect(await page.evaluate(() => document.activeElement.ariaLabel)).toBe('east');
+});
+
+test('the texts of the help and of a new model solve as they stand', async () => {
+  const texts = await page.locator('#help pre').allTextContents();
+  for (const [k, kind] of ['A program', 'LP text'].entries()) {
+    await page.click('#new');
+    await page.click(`#templates >> text=${kind}`);
+    expect(await verdict()).toMatch([/Optimal.*0\.5/s, /Optimal.*11/s][k]);
+    await retype(texts[k]);
+    expect(await verdict()).toMatch(/^Optimal(?!.*Warning)/s);
+  }
+});
+
+test.each([1280, 360])('a new verdict comes into view, and the focus stays, in a page %i wide', async (width) => {
+  await page.setViewportSize({ width, height: 560 });
+  await solveExample('power-plants.js');
+  const isInView = (card) =>
+    card.getBoundingClientRect().top >= 0 && card.getBoundingClientRect().bottom <= innerHeight;
+  for (const selector of ['.constraints [type=search]', '#solve', '#sources', '.cm-content']) {
+    await page.locator('#log').scrollIntoViewIfNeeded();
+    await page.focus(selector);
+    await page.keyboard.press('ControlOrMeta+Enter');
+    await verdict();
+    expect(await page.locator('.verdict').evaluate(isInView)).toBe(true);
+    expect(await page.locator(selector).evaluate((control) => control === document.activeElement)).toBe(true);
+  }
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
+  await page.setViewportSize({ width: 1280, height: 720 });
 });
 
 test('solves a dropped .nl file under its own names, and saves the report', async () => {
@@ -161,14 +274,14 @@ test('solves a dropped .nl file under its own names, and saves the report', asyn
 test('the development server, which `npm run playground` starts, solves with and without highs', async () => {
   const server = await createServer({
     ...VITE,
-    cacheDir: join(folder, 'cache'),
+    cacheDir: join(site.folder, 'cache'),
     server: { host: '127.0.0.1', port: 0 },
   });
   try {
     const served = await open(browser, (await server.listen()).resolvedUrls.local[0]);
-    expect(await verdict(served.page)).toContain('Optimal');
-    await served.page.selectOption('#sources', 'workshop.lp');
-    expect(await verdict(served.page)).toMatch(/Optimal.*2200/s);
+    const { verdict, solveExample } = actionsOn(() => served.page);
+    expect(await verdict()).toContain('Optimal');
+    expect(await solveExample('workshop.lp')).toMatch(/Optimal.*2200/s);
     expect(served.errors).toEqual([]);
   } finally {
     await server.close();

@@ -28,7 +28,7 @@ test('a report holds the whole answer, and no name becomes markup', async () => 
   result.events.forEach((event) => history.record(event));
   const diagnosis = diagnoseOptimum(subject, result);
   const settings = resolveSettings({ maxit: 99 });
-  const html = renderReport({ title: MARKUP, subject, result, diagnosis, history, settings });
+  const html = renderReport({ title: MARKUP, subject, result, diagnosis, history, settings, warnings: [MARKUP] });
 
   expect(html).not.toMatch(/<img|<!--|(src|href)="http/);
   const data = fromEmbedded(/id="data">(.*?)<\/script>/.exec(html)[1]);

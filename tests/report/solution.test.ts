@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { indicesOf, stemOf } from '../../src/diagnose/families.js';
+import { familiesOf, indicesOf } from '../../src/diagnose/families.js';
+import { brief } from '../../src/diagnose/wording.js';
 import { Model, sum } from '../../src/index.js';
 import { pictureOf } from '../../src/report/picture.js';
 import { HS071, workspace } from '../cli/support.js';
@@ -21,8 +22,28 @@ test.each([
   ['profit', 'profit', []],
   ['123', '123', []],
 ])('the name %s belongs to %s', (name, stem, indices) => {
-  expect([stemOf(name), indicesOf(name)]).toEqual([stem, indices]);
+  const [family] = familiesOf(4, () => name);
+  expect([family.name, indicesOf(name)]).toEqual([stem, indices]);
 });
+
+test.each([
+  ['CO CO2 NO2 NO3 H2', 'CO CO2 NO2 NO3 H2'],
+  ['x x1 x2 y7 y8 y9 y10', 'x x1+x2 y7+y8+y9+y10'],
+  ['cost[1] cost cost[2] cost3', 'cost[1]+cost[2] cost cost3'],
+])('the families of %s are %s', (given, expected) => {
+  const names = given.split(' ');
+  const families = familiesOf(names.length, (j) => names[j]);
+  expect(families.map(({ members }) => members.map((j) => names[j]).join('+')).join(' ')).toBe(expected);
+});
+
+test.each([
+  [1234567.5, 5, '1234567.5'],
+  [-123456, 3, '-123456'],
+  [1999999.99999, 6, '2000000'],
+  [12345678.5, 5, '1.2346e+7'],
+  [1.23456789, 5, '1.2346'],
+  [-5.0822e-8, 5, '-5.0822e-8'],
+])('%d to %i digits is written %s', (value, digits, text) => expect(brief(value, digits)).toBe(text));
 
 test('a small solution is printed whole, and a sparse one without its zeros', async () => {
   const modelOf = (size) => {

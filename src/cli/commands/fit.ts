@@ -78,7 +78,10 @@ export async function run(args: string[]): Promise<number> {
     warnings: [...warnings, ...result.warnings],
   };
   print(flags.json ? JSON.stringify(json) : `${formula}\n${result}`);
-  if (flags.report) writeAtomically(flags.report, await result.report({ title: path }));
+  if (flags.report) {
+    const { reportPage } = await import('../../report/html.js');
+    writeAtomically(flags.report, reportPage(await result.reportData(path, warnings)));
+  }
   return signals.exitCode() ?? (result.status === 'error' ? ExitCode.Failure : ExitCode.Success);
 }
 

@@ -98,7 +98,7 @@ export async function run(args: string[]): Promise<number> {
     if (request.report && history) {
       const { renderReport } = await import('../../report/html.js');
       const title = basename(request.path);
-      writeAtomically(request.report, renderReport({ title, subject, result, diagnosis, history, settings }));
+      writeAtomically(request.report, renderReport({ title, subject, result, diagnosis, history, settings, warnings }));
     }
   }
   if (request.ampl) return ExitCode.Success;

@@ -1,105 +1,88 @@
-import uPlot from 'uplot';
+import { clamp } from '../../core/vector.js';
+import { extentOf, placeOn, valueAt } from '../axis.js';
 import type { FitReportData, Plot } from '../fit-data.js';
-import { card, colour, el, note } from './dom.js';
-import { figure } from './format.js';
-import { AXIS, widest } from './plots.js';
+import { card, colour, el, note, simpleTable } from './dom.js';
+import { plotView, type Series, type ToPixel } from './plot.js';
 import { verdictCard } from './verdict.js';
 
 const HEIGHTS = [340, 200];
 
 /** The cards of a fit's report, for an element of class "cards". */
 export function fitCards({ fit }: FitReportData): HTMLElement[] {
-  const { status, message, formula, warnings, figures, parameters, correlations, plots } = fit;
-  const remarks = warnings.map((warning) => el('p', { className: 'advice' }, warning));
+  const { formula, figures, parameters, correlations, plots } = fit;
   return [
-    verdictCard(status, message, figures, formula !== undefined && el('p', {}, el('code', {}, formula)), ...remarks),
-    ...plots.map((plot, k) => plotView(plot, HEIGHTS[k])),
-    card('Parameters', 'estimates', grid(parameters)),
+    verdictCard(fit, figures, formula !== undefined && el('p', {}, el('code', {}, formula))),
+    ...plots.map((plot, k) => plotCard(plot, HEIGHTS[k])),
+    card('Parameters', 'estimates', simpleTable(parameters)),
     ...(correlations.length > 0
-      ? [card('Strongest correlations', 'estimates', grid([['Pair', 'Correlation'], ...correlations]))]
+      ? [card('Strongest correlations', 'correlations', simpleTable([['Pair', 'Correlation'], ...correlations]))]
       : []),
   ];
 }
 
-function grid([heading, ...rows]: readonly string[][]): HTMLElement {
-  const line = (tag: 'th' | 'td', cells: string[]): HTMLElement =>
-    el('tr', {}, ...cells.map((cell) => el(tag, {}, cell)));
-  return el('table', {}, el('thead', {}, line('th', heading)), el('tbody', {}, ...rows.map((row) => line('td', row))));
-}
+function plotCard(plot: Plot, height: number): HTMLElement {
+  const { across, up, points, line } = plot;
+  const { x, y, errors, isIgnored } = points;
+  const only = (ignored: boolean): number[] => y.map((value, i) => (!!isIgnored?.[i] === ignored ? value : NaN));
+  const series: Series[] = [{ label: up.label, y: only(false), style: 'dots' }];
+  if (isIgnored) series.push({ label: 'weight 0', y: only(true), style: 'dots', colour: 'muted' });
 
-function plotView(plot: Plot, height: number): HTMLElement {
-  const { points, line } = plot;
-  const holder = el('div', { className: 'plot' });
-  const reach = (side: number): number[] => points.y.map((y, i) => y + side * (points.errors?.[i] ?? 0));
-  const heights = [...reach(-1), ...reach(1), ...line.y].filter(Number.isFinite);
-  const range = uPlot.rangeNum(Math.min(...heights), Math.max(...heights), 0.1, true);
-  const axis = (label: string): uPlot.Axis => ({
-    ...AXIS,
-    label,
-    labelFont: AXIS.font,
-    labelSize: 18,
-    values: (_, ticks) => ticks.map((tick) => figure(tick, 12)),
-  });
-  const value: uPlot.Series.Value = (_, shown) => (shown === null ? '' : figure(shown, 10));
-  const accent = (): string => colour('accent');
-  const size = points.x.length > 500 ? 3 : 6;
-  const options: uPlot.Options = {
-    width: 300,
-    height,
-    padding: [10, 20, 0, 0],
-    scales: {
-      x: { time: false, range: (_, low, high) => [low - (high - low) / 50, high + (high - low) / 50] },
-      y: { range: () => range },
-    },
-    axes: [
-      { ...axis(plot.across), size: 26, space: 90 },
-      { ...axis(plot.up), size: (...given) => Math.max(64, widest(given[0], given[1])) },
-    ],
-    series: [
-      { label: plot.across, value },
-      { label: plot.up, value, stroke: accent, paths: () => null, points: { show: true, size, fill: accent } },
-    ],
-    hooks: { draw: [(chart) => drawFit(chart, plot)] },
-  };
-  const chart = new uPlot(options, [points.x, points.y.map((y) => (Number.isFinite(y) ? y : null))], holder);
-  new ResizeObserver(() => chart.setSize({ width: holder.clientWidth, height })).observe(holder);
+  // The curve may take as much room again as the data on each side, and no more, or a pole would flatten them.
+  const [least, most] = extentOf(y.map((value) => placeOn(up, value)));
+  const [floor, ceiling] = [2 * least - most, 2 * most - least].map((place) => valueAt(up, place));
+  const heights = (from: number, to: number): number[] =>
+    [
+      ...(errors ?? []).flatMap((error, i) => (x[i] >= from && x[i] <= to ? [y[i] - error, y[i] + error] : [])),
+      ...line.y
+        .filter((_, k) => (line.x[k + 1] ?? to) >= from && (line.x[k - 1] ?? from) <= to)
+        .map((value) => clamp(value, floor, ceiling)),
+    ].map((value) => (up.logFrom ? Math.max(0, value) : value));
+  const draw = (context: CanvasRenderingContext2D, toPixel: ToPixel): void => drawFit(context, toPixel, plot);
   const legend = [
     line.band && 'The band is the 95% confidence interval of the curve.',
-    points.errors && 'Bars are ± sigma.',
+    errors && 'Bars are ± sigma.',
     plot.note,
-  ];
-  return card(plot.title, 'full', holder, legend.some(Boolean) && note(legend.filter(Boolean).join(' ')));
+  ].filter(Boolean);
+  // Whichever of the curve and the points is denser would hide the other.
+  const isBehind = line.x.length > 2 * x.length;
+  const view = plotView({ across, up, x, series, height, overlay: { isBehind, draw, heights } });
+  return card(plot.title, 'full', view, legend.length > 0 && note(legend.join(' ')));
 }
 
-/** The band, the error bars and the line, none of which share the points' x. */
-function drawFit(chart: uPlot, { points, line }: Plot): void {
-  const { ctx, bbox } = chart;
-  const trace = (xs: number[], ys: number[]): void =>
-    xs.forEach((x, i) => ctx.lineTo(chart.valToPos(x, 'x', true), chart.valToPos(ys[i], 'y', true)));
-  ctx.save();
-  ctx.beginPath();
-  ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
-  ctx.clip();
-  ctx.strokeStyle = colour('accent');
-  ctx.lineWidth = devicePixelRatio;
-  ctx.globalAlpha = 0.6;
+/** The error bars, the band and the line. The last two do not share the points' x. */
+function drawFit(context: CanvasRenderingContext2D, toPixel: ToPixel, { points, line }: Plot): void {
+  const trace = (places: number[], ys: number[]): void =>
+    places.forEach((k) => context.lineTo(...toPixel(line.x[k], ys[k])));
+  context.strokeStyle = colour('accent');
+  context.lineWidth = devicePixelRatio;
+  context.globalAlpha = 0.5;
+  context.beginPath();
   points.errors?.forEach((error, i) => {
-    ctx.beginPath();
-    trace([points.x[i], points.x[i]], [points.y[i] - error, points.y[i] + error]);
-    ctx.stroke();
+    context.moveTo(...toPixel(points.x[i], points.y[i] - error));
+    context.lineTo(...toPixel(points.x[i], points.y[i] + error));
   });
-  ctx.fillStyle = ctx.strokeStyle = colour('second');
-  if (line.band) {
-    ctx.globalAlpha = 0.2;
-    ctx.beginPath();
-    trace(line.x, line.band[0]);
-    trace(line.x.toReversed(), line.band[1].toReversed());
-    ctx.fill();
+  context.stroke();
+  context.fillStyle = context.strokeStyle = colour('second');
+  context.lineWidth = 1.5 * devicePixelRatio;
+  context.lineJoin = 'round';
+  for (const places of definedRuns(line.y)) {
+    if (line.band) {
+      context.globalAlpha = 0.2;
+      context.beginPath();
+      trace(places, line.band[0]);
+      trace(places.toReversed(), line.band[1]);
+      context.fill();
+    }
+    context.globalAlpha = 1;
+    context.beginPath();
+    trace(places, line.y);
+    context.stroke();
   }
-  ctx.globalAlpha = 1;
-  ctx.lineWidth = 1.5 * devicePixelRatio;
-  ctx.beginPath();
-  trace(line.x, line.y);
-  ctx.stroke();
-  ctx.restore();
+}
+
+/** The positions of each unbroken run of finite values. */
+function definedRuns(values: readonly number[]): number[][] {
+  const runs: number[][] = [[]];
+  values.forEach((value, k) => (Number.isFinite(value) ? runs[runs.length - 1].push(k) : runs.push([])));
+  return runs;
 }

@@ -4,7 +4,6 @@ import type { FitReportData } from '../fit-data.js';
 import type { ReportData } from '../report-data.js';
 import { el } from './dom.js';
 import { fitCards } from './fit-view.js';
-import { ConvergencePlots } from './plots.js';
 import { reportCards } from './report-view.js';
 
 const data = fromEmbedded(document.getElementById('data')?.textContent ?? '') as ReportData | FitReportData;
@@ -14,6 +13,6 @@ document.body.append(
     'main',
     { className: 'report' },
     el('header', {}, el('span', { className: 'brand' }, 'Karush'), el('h1', {}, data.title)),
-    el('div', { className: 'cards' }, ...('fit' in data ? fitCards(data) : reportCards(data, new ConvergencePlots()))),
+    el('div', { className: 'cards' }, ...('fit' in data ? fitCards(data) : reportCards(data))),
   ),
 );

@@ -1,15 +1,14 @@
 import type { ReportData } from '../report-data.js';
+import { convergenceCards } from './convergence.js';
 import { phasesView } from './phases.js';
-import type { ConvergencePlots } from './plots.js';
 import { solutionCards } from './solution.js';
 import { sparsityView } from './sparsity.js';
 import { tableView } from './table.js';
 import { diagnosisView, verdictView } from './verdict.js';
 
 /** The cards of a report, for an element of class "cards": the answer first, and how it was reached last. */
-export function reportCards(data: ReportData, plots: ConvergencePlots, ...extras: HTMLElement[]): HTMLElement[] {
+export function reportCards(data: ReportData, ...extras: HTMLElement[]): HTMLElement[] {
   const { solution, result, size } = data;
-  plots.show(data.course);
   return [
     verdictView(data),
     ...(solution ? solutionCards(solution, result.status === 'optimal' ? 'Solution' : 'Best point') : []),
@@ -17,7 +16,7 @@ export function reportCards(data: ReportData, plots: ConvergencePlots, ...extras
     ...extras,
     tableView('Variables', data.variables),
     ...(size.constraints > 0 ? [tableView('Constraints', data.constraints)] : []),
-    plots.element,
+    ...convergenceCards(data.course),
     phasesView(data),
     ...(size.nonzeros > 1 ? [sparsityView(data)] : []),
   ];

@@ -1,6 +1,7 @@
 import type { ReportData } from '../report-data.js';
 import { card, colour, el, note } from './dom.js';
 import { amount, figure } from './format.js';
+import { keepPainted } from './print.js';
 
 const SIDE = 480;
 const LARGEST_CELL = 56;
@@ -12,18 +13,19 @@ export function sparsityView({ sparsity: { width, height, cells }, size }: Repor
   canvas.ariaLabel = 'Where the Jacobian has entries';
   canvas.style.width = `${canvas.width / 2}px`;
 
-  const context = canvas.getContext('2d') as CanvasRenderingContext2D;
   const fullest = cells.reduce((most, count) => Math.max(most, count), 1);
-  context.fillStyle = colour('accent');
-  cells.forEach((count, index) => {
-    if (count === 0) return;
-    context.globalAlpha = 0.4 + (0.6 * Math.log1p(count)) / Math.log1p(fullest);
-    context.fillRect(
-      (index % width) * cell + gap / 2,
-      Math.floor(index / width) * cell + gap / 2,
-      cell - gap,
-      cell - gap,
-    );
+  keepPainted(canvas, (context) => {
+    context.fillStyle = colour('accent');
+    cells.forEach((count, index) => {
+      if (count === 0) return;
+      context.globalAlpha = 0.4 + (0.6 * Math.log1p(count)) / Math.log1p(fullest);
+      context.fillRect(
+        (index % width) * cell + gap / 2,
+        Math.floor(index / width) * cell + gap / 2,
+        cell - gap,
+        cell - gap,
+      );
+    });
   });
 
   const density = figure((100 * size.nonzeros) / (size.variables * size.constraints), 2);

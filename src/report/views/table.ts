@@ -1,7 +1,9 @@
+import { nearerBound } from '../../verdict/activity.js';
 import { toCsv } from '../csv.js';
 import type { TableData } from '../tables.js';
-import { card, download, el } from './dom.js';
+import { card, download, el, note } from './dom.js';
 import { figure, whole } from './format.js';
+import { onNewMedium } from './print.js';
 
 const COLUMNS = ['names', 'value', 'lower', 'upper', 'price', 'states'] as const;
 type Column = (typeof COLUMNS)[number];
@@ -9,8 +11,9 @@ const HEADINGS = { names: 'Name', value: 'Value', lower: 'Lower', upper: 'Upper'
 
 /** How far to scroll for each row, in pixels. */
 const ROW_HEIGHT = 30;
-/** As in style.css. */
 const ROWS_SHOWN = 12;
+/** About fifty pages. */
+const ROWS_PRINTED = 2000;
 /** Browsers cap an element's height, so a longer table scrolls in proportion. */
 const MOST_PIXELS = 8e6;
 
@@ -24,6 +27,8 @@ class Table {
   private readonly body = el('tbody');
   private readonly spacer = el('div');
   private readonly scroller = el('div', { className: 'scroller', tabIndex: 0 });
+  private readonly unprinted = note('');
+  private isPrinting = false;
   private order: number[];
   private matches: number[] = [];
   private lowerCased?: string[];
@@ -35,13 +40,20 @@ class Table {
     this.order = data.names.map((_, index) => index);
     this.state.append(...['all', ...new Set(data.states)].filter(Boolean).map((state) => el('option', {}, state)));
     this.head.append(...COLUMNS.map((column) => this.heading(column)));
-    this.scroller.append(el('table', {}, el('thead', {}, this.head), this.body), this.spacer);
+    const table = el('table', {}, el('thead', {}, this.head), this.body);
+    this.scroller.append(table, this.spacer);
+    // Long names wrap, so the rows in view have no fixed height.
+    new ResizeObserver(() => (this.scroller.style.maxHeight = `${table.offsetHeight}px`)).observe(table);
     this.search.oninput = this.state.onchange = () => this.filter();
     this.scroller.onscroll = () => this.draw();
     const save = (): void => download(`${title.toLowerCase()}.csv`, 'text/csv', toCsv(data, this.matches));
     const tools = [this.search, this.state, this.count, el('button', { onclick: save }, 'Export CSV')];
     const className = `full table ${title.toLowerCase()}`;
-    this.element = card(title, className, el('div', { className: 'tools' }, ...tools), this.scroller);
+    this.element = card(title, className, el('div', { className: 'tools' }, ...tools), this.scroller, this.unprinted);
+    onNewMedium(this.element, (isPrinting) => {
+      this.isPrinting = isPrinting;
+      this.draw();
+    });
     this.filter();
   }
 
@@ -82,21 +94,26 @@ class Table {
   private draw(): void {
     const hidden = Math.max(0, this.matches.length - ROWS_SHOWN);
     const first = hidden && Math.min(hidden, Math.round((hidden * this.scroller.scrollTop) / this.scrollRange()));
-    this.body.replaceChildren(...this.matches.slice(first, first + ROWS_SHOWN).map((index) => this.row(index)));
+    const rows = this.isPrinting ? this.matches.slice(0, ROWS_PRINTED) : this.matches.slice(first, first + ROWS_SHOWN);
+    this.body.replaceChildren(...rows.map((index) => this.row(index)));
+    this.unprinted.hidden = !this.isPrinting || rows.length === this.matches.length;
+    this.unprinted.textContent = `These are the first ${whole(rows.length)} rows. On the screen, Export CSV saves them all.`;
   }
 
+  /** A barrier method leaves a value a hair from its bound, and a price a hair from 0. The tooltip has those digits. */
   private row(i: number): HTMLElement {
-    const { names, value, lower, upper, price, states } = this.data;
-    const number = (exact: number, digits: number): HTMLElement =>
-      el('td', { title: String(exact), className: Number.isFinite(exact) ? '' : 'muted' }, figure(exact, digits));
+    const { data } = this;
+    const { names, value, lower, upper, price, states } = data;
+    const number = (exact: number, shown = exact, digits?: number): HTMLElement =>
+      el('td', { title: String(exact), className: Number.isFinite(exact) ? '' : 'muted' }, figure(shown, digits));
     return el(
       'tr',
       {},
-      el('td', { title: names[i] }, names[i]),
-      number(value[i], 8),
-      number(lower[i], 6),
-      number(upper[i], 6),
-      number(price[i], 5),
+      el('td', {}, names[i]),
+      number(value[i], data.isOnBound[i] ? nearerBound(data, i) : value[i]),
+      number(lower[i]),
+      number(upper[i]),
+      number(price[i], data.isUnpriced[i] ? 0 : price[i], 5),
       el('td', {}, states[i] && el('span', { className: `state ${states[i]}` }, states[i])),
     );
   }

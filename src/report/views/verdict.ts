@@ -1,7 +1,7 @@
 import type { Status } from '../../core/status.js';
-import { remedyHeading, type Finding } from '../../diagnose/diagnosis.js';
+import { remedyHeading, type Finding, type Remedy } from '../../diagnose/diagnosis.js';
 import type { ReportData } from '../report-data.js';
-import { card, el, note } from './dom.js';
+import { card, el, note, simpleTable } from './dom.js';
 import { amount, duration, figure, whole } from './format.js';
 
 const HEADLINES: Record<Status, string> = {
@@ -15,6 +15,7 @@ const HEADLINES: Record<Status, string> = {
 
 const FINDINGS_SHOWN = 200;
 const FINDINGS_UNSCROLLED = 25;
+const CHANGES_SHOWN = 2000;
 
 export function verdictView(data: ReportData): HTMLElement {
   const { result, size, controls } = data;
@@ -26,12 +27,11 @@ export function verdictView(data: ReportData): HTMLElement {
     `code ${result.code}`,
     ...controls,
   ];
-  return verdictCard(result.status, result.message, figuresOf(data), note(facts.join(' · ')));
+  return verdictCard({ ...result, warnings: data.warnings }, figuresOf(data), note(facts.join(' · ')));
 }
 
 export function verdictCard(
-  status: Status,
-  message: string,
+  { status, message, warnings }: { status: Status; message: string; warnings: readonly string[] },
   figures: readonly string[][],
   ...more: (HTMLElement | false)[]
 ): HTMLElement {
@@ -40,12 +40,18 @@ export function verdictCard(
     'section',
     { className: `card full verdict ${status}` },
     el('header', {}, el('strong', { className: 'badge' }, HEADLINES[status]), el('span', {}, message)),
+    warningsView(warnings),
     el('dl', {}, ...tiles),
     ...more,
   );
 }
 
-function figuresOf({ result, maximize }: ReportData): [string, string][] {
+function warningsView(warnings: readonly string[]): HTMLElement | false {
+  const lines = warnings.map((text) => el('p', {}, el('strong', {}, 'Warning: '), text));
+  return lines.length > 0 && el('div', { className: 'warnings long' }, ...lines);
+}
+
+function figuresOf({ result, maximize, course }: ReportData): [string, string][] {
   const { search, counts } = result;
   const objective =
     result.status === 'infeasible' || (search && !result.feasible) ? 'none' : figure(result.objective, 9);
@@ -61,7 +67,7 @@ function figuresOf({ result, maximize }: ReportData): [string, string][] {
     : [
         ['Feasibility error', figure(result.feasibilityError, 2)],
         ['Optimality error', figure(result.optimalityError, 2)],
-        ['Iterations', whole(counts.iterations)],
+        [course.contender ? 'Iterations of all algorithms' : 'Iterations', whole(counts.iterations)],
       ];
   return [[`Objective (${maximize ? 'max' : 'min'})`, objective], ...progress, ['Time', duration(result.times.total)]];
 }
@@ -77,14 +83,27 @@ export function diagnosisView({ diagnosis, course }: ReportData): HTMLElement {
     items.length > 0 && el('ul', { className: items.length > FINDINGS_UNSCROLLED ? 'long' : '' }, ...items),
     unshown > 0 && note(`… and ${whole(unshown)} more.`),
     remedies.length > 0 &&
-      el(
-        'div',
-        { className: 'advice remedies' },
-        remedyHeading(diagnosis),
-        el('ul', {}, ...remedies.map(({ text }) => el('li', {}, text))),
-      ),
+      el('div', { className: 'advice remedies' }, remedyHeading(diagnosis), el('ul', {}, ...remedies.map(remedyView))),
     advice && el('p', { className: 'advice' }, advice.text),
     ...course.notes.map(note),
+  );
+}
+
+/** The sentence gives one change as an example, and the table gives them all. */
+function remedyView({ text, changes }: Remedy): HTMLElement {
+  const rows = changes.slice(0, CHANGES_SHOWN).map(({ name, from, to }) => [name, figure(from, 15), figure(to, 15)]);
+  const unshown = changes.length - rows.length;
+  return el(
+    'li',
+    {},
+    text,
+    rows.length > 1 &&
+      el(
+        'div',
+        { className: 'long', tabIndex: 0 },
+        simpleTable([[amount(rows.length, 'limit'), 'From', 'To'], ...rows]),
+      ),
+    unshown > 0 && note(`… and ${whole(unshown)} smaller changes.`),
   );
 }
 
