@@ -2,7 +2,7 @@ import { download, el } from '../src/report/views/dom.js';
 import { ControlsForm } from './controls.js';
 import { Editor, type Mark } from './editor.js';
 import { fragmentOf, sourceInFragment } from './link.js';
-import type { Failed, News, Solved, Source } from './messages.js';
+import type { Failed, News, Solved } from './messages.js';
 import { Output } from './output.js';
 import { Runner } from './runner.js';
 import { Shelf } from './shelf.js';
@@ -115,14 +115,14 @@ async function open(files: readonly File[]): Promise<void> {
   if (first) choose(first);
 }
 
+/** Earlier notices stay, or a double click would take away the first one's Undo. */
 function remove(): void {
-  const source: Source = shelf.current;
+  const source = shelf.current;
   const isExample = examples.has(source.fileName);
   shelf.remove(source.fileName);
-  clearNotice();
   choose(shelf.current.fileName, { reveals: false });
-  const undo = (): void => {
-    clearNotice();
+  const undo = ({ target }: Event): void => {
+    (target as HTMLElement).parentElement!.remove();
     if (isExample) shelf.keep(source);
     choose(isExample ? source.fileName : shelf.add(source), { reveals: false });
     byId('remove').focus();

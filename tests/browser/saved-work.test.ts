@@ -79,7 +79,8 @@ test('a reload keeps the text, the controls and the files, and a reset or a remo
   expect([download.suggestedFilename(), readFileSync(await download.path(), 'utf8')]).toEqual(['hs.nl', nl]);
   await page.click('text=Remove');
   expect(Object.keys(await store())).toEqual(['current', 'model/lattice.js']);
-  await page.click('text=Undo');
+  await page.click('#remove');
+  await page.click('p:has-text("hs.nl") >> text=Undo');
   expect(await ownModels()).toEqual(['hs.nl']);
 });
 
