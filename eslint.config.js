@@ -3,22 +3,23 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 // A folder under src/ may import only the folders listed for it, so imports point one way.
-const base = ['core', 'options'];
+const base = ['core', 'safe', 'options'];
 const algebra = [...base, 'graph', 'analysis', 'autodiff'];
 const solvers = [...algebra, 'verdict', 'reformulate', 'transform', 'linalg', 'lp', 'nlp'];
 const library = [...solvers, 'mip', 'global', 'diagnose', 'solve', 'formats', 'report'];
 const mayImport = {
   core: [],
+  safe: ['core'],
   options: ['core'],
   graph: ['core'],
-  analysis: ['core', 'graph'],
+  analysis: ['core', 'safe', 'graph'],
   modelling: ['core', 'graph'],
   linalg: ['core'],
   verdict: base,
-  lp: ['core', 'verdict'],
+  lp: ['core', 'safe', 'verdict'],
   formats: [...base, 'graph'],
   autodiff: ['core', 'graph'],
-  reformulate: ['core', 'graph', 'analysis'],
+  reformulate: ['core', 'safe', 'graph', 'analysis'],
   transform: [...base, 'verdict'],
   nlp: [...base, 'verdict', 'transform', 'linalg', 'lp'],
   mip: solvers,

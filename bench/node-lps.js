@@ -72,7 +72,7 @@ function searchOrder({ program, integer }) {
     boxes.push(box);
     lp.setBounds(box.lower, box.upper);
     if (lp.solve(Infinity, best) !== 'optimal') continue;
-    const { x } = lp.point();
+    const x = lp.values();
     const offs = x.map((value, j) => integer[j] * Math.abs(value - Math.round(value)));
     const j = offs.reduce((most, off, k) => (off > offs[most] ? k : most), 0);
     if (offs[j] < 1e-6) best = lp.objective;
@@ -92,7 +92,7 @@ function replay(lp, solve, boxes) {
   const began = performance.now();
   const optima = boxes.map(({ lower, upper }) => {
     lp.setBounds(lower, upper);
-    const solved = solve() === 'optimal' && lp.point();
+    const solved = solve() === 'optimal' && (lp.point?.() ?? [lp.values(), lp.multipliers()]);
     iterations += lp.iterations;
     return solved ? lp.objective : Infinity;
   });

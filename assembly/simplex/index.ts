@@ -115,10 +115,6 @@ export function iterationsLeft(): i32 {
   return pivot.iterationsLeft;
 }
 
-export function provedBound(): f64 {
-  return proof.bound;
-}
-
 export function valueAddress(): usize {
   return changetype<usize>(basis.x);
 }

@@ -1,9 +1,7 @@
 // Interval arithmetic, forward and backward, that rounds outward. It writes into the caller's spans, as a tree calls it
 // millions of times.
-import { type Curve, inside } from './curves.js';
-
-/** What one operation, or one function of `Math`, may be off by as a share of its result. */
-export const ULPS = 8 * Number.EPSILON;
+import { above, below, ULPS } from '../safe/rounding.js';
+import { inside, type Curve } from './curves.js';
 /** An inverse is only a guess, which is moved out by this share and then checked. */
 const INVERSE_MARGIN = 1e-12;
 /** A search for an argument ends when this share of its interval is left. */
@@ -33,15 +31,6 @@ export class Span {
     if (low < this.low) this.low = low;
     if (high > this.high) this.high = high;
   }
-}
-
-/** A number below whatever was rounded to this one. Zero is exact, and an overflow is only known to be large. */
-export function below(value: number): number {
-  return value === Infinity ? Number.MAX_VALUE : value - ULPS * Math.abs(value);
-}
-
-export function above(value: number): number {
-  return -below(-value);
 }
 
 /** Zero times an infinite end is zero: the end is never reached. */

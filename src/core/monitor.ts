@@ -24,6 +24,13 @@ export interface Helper {
   readonly ownerMaySleep: boolean;
 }
 
+/** A feasible point that a search must never discard, and how exact its values are. */
+export interface KnownSolution {
+  readonly x: Float64Array;
+  readonly relativeError: number;
+  readonly absoluteError: number;
+}
+
 /** What a solver is told of the outside world, and all that it tells it. Derive one with `{ ...monitor }`. */
 export interface Monitor {
   readonly counts: Counts;
@@ -42,6 +49,8 @@ export interface Monitor {
   readonly crew?: Crew;
   /** Present if a large factorisation may take a second thread. */
   readonly helper?: Helper;
+  /** For tests: see `Watch`. */
+  readonly known?: KnownSolution;
 }
 
 /** Seconds on a monotonic clock. */
@@ -72,7 +81,13 @@ export function createMonitor(given: Partial<Monitor> = {}): Monitor {
 
 /** The monitor of a subsolve: the same limits and counts, but no events. */
 export function silenced(monitor: Monitor): Monitor {
-  return { ...monitor, emit: undefined };
+  return { ...monitor, emit: undefined, known: undefined };
+}
+
+/** The monitor for a restatement of the model. */
+export function restated(monitor: Monitor, forward: (x: Float64Array) => Float64Array): Monitor {
+  const { known } = monitor;
+  return known ? { ...monitor, known: { ...known, x: forward(known.x) } } : monitor;
 }
 
 /** Whether time is up or a stop is requested, which even the work within an iteration must heed. */

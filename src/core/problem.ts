@@ -2,6 +2,17 @@ import { isLong } from './loops.js';
 import { Space } from './space.js';
 import type { SparsePattern } from './sparse.js';
 
+/** Bounds on variables. */
+export interface Box {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+export interface FeasibilityTolerances {
+  readonly feastol: number;
+  readonly feastol_abs: number;
+}
+
 /** How a function depends on x. `General` is always a safe answer. */
 export const Degree = { Linear: 1, Quadratic: 2, General: 3 } as const;
 export type Degree = (typeof Degree)[keyof typeof Degree];

@@ -10,6 +10,20 @@ export interface SparseMatrix extends SparsePattern {
   readonly value: Float64Array;
 }
 
+export interface Rows {
+  readonly matrix: SparseMatrix;
+  readonly rowLower: Float64Array;
+  readonly rowUpper: Float64Array;
+}
+
+/** lower ≤ Σ values[k]·x[columns[k]] ≤ upper, with distinct columns in any order. */
+export interface Row {
+  readonly columns: readonly number[];
+  readonly values: readonly number[];
+  readonly lower: number;
+  readonly upper: number;
+}
+
 /** out = A·v */
 export function multiply(pattern: SparsePattern, values: Float64Array, v: Float64Array, out: Float64Array): void {
   if (isResident(values)) return inWasm('multiply', pattern, values, v, out);

@@ -1,5 +1,6 @@
 import type { Problem } from '../core/problem.js';
 import type { AlgebraicModel, Names } from '../graph/algebraic-model.js';
+import type { Assessment } from '../verdict/assess.js';
 
 /** One fact about one part of the model. */
 export interface Finding {
@@ -108,4 +109,9 @@ export function diagnosisLines(diagnosis: Diagnosis): string[] {
     ...(remedies.length > 0 ? [remedyHeading(diagnosis), ...indented(remedies.map(({ text }) => text))] : []),
     ...(advice ? [advice.text] : []),
   ];
+}
+
+/** A feasible point that turned up while "infeasible" was being explained. */
+export interface Refutation {
+  readonly witness: Assessment;
 }

@@ -3,11 +3,13 @@ import { Degree } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
-import { hasDisjunctions } from '../graph/disjunctions.js';
+import { hasDisjunctions, heldAt } from '../graph/disjunctions.js';
+import { exactSolvabilityTest } from '../lp/linearize.js';
 import type { Settings } from '../options/settings.js';
+import { assess, pointWithin } from '../verdict/assess.js';
 import { groupSentences, groupsOf, type ConflictGroup } from './conflict-groups.js';
 import { reduceConflict, type Conflict } from './deletion-filter.js';
-import type { Advice, Diagnosis, Examined, Finding } from './diagnosis.js';
+import type { Advice, Diagnosis, Examined, Finding, Refutation } from './diagnosis.js';
 import { Prober, type Verdict } from './prober.js';
 import { findRemedies } from './remedies.js';
 import { heaviest } from './select.js';
@@ -30,13 +32,20 @@ export function* diagnoseInfeasible(
   result: Result,
   settings: Settings,
   monitor: Monitor,
-): Task<Diagnosis> {
-  const { advice, ...explained } = yield* findCause(subject, result, settings, monitor);
+): Task<Diagnosis | Refutation> {
+  const cause = yield* findCause(subject, result, settings, monitor);
+  if ('witness' in cause) return cause;
+  const { advice, ...explained } = cause;
   // No other start can undo a proof.
   return advice && !result.search?.global ? { ...explained, advice } : explained;
 }
 
-function* findCause(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Task<Diagnosis> {
+function* findCause(
+  subject: Examined,
+  result: Result,
+  settings: Settings,
+  monitor: Monitor,
+): Task<Diagnosis | Refutation> {
   const { problem } = subject;
   const empty = emptyRanges(subject);
   if (empty.length > 0) {
@@ -62,10 +71,19 @@ function* findCause(subject: Examined, result: Result, settings: Settings, monit
     const remedies = yield* findRemedies(subject, groups, createProber());
     return { ...describe(subject, conflict, groups), remedies };
   }
-  if (verdict.kind === 'met') return describeRelaxation(subject, verdict.x, settings);
+  if (verdict.kind === 'met')
+    return refutationAt(subject, verdict.x, settings) ?? describeRelaxation(subject, verdict.x, settings);
   const summary = 'No conflicting set could be confirmed. These constraints are furthest from being met:';
   const findings = mostViolatedIn(subject, result, settings, monitor);
   return { kind: 'infeasible', summary, findings, verified: false, minimal: false };
+}
+
+/** If x, with its integers rounded, is a solution of the whole model. */
+function refutationAt({ problem, model }: Examined, x: Float64Array, settings: Settings): Refutation | undefined {
+  const rounded = x.map((value, j) => (problem.integer[j] ? Math.round(value) + 0 : value));
+  const held = heldAt(problem, model, rounded);
+  const witness = assess(held, pointWithin(held, rounded), settings);
+  return witness.feasible && exactSolvabilityTest(held, settings)(witness.x) ? { witness } : undefined;
 }
 
 /** About two more solves; on a small model, whatever a fraction of a second buys. Callbacks may be slow. */
@@ -142,6 +160,6 @@ function describeRelaxation(subject: Examined, x: Float64Array, settings: Settin
     const summary = 'The constraints and bounds can be met, so the conflict involves the complementarity conditions.';
     return { ...unproved, summary, findings: [], advice: TRY_OTHER_STARTS };
   }
-  const summary = 'The verdict is only local: a further search met every constraint and bound at another point.';
-  return { ...unproved, summary, findings: [], advice: TRY_OTHER_STARTS };
+  const summary = 'The constraints and bounds can be met only within the tolerances, and not exactly.';
+  return { ...unproved, summary, findings: [] };
 }

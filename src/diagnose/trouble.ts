@@ -6,7 +6,7 @@ import type { Task } from '../core/task.js';
 import { hasCutoff, type Settings } from '../options/settings.js';
 import { adviceFor } from './advice.js';
 import { diagnoseOptimum } from './binding.js';
-import type { Diagnosis, Examined } from './diagnosis.js';
+import type { Diagnosis, Examined, Refutation } from './diagnosis.js';
 import { diagnoseInfeasible } from './infeasible.js';
 import { undefinedAt } from './operations.js';
 import { diagnoseStall, obstacles } from './stalled.js';
@@ -19,7 +19,7 @@ export function* diagnoseTrouble(
   result: Result,
   settings: Settings,
   monitor: Monitor,
-): Task<Diagnosis> {
+): Task<Diagnosis | Refutation> {
   if (result.code === Code.TreeExhausted && hasCutoff(settings)) {
     const advice = { text: 'To learn whether the model has any solution, solve it without mip_cutoff.' };
     return { kind: 'stalled', summary: 'Only solutions better than mip_cutoff were sought.', findings: [], advice };

@@ -1,11 +1,11 @@
 import { interruption, type Monitor } from '../core/monitor.js';
-import type { Problem } from '../core/problem.js';
+import type { FeasibilityTolerances, Problem } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { allFinite, clamp, violation } from '../core/vector.js';
 import type { Settings } from '../options/settings.js';
 import { rowsOf } from '../verdict/activity.js';
 import { evaluateAt } from '../verdict/assess.js';
-import { Feasibility, type FeasibilityTolerances } from '../verdict/feasibility.js';
+import { Feasibility } from '../verdict/feasibility.js';
 import type { Examined, Finding } from './diagnosis.js';
 import { heaviest } from './select.js';
 import { brief, demand, finding } from './wording.js';

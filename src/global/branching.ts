@@ -1,12 +1,13 @@
 import { encloseAffine, Span } from '../analysis/enclosures.js';
+import type { Box } from '../core/problem.js';
 import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
-import { type Box, copyOf, fractionality, INTEGER_NOISE } from '../mip/box.js';
+import { copyOf, fractionality, INTEGER_NOISE } from '../mip/box.js';
 import type { SearchState } from '../mip/state.js';
 import type { Pseudocosts } from '../mip/tree/pseudocosts.js';
 import type { Branch } from '../mip/tree/splitting.js';
 import { isConvexOn } from './envelopes.js';
-import { type Lifted, type Term, valueOf } from './lifted.js';
+import { valueOf, type Lifted, type Term } from './lifted.js';
 import { Need } from './needs.js';
 import type { Enveloped, EnvelopeRelaxation } from './relaxation.js';
 import { IN_TRIAL } from './rounds.js';
@@ -190,10 +191,10 @@ export class SpatialBranching {
   private cutOf(column: number, value: number, low: number, high: number): number | undefined {
     const size = Math.max(-low, high);
     if (this.lifted.integer[column] && high - low <= GROWTH) return low < high ? Math.min(value, high - 1) : undefined;
-    if (high - low <= NARROWEST * Math.max(size < Infinity ? size : 0, NARROWEST * this.relaxation.lp.units[column]))
+    if (high - low <= NARROWEST * Math.max(size < Infinity ? size : 0, NARROWEST * this.relaxation.units[column]))
       return undefined;
     const near = Math.max(0, low, -high);
-    const far = GROWTH * (near + this.relaxation.lp.units[column]);
+    const far = GROWTH * (near + this.relaxation.units[column]);
     if (size <= GROWTH ** 3 * far) {
       const cut = value + PULL * (low / 2 + high / 2 - value);
       const margin = LEAST_SHARE * (high - low);

@@ -1,12 +1,13 @@
 // Tangents of whole expressions that are proved convex or concave, such as a norm, whose terms one by one are not.
 import { analyseConvexity } from '../analysis/convexity.js';
+import type { Box } from '../core/problem.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { Curvature } from '../graph/curvature.js';
 import { analyseNodes, isCombination, Kind } from '../graph/node-analysis.js';
-import type { Box } from '../mip/box.js';
+import type { Sum } from '../mip/rows.js';
+import { ULPS } from '../safe/rounding.js';
 import type { CutCollector } from './cuts.js';
-import { type Lifted, type Sum, valueOfSum } from './lifted.js';
-import { Sparse } from './row-products.js';
+import { valueOfSum, type Lifted } from './lifted.js';
 
 /** All the expressions together may take so many columns to differentiate. */
 const MOST_WORK = 20_000;
@@ -57,16 +58,20 @@ export class ConvexCuts {
       const value = valueOfSum(sum, exact);
       if (!(sign * (value - valueOfSum(sum, collector.x)) > 0)) continue;
       this.differentiate(expression, exact);
-      const cut = new Sparse();
-      let upper = sign * (sum.constant - value);
-      sum.columns.forEach((j, k) => cut.add(j, -sign * sum.values[k]));
+      const cut = collector.sum.clear();
+      cut.addTerms(sum, -sign);
+      cut.side.add(sign * sum.constant);
+      cut.side.add(-sign * value);
       for (const j of under) {
-        if (j >= this.lifted.n) continue;
-        cut.add(j, sign * this.adjoint[j]);
-        upper += sign * this.adjoint[j] * exact[j];
+        const term = this.adjoint[j] * exact[j];
+        // Each column on the way to the value was rounded.
+        if (j >= this.lifted.n) cut.side.add(ULPS * Math.abs(term));
+        else {
+          cut.add(j, sign * this.adjoint[j]);
+          cut.side.add(sign * term);
+        }
       }
-      const { columns, values } = cut.nonzeros();
-      collector.offer(columns, values, upper, -1, LEAST_DEPTH);
+      collector.offerSum(-1, LEAST_DEPTH);
     }
   }
 

@@ -1,17 +1,13 @@
-import { ULPS } from '../analysis/enclosures.js';
-import type { Box } from '../mip/box.js';
-import type { Row } from '../mip/rows.js';
+import type { Box } from '../core/problem.js';
+import type { Row } from '../core/sparse.js';
+import { activity } from '../mip/rows.js';
+import type { LpCut } from '../mip/tree/node-lp.js';
+import type { Inequality } from '../safe/inequality.js';
 
 /** A row that holds within the box that it was made for. */
-export interface LocalCut {
-  readonly row: Row;
+export interface LocalCut extends LpCut {
   /** The column whose definition it relaxes, or −1. */
   readonly result: number;
-  /** The solves in a row at which it was slack. */
-  age: number;
-  /** Its place among the LP's cuts, or −1. */
-  place: number;
-  withdrawn: boolean;
 }
 
 export function localCut(row: Row, result = -1): LocalCut {
@@ -33,39 +29,35 @@ export class CutCollector {
     readonly x: Float64Array,
     readonly box: Box,
     private readonly units: Float64Array,
+    /** Where a cut is summed before `offerSum`. */
+    readonly sum: Inequality,
   ) {}
 
-  /**
-   * Takes Σ values[k]·x[columns[k]] ≤ upper, if the point violates it by more than `depth` times its largest
-   * coefficient. The columns are distinct. Returns whether it did.
-   */
-  offer(columns: readonly number[], values: readonly number[], upper: number, result = -1, depth = 0): boolean {
-    const { x, box, units } = this;
-    let [excess, terms, largest, largestInUnits] = [-upper, Math.abs(upper), 0, 0];
-    for (let k = 0; k < columns.length; k++) {
-      const j = columns[k];
-      excess += values[k] * x[j];
-      terms += Math.abs(values[k] * x[j]);
+  /** As `offerSum`, for Σ values[k]·x[columns[k]] ≤ upper. */
+  offer(columns: readonly number[], values: readonly number[], upper: number, result = -1): boolean {
+    this.sum.clear().addTerms({ columns, values });
+    this.sum.side.add(upper);
+    return this.offerSum(result);
+  }
+
+  /** Takes `sum` if the point violates it by more than `depth` times its largest coefficient. Returns whether it did. */
+  offerSum(result = -1, depth = 0): boolean {
+    const { x, box, units, sum } = this;
+    const { places, values } = sum;
+    const sizeOf = (j: number): number => Math.max(units[j], Math.abs(x[j]));
+    let [excess, terms, largest, largestInUnits] = [-sum.side.value, Math.abs(sum.side.value), 0, 0];
+    for (let k = 0; k < places.length; k++) {
+      const j = places[k];
+      excess += values[j] * x[j];
+      terms += Math.abs(values[j] * x[j]);
       if (box.lower[j] === box.upper[j]) continue;
-      largest = Math.max(largest, Math.abs(values[k]) * Math.max(units[j], Math.abs(x[j])));
-      largestInUnits = Math.max(largestInUnits, Math.abs(values[k]) * units[j]);
+      largest = Math.max(largest, Math.abs(values[j]) * sizeOf(j));
+      largestInUnits = Math.max(largestInUnits, Math.abs(values[j]) * units[j]);
     }
     const least = LEAST_VIOLATION * Math.min(1, largestInUnits) + LEAST_SHARE * terms + depth * largest;
     if (!(excess > least && largestInUnits < LARGEST_COEFFICIENT)) return false;
-    const row = { columns: [] as number[], values: [] as number[], lower: -Infinity, upper: upper + ULPS * terms };
-    for (let k = 0; k < columns.length; k++) {
-      const [j, a] = [columns[k], values[k]];
-      if (a === 0) continue;
-      if (box.lower[j] < box.upper[j] && Math.abs(a) * Math.max(units[j], Math.abs(x[j])) * WIDEST_RATIO > largest) {
-        row.columns.push(j);
-        row.values.push(a);
-        continue;
-      }
-      const lowest = a * (a > 0 ? box.lower[j] : box.upper[j]);
-      row.upper += ULPS * Math.abs(lowest) - lowest;
-      excess -= a * x[j] - lowest;
-    }
-    if (!(excess > least) || row.columns.length === 0) return false;
+    const row = sum.toRow(box, x, (j, size) => size * sizeOf(j) * WIDEST_RATIO <= largest);
+    if (!row || !(activity(row, x) - row.upper > least) || row.columns.length === 0) return false;
     this.cuts.push(localCut(row, result));
     return true;
   }

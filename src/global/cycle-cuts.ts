@@ -1,10 +1,9 @@
 // With two columns scaled to [0, 1], d = a + b − 2ab says at the corners of the box whether they differ. Around a cycle
 // of products an even number of pairs do (Barahona and Mahjoub 1986), and as the products are linear in each column,
 // what holds at the corners holds within (Burer and Letchford 2009).
-import type { Box } from '../mip/box.js';
+import type { Box } from '../core/problem.js';
 import type { CutCollector } from './cuts.js';
 import type { Lifted, Term } from './lifted.js';
-import { Sparse } from './row-products.js';
 
 /** One search reads about so many edges for each that there is. */
 const SWEEPS = 40;
@@ -99,19 +98,21 @@ export class CycleCuts {
   /** Σ d over the pairs that are to differ, less Σ d over the others, is at most one less than the number of the first. */
   private offer(steps: readonly number[], collector: CutCollector): void {
     const { lower, upper } = collector.box;
-    const sum = new Sparse();
-    let most = -1;
+    const sum = collector.sum.clear();
+    sum.side.add(-1);
     for (const step of steps) {
       const { result, left: a, right: b } = this.edges[step >> 1];
       const sign = step & 1 ? 1 : -1;
       const [p, q] = [1 / (upper[a] - lower[a]), 1 / (upper[b] - lower[b])];
       sum.add(result, -2 * sign * p * q);
-      sum.add(a, sign * p * (1 + 2 * q * lower[b]));
-      sum.add(b, sign * q * (1 + 2 * p * lower[a]));
-      most += (step & 1) + sign * (p * lower[a] + q * lower[b] + 2 * p * q * lower[a] * lower[b]);
+      sum.add(a, sign * p);
+      sum.add(a, 2 * sign * p * q * lower[b]);
+      sum.add(b, sign * q);
+      sum.add(b, 2 * sign * p * q * lower[a]);
+      sum.side.add(step & 1);
+      for (const term of [p * lower[a], q * lower[b], 2 * p * q * lower[a] * lower[b]]) sum.side.add(sign * term);
     }
-    const { columns, values } = sum.nonzeros();
-    collector.offer(columns, values, most);
+    collector.offerSum();
   }
 }
 

@@ -1,9 +1,8 @@
 // The matrix [1 xᵀ; x X] of some columns and their products has no negative eigenvalue, so for any vector v,
 // (v₀ + Σ vᵢxᵢ)² ≥ 0 is linear in the columns (Sherali and Fraticelli 2002).
-import type { Box } from '../mip/box.js';
+import type { Box } from '../core/problem.js';
 import type { CutCollector } from './cuts.js';
 import type { Lifted } from './lifted.js';
-import { Sparse } from './row-products.js';
 
 /** A cut on so many columns has half their square in entries. */
 const LARGEST_CLIQUE = 10;
@@ -59,13 +58,13 @@ export class EigenCuts {
       const vector = leastEigenvector(matrix)?.map((entry, p) => entry * scales[p]);
       if (!vector) continue;
       const at = vector.reduce((total, entry, p) => total + entry * x[clique[p]], 0);
-      const sum = new Sparse();
+      const sum = collector.sum.clear();
       clique.forEach((i, p) => {
         sum.add(i, 2 * at * vector[p]);
         clique.forEach((j, q) => sum.add(partners[i].get(j)!, -vector[p] * vector[q]));
       });
-      const { columns, values } = sum.nonzeros();
-      collector.offer(columns, values, at * at);
+      sum.side.add(at * at);
+      collector.offerSum();
     }
   }
 }

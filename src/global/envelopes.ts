@@ -1,7 +1,8 @@
 // Lines that keep to one side of a curve over an interval.
-import { type Curve, inside } from '../analysis/curves.js';
-import { errorOf, isWalkable, ULPS } from '../analysis/enclosures.js';
+import { inside, type Curve } from '../analysis/curves.js';
+import { errorOf, isWalkable } from '../analysis/enclosures.js';
 import { Curvature, scaled } from '../graph/curvature.js';
+import { ULPS } from '../safe/rounding.js';
 
 /** sign·curve(t) ≥ slope·t + intercept */
 export interface Line {

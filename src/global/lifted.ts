@@ -1,9 +1,11 @@
 import type { Curve } from '../analysis/curves.js';
+import type { Box } from '../core/problem.js';
+import type { Row } from '../core/sparse.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
-import type { Box } from '../mip/box.js';
-import type { Row } from '../mip/rows.js';
-import { type Affine, type Form, operandsOf } from '../reformulate/factorable/form.js';
+import type { Sum } from '../mip/rows.js';
+import { operandsOf, type Affine, type Form } from '../reformulate/factorable/form.js';
 import { factorize } from '../reformulate/factorable/translate.js';
+import { RoundedSum } from '../safe/rounding.js';
 import { restate } from './restate.js';
 
 /** result = left·right, or left/right, or curve(scale·left + shift), in which case `right` is `left`. */
@@ -15,11 +17,6 @@ export interface Term {
   readonly curve: Curve | undefined;
   readonly scale: number;
   readonly shift: number;
-}
-
-/** constant + Σ values[k]·x[columns[k]] */
-export interface Sum extends Pick<Row, 'columns' | 'values'> {
-  readonly constant: number;
 }
 
 /** A model as linear rows and terms, over its variables and further columns. Each column follows those that define it. */
@@ -70,7 +67,7 @@ export class Lifted {
     for (const { sum, lower, upper, implied } of form.rows) {
       if (!isKept(sum) || (lower === -Infinity && upper === Infinity)) continue;
       const { columns, values, constant } = sumOf(sum);
-      (implied ? this.ties : this.stated).push({ columns, values, lower: lower - constant, upper: upper - constant });
+      (implied ? this.ties : this.stated).push({ columns, values, ...sidesLess(lower, upper, constant) });
     }
     for (const [node, sum] of nodes) if (isKept(sum)) this.nodes.set(node, sumOf(sum));
     kept.forEach((j, result) => {
@@ -83,13 +80,14 @@ export class Lifted {
     });
   }
 
-  /** The model's variables in x, with the values that they give the other columns. Undefined ones are NaN. */
+  /** The model's variables in x, with the values that they give the other columns. NaN where they give none. */
   lift(x: Float64Array): Float64Array {
     const lifted = new Float64Array(this.size);
     lifted.set(x.subarray(0, this.n));
     for (let j = this.n; j < this.size; j++) {
       const [term, sum] = [this.termOf[j], this.sumOf[j]];
-      lifted[j] = term ? valueOf(term, lifted) : sum ? valueOfSum(sum, lifted) : Math.max(0, this.box.lower[j]);
+      const [least, most] = [this.box.lower[j], this.box.upper[j]];
+      lifted[j] = term ? valueOf(term, lifted) : sum ? valueOfSum(sum, lifted) : least === most ? least : NaN;
     }
     return lifted;
   }
@@ -130,6 +128,12 @@ export function valueOf({ left, right, isQuotient, curve, scale, shift }: Term, 
 export function valueOfSum({ constant, columns, values }: Sum, x: Float64Array): number {
   for (let k = 0; k < columns.length; k++) constant += values[k] * x[columns[k]];
   return constant;
+}
+
+/** Rounded outward, unless they are those of an equation. */
+function sidesLess(lower: number, upper: number, constant: number): Pick<Row, 'lower' | 'upper'> {
+  if (lower === upper || constant === 0) return { lower: lower - constant, upper: upper - constant };
+  return { lower: RoundedSum.of(lower, -constant).low, upper: RoundedSum.of(upper, -constant).high };
 }
 
 function columnsInUse(form: Form, n: number): number[] {

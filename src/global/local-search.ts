@@ -1,8 +1,8 @@
+import type { Box } from '../core/problem.js';
+import { spreadPoints } from '../core/spread-points.js';
 import type { Task } from '../core/task.js';
-import type { Box } from '../mip/box.js';
 import type { SearchState } from '../mip/state.js';
 import { FixedSubproblems } from '../mip/subproblems/fixed.js';
-import { spreadPoints } from '../core/spread-points.js';
 
 /** A local solve that takes longer is rarely on its way to a solution. */
 const MOST_ITERATIONS = 100;
@@ -55,7 +55,7 @@ export class LocalSearch extends FixedSubproblems {
   *attempt(x: Float64Array, box: Box): Task<void> {
     const { search } = this;
     const before = search.objective;
-    search.offerValues(x, 'node');
+    search.incumbents.offerValues(x, 'node');
     if (search.objective < before || this.isDue) yield* this.solveAnew(x, 'local solve', box);
   }
 

@@ -1,7 +1,7 @@
 import { inside } from '../analysis/curves.js';
 import { encloseAffine, isWalkable, Span } from '../analysis/enclosures.js';
-import type { Box } from '../mip/box.js';
-import type { Row } from '../mip/rows.js';
+import type { Box } from '../core/problem.js';
+import type { Row } from '../core/sparse.js';
 import type { Lifted, Term } from './lifted.js';
 
 /** The errors of a column that matter: a value below its definition, above it, or both. */

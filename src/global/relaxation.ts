@@ -1,21 +1,23 @@
-import { now } from '../core/monitor.js';
+import type { Box, Point } from '../core/problem.js';
+import type { Row } from '../core/sparse.js';
 import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
 import type { LpStatus } from '../lp/linear-model.js';
-import { BasisStatus } from '../lp/simplex.js';
-import { type Box, copyInto, copyOf } from '../mip/box.js';
-import type { Row } from '../mip/rows.js';
+import { copyInto, copyOf } from '../mip/box.js';
 import type { SearchState } from '../mip/state.js';
+import { NodeLp } from '../mip/tree/node-lp.js';
+import { roomBelow } from '../mip/tree/reduced-costs.js';
 import { EMPTY, FAILED, type NodeStart, type Relaxed, type StoredBasis, type Tableau } from '../mip/tree/relaxation.js';
+import { above, RoundedSum } from '../safe/rounding.js';
 import type { LocalCut } from './cuts.js';
 import type { Lifted } from './lifted.js';
-import { type LpState, NodeLp } from './node-lp.js';
-import type { Propagation } from './propagation.js';
+import type { TermPropagator } from './propagation.js';
 import { AT_ROOT, IN_TREE, IN_TRIAL, Rounds, type Thoroughness } from './rounds.js';
 import type { Separation } from './separation.js';
 
 /** What a node leaves to its children. Its cuts hold within its box. */
-export interface Inheritance extends StoredBasis, LpState {
+export interface Inheritance extends StoredBasis {
+  readonly cuts: readonly LocalCut[];
   readonly box: Box;
   readonly x: Float64Array;
   /** The columns whose bounds have moved since they were last propagated. */
@@ -33,31 +35,26 @@ export interface Enveloped extends Relaxed {
 
 /** A cut leaves the LP once it has been slack in this many solves in a row. */
 const OLD_AGE = 3;
-/** A long solve pauses after so many iterations, to see a limit. */
-const SLICE = 500;
-/** A solve that takes this many iterations for each row and column is going round in circles. */
-const PATIENCE = 10;
+/** In a column's units, the simplex method is given no larger bound. */
+const LARGEST_BOUND = 1e12;
 /** Where the LP is unbounded, the point to cut and branch at is looked for within so many units. */
 const REACH = 1e4;
-/** To begin and end a solve takes about as long as so many iterations, each of which goes over the rows and columns. */
-const SOLVE_ITERATIONS = 10;
 /** A reduced cost narrows a column if that takes this share off its range. */
 const WORTH_NARROWING = 0.05;
 
 /** Bounds a box by interval propagation, and by an LP of the terms' envelopes within what is left of it. */
 export class EnvelopeRelaxation {
-  readonly tableau: Tableau = {
-    rows: () => [...this.lp.rows, ...this.lp.cuts.map(({ row }) => row)],
-    weightsOf: (column) => this.lp.tableauWeights(column),
-  };
-  readonly lp: NodeLp;
+  readonly tableau: Tableau;
+  readonly lp: NodeLp<LocalCut>;
+  /** The size that each column is expected to have. */
+  readonly units: Float64Array;
   /** For the solves that are given no other. */
   root: Inheritance;
-  private lpWork = 0;
   /** That of the last solve, if the LP is still at its basis. */
   private present: Inheritance | undefined;
   private last: Inheritance;
-  private isInTrial = false;
+  /** The bounds that the simplex method works within. */
+  private readonly given: Box;
   private pending: LocalCut[] = [];
   private readonly trialBox: Box;
 
@@ -66,7 +63,7 @@ export class EnvelopeRelaxation {
     readonly lifted: Lifted,
     rows: readonly Row[],
     box: Box,
-    readonly propagation: Propagation,
+    readonly propagation: TermPropagator,
     readonly separation: Separation,
     private readonly mostWork: number,
   ) {
@@ -74,20 +71,22 @@ export class EnvelopeRelaxation {
     const x = reference.map((value, j) => clamp(Number.isFinite(value) ? value : 0, box.lower[j], box.upper[j]));
     const units = x.map((value, j) => unitOf(value, Math.max(-box.lower[j], box.upper[j]), lifted.integer[j] === 1));
     const samples = separation.firstCuts(x, box, units);
-    this.lp = new NodeLp(
-      rows,
-      lifted.objective,
-      units,
-      samples.map(({ row }) => row),
-    );
-    this.last = this.root = { ...this.lp.store(), binding: [], box: copyOf(box), x, narrowed: [] };
+    this.units = units;
+    this.given = { lower: units.map(() => -Infinity), upper: units.map(() => Infinity) };
+    this.lp = new NodeLp(state.monitor, rows, lifted.objective, this.given, {
+      sizes: units,
+      samples: samples.map(({ row }) => row),
+      mustStop: () => this.mustStop,
+    });
+    this.tableau = this.lp.tableau;
+    this.last = this.root = { ...this.lp.store(), box: copyOf(box), x, narrowed: [] };
     this.pending = samples;
     this.trialBox = copyOf(box);
   }
 
   /** In entries read, or what takes as long. */
   get work(): number {
-    return this.lpWork + this.propagation.work + this.separation.work;
+    return this.lp.work + this.propagation.work + this.separation.work;
   }
 
   get mustStop(): boolean {
@@ -99,15 +98,14 @@ export class EnvelopeRelaxation {
   }
 
   *solveFrom(from = this.root, given: Box, thoroughness: Thoroughness): Task<Enveloped> {
-    const { state, lp, separation } = this;
+    const { state, lp, separation, units } = this;
     if (!state.admitSolve()) return FAILED;
     const box = copyOf(from.box);
     if (!this.enter(box, given, [...from.narrowed])) return EMPTY;
     this.resume(from);
     this.present = undefined;
     lp.drop((cut, isSlack) => cut.withdrawn || (isSlack && cut.age >= OLD_AGE));
-    lp.add(this.pending.splice(0));
-    lp.add(separation.envelopesAt(within(from.x, box), box, lp.units));
+    this.add([...this.pending.splice(0), ...separation.envelopesAt(within(from.x, box), box, units)], box);
     const rounds = new Rounds(separation, thoroughness);
     let best = -Infinity;
     for (let round = 1; ; round++) {
@@ -119,14 +117,14 @@ export class EnvelopeRelaxation {
       if (status !== 'optimal') return { ...FAILED, bound: Math.max(best, lp.bound), box };
       const gain = (lp.bound - best) / Math.min(Math.abs(state.objective - lp.value), state.sizeOf(lp.value));
       best = Math.max(best, lp.bound);
-      const x = lp.point(box);
+      const point = lp.point(box);
       lp.age();
-      const narrowed = this.narrowByReducedCosts(box);
-      const cuts = best >= state.cutoff || this.mustStop ? [] : rounds.next(gain, x, box, lp.units);
-      if (cuts.length === 0) return this.conclude(box, x, narrowed, best);
+      const narrowed = this.narrowByReducedCosts(box, point.z);
+      const cuts = best >= state.cutoff || this.mustStop ? [] : rounds.next(gain, point.x, box, units);
+      if (cuts.length === 0) return this.conclude(box, point, narrowed);
       if (round % OLD_AGE === 0) lp.drop((cut, isSlack) => isSlack && cut.age >= OLD_AGE);
-      lp.add(cuts);
-      if (narrowed.length > 0 && !this.propagation.run(box, state.ceiling, narrowed)) return EMPTY;
+      this.add(cuts, box);
+      if (narrowed.length > 0 && !this.propagation.runBelow(box, state.ceiling, narrowed)) return EMPTY;
     }
   }
 
@@ -136,19 +134,12 @@ export class EnvelopeRelaxation {
     if (!state.admitSolve()) return FAILED;
     copyInto(trialBox, last.box);
     if (!this.enter(trialBox, given, [])) return EMPTY;
-    if (this.isInTrial) lp.restore();
-    else {
-      if (this.present !== last) {
-        this.resume(last);
-        yield* this.iterate(last.box, Infinity, Infinity, Infinity);
-      }
-      lp.save();
+    if (this.present !== last) {
+      this.resume(last);
+      yield* this.iterate(last.box, Infinity, Infinity, Infinity);
     }
-    this.isInTrial = true;
-    const status = yield* this.iterate(trialBox, maxIterations, state.ceiling, Infinity);
-    if (status === 'infeasible' || status === 'cutoff') return EMPTY;
-    if (status !== 'optimal' && status !== 'limit') return FAILED;
-    return { status: status === 'optimal' ? 'solved' : 'failed', bound: lp.bound, objective: lp.value };
+    lp.beginTrial();
+    return lp.relaxedOf(yield* this.iterate(trialBox, maxIterations, state.ceiling, Infinity));
   }
 
   addCuts(rows: readonly Row[]): void {
@@ -170,25 +161,33 @@ export class EnvelopeRelaxation {
     const limit = this.state.settings.maxit || Infinity;
     let status = yield* this.iterate(box, limit, cutoff, Infinity);
     if (status === 'failed' || (status === 'limit' && limit === Infinity && !this.mustStop)) {
-      const { statuses, cuts } = this.lp.store();
-      this.lp.load({ cuts, statuses: statuses.fill(BasisStatus.Lower).fill(BasisStatus.Basic, this.lifted.size) });
+      this.lp.setBasis();
       status = yield* this.iterate(box, limit, cutoff, Infinity);
     }
     return status === 'unbounded' || status === 'failed' ? yield* this.iterate(box, limit, cutoff, REACH) : status;
   }
 
-  *iterate(box: Box, maxIterations: number, cutoff: number, reach: number): Task<LpStatus> {
-    const { lp, state } = this;
-    const { counts, times } = state.monitor;
-    for (let left = Math.min(maxIterations, PATIENCE * lp.size + SLICE); ; left -= SLICE) {
-      const began = now();
-      const status = lp.solve(box, Math.min(left, SLICE), cutoff, reach);
-      times.lp += now() - began;
-      counts.iterations += lp.iterations;
-      this.lpWork += (SOLVE_ITERATIONS + lp.iterations) * lp.size;
-      yield;
-      if (status !== 'limit' || left <= SLICE || this.mustStop) return status;
+  /** The simplex method may be kept within `reach` units of 0, so that it has a point to give where the LP is unbounded. */
+  iterate(box: Box, maxIterations: number, cutoff: number, reach: number): Task<LpStatus> {
+    const { given, units } = this;
+    for (let j = 0; j < units.length; j++) {
+      const largest = LARGEST_BOUND * units[j];
+      const [low, high] = [Math.min(box.lower[j], largest), Math.max(box.upper[j], -largest)];
+      given.lower[j] = low >= -largest ? low : Math.min(0, 2 * high) - reach * units[j];
+      given.upper[j] = high <= largest ? high : Math.max(0, 2 * low) + reach * units[j];
     }
+    return this.lp.solve({ given, box }, maxIterations, cutoff);
+  }
+
+  private add(cuts: readonly LocalCut[], box: Box): void {
+    const { watch, ceiling } = this.state;
+    watch?.checkRows(
+      cuts.map(({ row }) => row),
+      box,
+      'an envelope',
+      ceiling,
+    );
+    this.lp.add(cuts);
   }
 
   /** Narrows the box to the given one, and propagates. Returns false if nothing is left. */
@@ -199,35 +198,42 @@ export class EnvelopeRelaxation {
       if (!this.propagation.restrict(box, j, given.lower[j], given.upper[j])) return false;
       changed.push(j);
     }
-    return this.propagation.run(box, this.state.ceiling, changed);
+    return this.propagation.runBelow(box, this.state.ceiling, changed);
   }
 
   private resume(from: Inheritance): void {
-    if (this.isInTrial) this.lp.restore();
-    this.isInTrial = false;
-    if (from !== this.present) this.lp.load(from);
-    this.present = from;
+    const { lp } = this;
+    lp.endTrial();
+    if (from === this.present) return;
+    // The cuts of other nodes do not hold here.
+    const stays = new Uint8Array(lp.cuts.length);
+    for (const { place, withdrawn } of from.cuts) if (place >= 0 && !withdrawn) stays[place] = 1;
+    lp.drop(({ place }) => !stays[place]);
+    lp.load((this.present = from));
   }
 
   /** A column cannot move farther from its bound than the room below the incumbent pays for. */
-  private narrowByReducedCosts({ lower, upper }: Box): number[] {
-    const { reduced, bound } = this.lp;
-    const room = (Math.max(0, this.state.ceiling - bound) + Number.EPSILON * Math.abs(bound)) * (1 + 1e-9);
+  private narrowByReducedCosts(box: Box, z: Float64Array): number[] {
+    const { lower, upper } = box;
+    const { ceiling, watch } = this.state;
+    const isWatched = watch?.isIn(box, ceiling);
+    const room = roomBelow(ceiling, this.lp.bound);
     const narrowed: number[] = [];
-    for (let j = 0; j < reduced.length && room < Infinity; j++) {
-      const reach = room / Math.abs(reduced[j]);
+    for (let j = 0; j < z.length && room < Infinity; j++) {
+      const reach = above(room / Math.abs(z[j]));
       if (!(reach < (1 - WORTH_NARROWING) * (upper[j] - lower[j]))) continue;
-      const step = this.lifted.integer[j] ? Math.floor(reach + 1e-6) : reach;
-      if (reduced[j] > 0) upper[j] = lower[j] + step;
-      else lower[j] = upper[j] - step;
+      const step = this.lifted.integer[j] ? Math.floor(reach) : reach;
+      if (z[j] < 0) upper[j] = RoundedSum.of(lower[j], step).high;
+      else lower[j] = RoundedSum.of(upper[j], -step).low;
       narrowed.push(j);
     }
+    if (isWatched) watch!.expectIn(box, 'reduced costs');
     return narrowed;
   }
 
-  private conclude(box: Box, x: Float64Array, narrowed: number[], bound: number): Enveloped {
+  private conclude(box: Box, { x, lambda, z }: Point, narrowed: number[]): Enveloped {
     const { lp } = this;
-    const prices = lp.reduced.map(Math.abs);
+    const prices = z.map(Math.abs);
     lp.cuts.forEach(({ row, result }, k) => {
       const multiplier = lp.multipliers[lp.rows.length + k];
       if (multiplier !== 0 && result >= 0)
@@ -235,13 +241,12 @@ export class EnvelopeRelaxation {
     });
     const stored = lp.store();
     const bytes = stored.statuses.length + 24 * x.length + 100 * stored.cuts.length;
-    this.present = this.last = { ...stored, bytes, binding: [], box, x: within(x, box), narrowed };
-    const point = { x: this.last.x, lambda: lp.multipliers, z: lp.reduced.map((cost) => -cost) };
+    this.present = this.last = { ...stored, bytes, box, x: within(x, box), narrowed };
     return {
       status: 'solved',
-      bound,
+      bound: lp.bound,
       objective: lp.value,
-      point,
+      point: { x: this.last.x, lambda, z },
       basis: this.last,
       inheritance: this.last,
       box,

@@ -1,17 +1,19 @@
+import type { Box } from '../core/problem.js';
+import type { Row } from '../core/sparse.js';
 import type { Task } from '../core/task.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
-import { type Box, copyOf } from '../mip/box.js';
+import { copyInto, copyOf } from '../mip/box.js';
 import { Diving } from '../mip/heuristics/diving.js';
-import type { Propagator } from '../mip/propagation.js';
 import { findFirstPoint, tighten, type Tightened } from '../mip/root.js';
-import { linearRowsOf, type Row, withinBox } from '../mip/rows.js';
+import { linearRowsOf, packRows, withinBox } from '../mip/rows.js';
 import type { SearchState } from '../mip/state.js';
 import { Pseudocosts } from '../mip/tree/pseudocosts.js';
 import { isSolved, type Solved } from '../mip/tree/relaxation.js';
+import type { Propagator } from '../safe/propagator.js';
 import { pointWithin } from '../verdict/assess.js';
 import type { Lifted } from './lifted.js';
 import { LocalSearch } from './local-search.js';
-import { Propagation } from './propagation.js';
+import { TermPropagator } from './propagation.js';
 import { EnvelopeRelaxation } from './relaxation.js';
 import { Separation } from './separation.js';
 import { tightenByLp } from './tightening.js';
@@ -27,8 +29,6 @@ const ROOT_WORK = 3e7;
 const ROOT_SHARE = 0.3;
 /** To probe the rows and set up a relaxation takes about as long as reading them so many times. */
 const REBUILDING_SWEEPS = 100;
-/** Probing does not round outward, so the continuous bounds that it finds are moved out by this share. */
-const PROBING_MARGIN = 1e-9;
 /** An integer model gets so many dives for a first solution, without which tightening gains little. */
 const DIVES = 3;
 /** A new relaxation loses the cuts of the old, so it must be worth this share of an average range. */
@@ -72,7 +72,9 @@ export class SpatialRoot {
   *prepare(): Task<Prepared | undefined> {
     const { state, lifted, local } = this;
     const rows = [...lifted.stated, ...lifted.sums, ...lifted.ties, ...state.sets.rowsWithin(state.box)];
-    const feasible = new Propagation(lifted, rows).run(this.box, state.ceiling);
+    state.watch?.lift((x) => lifted.lift(x));
+    state.watch?.checkRows(rows, state.box, 'the factorable form');
+    const feasible = new TermPropagator(lifted, rows, state.propagation).runBelow(this.box, state.ceiling);
     // A model whose data are rounded may have no exact solution, and yet one within the tolerances.
     if (state.integers.length === 0 || !feasible) yield* local.solveAnew(state.start.x, 'local solve');
     if (!feasible) return undefined;
@@ -148,15 +150,11 @@ export class SpatialRoot {
     const linear = tighten(state, given, this.box, lifted.integer);
     if (!linear) return undefined;
     const { box } = this;
-    lifted.integer.forEach((isWhole, j) => {
-      const [low, high] = [linear.box.lower[j], linear.box.upper[j]];
-      box.lower[j] = Math.max(box.lower[j], isWhole ? low : low - PROBING_MARGIN * (1 + Math.abs(low)));
-      box.upper[j] = Math.min(box.upper[j], isWhole ? high : high + PROBING_MARGIN * (1 + Math.abs(high)));
-    });
+    copyInto(box, linear.box);
     const separation = new Separation(lifted, this.model, withinBox(linear.rows, box), box);
     const rows = [...linear.rows, ...separation.equations];
-    const propagation = new Propagation(lifted, [...given, ...separation.equations]);
-    if (!propagation.run(box, state.ceiling)) return undefined;
+    const propagation = new TermPropagator(lifted, [...given, ...separation.equations], state.propagation);
+    if (!propagation.runBelow(box, state.ceiling)) return undefined;
     this.earlierWork = this.boundingWork + REBUILDING_SWEEPS * rows.reduce((sum, row) => sum + row.columns.length, 0);
     const workLeft = this.mostWork - this.earlierWork - this.local.work;
     this.relaxation = new EnvelopeRelaxation(
@@ -168,9 +166,9 @@ export class SpatialRoot {
       separation,
       workLeft,
     );
-    // The tree's own propagation does not round outward, so it gets only the rows of whole numbers.
+    // The relaxation propagates all the rows, so the tree needs only those that tie its integers together.
     const whole = linear.rows.filter(({ columns }) => columns.every((j) => lifted.integer[j]));
-    const propagator = state.sets.propagator(whole, lifted.integer);
+    const propagator = state.propagatorOf(packRows(whole), lifted.integer);
     return { relaxation: this.relaxation, linear: { ...linear, box }, propagator };
   }
 }

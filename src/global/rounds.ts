@@ -1,4 +1,4 @@
-import type { Box } from '../mip/box.js';
+import type { Box } from '../core/problem.js';
 import type { LocalCut } from './cuts.js';
 import type { Family, Separation } from './separation.js';
 

@@ -1,6 +1,8 @@
 // Rows times columns: the reformulation-linearisation technique (Sherali and Adams 1999).
-import type { Box } from '../mip/box.js';
-import { activity, type Row } from '../mip/rows.js';
+import type { Box } from '../core/problem.js';
+import type { Row } from '../core/sparse.js';
+import { activity } from '../mip/rows.js';
+import { Inequality } from '../safe/inequality.js';
 import type { CutCollector } from './cuts.js';
 import type { Lifted } from './lifted.js';
 
@@ -40,6 +42,7 @@ export class RowProducts {
         found.push({ row, factor, share, products: row.columns.map((j) => partners[j].get(factor) ?? -1) });
       }
     }
+    const sum = new Inequality(partners.length);
     entries = 0;
     for (const product of found.sort((a, b) => b.share - a.share)) {
       const { row, factor, products, share } = product;
@@ -49,10 +52,12 @@ export class RowProducts {
         this.work += products.length;
         continue;
       }
-      const sum = new Sparse();
-      products.forEach((j, k) => sum.add(j, row.values[k]));
+      sum.clear().addTerms({ columns: products, values: row.values });
       sum.add(factor, -row.upper);
-      this.equations.push({ ...sum.nonzeros(), lower: 0, upper: 0 });
+      // An equation has no side to take up the error of a coefficient that cancels in part.
+      const columns = sum.places.filter((j) => sum.values[j] !== 0);
+      if (columns.some((j) => sum.isCancelled(j))) continue;
+      this.equations.push({ columns, values: columns.map((j) => sum.values[j]), lower: 0, upper: 0 });
     }
   }
 
@@ -94,8 +99,8 @@ function offer({ row, factor, products }: Product, side: number, end: number, co
   const limit = end > 0 ? lower[factor] : upper[factor];
   const bound = side > 0 ? row.upper : row.lower;
   const sign = side * end;
-  const sum = new Sparse();
-  let most = -sign * bound * limit;
+  const sum = collector.sum.clear();
+  sum.side.add(-sign * bound * limit);
   sum.add(factor, -sign * bound);
   for (let k = 0; k < products.length; k++) {
     const j = row.columns[k];
@@ -112,27 +117,7 @@ function offer({ row, factor, products }: Product, side: number, end: number, co
     const [alpha, beta] = isLower ? [lower[j], p] : [upper[j], q];
     sum.add(j, a * beta);
     sum.add(factor, a * alpha);
-    most += a * alpha * beta;
+    sum.side.add(a * alpha * beta);
   }
-  const { columns, values } = sum.nonzeros();
-  collector.offer(columns, values, most, -1, LEAST_DEPTH);
-}
-
-/** A sum whose entries may fall on the same column. */
-export class Sparse {
-  private readonly entries = new Map<number, number>();
-
-  add(column: number, value: number): void {
-    this.entries.set(column, (this.entries.get(column) ?? 0) + value);
-  }
-
-  nonzeros(): { columns: number[]; values: number[] } {
-    const sum = { columns: [] as number[], values: [] as number[] };
-    for (const [j, a] of this.entries) {
-      if (a === 0) continue;
-      sum.columns.push(j);
-      sum.values.push(a);
-    }
-    return sum;
-  }
+  collector.offerSum(-1, LEAST_DEPTH);
 }

@@ -68,7 +68,7 @@ class NodeSplitter implements Splitter {
     if (relaxed.point) yield* this.local.attempt(relaxed.point.x, box);
     if (own.lower.every((least, j) => j >= lifted.n || least === own.upper[j])) {
       // The model itself says what a single point is worth.
-      state.offerValues(own.lower, 'node');
+      state.incumbents.offerValues(own.lower, 'node');
       return [];
     }
     // The tree drops a child whose bound closes it, and keeps that bound for the gap.

@@ -1,6 +1,8 @@
+import type { Box } from '../core/problem.js';
+import type { Row } from '../core/sparse.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
-import type { Box } from '../mip/box.js';
-import { activity, type Row } from '../mip/rows.js';
+import { activity } from '../mip/rows.js';
+import { Inequality } from '../safe/inequality.js';
 import { ConvexCuts } from './convex-cuts.js';
 import { CutCollector, localCut, type LocalCut } from './cuts.js';
 import { CycleCuts } from './cycle-cuts.js';
@@ -50,6 +52,7 @@ export class Separation {
   work = 0;
   /** With the errors that would let a point slip past an implied row or a joint cut. */
   private readonly guarded: Uint8Array;
+  private readonly sum: Inequality;
 
   constructor(
     private readonly lifted: Lifted,
@@ -62,6 +65,7 @@ export class Separation {
     const sources = [new ConvexCuts(lifted, model, box), products, eigen, new CycleCuts(lifted, box), this.treeCuts];
     this.families = sources.map((source) => new Family(source));
     this.equations = products.equations;
+    this.sum = new Inequality(lifted.size);
     this.needs = needsOf(lifted, lifted.stated, box);
     this.guarded = needsOf(lifted, [...lifted.stated, ...lifted.ties], box);
     for (const j of [...products.columns(), ...eigen.columns()]) if (j >= 0) this.guarded[j] = Need.Both;
@@ -69,7 +73,7 @@ export class Separation {
 
   /** Envelopes on both sides of each term near x, which show the sizes that the LP's coefficients will have. */
   firstCuts(x: Float64Array, box: Box, units: Float64Array): LocalCut[] {
-    const collector = new CutCollector(x.slice(), box, units);
+    const collector = new CutCollector(x.slice(), box, units, this.sum);
     for (const term of this.lifted.terms) {
       const { result } = term;
       for (const side of [-1, 1]) {
@@ -84,7 +88,7 @@ export class Separation {
 
   /** The envelopes alone. */
   envelopesAt(x: Float64Array, box: Box, units: Float64Array): LocalCut[] {
-    const collector = new CutCollector(x, box, units);
+    const collector = new CutCollector(x, box, units, this.sum);
     cutTerms(this.lifted, this.guarded, collector);
     this.work += TERM_WORK * this.lifted.terms.length;
     return collector.cuts;
@@ -92,7 +96,7 @@ export class Separation {
 
   /** The deepest cuts of one family. */
   jointCutsAt({ source }: Family, x: Float64Array, box: Box, units: Float64Array): LocalCut[] {
-    const collector = new CutCollector(x, box, units);
+    const collector = new CutCollector(x, box, units, this.sum);
     source.cut(collector);
     this.work += source.work;
     const { cuts } = collector;

@@ -1,10 +1,11 @@
 // The envelopes of single terms, as cuts.
 import { inside } from '../analysis/curves.js';
-import { encloseAffine, Span, ULPS } from '../analysis/enclosures.js';
+import { encloseAffine, Span } from '../analysis/enclosures.js';
 import { clamp } from '../core/vector.js';
+import { ULPS } from '../safe/rounding.js';
 import type { CutCollector } from './cuts.js';
-import { chord, isConvexOn, type Line, lineBelow } from './envelopes.js';
-import { type Lifted, type Term, valueOf } from './lifted.js';
+import { chord, isConvexOn, lineBelow, type Line } from './envelopes.js';
+import { valueOf, type Lifted, type Term } from './lifted.js';
 import { flipped, Need } from './needs.js';
 
 /** A tangent at the edge of a domain is vertical, so one is taken at these shares of the way inward. */

@@ -1,16 +1,14 @@
 // Bounds from the LP itself: each column is pushed down and up over the points that could beat the incumbent
 // (Gleixner, Berthold, Müller and Weltge 2017).
-import { above } from '../analysis/enclosures.js';
 import type { Task } from '../core/task.js';
 import { copyOf } from '../mip/box.js';
 import type { SearchState } from '../mip/state.js';
+import { RoundedSum } from '../safe/rounding.js';
 import { localCut } from './cuts.js';
 import type { EnvelopeRelaxation, Inheritance } from './relaxation.js';
 
 /** A bound that some point of the LP comes this near, as a share of the range, is not worth a solve. */
 const NEAR = 0.01;
-/** The tree's cuts are not rounded outward, and a bound that wrongly passes 0 would change what a product implies. */
-const MARGIN = 1e-9;
 const MOST_ITERATIONS = 1000;
 
 export interface Tightening {
@@ -37,7 +35,7 @@ export function* tightenByLp(
   let isEmpty = false;
   let gain = 0;
   relaxation.borrow(from);
-  const most = above(state.ceiling - lifted.objective.constant);
+  const most = RoundedSum.of(state.ceiling, -lifted.objective.constant).high;
   const ceiling = localCut({ ...lifted.objective, lower: -Infinity, upper: most });
   if (most < Infinity && lifted.objective.columns.length > 0) lp.add([ceiling]);
   for (let end = 0; end < seen.length && !isEmpty && relaxation.work < lastWork && !relaxation.mustStop; end++) {
@@ -48,21 +46,24 @@ export function* tightenByLp(
     const room = side > 0 ? seen[2 * k] - lower[j] : upper[j] - seen[2 * k + 1];
     if (room < Infinity && !(room > NEAR * Math.min(width, 1 + room))) continue;
     lp.setObjective({ constant: 0, columns: [j], values: [side] });
+    const isWatched = state.watch?.isIn(box, state.ceiling);
     const status = yield* relaxation.iterate(box, MOST_ITERATIONS, Infinity, Infinity);
+    if (isWatched) state.watch!.expectIn(status !== 'infeasible' && box, 'tightening');
     isEmpty = status === 'infeasible';
     if (status !== 'optimal') continue;
-    const x = lp.point(box);
+    const { x } = lp.point(box);
     columns.forEach((column, place) => {
       seen[2 * place] = Math.min(seen[2 * place], x[column]);
       seen[2 * place + 1] = Math.max(seen[2 * place + 1], x[column]);
     });
     const before = side > 0 ? lower[j] : -upper[j];
-    const limit = lp.bound - MARGIN * (Math.abs(lp.bound) + lp.units[j]);
+    const limit = lp.bound;
     if (!(limit > before + NEAR * Math.min(width, 1 + Math.abs(limit)))) continue;
     gain += width < Infinity ? (limit - before) / width : Number(before === -Infinity);
     isEmpty =
       !propagation.restrict(box, j, side > 0 ? limit : -Infinity, side > 0 ? Infinity : -limit) ||
-      !propagation.run(box, state.ceiling, [j]);
+      !propagation.runBelow(box, state.ceiling, [j]);
+    if (isWatched) state.watch!.expectIn(!isEmpty && box, 'tightening');
   }
   lp.setObjective(lifted.objective);
   return { start: isEmpty ? undefined : { ...from, box }, gain };

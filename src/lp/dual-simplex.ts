@@ -1,6 +1,6 @@
 import { KarushError } from '../core/errors.js';
-import type { Point } from '../core/problem.js';
 import { Code } from '../core/status.js';
+import { normInf } from '../core/vector.js';
 import type { LinearProgram, LpStatus } from './linear-model.js';
 import { balancedCostFactor, columnUnits, rowFactor } from './scale-factors.js';
 import { instantiateSimplex, type SimplexKernel } from './simplex-kernel.js';
@@ -8,11 +8,14 @@ import { BasisStatus } from './simplex.js';
 
 const ENDINGS: readonly LpStatus[] = ['optimal', 'infeasible', 'unbounded', 'cutoff', 'limit', 'failed'];
 
-/** A bound may be missed by this, in the scaled program and in the caller's, unless that asks for less than the second. */
+/** A bound may be missed by this, in the scaled program and in the columns' sizes, unless that asks for less than the second. */
 const TOLERANCE = 1e-7;
 const LEAST_TOLERANCE = 1e-10;
 /** A large bound earns this share of its size as well. */
 const ROUNDING = 1e-13;
+
+/** A scaled multiplier below this share of the largest is the noise of the factors. */
+const FAINT = 1e-12;
 
 /** Σ weights[k] times row rows[k]. */
 export interface Combination {
@@ -40,10 +43,14 @@ export class DualSimplex {
   private offset = 0;
   private hasNewCost = false;
 
-  constructor({ cost, offset, lower, upper, matrix, rowLower, rowUpper }: LinearProgram) {
+  /** `sizes` are powers of two: the size that each column is expected to have. */
+  constructor(
+    { cost, offset, lower, upper, matrix, rowLower, rowUpper }: LinearProgram,
+    private readonly sizes: Float64Array = cost.map(() => 1),
+  ) {
     this.columnCount = cost.length;
     this.cost = cost;
-    this.units = columnUnits(matrix, cost.length);
+    this.units = columnUnits(matrix, sizes);
     this.lower = new Float64Array(cost.length).fill(NaN);
     this.upper = this.lower.slice();
     this.rowCapacity = rowLower.length;
@@ -59,11 +66,6 @@ export class DualSimplex {
 
   get rowCount(): number {
     return this.rowFactors.length;
-  }
-
-  /** No feasible point is below this, by the duals of the last solve, even one that a limit ended. */
-  get bound(): number {
-    return this.offset + this.kernel.provedBound() / this.costFactor;
   }
 
   /** At the present basis. */
@@ -92,7 +94,7 @@ export class DualSimplex {
       if (lower[j] === this.lower[j] && upper[j] === this.upper[j]) continue;
       this.lower[j] = lower[j];
       this.upper[j] = upper[j];
-      this.sendBounds(j, lower[j], upper[j], 1 / this.units[j]);
+      this.sendBounds(j, lower[j], upper[j], 1 / this.units[j], this.sizes[j]);
     }
   }
 
@@ -106,7 +108,9 @@ export class DualSimplex {
         if (values[k] !== 0) kernel.addEntry(columns[k], factor * values[k] * units[columns[k]]);
       }
     });
-    this.sendBounds(this.columnCount + this.rowCount, -upper, -lower, factor);
+    let largest = 0;
+    for (let k = 0; k < columns.length; k++) largest = Math.max(largest, Math.abs(values[k]) * this.sizes[columns[k]]);
+    this.sendBounds(this.columnCount + this.rowCount, -upper, -lower, factor, Math.min(1, largest || 1));
     kernel.closeRow();
     this.rowFactors.push(factor);
   }
@@ -122,7 +126,7 @@ export class DualSimplex {
     this.rowFactors = this.rowFactors.filter((factor) => factor > 0);
   }
 
-  /** After `limit`, another call goes on where this one stopped. `cutoff` means that `bound` is above the cutoff. */
+  /** After `limit`, another call goes on where this one stopped. `cutoff` means that the duals seem to pass it. */
   solve(maxIterations: number, cutoff = Infinity): LpStatus {
     const { kernel } = this;
     const limit = Math.min(maxIterations, 2 ** 31 - 1);
@@ -132,47 +136,24 @@ export class DualSimplex {
     return ENDINGS[ending];
   }
 
-  /** New arrays, after a solve that ended `optimal`. Multipliers are signed as `Point` says. */
-  point(): Point {
-    const { units, rowFactors, columnCount: n, lower, upper } = this;
-    const values = this.reals(this.kernel.valueAddress());
-    const reduced = this.reals(this.kernel.reducedAddress());
-    const status = this.statuses();
-    const all = new Float64Array(2 * n + rowFactors.length);
-    const [x, z, lambda] = [all.subarray(0, n), all.subarray(n, 2 * n), all.subarray(2 * n)];
-    const inverse = 1 / this.costFactor;
-    for (let j = 0; j < n; j++) {
-      const value = values[j] * units[j];
-      x[j] = value < lower[j] ? lower[j] : value > upper[j] ? upper[j] : value;
-      if (status[j] !== BasisStatus.Basic) z[j] = (-inverse * reduced[j]) / units[j];
-    }
-    for (let i = 0; i < lambda.length; i++) {
-      if (status[n + i] !== BasisStatus.Basic) lambda[i] = inverse * reduced[n + i] * rowFactors[i];
-    }
-    return { x, z, lambda };
-  }
-
-  /** The columns' values alone. */
+  /** Of the columns, at the present basis. */
   values(): Float64Array {
     const values = this.reals(this.kernel.valueAddress(), this.columnCount).slice();
     for (let j = 0; j < values.length; j++) values[j] *= this.units[j];
     return values;
   }
 
-  /** The rows' multipliers alone. */
+  /** Of the rows, signed as `Point` says. */
   multipliers(): Float64Array {
-    const { rowFactors, columnCount: n } = this;
-    const [reduced, status] = [this.reals(this.kernel.reducedAddress()), this.statuses()];
-    const lambda = new Float64Array(rowFactors.length);
-    for (let i = 0; i < lambda.length; i++) {
-      if (status[n + i] !== BasisStatus.Basic) lambda[i] = (reduced[n + i] * rowFactors[i]) / this.costFactor;
-    }
-    return lambda;
+    const n = this.columnCount;
+    const [scaled, status] = [this.reals(this.kernel.reducedAddress()).slice(n), this.statuses()];
+    for (let i = 0; i < scaled.length; i++) if (status[n + i] === BasisStatus.Basic) scaled[i] = 0;
+    return this.unscaled(scaled, 1 / this.costFactor);
   }
 
   /** After a solve that ended `infeasible`: weights, or their negatives, with which the rows add up to the proof. */
   ray(): Float64Array {
-    return this.reals(this.kernel.inverseRowAddress(), this.rowCount).map((weight, i) => weight * this.rowFactors[i]);
+    return this.unscaled(this.reals(this.kernel.inverseRowAddress(), this.rowCount).slice(), 1);
   }
 
   /**
@@ -208,9 +189,22 @@ export class DualSimplex {
     return { rows, weights: rows.map((i) => scaled[i] * this.rowFactors[i] * this.units[column]) };
   }
 
-  private sendBounds(variable: number, lower: number, upper: number, factor: number): void {
+  private unscaled(weights: Float64Array, factor: number): Float64Array {
+    const least = FAINT * normInf(weights);
+    for (let i = 0; i < weights.length; i++) {
+      weights[i] = Math.abs(weights[i]) > least ? factor * weights[i] * this.rowFactors[i] : 0;
+    }
+    return weights;
+  }
+
+  /** `usual` is the size that the variable is expected to have. */
+  private sendBounds(variable: number, lower: number, upper: number, factor: number, usual: number): void {
     const size = Math.min(Math.abs(lower), Math.abs(upper)) * factor;
-    const tolerance = Math.max(LEAST_TOLERANCE, TOLERANCE * Math.min(1, factor), size < Infinity ? ROUNDING * size : 0);
+    const tolerance = Math.max(
+      LEAST_TOLERANCE,
+      TOLERANCE * Math.min(1, factor * usual),
+      size < Infinity ? ROUNDING * size : 0,
+    );
     this.kernel.setBounds(variable, factor * lower, factor * upper, tolerance);
   }
 

@@ -1,13 +1,7 @@
 import type { HighsCallbackMap, Model, SparseMatrixInput } from 'highs';
 import { now, type Monitor } from '../core/monitor.js';
-import type { SparseMatrix } from '../core/sparse.js';
+import type { Rows, SparseMatrix } from '../core/sparse.js';
 import { guarded, highs } from './highs.js';
-
-export interface Rows {
-  readonly matrix: SparseMatrix;
-  readonly rowLower: Float64Array;
-  readonly rowUpper: Float64Array;
-}
 
 /** min offset + costᵀx subject to rowLower ≤ matrix·x ≤ rowUpper and lower ≤ x ≤ upper. */
 export interface LinearProgram extends Rows {

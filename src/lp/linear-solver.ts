@@ -1,14 +1,19 @@
 import { interruption, type Monitor } from '../core/monitor.js';
 import type { Outcome, Solver } from '../core/outcome.js';
-import type { Problem, Start } from '../core/problem.js';
-import { Code } from '../core/status.js';
+import type { FeasibilityTolerances, Point, Problem, Start } from '../core/problem.js';
+import { Code, statusOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
-import { clamp, normInf } from '../core/vector.js';
+import { clamp, clampAll, normInf } from '../core/vector.js';
+import { Inequality } from '../safe/inequality.js';
 import { assess, evaluateAt, pointWithin } from '../verdict/assess.js';
-import type { FeasibilityTolerances } from '../verdict/feasibility.js';
-import { refutesLinearRows } from '../verdict/infeasibility.js';
-import { highsTolerance, type LpStatus } from './linear-model.js';
+import { refutesConvexRows } from '../verdict/infeasibility.js';
+import { distance } from '../verdict/kkt-errors.js';
+import { outranks } from '../verdict/ranking.js';
+import { asStated, equilibrated, type Equilibrated } from './conditioning.js';
+import { highsTolerance, type LinearProgram, type LpStatus } from './linear-model.js';
 import { isDefined, linearProgramOf } from './linearize.js';
+import { isImprovingRay } from './ray.js';
+import { LEAST_COST } from './scale-factors.js';
 import { Simplex, type Basis } from './simplex.js';
 
 export interface LinearSettings extends FeasibilityTolerances {
@@ -19,7 +24,13 @@ export interface LinearSettings extends FeasibilityTolerances {
   readonly presolve: string;
 }
 
-/** Solves a problem whose functions are all linear by the simplex method. A later solve starts from the last basis. */
+/** A multiplier below this share of the largest is the noise of the factors. */
+const FAINT = 1e-14;
+
+/**
+ * Solves a problem whose functions are all linear by the simplex method. A later solve starts from the last basis.
+ * HiGHS's tolerances are absolute, so each verdict is checked, and one that fails is sought again on a scaled program.
+ */
 export function createLinearSolver(problem: Problem, settings: LinearSettings): Solver {
   let basis: Basis | undefined;
 
@@ -29,11 +40,20 @@ export function createLinearSolver(problem: Problem, settings: LinearSettings): 
     monitor.counts.gradientEvaluations++;
     const fallback = pointWithin(problem, start.x);
     if (!isDefined(program)) return { ...assess(problem, fallback, settings), code: Code.EvaluationError };
-    const lp = new CertifyingSimplex(program, {
+    const first = yield* attempt(program, asStated(program), fallback, monitor);
+    if (statusOf(first.code) !== 'error' && first.code !== Code.FeasibleNoProgress) return first;
+    const second = yield* attempt(program, equilibrated(program), fallback, monitor);
+    return outranks(first, second, false) ? first : second;
+  }
+
+  function* attempt(given: LinearProgram, scaled: Equilibrated, fallback: Point, monitor: Monitor): Task<Outcome> {
+    const { program, units, rowFactors, objectiveFactor } = scaled;
+    const isScaled = program !== given;
+    const lp = new Simplex(program, {
       presolve: settings.presolve === 'none' ? 'off' : 'on',
       small_matrix_value: 1e-12,
-      primal_feasibility_tolerance: highsTolerance(settings.feastol, settings.feastol_abs),
-      dual_feasibility_tolerance: highsTolerance(settings.opttol, settings.opttol_abs),
+      primal_feasibility_tolerance: highsTolerance(isScaled ? 0 : settings.feastol, settings.feastol_abs),
+      dual_feasibility_tolerance: highsTolerance(isScaled ? 0 : settings.opttol, settings.opttol_abs),
     });
     try {
       if (basis) lp.setBasis(basis);
@@ -48,10 +68,21 @@ export function createLinearSolver(problem: Problem, settings: LinearSettings): 
         monitor.counts.iterations += lp.iterations;
       }
       basis = lp.basis();
-      const { x, lambda, z } = lp.point() ?? fallback;
-      if (status === 'optimal') x.forEach((value, j) => (x[j] = clamp(value, problem.lower[j], problem.upper[j])));
+      const found = lp.point();
+      const { x, lambda, z } = found
+        ? {
+            x: found.x.map((value, j) => value * units[j]),
+            lambda: found.lambda.map((value, i) => (value * rowFactors[i]) / objectiveFactor),
+            z: found.z.map((value, j) => value / (units[j] * objectiveFactor)),
+          }
+        : fallback;
+      if (status === 'optimal') clampAll(x, problem.lower, problem.upper);
       const assessment = assess(problem, { x, lambda, z }, settings);
-      if (status === 'infeasible' && !isRefuted(problem, x, lp.dualRay())) status = 'failed';
+      if (status === 'optimal' && assessment.feasible && !isGapClosed(program, found!, settings, isScaled))
+        return { ...assessment, code: Code.FeasibleNoProgress };
+      const weights = status === 'infeasible' ? lp.dualRay()?.map((weight, i) => weight * rowFactors[i]) : undefined;
+      if (status === 'infeasible' && !isRefuted(problem, x, weights)) status = 'failed';
+      if (status === 'unbounded' && !isImprovingRay(program, lp.primalRay() ?? idleRay(program))) status = 'failed';
       return { ...assessment, code: codeOf(status, assessment.feasible, monitor) };
     } finally {
       lp.dispose();
@@ -61,10 +92,38 @@ export function createLinearSolver(problem: Problem, settings: LinearSettings): 
   return { solve };
 }
 
-class CertifyingSimplex extends Simplex {
-  dualRay(): Float64Array | undefined {
-    return this.model.raw.getDualRay().value?.values;
-  }
+/** HiGHS gives no ray for a program without entries, where each cost falls on its own. */
+function idleRay({ cost }: LinearProgram): Float64Array {
+  return cost.map((c) => -Math.sign(c));
+}
+
+/**
+ * Whether what the reduced costs could still gain within the bounds is within the tolerance of the objective's terms.
+ * Once a program is scaled, a column without a bound is followed only as far as its unit or its own size.
+ */
+function isGapClosed(
+  program: LinearProgram,
+  { x, lambda }: Point,
+  settings: LinearSettings,
+  isScaled: boolean,
+): boolean {
+  const { cost, matrix, lower, upper, rowLower, rowUpper } = program;
+  const reduced = new Inequality(cost.length);
+  const least = FAINT * normInf(lambda);
+  lambda.forEach((multiplier, i) => {
+    if (Math.abs(multiplier) <= least || !Number.isFinite(multiplier > 0 ? rowUpper[i] : rowLower[i])) return;
+    for (let k = matrix.start[i]; k < matrix.start[i + 1]; k++)
+      reduced.add(matrix.column[k], multiplier * matrix.value[k]);
+  });
+  let [gap, terms] = [0, 0];
+  cost.forEach((c, j) => {
+    reduced.add(j, c);
+    terms += Math.abs(c * x[j]);
+    const rate = reduced.sureCoefficient(j);
+    const room = distance(-rate, x[j], lower[j], upper[j]);
+    if (rate !== 0) gap += Math.abs(rate) * (isScaled && room === Infinity ? Math.max(1, Math.abs(x[j])) : room);
+  });
+  return gap <= Math.max(settings.opttol * Math.max(terms, isScaled ? LEAST_COST : 0), settings.opttol_abs);
 }
 
 /** HiGHS's tolerances are not ours, so its word that no point is feasible counts only with a certificate. */
@@ -76,7 +135,7 @@ function isRefuted(problem: Problem, x: Float64Array, ray: Float64Array | undefi
   const { rowLower, rowUpper } = problem;
   const empty = at.constraints.map((value, i) => (isEmpty(i) ? value - clamp(value, rowLower[i], rowUpper[i]) : 0));
   const rays = ray ? [ray.map((weight) => -weight), ray] : [];
-  return [...rays, empty].some((weights) => refutesLinearRows(problem, at, weights));
+  return [...rays, empty].some((weights) => refutesConvexRows(problem, at, weights));
 }
 
 function codeOf(status: LpStatus, feasible: boolean, monitor: Monitor): Code {

@@ -1,10 +1,9 @@
-import type { Problem } from '../core/problem.js';
+import { Degree, type FeasibilityTolerances, type Problem } from '../core/problem.js';
 import { multiply } from '../core/sparse.js';
-import { clamp, dot } from '../core/vector.js';
+import { allFinite, clamp, dot } from '../core/vector.js';
+import { Propagator } from '../safe/propagator.js';
+import { RoundedSum } from '../safe/rounding.js';
 import type { LinearProgram } from './linear-model.js';
-
-/** What is left of a constant after subtracting terms this much larger is rounding. */
-const ROUNDING = 1e-14;
 
 /**
  * The coefficients of a problem's linear functions; those of the others mean nothing.
@@ -20,7 +19,7 @@ export function linearProgramOf(problem: Problem): LinearProgram {
   problem.derivatives(x, cost, value);
   multiply(jacobianPattern, value, x, terms);
   const constantOf = (total: number, sum: number): number =>
-    Math.abs(total - sum) <= ROUNDING * Math.abs(sum) ? 0 : total - sum;
+    Math.abs(total - sum) <= RoundedSum.of(total, -sum).error ? 0 : total - sum;
   const constants = values.map((total, i) => constantOf(total, terms[i]));
   const offset = constantOf(objective, dot(cost, x));
   return {
@@ -31,6 +30,27 @@ export function linearProgramOf(problem: Problem): LinearProgram {
     matrix: { start: jacobianPattern.start, column: jacobianPattern.column, value },
     rowLower: problem.rowLower.map((bound, i) => bound - constants[i]),
     rowUpper: problem.rowUpper.map((bound, i) => bound - constants[i]),
+  };
+}
+
+/** A test that is false where the linear rows prove that no exact solution has x's integer values, and these variables at 0. */
+export function exactSolvabilityTest(
+  problem: Problem,
+  tolerances: FeasibilityTolerances,
+): (x: Float64Array, zeroed?: readonly number[]) => boolean {
+  const { matrix, rowLower, rowUpper } = linearProgramOf(problem);
+  const { start } = matrix;
+  problem.rowDegree.forEach((degree, i) => {
+    if (degree === Degree.Linear && allFinite(matrix.value.subarray(start[i], start[i + 1]))) return;
+    [rowLower[i], rowUpper[i]] = [-Infinity, Infinity];
+  });
+  const propagator = new Propagator({ matrix, rowLower, rowUpper }, problem.integer, { tolerances });
+  return (x, zeroed = []) => {
+    const [lower, upper] = [problem.lower, problem.upper].map((ends) =>
+      ends.map((end, j) => (problem.integer[j] ? x[j] : end)),
+    );
+    for (const j of zeroed) lower[j] = upper[j] = 0;
+    return propagator.run({ lower, upper });
   };
 }
 

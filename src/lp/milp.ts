@@ -1,5 +1,6 @@
 import type { HighsCallbackMap } from 'highs';
 import type { Monitor } from '../core/monitor.js';
+import { conditioned, type Conditioned } from './conditioning.js';
 import {
   LinearModel,
   NO_BOUND,
@@ -50,7 +51,8 @@ export function solveMilp(
   request: MilpRequest,
   monitor: Monitor,
 ): MilpResult {
-  const milp = new Milp(program, integer, request, costFactor(program.cost, RESOLUTION / request.absoluteGap));
+  const factor = costFactor(program.cost, RESOLUTION / request.absoluteGap);
+  const milp = new Milp(conditioned(program, integer), integer, request, factor);
   try {
     return milp.solve(monitor);
   } finally {
@@ -59,8 +61,10 @@ export function solveMilp(
 }
 
 class Milp extends LinearModel {
+  private readonly origin: Float64Array;
+
   constructor(
-    program: LinearProgram,
+    { program, origin }: Conditioned,
     integer: Uint8Array,
     private readonly request: MilpRequest,
     /** HiGHS sees the objective times this. */
@@ -75,7 +79,8 @@ class Milp extends LinearModel {
       ...request.options,
     });
     this.load(withCostTimes(program, factor), integer);
-    if (request.start) this.model.raw.setSolution({ colValue: request.start });
+    this.origin = origin;
+    if (request.start) this.model.raw.setSolution({ colValue: request.start.map((value, j) => value - origin[j]) });
   }
 
   solve(monitor: Monitor): MilpResult {
@@ -94,16 +99,20 @@ class Milp extends LinearModel {
             : -Infinity,
       nodes: Math.max(0, this.info('mip_node_count') || 0),
       iterations: Math.max(0, this.info('simplex_iteration_count') || 0),
-      x: found ? this.model.getSolution().colValue : undefined,
+      x: found ? this.movedBack(this.model.getSolution().colValue) : undefined,
       objective: found ? this.objective / this.factor : Infinity,
     };
+  }
+
+  private movedBack(x: Float64Array): Float64Array {
+    return x.map((value, j) => value + this.origin[j]);
   }
 
   private callbacks(): HighsCallbackMap {
     const { onSolution, onProgress, cutoff = Infinity } = this.request;
     return {
       [IMPROVING_SOLUTION]: ({ data }) =>
-        void onSolution?.(data.mip_solution!, data.objective_function_value! / this.factor),
+        void onSolution?.(this.movedBack(data.mip_solution!), data.objective_function_value! / this.factor),
       [INTERRUPT]: (event) => {
         const { mip_node_count: nodes, mip_dual_bound: bound = -Infinity } = event.data;
         if (onProgress({ nodes: Number(nodes ?? 0), bound: Math.min(bound / this.factor, cutoff) })) event.interrupt();

@@ -2,7 +2,7 @@
 import type { SparseMatrix } from '../core/sparse.js';
 
 /** A reduced cost of 1e-7 counts as 0, so a cost should be this large, if the largest can stay below the second. */
-const LEAST_COST = 1e-3;
+export const LEAST_COST = 1e-3;
 const MOST_COST = 1e6;
 /** Where the costs allow it, the smallest is 1 and the largest at most this. */
 const USUAL_COST = 1e3;
@@ -10,7 +10,7 @@ const USUAL_COST = 1e3;
 const WIDEST_RATIO = 1e8;
 const PASSES = 3;
 
-function powerOfTwo(value: number): number {
+export function powerOfTwo(value: number): number {
   return value > 0 && value < Infinity ? 2 ** Math.round(Math.log2(value)) : 1;
 }
 
@@ -42,9 +42,10 @@ function centringFactor(least: number, most: number): number {
   return powerOfTwo(1 / Math.sqrt(Math.max(least, most / WIDEST_RATIO) * most));
 }
 
-/** The unit of each column, from centring rows and columns in turn. */
-export function columnUnits({ start, column, value }: SparseMatrix, n: number): Float64Array {
-  const units = new Float64Array(n).fill(1);
+/** The unit of each column, from centring rows and columns in turn. `sizes` are powers of two to start from. */
+export function columnUnits({ start, column, value }: SparseMatrix, sizes: Float64Array): Float64Array {
+  const n = sizes.length;
+  const units = sizes.slice();
   const [least, most] = [new Float64Array(n), new Float64Array(n)];
   for (let pass = 0; pass < PASSES; pass++) {
     least.fill(Infinity);
@@ -57,7 +58,7 @@ export function columnUnits({ start, column, value }: SparseMatrix, n: number): 
         if (size > most[column[k]]) most[column[k]] = size;
       }
     }
-    for (let j = 0; j < n; j++) units[j] = centringFactor(least[j], most[j]);
+    for (let j = 0; j < n; j++) if (most[j] > 0) units[j] = centringFactor(least[j], most[j]);
   }
   return units;
 }

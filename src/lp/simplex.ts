@@ -69,6 +69,16 @@ export class Simplex extends LinearModel {
     return { x: colValue, rows: rowValue, lambda: rowDual, z: colDual };
   }
 
+  /** After a solve that ended `infeasible`: weights, of either sign, with which the rows add up to the proof. */
+  dualRay(): Float64Array | undefined {
+    return this.model.raw.getDualRay().value?.values;
+  }
+
+  /** After a solve that ended `unbounded`. */
+  primalRay(): Float64Array | undefined {
+    return this.model.raw.getPrimalRay().value?.values;
+  }
+
   basis(): Basis | undefined {
     return this.info('basis_validity') === 1 ? this.model.raw.getBasis().value : undefined;
   }

@@ -1,8 +1,4 @@
-/** Bounds on variables. */
-export interface Box {
-  readonly lower: Float64Array;
-  readonly upper: Float64Array;
-}
+import type { Box } from '../core/problem.js';
 
 /** Further bounds on one variable; ±Infinity for none. */
 export interface Narrowing {
@@ -13,9 +9,6 @@ export interface Narrowing {
 
 /** How far from whole a subproblem solver may leave a value that is whole in exact arithmetic. */
 export const INTEGER_NOISE = 1e-5;
-
-/** How far rounding errors may have moved a propagated bound of a continuous variable. */
-export const BOUND_NOISE = 1e-6;
 
 export function copyOf({ lower, upper }: Box): Box {
   return { lower: lower.slice(), upper: upper.slice() };

@@ -1,8 +1,9 @@
 import type { Problem } from '../core/problem.js';
+import type { Row } from '../core/sparse.js';
 import type { Task } from '../core/task.js';
 import { linearProgramOf } from '../lp/linearize.js';
 import { findFirstPoint, solveRoot, type Tightened } from './root.js';
-import type { Row } from './rows.js';
+import type { Costs } from './rows.js';
 import type { SearchState } from './state.js';
 import type { FixedSubproblems } from './subproblems/fixed.js';
 import { methodFor, type Method } from './subproblems/subsolver.js';
@@ -10,7 +11,7 @@ import { NonlinearRelaxation } from './tree/nonlinear-relaxation.js';
 import type { Relaxation, Relaxed } from './tree/relaxation.js';
 import { RestartedRelaxation } from './tree/restarted-relaxation.js';
 import { growTree } from './tree/restarts.js';
-import { SimplexRelaxation, type Objective } from './tree/simplex-relaxation.js';
+import { SimplexRelaxation } from './tree/simplex-relaxation.js';
 
 /** What every method starts from. */
 export interface Job {
@@ -60,7 +61,7 @@ export function searchOwnRows(
   );
 }
 
-function objectiveOf(problem: Problem): Objective {
+function objectiveOf(problem: Problem): Costs {
   const { cost, offset } = linearProgramOf(problem);
   return { cost, offset };
 }

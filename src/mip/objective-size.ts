@@ -1,9 +1,8 @@
-import type { Problem } from '../core/problem.js';
+import type { Box, Problem } from '../core/problem.js';
 import { clamp } from '../core/vector.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { Flattener } from '../graph/flatten.js';
 import { analyseNodes } from '../graph/node-analysis.js';
-import type { Box } from './box.js';
 
 /** The constant summand of the objective as it is minimised. That of a callback model cannot be seen. */
 export function constantOf(model: AlgebraicModel | undefined): number {

@@ -1,8 +1,10 @@
+import type { Box } from '../core/problem.js';
+import type { Row, Rows } from '../core/sparse.js';
 import { clamp } from '../core/vector.js';
 import { outsideHeaviestRun, widthOf, type OrderedSet } from '../graph/disjunctions.js';
-import { BOUND_NOISE, isBinary, whole, type Box, type Narrowing } from './box.js';
-import { Propagator } from './propagation.js';
-import { atMost, packRows, type Row } from './rows.js';
+import { Propagator, type PropagatorOptions } from '../safe/propagator.js';
+import { isBinary, whole, type Narrowing } from './box.js';
+import { atMost } from './rows.js';
 import type { Branch } from './tree/splitting.js';
 
 /** The share of a set's weight that a subproblem solver may leave on members that are 0 in exact arithmetic. */
@@ -76,9 +78,8 @@ export class OrderedSets {
   }
 
   /** One that follows the sets as well as the rows. */
-  propagator(rows: readonly Row[], integer: Uint8Array): Propagator {
-    const packed = packRows(rows);
-    return this.size > 0 ? new SetPropagator(packed, integer, this.sets) : new Propagator(packed, integer);
+  propagator(rows: Rows, integer: Uint8Array, options: PropagatorOptions): Propagator {
+    return new SetPropagator(rows, integer, options, this.sets);
   }
 
   /** Parts the set at x's centre of weight, so that neither branch holds x if it is violated. The heavier is first. */
@@ -107,31 +108,35 @@ export class OrderedSets {
 /** A member that cannot be 0 makes those beyond its reach 0. */
 class SetPropagator extends Propagator {
   constructor(
-    rows: Propagator['rows'],
+    rows: Rows,
     integer: Uint8Array,
+    options: PropagatorOptions,
     private readonly sets: readonly OrderedSet[],
   ) {
-    super(rows, integer);
+    super(
+      rows,
+      integer,
+      options,
+      sets.map(({ variables }) => variables),
+    );
   }
 
-  override run(box: Box, changed?: readonly number[]): boolean {
-    for (let next = changed; super.run(box, next);) {
-      const fixed: number[] = [];
-      for (const set of this.sets) {
-        const [first, last] = spanOf(set.variables, (j) => excludesZero(box, j));
-        if (first < 0) continue;
-        const width = widthOf(set);
-        if (last - first >= width) return false;
-        set.variables.forEach((j, k) => {
-          if ((k > last - width && k < first + width) || isZero(box, j)) return;
-          box.lower[j] = box.upper[j] = 0;
-          fixed.push(j);
-        });
-      }
-      if (fixed.length === 0) return true;
-      next = fixed;
-    }
-    return false;
+  protected override apply(constraint: number): boolean {
+    const place = constraint - 2 * this.rows.rowLower.length;
+    if (place < 0) return super.apply(constraint);
+    const { box } = this;
+    const set = this.sets[place];
+    const width = widthOf(set);
+    const [first, last] = spanOf(set.variables, (j) => excludesZero(box, j));
+    this.work += set.variables.length;
+    if (first < 0 || last - first >= width) return first < 0;
+    set.variables.forEach((j, k) => {
+      if ((k > last - width && k < first + width) || isZero(box, j)) return;
+      box.lower[j] = box.upper[j] = 0;
+      this.narrowed.push(j);
+      this.follow(j);
+    });
+    return true;
   }
 }
 
@@ -144,7 +149,7 @@ function isZero({ lower, upper }: Box, j: number): boolean {
 }
 
 function excludesZero({ lower, upper }: Box, j: number): boolean {
-  return lower[j] > BOUND_NOISE || upper[j] < -BOUND_NOISE;
+  return lower[j] > 0 || upper[j] < 0;
 }
 
 function weightIn(box: Box, x: Float64Array, j: number): number {

@@ -1,12 +1,14 @@
+import type { Box } from '../core/problem.js';
+import type { Row } from '../core/sparse.js';
 import type { Task } from '../core/task.js';
 import { normInf } from '../core/vector.js';
 import { changedControls } from '../options/settings.js';
 import { assess } from '../verdict/assess.js';
-import { copyOf, type Box } from './box.js';
+import { copyOf } from './box.js';
 import { tightenByChoices } from './cuts/choices.js';
-import { probe, type Probed } from './cuts/probing.js';
+import { probe, type Probed, type PropagatorOf } from './cuts/probing.js';
 import { FirstPoint } from './heuristics/first-point.js';
-import type { Row } from './rows.js';
+import { packRows } from './rows.js';
 import type { SearchState } from './state.js';
 import type { FixedSubproblems } from './subproblems/fixed.js';
 import type { Method } from './subproblems/subsolver.js';
@@ -25,10 +27,15 @@ export function tighten(
   integer: Uint8Array,
 ): Tightened | undefined {
   const box = copyOf(given);
-  if (!state.sets.propagator(rows, integer).run(box)) return undefined;
+  const propagatorOf: PropagatorOf = (packed) => state.propagatorOf(packed, integer);
+  if (!propagatorOf(packRows(rows)).run(box)) return undefined;
   if (state.settings.mip_implications === 'no') return { rows, implications: [], box };
-  const probed = probe(rows, box, integer);
-  return probed && { ...probed, rows: tightenByChoices(probed.rows, box, integer), box };
+  const probed = probe(rows, box, integer, propagatorOf);
+  if (state.watch?.isIn(given)) state.watch.expectIn(probed ? box : false, 'probing');
+  if (!probed) return undefined;
+  const tightened = tightenByChoices(probed.rows, box, integer, propagatorOf);
+  state.watch?.checkRows(tightened, box, 'a tightened row');
+  return { rows: tightened, implications: probed.implications, box };
 }
 
 /** Where the root is only a point to linearise at, a feasible one after this many iterations will do. */

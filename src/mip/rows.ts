@@ -1,14 +1,25 @@
-import { Degree, type Problem } from '../core/problem.js';
-import type { Rows } from '../lp/linear-model.js';
+import { Degree, type Box, type Problem } from '../core/problem.js';
+import type { Row, Rows } from '../core/sparse.js';
+import type { LinearProgram } from '../lp/linear-model.js';
 import { linearProgramOf } from '../lp/linearize.js';
-import type { Box } from './box.js';
+import { RoundedSum } from '../safe/rounding.js';
 
-/** lower ≤ Σ values[k]·x[columns[k]] ≤ upper, with distinct columns in any order. */
-export interface Row {
-  readonly columns: readonly number[];
-  readonly values: readonly number[];
-  readonly lower: number;
-  readonly upper: number;
+/** constant + Σ values[k]·x[columns[k]] */
+export interface Sum extends Pick<Row, 'columns' | 'values'> {
+  readonly constant: number;
+}
+
+export type Costs = Pick<LinearProgram, 'cost' | 'offset'>;
+
+export function costsOf({ constant, columns, values }: Sum, n: number): Costs {
+  const cost = new Float64Array(n);
+  columns.forEach((j, k) => (cost[j] = values[k]));
+  return { cost, offset: constant };
+}
+
+export function sumOfCosts({ cost, offset = 0 }: Costs): Sum {
+  const columns = [...cost.keys()].filter((j) => cost[j] !== 0);
+  return { constant: offset, columns, values: columns.map((j) => cost[j]) };
 }
 
 export function atMost(columns: readonly number[], values: readonly number[], upper: number): Row {
@@ -59,25 +70,40 @@ export function rowAt({ matrix, rowLower, rowUpper }: Rows, i: number): Row {
   return { columns, values, lower: rowLower[i], upper: rowUpper[i] };
 }
 
-/** The rows without their fixed columns, and without those that no point of the box violates. */
+/** The rows without those that no point of the box violates, and without their fixed columns. */
 export function withinBox(rows: readonly Row[], box: Box): Row[] {
   return rows.flatMap((row) => {
     const columns: number[] = [];
     const values: number[] = [];
-    let [constant, least, most] = [0, 0, 0];
+    const [lower, upper] = [RoundedSum.of(row.lower), RoundedSum.of(row.upper)];
+    let [least, most, hasConstant] = [0, 0, false];
     row.columns.forEach((j, k) => {
       const a = row.values[k];
-      if (box.lower[j] === box.upper[j]) constant += a * box.lower[j];
-      else if (a !== 0) {
+      if (box.lower[j] === box.upper[j]) {
+        for (const side of [lower, upper]) side.add(-a * box.lower[j]);
+        hasConstant ||= box.lower[j] !== 0;
+      } else if (a !== 0) {
         columns.push(j);
         values.push(a);
         least += a * (a > 0 ? box.lower : box.upper)[j];
         most += a * (a > 0 ? box.upper : box.lower)[j];
       }
     });
-    const [lower, upper] = [row.lower - constant, row.upper - constant];
-    return least >= lower && most <= upper ? [] : [{ columns, values, lower, upper }];
+    const sides = hasConstant ? { lower: lower.low, upper: upper.high } : { lower: row.lower, upper: row.upper };
+    if (least >= sides.lower && most <= sides.upper) return [];
+    // An equation that rounding would open stays as it is.
+    return row.lower === row.upper && sides.lower < sides.upper ? [row] : [{ columns, values, ...sides }];
   });
+}
+
+/** The greatest value of side·row over the box, without the term of `except`. */
+export function largestActivity({ matrix }: Rows, row: number, side: number, box: Box, except = -1): RoundedSum {
+  const sum = new RoundedSum();
+  for (let k = matrix.start[row]; k < matrix.start[row + 1]; k++) {
+    const [a, j] = [side * matrix.value[k], matrix.column[k]];
+    if (a !== 0 && j !== except) sum.add(a * (a > 0 ? box.upper : box.lower)[j]);
+  }
+  return sum;
 }
 
 /** The rows of a problem that are linear and have a bound. */

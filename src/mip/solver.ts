@@ -1,5 +1,5 @@
 import { compile } from '../autodiff/compile.js';
-import { createMonitor, interruption, silenced, type Monitor } from '../core/monitor.js';
+import { createMonitor, interruption, restated, silenced, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
 import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
@@ -45,6 +45,9 @@ export interface MipSolver {
 /** Gives a problem the first derivatives that `gradopt` asks for. */
 export type WithGradients = (problem: Problem, model: AlgebraicModel, stop: () => boolean) => Problem;
 
+/** For a second search, after a solution has refuted the first. */
+const CAUTIOUS = { mip_implications: 'no', mip_knapsack: 'none', presolve: 'none' } as const;
+
 /** Loads what the search will need. Each solve reads the bounds and parameters afresh, and chooses its method anew. */
 export async function prepareMip(
   problem: Problem,
@@ -55,10 +58,10 @@ export async function prepareMip(
 ): Promise<MipSolver> {
   const compilerFor =
     (monitor: Monitor): Compiler =>
-    (restated) => {
-      const metered = new Metered(compile(restated));
+    (other) => {
+      const metered = new Metered(compile(other));
       metered.monitor = monitor;
-      return withGradients(metered.problem, restated, () => interruption(monitor, false) !== undefined);
+      return withGradients(metered.problem, other, () => interruption(monitor, false) !== undefined);
     };
   const first = restate(problem, model, settings, compilerFor(createMonitor())).curvature;
   const hasHighs = needsHighs(planSearch(first, settings, true), first.problem, settings);
@@ -69,7 +72,12 @@ export async function prepareMip(
     if (!scaled) return yield* solveAsGiven(problem, model, start, monitor);
     monitor.emit?.({ type: 'note', text: `The search takes other units for ${scaled.count} of the variables.` });
     const compiled = compilerFor(monitor)(scaled.model);
-    const inner = yield* solveAsGiven(compiled, scaled.model, { x: scaled.forward(start.x) }, monitor);
+    const inner = yield* solveAsGiven(
+      compiled,
+      scaled.model,
+      { x: scaled.forward(start.x) },
+      restated(monitor, scaled.forward),
+    );
     const point = scaled.back(inner);
     if (point.feasible || !inner.feasible) return { ...inner, ...point, feasible: inner.feasible };
     // Large units loosen the rows, so the continuous values are found again in the user's own.
@@ -92,20 +100,32 @@ export async function prepareMip(
     const plan = planSearch(curvature, settings, hasHighs);
     const traits = { convexity: plan.convexity, constant: constantOf(model) };
     const original = curvature.problem === problem ? undefined : (x: Float64Array) => heldAt(problem, model, x);
-    const state = new SearchState(curvature.problem, settings, { x: forward(start.x) }, monitor, {
-      ...traits,
-      original,
-      sets: curvature.model?.disjunctions?.filter(isOrderedSet),
-    });
+    const sets = curvature.model?.disjunctions?.filter(isOrderedSet);
+    const stateFor = (chosen: Settings): SearchState =>
+      new SearchState(curvature.problem, chosen, { x: forward(start.x) }, restated(monitor, forward), {
+        ...traits,
+        original,
+        sets,
+      });
+    let state = stateFor(settings);
     if (note) state.note(note);
     for (const warning of plan.warnings) state.note(warning, 'warning');
     state.note(plan.reason);
-    const { method, unbounded = [] } = yield* search(state, plan, curvature, prover);
+    let searched = yield* search(state, plan, curvature, prover);
+    if (state.isRefuted) {
+      state.note('A solution has refuted the bound. Searching again, with fewer deductions.');
+      const witness = state.incumbent!;
+      state = stateFor({ ...settings, ...CAUTIOUS });
+      searched = yield* search(state, plan.method === 'highs' ? { ...plan, method: 'BB' } : plan, curvature, prover);
+      // Only now, so that it tests this search too.
+      state.incumbents.offer(witness, 'first search');
+    }
+    const { method, unbounded = [] } = searched;
     // Multipliers belong to the user's own model.
     const held = original && state.incumbent ? original(state.incumbent.x) : problem;
     const users = original ? new SearchState(held, settings, start, monitor, traits) : state;
     if (original) users.adopt(state);
-    if (users.incumbent && !users.polished) yield* new FixedSubproblems(users).polish();
+    if (users.incumbent && !users.incumbents.polished) yield* new FixedSubproblems(users).polish();
     const names = unbounded.filter((j) => j < problem.n).map((j) => variableName(model?.names ?? {}, j));
     return withUnbounded(outcomeOf(users, state, method), names);
   }
@@ -113,35 +133,48 @@ export async function prepareMip(
 }
 
 function* search(state: SearchState, plan: Plan, curvature: ModelCurvature, prover?: Prover): Task<Searched> {
-  const { problem, box } = state;
+  const { problem } = state;
   state.verdict = flawOf(state);
   // HiGHS's searches cannot be shared, so they are left to the first thread.
   if (state.monitor.crew?.rank && (plan.method === 'highs' || plan.method === 'oa')) state.verdict = Code.UserStop;
   if (state.verdict !== undefined) return { method: 'presolve' };
   state.granularity = granularityOf(problem);
-  const { x, objective } = state.offerValues(state.start.x, 'start');
+  const { x, objective } = state.incumbents.offerValues(state.start.x, 'start');
   if (!state.incumbent) state.calibrate(x, objective);
   const fixed = new FixedSubproblems(state);
-  if (plan.method === 'highs' && !state.stopped) yield* solveWholeMilp(state, fixed);
-  if (plan.method === 'highs' && state.ending() !== undefined) return { method: 'highs' };
+  const searchOwn = (pause?: () => boolean): Task<Searched> =>
+    searchByPlan({ state, fixed }, plan, curvature, prover, pause);
+  const isByHighs = plan.method === 'highs' && (state.stopped || (yield* solveWholeMilp(state, fixed, searchOwn)));
+  const searched = isByHighs ? { method: 'highs' } : yield* searchOwn();
+  // The last check: the point that would be returned in place of a solution may be one.
+  if (!state.incumbent && state.bound >= state.cutoff) state.incumbents.offerValues(state.guess, 'rounding');
+  return searched;
+}
+
+function* searchByPlan(
+  { state, fixed }: Pick<Job, 'state' | 'fixed'>,
+  plan: Plan,
+  curvature: ModelCurvature,
+  prover?: Prover,
+  pause?: () => boolean,
+): Task<Searched> {
+  const { problem, box } = state;
   const { model } = curvature;
+  if (plan.method === 'highs' && state.ending() !== undefined) return { method: 'BB' };
   const isProvable = model && prover && (plan.convexity === 'unknown' || plan.convexity === 'enveloped');
   const statedRows = linearRowsOf(problem);
   const linear = tighten(state, [...statedRows, ...state.sets.rowsWithin(box)], box, problem.integer);
   if (!linear) {
-    state.regard(isProvable ? 'enveloped' : plan.convexity, Infinity);
+    state.regard(isProvable ? 'enveloped' : plan.convexity, state.objective);
     return { method: 'presolve' };
   }
   const job = { state, fixed, statedRows, linear, priority: model?.priority };
-  return isProvable ? yield* searchNonconvex(job, model, prover) : { method: yield* searchTree(job, plan, curvature) };
-}
-
-function* searchTree(job: Job, { method }: Plan, curvature: ModelCurvature): Task<string> {
-  if (method !== 'BB' && method !== 'highs') {
-    return yield* searchOutside(job, (reference) => formulate(curvature, reference), method);
+  if (isProvable) return yield* searchNonconvex(job, model, prover);
+  if (plan.method !== 'BB' && plan.method !== 'highs') {
+    return { method: yield* searchOutside(job, (reference) => formulate(curvature, reference), plan.method) };
   }
-  yield* branchAndBound(job);
-  return 'BB';
+  yield* branchAndBound(job, pause);
+  return { method: 'BB' };
 }
 
 function formulate(curvature: ModelCurvature, reference: Float64Array): Formulation {
@@ -172,7 +205,7 @@ function outcomeOf(state: SearchState, searched: SearchState, method: string): M
   const { incumbent, problem } = state;
   const code = searched.ending() ?? (incumbent ? Code.TreeExhaustedFeasible : Code.TreeExhausted);
   const search = state.summary();
-  const point = incumbent ?? { ...state.measure(pointWithin(problem, state.guess)), feasible: false };
+  const point = incumbent ?? { ...state.incumbents.measure(pointWithin(problem, state.guess)), feasible: false };
   return { ...point, code, search, method, message: messageOf(code, search, searched) };
 }
 

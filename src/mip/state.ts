@@ -1,12 +1,16 @@
 import { interruption, silenced, type Counts, type Monitor } from '../core/monitor.js';
-import type { Point, Problem, Start } from '../core/problem.js';
+import type { Box, Problem, Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
+import type { Rows } from '../core/sparse.js';
 import { Code } from '../core/status.js';
 import type { OrderedSet } from '../graph/disjunctions.js';
 import { hasCutoff, type Settings } from '../options/settings.js';
+import type { Propagator, PropagatorOptions } from '../safe/propagator.js';
+import { Watch } from '../safe/watch.js';
 import { assess, pointWithin, type Assessment } from '../verdict/assess.js';
 import { ROUNDING } from '../verdict/sizes.js';
-import { copyOf, integerIndices, whole, type Box } from './box.js';
+import { copyOf, integerIndices } from './box.js';
+import { Incumbents } from './incumbents.js';
 import { typicalChange } from './objective-size.js';
 import { OrderedSets } from './ordered-sets.js';
 
@@ -26,6 +30,8 @@ export interface Traits {
   readonly sets?: readonly OrderedSet[];
 }
 
+/** Only rounding excuses a violation. */
+const EXACTLY = { feastol: 1e-12, feastol_abs: 0 };
 /** To begin and end a solve, and an iteration that factorises, take about as long as so many simplex iterations. */
 const SOLVE_EFFORT = 10;
 const FACTORIZATION_EFFORT = 40;
@@ -44,9 +50,10 @@ export class SearchState {
   readonly quiet: Monitor;
   /** Only solutions below this are sought: `mip_cutoff`, or Infinity. */
   readonly sought: number;
-  incumbent: Assessment | undefined;
-  /** Whether the incumbent is optimal for its integer values, and so has multipliers. */
-  polished = false;
+  readonly incumbents: Incumbents;
+  readonly watch: Watch | undefined;
+  /** Whether a solution has turned up below a bound that was taken as proved. */
+  isRefuted = false;
   /** No solution is below this. */
   bound = -Infinity;
   nodes = 0;
@@ -86,11 +93,40 @@ export class SearchState {
       this.box.lower[j] = Math.ceil(problem.lower[j] - slack) + 0;
       this.box.upper[j] = Math.floor(problem.upper[j] + slack);
     }
+    this.incumbents = new Incumbents(this, (solution, foundBy) => this.takeNote(solution, foundBy), traits.original);
+    const { known } = monitor;
+    if (known) {
+      const objective = problem.values(known.x, new Float64Array(problem.m));
+      this.watch = new Watch(known, objective, () => this.noise(objective));
+    }
   }
 
   /** Whether the search treats its relaxation as convex. */
   get convex(): boolean {
     return this.traits.convexity !== 'unknown';
+  }
+
+  /** Whether its bound holds for the whole model. */
+  get isGlobal(): boolean {
+    return this.traits.convexity === 'known' || this.traits.convexity === 'enveloped';
+  }
+
+  /** Whether the model itself is convex, so that a subproblem's verdict is taken as a proof. */
+  get isKnownConvex(): boolean {
+    return this.traits.convexity === 'known';
+  }
+
+  get propagation(): PropagatorOptions {
+    return { tolerances: this.settings, watch: this.watch };
+  }
+
+  /** One that follows the sets as well as the rows. */
+  propagatorOf(rows: Rows, integer: Uint8Array): Propagator {
+    return this.sets.propagator(rows, integer, this.propagation);
+  }
+
+  get incumbent(): Assessment | undefined {
+    return this.incumbents.best;
   }
 
   /** The incumbent's. */
@@ -147,38 +183,22 @@ export class SearchState {
     this.unit = change > 0 ? Math.min(1, Math.max(size, change)) : 1;
   }
 
-  /** Rounds the point's integers, and keeps it if it then satisfies the model and beats the incumbent. */
-  offer(point: Point, foundBy: string, polished = false): Assessment {
-    const candidate = this.measure(point);
-    if (!candidate.feasible || candidate.objective >= Math.min(this.objective, this.sought)) return candidate;
-    if (this.incumbent && this.settings.mip_terminate === 'feasible') return candidate;
-    this.incumbent = candidate;
-    this.polished = polished;
-    this.calibrate(candidate.x, candidate.objective);
-    if (candidate.objective < -this.settings.objrange) this.verdict = Code.Unbounded;
+  /** Of a new incumbent. One that is feasible only within the tolerances may rightly be a little below the bound. */
+  private takeNote(solution: Assessment, foundBy: string): void {
+    const { x, objective } = solution;
+    this.calibrate(x, objective);
+    if (objective < -this.settings.objrange) this.verdict = Code.Unbounded;
+    else if (this.isGlobal && objective < this.bound - this.noise(objective)) {
+      this.isRefuted = this.bound === Infinity || assess(this.problem, solution, EXACTLY).feasible;
+      if (this.isRefuted) [this.bound, this.verdict] = [-Infinity, Code.TreeExhaustedFeasible];
+    }
     this.report(foundBy);
-    return candidate;
-  }
-
-  /** Offers the leading values of `x`, with no multipliers. */
-  offerValues(x: Float64Array, foundBy: string): Assessment {
-    return this.offer(pointWithin(this.problem, x.subarray(0, this.problem.n)), foundBy);
-  }
-
-  /** The point with whole integers and its sets' stray members at 0, measured on the user's model. */
-  measure({ x, lambda, z }: Point): Assessment {
-    const rounded = x.slice();
-    for (const j of this.integers) rounded[j] = whole(x[j]);
-    for (const j of this.sets.zeroedAt(rounded, this.box)) rounded[j] = 0;
-    const measured = assess(this.problem, { x: rounded, lambda, z }, this.settings);
-    const original = measured.feasible && this.traits.original?.(rounded);
-    if (!original) return measured;
-    const { feasible } = assess(original, pointWithin(original, rounded.subarray(0, original.n)), this.settings);
-    return { ...measured, feasible };
   }
 
   /** In a nonconvex model the bound comes from local optima, and may fall again. */
   raiseBound(bound: number): void {
+    if (this.isRefuted) return;
+    if (this.isGlobal) this.watch?.expectBound(Math.min(bound, this.ceiling), 'the search');
     if (bound > this.bound || !this.convex) this.bound = bound;
   }
 
@@ -191,8 +211,8 @@ export class SearchState {
   /** Takes over what the search of a restatement has found. */
   adopt(inner: SearchState): void {
     const { n } = this.problem;
-    const found = inner.incumbent && this.measure(pointWithin(this.problem, inner.incumbent.x.subarray(0, n)));
-    this.incumbent = found;
+    const found = inner.incumbent && pointWithin(this.problem, inner.incumbent.x.subarray(0, n));
+    this.incumbents.best = found && this.incumbents.measure(found);
     this.guess = inner.guess.subarray(0, n);
     this.unit = inner.unit;
     this.regard(inner.traits.convexity, inner.bound);
@@ -259,8 +279,8 @@ export class SearchState {
       bound: this.inUserSense(bound),
       absoluteGap,
       relativeGap: this.incumbent ? absoluteGap / Math.max(this.unit, Math.abs(this.objective)) : Infinity,
-      convex: this.traits.convexity === 'known',
-      global: this.traits.convexity === 'known' || this.traits.convexity === 'enveloped',
+      convex: this.isKnownConvex,
+      global: this.isGlobal,
     };
   }
 

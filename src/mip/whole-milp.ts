@@ -6,39 +6,63 @@ import { solveMilp, type MilpRequest, type MilpResult } from '../lp/milp.js';
 import { isBinary } from './box.js';
 import { tighten } from './root.js';
 import { linearRowsOf, packRows } from './rows.js';
+import { checkByOwnSearch, isInDoubt } from './second-opinion.js';
 import type { SearchState } from './state.js';
 import type { FixedSubproblems } from './subproblems/fixed.js';
+import { hasImprovingRay } from './unbounded.js';
 
 const STRICTEST_TOLERANCE = 1e-9;
 /** From this M on, x ≤ M·y holds with a y within HiGHS's tolerance of 0, and its presolve can lose the optimum. */
 const BIG_M = 1e6;
 
 /**
- * Hands a MILP to HiGHS. If its solution falls apart when the integers are made whole, as a large coefficient can
- * cause, HiGHS tries again with its strictest tolerance.
+ * Hands a MILP to HiGHS, and has `searchOwn` check a claim that is in doubt. Returns whether HiGHS's answer stands. If it
+ * does not, and the state has no ending, the caller must search for itself.
  */
-export function* solveWholeMilp(state: SearchState, fixed: FixedSubproblems): Task<void> {
-  const { feastol, feastol_abs } = state.settings;
-  const program = withSmallerBigMs(state, { ...linearProgramOf(state.problem), ...state.box });
-  if (!program) return state.raiseBound(Infinity);
+export function* solveWholeMilp(
+  state: SearchState,
+  fixed: FixedSubproblems,
+  searchOwn: (pause: () => boolean) => Task<unknown>,
+): Task<boolean> {
+  const { feastol, feastol_abs, presolve } = state.settings;
+  const stated = { ...linearProgramOf(state.problem), ...state.box };
+  const program = withSmallerBigMs(state, stated);
+  if (!program) return (state.raiseBound(state.objective), true);
+  // A solution may fall apart when its integers are made whole, as a large coefficient can cause.
   for (const tolerance of [10 * highsTolerance(feastol, feastol_abs), STRICTEST_TOLERANCE]) {
-    const request = {
-      gapShare: 0.9,
-      start: state.incumbent?.x,
-      cutoff: state.sought,
-      options: { mip_feasibility_tolerance: tolerance, presolve: state.settings.presolve === 'none' ? 'off' : 'on' },
-      onSolution: (x: Float64Array) => void state.offerValues(x, 'highs'),
-    };
-    const result = runMilp(state, program, state.problem.integer, request);
-    if (result.status === 'unbounded' || result.status === 'unboundedOrInfeasible')
-      return settleUnbounded(state, program);
-    if (result.x && !state.offerValues(result.x, 'highs').feasible) yield* fixed.solve(result.x, 'highs');
-    const shortfall = state.objective - result.objective;
-    state.raiseBound(result.bound + (shortfall > 0 && shortfall <= state.noise(result.objective) ? shortfall : 0));
-    state.report();
-    if (state.ending() !== undefined) return;
-    yield;
+    if (state.ending() === undefined) yield* askHighs(state, fixed, program, tolerance, presolve !== 'none');
   }
+  if (!isInDoubt(state, stated, state.problem.integer)) return state.ending() !== undefined;
+  const { bound } = state;
+  const checked = yield* checkByOwnSearch(state, searchOwn);
+  if (checked === 'unsettled' && state.incumbent) state.raiseBound(bound);
+  else if (checked === 'unsettled' && !state.stopped)
+    yield* askHighs(state, fixed, program, STRICTEST_TOLERANCE, false);
+  return checked !== 'refuted' && state.ending() !== undefined;
+}
+
+function* askHighs(
+  state: SearchState,
+  fixed: FixedSubproblems,
+  program: LinearProgram,
+  tolerance: number,
+  presolves: boolean,
+): Task<void> {
+  const request = {
+    gapShare: 0.9,
+    start: state.incumbent?.x,
+    cutoff: state.sought,
+    options: { mip_feasibility_tolerance: tolerance, presolve: presolves ? 'on' : 'off' },
+    onSolution: (x: Float64Array) => void state.incumbents.offerValues(x, 'highs'),
+  };
+  const result = runMilp(state, program, state.problem.integer, request);
+  if (result.status === 'unbounded' || result.status === 'unboundedOrInfeasible')
+    return settleUnbounded(state, program);
+  if (result.x && !state.incumbents.offerValues(result.x, 'highs').feasible) yield* fixed.solve(result.x, 'highs');
+  const shortfall = state.objective - result.objective;
+  state.raiseBound(result.bound + (shortfall > 0 && shortfall <= state.noise(result.objective) ? shortfall : 0));
+  state.report();
+  yield;
 }
 
 /** A call of HiGHS's branch and cut that keeps the search's counts, bound and log up to date, and obeys its limits. It stops at `gapShare` of the gap limits. */
@@ -106,7 +130,7 @@ function withSmallerBigMs(state: SearchState, program: LinearProgram): LinearPro
   return tightened && { ...program, ...tightened.box, ...packRows(tightened.rows) };
 }
 
-/** The relaxation has a ray, so the model is unbounded if it has any solution. */
+/** If the relaxation has a ray, the model is unbounded once it has any solution. */
 function settleUnbounded(state: SearchState, program: LinearProgram): void {
   const aimless = { ...program, cost: new Float64Array(program.cost.length) };
   const request = {
@@ -116,11 +140,9 @@ function settleUnbounded(state: SearchState, program: LinearProgram): void {
     onProgress: () => state.halt() !== undefined,
   };
   const { status, x } = solveMilp(aimless, state.problem.integer, request, state.quiet);
-  const hasSolution = x && state.offerValues(x, 'highs').feasible;
-  state.verdict =
-    hasSolution || state.incumbent
-      ? Code.Unbounded
-      : status === 'infeasible'
-        ? Code.Infeasible
-        : Code.UnboundedOrInfeasible;
+  const hasSolution = x && state.incumbents.offerValues(x, 'highs').feasible;
+  if (status === 'infeasible' && !state.incumbent) state.raiseBound(Infinity);
+  else if (hasImprovingRay(program)) {
+    state.verdict = hasSolution || state.incumbent ? Code.Unbounded : Code.UnboundedOrInfeasible;
+  }
 }

@@ -1,4 +1,6 @@
 import { Ranges } from '../analysis/ranges.js';
+import { evaluateGraph } from '../autodiff/evaluate.js';
+import { clamp } from '../core/vector.js';
 import { NO_NODE, rowName, variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { isOrderedSet, type Indicator, type OrderedSet, type Semicontinuous } from '../graph/disjunctions.js';
 import { productRange, type Interval } from '../graph/intervals.js';
@@ -32,6 +34,8 @@ class Restater {
   private readonly lower: Float64Array;
   private readonly upper: Float64Array;
   private readonly negations = new Map<number, number>();
+  /** The graph's values at the point that was last taken forward. */
+  private evaluated: { x: Float64Array; nodes: Float64Array } | undefined;
 
   constructor(private readonly model: AlgebraicModel) {
     this.entries = Array.from(model.rowNode, () => []);
@@ -96,7 +100,10 @@ class Restater {
       lower: least < lower ? least - lower : 0,
       upper: most > upper ? most - upper : 0,
       integer: 0,
-      valueAt: () => 0,
+      valueAt: (x) => {
+        const body = this.rowValue(row, x);
+        return x[variable] === value ? 0 : body - clamp(body, lower, upper) || 0;
+      },
     });
     this.entries[row].push([slack, -1]);
     this.rowLower[row] = lower;
@@ -122,6 +129,13 @@ class Restater {
       return [sum[0] + term[0], sum[1] + term[1]];
     };
     return this.ownEntries(row).reduce(add, node === NO_NODE ? [0, 0] : ranges.of(node));
+  }
+
+  private rowValue(row: number, x: Float64Array): number {
+    const { graph, parameters, rowNode } = this.model;
+    if (this.evaluated?.x !== x) this.evaluated = { x, nodes: evaluateGraph(graph, x, parameters) };
+    const own = rowNode[row] === NO_NODE ? 0 : this.evaluated.nodes[rowNode[row]];
+    return this.ownEntries(row).reduce((sum, [j, a]) => sum + a * x[j], own);
   }
 
   private addColumn(column: Column): number {

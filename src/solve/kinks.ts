@@ -1,7 +1,7 @@
 // Solves a model through its rewriting without kinks, and answers in the terms of the model as it was stated.
 import { compile } from '../autodiff/compile.js';
 import { evaluateGraph } from '../autodiff/evaluate.js';
-import { interruption, now } from '../core/monitor.js';
+import { interruption, now, restated } from '../core/monitor.js';
 import type { Point, Problem, Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code, messageOf, statusOf } from '../core/status.js';
@@ -10,7 +10,7 @@ import { clamp } from '../core/vector.js';
 import { counted } from '../diagnose/wording.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
-import { type Epigraph, epigraphOf } from '../reformulate/epigraph.js';
+import { epigraphOf, type Epigraph } from '../reformulate/epigraph.js';
 import { reportingBack } from '../transform/transform.js';
 import { outranks } from '../verdict/ranking.js';
 import { SLACK } from '../verdict/verdict.js';
@@ -54,7 +54,10 @@ export async function withKinksRewritten(
     );
 
     const reporting = reportingBack(monitor, { back: (point) => back.point(point) }, problem);
-    const inner = yield* session.solveOnce(startOf(present, model, start, previous), reporting);
+    const inner = yield* session.solveOnce(
+      startOf(present, model, start, previous),
+      restated(reporting, (x) => startOf(present, model, { x }).x),
+    );
     previous = pointOf(inner, model);
     const result = { ...back.result(inner), rewritten: { model: present.model, result: inner } };
     const gaveUp = result.status === 'feasible' || result.status === 'error';

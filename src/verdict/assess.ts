@@ -1,9 +1,9 @@
 import type { Outcome } from '../core/outcome.js';
-import type { Point, Problem } from '../core/problem.js';
+import type { FeasibilityTolerances, Point, Problem } from '../core/problem.js';
 import { Space } from '../core/space.js';
 import { addTransposed } from '../core/sparse.js';
 import { addScaled, clamp, normInf, violation } from '../core/vector.js';
-import { Feasibility, type FeasibilityTolerances } from './feasibility.js';
+import { Feasibility } from './feasibility.js';
 import type { Evaluated } from './sizes.js';
 
 export type Assessment = Omit<Outcome, 'code'>;

@@ -1,15 +1,10 @@
 // Feasible: a move of feastol times a variable's size would mend each row, or rounding explains its violation.
 import { inWasm } from '../core/loops.js';
-import { Degree, isLarge, spaceOf, type Problem } from '../core/problem.js';
+import { Degree, isLarge, spaceOf, type FeasibilityTolerances, type Problem } from '../core/problem.js';
 import { randomAt } from '../core/random.js';
 import { Space } from '../core/space.js';
 import { clamp, violation } from '../core/vector.js';
 import { magnitudeOf, ROUNDING, sizeOf, type Evaluated, type Offender } from './sizes.js';
-
-export interface FeasibilityTolerances {
-  readonly feastol: number;
-  readonly feastol_abs: number;
-}
 
 type Rows = Pick<Evaluated, 'x' | 'constraints' | 'jacobian'>;
 

@@ -1,15 +1,20 @@
 // Infeasible: some weighted sum of the violations is positive, and no move within the bounds lowers it.
-import { Degree, type Problem } from '../core/problem.js';
+import { allRowsLinear, Degree, type Box, type Problem } from '../core/problem.js';
 import { addTransposed } from '../core/sparse.js';
 import { normInf } from '../core/vector.js';
+import { Inequality } from '../safe/inequality.js';
+import { evaluateAt } from './assess.js';
 import { distance } from './kkt-errors.js';
 import type { Evaluated } from './sizes.js';
 
 /** Moves of the variables' own sizes may lower the sum by this many times the tolerance, and by a tenth at most. */
 const DENT = { tolerances: 1e5, most: 0.1 };
 
-/** The slope of a sum of linear rows counts as 0 below this share of the terms that make it. */
-const CANCELLED = 1e-9;
+/**
+ * Where a variable has no bound, the sum's derivative must have cancelled to this share of its terms, or of what it
+ * changes by over the variable's size. It is then followed for so many of those sizes.
+ */
+const STATIONARY = { share: 1e-6, reach: 1e3 };
 
 /** The sum yᵀ(c − b), where bᵢ is the bound that the sign of yᵢ names, and its slopes. No |yᵢ| is above 1. */
 class WeightedViolation {
@@ -54,16 +59,35 @@ export function provesInfeasible(problem: Problem, at: Evaluated, weights: Float
   return sum > 0 && steepest <= tolerance * slopeScale && decrease <= dentAllowed(tolerance) * sum;
 }
 
-/** Whether the weights show that no point within the bounds meets the rows, which are linear. */
-export function refutesLinearRows(problem: Problem, at: Evaluated, weights: Float64Array): boolean {
-  const { sum, slope, terms } = new WeightedViolation(problem, at, weights);
-  const noise = CANCELLED * normInf(terms);
-  let least = sum;
-  for (let j = 0; j < problem.n; j++) {
-    const room = distance(-slope[j], at.x[j], problem.lower[j], problem.upper[j]);
-    if (room < Infinity || Math.abs(slope[j]) > noise) least -= Math.abs(slope[j]) * room;
+/** Whether the weights show that no point of the box meets the rows, if those are convex: their sum's tangent stays positive. */
+export function refutesConvexRows(problem: Problem, at: Evaluated, weights: Float64Array, box: Box = problem): boolean {
+  const { n, rowLower, rowUpper } = problem;
+  const { start, column } = problem.jacobianPattern;
+  const { x, constraints, jacobian } = at;
+  const { y, slope, terms } = new WeightedViolation(problem, at, weights);
+  const tangent = new Inequality(n);
+  y.forEach((weight, i) => {
+    if (weight === 0) return;
+    tangent.side.add(weight * (weight > 0 ? rowUpper[i] : rowLower[i]));
+    tangent.side.add(-weight * constraints[i]);
+    for (let k = start[i]; k < start[i + 1]; k++) {
+      tangent.add(column[k], weight * jacobian[k]);
+      tangent.side.add(weight * jacobian[k] * x[column[k]]);
+    }
+  });
+  if (tangent.leastExcess(box, x) > 0) return true;
+  const near = { lower: box.lower.slice(0, n), upper: box.upper.slice(0, n) };
+  const steps = x.map((value, j) => -Math.sign(slope[j]) * Math.max(1, Math.abs(value)));
+  const isOpen = (j: number): boolean =>
+    distance(steps[j], x[j], box.lower[j], box.upper[j]) > STATIONARY.reach * Math.abs(steps[j]);
+  const away = x.map((value, j) => (isOpen(j) ? value + steps[j] : value));
+  const turned = allRowsLinear(problem) ? slope : new WeightedViolation(problem, evaluateAt(problem, away), y).slope;
+  for (let j = 0; j < n; j++) {
+    const rise = Math.max(0, Math.sign(steps[j]) * turned[j]) || 0;
+    if (isOpen(j) && Math.abs(slope[j]) <= STATIONARY.share * (terms[j] + rise))
+      (steps[j] > 0 ? near.upper : near.lower)[j] = x[j] + STATIONARY.reach * steps[j];
   }
-  return least > 0;
+  return tangent.leastExcess(near, x) > 0;
 }
 
 /** The share of a violation that may be removable while it still counts as stationary. */

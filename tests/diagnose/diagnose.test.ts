@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
 import { createMonitor } from '../../src/core/monitor.js';
 import { runSync } from '../../src/core/task.js';
-import { diagnose, loadDiagnosis } from '../../src/diagnose/diagnose.js';
+import { explain, loadDiagnosis } from '../../src/diagnose/diagnose.js';
 import { diagnosisLines } from '../../src/diagnose/diagnosis.js';
 import { resolveSettings } from '../../src/options/settings.js';
 import { bandedControl, dot, ge, hs071, infeasible, modelOf, rosenbrock } from '../support/models.js';
@@ -19,7 +19,7 @@ async function diagnosed(model, options = {}, { ending = {}, limits = {}, callba
   const problem = { ...compiled, values: (x, c) => (evaluations++, compiled.values(x, c)) };
   const subject = callbacks ? { problem, names: model.names } : { problem, model };
   const monitor = createMonitor(limits);
-  const diagnosis = runSync(diagnose(subject, result, resolveSettings(options), monitor));
+  const { diagnosis } = runSync(explain(subject, result, resolveSettings(options), monitor));
   expect(monitor.counts).toEqual(createMonitor().counts);
   const names = (kind) => diagnosis.findings.filter((found) => found.kind === kind).map((found) => found.name);
   return { ...diagnosis, names, result, evaluations, text: diagnosisLines(diagnosis).join('\n') };

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
 import { createRandom } from '../../src/core/random.js';
 import { Lifted, valueOfSum } from '../../src/global/lifted.js';
-import { Propagation } from '../../src/global/propagation.js';
+import { TermPropagator } from '../../src/global/propagation.js';
 import { Separation } from '../../src/global/separation.js';
 import { copyOf } from '../../src/mip/box.js';
 import { activity, withinBox } from '../../src/mip/rows.js';
@@ -60,7 +60,7 @@ test.each([
       if (isOpen[0] && !model.integer[0] && isQuadratic) box.upper[0] = Infinity;
 
       const rows = [...lifted.stated, ...lifted.sums, ...lifted.ties];
-      const isLeft = new Propagation(lifted, rows).run(box, Infinity);
+      const isLeft = new TermPropagator(lifted, rows).runBelow(box, Infinity);
       const isOutside = (value, j) =>
         Math.max(box.lower[j] - value, value - box.upper[j]) > 1e-9 * (1 + Math.abs(value));
       if (!isLeft || solutions.some((point) => point.some(isOutside))) faults.push({ seed, lost: true });

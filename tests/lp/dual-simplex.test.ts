@@ -5,6 +5,7 @@ import { loadHighs } from '../../src/lp/highs.js';
 import { loadSimplex } from '../../src/lp/simplex-kernel.js';
 import { BasisStatus, Simplex } from '../../src/lp/simplex.js';
 import { activity, packRows } from '../../src/mip/rows.js';
+import { Inequality } from '../../src/safe/inequality.js';
 import { inner, range, wholeNumbers } from '../mip/support.js';
 
 beforeAll(() => Promise.all([loadHighs(), loadSimplex()]));
@@ -41,22 +42,24 @@ function byHighs(data) {
   }
 }
 
+/** What the multipliers prove, with the offset of `programOf`. */
+function provedBound(lp, { cost, rows, lower, upper }, offset = 2) {
+  const lagrangian = new Inequality(cost.length);
+  cost.forEach((c, j) => lagrangian.add(j, c));
+  lp.multipliers().forEach((multiplier, i) => multiplier && lagrangian.addRow(rows[i], multiplier));
+  return offset + lagrangian.leastExcess({ lower, upper }, lp.values());
+}
+
 /** Solves, compares with HiGHS, and checks the optimality conditions of the point. */
 function expectAgreement(lp, data) {
   const expected = byHighs(data);
   const status = lp.solve(10_000);
   expect(status).toBe(expected.status);
   if (status !== 'optimal') return status;
-  const { x, lambda, z } = lp.point();
-  const residual = data.cost.map((c, j) => c + z[j]);
-  let error = Math.max(
-    ...[lp.objective, lp.bound, inner(data.cost, x) + 2].map((v) => Math.abs(v - expected.objective)),
-  );
-  data.rows.forEach((row, i) => {
-    row.columns.forEach((j, k) => (residual[j] += lambda[i] * row.values[k]));
-    error = Math.max(error, row.lower - activity(row, x), activity(row, x) - row.upper);
-  });
-  expect(Math.max(error, ...residual.map(Math.abs))).toBeLessThan(1e-6);
+  const x = lp.values();
+  const objectives = [lp.objective, provedBound(lp, data), inner(data.cost, x) + 2];
+  const misses = data.rows.flatMap((row) => [row.lower - activity(row, x), activity(row, x) - row.upper]);
+  expect(Math.max(...objectives.map((v) => Math.abs(v - expected.objective)), ...misses)).toBeLessThan(1e-6);
   return status;
 }
 
@@ -118,7 +121,10 @@ test('the units of rows, columns and costs do not change the optimum', () => {
     const restated = new DualSimplex(
       programOf({ cost: data.cost.map((c, j) => 1e-9 * c * units[j]), lower, upper, rows }),
     );
-    expect([restated.solve(10_000), 1e9 * restated.bound + 2]).toEqual(['optimal', expect.closeTo(lp.objective, 5)]);
+    expect([restated.solve(10_000), 1e9 * restated.objective + 2]).toEqual([
+      'optimal',
+      expect.closeTo(lp.objective, 5),
+    ]);
   }
 });
 
@@ -127,7 +133,7 @@ test('a solve in slices never reports a bound above the optimum, and a cutoff en
     const sliced = new DualSimplex(programOf(data));
     let slices = 0;
     for (; sliced.solve(2) === 'limit' && slices < 500; slices++)
-      expect(sliced.bound).toBeLessThan(lp.objective + 1e-7);
+      expect(provedBound(sliced, data)).toBeLessThan(lp.objective + 1e-7);
     expect(slices).toBeGreaterThan(1);
     expect(sliced.objective).toBeCloseTo(lp.objective, 6);
     const endings = [-0.01, 0.01].map((margin) =>
@@ -141,7 +147,7 @@ test('a restored basis, and stored statuses, are optimal again without an iterat
   for (const { data, lp } of solvable(10)) {
     const { objective } = lp;
     const stored = Uint8Array.from(lp.statuses());
-    const moved = lp.point().x.map((value) => value + 1);
+    const moved = lp.values().map((value) => value + 1);
     lp.save();
     for (const goBack of [() => lp.restore(), () => lp.restore(), () => lp.setStatuses(stored)]) {
       lp.setBounds(moved.subarray(0, 2), moved.subarray(0, 2));
@@ -177,6 +183,7 @@ test('a reduced cost far below the tolerance counts over a long way', () => {
     { columns: [1], values: [1], lower: -Infinity, upper: 1e6 },
   ];
   const bounds = { lower: Float64Array.of(0, -1e6, -Infinity), upper: new Float64Array(3).fill(Infinity) };
-  const lp = new DualSimplex(programOf({ cost: Float64Array.of(1, 0, 0), ...bounds, rows }));
-  expect([lp.solve(100), lp.bound]).toEqual(['optimal', expect.closeTo(0.97, 6)]);
+  const data = { cost: Float64Array.of(1, 0, 0), ...bounds, rows };
+  const lp = new DualSimplex(programOf(data));
+  expect([lp.solve(100), provedBound(lp, data, 0)]).toEqual(['optimal', expect.closeTo(0.97, 6)]);
 });

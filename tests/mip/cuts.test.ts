@@ -1,10 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { conditioned } from '../../src/lp/conditioning.js';
 import { findKnapsacks, liftedCover } from '../../src/mip/cuts/knapsack.js';
 import { impliedBoundCuts, probe } from '../../src/mip/cuts/probing.js';
 import { Tangents } from '../../src/mip/outer/tangents.js';
 import { TermCuts } from '../../src/mip/outer/term-cuts.js';
-import { activity } from '../../src/mip/rows.js';
+import { activity, packRows } from '../../src/mip/rows.js';
+import { Propagator } from '../../src/safe/propagator.js';
 import { combinations, range, wholeNumbers } from './support.js';
 
 test('probing and covers keep every whole point of random rows, and admit no other', () => {
@@ -24,7 +26,7 @@ test('probing and covers keep every whole point of random rows, and admit no oth
     const integer = new Uint8Array(7).fill(1);
     const box = { lower: new Float64Array(7), upper: Float64Array.of(1, 1, 1, 1, 1, 1, 4) };
     const solutions = points.filter((x) => rows.every(holds(x)));
-    const probed = probe(rows, box, integer);
+    const probed = probe(rows, box, integer, (packed) => new Propagator(packed, integer));
     if (!probed) return void expect(solutions).toEqual([]);
     const fractional = box.lower.map((least, j) => least + (draw(0, 10) / 10) * (box.upper[j] - least));
     const covers = findKnapsacks(probed.rows, box, integer, true).flatMap((k) => liftedCover(k, fractional) ?? []);
@@ -48,6 +50,8 @@ test('a tangent a hair off a bound has no coefficient or constant near 0, which 
   const box = { lower: Float64Array.of(0, 0), upper: Float64Array.of(50, Infinity) };
   const cuts = new TermCuts(new Tangents(square, Float64Array.of(1)), 1, [0.007], box, new Uint8Array(2));
   for (const x of [1e-9, 1.4e-5, 6e-5]) {
-    expect(cuts.deepestAt(Float64Array.of(x, 0))).toMatchObject([{ columns: [1], values: [-1], upper: 0 }]);
+    const rows = packRows(cuts.deepestAt(Float64Array.of(x, 0)));
+    const { matrix, rowUpper } = conditioned({ cost: new Float64Array(2), ...box, ...rows }).program;
+    expect([...matrix.column, ...matrix.value, ...rowUpper]).toEqual([1, -1, 0]);
   }
 });

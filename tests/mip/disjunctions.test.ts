@@ -2,7 +2,6 @@
 import { describe, expect, test } from 'vitest';
 import { decode, encode } from '../../src/batch/encoding.js';
 import { Model, readModel, writeNl } from '../../src/index.js';
-import { applyRestrictions } from '../../src/mip/tree/node.js';
 import { between, complements, dot, expr, ge, le, modelOf, sum } from '../support/models.js';
 import { combinations, range, search, wholeNumbers } from './support.js';
 
@@ -122,12 +121,18 @@ test('a member within the tolerance of 0 cannot hold up a row by a large coeffic
   for (const mip_method of ['auto', 'BB']) expect((await search(model, { mip_method })).objective).toBeCloseTo(25, 4);
 });
 
-test('a bound that passes 0 only by rounding does not keep a member from being 0', () => {
-  const canBeZero = (lower) => {
-    const box = { lower: Float64Array.of(lower), upper: Float64Array.of(1) };
-    return applyRestrictions({ variable: 0, lower: 0, upper: 0, earlier: undefined }, box, []) && box.lower[0] === 0;
-  };
-  expect([0.1 + 0.2 - 0.3, 1e-3].map(canBeZero)).toEqual([true, false]);
+test('a bound that passes 0 only by rounding does not keep a member from being 0', async () => {
+  const [x, y] = [1e-3, 0].map((margin) =>
+    modelOf((m) => {
+      const [a, b] = m.addVariables('on', 2, { type: 'binary' });
+      const [rest, other] = m.addVariables('flow', 2, { lower: 0, upper: 1 });
+      m.subjectTo`${a} + ${b} = 2`;
+      m.subjectTo`${rest} + ${0.3 - margin} >= 0.1 * ${a} + 0.2 * ${b}`;
+      m.addSos1('either', [rest, other]);
+      m.maximize(other);
+    }),
+  );
+  expect([(await search(x)).objective, (await search(y)).objective]).toEqual([0, 1]);
 });
 
 test('prices, the diagnosis and sensitivities are those of the choices made', async () => {

@@ -36,7 +36,7 @@ test('rounding cuts cut off the vertex, and no point with whole integers', async
     const all = [...rows];
     // The second round derives cuts from those of the first.
     for (let round = 0; round < 2 && lp.solve(1000) === 'optimal'; round++) {
-      const { x } = lp.point();
+      const x = lp.values();
       const point = new LpPoint([...all], x, box, integer, variableBounds(rows, [], box, integer));
       const found = {
         chains: chainCuts(point),
@@ -48,7 +48,7 @@ test('rounding cuts cut off the vertex, and no point with whole integers', async
         check.setCost(box.lower.map((_, j) => -(cut.values[cut.columns.indexOf(j)] ?? 0)));
         const highest = assignments.map((values) => {
           check.setBounds(Float64Array.from(values), Float64Array.from(values));
-          return check.solve(1000) === 'infeasible' ? -Infinity : activity(cut, check.point().x);
+          return check.solve(1000) === 'infeasible' ? -Infinity : activity(cut, check.values());
         });
         expect(Math.max(...highest)).toBeLessThan(cut.upper + 1e-8);
         lp.addRow(cut.columns, cut.values, cut.lower, cut.upper);

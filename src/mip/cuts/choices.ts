@@ -1,8 +1,11 @@
 // A big M must cover every case in which its row is off. Where the cases are those of a choice Σ y ≤ 1, each can have an
 // M of its own (Trespalacios and Grossmann 2015): f(x) ≤ Σ U_k·y_k, with U_k the most that f can be in case k.
-import { copyOf, isBinary, type Box } from '../box.js';
-import { Propagator } from '../propagation.js';
-import { packRows, type Row } from '../rows.js';
+import type { Box } from '../../core/problem.js';
+import type { Row } from '../../core/sparse.js';
+import { RoundedSum } from '../../safe/rounding.js';
+import { copyOf, isBinary } from '../box.js';
+import { atMost, packRows } from '../rows.js';
+import type { PropagatorOf } from './probing.js';
 
 /** Σ coefficient·x by variable, without the variables of the choice. */
 type Form = ReadonlyMap<number, number>;
@@ -24,14 +27,20 @@ const MOST_WORK = 3e6;
 const LEAST_GAIN = 0.05;
 /** Beside a larger constant, the limits of the other cases would be lost to rounding. */
 const LARGEST_CONSTANT = 1e6;
-const ROUNDING = 1e-14;
+/** A case whose limit is this near the constant, relatively, gets no entry. */
+const NEARLY_EQUAL = 1e-12;
 
 /** The rows in their order. Those that a choice lets be stronger are new objects. */
-export function tightenByChoices(given: readonly Row[], box: Box, integer: Uint8Array): readonly Row[] {
+export function tightenByChoices(
+  given: readonly Row[],
+  box: Box,
+  integer: Uint8Array,
+  propagatorOf: PropagatorOf,
+): readonly Row[] {
   const choices = given.filter((row) => isChoice(row, box, integer));
   if (choices.length === 0) return given;
   const rows = [...given];
-  const propagator = new Propagator(packRows(given), integer);
+  const propagator = propagatorOf(packRows(given));
   const trial = copyOf(box);
   for (const choice of choices) {
     if (propagator.work > MOST_WORK) break;
@@ -77,7 +86,10 @@ function switchedBy(
   if (columns.every((j) => integer[j])) return undefined;
   const side = Number.isFinite(upper) ? 1 : -1;
   const form = new Map(columns.map((j, k) => [j, side * values[k]]));
-  const limits = Array.from({ length: cases }, (_, k) => (side > 0 ? upper : -lower) - (form.get(members[k]) ?? 0));
+  const limit = side > 0 ? upper : -lower;
+  const limits = Array.from({ length: cases }, (_, k) =>
+    form.has(members[k]) ? RoundedSum.of(limit, -form.get(members[k])!).high : limit,
+  );
   for (const j of members) form.delete(j);
   return { place, form, limits };
 }
@@ -97,23 +109,29 @@ function limitIn(k: number, { form, limits }: Switched, others: readonly Switche
 
 /** weight·limit + max(form − weight·other), rounded up. */
 function mostOf(form: Form, other: Form, weight: number, limit: number, { lower, upper }: Box): number {
-  let sum = weight * limit;
-  let size = Math.abs(sum);
-  const add = (j: number, a: number): void => {
-    const term = a === 0 ? 0 : a * (a > 0 ? upper[j] : lower[j]);
-    sum += term;
-    size += Math.abs(term);
-  };
-  for (const [j, a] of form) add(j, a - weight * (other.get(j) ?? 0));
-  for (const [j, a] of other) if (!form.has(j)) add(j, -weight * a);
-  return sum + ROUNDING * size;
+  const sum = RoundedSum.of(weight * limit);
+  for (const j of new Set([...form.keys(), ...other.keys()])) {
+    const [a, b] = [form.get(j) ?? 0, -weight * (other.get(j) ?? 0)];
+    const end = a + b > 0 ? upper[j] : lower[j];
+    // Where the two cancel exactly, their data may still have been rounded.
+    const at = a + b === 0 && !Number.isFinite(end) ? 0 : end;
+    if (!Number.isFinite(at)) return Infinity;
+    sum.add(a * at);
+    sum.add(b * at);
+  }
+  return sum.high;
 }
 
 /** The constant is the limit of the case that has no variable, or else the largest, which keeps the row short. */
 function rowOf(form: Form, members: readonly number[], limits: readonly number[]): Row {
   const largest = Math.max(...limits);
   const upper = limits[members.length] ?? (largest < LARGEST_CONSTANT ? largest : Math.min(...limits));
-  const differs = (k: number): boolean => Math.abs(upper - limits[k]) > ROUNDING * Math.abs(upper);
+  const differs = (k: number): boolean => Math.abs(upper - limits[k]) > NEARLY_EQUAL * Math.abs(upper);
   const entries = [...form, ...members.flatMap((j, k) => (differs(k) ? [[j, upper - limits[k]]] : []))];
-  return { columns: entries.map(([j]) => j), values: entries.map(([, a]) => a), lower: -Infinity, upper };
+  const shortfall = Math.max(0, ...members.map((_, k) => (differs(k) ? 0 : limits[k] - upper)));
+  return atMost(
+    entries.map(([j]) => j),
+    entries.map(([, a]) => a),
+    upper + shortfall,
+  );
 }

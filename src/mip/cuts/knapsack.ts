@@ -1,5 +1,8 @@
-import { isBinary, type Box } from '../box.js';
-import { atMost, type Row } from '../rows.js';
+import type { Box } from '../../core/problem.js';
+import type { Row } from '../../core/sparse.js';
+import { RoundedSum } from '../../safe/rounding.js';
+import { isBinary } from '../box.js';
+import { atMost } from '../rows.js';
 
 /** A binary variable with a positive weight; if `flipped`, the item is 1 minus the variable. */
 interface Item {
@@ -14,6 +17,9 @@ export interface Knapsack {
   readonly capacity: number;
 }
 
+/** A cover must exceed the capacity by this share of it, or of the heaviest item: far more than summing loads loses. */
+const OVERLOAD = 1e-6;
+
 /** The knapsacks that the rows imply when their other variables are at their most helpful bounds. */
 export function findKnapsacks(rows: readonly Row[], box: Box, integer: Uint8Array, fromEquations: boolean): Knapsack[] {
   return rows
@@ -27,14 +33,14 @@ export function findKnapsacks(rows: readonly Row[], box: Box, integer: Uint8Arra
 
 function knapsackOf({ columns, values, lower, upper }: Row, side: number, box: Box, integer: Uint8Array): Knapsack {
   const items: Item[] = [];
-  let capacity = side > 0 ? upper : -lower;
+  const capacity = RoundedSum.of(side > 0 ? upper : -lower);
   columns.forEach((variable, k) => {
     const a = side * values[k];
     if (a === 0) return;
-    capacity -= a * (a > 0 ? box.lower : box.upper)[variable];
+    capacity.add(-a * (a > 0 ? box.lower : box.upper)[variable]);
     if (isBinary(box, integer, variable)) items.push({ variable, weight: Math.abs(a), flipped: a < 0 });
   });
-  return { items, capacity };
+  return { items, capacity: capacity.high };
 }
 
 /**
@@ -43,7 +49,7 @@ function knapsackOf({ columns, values, lower, upper }: Row, side: number, box: B
  */
 export function liftedCover({ items, capacity }: Knapsack, x: Float64Array): Row | undefined {
   const level = ({ variable, flipped }: Item): number => (flipped ? 1 - x[variable] : x[variable]);
-  const full = capacity + 1e-6 * Math.max(1, Math.abs(capacity));
+  const full = capacity + OVERLOAD * items.reduce((most, { weight }) => Math.max(most, weight), Math.abs(capacity));
   const cover = minimalCover(items, full, level);
   if (!cover) return undefined;
   const heaviestFirst = [...cover].map((item) => item.weight).sort((a, b) => b - a);

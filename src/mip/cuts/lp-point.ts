@@ -1,6 +1,8 @@
-import { isBinary, type Box } from '../box.js';
-import { activity, type Row } from '../rows.js';
-import type { Aggregate } from './aggregate.js';
+import type { Box } from '../../core/problem.js';
+import type { Row } from '../../core/sparse.js';
+import type { Inequality } from '../../safe/inequality.js';
+import { isBinary } from '../box.js';
+import { activity } from '../rows.js';
 import type { Implication } from './probing.js';
 
 /** constant + slope·x[binary], a bound of a continuous variable. A plain bound has no binary, and says −1. */
@@ -85,9 +87,8 @@ export class LpPoint {
   }
 
   /** Adds weight·(row i − its value), which is 0 at every point. */
-  addRow(sum: Aggregate, i: number, weight: number): void {
-    const { columns, values } = this.rows[i];
-    for (let k = 0; k < columns.length; k++) sum.add(columns[k], weight * values[k]);
+  addRow(sum: Inequality, i: number, weight: number): void {
+    sum.addTerms(this.rows[i], weight);
     sum.add(this.n + i, -weight);
   }
 

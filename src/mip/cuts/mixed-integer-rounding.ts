@@ -1,8 +1,9 @@
 // Mixed-integer rounding (Marchand and Wolsey 2001). With whole y ≥ 0 and s ≥ 0, Σ a·y − s ≤ b implies
 //   Σ (⌊a⌋ + max(0, frac a − frac b) / (1 − frac b))·y − s / (1 − frac b) ≤ ⌊b⌋.
-import { normInf } from '../../core/vector.js';
-import { atMost, type Row } from '../rows.js';
-import { Aggregate } from './aggregate.js';
+import type { Row } from '../../core/sparse.js';
+import { Inequality } from '../../safe/inequality.js';
+import { ULPS } from '../../safe/rounding.js';
+import { atMost } from '../rows.js';
 import type { LpPoint } from './lp-point.js';
 
 /** Where frac b is nearer a whole number than this, the cut is weak or rests on rounding errors. */
@@ -14,17 +15,11 @@ const MOST_DIVISORS = 6;
 const OFF_BOUND = 1e-6;
 /** A coefficient below this share of the largest gives way to its variable's bound. */
 const LEAST_COEFFICIENT = 1e-6;
-/** One below this share is what rounding left of a 0, and is dropped even if its variable has no bound. */
-const NOISE = 1e-12;
-/** Among values beyond this, the share falls in proportion: 1e-13 is no 0 if its variable may be 1e13. */
-const LARGE_VALUE = 1e6;
-/** The finished cut is loosened by this share of its numbers, for the rounding errors in them. */
-const SAFETY = 1e-11;
 
 /** Rounds combinations of an LP's rows. */
 export class Rounder {
-  private readonly integers: Aggregate;
-  private readonly cut: Aggregate;
+  private readonly integers: Inequality;
+  private readonly cut: Inequality;
   /** The continuous variables in s: each one's bound, as its index in `LpPoint.nearest`, and its weight. */
   private readonly slackEnds: number[] = [];
   private readonly slackWeights: number[] = [];
@@ -34,23 +29,25 @@ export class Rounder {
   private readonly variables: number[] = [];
   private readonly directions: number[] = [];
   private limit = 0;
-  private readonly noise: number;
 
   constructor(private readonly point: LpPoint) {
-    this.integers = new Aggregate(point.x.length);
-    this.cut = new Aggregate(point.n);
-    this.noise = NOISE * Math.min(1, LARGE_VALUE / normInf(point.x));
+    this.integers = new Inequality(point.x.length);
+    this.cut = new Inequality(point.n);
   }
 
   /** The deepest cut that rounding gives for sign·sum ≤ 0, if it cuts the point off. With `asItIs`, nothing is divided. */
-  round(sum: Aggregate, sign: number, asItIs = false): Row | undefined {
+  round(sum: Inequality, sign: number, asItIs = false): Row | undefined {
     if (!this.substituteContinuous(sum, sign) || !this.shiftIntegers()) return undefined;
     const divisor = asItIs ? 1 : this.bestDivisor();
     return divisor > 0 && this.depthFor(divisor) > LEAST_DEPTH ? this.cutFor(divisor) : undefined;
   }
 
-  /** Measures each continuous variable from its nearest bound. Those whose terms are then positive can be left out. */
-  private substituteContinuous({ places, values }: Aggregate, sign: number): boolean {
+  /**
+   * Measures each continuous variable from its nearest bound. Those whose terms are then positive can be left out. All
+   * the errors go into the limit before it is rounded: once for the sum, and once for the steps that follow.
+   */
+  private substituteContinuous(sum: Inequality, sign: number): boolean {
+    const { places, values } = sum;
     const { point, integers, slackEnds, slackWeights } = this;
     const { distances, nearest, lower, upper } = point;
     integers.clear();
@@ -58,16 +55,18 @@ export class Rounder {
     for (let k = 0; k < places.length; k++) {
       const j = places[k];
       const a = sign * values[j];
-      if (a === 0) continue;
-      if (lower[j] === upper[j]) this.limit -= a * lower[j];
+      this.limit += 2 * sum.errorOf(j, point, point.x);
+      if (lower[j] === upper[j] || sum.isCancelled(j)) this.limit -= sum.leastTerm(j, point, point.x, sign);
       else if (point.integer[j]) integers.add(j, a);
-      else if (point.clearance(j) === Infinity) {
-        if (Math.abs(a) > this.noise) return false;
-      } else {
+      else if (point.clearance(j) === Infinity) return false;
+      else {
         const side = this.nearerSide(j, a);
         const bound = nearest[2 * j + side];
         this.limit -= a * (bound ? bound.constant : side ? upper[j] : lower[j]);
-        if (bound) integers.add(bound.binary, a * bound.slope);
+        if (bound) {
+          integers.add(bound.binary, a * bound.slope);
+          this.limit += 2 * ULPS * Math.abs(a) * (Math.abs(bound.constant) + Math.abs(bound.slope));
+        }
         const weight = side ? a : -a;
         if (weight < 0) continue;
         slackEnds.push(2 * j + side);
@@ -163,54 +162,50 @@ export class Rounder {
   private cutFor(divisor: number): Row | undefined {
     const { nearest, lower, upper } = this.point;
     const fraction = this.limit / divisor - Math.floor(this.limit / divisor);
-    let limit = Math.floor(this.limit / divisor);
-    this.cut.clear();
+    const { side } = this.cut.clear();
+    side.add(Math.floor(this.limit / divisor));
     this.variables.forEach((j, k) => {
       const direction = this.directions[k];
       const a = direction * rounded((direction * this.integers.values[j]) / divisor, fraction);
-      limit += a * (direction > 0 ? lower[j] : upper[j]);
+      side.add(a * (direction > 0 ? lower[j] : upper[j]));
       this.addToCut(j, a);
     });
     this.slackEnds.forEach((end, k) => {
       const j = end >> 1;
       const a = ((end & 1 ? 1 : -1) * this.slackWeights[k]) / (divisor * (1 - fraction));
       const bound = nearest[end];
-      limit += a * (bound ? bound.constant : end & 1 ? upper[j] : lower[j]);
+      side.add(a * (bound ? bound.constant : end & 1 ? upper[j] : lower[j]));
       this.addToCut(j, a);
       if (bound) this.addToCut(bound.binary, -a * bound.slope);
     });
-    return this.cleanCut(limit);
+    return this.normalisedCut();
   }
 
   private addToCut(j: number, a: number): void {
-    if (a === 0) return;
-    if (j < this.point.n) return this.cut.add(j, a);
-    const { columns, values } = this.point.rows[j - this.point.n];
-    for (let k = 0; k < columns.length; k++) this.cut.add(columns[k], a * values[k]);
+    if (j < this.point.n) this.cut.add(j, a);
+    else if (a !== 0) this.cut.addTerms(this.point.rows[j - this.point.n], a);
   }
 
   /** With a largest coefficient of 1. Undefined if a tiny one cannot be removed safely. */
-  private cleanCut(given: number): Row | undefined {
-    const { places, values: all } = this.cut;
-    const { lower, upper } = this.point;
-    const largest = places.reduce((most, j) => (lower[j] < upper[j] ? Math.max(most, Math.abs(all[j])) : most), 0);
-    const columns: number[] = [];
-    const values: number[] = [];
-    let limit = given / largest;
-    for (const j of places) {
-      const a = all[j] / largest;
-      const least = a * (a > 0 ? lower[j] : upper[j]);
-      if (Math.abs(a) >= LEAST_COEFFICIENT && lower[j] < upper[j]) {
-        columns.push(j);
-        values.push(a);
-      } else if (Number.isFinite(least)) limit -= least;
-      else if (Math.abs(a) > this.noise) return undefined;
-    }
-    return Number.isFinite(limit) ? atMost(columns, values, limit + SAFETY * Math.abs(limit)) : undefined;
+  private normalisedCut(): Row | undefined {
+    const { cut, point } = this;
+    const { lower, upper } = point;
+    const largest = cut.places.reduce(
+      (most, j) => (lower[j] < upper[j] ? Math.max(most, Math.abs(cut.values[j])) : most),
+      0,
+    );
+    const row = cut.toRow(point, point.x, (_, size) => size < LEAST_COEFFICIENT * largest);
+    return row && largest > 0
+      ? atMost(
+          row.columns,
+          row.values.map((a) => a / largest),
+          row.upper / largest,
+        )
+      : undefined;
   }
 }
 
 function rounded(a: number, fraction: number): number {
-  const whole = Math.floor(a + NOISE);
+  const whole = Math.floor(a);
   return whole + Math.max(0, a - whole - fraction) / (1 - fraction);
 }

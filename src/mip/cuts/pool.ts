@@ -1,4 +1,6 @@
-import { activity, depth, type Row } from '../rows.js';
+import type { Row } from '../../core/sparse.js';
+import { activity, depth } from '../rows.js';
+import type { LpCut } from '../tree/node-lp.js';
 
 /**
  * What becomes of a cut that has left the LP. A `passing` one is cheaper to make again than to look for. A `pooled` one
@@ -6,16 +8,12 @@ import { activity, depth, type Row } from '../rows.js';
  */
 export type Tenure = 'passing' | 'pooled' | 'lasting';
 
-export interface Cut {
-  readonly row: Row;
+/** Outside the LP, its age is the searches that have passed it over. */
+export interface Cut extends LpCut {
   readonly key: number;
   tenure: Tenure;
-  /** Whether it is in the LP. */
+  /** Whether the relaxation has it. */
   active: boolean;
-  /** Whether it has been given up, even for the nodes that it binds at. */
-  withdrawn?: boolean;
-  /** In the LP, the solves in a row at which it was slack; outside, the searches that have passed it over. */
-  age: number;
 }
 
 /** A pooled cut comes back if it is violated by this distance, and is forgotten after so many searches. */
@@ -34,7 +32,7 @@ export class CutPool {
     const fresh: Cut[] = [];
     for (const row of rows) {
       const key = keyOf(row);
-      const cut = this.known.get(key) ?? { row, key, tenure, active: false, age: 0 };
+      const cut = this.known.get(key) ?? { row, key, tenure, active: false, age: 0, place: -1, withdrawn: false };
       if (!cut.active) {
         this.activate(cut);
         fresh.push(cut);

@@ -1,7 +1,9 @@
-import type { Rows } from '../../lp/linear-model.js';
-import { copyOf, isBinary, type Box } from '../box.js';
-import { largestActivity, Propagator } from '../propagation.js';
-import { atMost, packRows, rowAt, type Row } from '../rows.js';
+import type { Box } from '../../core/problem.js';
+import type { Row, Rows } from '../../core/sparse.js';
+import { Propagator } from '../../safe/propagator.js';
+import { RoundedSum } from '../../safe/rounding.js';
+import { copyOf, isBinary } from '../box.js';
+import { atMost, largestActivity, packRows, rowAt } from '../rows.js';
 
 /** Where `binary` has `value`, `variable` is within these bounds. */
 export interface Implication {
@@ -18,6 +20,11 @@ export interface Probed {
   readonly implications: readonly Implication[];
 }
 
+/** Makes a propagator that knows the search's sets and tolerances. */
+export type PropagatorOf = (rows: Rows) => Propagator;
+
+/** A coefficient is tightened only by at least this share of its size, or of 1. */
+const LEAST_TIGHTENING = 1e-4;
 /** In matrix entries read. */
 const MOST_WORK = 1e7;
 const MOST_IMPLICATIONS = 200_000;
@@ -26,9 +33,14 @@ const MOST_IMPLICATIONS = 200_000;
  * Sets each binary variable to 0 and to 1 and propagates (Savelsbergh 1994). Narrows `box` by what follows either way.
  * Returns undefined if that shows that there is no solution.
  */
-export function probe(rows: readonly Row[], box: Box, integer: Uint8Array): Probed | undefined {
+export function probe(
+  rows: readonly Row[],
+  box: Box,
+  integer: Uint8Array,
+  propagatorOf: PropagatorOf,
+): Probed | undefined {
   const packed = packRows(rows);
-  const propagator = new Propagator(packed, integer);
+  const propagator = propagatorOf(packed);
   const trial = copyOf(box);
   const implications: Implication[] = [];
   const tightened = new Set<number>();
@@ -67,17 +79,17 @@ function tightenCoefficient(rows: Rows, i: number, binary: number, value: number
   const side = Number.isFinite(rowUpper[i]) ? 1 : -1;
   const bounds = side > 0 ? rowUpper : rowLower;
   const entry = matrix.column.indexOf(binary, matrix.start[i]);
-  const old = matrix.value[entry];
-  // The other terms are summed alone, as beside a large coefficient they would be lost to rounding.
-  matrix.value[entry] = 0;
-  const rest = side * largestActivity(rows, i, side, box);
-  matrix.value[entry] = old;
-  const slack = side * (bounds[i] - value * old - rest);
-  if (!(slack > 1e-4 * Math.max(1, Math.abs(old)))) return false;
-  const coefficient = value === 1 ? bounds[i] - rest : old - bounds[i] + rest;
-  if (Math.abs(coefficient) > Math.abs(old)) return false;
-  if (value === 0) bounds[i] = rest;
-  matrix.value[entry] = coefficient;
+  const [limit, old] = [side * bounds[i], side * matrix.value[entry]];
+  // The limits on the other terms, with the binary at 0 and at 1.
+  const limits = [RoundedSum.of(limit), RoundedSum.of(limit, -old)];
+  const rest = largestActivity(rows, i, side, box, binary);
+  if (!(limits[value].value - rest.high > LEAST_TIGHTENING * Math.max(1, Math.abs(old)))) return false;
+  limits[value] = rest;
+  const [atZero, atOne] = [value === 1 ? limit : rest.high, limits[1].high];
+  if (Math.abs(atZero - atOne) > Math.abs(old)) return false;
+  const isLevel = Math.abs(atZero - atOne) <= 2 * (limits[0].error + limits[1].error);
+  bounds[i] = side * (isLevel ? Math.max(atZero, atOne) : atZero);
+  matrix.value[entry] = isLevel ? 0 : side * (atZero - atOne);
   return true;
 }
 

@@ -1,6 +1,6 @@
+import type { Box } from '../../core/problem.js';
+import type { Row } from '../../core/sparse.js';
 import type { Task } from '../../core/task.js';
-import type { Box } from '../box.js';
-import type { Row } from '../rows.js';
 import type { SearchState } from '../state.js';
 import { isSolved, startFrom, type Relaxation, type Relaxed, type Tableau } from '../tree/relaxation.js';
 import { findKnapsacks, liftedCover, type Knapsack } from './knapsack.js';
@@ -54,6 +54,7 @@ export class RootCuts {
       if (!isSolved(relaxed) || relaxed.bound >= state.cutoff || state.stopped) break;
       const { x } = relaxed.point;
       const found = this.separate(x, box, relaxation.tableau);
+      for (const kind in found) state.watch?.checkRows(found[kind], box, `a cut from ${kind}`, state.ceiling);
       const cuts = selectCuts(Object.values(found).flat(), x);
       if (cuts.length === 0) break;
       const chosen = new Set(cuts);

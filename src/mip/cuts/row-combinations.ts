@@ -1,11 +1,11 @@
 // The combinations of an LP's rows that are worth rounding.
+import type { Row } from '../../core/sparse.js';
+import { Inequality } from '../../safe/inequality.js';
 import { fractionality } from '../box.js';
-import type { Row } from '../rows.js';
 import type { Tableau } from '../tree/relaxation.js';
-import { Aggregate } from './aggregate.js';
 import type { LpPoint } from './lp-point.js';
-import { longestCut } from './selection.js';
 import { Rounder } from './mixed-integer-rounding.js';
+import { longestCut } from './selection.js';
 
 const MOST_TABLEAU_ROWS = 100;
 const LEAST_FRACTIONALITY = 0.01;
@@ -22,7 +22,7 @@ const MOST_WORK = 4e5;
 /** Gomory's mixed-integer cuts, which are the roundings of the tableau rows of fractional columns. */
 export function gomoryCuts(point: LpPoint, tableau: Tableau, integers: readonly number[]): Row[] {
   const rounder = new Rounder(point);
-  const sum = new Aggregate(point.x.length);
+  const sum = new Inequality(point.x.length);
   const cuts: Row[] = [];
   const { x } = point;
   const columns = integers.filter((j) => fractionality(x[j]) > LEAST_FRACTIONALITY);
@@ -47,7 +47,7 @@ export function gomoryCuts(point: LpPoint, tableau: Tableau, integers: readonly 
 export function chainCuts(point: LpPoint): Row[] {
   const { n } = point;
   const rounder = new Rounder(point);
-  const sum = new Aggregate(point.x.length);
+  const sum = new Inequality(point.x.length);
   const links = linksOf(point);
   const cuts: Row[] = [];
   for (let first = 0, work = 0; first < point.rows.length && work < MOST_WORK; first++) {
@@ -93,16 +93,16 @@ function linksOf(point: LpPoint): (Link[] | undefined)[] {
 
 function nextLink(
   point: LpPoint,
-  { places, values }: Aggregate,
+  sum: Inequality,
   links: readonly (Link[] | undefined)[],
   used: readonly number[],
 ): Link | undefined {
   let best: Link | undefined;
   let farthest = 0;
-  for (const j of places) {
-    if (j >= point.n || values[j] === 0 || point.clearance(j) <= farthest) continue;
+  for (const j of sum.places) {
+    if (j >= point.n || sum.isCancelled(j) || point.clearance(j) <= farthest) continue;
     const link = links[j]?.find(({ row, value }) => {
-      const weight = Math.abs(values[j] / value);
+      const weight = Math.abs(sum.values[j] / value);
       return !used.includes(row) && weight < WIDEST_WEIGHT && weight * WIDEST_WEIGHT > 1;
     });
     if (link) [best, farthest] = [link, point.clearance(j)];

@@ -1,5 +1,6 @@
+import type { Row } from '../../core/sparse.js';
 import { normInf } from '../../core/vector.js';
-import { depth, type Row } from '../rows.js';
+import { depth } from '../rows.js';
 
 const LEAST_DEPTH = 1e-4;
 /** Of two cuts whose normals have a larger cosine, the shallower adds little. */

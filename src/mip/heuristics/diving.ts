@@ -1,6 +1,7 @@
+import type { Box } from '../../core/problem.js';
 import type { Task } from '../../core/task.js';
-import { copyInto, copyOf, fractionalAmong, type Box } from '../box.js';
-import type { Propagator } from '../propagation.js';
+import type { Propagator } from '../../safe/propagator.js';
+import { copyInto, copyOf, fractionalAmong } from '../box.js';
 import type { SearchState } from '../state.js';
 import type { Pseudocosts } from '../tree/pseudocosts.js';
 import { isSolved, startFrom, type Relaxation, type Solved } from '../tree/relaxation.js';

@@ -1,9 +1,11 @@
+import type { Box } from '../../core/problem.js';
 import { createRandom } from '../../core/random.js';
+import type { Row } from '../../core/sparse.js';
 import type { Task } from '../../core/task.js';
 import { clamp, norm2, normInf } from '../../core/vector.js';
-import { copyOf, fractionality, type Box } from '../box.js';
-import { Propagator } from '../propagation.js';
-import { packRows, type Row } from '../rows.js';
+import { Propagator } from '../../safe/propagator.js';
+import { copyOf, fractionality } from '../box.js';
+import { packRows } from '../rows.js';
 import type { SearchState } from '../state.js';
 import type { FixedSubproblems } from '../subproblems/fixed.js';
 import { methodFor, Subsolver } from '../subproblems/subsolver.js';
@@ -34,7 +36,7 @@ export class FirstPoint {
   ) {
     const { problem, pull } = pulledProblem(state.problem, state.box);
     const method = methodFor(state);
-    this.propagator = new Propagator(packRows(rows), problem.integer);
+    this.propagator = state.propagatorOf(packRows(rows), problem.integer);
     this.box = problem;
     this.pull = pull;
     this.solver = new Subsolver(problem, state, method === 'simplex' ? state.settings.algorithm : method);

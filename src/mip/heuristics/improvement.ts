@@ -1,5 +1,6 @@
+import type { Box } from '../../core/problem.js';
 import type { Task } from '../../core/task.js';
-import { copyOf, fractionality, INTEGER_NOISE, whole, type Box } from '../box.js';
+import { copyOf, fractionality, INTEGER_NOISE, whole } from '../box.js';
 import type { SearchState } from '../state.js';
 import type { FixedSubproblems } from '../subproblems/fixed.js';
 import type { Solved } from '../tree/relaxation.js';
@@ -74,7 +75,7 @@ export class Improvement {
 
   private *offer(dive: Task<Float64Array | undefined>): Task<void> {
     const x = yield* dive;
-    if (x && !this.state.offerValues(x, 'dive').feasible) yield* this.fixed.solve(x, 'dive');
+    if (x && !this.state.incumbents.offerValues(x, 'dive').feasible) yield* this.fixed.solve(x, 'dive');
   }
 
   /**

@@ -1,6 +1,6 @@
-import { Degree, type Problem } from '../../core/problem.js';
+import { Degree, type Box, type Problem } from '../../core/problem.js';
 import { scale } from '../../core/vector.js';
-import { copyOf, type Box } from '../box.js';
+import { copyOf } from '../box.js';
 import { widened } from '../subproblems/derived.js';
 
 /** The objective weight·f(x) + Σ (linear[j]·x[j] + ½·curvature[j]·x[j]²), which the heuristics rewrite as they go. */

@@ -1,7 +1,8 @@
+import type { Box } from '../../core/problem.js';
 import type { Task } from '../../core/task.js';
 import { clamp } from '../../core/vector.js';
-import { copyInto, copyOf, fractionality, whole, type Box } from '../box.js';
-import type { Propagator } from '../propagation.js';
+import type { Propagator } from '../../safe/propagator.js';
+import { copyInto, copyOf, fractionality, whole } from '../box.js';
 import type { SearchState } from '../state.js';
 import type { FixedSubproblems } from '../subproblems/fixed.js';
 import { startFrom, type Relaxation, type Solved } from '../tree/relaxation.js';
@@ -35,7 +36,7 @@ export class Rounding {
     const choices = state.integers.length + state.sets.size;
     copyInto(this.work, box);
     const { rounded, consistent } = roundInTurn(relaxed.point.x, state.integers, this.work, this.propagator);
-    if (consistent) state.offerValues(rounded, 'rounding');
+    if (consistent) state.incumbents.offerValues(rounded, 'rounding');
     const promising = consistent && (before === Infinity || fractionalCount <= FEW_FRACTIONAL * choices);
     const solves = rule === 'nlp_always' || (rule !== 'heur_only' && promising && (yield* this.passesLp(relaxed)));
     if (solves) yield* this.fixed.solve(rounded, 'rounding', this.work);

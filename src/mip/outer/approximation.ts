@@ -1,17 +1,18 @@
+import type { Box } from '../../core/problem.js';
+import type { Row } from '../../core/sparse.js';
 import { clamp } from '../../core/vector.js';
 import type { LinearProgram } from '../../lp/linear-model.js';
-import { copyInto, type Box } from '../box.js';
+import { RoundedSum } from '../../safe/rounding.js';
+import { copyInto } from '../box.js';
 import type { Job } from '../branch-and-bound.js';
 import type { Implication } from '../cuts/probing.js';
-import { Propagator } from '../propagation.js';
 import { tighten } from '../root.js';
-import { activity, atMost, packRows, type Row } from '../rows.js';
+import { activity, atMost, packRows, type Costs } from '../rows.js';
 import type { SearchState } from '../state.js';
 import { joined, resized } from '../subproblems/derived.js';
-import type { Objective } from '../tree/simplex-relaxation.js';
 import type { Formulation } from './formulation.js';
 import { findSwitches } from './switches.js';
-import { steepness, Tangents, type Site } from './tangents.js';
+import { steepness, Tangents, type Site, type Tangent } from './tangents.js';
 import { TermCuts, type TermCut } from './term-cuts.js';
 
 /** A term's column is scaled down until its value and slopes at the root are at most this. */
@@ -65,6 +66,7 @@ export class Approximation {
       upper: 0,
     }));
     this.tangents = new Tangents(terms, this.withForms(reference));
+    this.tangents.avoidPoles(this.tangents.references.map((site) => this.stepFrom(site)));
     const stated = formulation.rows.map((row) => this.scaledUp(row));
     this.scales = this.chooseScales(stated);
     this.cuts = new TermCuts(this.tangents, this.firstTerm, this.scales, this.box, this.integer);
@@ -80,6 +82,8 @@ export class Approximation {
       values: row.values.map((a, k) => rescaled(a, row.columns[k])),
     }));
     this.rows = [...nonlinear, ...this.formRows, ...linear.rows];
+    state.watch?.lift((x) => this.lift(x));
+    state.watch?.checkRows(this.rows, this.box, 'the extended formulation');
     this.feasible = this.tightenRows();
   }
 
@@ -88,7 +92,7 @@ export class Approximation {
     return this.tangents.argumentsOf.reduce((most, columns) => Math.max(most, columns.length), 0);
   }
 
-  get objective(): Objective {
+  get objective(): Costs {
     return { cost: this.cost, offset: this.formulation.offset };
   }
 
@@ -207,10 +211,12 @@ export class Approximation {
   /** Probing sees a term through tangents below it and its chord above, as any solution may have t = h(x). */
   private tightenRows(): boolean {
     const { state, box, integer, rows } = this;
-    if (!new Propagator(packRows(rows), integer).run(box)) return false;
+    if (!state.propagatorOf(packRows(rows), integer).run(box)) return false;
     const ends = this.tangents.references.flatMap((site) => this.gridAround(site, 2));
     const below = this.cuts.at([...ends, ...this.tangents.references], this.reference);
-    const tightened = tighten(state, [...rows, ...below, ...this.chords()], box, integer);
+    const lines = [...below, ...this.chords()];
+    state.watch?.checkRows(lines, box, 'a line beside a term');
+    const tightened = tighten(state, [...rows, ...lines], box, integer);
     if (!tightened) return false;
     copyInto(box, tightened.box);
     box.upper.fill(Infinity, this.firstTerm);
@@ -230,7 +236,9 @@ export class Approximation {
     );
     return terms.flatMap(({ term, j }, k) => {
       const slope = (this.scales[term] * (right[k].value - left[k].value)) / (upper[j] - lower[j]);
-      const height = this.scales[term] * left[k].value - slope * lower[j];
+      const heightAt = ({ value, at }: Tangent): number =>
+        RoundedSum.of(this.scales[term] * value, -slope * at[0]).high;
+      const height = Math.max(heightAt(left[k]), heightAt(right[k]));
       return Math.abs(slope) + Math.abs(height) < 1e7 ? [atMost([this.firstTerm + term, j], [1, -slope], height)] : [];
     });
   }

@@ -1,7 +1,7 @@
 import { Degree, type Problem } from '../../core/problem.js';
-import type { SparsePattern } from '../../core/sparse.js';
+import type { Row, SparsePattern } from '../../core/sparse.js';
 import { linearProgramOf } from '../../lp/linearize.js';
-import { atMost, type Row } from '../rows.js';
+import { atMost } from '../rows.js';
 import { joined } from '../subproblems/derived.js';
 import { justInside } from '../subproblems/kinks.js';
 import type { Form } from './expression-parts.js';

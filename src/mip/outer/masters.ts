@@ -77,7 +77,7 @@ export class Masters {
       const cuts = outer.cutOffWhole(x, 2 * TOLERANCES[this.strictness]);
       const cutsOff = outer.addCuts(cuts, 'lasting');
       progress = outer.linearizeSolutions() || cutsOff || progress;
-      if (rank === 0 && !progress && state.bound < state.cutoff) state.offerValues(x, 'master');
+      if (rank === 0 && !progress && state.bound < state.cutoff) state.incumbents.offerValues(x, 'master');
     }
     return progress;
   }

@@ -1,8 +1,9 @@
+import type { Box } from '../../core/problem.js';
+import type { Row } from '../../core/sparse.js';
 import type { Task } from '../../core/task.js';
-import { fractionalAmong, type Box } from '../box.js';
+import { fractionalAmong } from '../box.js';
 import type { Job } from '../branch-and-bound.js';
 import { CutPool, LEAST_VIOLATION, type Tenure } from '../cuts/pool.js';
-import type { Row } from '../rows.js';
 import type { SearchState } from '../state.js';
 import { problemOf } from '../subproblems/derived.js';
 import type { FixedSubproblems } from '../subproblems/fixed.js';
@@ -104,6 +105,7 @@ export class OuterRelaxation implements Relaxation {
 
   /** Returns whether any of them is new. */
   addCuts(cuts: readonly Row[], tenure: Tenure = 'pooled'): boolean {
+    if (tenure !== 'pooled') this.state.watch?.checkRows(cuts, this.approximation.box, 'a tangent');
     if (this.simplex) return this.simplex.addCuts(cuts, tenure);
     const fresh = this.pool.admit(cuts, tenure).map(({ row }) => row);
     if (fresh.length > 0) this.linear.addCuts(fresh);

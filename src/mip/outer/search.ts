@@ -2,6 +2,7 @@ import type { Task } from '../../core/task.js';
 import { searchOwnRows, solveRootOf, type Job } from '../branch-and-bound.js';
 import { RootCuts } from '../cuts/root-cuts.js';
 import { findFirstPoint } from '../root.js';
+import { checkByOwnSearch, isInDoubt } from '../second-opinion.js';
 import { methodFor } from '../subproblems/subsolver.js';
 import { NonlinearRelaxation } from '../tree/nonlinear-relaxation.js';
 import { growTree } from '../tree/restarts.js';
@@ -56,7 +57,12 @@ export function* searchOutside(
     outer.dropSlackCuts();
     const masters = new Masters(job, outer);
     while (state.ending() === undefined && !masters.stuck) yield* masters.step();
-    if (state.ending() !== undefined) return 'oa';
+    const { bound } = state;
+    const isDoubted = isInDoubt(state, approximation.program(outer.pool.all()), integer);
+    const checked =
+      isDoubted && (yield* checkByOwnSearch(state, (pause) => growTree(job, outer, linear, { start }, pause)));
+    if (checked === 'unsettled' && state.incumbent) state.raiseBound(bound);
+    if (state.ending() !== undefined) return checked === 'refuted' ? 'HQG' : 'oa';
     state.note('The master problems make no more progress; going on with HQG.');
   }
   yield* growTree(job, outer, linear, { start });

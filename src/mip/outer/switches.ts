@@ -1,4 +1,4 @@
-import type { Box } from '../box.js';
+import type { Box } from '../../core/problem.js';
 import type { Implication } from '../cuts/probing.js';
 import type { Site, Tangents } from './tangents.js';
 

@@ -9,6 +9,8 @@ export interface Site {
 export interface Tangent extends Site {
   readonly value: number;
   readonly slopes: readonly number[];
+  /** How far the line may be too high, beyond the rounding of its own terms. */
+  readonly error?: number;
 }
 
 /** A tangent this many times steeper than the one at the reference point would wreck an LP. */
@@ -19,8 +21,8 @@ const RETREATS = [1e-4, 1e-2, 0.1, 0.3, 0.5, 0.5, 0.5, 0.7, 0.9, 0.9, 0.99, 0.99
 /** Evaluates each term at a point of its own, with as few evaluations of all the terms as the points allow. */
 export class Tangents {
   readonly argumentsOf: readonly (readonly number[])[];
-  /** At the reference point. */
-  readonly references: readonly Tangent[];
+  /** At the reference point, or a step away from it for a term that is singular there. */
+  references: readonly Tangent[];
   private readonly x: Float64Array;
   private readonly values: Float64Array;
   private readonly slopes: Float64Array;
@@ -38,6 +40,15 @@ export class Tangents {
     this.values = new Float64Array(start.length - 1);
     this.slopes = new Float64Array(start[start.length - 1]);
     this.references = this.exactlyAt(this.sitesAt(reference));
+  }
+
+  /** A term beside a pole, or at the edge of its domain, says nothing of its usual size. It takes its other site instead. */
+  avoidPoles(others: readonly Site[]): void {
+    const sizeOf = ({ value, slopes }: Tangent): number => Math.max(Math.abs(value), steepness(slopes));
+    this.references = this.exactlyAt(others).map((other, term) => {
+      const own = this.references[term];
+      return sizeOf(other) < Infinity && !(sizeOf(own) <= STEEPEST * Math.max(1, sizeOf(other))) ? other : own;
+    });
   }
 
   sitesAt(x: Float64Array, terms: readonly number[] = [...this.argumentsOf.keys()]): Site[] {
@@ -104,9 +115,4 @@ export class Tangents {
 
 export function steepness(slopes: readonly number[]): number {
   return slopes.reduce((most, slope) => Math.max(most, Math.abs(slope)), 0);
-}
-
-/** The tangent's value at other arguments. */
-export function heightAt({ at, value, slopes }: Tangent, args: readonly number[]): number {
-  return slopes.reduce((sum, slope, k) => sum + slope * (args[k] - at[k]), value);
 }

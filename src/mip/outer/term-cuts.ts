@@ -1,7 +1,9 @@
-import type { Box } from '../box.js';
-import type { Row } from '../rows.js';
+import type { Box } from '../../core/problem.js';
+import type { Row } from '../../core/sparse.js';
+import { Inequality } from '../../safe/inequality.js';
+import { RoundedSum } from '../../safe/rounding.js';
 import { onShare, type Switch } from './switches.js';
-import { heightAt, type Site, type Tangent, type Tangents } from './tangents.js';
+import type { Site, Tangent, Tangents } from './tangents.js';
 
 /** A row of the form (linear expression) − t ≤ upper for the column t of a term. */
 export interface TermCut extends Row {
@@ -15,13 +17,13 @@ const SNAP = 1e-6;
 /** A smaller coefficient gives way to its variable's safe bound, if that lowers the cut by at most `SLIGHT`. */
 const TINY = 1e-6;
 const SLIGHT = 1e-4;
-/** A limit becomes 0 if that moves the cut by less than this along every column, or is within its own rounding. */
-const NEAR_ZERO = 1e-9;
-const ROUNDING = 1e-14;
+/** The error of a secant's slope is allowed for over so many steps. Beyond them the term has long curved away. */
+const LONGEST_SECANT = 1e4;
 
 /** Makes the strongest cuts for terms: tangents, secants between whole numbers, and the perspectives of both. */
 export class TermCuts {
   switches: readonly (readonly Switch[])[] = [];
+  private readonly sum: Inequality;
 
   constructor(
     private readonly tangents: Tangents,
@@ -30,7 +32,9 @@ export class TermCuts {
     private readonly scales: readonly number[],
     private readonly box: Box,
     private readonly integer: Uint8Array,
-  ) {}
+  ) {
+    this.sum = new Inequality(integer.length);
+  }
 
   /** For each term, the cut that is highest at x. With a switch half on, that is a tangent twice as far out. */
   deepestAt(x: Float64Array): TermCut[] {
@@ -68,7 +72,7 @@ export class TermCuts {
 
   /** With switches chosen by `x`. */
   at(sites: readonly Site[], x: Float64Array, snap = SNAP): TermCut[] {
-    return this.linesAt(sites, snap).map((line) => this.cutOf(line, this.leastOn(line.term, x)));
+    return this.linesAt(sites, snap).flatMap((line) => this.cutOf(line, this.leastOn(line.term, x), x) ?? []);
   }
 
   private leastOn(term: number, x: Float64Array): Switch | undefined {
@@ -89,55 +93,37 @@ export class TermCuts {
       else steps.push({ term, at: [Math.min(Math.floor(at[0]), upper[j] - 1)] });
     }
     const next = tangents.exactlyAt(steps.map(({ term, at }) => ({ term, at: [at[0] + 1] })));
-    const secants = tangents.exactlyAt(steps).map((line, k) => ({ ...line, slopes: [next[k].value - line.value] }));
+    const secants = tangents.exactlyAt(steps).map((line, k) => {
+      const [j] = tangents.argumentsOf[line.term];
+      const rise = RoundedSum.of(next[k].value, -line.value);
+      return { ...line, slopes: [rise.value], error: rise.error * Math.min(upper[j] - lower[j], LONGEST_SECANT) };
+    });
     const failed = secants.filter((secant) => !tangents.isUsable(secant));
     return [...secants.filter((secant) => tangents.isUsable(secant)), ...tangents.near([...smooth, ...failed])];
   }
 
   /** Where its switch is off the term's value is known, so the cut can rise to it there (Frangioni and Gentile 2006). */
-  private cutOf(line: Tangent, by: Switch | undefined): TermCut {
-    const { term, at, value, slopes } = line;
-    const columns = [...this.tangents.argumentsOf[term]];
-    const form = [...slopes];
-    let constant = value;
-    let size = Math.abs(value);
-    for (let k = 0; k < slopes.length; k++) {
-      constant -= slopes[k] * at[k];
-      size += Math.abs(slopes[k] * at[k]);
-    }
-    const rise = by ? by.value - heightAt(line, by.at) : 0;
-    if (by && rise > 0) {
-      const place = columns.includes(by.binary) ? columns.indexOf(by.binary) : columns.push(by.binary) - 1;
-      form[place] = (form[place] ?? 0) + (by.off === 1 ? rise : -rise);
-      if (by.off === 0) constant += rise;
-    }
-    return this.cleanCut(term, columns, form, Math.abs(constant) <= ROUNDING * size ? 0 : constant);
-  }
-
-  /** t ≥ scale·(constant + form·x) */
-  private cleanCut(term: number, variables: readonly number[], form: readonly number[], constant: number): TermCut {
-    const { lower, upper } = this.box;
-    const columns = [this.firstTerm + term];
-    const values = [-1];
-    let limit = -this.scales[term] * constant;
-    for (let k = 0; k < form.length; k++) {
-      const j = variables[k];
-      const a = this.scales[term] * form[k];
-      if (a === 0) continue;
-      if (Math.abs(a) < TINY && Math.abs(a) * (upper[j] - lower[j]) <= SLIGHT)
-        limit -= a * (a > 0 ? lower[j] : upper[j]);
-      else {
-        columns.push(j);
-        values.push(a);
-      }
-    }
-    return {
-      columns,
-      values,
-      lower: -Infinity,
-      upper: values.every((a) => Math.abs(limit) < NEAR_ZERO * Math.abs(a)) ? 0 : limit,
-      term,
+  private cutOf(line: Tangent, by: Switch | undefined, x: Float64Array): TermCut | undefined {
+    const { term, slopes, error = 0 } = line;
+    const { box, firstTerm } = this;
+    const scale = this.scales[term];
+    /** The limit on slopes·x − t that a point of the term gives. */
+    const limitAt = ({ at, value }: Pick<Tangent, 'at' | 'value'>): number => {
+      const limit = RoundedSum.of(-value);
+      slopes.forEach((slope, k) => limit.add(slope * at[k]));
+      return scale * limit.high;
     };
+    const whenOn = limitAt(line) + scale * error;
+    const whenOff = by ? Math.min(whenOn, limitAt(by)) : whenOn;
+    const sum = this.sum.clear();
+    sum.add(firstTerm + term, -1);
+    sum.addTerms({ columns: this.tangents.argumentsOf[term], values: slopes }, scale);
+    sum.side.add(by?.off === 0 ? whenOff : whenOn);
+    if (by) sum.add(by.binary, by.off === 0 ? whenOff - whenOn : whenOn - whenOff);
+    const isSlight = (j: number, size: number): boolean =>
+      size < TINY && size * (box.upper[j] - box.lower[j]) <= SLIGHT;
+    const row = sum.toRow(box, x, isSlight);
+    return row && { columns: row.columns, values: row.values, lower: row.lower, upper: row.upper, term };
   }
 }
 

@@ -1,7 +1,7 @@
 import { Degree, type Problem } from '../../core/problem.js';
-import { multiply, type SparsePattern } from '../../core/sparse.js';
+import { multiply, type Rows, type SparsePattern } from '../../core/sparse.js';
 import { dot } from '../../core/vector.js';
-import type { LinearProgram, Rows } from '../../lp/linear-model.js';
+import type { LinearProgram } from '../../lp/linear-model.js';
 
 /** `array` cut or padded to `length`. */
 export function resized(array: Float64Array, length: number, padding = 0): Float64Array {

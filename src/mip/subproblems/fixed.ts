@@ -1,12 +1,12 @@
 import type { Outcome } from '../../core/outcome.js';
-import { isLinear, type Point, type Problem, type Start } from '../../core/problem.js';
+import { isLinear, type Box, type Point, type Problem, type Start } from '../../core/problem.js';
 import { Code, statusOf } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
 import { clamp } from '../../core/vector.js';
-import { evaluateAt, pointWithin } from '../../verdict/assess.js';
-import { provesInfeasible } from '../../verdict/infeasibility.js';
 import { presolve } from '../../transform/presolve/presolve.js';
-import { whole, type Box } from '../box.js';
+import { evaluateAt, pointWithin } from '../../verdict/assess.js';
+import { provesInfeasible, refutesConvexRows } from '../../verdict/infeasibility.js';
+import { whole } from '../box.js';
 import type { SearchState } from '../state.js';
 import { resized } from './derived.js';
 import { elasticProblem } from './elastic.js';
@@ -65,13 +65,16 @@ export class FixedSubproblems {
     const nearest = yield* this.leastViolation(start);
     if (!nearest) return infeasible ? Infinity : undefined;
     this.onPoint?.(nearest.x);
-    if (state.offerValues(nearest.x, foundBy).feasible) {
+    if (state.incumbents.offerValues(nearest.x, foundBy).feasible) {
       const again = yield* this.optimize(this.problem, { x: nearest.x });
       return again.point && again.feasible ? this.accept(again, foundBy) : undefined;
     }
     if (infeasible) return Infinity;
     const at = evaluateAt(this.problem, nearest.x);
-    return provesInfeasible(this.problem, at, nearest.lambda, state.settings.opttol) ? Infinity : undefined;
+    const isEmpty = state.isKnownConvex
+      ? refutesConvexRows(this.problem, at, nearest.lambda)
+      : provesInfeasible(this.problem, at, nearest.lambda, state.settings.opttol);
+    return isEmpty ? Infinity : undefined;
   }
 
   /** Gives an incumbent that was only rounded the optimal continuous values, and multipliers. */
@@ -80,15 +83,15 @@ export class FixedSubproblems {
     const start = state.incumbent && this.fixAt(state.incumbent.x, state.box);
     if (!start) return;
     const { point, solved } = yield* this.optimize(this.problem, start);
-    const polished = point && solved && state.measure(point);
+    const polished = point && solved && state.incumbents.measure(point);
     if (!polished || !polished.feasible) return;
     const keepsGap = polished.objective <= state.objective || polished.objective - state.bound <= state.gapLimit;
-    if (keepsGap) state.incumbent = polished;
+    if (keepsGap) state.incumbents.best = polished;
   }
 
   private accept({ point, solved, code }: Solution, foundBy: string): FixedValue {
     const { state } = this;
-    const candidate = state.offer(point!, foundBy, solved);
+    const candidate = state.incumbents.offer(point!, foundBy, solved);
     if (code === Code.Unbounded && candidate.feasible) state.verdict = Code.Unbounded;
     this.onPoint?.(candidate.x);
     return solved && candidate.feasible ? candidate.objective : undefined;
@@ -112,7 +115,7 @@ export class FixedSubproblems {
     const inner = reduced.forward(start);
     if (reduced.problem.n === 0) {
       const point = reduced.back(pointWithin(reduced.problem, inner.x));
-      const feasible = problem !== this.problem || state.measure(point).feasible;
+      const feasible = problem !== this.problem || state.incumbents.measure(point).feasible;
       return { code: feasible ? Code.Optimal : Code.Infeasible, feasible, solved: feasible, point };
     }
     const solution = solutionOf(yield* solveBy(new Subsolver(reduced.problem, state, methodFor(state)), inner));

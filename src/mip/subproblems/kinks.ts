@@ -1,6 +1,6 @@
-import { Degree, type Problem } from '../../core/problem.js';
+import { Degree, type Box, type Problem } from '../../core/problem.js';
 import { allFinite } from '../../core/vector.js';
-import { copyOf, type Box } from '../box.js';
+import { copyOf } from '../box.js';
 
 const NUDGE = 1e-12;
 

@@ -7,6 +7,8 @@ import type { Task } from '../../core/task.js';
 import { createLinearSolver } from '../../lp/linear-solver.js';
 import { createSolver } from '../../nlp/solver.js';
 import { conflictIn, type Settings } from '../../options/settings.js';
+import { evaluateAt } from '../../verdict/assess.js';
+import { refutesConvexRows } from '../../verdict/infeasibility.js';
 import type { SearchState } from '../state.js';
 import { resized } from './derived.js';
 
@@ -112,10 +114,19 @@ export class Subsolver {
     let outcome: Outcome | undefined;
     for (const solver of solvers) {
       if (!this.state.admitSolve()) break;
-      outcome = yield* solver.solve(start, this.monitorFor(budget));
+      outcome = this.checked(yield* solver.solve(start, this.monitorFor(budget)));
       if (isConclusive(outcome)) break;
     }
     return outcome;
+  }
+
+  /** Where "infeasible" would be taken as a proof, it stands only if its multipliers are one. */
+  private checked(outcome: Outcome): Outcome {
+    const { problem } = this;
+    if (outcome.code !== Code.Infeasible || !this.state.isKnownConvex || this.method === 'simplex') return outcome;
+    const isProved = refutesConvexRows(problem, evaluateAt(problem, outcome.x), outcome.lambda);
+    if (process.env.DBG) console.error('CHECK', isProved);
+    return isProved ? outcome : { ...outcome, code: Code.InfeasibleNoProgress };
   }
 
   private createSolvers(method: Method, accuracy: number): Solver[] {

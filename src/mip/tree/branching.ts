@@ -1,7 +1,7 @@
-import type { Point } from '../../core/problem.js';
+import type { Box, Point } from '../../core/problem.js';
 import type { Task } from '../../core/task.js';
-import { copyInto, copyOf, fractionality, type Box } from '../box.js';
-import type { Propagator } from '../propagation.js';
+import type { Propagator } from '../../safe/propagator.js';
+import { copyInto, copyOf, fractionality } from '../box.js';
 import type { SearchState } from '../state.js';
 import type { Pseudocosts } from './pseudocosts.js';
 import { EMPTY, type Relaxation, type Relaxed } from './relaxation.js';

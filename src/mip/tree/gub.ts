@@ -1,5 +1,6 @@
-import { INTEGER_NOISE, isBinary, type Box } from '../box.js';
-import type { Row } from '../rows.js';
+import type { Box } from '../../core/problem.js';
+import type { Row } from '../../core/sparse.js';
+import { INTEGER_NOISE, isBinary } from '../box.js';
 
 /** Generalised upper bound sets: binary variables of which at most one is 1. */
 export class GubSets {

@@ -1,5 +1,6 @@
-import { copyInto, type Box } from '../box.js';
-import type { Propagator } from '../propagation.js';
+import type { Box } from '../../core/problem.js';
+import type { Propagator } from '../../safe/propagator.js';
+import { copyInto } from '../box.js';
 import { applyRestrictions, type Restriction } from './node.js';
 
 /** The bounds of the node being solved. On the way down a dive it applies only what is new. */

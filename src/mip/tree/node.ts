@@ -1,4 +1,5 @@
-import { BOUND_NOISE, type Box, type Narrowing } from '../box.js';
+import type { Box } from '../../core/problem.js';
+import type { Narrowing } from '../box.js';
 import type { NodeStart } from './relaxation.js';
 
 /** Bounds on one variable, and the earlier restrictions on the path from the root, which nodes share. */
@@ -38,11 +39,7 @@ export function applyRestrictions(
     const j = restriction.variable;
     box.lower[j] = Math.max(box.lower[j], restriction.lower);
     box.upper[j] = Math.min(box.upper[j], restriction.upper);
-    if (box.lower[j] > box.upper[j]) {
-      // A propagated bound may pass the value that a variable is fixed at by its rounding error.
-      if (restriction.lower !== restriction.upper || box.lower[j] - box.upper[j] > BOUND_NOISE) return false;
-      box.lower[j] = box.upper[j] = restriction.lower;
-    }
+    if (box.lower[j] > box.upper[j]) return false;
     changed.push(j);
   }
   return true;

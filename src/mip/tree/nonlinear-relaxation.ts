@@ -1,13 +1,13 @@
 import type { Outcome } from '../../core/outcome.js';
-import { Degree, type Problem, type Start } from '../../core/problem.js';
+import { Degree, type Box, type Problem, type Start } from '../../core/problem.js';
+import { addTransposed, type Row } from '../../core/sparse.js';
 import { Code, statusOf } from '../../core/status.js';
-import { addTransposed } from '../../core/sparse.js';
 import type { Task } from '../../core/task.js';
 import type { LinearProgram } from '../../lp/linear-model.js';
 import { linearProgramOf } from '../../lp/linearize.js';
-import { copyInto, type Box } from '../box.js';
-import { largestActivity } from '../propagation.js';
-import { packRows, type Row } from '../rows.js';
+import { ULPS } from '../../safe/rounding.js';
+import { copyInto } from '../box.js';
+import { largestActivity, packRows } from '../rows.js';
 import type { SearchState } from '../state.js';
 import { resized, withRows } from '../subproblems/derived.js';
 import { withFixableBounds } from '../subproblems/kinks.js';
@@ -97,7 +97,7 @@ function fitted({ x, lambda, z }: Start, { m }: Problem): Start {
 
 function canBeViolated(linear: LinearProgram, i: number, box: Box): boolean {
   const exceeds = (side: number, bound: number): boolean =>
-    bound < Infinity && !(largestActivity(linear, i, side, box) <= bound + 1e-9 * Math.max(1, Math.abs(bound)));
+    bound < Infinity && !(largestActivity(linear, i, side, box).value <= bound + ULPS * Math.abs(bound));
   return exceeds(1, linear.rowUpper[i]) || exceeds(-1, -linear.rowLower[i]);
 }
 

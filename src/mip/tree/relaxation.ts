@@ -1,16 +1,13 @@
-import type { Point, Start } from '../../core/problem.js';
+import type { Box, Point, Start } from '../../core/problem.js';
+import type { Row } from '../../core/sparse.js';
 import type { Task } from '../../core/task.js';
 import type { Combination } from '../../lp/dual-simplex.js';
-import type { Box, Narrowing } from '../box.js';
-import type { Cut } from '../cuts/pool.js';
-import type { Row } from '../rows.js';
+import type { Narrowing } from '../box.js';
+import type { LpBasis } from './node-lp.js';
 import type { Splitter } from './splitting.js';
 
 /** An LP's basis, in a form that outlives changes of its cuts. */
-export interface StoredBasis {
-  /** Of the columns and the rows that are always there. */
-  readonly statuses: Uint8Array;
-  readonly binding: readonly Cut[];
+export interface StoredBasis extends LpBasis {
   /** The memory that it holds on to, if that is much more than its statuses. */
   readonly bytes?: number;
 }

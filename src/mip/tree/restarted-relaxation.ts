@@ -1,9 +1,8 @@
-import type { Start } from '../../core/problem.js';
+import type { Box, Start } from '../../core/problem.js';
 import { createRandom } from '../../core/random.js';
+import type { Row } from '../../core/sparse.js';
 import type { Task } from '../../core/task.js';
 import { clamp } from '../../core/vector.js';
-import type { Box } from '../box.js';
-import type { Row } from '../rows.js';
 import type { SearchState } from '../state.js';
 import type { Relaxation, Relaxed } from './relaxation.js';
 

@@ -1,8 +1,8 @@
 import type { Task } from '../../core/task.js';
+import type { Propagator } from '../../safe/propagator.js';
 import type { Job } from '../branch-and-bound.js';
 import { RootCuts, type LinearPart } from '../cuts/root-cuts.js';
 import { Improvement } from '../heuristics/improvement.js';
-import type { Propagator } from '../propagation.js';
 import { tighten } from '../root.js';
 import { Pseudocosts } from './pseudocosts.js';
 import type { NodeStart, Relaxation, Relaxed } from './relaxation.js';

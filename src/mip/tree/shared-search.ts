@@ -185,7 +185,7 @@ export class SharedSearch {
     if (receiver === this.crew.rank) share.open.adopt(gifts.map(unpackNode));
     if (solution.length === 0) return;
     const x = Float64Array.from(solution);
-    const { objective } = state.offer({ ...pointWithin(state.problem, x), x }, 'thread');
+    const { objective } = state.incumbents.offer({ ...pointWithin(state.problem, x), x }, 'thread');
     this.announced = Math.min(this.announced, objective);
     this.fixed.onPoint?.(x);
   }

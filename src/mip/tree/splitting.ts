@@ -1,5 +1,6 @@
+import type { Box } from '../../core/problem.js';
 import type { Task } from '../../core/task.js';
-import type { Box, Narrowing } from '../box.js';
+import type { Narrowing } from '../box.js';
 import type { Pseudocosts } from './pseudocosts.js';
 import type { Relaxed } from './relaxation.js';
 

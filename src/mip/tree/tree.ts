@@ -1,20 +1,24 @@
-import { isLinear } from '../../core/problem.js';
+import { isLinear, type Box } from '../../core/problem.js';
 import { Code } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
 import { clamp } from '../../core/vector.js';
-import { copyOf, fractionalAmong, fractionality, INTEGER_NOISE, whole, type Box } from '../box.js';
+import { linearProgramOf } from '../../lp/linearize.js';
+import type { Propagator } from '../../safe/propagator.js';
+import type { Watch } from '../../safe/watch.js';
+import { copyOf, fractionalAmong, fractionality, INTEGER_NOISE, whole } from '../box.js';
 import type { LinearPart, RootCuts } from '../cuts/root-cuts.js';
 import { Diving } from '../heuristics/diving.js';
 import type { Improvement, LocalSearch } from '../heuristics/improvement.js';
 import { Rounding } from '../heuristics/rounding.js';
 import { zeroed } from '../ordered-sets.js';
-import type { Propagator } from '../propagation.js';
+import { packRows } from '../rows.js';
 import type { SearchState } from '../state.js';
 import type { FixedSubproblems, FixedValue } from '../subproblems/fixed.js';
+import { hasImprovingRay } from '../unbounded.js';
 import { Branching } from './branching.js';
 import { GubSets } from './gub.js';
 import { NodeBox } from './node-box.js';
-import { restricted, type Node } from './node.js';
+import { applyRestrictions, restricted, type Node } from './node.js';
 import { OpenNodes } from './open-nodes.js';
 import type { Pseudocosts } from './pseudocosts.js';
 import { fixByReducedCosts } from './reduced-costs.js';
@@ -42,6 +46,8 @@ const MOST_KEPT_BYTES = 2 ** 28;
 
 /** A value as near as this is whole but for rounding, so that splitting at it overrules no tolerance. */
 const EXACTLY_WHOLE = 1e-8;
+/** Two solves of one subproblem that differ by this many times their noise contradict each other. */
+const DOUBTFUL = 100;
 
 /** Branch and bound on any relaxation. */
 export class Tree {
@@ -68,7 +74,7 @@ export class Tree {
   ) {
     const { relaxation, box, integer, rows, pseudocosts } = parts;
     this.closedBound = parts.closedBound ?? Infinity;
-    this.propagator = parts.propagator ?? state.sets.propagator(rows, integer);
+    this.propagator = parts.propagator ?? state.propagatorOf(packRows(rows), integer);
     this.box = new NodeBox(copyOf(box), this.propagator, state.integers);
     this.branching = new Branching(state, relaxation, this.propagator, box, parts.priority, pseudocosts);
     this.rounding = new Rounding(state, fixed, this.propagator, relaxation, box);
@@ -143,8 +149,22 @@ export class Tree {
     const node = this.open.take(this.state.objective)!;
     if (this.closes(node.bound) || !this.enter(node)) return false;
     count();
-    this.open.add(yield* this.expand(node));
+    const { watch, ceiling } = this.state;
+    const isWatched = this.state.isGlobal && watch?.isIn(this.box, ceiling);
+    const children = yield* this.expand(node);
+    if (isWatched) this.watchOver(children, watch!);
+    this.open.add(children);
     return true;
+  }
+
+  /** Unless the incumbent is as good by now, the known solution must be in a child, or within the gap. */
+  private watchOver(children: readonly Node[], watch: Watch): void {
+    const heirs = children.filter(({ restrictions }) => {
+      const box = copyOf(this.box);
+      return applyRestrictions(restrictions, box, []) && watch.isIn(box);
+    });
+    const bound = Math.min(this.closedBound, this.state.ceiling, ...heirs.map((heir) => heir.bound));
+    watch.expectBound(bound, `a node with ${children.length} children`);
   }
 
   /** Solves a node, and returns the nodes that take its place. */
@@ -224,18 +244,20 @@ export class Tree {
     const free = this.freeIntegers();
     // The bound of an interior solution lacks its barrier's gap, which no branching would close.
     const least = relaxed.basis ? relaxed.bound : relaxed.objective;
-    const isReached = (): boolean =>
-      !this.parts.relaxation.split && state.objective - least <= Math.min(state.noise(least), state.gapLimit);
+    const isReached = (): boolean => state.objective - least <= Math.min(state.noise(least), state.gapLimit);
     // An LP's vertex needs no subproblem to make it exact.
-    if (isLinear(state.problem)) state.offerValues(x, 'node');
+    if (isLinear(state.problem)) state.incumbents.offerValues(x, 'node');
     const value =
       isLinear(state.problem) && isReached() ? state.objective : yield* this.fixed.solve(x, 'node', this.box);
-    if (!isReached()) state.offerValues(x, 'node');
-    if (isReached() || this.closes(node.bound)) return [];
+    if (!isReached()) state.incumbents.offerValues(x, 'node');
+    if (this.closes(isReached() ? Math.max(least, node.bound) : node.bound)) return [];
     if (state.stopped) return [node];
     const inSet = this.splitSet(node, relaxed, x, free.length === 0 ? -Infinity : 0);
     if (inSet) return inSet;
-    if (free.length === 0) return this.finish(node, value);
+    // An LP that its subproblem's solution has not raised to that solution's value casts doubt on it.
+    const isDoubted = relaxed.basis && value! < Infinity && value! - relaxed.objective > DOUBTFUL * state.noise(value!);
+    if (isDoubted && free.length === 0 && process.env.DBG) console.error('DOUBT', value, relaxed.objective);
+    if (free.length === 0) return this.finish(node, isDoubted ? undefined : value);
     const farthest = free.reduce((a, b) => (fractionality(x[b]) > fractionality(x[a]) ? b : a));
     const off = fractionality(x[farthest]);
     const excused = off > EXACTLY_WHOLE && off <= state.settings.mip_integer_tol && value !== Infinity;
@@ -255,7 +277,9 @@ export class Tree {
       // With rational data, an integer program that has a solution is unbounded if its relaxation is. The ray keeps to
       // the node's choices in the sets, so the solution must too.
       const hasSolution = (value !== undefined && value < Infinity) || (state.sets.size === 0 && state.incumbent);
-      if (status === 'unbounded' && hasSolution && isLinear(state.problem)) state.verdict = Code.Unbounded;
+      const mayBeUnbounded = status === 'unbounded' && hasSolution && isLinear(state.problem);
+      if (mayBeUnbounded && hasImprovingRay({ ...linearProgramOf(state.problem), ...box }))
+        state.verdict = Code.Unbounded;
       if (state.stopped) return [node];
       if (free.length === 0) return this.finish(node, value);
     }

@@ -5,7 +5,7 @@ import type { Reduction } from './reduction.js';
 /** Folds each linear row into an earlier one that it is a multiple of. Returns the row that cannot be met, or -1. */
 export function mergeDuplicateRows(reduction: Reduction): number {
   const { rows, problem } = reduction;
-  if (problem.m < 2 || rows.coefficient.length === 0) return -1;
+  if (problem.m < 2 || rows.value.length === 0) return -1;
   return reduction.space.during((scratch) => {
     const table = scratch.ints(2 ** Math.ceil(Math.log2(2 * problem.m))).fill(-1);
     return mergeByHash(reduction, table, scratch.ints(problem.m));
@@ -39,13 +39,13 @@ function isBounded({ rowLower, rowUpper }: Reduction, row: number): boolean {
 
 /** The first entry from `k` on that multiplies a free variable, or `end`. */
 function nextFree({ rows, lower, upper }: Reduction, k: number, end: number): number {
-  while (k < end && (rows.coefficient[k] === 0 || lower[rows.column[k]] === upper[rows.column[k]])) k++;
+  while (k < end && (rows.value[k] === 0 || lower[rows.column[k]] === upper[rows.column[k]])) k++;
   return k;
 }
 
 /** The same for rows whose free parts are multiples of each other. */
 function hashRow(reduction: Reduction, row: number): number {
-  const { start, column, coefficient } = reduction.rows;
+  const { start, column, value: coefficient } = reduction.rows;
   const end = start[row + 1];
   const first = nextFree(reduction, start[row], end);
   let hash = 0;
@@ -59,7 +59,7 @@ function hashRow(reduction: Reduction, row: number): number {
 
 /** The free part of `row` as a multiple of that of `other`, or 0 if it is none. */
 function ratioOf(reduction: Reduction, row: number, other: number): number {
-  const { start, column, coefficient } = reduction.rows;
+  const { start, column, value: coefficient } = reduction.rows;
   const end = start[row + 1];
   const otherEnd = start[other + 1];
   let k = nextFree(reduction, start[row], end);
@@ -79,7 +79,7 @@ function fixedPart({ rows, lower, upper }: Reduction, row: number): number {
   let sum = rows.constant[row];
   for (let k = rows.start[row]; k < rows.start[row + 1]; k++) {
     const j = rows.column[k];
-    if (lower[j] === upper[j]) sum += rows.coefficient[k] * lower[j];
+    if (lower[j] === upper[j]) sum += rows.value[k] * lower[j];
   }
   return sum;
 }

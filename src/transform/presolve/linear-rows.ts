@@ -10,7 +10,7 @@ export const ROUNDING = 1e-14;
 export class LinearRows {
   readonly start: Int32Array;
   readonly column: Int32Array;
-  readonly coefficient: Float64Array;
+  readonly value: Float64Array;
   readonly constant: Float64Array;
   /** 1 for a row that is linear and has finite coefficients. */
   readonly known: Uint8Array;
@@ -24,7 +24,7 @@ export class LinearRows {
     this.start = problem.jacobianPattern.start;
     this.column = problem.jacobianPattern.column;
     const entries = problem.rowDegree.includes(Degree.Linear) ? this.column.length : 0;
-    this.coefficient = space.reals(entries);
+    this.value = space.reals(entries);
     this.constant = space.reals(problem.m);
     this.known = space.flags(problem.m);
     this.byColumn = { start: space.ints(problem.n + 2), row: space.ints(entries) };
@@ -35,12 +35,12 @@ export class LinearRows {
   /** Evaluates at the point nearest 0 within the bounds, where the constants suffer least from cancellation. */
   read(): void {
     const { problem } = this;
-    if (this.coefficient.length === 0) return;
+    if (this.value.length === 0) return;
     this.space.during((scratch) => {
       const x = scratch.reals(problem.n);
       clampAll(x, problem.lower, problem.upper);
       problem.values(x, this.constant);
-      problem.derivatives(x, scratch.reals(problem.n), this.coefficient);
+      problem.derivatives(x, scratch.reals(problem.n), this.value);
       this.isolateConstants(x);
     });
   }
@@ -50,7 +50,7 @@ export class LinearRows {
     for (let row = 0; row < this.known.length; row++) {
       if (this.problem.rowDegree[row] !== Degree.Linear) continue;
       let sum = 0;
-      for (let k = this.start[row]; k < this.start[row + 1]; k++) sum += this.coefficient[k] * x[this.column[k]];
+      for (let k = this.start[row]; k < this.start[row + 1]; k++) sum += this.value[k] * x[this.column[k]];
       const constant = this.constant[row] - sum;
       this.known[row] = Number.isFinite(constant) ? 1 : 0;
       this.constant[row] = Math.abs(constant) <= ROUNDING * Math.abs(sum) ? 0 : constant;

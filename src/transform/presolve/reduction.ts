@@ -1,5 +1,5 @@
 import { inWasm, isResident, spaceFor } from '../../core/loops.js';
-import type { Problem } from '../../core/problem.js';
+import type { Box, Problem } from '../../core/problem.js';
 import { Space } from '../../core/space.js';
 import { Code } from '../../core/status.js';
 import { allowance } from '../../verdict/feasibility.js';
@@ -13,13 +13,8 @@ export interface Conflict {
   readonly index: number;
 }
 
-export interface Box {
-  readonly lower: Float64Array;
-  readonly upper: Float64Array;
-}
-
 /** The numbers that presolve and the reduced problem take, for each variable or row and each entry of the Jacobian. */
-const ROOM = { item: 24, entry: 6 };
+const ROOM = { item: 26, entry: 6 };
 
 /** An excess of this share of its own terms is small only if the variables' units are near 1, which presolve cannot tell. */
 const STRAIN = 1e-3;
@@ -36,6 +31,8 @@ export class Reduction implements Box {
   readonly rowUpper: Float64Array;
   /** Bounds that follow from the rows. They would only make an algorithm's problem degenerate, so it never sees them. */
   readonly implied: Box;
+  /** At 2j and 2j + 1: how far rounding may have moved in the lower and the upper bound that rows gave variable j. */
+  readonly blurs: Float64Array;
   readonly dropped: Uint8Array;
   /** 1 for a row that must stay. */
   readonly pinned: Uint8Array;
@@ -59,6 +56,7 @@ export class Reduction implements Box {
     this.rowLower = space.reals(m);
     this.rowUpper = space.reals(m);
     this.implied = { lower: space.reals(n), upper: space.reals(n) };
+    this.blurs = space.reals(2 * n);
     this.dropped = space.flags(m);
     this.pinned = space.flags(m);
     this.paired = space.flags(n);
@@ -69,6 +67,7 @@ export class Reduction implements Box {
   readBounds(): Conflict | undefined {
     const { problem } = this;
     this.dropped.fill(0);
+    this.blurs.fill(0);
     this.isStrained = false;
     this.trail.mark = 0;
     this.lower.set(problem.lower);
@@ -94,7 +93,7 @@ export class Reduction implements Box {
 
   /** As in the verdict, a fixed or integer variable's big M is no slope. */
   private slopeOf(row: number): number {
-    const { start, column, coefficient, known } = this.rows;
+    const { start, column, value: coefficient, known } = this.rows;
     const { lower, upper, integer } = this.problem;
     let [slope, constantSlope] = [0, 0];
     for (let k = start[row]; known[row] && k < start[row + 1]; k++) {

@@ -1,6 +1,6 @@
 import { inWasm, isResident, orInJavaScript } from '../../core/loops.js';
 import { clamp, violation } from '../../core/vector.js';
-import { Activity } from './activity.js';
+import { RowSide } from './row-side.js';
 import { mergeDuplicateRows } from './duplicates.js';
 import { rowConflict, type Conflict, type Reduction } from './reduction.js';
 import type { Side } from './trail.js';
@@ -16,7 +16,7 @@ export function reduce(reduction: Reduction): Conflict | undefined {
     if (crossed) return crossed;
     reduction.rows.read();
     return (
-      rowConflict(dropSimpleRows(new Activity(reduction, reduction))) ??
+      rowConflict(dropSimpleRows(new RowSide(reduction, reduction))) ??
       rowConflict(mergeDuplicateRows(reduction)) ??
       rowConflict(propagateBounds(reduction)) ??
       rowConflict(dropIdleRows(reduction))
@@ -25,17 +25,17 @@ export function reduce(reduction: Reduction): Conflict | undefined {
 }
 
 /** Drops linear rows that are empty or redundant, and turns those with one free variable into bounds. */
-function dropSimpleRows(activity: Activity): number {
-  if (isResident(activity.reduction.dropped)) return inWasm('dropSimpleRows', activity);
-  const { queue, dropped, pinned, paired } = activity.reduction;
+function dropSimpleRows(rowSide: RowSide): number {
+  if (isResident(rowSide.reduction.dropped)) return inWasm('dropSimpleRows', rowSide);
+  const { queue, dropped, pinned, paired } = rowSide.reduction;
   queue.restart();
   for (let row = queue.take(); row >= 0; row = queue.take()) {
     if (dropped[row] || pinned[row]) continue;
     let needed = false;
     for (let side: Side = 1; side >= -1; side -= 2) {
-      if (!activity.measure(row, side)) return row;
-      if (activity.redundant) continue;
-      if (activity.freeCount === 1 && !paired[activity.freeVariable]) activity.tighten();
+      if (!rowSide.measure(row, side)) return row;
+      if (rowSide.redundant) continue;
+      if (rowSide.singleton >= 0 && !paired[rowSide.singleton]) rowSide.tighten();
       else needed = true;
     }
     if (!needed) dropped[row] = 1;
@@ -51,22 +51,22 @@ function propagateBounds(reduction: Reduction): number {
   implied.upper.set(reduction.upper);
   const allowed = Math.min(IMPLIED_BOUNDS_PER_VARIABLE * problem.n, MOST_IMPLIED_BOUNDS);
   const budget = { left: allowed };
-  const conflict = followRows(new Activity(reduction, implied), budget);
+  const conflict = followRows(new RowSide(reduction, implied), budget);
   if (conflict >= 0) return conflict;
-  if (budget.left < allowed && adoptImpliedBounds(reduction)) return dropSimpleRows(new Activity(reduction, reduction));
+  if (budget.left < allowed && adoptImpliedBounds(reduction)) return dropSimpleRows(new RowSide(reduction, reduction));
   trail.mark = mark;
   return -1;
 }
 
-function followRows(activity: Activity, budget: { left: number }): number {
-  if (isResident(activity.reduction.dropped)) return inWasm('followRows', activity, budget);
-  const { queue, dropped } = activity.reduction;
+function followRows(rowSide: RowSide, budget: { left: number }): number {
+  if (isResident(rowSide.reduction.dropped)) return inWasm('followRows', rowSide, budget);
+  const { queue, dropped } = rowSide.reduction;
   queue.restart();
   for (let row = queue.take(); row >= 0; row = queue.take()) {
     if (dropped[row]) continue;
     for (let side: Side = 1; side >= -1; side -= 2) {
-      if (!activity.measure(row, side)) return row;
-      if (budget.left > 0 || activity.forcing) budget.left -= activity.tighten();
+      if (!rowSide.measure(row, side)) return row;
+      if (budget.left > 0 || rowSide.activity.isForcing) budget.left -= rowSide.tighten();
     }
   }
   return -1;

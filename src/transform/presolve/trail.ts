@@ -65,7 +65,7 @@ export class Trail {
   }
 
   private shift(row: number, change: number, lambda: Float64Array, z: Float64Array): void {
-    const { start, column, coefficient } = this.rows;
+    const { start, column, value: coefficient } = this.rows;
     lambda[row] += change;
     for (let k = start[row]; k < start[row + 1]; k++) z[column[k]] -= coefficient[k] * change;
   }

@@ -1,0 +1,72 @@
+import { lazy } from '../core/lazy.js';
+import type { Box, Point, Problem } from '../core/problem.js';
+import { exactSolvabilityTest } from '../lp/linearize.js';
+import type { Settings } from '../options/settings.js';
+import { assess, pointWithin, type Assessment } from '../verdict/assess.js';
+import { whole } from './box.js';
+import type { OrderedSets } from './ordered-sets.js';
+
+/** The model that solutions are measured on. */
+export interface Judged {
+  readonly problem: Problem;
+  readonly settings: Settings;
+  readonly integers: readonly number[];
+  readonly sets: OrderedSets;
+  readonly box: Box;
+  /** Only solutions below this are sought. */
+  readonly sought: number;
+}
+
+/** The best solution of a search. Every point that any part of the search finds is offered here. */
+export class Incumbents {
+  best: Assessment | undefined;
+  /** Whether the best is optimal for its integer values, and so has multipliers. */
+  polished = false;
+  private readonly isExactlySolvable = lazy(() => exactSolvabilityTest(this.model.problem, this.model.settings));
+
+  constructor(
+    private readonly model: Judged,
+    private readonly onBetter: (solution: Assessment, foundBy: string) => void,
+    /** If the problem searched is a restatement: the user's own, with the choices that x makes in its disjunctions. */
+    private readonly original?: (x: Float64Array) => Problem,
+  ) {}
+
+  /** Rounds the point's integers, and keeps it if it then satisfies the model and beats the best. */
+  offer(point: Point, foundBy: string, polished = false): Assessment {
+    const { sought, settings } = this.model;
+    const candidate = this.measure(point);
+    if (!candidate.feasible || candidate.objective >= (this.best?.objective ?? sought)) return candidate;
+    if (this.best && settings.mip_terminate === 'feasible') return candidate;
+    // Within the tolerances, a variable in small units can meet two rows that contradict each other.
+    if (candidate.feasibilityError > 0 && !this.isExactlySolvable()(candidate.x, this.zeroedAt(candidate.x))) {
+      return { ...candidate, feasible: false };
+    }
+    this.best = candidate;
+    this.polished = polished;
+    this.onBetter(candidate, foundBy);
+    return candidate;
+  }
+
+  /** Offers the leading values of `x`, with no multipliers. */
+  offerValues(x: Float64Array, foundBy: string): Assessment {
+    const { problem } = this.model;
+    return this.offer(pointWithin(problem, x.subarray(0, problem.n)), foundBy);
+  }
+
+  /** The point with whole integers and its sets' stray members at 0, measured on the user's model. */
+  measure({ x, lambda, z }: Point): Assessment {
+    const { problem, settings, integers } = this.model;
+    const rounded = x.slice();
+    for (const j of integers) rounded[j] = whole(x[j]);
+    for (const j of this.zeroedAt(rounded)) rounded[j] = 0;
+    const measured = assess(problem, { x: rounded, lambda, z }, settings);
+    const original = measured.feasible && this.original?.(rounded);
+    if (!original) return measured;
+    const { feasible } = assess(original, pointWithin(original, rounded.subarray(0, original.n)), settings);
+    return { ...measured, feasible };
+  }
+
+  private zeroedAt(x: Float64Array): number[] {
+    return this.model.sets.zeroedAt(x, this.model.box);
+  }
+}

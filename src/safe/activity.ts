@@ -1,0 +1,94 @@
+import type { Box } from '../core/problem.js';
+import type { SparseMatrix } from '../core/sparse.js';
+import { RoundedSum, ULPS } from './rounding.js';
+
+/** Where rounding blurs a variable's bound by more than this, its coefficient may itself be a rounded 0. */
+const MOST_BLUR = 1e-3;
+
+/** One side of a linear row, as side·row ≤ limit, measured over a box; and the bounds that it implies (Savelsbergh 1994). */
+export class Activity {
+  /** The limit less the least activity. Infinity if that has no bound. */
+  slack = 0;
+  /** The greatest activity. */
+  most = 0;
+  /** The largest change of one term over the box. */
+  widest = 0;
+  /** How many variables are not fixed. */
+  freeCount = 0;
+  /** The entry of the free variable whose least term is largest in size. It stays out of `rest`, which it could drown. */
+  dominant = -1;
+  /** The limit less the other least terms. */
+  readonly rest = new RoundedSum();
+  private dominantTerm = 0;
+
+  constructor(private readonly matrix: SparseMatrix) {}
+
+  /** Of the limit and the finite least terms. */
+  get size(): number {
+    return this.rest.size + (this.dominantTerm > -Infinity ? Math.abs(this.dominantTerm) : 0);
+  }
+
+  /** By how much the side is violated all over the box, beyond rounding. */
+  get excess(): number {
+    return this.slack < 0 ? -this.slack - ULPS * this.size : 0;
+  }
+
+  /** Whether it holds only with every variable at a bound, as far as the last digit of its data can tell. */
+  get isForcing(): boolean {
+    return this.slack < Infinity && this.slack <= (this.rest.isWhole ? 0 : Number.EPSILON * this.size);
+  }
+
+  measure(row: number, side: number, limit: number, { lower, upper }: Box): void {
+    const { start, column, value } = this.matrix;
+    const { rest } = this;
+    let most = 0;
+    let widest = 0;
+    let dominantTerm = 0;
+    rest.clear();
+    rest.add(limit);
+    this.freeCount = 0;
+    this.dominant = -1;
+    for (let k = start[row], end = start[row + 1]; k < end; k++) {
+      const a = side * value[k];
+      if (a === 0) continue;
+      const j = column[k];
+      let least = a * (a > 0 ? lower[j] : upper[j]);
+      const greatest = a * (a > 0 ? upper[j] : lower[j]);
+      most += greatest;
+      if (lower[j] < upper[j]) {
+        this.freeCount++;
+        if (greatest - least > widest) widest = greatest - least;
+        if (Math.abs(least) >= Math.abs(dominantTerm)) {
+          const former = dominantTerm;
+          dominantTerm = least;
+          least = former;
+          this.dominant = k;
+        }
+      }
+      if (least !== 0) rest.add(-least);
+    }
+    this.most = most;
+    this.widest = widest;
+    this.dominantTerm = dominantTerm;
+    this.slack = rest.size < Infinity ? rest.value - dominantTerm : Infinity;
+  }
+
+  /**
+   * For the entry whose term is weight·v, with weight > 0 and v ≥ least: an upper bound on v, rounded outward. A side
+   * that is violated is taken to be just met.
+   */
+  impliedBound(entry: number, weight: number, least: number): number {
+    const { rest } = this;
+    const isDominant = entry === this.dominant;
+    if ((isDominant ? rest.size : this.slack) === Infinity) return Infinity;
+    const blur = (ULPS * (isDominant ? rest.size : this.size)) / weight;
+    if (blur <= MOST_BLUR && this.isForcing) return least;
+    const bound = Math.max(least, isDominant ? rest.value / weight : least + this.slack / weight);
+    return blur <= MOST_BLUR && rest.isWhole && Math.floor(bound) === bound ? bound : bound + blur;
+  }
+}
+
+/** The whole bound of an integer variable. Its row may be missed by the tolerance, which a large weight does not magnify. */
+export function wholeBound(bound: number, weight: number, tolerance: number): number {
+  return Math.floor(bound + Math.min(0.25, tolerance / Math.max(1, weight)));
+}
