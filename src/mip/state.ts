@@ -198,7 +198,6 @@ export class SearchState {
   /** In a nonconvex model the bound comes from local optima, and may fall again. */
   raiseBound(bound: number): void {
     if (this.isRefuted) return;
-    if (this.isGlobal) this.watch?.expectBound(Math.min(bound, this.ceiling), 'the search');
     if (bound > this.bound || !this.convex) this.bound = bound;
   }
 

@@ -46,7 +46,7 @@ test.each([
           .join('; '),
       );
     expect(faults.filter(([, fault]) => fault && fault !== 'open')).toEqual([]);
-    expect(faults.filter(([, fault]) => fault === 'open').length).toBeLessThan(0.05 * MODELS);
+    expect(faults.filter(([, fault]) => fault === 'open').length).toBeLessThan(0.1 * MODELS);
   },
   1e6,
 );

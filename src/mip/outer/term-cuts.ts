@@ -84,21 +84,24 @@ export class TermCuts {
     const { tangents, integer } = this;
     const { lower, upper } = this.box;
     const smooth: Site[] = [];
-    const steps: Site[] = [];
+        const between: Site[] = [];
     for (const { term, at: given } of sites) {
       const columns = tangents.argumentsOf[term];
       const at = columns.map((j, k) => snapped(given[k], lower[j], upper[j], snap));
       const [j] = columns;
-      if (columns.length !== 1 || !integer[j] || lower[j] === upper[j]) smooth.push({ term, at });
-      else steps.push({ term, at: [Math.min(Math.floor(at[0]), upper[j] - 1)] });
+            (columns.length !== 1 || !integer[j] || lower[j] === upper[j] ? smooth : between).push({ term, at });
     }
+    const steps = between.map(({ term, at }) => ({
+      term,
+      at: [Math.min(Math.floor(at[0]), upper[tangents.argumentsOf[term][0]] - 1)],
+    }));
     const next = tangents.exactlyAt(steps.map(({ term, at }) => ({ term, at: [at[0] + 1] })));
     const secants = tangents.exactlyAt(steps).map((line, k) => {
       const [j] = tangents.argumentsOf[line.term];
       const rise = RoundedSum.of(next[k].value, -line.value);
       return { ...line, slopes: [rise.value], error: rise.error * Math.min(upper[j] - lower[j], LONGEST_SECANT) };
     });
-    const failed = secants.filter((secant) => !tangents.isUsable(secant));
+    const failed = between.filter((_, k) => !tangents.isUsable(secants[k]));
     return [...secants.filter((secant) => tangents.isUsable(secant)), ...tangents.near([...smooth, ...failed])];
   }
 
