@@ -78,7 +78,7 @@ export function createLinearSolver(problem: Problem, settings: LinearSettings): 
         : fallback;
       if (status === 'optimal') clampAll(x, problem.lower, problem.upper);
       const assessment = assess(problem, { x, lambda, z }, settings);
-      if (status === 'optimal' && assessment.feasible && !isGapClosed(program, found!, settings, isScaled))
+      if (status === 'optimal' && assessment.feasible && found && !isGapClosed(program, found, settings, isScaled))
         return { ...assessment, code: Code.FeasibleNoProgress };
       const weights = status === 'infeasible' ? lp.dualRay()?.map((weight, i) => weight * rowFactors[i]) : undefined;
       if (status === 'infeasible' && !isRefuted(problem, x, weights)) status = 'failed';

@@ -3,7 +3,7 @@ import type { SparseMatrix } from '../core/sparse.js';
 import { RoundedSum, ULPS } from './rounding.js';
 
 /** Where rounding blurs a variable's bound by more than this, its coefficient may itself be a rounded 0. */
-const MOST_BLUR = 1e-3;
+export const MOST_BLUR = 1e-3;
 
 /** One side of a linear row, as side·row ≤ limit, measured over a box; and the bounds that it implies (Savelsbergh 1994). */
 export class Activity {
@@ -31,11 +31,6 @@ export class Activity {
   /** By how much the side is violated all over the box, beyond rounding. */
   get excess(): number {
     return this.slack < 0 ? -this.slack - ULPS * this.size : 0;
-  }
-
-  /** Whether it holds only with every variable at a bound, as far as the last digit of its data can tell. */
-  get isForcing(): boolean {
-    return this.slack < Infinity && this.slack <= (this.rest.isWhole ? 0 : Number.EPSILON * this.size);
   }
 
   measure(row: number, side: number, limit: number, { lower, upper }: Box): void {
@@ -70,7 +65,7 @@ export class Activity {
     this.most = most;
     this.widest = widest;
     this.dominantTerm = dominantTerm;
-    this.slack = rest.size < Infinity ? rest.value - dominantTerm : Infinity;
+    this.slack = rest.size < Infinity ? rest.plus(-dominantTerm) : Infinity;
   }
 
   /**
@@ -82,7 +77,8 @@ export class Activity {
     const isDominant = entry === this.dominant;
     if ((isDominant ? rest.size : this.slack) === Infinity) return Infinity;
     const blur = (ULPS * (isDominant ? rest.size : this.size)) / weight;
-    if (blur <= MOST_BLUR && this.isForcing) return least;
+    // Terms that cancel to the last bit are exact.
+    if (blur <= MOST_BLUR && (this.slack === 0 || this.excess > 0)) return least;
     const bound = Math.max(least, isDominant ? rest.value / weight : least + this.slack / weight);
     return blur <= MOST_BLUR && rest.isWhole && Math.floor(bound) === bound ? bound : bound + blur;
   }

@@ -31,6 +31,11 @@ export class RoundedSum {
     return this.size < Infinity ? this.rounded + this.lost : this.rounded;
   }
 
+  /** The value with one more term, which may cancel it. */
+  plus(term: number): number {
+    return this.rounded + term + this.lost;
+  }
+
   /** Whole numbers add up exactly. */
   get isWhole(): boolean {
     return !this.hasFraction && this.size <= 2 ** 53;

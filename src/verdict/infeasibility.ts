@@ -16,6 +16,9 @@ const DENT = { tolerances: 1e5, most: 0.1 };
  */
 const STATIONARY = { share: 1e-6, reach: 1e3 };
 
+/** A barrier method leaves such a share of the largest weight on rows that have no part in the proof. */
+const FAINT = 1e-7;
+
 /** The sum yᵀ(c − b), where bᵢ is the bound that the sign of yᵢ names, and its slopes. No |yᵢ| is above 1. */
 class WeightedViolation {
   readonly y: Float64Array;
@@ -61,6 +64,14 @@ export function provesInfeasible(problem: Problem, at: Evaluated, weights: Float
 
 /** Whether the weights show that no point of the box meets the rows, if those are convex: their sum's tangent stays positive. */
 export function refutesConvexRows(problem: Problem, at: Evaluated, weights: Float64Array, box: Box = problem): boolean {
+  const { start } = problem.jacobianPattern;
+  const effects = weights.map((weight, i) => weight * normInf(at.jacobian.subarray(start[i], start[i + 1])));
+  const least = FAINT * normInf(effects);
+  const clear = weights.map((weight, i) => (effects[i] !== 0 && Math.abs(effects[i]) < least ? 0 : weight));
+  return [weights, clear].some((each) => staysPositive(problem, at, each, box));
+}
+
+function staysPositive(problem: Problem, at: Evaluated, weights: Float64Array, box: Box): boolean {
   const { n, rowLower, rowUpper } = problem;
   const { start, column } = problem.jacobianPattern;
   const { x, constraints, jacobian } = at;

@@ -6,6 +6,7 @@ import { runSync } from '../../src/core/task.js';
 import { explain, loadDiagnosis } from '../../src/diagnose/diagnose.js';
 import { diagnosisLines } from '../../src/diagnose/diagnosis.js';
 import { resolveSettings } from '../../src/options/settings.js';
+import { violationAt } from '../support/kkt.js';
 import { bandedControl, dot, ge, hs071, infeasible, modelOf, rosenbrock } from '../support/models.js';
 import { solveModel } from '../support/solve.js';
 
@@ -13,13 +14,13 @@ import { solveModel } from '../support/solve.js';
 await loadDiagnosis();
 
 async function diagnosed(model, options = {}, { ending = {}, limits = {}, callbacks = false } = {}) {
-  const result = { ...(await solveModel(model, options)), ...ending };
+  const solved = { ...(await solveModel(model, options)), ...ending };
   const compiled = compile(model);
   let evaluations = 0;
   const problem = { ...compiled, values: (x, c) => (evaluations++, compiled.values(x, c)) };
   const subject = callbacks ? { problem, names: model.names } : { problem, model };
   const monitor = createMonitor(limits);
-  const { diagnosis } = runSync(explain(subject, result, resolveSettings(options), monitor));
+  const { result, diagnosis } = runSync(explain(subject, solved, resolveSettings(options), monitor));
   expect(monitor.counts).toEqual(createMonitor().counts);
   const names = (kind) => diagnosis.findings.filter((found) => found.kind === kind).map((found) => found.name);
   return { ...diagnosis, names, result, evaluations, text: diagnosisLines(diagnosis).join('\n') };
@@ -152,10 +153,11 @@ describe('an infeasible model', () => {
     expect(text).toContain('All 599 c constraints.');
   });
 
-  test('a verdict that a further search refutes is called local', async () => {
-    const { summary, verified } = await diagnosed(hs071().model, {}, { ending: { code: -200 } });
-    expect(summary).toContain('only local');
-    expect(verified).toBe(false);
+  test('a verdict that a further search refutes is withdrawn, and the point returned', async () => {
+    const { model } = hs071();
+    const { result } = await diagnosed(model, {}, { ending: { code: -200 } });
+    expect([result.status, result.feasible]).toEqual(['feasible', true]);
+    expect(violationAt(model, result.x)).toBeLessThan(1e-4);
   });
 
   test('callbacks get the same conflict', async () => {

@@ -4,6 +4,7 @@ import { DualSimplex } from '../../src/lp/dual-simplex.js';
 import { tightenByChoices } from '../../src/mip/cuts/choices.js';
 import { CutPool } from '../../src/mip/cuts/pool.js';
 import { activity, atMost } from '../../src/mip/rows.js';
+import { Propagator } from '../../src/safe/propagator.js';
 import { dot, modelOf, sum } from '../support/models.js';
 import {
   combinations,
@@ -125,7 +126,8 @@ test('an M for each case of a choice keeps exactly the points that one M for all
         : { columns, values: values.map((a) => -a), lower: -limit, upper: Infinity };
     });
     const rows = [{ ...atMost([0, 1, 2], [1, 1, 1], 1), lower: seed % 2 ? 1 : -Infinity }, ...switched];
-    const stronger = tightenByChoices(rows, box, Uint8Array.of(1, 1, 1, 0, 0));
+    const integer = Uint8Array.of(1, 1, 1, 0, 0);
+    const stronger = tightenByChoices(rows, box, integer, (packed) => new Propagator(packed, integer));
     expect(points.filter((x) => rows.every(holds(x)) !== stronger.every(holds(x)))).toEqual([]);
     tightened += stronger.filter((row, i) => row !== rows[i]).length;
   }

@@ -88,8 +88,10 @@ export async function run(args: string[]): Promise<number> {
   const answer = await solveAsync(subject, startOf(file.model), settings, monitor, isAttended).finally(screen.end);
 
   if (request.sol) writeAtomically(request.sol, writeSol(answer, file, warnings));
-  if (logged || request.json || request.csv || request.report) {
+  if (logged || request.json || request.csv || request.report || answer.status === 'infeasible') {
     const { result, diagnosis } = await explainSafely(subject, answer, settings, monitor);
+    // The diagnosis may have found a feasible point after all.
+    if (request.sol && result.code !== answer.code) writeAtomically(request.sol, writeSol(result, file, warnings));
     if (request.csv) writeAtomically(request.csv, solutionCsv(tablesOf({ subject, result, diagnosis, settings })));
     // A modelling system shows the values itself.
     log.summary(result, diagnosis, request.ampl ? undefined : REST);

@@ -7,7 +7,7 @@ import { copyInto } from '../box.js';
 import type { Job } from '../branch-and-bound.js';
 import type { Implication } from '../cuts/probing.js';
 import { tighten } from '../root.js';
-import { activity, atMost, packRows, type Costs } from '../rows.js';
+import { activity, atMost, largestActivity, packRows, type Costs } from '../rows.js';
 import type { SearchState } from '../state.js';
 import { joined, resized } from '../subproblems/derived.js';
 import type { Formulation } from './formulation.js';
@@ -65,8 +65,8 @@ export class Approximation {
       lower: 0,
       upper: 0,
     }));
-    this.tangents = new Tangents(terms, this.withForms(reference));
-    this.tangents.avoidPoles(this.tangents.references.map((site) => this.stepFrom(site)));
+    this.tangents = new Tangents(terms, this.withForms(reference), this.domain());
+    this.tangents.avoidPoles(this.tangents.references.map((site) => this.stepFrom(site, 0.5)));
     const stated = formulation.rows.map((row) => this.scaledUp(row));
     this.scales = this.chooseScales(stated);
     this.cuts = new TermCuts(this.tangents, this.firstTerm, this.scales, this.box, this.integer);
@@ -159,6 +159,19 @@ export class Approximation {
     return this.rows.slice(0, this.formulation.rows.length);
   }
 
+  /** The model's bounds, and the ranges that they give the forms, rounded inward. */
+  private domain(): Box {
+    const { box, problem } = this.state;
+    const domain = { lower: resized(box.lower, this.firstTerm), upper: resized(box.upper, this.firstTerm) };
+    const rows = packRows(this.formRows);
+    this.formRows.forEach((_, k) => {
+      const j = problem.n + k;
+      const [least, most] = [-largestActivity(rows, k, -1, domain, j).low, largestActivity(rows, k, 1, domain, j).low];
+      [domain.lower[j], domain.upper[j]] = [Math.min(least, most), Math.max(least, most)];
+    });
+    return domain;
+  }
+
   private withForms(x: Float64Array): Float64Array {
     const { n, lower, upper } = this.state.problem;
     const extended = new Float64Array(this.firstTerm);
@@ -199,13 +212,13 @@ export class Approximation {
     });
   }
 
-  /** Each argument moves by up to 1, towards its farther bound. */
-  private stepFrom({ term, at }: Site): Site {
+  /** Each argument takes this share of a step of up to 1, towards its farther bound. */
+  private stepFrom({ term, at }: Site, share = 1): Site {
     const { lower, upper } = this.box;
     const moved = this.tangents.argumentsOf[term].map((j, k) =>
       clamp(at[k] + (upper[j] - at[k] >= at[k] - lower[j] ? 1 : -1), lower[j], upper[j]),
     );
-    return { term, at: moved };
+    return { term, at: moved.map((end, k) => at[k] + share * (end - at[k])) };
   }
 
   /** Probing sees a term through tangents below it and its chord above, as any solution may have t = h(x). */

@@ -1,3 +1,5 @@
+import type { Box } from '../../core/problem.js';
+import { clamp, violation } from '../../core/vector.js';
 import type { TermFunctions } from './formulation.js';
 
 /** A term, and a value for each of its arguments. */
@@ -23,6 +25,8 @@ export class Tangents {
   readonly argumentsOf: readonly (readonly number[])[];
   /** At the reference point, or a step away from it for a term that is singular there. */
   references: readonly Tangent[];
+  /** By term: its steepness at the reference point or a step away, whichever is more. */
+  private usual: readonly number[] = [];
   private readonly x: Float64Array;
   private readonly values: Float64Array;
   private readonly slopes: Float64Array;
@@ -32,6 +36,8 @@ export class Tangents {
     private readonly functions: TermFunctions,
     /** Where the terms are most likely to be defined. */
     private readonly reference: Float64Array,
+    /** Where they are known to be convex. A site beyond it, as rounding can make one, could be on the far side of a kink. */
+    private readonly domain?: Box,
   ) {
     const { start, column } = functions.pattern;
     this.argumentsOf = Array.from({ length: start.length - 1 }, (_, k) => [...column.subarray(start[k], start[k + 1])]);
@@ -45,9 +51,14 @@ export class Tangents {
   /** A term beside a pole, or at the edge of its domain, says nothing of its usual size. It takes its other site instead. */
   avoidPoles(others: readonly Site[]): void {
     const sizeOf = ({ value, slopes }: Tangent): number => Math.max(Math.abs(value), steepness(slopes));
-    this.references = this.exactlyAt(others).map((other, term) => {
+    const nearby = this.exactlyAt(others);
+    this.references = nearby.map((other, term) => {
       const own = this.references[term];
       return sizeOf(other) < Infinity && !(sizeOf(own) <= STEEPEST * Math.max(1, sizeOf(other))) ? other : own;
+    });
+    this.usual = nearby.map(({ slopes }, term) => {
+      const own = steepness(this.references[term].slopes);
+      return steepness(slopes) < Infinity ? Math.max(own, steepness(slopes)) : own;
     });
   }
 
@@ -62,7 +73,8 @@ export class Tangents {
   }
 
   /** In the order of the sites. Values and slopes may be undefined. */
-  exactlyAt(sites: readonly Site[]): Tangent[] {
+  exactlyAt(given: readonly Site[]): Tangent[] {
+    const sites = given.map((site) => this.withinDomain(site));
     const { start } = this.functions.pattern;
     const tangents = new Array<Tangent>(sites.length);
     let waiting = sites.map((_, k) => k);
@@ -97,8 +109,15 @@ export class Tangents {
   }
 
   isUsable({ term, value, slopes }: Tangent): boolean {
-    const usual = steepness(this.references[term].slopes);
+    const usual = this.usual[term] ?? steepness(this.references[term].slopes);
     return Number.isFinite(value) && steepness(slopes) <= STEEPEST * (usual < Infinity ? Math.max(1, usual) : 1);
+  }
+
+  private withinDomain(site: Site): Site {
+    const { domain } = this;
+    const columns = this.argumentsOf[site.term];
+    if (!domain || columns.every((j, k) => violation(site.at[k], domain.lower[j], domain.upper[j]) === 0)) return site;
+    return { term: site.term, at: columns.map((j, k) => clamp(site.at[k], domain.lower[j], domain.upper[j])) };
   }
 
   /** Writes the site into x, unless another has taken one of its columns for a different value. */

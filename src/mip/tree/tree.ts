@@ -254,9 +254,9 @@ export class Tree {
     if (state.stopped) return [node];
     const inSet = this.splitSet(node, relaxed, x, free.length === 0 ? -Infinity : 0);
     if (inSet) return inSet;
-    // An LP that its subproblem's solution has not raised to that solution's value casts doubt on it.
-    const isDoubted = relaxed.basis && value! < Infinity && value! - relaxed.objective > DOUBTFUL * state.noise(value!);
-    if (isDoubted && free.length === 0 && process.env.DBG) console.error('DOUBT', value, relaxed.objective);
+    // With its integers fixed, a MILP's relaxation is its subproblem, and the two solves must agree.
+    const disagreement = value! - relaxed.objective - DOUBTFUL * Math.abs(relaxed.objective - relaxed.bound);
+    const isDoubted = isLinear(state.problem) && value! < Infinity && disagreement > DOUBTFUL * state.noise(value!);
     if (free.length === 0) return this.finish(node, isDoubted ? undefined : value);
     const farthest = free.reduce((a, b) => (fractionality(x[b]) > fractionality(x[a]) ? b : a));
     const off = fractionality(x[farthest]);

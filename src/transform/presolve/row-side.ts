@@ -1,5 +1,5 @@
 import type { Box } from '../../core/problem.js';
-import { Activity, wholeBound } from '../../safe/activity.js';
+import { Activity, MOST_BLUR, wholeBound } from '../../safe/activity.js';
 import type { Reduction } from './reduction.js';
 import type { Side } from './trail.js';
 
@@ -24,6 +24,12 @@ export class RowSide {
   /** The only variable that is not fixed, or -1. */
   get singleton(): number {
     return this.activity.freeCount === 1 ? this.reduction.rows.column[this.activity.dominant] : -1;
+  }
+
+  /** Whether the side holds only with every variable at a bound, as far as the last digit of its data can tell. */
+  get isForcing(): boolean {
+    const { activity } = this;
+    return activity.slack < Infinity && activity.slack <= (activity.rest.isWhole ? 0 : Number.EPSILON * activity.size);
   }
 
   /** Returns false if the side cannot be met. */
@@ -92,7 +98,7 @@ export class RowSide {
   private boundWorthHaving(bound: number, weight: number, least: number, most: number, integer: boolean): number {
     const { activity } = this;
     if (integer) return wholeBound(bound, weight, this.reduction.tolerance);
-    if (bound === least) return least;
+    if (this.isForcing && bound - least <= MOST_BLUR) return least;
     // This bound takes its row's place, so it is the row's own: the two sides of an equation must meet.
     if (activity.freeCount === 1) return Math.max(least, activity.rest.value / weight);
     return most - bound < LEAST_GAIN * Math.min(most - least, Math.abs(bound) + 1) ? most : bound;

@@ -66,7 +66,7 @@ function followRows(rowSide: RowSide, budget: { left: number }): number {
     if (dropped[row]) continue;
     for (let side: Side = 1; side >= -1; side -= 2) {
       if (!rowSide.measure(row, side)) return row;
-      if (budget.left > 0 || rowSide.activity.isForcing) budget.left -= rowSide.tighten();
+      if (budget.left > 0 || rowSide.isForcing) budget.left -= rowSide.tighten();
     }
   }
   return -1;
