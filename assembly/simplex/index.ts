@@ -94,6 +94,10 @@ export function setStatus(j: i32, status: i32): void {
   basis.status[j] = status;
 }
 
+export function discardFactors(): void {
+  basis.isFactored = false;
+}
+
 export function save(): void {
   transferState(true);
 }

@@ -171,6 +171,11 @@ export class DualSimplex {
     for (let j = 0; j < status.length; j++) if (status[j] !== wanted[j]) this.kernel.setStatus(j, wanted[j]);
   }
 
+  /** The next solve factorises anew, without the errors that updates have gathered. */
+  discardFactors(): void {
+    this.kernel.discardFactors();
+  }
+
   /** Keeps the basis and its factors for `restore`, which may be called often for as long as rows and costs stay. */
   save(): void {
     withMemory(() => this.kernel.save());

@@ -18,6 +18,7 @@ export interface SimplexKernel {
   setStatus(variable: number, status: number): void;
   solve(maxIterations: number, cutoff: number, primalFirst: boolean): number;
   iterationsLeft(): number;
+  discardFactors(): void;
   save(): void;
   restore(): void;
   /** If the variable is basic, writes its row of the basis's inverse at `inverseRowAddress`. */

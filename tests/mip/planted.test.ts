@@ -3,8 +3,7 @@ import { LostSolution } from '../../src/safe/watch.js';
 import { plantedModel } from './planted-models.js';
 import { knapsack, range, search } from './support.js';
 
-const FIRST_SEED = Number(process.env.FIRST_SEED ?? 1);
-const MODELS = Number(process.env.MODELS ?? 120);
+const MODELS = 120;
 const EXACT = { relativeError: 1e-10, absoluteError: 1e-16 };
 // Without an early incumbent, the optimum is watched for longer.
 const BARE = { mip_heuristic: 'none', mip_rounding: 'none' };
@@ -29,27 +28,14 @@ test.each([
   ['convex', { mip_method: 'oa' }],
   ['nonconvex', {}],
   ['nonconvex', { global: 'yes', ...BARE }],
-])(
-  'no deduction loses the optimum of an untidy %s model under %o',
-  async (kind, options) => {
-    const faults = [];
-    for (const seed of range(MODELS).map((k) => FIRST_SEED + k)) {
-      faults.push([seed, await faultOf(seed, kind, options).catch((error) => error.message.slice(0, 250))]);
-    }
-    if (process.env.MODELS)
-      console.log(
-        kind,
-        options,
-        faults
-          .filter(([, f]) => f)
-          .map((f) => f.join(' '))
-          .join('; '),
-      );
-    expect(faults.filter(([, fault]) => fault && fault !== 'open')).toEqual([]);
-    expect(faults.filter(([, fault]) => fault === 'open').length).toBeLessThan(0.1 * MODELS);
-  },
-  1e6,
-);
+])('no deduction loses the optimum of an untidy %s model under %o', async (kind, options) => {
+  const faults = [];
+  for (const seed of range(MODELS)) {
+    faults.push([seed, await faultOf(seed, kind, options).catch((error) => error.message.slice(0, 250))]);
+  }
+  expect(faults.filter(([, fault]) => fault && fault !== 'open')).toEqual([]);
+  expect(faults.filter(([, fault]) => fault === 'open').length).toBeLessThan(0.1 * MODELS);
+});
 
 test.each(['auto', 'BB'])(
   'the watch objects to a point that is no solution, under mip_method=%s',

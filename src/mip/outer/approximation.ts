@@ -232,7 +232,6 @@ export class Approximation {
     const tightened = tighten(state, [...rows, ...lines], box, integer);
     if (!tightened) return false;
     copyInto(box, tightened.box);
-    box.upper.fill(Infinity, this.firstTerm);
     this.rows = tightened.rows.slice(0, rows.length);
     this.implications = tightened.implications.filter(({ variable }) => variable < this.firstTerm);
     this.cuts.switches = findSwitches(this.tangents, this.implications, box);

@@ -125,18 +125,6 @@ export class Subsolver {
     const { problem } = this;
     if (outcome.code !== Code.Infeasible || !this.state.isKnownConvex || this.method === 'simplex') return outcome;
     const isProved = refutesConvexRows(problem, evaluateAt(problem, outcome.x), outcome.lambda);
-    if (process.env.DBG)
-      console.error(
-        'CHECK',
-        isProved,
-        isProved || process.env.DBG == '1'
-          ? ''
-          : JSON.stringify(
-              [outcome.x, outcome.lambda, problem.lower, problem.upper, problem.rowLower, problem.rowUpper].map((a) =>
-                a.join(' '),
-              ),
-            ),
-      ); // DBG
     return isProved ? outcome : { ...outcome, code: Code.InfeasibleNoProgress };
   }
 

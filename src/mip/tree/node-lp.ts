@@ -171,9 +171,10 @@ export class NodeLp<Cut extends LpCut> {
     const size = simplex.rowCount + simplex.columnCount;
     simplex.setBounds(given.lower, given.upper);
     this.work += SOLVE_ITERATIONS * size;
-    for (let left = Math.min(maxIterations, PATIENCE * size + SLICE), watched = cutoff; ;) {
+    let isRenewed = false;
+    for (let left = Math.min(maxIterations, PATIENCE * size + SLICE); ;) {
       const began = now();
-      const status = simplex.solve(Math.min(left, SLICE), watched);
+      const status = simplex.solve(Math.min(left, SLICE), isRenewed ? Infinity : cutoff);
       monitor.times.lp += now() - began;
       monitor.counts.iterations += simplex.iterations;
       this.work += simplex.iterations * size;
@@ -181,8 +182,11 @@ export class NodeLp<Cut extends LpCut> {
       if (status === 'limit' && (left -= SLICE) > 0 && !this.mustStop()) continue;
       const ray = status === 'infeasible' ? simplex.ray() : undefined;
       const ending = this.check(status, box, simplex.values(), ray ?? simplex.multipliers(), cutoff);
-      if (status !== 'cutoff' || ending === 'cutoff') return ending;
-      watched = Infinity;
+      const isUnproved = ending === 'failed' ? status !== 'failed' : ending === 'optimal' && this.bound === -Infinity;
+      if (!isUnproved || isRenewed) return ending;
+      // Worn factors leave residuals in the multipliers, which a column without bounds magnifies.
+      simplex.discardFactors();
+      isRenewed = true;
     }
   }
 
