@@ -38,10 +38,12 @@ function importRule(folder) {
   const barred = Object.keys(mayImport).filter((other) => other !== folder && !mayImport[folder].includes(other));
   const patterns = [{ regex: `^(\\.\\./)+(${barred.join('|')})/`, message: `${folder}/ may not import that folder.` }];
   if (folder !== 'lp') patterns.push({ regex: '^highs', message: 'Only lp/ imports highs.' });
+  const rules = { 'no-restricted-imports': ['error', { patterns }] };
   if (!['cli', 'threads', 'batch'].includes(folder)) {
     patterns.push({ regex: '^node:', message: "Only cli/, threads/ and batch/ may touch Node's modules." });
+    rules['no-restricted-globals'] = ['error', 'process'];
   }
-  return { files: [`src/${folder}/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+  return { files: [`src/${folder}/**/*.ts`], rules };
 }
 
 export default typescript.config(

@@ -1,8 +1,8 @@
-import { evaluateGraph } from '../autodiff/evaluate.js';
 import { describe, modelError } from '../core/checks.js';
 import type { Result as PlainResult } from '../core/result.js';
 import type { Diagnosis } from '../diagnose/diagnosis.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import { evaluateGraph } from '../graph/evaluate.js';
 import { Op } from '../graph/graph.js';
 import { partUnder } from '../graph/subgraph.js';
 import { leavesOf, mapLeaves } from '../modelling/collections.js';

@@ -1,6 +1,6 @@
-import { evaluateGraph } from '../autodiff/evaluate.js';
 import { allFinite } from '../core/vector.js';
 import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
+import { evaluateGraph } from '../graph/evaluate.js';
 import { argumentsOf, Op, operand, operandCount, type Graph } from '../graph/graph.js';
 import { nameOfOperation } from '../graph/print.js';
 import { OPERATIONS } from '../graph/table.js';

@@ -1,8 +1,8 @@
 import { Ranges } from '../analysis/ranges.js';
-import { evaluateGraph } from '../autodiff/evaluate.js';
 import { clamp } from '../core/vector.js';
 import { NO_NODE, rowName, variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { isOrderedSet, type Indicator, type OrderedSet, type Semicontinuous } from '../graph/disjunctions.js';
+import { evaluateGraph } from '../graph/evaluate.js';
 import { productRange, type Interval } from '../graph/intervals.js';
 import { analyseNodes } from '../graph/node-analysis.js';
 import type { Reformulation } from './binary-products.js';

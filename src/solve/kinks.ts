@@ -1,6 +1,5 @@
 // Solves a model through its rewriting without kinks, and answers in the terms of the model as it was stated.
 import { compile } from '../autodiff/compile.js';
-import { evaluateGraph } from '../autodiff/evaluate.js';
 import { interruption, now, restated } from '../core/monitor.js';
 import type { Point, Problem, Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
@@ -9,6 +8,7 @@ import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
 import { counted } from '../diagnose/wording.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import { evaluateGraph } from '../graph/evaluate.js';
 import type { Settings } from '../options/settings.js';
 import { epigraphOf, type Epigraph } from '../reformulate/epigraph.js';
 import { reportingBack } from '../transform/transform.js';

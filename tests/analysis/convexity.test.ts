@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { evaluateGraph } from '../../src/autodiff/evaluate.js';
+import { analyseConvexity, Curvature, isConvexModel } from '../../src/analysis/convexity.js';
 import { createRandom } from '../../src/core/random.js';
-import { Curvature, analyseConvexity, isConvexModel } from '../../src/analysis/convexity.js';
+import { evaluateGraph } from '../../src/graph/evaluate.js';
 import { Op } from '../../src/graph/graph.js';
 import { graphModel } from '../autodiff/support.js';
 import { expr, modelOf, sum } from '../support/models.js';

@@ -2,15 +2,15 @@
 // data rightly, or refuse them by name.
 import { describe, expect, test } from 'vitest';
 import { analyseConvexity, Curvature } from '../../src/analysis/convexity.js';
-import { evaluateGraph } from '../../src/autodiff/evaluate.js';
 import { decode, encode } from '../../src/batch/encoding.js';
 import { createRandom } from '../../src/core/random.js';
+import { evaluateGraph } from '../../src/graph/evaluate.js';
 import { GraphBuilder } from '../../src/graph/graph.js';
 import { copyNode } from '../../src/graph/subgraph.js';
-import * as k from '../../src/index.js';
 import { randomModel } from '../autodiff/support.js';
 import { expectKkt } from '../support/kkt.js';
 import { close, quiet } from './support.js';
+import * as k from '../../src/index.js';
 
 const { defineFunction, expr, interpolate, matmul, Model, quadForm } = k;
 

@@ -1,8 +1,8 @@
-import { evaluateGraph } from '../../src/autodiff/evaluate.js';
 import type { Problem } from '../../src/core/problem.js';
 import { createRandom } from '../../src/core/random.js';
 import type { SparsePattern } from '../../src/core/sparse.js';
-import { type AlgebraicModel, NO_NODE } from '../../src/graph/algebraic-model.js';
+import { NO_NODE, type AlgebraicModel } from '../../src/graph/algebraic-model.js';
+import { evaluateGraph } from '../../src/graph/evaluate.js';
 import { GraphBuilder, Op } from '../../src/graph/graph.js';
 import { fitSpline } from '../../src/graph/spline.js';
 

@@ -1,9 +1,9 @@
 import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
-import { evaluateGraph } from '../../src/autodiff/evaluate.js';
 import { createRandom } from '../../src/core/random.js';
-import * as k from '../../src/index.js';
+import { evaluateGraph } from '../../src/graph/evaluate.js';
 import { hs071, quiet } from '../api/support.js';
+import * as k from '../../src/index.js';
 
 const { add, expr, Model, mul } = k;
 

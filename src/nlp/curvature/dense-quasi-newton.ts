@@ -47,10 +47,6 @@ export class DenseQuasiNewton implements Curvature {
   update(iterate: Iterate, weight: number): void {
     const { secant, bs } = this;
     const { s, y } = secant;
-    if (secant.isFresh)
-      secant
-        .firstDiagonal(iterate, weight)
-        .forEach((entry, j) => (this.matrix.value[this.matrix.start[j + 1] - 1] = entry));
     if (!secant.advance(iterate, weight)) return;
     this.sizeNewVariables();
     this.multiply(s, bs);
@@ -70,22 +66,10 @@ export class DenseQuasiNewton implements Curvature {
   private sizeNewVariables(): void {
     const { s, y, curved } = this.secant;
     const { start, value } = this.matrix;
-    const { metric } = this.secant;
-    const rq =
-      Math.abs(dot(s, y)) /
-      dot(
-        s,
-        s.map((move, j) => move * metric[j]),
-      );
-    const yy =
-      dot(
-        y,
-        y.map((move, j) => move / metric[j]),
-      ) / Math.abs(dot(s, y));
-    const size = clamp((process.env.YY ? Number(process.env.YY) * yy : rq) || 1, 1e-4, 1e8);
+    const size = clamp(Math.abs(dot(s, y)) / dot(s, s) || 1, 1e-4, 1e8);
     for (let j = 0; j < s.length; j++) {
       if (this.sized[j]) continue;
-      value[start[j + 1] - 1] = curved[j] ? size * metric[j] : FLAT;
+      value[start[j + 1] - 1] = curved[j] ? size : FLAT;
       this.sized[j] = curved[j];
     }
   }

@@ -1,6 +1,5 @@
 import type { Problem } from '../../core/problem.js';
 import { dot } from '../../core/vector.js';
-import { magnitudeOf } from '../../verdict/sizes.js';
 import { Iterate } from '../iterate.js';
 
 /** The curvature assumed along a variable that has shown none. */
@@ -12,7 +11,6 @@ export class Secant {
   readonly y: Float64Array;
   /** 1 once a variable's gradient entry has changed. The others enter linearly so far, and are left out of s. */
   readonly curved: Uint8Array;
-  readonly metric: Float64Array;
   private readonly previous: Iterate;
   private readonly previousGradient: Float64Array;
   private hasPrevious = false;
@@ -20,7 +18,6 @@ export class Secant {
   constructor(problem: Problem) {
     this.s = new Float64Array(problem.n);
     this.y = new Float64Array(problem.n);
-    this.metric = new Float64Array(problem.n).fill(1);
     this.curved = new Uint8Array(problem.n);
     this.previous = new Iterate(problem);
     this.previousGradient = new Float64Array(problem.n);
@@ -29,30 +26,6 @@ export class Secant {
   reset(): void {
     this.hasPrevious = false;
     this.curved.fill(0);
-  }
-
-  get isFresh(): boolean {
-    return !this.hasPrevious;
-  }
-
-  firstDiagonal(iterate: Iterate, weight: number): Float64Array {
-    const { problem, x, gradient } = iterate;
-    const V = Number(process.env.V ?? 0),
-      S = Number(process.env.S ?? 0.1),
-      FL = Number(process.env.FL ?? 0.01);
-    if (!V) return this.metric;
-    const sizes = x.map((_, j) => {
-      const own = magnitudeOf(problem, x, j);
-      return problem.scaling?.offset[j] ? 1 : own < 1e-8 ? 1 : Math.max(FL, own);
-    });
-    let steepest = 0;
-    sizes.forEach(
-      (size, j) =>
-        problem.lower[j] < problem.upper[j] && (steepest = Math.max(steepest, Math.abs(weight * gradient[j]) * size)),
-    );
-    if (V === 2) sizes.forEach((size, j) => (this.metric[j] = 1 / size ** 2));
-    if (V === 3) return sizes.map((size, j) => Math.max(1, Math.abs(weight * gradient[j]) / S / size));
-    return sizes.map((size) => Math.max(Number(process.env.LO ?? 1e-8), steepest / S) / size ** 2);
   }
 
   /** Moves to the iterate; false if that gives no pair. */

@@ -1,5 +1,5 @@
-import { type Graph, Op } from '../graph/graph.js';
-import { applyNode } from '../graph/operations.js';
+import { type Graph, Op } from './graph.js';
+import { applyNode } from './operations.js';
 
 /** The value of every node at x: NaN or ±Infinity where it is undefined. */
 export function evaluateGraph(graph: Graph, x: ArrayLike<number>, parameters: ArrayLike<number>): Float64Array {
