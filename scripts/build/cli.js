@@ -5,6 +5,7 @@ import { basename } from 'node:path';
 import { build, transform } from 'esbuild';
 import { joinChunks } from './cli/chunks.js';
 import { writeDescriptions } from './cli/descriptions.js';
+import { external } from '../packages.js';
 
 // CommonJS starts faster than an ES module.
 const common = { bundle: true, platform: 'node', format: 'cjs', target: 'node20', logLevel: 'warning' };
@@ -45,7 +46,7 @@ async function writeCommand() {
     splitting: true,
     outdir: 'dist',
     write: false,
-    packages: 'external',
+    external,
     plugins: [apart],
     // The same clock, without the milliseconds that it takes to load `performance`.
     define: { 'import.meta': '__host', 'performance.now': '__host.now' },

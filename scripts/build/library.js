@@ -1,8 +1,9 @@
 // Builds the library: ES modules for Node, browsers and servers' bundles in dist/lib, and their declarations in dist/types.
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { writeDeclarations } from './library/declarations.js';
 import { buildForServers, standIns } from './library/server.js';
+import { CARRIED, external, licencesOf } from '../packages.js';
 
 const ENTRY = 'src/index.ts';
 
@@ -31,7 +32,7 @@ for (const step of ['kernels', 'loops', 'report', 'workers']) await import(`./${
 for (const file of readdirSync('dist/lib')) if (/-[A-Z\d]{8}\.js$/.test(file)) rmSync(`dist/lib/${file}`);
 
 await Promise.all([
-  build({ ...common, entryPoints: { index: ENTRY }, platform: 'neutral', packages: 'external' }),
+  build({ ...common, entryPoints: { index: ENTRY }, platform: 'neutral', mainFields: ['module'], external }),
   build({
     ...common,
     entryPoints: { browser: ENTRY },
@@ -41,9 +42,9 @@ await Promise.all([
   }),
   buildForServers(ENTRY, common),
 ]);
-const licences = ['highs', 'workerpool'].map((name) => `${name}:\n\n${readFileSync(`node_modules/${name}/LICENSE`)}`);
 writeFileSync(
   'dist/lib/LICENSES.txt',
-  `The builds for browsers and for servers' bundles include\n\n${licences.join('\n')}`,
+  `Every build includes\n\n${licencesOf(CARRIED)}\n` +
+    `The builds for browsers and for servers' bundles also include\n\n${licencesOf(['highs', 'workerpool'])}`,
 );
 writeDeclarations(ENTRY);

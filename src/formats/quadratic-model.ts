@@ -3,15 +3,12 @@ import type { SparseMatrix } from '../core/sparse.js';
 import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Disjunction } from '../graph/disjunctions.js';
 import { GraphBuilder, Op } from '../graph/graph.js';
+import { isHuge, liftHugeLimits } from './huge-limits.js';
 import { LIMITS } from './limits.js';
+import { LookAlikes } from './look-alikes.js';
 
 /** In place of a row's index. */
 export const OBJECTIVE = -1;
-
-/** MPS and LP files write 1e20 or more for "no bound". */
-export function boundValue(value: number): number {
-  return Math.abs(value) >= 1e20 ? value * Infinity : value;
-}
 
 /** A model with what else its file states. */
 export interface StatedModel extends AlgebraicModel {
@@ -34,6 +31,7 @@ export class QuadraticModel {
   objectiveConstant = 0;
 
   private readonly variables = new Map<string, number>();
+  private readonly lookAlikes = new LookAlikes(this.variables);
   private readonly objectiveLinear: number[] = [];
   private readonly entries = { row: [] as number[], column: [] as number[], value: [] as number[] };
   private readonly graph = new GraphBuilder();
@@ -51,6 +49,8 @@ export class QuadraticModel {
   addVariable(name: string): number {
     const index = this.variableNames.push(name) - 1;
     if (index >= LIMITS.namedItems) this.fail(`the model is over the limit of ${LIMITS.namedItems} variables.`);
+    const confusion = this.lookAlikes.add(name);
+    if (confusion) this.fail(confusion);
     this.variables.set(name, index);
     this.lower.push(0);
     this.upper.push(Infinity);
@@ -100,6 +100,19 @@ export class QuadraticModel {
         ? graph.binary(Op.Power, graph.variable(x), graph.constant(2))
         : graph.binary(Op.Multiply, graph.variable(x), graph.variable(y));
     this.addTerm(row, graph.binary(Op.Multiply, graph.constant(value), product));
+  }
+
+  /** Called when the file's own limits and terms are all there. */
+  liftHugeLimits(): void {
+    const { lower, upper, rowLower, rowUpper, objectiveLinear } = this;
+    if (![lower, upper, rowLower, rowUpper].some((limits) => limits.some(isHuge))) return;
+    const { row, column, value } = this.entries;
+    liftHugeLimits({
+      ...{ lower, upper, rowLower, rowUpper, objectiveLinear },
+      forEachEntry: (visit) => row.forEach((i, k) => visit(i, column[k], value[k])),
+      graph: this.graph.view(),
+      nodesOf: (i) => this.terms.get(i) ?? [],
+    });
   }
 
   build(): StatedModel {

@@ -6,7 +6,7 @@ import { readLp } from './lp/read.js';
 import { readMps } from './mps/read.js';
 import { readNl, type NlFile } from './nl/read.js';
 import type { StatedModel } from './quadratic-model.js';
-import { toUtf8 } from './text.js';
+import { withoutMark } from './text.js';
 
 export interface ModelFile {
   readonly model: StatedModel;
@@ -40,7 +40,7 @@ export function readModelFile(
 }
 
 function formatOf(bytes: Uint8Array, fileName: string): string {
-  const opening = new TextDecoder().decode(toUtf8(bytes).subarray(0, 65536));
+  const opening = new TextDecoder().decode(withoutMark(bytes, fileName).subarray(0, 65536));
   const first = opening.replace(/^[*\\].*/gm, '').trimStart();
   if (/^[gbzh][\d\s]/.test(first)) return 'nl';
   if (/^(name|rows|objsense?|objname)\s/i.test(first)) return 'mps';

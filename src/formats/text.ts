@@ -1,7 +1,13 @@
 // The one place where bytes become text, whichever editor or shell saved them.
+import { getBOMEncoding, TextDecoder } from '@exodus/bytes/encoding-lite.js';
+import isutf8 from 'isutf8';
 import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
 import { LIMITS } from './limits.js';
+
+// The package declares a default export that it does not have.
+const isUtf8 = isutf8 as unknown as typeof isutf8.default;
+const DECLARED_BY_CPLEX = /^[\\*] ?ENCODING=ISO-8859-1\s/;
 
 /** Where a text came from, and who hears of what is doubtful in it. */
 export interface Source {
@@ -9,15 +15,9 @@ export interface Source {
   readonly warn?: (text: string) => void;
 }
 
-/** The file without a byte-order mark, and in UTF-8 if it was in UTF-16. Anything else, binary included, is as it was. */
-export function toUtf8(bytes: Uint8Array): Uint8Array {
-  const [a, b, c, d] = bytes;
-  if (a === 0xef && b === 0xbb && c === 0xbf) return bytes.subarray(3);
-  // Every format begins in ASCII, so without a mark the zero half of each character gives UTF-16 away.
-  const littleEndian = (a === 0xff && b === 0xfe) || (a > 0 && b === 0 && c > 0 && d === 0);
-  const bigEndian = (a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0 && d > 0);
-  if (!littleEndian && !bigEndian) return bytes;
-  return new TextEncoder().encode(new TextDecoder(littleEndian ? 'utf-16le' : 'utf-16be').decode(bytes));
+/** For a reader of bytes: the file in UTF-8 if it has a byte-order mark, and otherwise as it is. */
+export function withoutMark(bytes: Uint8Array, fileName: string): Uint8Array {
+  return getBOMEncoding(bytes) ? new TextEncoder().encode(decodeText(bytes, { fileName })) : bytes;
 }
 
 export function isGzip(bytes: Uint8Array): boolean {
@@ -26,30 +26,51 @@ export function isGzip(bytes: Uint8Array): boolean {
 
 /** The text of a file, with every kind of line end as "\n". */
 export function decodeText(data: Uint8Array | string, source: Source = { fileName: 'input' }): string {
-  const text = typeof data === 'string' ? data : decodeBytes(data, source);
-  if (text.includes('\0')) {
-    throw new KarushError(Code.FileError, `${source.fileName}: this is not text in UTF-8 or UTF-16.`);
+  if (typeof data !== 'string' && data.length > LIMITS.textBytes) {
+    throw new KarushError(
+      Code.FileError,
+      `${source.fileName}: a text file may have at most ${LIMITS.textBytes} bytes.`,
+    );
   }
-  // A byte-order mark is also left inside a file that was joined from parts, and old DOS tools end with Ctrl-Z.
+  const text = typeof data === 'string' ? withPlainLines(data) : [...decodePieces([data], source)].join('');
+  if (text.includes('\0')) throw notText(source);
+  return text;
+}
+
+/** The same for a file that is read in pieces, each of which but the last ends with a printable ASCII byte. */
+export function* decodePieces(pieces: Iterable<Uint8Array>, source: Source): Generator<string> {
+  const { fileName, warn } = source;
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  try {
+    for (const piece of pieces) {
+      if (!decoder && isGzip(piece)) {
+        throw new KarushError(Code.FileError, `${fileName}: this is gzipped. Decompress it first.`);
+      }
+      // Windows-1252 has a character for each byte, and `fatal` replaces none, so two names never become one.
+      decoder ??= new TextDecoder(getBOMEncoding(piece) ?? 'utf-8', { fatal: true });
+      const isLegacy = decoder.encoding === 'utf-8' && !isUtf8(piece);
+      if (isLegacy && getBOMEncoding(piece)) throw notText(source);
+      if (isLegacy) decoder = new TextDecoder('windows-1252');
+      const text = decoder.decode(piece, { stream: true });
+      if (isLegacy && !DECLARED_BY_CPLEX.test(text)) {
+        warn?.(`${fileName} is not in UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.`);
+      }
+      yield withPlainLines(text);
+    }
+    decoder?.decode();
+  } catch (error) {
+    throw error instanceof TypeError ? notText(source) : error;
+  }
+}
+
+/** A byte-order mark is also left inside a file that was joined from parts, and old DOS tools end with Ctrl-Z. */
+function withPlainLines(text: string): string {
   return text.replace(/\r\n?/g, '\n').replaceAll('\ufeff', '').replaceAll('\x1a', '');
 }
 
-function decodeBytes(bytes: Uint8Array, { fileName, warn }: Source): string {
-  if (bytes.length > LIMITS.textBytes) {
-    throw new KarushError(Code.FileError, `${fileName}: a text file may have at most ${LIMITS.textBytes} bytes.`);
-  }
-  if (isGzip(bytes)) throw new KarushError(Code.FileError, `${fileName}: this is gzipped. Decompress it first.`);
-  const utf8 = toUtf8(bytes);
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(utf8);
-  } catch {
-    const text = new TextDecoder('windows-1252').decode(utf8);
-    // CPLEX declares its encoding in the first line.
-    if (/^[\\*] ?ENCODING=ISO-8859-1\s/.test(text)) return text;
-    // One character a byte keeps distinct names distinct, so a wrong guess changes only how they are spelled.
-    warn?.(`${fileName} is not in UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.`);
-    return text;
-  }
+export function notText({ fileName }: Source): KarushError {
+  const cause = 'this is not text in UTF-8, in Windows-1252, or in UTF-16 with a byte-order mark';
+  return new KarushError(Code.FileError, `${fileName}: ${cause}.`);
 }
 
 /** An error at a line of a file; lines count from 1. */

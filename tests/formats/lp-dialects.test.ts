@@ -108,3 +108,43 @@ test.each([
 ])('what is not supported is refused by its name %#', (text, message) => {
   expect(refusal(() => read(text))).toMatch(new RegExp(`^m.lp, ${message.source}`));
 });
+
+test.each(['lot*size[a,b]', 'north-south', '2nd', 'a->b', 'x^2', 'cap+1'])('a row may be named %s', (name) => {
+  const { names, rowLower } = read(small(` ${name}: x + y >= 2`));
+  expect([names, [...rowLower]]).toEqual([{ variables: ['x', 'y'], rows: [name] }, [2]]);
+});
+
+test("in Gurobi's files a star is part of a name, except between brackets", () => {
+  const { names, warnings } = read(GUROBI + small(' c: p*q + [ x*y ] >= 2'));
+  expect([names.variables, warnings]).toEqual([['x', 'y', 'p*q'], []]);
+  expect(read(GUROBI + small(' c: 2*x >= 2')).warnings).toEqual([expect.stringContaining('"2*x" is read as the name')]);
+});
+
+describe('characters that look like others', () => {
+  test.each(['x–y', 'x−2y', 'w—y', '3×w', '2·x', 'x²', 'x＋y'])('the typeset formula %s is refused', (formula) => {
+    expect(refusal(() => read(small(` c: ${formula} >= 1`)))).toMatch(/line 4: .* has the typographic sign/);
+  });
+
+  test('a dash between words that are no variables gets a warning, and none in a subscript', () => {
+    expect(read(small(' c: Oslo–Bergen + w[x–y] >= 1')).warnings).toEqual([
+      expect.stringMatching(/"Oslo–Bergen" is read as the name of one variable, with its typographic sign\.$/),
+    ]);
+  });
+
+  test.each([
+    ['cost', '\u0441ost'],
+    ['\u0391', 'A'],
+    ['flow', 'fl\u200bow'],
+    ['flow', '\ufb02ow'],
+    ['w1', 'w\uff11'],
+    ['\u00b5', '\u03bc'],
+    ["w'", 'w’'],
+  ])('%s and %s are refused', (first, second) => {
+    expect(refusal(() => read(small(` c: ${second}\n >= 1`, first)))).toMatch(/line 4: .*<U\+.*look alike/);
+  });
+
+  test('an accent may be composed or not, and names that look different stay apart', () => {
+    const { names, warnings } = read(small(' c: cre\u0300me + creme + α + a + цена >= 1', 'crème'));
+    expect([names.variables, warnings]).toEqual([['crème', 'creme', 'α', 'a', 'цена'], []]);
+  });
+});

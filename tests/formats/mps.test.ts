@@ -176,3 +176,28 @@ test.each([
 ])('bad input %# names its line and cause', (text, message) => {
   expect(refusal(() => read(text))).toMatch(new RegExp(`^m.mps, ${message.source}`));
 });
+
+test('a "$" opens a comment after the fields, unless it begins a name', () => {
+  const commented = small('RHS\n rhs row 4 $tonnes a day\nBOUNDS\n UP b x 3 $ at most\n MI b y $free').replace(
+    'N cost',
+    'N cost $money',
+  );
+  expect(meaning(read(commented))).toEqual(meaning(read(small('RHS\n rhs row 4\nBOUNDS\n UP b x 3\n MI b y'))));
+  const named = read(small('BOUNDS\n UP b y 3').replaceAll(' row', ' $row').replaceAll(' y', ' $y'));
+  expect([named.names, named.upper[1], [...named.rowLinear.value]]).toEqual([
+    { variables: ['x', '$y'], rows: ['$row'] },
+    3,
+    [1, 1],
+  ]);
+});
+
+test('an entry may be given again as 0', () => {
+  const padded = small('').replace(' y row 1', ' y row 0 row 0\n y row 1\n y row 0');
+  expect(meaning(read(padded))).toEqual(meaning(read(small(''))));
+});
+
+test('columns that only look alike are refused, and one name with its accent apart is one column', () => {
+  expect(refusal(() => read(small('').replace(' y row', ' \u0445 row')))).toMatch(/line 6: .*"x" and "<U\+0445>"/);
+  const text = 'ROWS\n N cost\n L row\nCOLUMNS\n é cost 1\n e\u0301 row 1\nENDATA\n';
+  expect(read(text).names.variables).toEqual(['é']);
+});

@@ -169,7 +169,6 @@ describe('bad files', () => {
     ['C2', 'C1', /constraint 1 is given twice/],
     ['x2', 'x3', /expected a whole number but found "r"; a count may disagree/],
     ['5 1 1', '5 1 0', /complementary variable 0 is out of range/],
-    ['priority', 'sos', /line 11: SOS1 and SOS2 sets/],
     ['S0', 'F0 1 -1 gsl_erf\nS0', /line 11: the imported function "gsl_erf" is not supported/],
   ])('%j changed to %j', (from, to, message) => {
     expect(() => read(TEXT.replace(from, to))).toThrow(message);
@@ -200,4 +199,12 @@ describe('bad files', () => {
     });
     fc.assert(property, { seed: 1, numRuns: Number(process.env.KARUSH_PROPERTY_RUNS ?? 1500) });
   });
+});
+
+test("AMPL's suffix sos leaves the binary variables to enforce its sets, and is refused without any", () => {
+  const marked = TEXT.replace('priority', 'sos');
+  expect(read(marked).model).toEqual({ ...read(TEXT).model, priority: undefined });
+  expect(() => read(marked.replace('0 1 0 0 0\n5 3', '0 0 0 0 0\n5 3'))).toThrow(
+    /line 11: no integer variable enforces/,
+  );
 });

@@ -4,6 +4,7 @@ import { KarushError } from '../../src/core/errors.js';
 import { readNames } from '../../src/formats/name-files.js';
 import { parseOptions } from '../../src/formats/option-file.js';
 import { readModelFile } from '../../src/formats/read.js';
+import { decodePieces, decodeText } from '../../src/formats/text.js';
 import { LP, meaning, MPS, refusal } from './support.js';
 
 const OPTIONS = '# Tighter than usual\nfeastol 1.5\nalgorithm cg # no factorisation\n';
@@ -12,7 +13,6 @@ const SAVED_AS: Record<string, (text: string) => Uint8Array> = {
   'a byte-order mark': (text) => Buffer.from(`\ufeff${text}`),
   'UTF-16LE': (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
   'UTF-16BE': (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
-  'UTF-16 without a mark': (text) => Buffer.from(text, 'utf16le'),
   'Windows-1252': (text) => Buffer.from(text, 'latin1'),
   CRLF: (text) => Buffer.from(text.replaceAll('\n', '\r\n')),
   CR: (text) => Buffer.from(text.replaceAll('\n', '\r')),
@@ -50,6 +50,27 @@ test('a guessed code page, and the names of another model, each get a warning', 
   );
   expect(names).toBeUndefined();
   expect(warnings).toEqual([expect.stringContaining('Windows-1252'), expect.stringContaining('has 2 names')]);
+});
+
+test('Windows-1252 keeps its own signs, and a different character for every byte', () => {
+  expect(decodeText(Uint8Array.of(0x80, 0x96, 0x9c, 0xe9))).toBe('€–œé');
+  expect(new Set(decodeText(Uint8Array.from({ length: 128 }, (_, k) => 128 + k))).size).toBe(128);
+});
+
+test.each([
+  ['UTF-16 without a mark', Buffer.from('a b', 'utf16le')],
+  ['half of a UTF-16 pair', Buffer.from('\ufeffa\ud800b', 'utf16le')],
+  ['UTF-16 that is cut off', Buffer.from('\ufeffab', 'utf16le').subarray(0, 5)],
+  ['other bytes after the mark of UTF-8', Uint8Array.of(0xef, 0xbb, 0xbf, 0xe9, 0x61)],
+])('%s is refused, and no character is replaced', (_, bytes) => {
+  expect(refusal(() => decodeText(bytes))).toMatch(/not text in UTF-8/);
+});
+
+test('a file in pieces may show its code page late, and is warned of once', () => {
+  const warnings: string[] = [];
+  const pieces = ['a,b', '\r\né1', 'è2'].map((text) => Buffer.from(text, 'latin1'));
+  expect([...decodePieces(pieces, { fileName: 'd', warn: (text) => warnings.push(text) })].join('')).toBe('a,b\né1è2');
+  expect(warnings).toHaveLength(1);
 });
 
 test('a file of another kind is refused', () => {

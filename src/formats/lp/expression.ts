@@ -1,5 +1,5 @@
 import { parseNumber } from '../../core/number-text.js';
-import { boundValue, OBJECTIVE, type QuadraticModel } from '../quadratic-model.js';
+import { OBJECTIVE, type QuadraticModel } from '../quadratic-model.js';
 import { quoted, whyNotNumber } from '../text.js';
 import type { Headings } from './headings.js';
 import type { Slips } from './slips.js';
@@ -42,16 +42,16 @@ export class Expressions {
   /** A signed number or infinity. */
   bound(): number {
     const sign = this.sign();
-    return this.atNumber() ? boundValue(sign * this.number()) : this.tokens.expected('a number');
+    return this.atNumber() ? sign * this.number() : this.tokens.expected('a number');
   }
 
   /** A variable, which its first mention declares. */
   variable(): number {
     const { tokens, model } = this;
     if (tokens.current.kind !== 'name') tokens.expected('a variable');
-    const name = tokens.take();
+    const name = tokens.current;
     const variable = model.findVariable(name.text) ?? model.addVariable(name.text);
-    this.slips.mention(variable, name);
+    this.slips.mention(variable, tokens.take());
     return variable;
   }
 

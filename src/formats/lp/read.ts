@@ -1,4 +1,4 @@
-import { boundValue, OBJECTIVE, QuadraticModel, type StatedModel } from '../quadratic-model.js';
+import { OBJECTIVE, QuadraticModel, type StatedModel } from '../quadratic-model.js';
 import { Switches, type OrderedSet } from '../switches.js';
 import { decodeText, quoted } from '../text.js';
 import { Expressions } from './expression.js';
@@ -9,7 +9,7 @@ import { Tokens } from './tokens.js';
 
 /** Reads the LP format of CPLEX, Gurobi and Xpress, with quadratic terms. `warn` hears of what may be a slip. */
 export function readLp(data: Uint8Array | string, fileName = 'model.lp', warn?: (text: string) => void): StatedModel {
-  return new LpReader(new Tokens(decodeText(data, { fileName, warn }), fileName)).read(warn);
+  return new LpReader(new Tokens(decodeText(data, { fileName, warn }).normalize(), fileName)).read(warn);
 }
 
 const MIRRORED: Record<string, string> = { '<': '>', '>': '<', '=': '=' };
@@ -46,6 +46,7 @@ class LpReader {
       while (!headings.atSectionEnd()) this.readItem(section);
     }
     if (tokens.current.kind !== 'end') tokens.expected('nothing after "End"');
+    this.model.liftHugeLimits();
     this.applyTypes();
     const warnings = this.slips.finish();
     this.switches.apply();
@@ -146,7 +147,7 @@ class LpReader {
       else {
         if (relation === '=' || tokens.current.text !== relation)
           tokens.expected(`the second "${relation}=" of a range`);
-        restrict(MIRRORED[relation], boundValue(left.constant), middle.constant);
+        restrict(MIRRORED[relation], left.constant, middle.constant);
         restrict(this.relation(), expressions.bound(), middle.constant);
       }
     }

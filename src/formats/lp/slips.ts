@@ -6,6 +6,8 @@ import type { Token, Tokens } from './tokens.js';
 
 const FUNCTION_CALL = /^(?:abs|sqrt|exp|log|ln|log10|sin|cos|tan|min|max)(?=\()/i;
 const DECLARATIONS = ['lower', 'upper', ...SECTIONS] as const;
+/** The signs of a formula as a word processor sets them. The format takes them for letters. */
+const TYPESET_SIGN = /[‐-―−﹣－＋±×·⋅∙∗＊÷∕≤≥≦≧⩽⩾＜＞＝²³]/;
 const HYPHEN_AFTER = /-[^\s>]/y;
 
 /** Collects the warnings about an LP file. */
@@ -60,6 +62,7 @@ export class Slips {
   finish(): string[] {
     const variables = [...this.firstLine.keys()];
     const names = this.model.variableNames;
+    this.checkTypesetSigns(variables.filter((j) => TYPESET_SIGN.test(withoutSubscripts(names[j]))));
     const isGarbled = variables.map((j) => this.isGarbled(names[j]));
     this.addFor(
       variables.filter((j) => isGarbled[j]),
@@ -89,19 +92,37 @@ export class Slips {
     this.add(lineOf(first), `${quoted(this.model.variableNames[first])} ${fault}.${others}`);
   }
 
+  /** Such a sign may be part of a name, as in `Paris–Lyon` and `area_m²`, but not at its start or beside a variable. */
+  private checkTypesetSigns(variables: readonly number[]): void {
+    const { model, tokens } = this;
+    for (const j of variables) {
+      const name = model.variableNames[j];
+      const signs = Array.from(withoutSubscripts(name).matchAll(new RegExp(TYPESET_SIGN, 'g')), ({ index }) => index);
+      const pieces = [-1, ...signs].map((after, k) => name.slice(after + 1, signs[k]).replace(/^[\d.]+/, ''));
+      if (pieces[0] !== '' && pieces.every((piece) => model.findVariable(piece) === undefined)) continue;
+      const cause = `${quoted(name)} has the typographic sign "${name[signs[0]]}", which would be read as part of a name`;
+      tokens.fail(`${cause}. Write formulas with + - * ^ <= >=, or rename the variable.`, this.firstLine[j]);
+    }
+    if (!tokens.byGurobi) this.addFor(variables, 'is read as the name of one variable, with its typographic sign');
+  }
+
   /** Writers emit names such as `x(1,2)` and `Dallas,_Texas`, but not `(x`, `x,` or a formula of other variables. */
   private isGarbled(name: string): boolean {
     if (/^[\w.#]+$/.test(name)) return false;
-    const bare = name.replace(/\[[^\]]*\]/g, (subscript) => '_'.repeat(subscript.length));
+    const bare = withoutSubscripts(name);
     const count = (mark: string): number => bare.split(mark).length;
     if (/^[,;]|[,;/]$/.test(bare) || count('(') !== count(')') || count('{') !== count('}')) return true;
     // A subscript in parentheses is part of the name, unless a function's name stands before it.
     const call = FUNCTION_CALL.exec(bare)?.[0].length ?? 0;
     if (!call && /[^-+,;/(]\(/.test(bare)) return false;
-    const pieces = Array.from(bare.slice(call).matchAll(/[^-+,;/()<>=]+/g), ({ 0: piece, index }) =>
+    const pieces = Array.from(bare.slice(call).matchAll(/[^-+*,;/()<>=]+/g), ({ 0: piece, index }) =>
       name.slice(call + index, call + index + piece.length).replace(/^[\d.]+/, ''),
     ).filter((piece) => piece !== '');
     if (pieces.length === 1 && /^[^/]+\/[\d.]+$/.test(bare)) return true;
     return pieces.length > 0 && pieces.every((piece) => piece !== name && this.model.findVariable(piece) !== undefined);
   }
+}
+
+function withoutSubscripts(name: string): string {
+  return name.replace(/\[[^\]]*\]/g, (subscript) => '_'.repeat(subscript.length));
 }

@@ -22,7 +22,7 @@ const NUMBER = String.raw`(\d+\.?\d*|\.\d+)(,\d[\d.]*)*(e[-+]?\d+|d[-+]\d+(?!\S)
 
 /** A name ends at white space and at any of `marks`, except inside a subscript. */
 function patterns(number: string, marks: string): (readonly [Token['kind'], RegExp])[] {
-  const letter = String.raw`[^${marks}*^:[\]\\\s]`;
+  const letter = String.raw`[^${marks}^:[\]\\\s]`;
   return [
     ['symbol', SYMBOL],
     ['relation', RELATION],
@@ -31,9 +31,12 @@ function patterns(number: string, marks: string): (readonly [Token['kind'], RegE
   ];
 }
 
-const USUAL = patterns(NUMBER, '-+<>=');
-/** Gurobi sets every token off with white space, and writes whatever names it is given, such as `a->b` and `1st`. */
-const SPACED = patterns(String.raw`${NUMBER}(?![^\s\\:[\]])`, String.raw`\0`);
+const USUAL = patterns(NUMBER, '-+<>=*');
+/** Gurobi sets every token off with white space, and writes whatever names it is given, such as `a->b`, `1st` and `a*b`. */
+const SPACED_NUMBER = String.raw`${NUMBER}(?![^\s\\:[\]])`;
+const SPACED = { linear: patterns(SPACED_NUMBER, String.raw`\0`), quadratic: patterns(SPACED_NUMBER, '*') };
+/** A word that opens a line and ends in a colon is a row's name, whatever signs it holds. */
+const LABEL = /[^\s:\\]+(?=:\s)/y;
 const BY_GUROBI = /^\\ LP format - for model browsing/m;
 
 /** The tokens of an LP file, with one of lookahead. */
@@ -44,6 +47,7 @@ export class Tokens {
   private position = 0;
   private line = 1;
   private lastLine = 0;
+  private inBrackets = false;
 
   constructor(
     readonly text: string,
@@ -105,8 +109,11 @@ export class Tokens {
       const section = SECTIONS.find((key) => heading.groups![key]);
       return { kind: /[-\s]/.test(text) ? 'heading' : 'name', text, line, startsLine, at, section };
     }
-    for (const [kind, pattern] of this.byGurobi ? SPACED : USUAL) {
+    const label = startsLine && this.match(LABEL);
+    if (label) return { kind: 'name', text: label[0], line, startsLine, at };
+    for (const [kind, pattern] of this.byGurobi ? SPACED[this.inBrackets ? 'quadratic' : 'linear'] : USUAL) {
       const text = this.match(pattern)?.[0];
+      if (text === '[' || text === ']') this.inBrackets = text === '[';
       if (text)
         return { kind, text: kind === 'relation' ? (/[<>]/.exec(text)?.[0] ?? '=') : text, line, startsLine, at };
     }

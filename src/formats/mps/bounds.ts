@@ -1,4 +1,4 @@
-import { boundValue, type QuadraticModel } from '../quadratic-model.js';
+import type { QuadraticModel } from '../quadratic-model.js';
 import type { Switches } from '../switches.js';
 import { quoted } from '../text.js';
 import type { Records } from './records.js';
@@ -30,7 +30,7 @@ export function parseBound(records: Records, isColumn: (name: string) => boolean
   const hasValue = at + 1 < fields.length;
   if (needsValue && !hasValue && type[0] !== 'S')
     records.fail(`the ${type} bound of ${quoted(fields[at])} has no value.`);
-  const value = hasValue && isColumn(fields[at]) ? boundValue(records.number(at + 1)) : Infinity;
+  const value = hasValue && isColumn(fields[at]) ? records.number(at + 1) : Infinity;
   return { type, set: namesSet ? fields[1] : '', column: fields[at], value };
 }
 

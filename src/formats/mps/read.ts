@@ -1,7 +1,7 @@
 import { KarushError } from '../../core/errors.js';
 import type { AlgebraicModel } from '../../graph/algebraic-model.js';
 import { requireObjective } from '../choices.js';
-import { boundValue, OBJECTIVE, QuadraticModel } from '../quadratic-model.js';
+import { OBJECTIVE, QuadraticModel } from '../quadratic-model.js';
 import { Switches } from '../switches.js';
 import { decodeText, quoted, type Source } from '../text.js';
 import { Bounds, parseBound } from './bounds.js';
@@ -20,7 +20,7 @@ export function readMps(
   objno?: number,
 ): AlgebraicModel {
   const source = { fileName, warn };
-  const text = decodeText(data, source);
+  const text = decodeText(data, source).normalize();
   // Only names with spaces need fixed columns. If both readings fail, the one that got further knows why.
   let furthest = { line: -1, error: undefined as unknown };
   for (const fixed of [false, true]) {
@@ -61,6 +61,8 @@ class MpsReader {
   private hasSense = false;
   private freeRows = 0;
   private integerRun = false;
+  private readonly isDeclared = (name: string): boolean =>
+    this.rows.has(name) || this.model.findVariable(name) !== undefined;
 
   constructor(
     private readonly records: Records,
@@ -75,7 +77,7 @@ class MpsReader {
   read(): AlgebraicModel {
     do {
       while (this.section !== 'ENDATA') {
-        const more = this.records.next(this.section.startsWith('OBJ'));
+        const more = this.records.next(this.section.startsWith('OBJ'), this.isDeclared);
         if (!more) this.records.fail('the file ends before ENDATA, so it may be cut off.');
         if (!this.readHeading()) this.readRecord();
       }
@@ -94,6 +96,7 @@ class MpsReader {
     for (const row of this.rows.values()) this.setRowBounds(row);
     for (const section of this.quadratics) section.finish(note);
     this.bounds.finish(note);
+    this.model.liftHugeLimits();
     this.switches.apply();
     for (const text of this.warnings) this.source.warn?.(`${this.source.fileName}: ${text}`);
     return this.model.build();
@@ -104,7 +107,7 @@ class MpsReader {
     const { records } = this;
     this.ended = true;
     let unread: number | undefined;
-    while (records.next(true)) {
+    while (records.next(true, this.isDeclared)) {
       if (!this.readHeading()) unread ??= records.line;
       else if (this.section[0] === 'Q') break;
     }
@@ -198,6 +201,8 @@ class MpsReader {
     for (let k = 1; k < fields.length; k += 2) {
       const row = this.row(fields[k]);
       const value = records.coefficient(k + 1);
+      // SCIP gives a variable of a quadratic row a 0 there for each of its terms.
+      if (value === 0) continue;
       if (row.lastColumn === column)
         records.fail(`the column ${quoted(fields[0])} is in row ${quoted(fields[k])} twice.`);
       row.lastColumn = column;
@@ -220,7 +225,7 @@ class MpsReader {
     const first = fields.length % 2;
     for (let k = first; k < fields.length; k += 2) {
       const row = this.row(fields[k]);
-      const value = row.type === 'N' ? records.coefficient(k + 1) : boundValue(records.number(k + 1));
+      const value = row.type === 'N' ? records.coefficient(k + 1) : records.number(k + 1);
       if (!this.inFirstSet(first ? fields[0] : '')) continue;
       if (row[kind] !== undefined) records.fail(`${this.section} gives the row ${quoted(fields[k])} twice.`);
       if (kind === 'range' && !Number.isFinite(row.rhs ?? 0)) records.fail('a range needs a finite right-hand side.');

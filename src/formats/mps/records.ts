@@ -27,7 +27,7 @@ export class Records {
   ) {}
 
   /** `freeForm` is for text that need not keep to the columns of fixed MPS. */
-  next(freeForm = false): boolean {
+  next(freeForm: boolean, isDeclared: (name: string) => boolean): boolean {
     const { text } = this;
     while (this.position < text.length) {
       const found = text.indexOf('\n', this.position);
@@ -36,7 +36,7 @@ export class Records {
       this.position = end + 1;
       this.line++;
       if (record[0] === '*') continue;
-      const content = (record.includes('$') ? record.replace(/\s\$(\s.*)?$/, '') : record).trimEnd();
+      const content = (record.includes('$') ? withoutComment(record, isDeclared) : record).trimEnd();
       if (content === '') continue;
       this.indented = /^\s/.test(content);
       const fixed = this.fixed && this.indented && !freeForm;
@@ -76,4 +76,12 @@ export class Records {
     }
     return fields;
   }
+}
+
+/** A "$" opens a comment if it stands alone or, from the third field on, begins a word that names no row or column. */
+function withoutComment(record: string, isDeclared: (name: string) => boolean): string {
+  const opening = [...record.matchAll(/\S+/g)].find(([word], field) =>
+    word === '$' ? field > 0 || record[0] !== '$' : word[0] === '$' && field >= 2 && !isDeclared(word),
+  );
+  return record.slice(0, opening?.index);
 }

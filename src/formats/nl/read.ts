@@ -3,7 +3,8 @@ import { inWasm, isLong, leaveWasm, orInJavaScript, spaceFor } from '../../core/
 import type { Complement } from '../../core/problem.js';
 import { Space } from '../../core/space.js';
 import { NO_NODE, type AlgebraicModel } from '../../graph/algebraic-model.js';
-import { toUtf8 } from '../text.js';
+import { isHuge, liftHugeLimits } from '../huge-limits.js';
+import { withoutMark } from '../text.js';
 import { BinaryScanner } from './binary-scanner.js';
 import { ExpressionReader } from './expression-reader.js';
 import { NO_LOGICAL_ROWS, readHeader, type Header } from './header.js';
@@ -26,7 +27,7 @@ export interface NlFile {
 
 /** Reads a text or binary .nl file. `objective` picks one of several, from 0; with none such, the objective is zero. */
 export function readNl(bytes: Uint8Array, fileName = 'model.nl', objective = 0): NlFile {
-  const utf8 = toUtf8(bytes);
+  const utf8 = withoutMark(bytes, fileName);
   return orInJavaScript(() => {
     const opening = new TextScanner(utf8, fileName, 0);
     const header = readHeader(opening);
@@ -76,8 +77,6 @@ const enum Segment {
   Objective = 79,
 }
 
-/** A bound of this size or more stands for no bound. */
-const INFINITE_BOUND = 1e20;
 const UNREAD = -2;
 const DIGIT_ZERO = 48;
 
@@ -94,6 +93,7 @@ class BodyReader {
   private start?: Float64Array;
   private dualStart?: Float64Array;
   private maximize = false;
+  private hasHugeLimit = false;
   private gradientRecords = 0;
 
   constructor(
@@ -118,7 +118,7 @@ class BodyReader {
     const integer = new Uint8Array(header.n);
     for (const [from, to] of header.integerRuns) integer.fill(1, from, to);
     const sets = orderedSetsOf(this.suffixes, (cause) => this.scanner.fail(cause));
-    return {
+    const model: AlgebraicModel = {
       graph: this.expressions.graph.detach(),
       lower,
       upper,
@@ -139,6 +139,8 @@ class BodyReader {
       parameters: new Float64Array(0),
       names: {},
     };
+    if (this.hasHugeLimit) liftLimitsOf(model);
+    return model;
   }
 
   private readSegments(): void {
@@ -236,8 +238,9 @@ class BodyReader {
       else if (kind < 0 || kind > BoundKind.Equal)
         scanner.unexpected(key, `the bounds of ${areRows ? 'constraint' : 'variable'} ${i}`);
       if (kind === BoundKind.Equal) lower[i] = upper[i] = scanner.finite('the value of an equation');
-      if (kind === BoundKind.Range || kind === BoundKind.Lower) lower[i] = lowerBound(scanner.real());
-      if (kind === BoundKind.Range || kind === BoundKind.Upper) upper[i] = -lowerBound(-scanner.real());
+      if (kind === BoundKind.Range || kind === BoundKind.Lower) lower[i] = scanner.real();
+      if (kind === BoundKind.Range || kind === BoundKind.Upper) upper[i] = scanner.real();
+      if (isHuge(lower[i]) || isHuge(upper[i])) this.hasHugeLimit = true;
       scanner.endRecord();
     }
   }
@@ -317,6 +320,15 @@ function unbounded(size: number): Float64Array[] {
   return [new Float64Array(size).fill(-Infinity), new Float64Array(size).fill(Infinity)];
 }
 
-function lowerBound(value: number): number {
-  return value <= -INFINITE_BOUND ? -Infinity : value;
+function liftLimitsOf(model: AlgebraicModel): void {
+  const { start, column, value } = model.rowLinear;
+  liftHugeLimits({
+    ...model,
+    nodesOf: (row) => (model.rowNode[row] === NO_NODE ? [] : [model.rowNode[row]]),
+    forEachEntry(visit) {
+      for (let i = 0; i < model.rowNode.length; i++) {
+        for (let k = start[i]; k < start[i + 1]; k++) visit(i, column[k], value[k]);
+      }
+    },
+  });
 }

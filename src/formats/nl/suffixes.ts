@@ -26,8 +26,9 @@ export function readSuffix(scanner: Scanner, header: Header): Suffix {
   const size = [header.n, header.m, header.objectives, 1][kind % REAL_SUFFIX];
   const count = scanner.count(size, 'suffix values');
   const name = scanner.name();
-  if (count > 0 && name === 'sos') {
-    scanner.fail('SOS1 and SOS2 sets are read from the suffixes "sosno" and "ref", not from "sos"');
+  // AMPL restates a piecewise-linear term with binary variables, and marks it so for solvers that would rather have a set.
+  if (count > 0 && name === 'sos' && header.integerRuns.every(([from, to]) => from === to)) {
+    scanner.fail('no integer variable enforces the sets of the suffix "sos". State them with "sosno" and "ref"');
   }
   scanner.endRecord();
   const index = new Int32Array(count);
