@@ -5,6 +5,7 @@ import { Code } from '../core/status.js';
 import { unquoted } from '../formats/option-file.js';
 import { nearest } from '../options/hints.js';
 import { findControl, namesOptionsFile } from '../options/names.js';
+import type { IpoptRequests } from './ipopt-requests.js';
 import { gatherOptions, isKeyword, type Gathered, type Pair } from './option-sources.js';
 import { printWarning } from './output.js';
 
@@ -28,6 +29,7 @@ export function parseArguments<const Specs extends FlagSpecs>(
   args: readonly string[],
   specs: Specs,
   warn = printWarning,
+  ipopt?: IpoptRequests,
 ): Arguments<Specs> {
   const { values, positionals } = parseFlags(args, { ...COMMON_FLAGS, ...specs });
   const files = positionals.filter((word) => !isOption(word));
@@ -37,7 +39,7 @@ export function parseArguments<const Specs extends FlagSpecs>(
   const bare = words.find(needsValue);
   if (bare) throw usageError(`The option ${bare} has no value. Write ${bare}=VALUE, without spaces.`);
   const named = ((values.options ?? []) as string[]).map((path): Pair => ['optionsfile', path]);
-  return { flags, files, ...gatherOptions([...named, ...words.map(splitPair)], warn) };
+  return { flags, files, ...gatherOptions([...named, ...words.map(splitPair)], warn, ipopt) };
 }
 
 function isOption(word: string): boolean {

@@ -13,6 +13,8 @@ export interface IterationEvent {
   readonly step: string;
   readonly barrierParameter?: number;
   readonly trustRadius?: number;
+  /** The δx that was added to the Hessian's diagonal for this step, where the method does that. */
+  readonly hessianShift?: number;
   /** The iterate in the user's variables and rows, computed on demand. Valid only while the event is handled. */
   readonly point: () => { x: Float64Array; constraints: Float64Array; lambda: Float64Array; z: Float64Array };
 }

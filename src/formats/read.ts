@@ -5,6 +5,7 @@ import { asChosen, requireObjective } from './choices.js';
 import { readLp } from './lp/read.js';
 import { readMps } from './mps/read.js';
 import { readNl, type NlFile } from './nl/read.js';
+import { scalesObjectiveNegatively } from './nl/suffixes.js';
 import type { StatedModel } from './quadratic-model.js';
 import { withoutMark } from './text.js';
 
@@ -35,6 +36,10 @@ export function readModelFile(
   requireObjective(fileName, objective, nl.objectives);
   if (nl.objectives > 1 && objno === undefined) {
     warn?.(`${fileName} has ${nl.objectives} objectives, and only the first is used. The option objno picks another.`);
+  }
+  if (scalesObjectiveNegatively(nl.suffixes, objective)) {
+    const effect = 'Its sign reverses the sense only in a single solve under nlp_scaling_method=user-scaling';
+    warn?.(`The objective has a negative scaling_factor. ${effect}.`);
   }
   return { model: asChosen(nl.model, reading), nl, objective };
 }

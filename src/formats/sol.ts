@@ -2,7 +2,7 @@
 import { inWasm, isLong } from '../core/loops.js';
 import { printable } from '../core/printable.js';
 import type { Result } from '../core/result.js';
-import { Code } from '../core/status.js';
+import { Code, statusOf } from '../core/status.js';
 import { VERSION } from '../core/version.js';
 import { numberLines } from './number-lines.js';
 import type { ModelFile } from './read.js';
@@ -11,24 +11,43 @@ import type { ModelFile } from './read.js';
 const USUAL_OPTIONS = [1, 1, 0];
 const REAL_VARIABLE_SUFFIX = 4;
 
-/** AMPL's `solve_result_num`, as Knitro's driver gives it. */
+/** Pyomo and JuMP read 100 to 199 as solved, and Pyomo loads no point from 500 on. So a stall is numbered as a limit. */
+const STALLS: Partial<Record<Code, number>> = { [Code.FeasibleSmallStep]: 421, [Code.FeasibleNoProgress]: 422 };
+
+/** AMPL's `solve_result_num`, as Knitro's driver gives it but for a stall. */
 export function solveResultNumber(code: Code): number {
+  if (STALLS[code]) return STALLS[code];
   if (code >= Code.UserStop) return Math.abs(code);
   if (code === Code.DerivativeCheckFailed) return 505;
   return code === Code.InternalError || code === Code.LinearSolverError ? 507 : 506;
 }
 
-/** The lines that a modelling system shows after a solve. Pyomo shows nothing else, so the warnings are among them. */
+/** Pyomo's APPSI knows an ending only by these words of Ipopt's, and JuMP a time limit with a usable point by its own. */
+const ENDINGS: Partial<Record<Code, string>> = {
+  [Code.Optimal]: 'Optimal Solution Found',
+  [Code.Unbounded]: 'problem might be unbounded',
+  [Code.IterationLimitFeasible]: 'Maximum Number of Iterations Exceeded',
+  [Code.IterationLimit]: 'Maximum Number of Iterations Exceeded',
+  [Code.TimeLimitFeasible]: 'Maximum CPU Time Exceeded; time limit, feasible solution',
+  [Code.TimeLimit]: 'Maximum CPU Time Exceeded',
+};
+
+/**
+ * What a modelling system shows after a solve. Pyomo shows nothing else, so the warnings are in it. APPSI finds the
+ * ending in the second line and counts lines from there, so there are always two.
+ */
 function solMessage({ code, message, objective, counts, search }: Result, warnings: readonly string[]): string {
-  const work = [`${counts.iterations} iterations`, `${counts.functionEvaluations} function evaluations`];
-  if (search) work.unshift(`${counts.nodes} nodes`, `${counts.subproblems} subproblems`);
-  // JuMP knows a time limit with a usable point by these very words.
-  const ending = code === Code.TimeLimitFeasible ? 'time limit, feasible solution; ' : '';
-  const lines = [`Karush ${VERSION}: ${message}`, `${ending}objective ${objective}; ${work.join('; ')}`];
-  if (search) lines.push(`bound ${search.bound}; relative gap ${search.relativeGap.toPrecision(3)}`);
-  lines.push(...warnings.map((text) => `Warning: ${text.replaceAll('\n', ' ')}`));
-  // A blank line would end the message.
-  return printable(lines.join('\n').replace(/\n\s*\n/g, '\n'));
+  const details = [
+    statusOf(code) === 'infeasible' ? 'Problem may be infeasible' : (ENDINGS[code] ?? []),
+    `objective ${objective}`,
+    search ? [`${counts.nodes} nodes`, `${counts.subproblems} subproblems`] : [],
+    `${counts.iterations} iterations`,
+    `${counts.functionEvaluations} function evaluations`,
+    search ? [`bound ${search.bound}`, `relative gap ${search.relativeGap.toPrecision(3)}`] : [],
+    warnings.map((text) => `Warning: ${text}`),
+  ];
+  const lines = [`Karush ${VERSION}: ${message}`, details.flat().join('; ')];
+  return lines.map((line) => printable(line.replaceAll('\n', ' '))).join('\n');
 }
 
 /** The file's text, in pieces. */
@@ -47,10 +66,10 @@ export function* writeSol(
   yield* numberLines(duals);
   yield* numberLines(x);
   yield `objno ${objective} ${solveResultNumber(result.code)}\n`;
-  // Ipopt's names, which are the ones that JuMP and Pyomo models read. They look up every bound, so zeros are written.
+  // Ipopt's names, in its order, as JuMP and Pyomo read them. They look up every bound, so zeros are written.
   const sense = model.maximize ? -1 : 1;
-  yield* suffix('ipopt_zL_out', ...boundPrices(reducedCosts, model.lower, sense));
   yield* suffix('ipopt_zU_out', ...boundPrices(reducedCosts, model.upper, -sense));
+  yield* suffix('ipopt_zL_out', ...boundPrices(reducedCosts, model.lower, sense));
   yield* suffix(
     'rc',
     reducedCosts,
@@ -76,7 +95,6 @@ function listBounded(prices: Float64Array, bounds: Float64Array, sign: number, v
 }
 
 function* suffix(name: string, values: Float64Array, variables: Int32Array): Generator<string | Uint8Array> {
-  if (variables.length === 0) return;
   yield `suffix ${REAL_VARIABLE_SUFFIX} ${variables.length} ${name.length + 1} 0 0\n${name}\n`;
   yield* numberLines(values, variables);
 }

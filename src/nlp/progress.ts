@@ -31,6 +31,7 @@ export interface StepReport {
   stepNorm: number;
   barrierParameter?: number;
   trustRadius?: number;
+  hessianShift?: number;
   /** Begins with ∇f + Jᵀλ, if the method has formed that already. */
   reducedGradient?: Float64Array;
 }

@@ -36,7 +36,11 @@ export class GivenOptions {
   private readonly own: Record<string, string | number> = {};
   private readonly effects = new Map<string, Effect>();
 
-  constructor(private readonly warn?: (text: string) => void) {}
+  /** `takes` is offered each option of another solver first, and says whether it has dealt with it. */
+  constructor(
+    private readonly warn?: (text: string) => void,
+    private readonly takes?: (name: string, value: unknown) => boolean,
+  ) {}
 
   addAll(options: object): this {
     for (const [key, value] of Object.entries(options)) if (value !== undefined) this.add(key, value);
@@ -80,6 +84,7 @@ export class GivenOptions {
 
   private addForeign(key: string, value: unknown): void {
     const name = withoutSolver(key);
+    if (this.takes?.(name, value)) return;
     const translation = Object.hasOwn(TRANSLATIONS, name) ? TRANSLATIONS[name] : undefined;
     const effect = translation && effectOf(translation, key, value);
     const given = `${key}=${String(value)}`;

@@ -108,7 +108,7 @@ const IPOPT = {
     'only-second-order': 'second',
   }),
   warm_start_init_point: yesNo('`yes` is what Karush does whenever the model has starting duals', {}, undefined),
-  obj_scaling_factor: number('refused if negative', (factor) =>
+  obj_scaling_factor: number('if negative, [reverses the sense](ampl.md#in-place-of-ipopt)', (factor) =>
     factor < 0 ? { refusal: "it reverses the objective's sense. State that sense in the model" } : undefined,
   ),
   mu_target: amount('refused above 0', (target) =>

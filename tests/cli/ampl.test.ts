@@ -87,12 +87,14 @@ test('every code has a result number in the range that modelling systems read', 
   const codes = [
     Code.Optimal,
     Code.NearlyOptimal,
+    Code.FeasibleSmallStep,
+    Code.FeasibleNoProgress,
     Code.Infeasible,
     Code.UserStop,
     Code.OptionError,
     Code.InternalError,
   ];
-  expect(codes.map(solveResultNumber)).toEqual([0, 100, 200, 504, 506, 507]);
+  expect(codes.map(solveResultNumber)).toEqual([0, 100, 421, 422, 200, 504, 506, 507]);
 });
 
 test('a script for Ipopt runs unchanged, and hears in the message of what was passed over', () => {
@@ -107,7 +109,7 @@ test('a script for Ipopt runs unchanged, and hears in the message of what was pa
   const { status, stdout } = run(['m.nl', '-AMPL', ...options, 'wantsol'], { karush_options: options.join(' ') });
   expect([status, parseSol(read('m.sol')).code]).toEqual([0, 0]);
   expect(stdout).toMatch(/^Options +feastol=1e-8 opttol=1e-8 maxit=77 bar_murule=adaptive maxtime_real=99$/m);
-  const warnings = parseSol(read('m.sol')).message.match(/(?<=^Warning: .* option )\w+/gm);
+  const warnings = parseSol(read('m.sol')).message.match(/(?<=Warning: [^;]* option )\w+/g);
   expect(warnings).toEqual(['ma27_pivtol', 'linear_solver', 'wantsol']);
 });
 

@@ -34,5 +34,7 @@ test('scaling factors follow their variables and rows through an .nl file', () =
   });
   expect(readNl(Buffer.from(writeNl(readLp(LP)).nl)).model.scalingFactors).toBeUndefined();
   const negative = nl.replace('scaling_factor\n0 7', 'scaling_factor\n0 -7');
-  expect(refusal(() => readNl(Buffer.from(negative)))).toMatch(/scaling_factor of objective 0 must be positive/);
+  expect(readNl(Buffer.from(negative)).model).toEqual(readNl(Buffer.from(nl)).model);
+  const infinite = nl.replace('scaling_factor\n0 7', 'scaling_factor\n0 inf');
+  expect(refusal(() => readNl(Buffer.from(infinite)))).toMatch(/scaling_factor of objective 0 must be finite/);
 });

@@ -3,7 +3,7 @@ import { readLp } from '../../src/formats/lp/read.js';
 import { readMps } from '../../src/formats/mps/read.js';
 import { readNl } from '../../src/formats/nl/read.js';
 import { writeNl } from '../../src/formats/nl/write.js';
-import { Model, readModel, writeNl as nlOf } from '../../src/index.js';
+import { Model, writeNl as nlOf } from '../../src/index.js';
 
 const lp = (row: string, bounds = '') => `Maximize\n x\nSubject To\n c: ${row}\nBounds\n ${bounds}\nEnd`;
 
@@ -42,11 +42,10 @@ test('the sides and ranges of MPS follow the same rule', () => {
   expect([...rowUpper]).toEqual([3e23, Infinity, Infinity]);
 });
 
-test('an exponential keeps its limit', async () => {
+test('an exponential keeps its limit', () => {
   const model = new Model();
   const x = model.addVariable('x');
-  model.maximize(x);
   model.subjectTo`exp(${x}) <= 1e20`;
-  const { objective } = await (await readModel(nlOf(model).nl)).solve();
-  expect(objective).toBeCloseTo(20 * Math.LN10, 4);
+  model.subjectTo`sin(${x}) <= 1e20`;
+  expect([...readNl(Buffer.from(nlOf(model).nl)).model.rowUpper]).toEqual([1e20, Infinity]);
 });

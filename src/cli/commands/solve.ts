@@ -24,6 +24,7 @@ import { monitorFor, startOf, type Subject } from '../../solve/session.js';
 import { solveAsync } from '../../threads/dispatch.js';
 import { parseArguments, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';
+import { IpoptRequests } from '../ipopt-requests.js';
 import { inputsOf, isLongNl, loadModel } from '../model-file.js';
 import { checkWritable, removeFile, writeAtomically } from '../output-files.js';
 import { print, printWarning } from '../output.js';
@@ -45,6 +46,7 @@ interface Request {
   readonly settings: Settings;
   readonly reading: Reading;
   readonly ampl: boolean;
+  readonly ipopt: IpoptRequests;
   readonly json?: boolean;
   readonly sol?: string;
   readonly csv?: string;
@@ -58,7 +60,7 @@ export async function run(args: string[]): Promise<number> {
     printWarning(text);
   };
   const request = parseRequest(args, warn);
-  const { settings } = request;
+  const { settings, ipopt } = request;
   const limits = monitorFor(settings);
   const read = (): ReturnType<typeof load> => load(request, limits, warn);
   const { file, subject } = await (isLongNl(request.path) ? withoutUnrolling(read) : read());
@@ -68,6 +70,9 @@ export async function run(args: string[]): Promise<number> {
   const write = request.ampl ? (text: string) => screen.write(withoutLeadingDigits(text)) : screen.write;
   const log = createLog(write, logged ? settings : { ...settings, outlev: 'none' }, subject, limits.counts);
   const history = request.report ? new History() : undefined;
+  const ipoptLog = ipopt.outputFile
+    ? new (await import('../ipopt-log.js')).IpoptLog(ipopt.outputFile, ipopt.appends)
+    : undefined;
   const signals = watchSignals();
   const monitor: Monitor = {
     ...limits,
@@ -80,6 +85,7 @@ export async function run(args: string[]): Promise<number> {
       log.event(event);
       screen.event(event);
       history?.record(event);
+      ipoptLog?.event(event);
     },
   };
 
@@ -92,6 +98,7 @@ export async function run(args: string[]): Promise<number> {
     const { result, diagnosis } = await explainSafely(subject, answer, settings, monitor);
     // The diagnosis may have found a feasible point after all.
     if (request.sol && result.code !== answer.code) writeAtomically(request.sol, writeSol(result, file, warnings));
+    ipoptLog?.close(result);
     if (request.csv) writeAtomically(request.csv, solutionCsv(tablesOf({ subject, result, diagnosis, settings })));
     // A modelling system shows the values itself.
     log.summary(result, diagnosis, request.ampl ? undefined : REST);
@@ -102,7 +109,7 @@ export async function run(args: string[]): Promise<number> {
       const title = basename(request.path);
       writeAtomically(request.report, renderReport({ title, subject, result, diagnosis, history, settings, warnings }));
     }
-  }
+  } else ipoptLog?.close(answer);
   if (request.ampl) return ExitCode.Success;
   return signals.exitCode() ?? (answer.status === 'error' ? ExitCode.Failure : ExitCode.Success);
 }
@@ -113,7 +120,13 @@ function parseRequest(args: string[], warn: (text: string) => void): Request {
   // The protocol puts the stub first. Its old answer goes before anything can fail.
   const stubFirst = ampl && args[0] !== '-AMPL' && !args[0].startsWith('--');
   if (stubFirst) removeFile(`${stubOf(args[0])}.sol`);
-  const { flags, files, options, reading, optionFiles } = parseArguments(rest.slice(Number(stubFirst)), FLAGS, warn);
+  const ipopt = new IpoptRequests();
+  const { flags, files, options, reading, optionFiles } = parseArguments(
+    rest.slice(Number(stubFirst)),
+    FLAGS,
+    warn,
+    ipopt,
+  );
   if (stubFirst) files.unshift(args[0]);
   if (files.length === 0) throw usageError('Name a model file. karush --help tells more.');
   if (files.length > 1) throw usageError(`Expected one model, but got ${files.join(', ')}. An option is name=value.`);
@@ -121,18 +134,18 @@ function parseRequest(args: string[], warn: (text: string) => void): Request {
   const [given] = files;
   const path = (ampl || !existsSync(given)) && existsSync(`${given}.nl`) ? `${given}.nl` : given;
   const sol = flags.sol ?? (ampl ? `${stubOf(path)}.sol` : undefined);
-  checkWritable([sol, flags.csv, flags.report], [...inputsOf(path), ...optionFiles]);
+  checkWritable([sol, flags.csv, flags.report, ipopt.outputFile], [...inputsOf(path), ...optionFiles]);
   if (ampl && sol) removeFile(sol);
-  return { ...flags, path, sol, ampl, reading, settings: resolveSettings(options) };
+  return { ...flags, path, sol, ampl, ipopt, reading, settings: resolveSettings(options) };
 }
 
 async function load(
-  { path, reading }: Request,
+  { path, reading, ipopt }: Request,
   { times }: Monitor,
   warn: (text: string) => void,
 ): Promise<{ file: ModelFile; subject: Subject }> {
   const began = now();
-  const file = await loadModel(path, reading, warn);
+  const file = ipopt.withSense(await loadModel(path, reading, warn), warn);
   times.read = now() - began;
   await loadForLarge(file.model);
   const subject = { problem: compile(file.model), model: file.model };

@@ -36,8 +36,8 @@ export function readSuffix(scanner: Scanner, header: Header): Suffix {
   for (let k = 0; k < count; k++) {
     index[k] = scanner.index(size, target);
     value[k] = kind >= REAL_SUFFIX ? scanner.real() : scanner.integer();
-    if (name === SCALING_FACTOR && !(value[k] >= 0 && value[k] < Infinity)) {
-      scanner.fail(`the ${name} of ${target} ${index[k]} must be positive and finite, not ${value[k]}`);
+    if (name === SCALING_FACTOR && !Number.isFinite(value[k])) {
+      scanner.fail(`the ${name} of ${target} ${index[k]} must be finite, not ${value[k]}`);
     }
     scanner.endRecord();
   }
@@ -106,7 +106,7 @@ export function setSuffixesOf({
   return { sosno, ref };
 }
 
-/** The user's own scaling, if the file has any. `objective` is the index of the one in use. */
+/** The user's own scaling, if the file has any, without its signs. `objective` is the index of the one in use. */
 export function scalingFactorsOf(
   suffixes: readonly Suffix[],
   { n, m, objectives }: Header,
@@ -117,7 +117,7 @@ export function scalingFactorsOf(
     for (const { name, target, index, value } of suffixes) {
       if (name !== SCALING_FACTOR || target !== wanted) continue;
       for (let k = 0; k < index.length; k++)
-        if (value[k] > 0) (factors ??= new Float64Array(size))[index[k]] = value[k];
+        if (value[k] !== 0) (factors ??= new Float64Array(size))[index[k]] = Math.abs(value[k]);
     }
     return factors;
   };
@@ -127,4 +127,12 @@ export function scalingFactorsOf(
     objective: dense('objective', objectives)?.[objective] || undefined,
   };
   return Object.values(factors).some(Boolean) ? factors : undefined;
+}
+
+/** Under `nlp_scaling_method=user-scaling`, Ipopt then reverses the objective's sense. */
+export function scalesObjectiveNegatively(suffixes: readonly Suffix[], objective: number): boolean {
+  return suffixes.some(
+    ({ name, target, index, value }) =>
+      name === SCALING_FACTOR && target === 'objective' && value[index.indexOf(objective)] < 0,
+  );
 }

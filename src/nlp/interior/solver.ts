@@ -122,7 +122,7 @@ export class InteriorSolver implements Method {
     return code;
   }
 
-  private record({ state, record }: Phase, step: string): Code | undefined {
+  private record({ state, record, newton }: Phase, step: string): Code | undefined {
     if (this.staysFeasible && !state.staysFeasible) {
       state.staysFeasible = state.satisfiesInequalities(state.current, this.settings.bar_feasmodetol);
       state.snapSlacks();
@@ -132,6 +132,7 @@ export class InteriorSolver implements Method {
       reducedGradient: state === this.main.state ? state.dual : undefined,
       stepNorm: step === 'start' ? 0 : record.norm,
       barrierParameter: state.mu,
+      hessianShift: newton?.inertia.primalShift,
       trustRadius: record.kind === 'cg' || !this.machinery.newtonMatrix ? record.trustRadius : undefined,
     });
   }
