@@ -33,7 +33,7 @@ export class ParametricModel {
     if (typeof values !== 'object' || values === null || Array.isArray(values)) {
       throw refusal('"parameters" must be an object of names and numbers.');
     }
-    const { parameters, lower, upper } = this.model;
+    const { parameters } = this.model;
     for (const field of CHANGEABLE) this.model[field].set(this.original[field]);
     for (const [name, value] of flattened(values)) {
       const [parameter, variable, row] = [this.parameterIndex(name), this.variableIndex(name), this.rowIndex(name)];
@@ -43,11 +43,22 @@ export class ParametricModel {
         ...row.map(() => 'constraint'),
       ];
       if (parameter.length > 0) parameters[parameter.at(-1)!] = value;
-      else if (variable.length > 0) lower[variable.at(-1)!] = upper[variable.at(-1)!] = value;
+      else if (variable.length > 0) this.fix(variable.at(-1)!, name, value, warn);
       else if (row.length > 0) this.setRightHandSide(row.at(-1)!, name, value);
       else throw refusal(`The model has no parameter, variable or constraint named ${name}.`);
       if (kinds.length > 1) warn?.(sharedName(name, kinds));
     }
+  }
+
+  /** The variable's own bounds still hold, so a value outside them leaves bounds that cross. */
+  private fix(variable: number, name: string, value: number, warn?: (text: string) => void): void {
+    const { lower, upper } = this.model;
+    const [least, most] = [lower[variable], upper[variable]];
+    // A model that fixes the variable itself only gives it a default value.
+    const isOutside = least < most && (value < least || value > most);
+    if (isOutside) warn?.(`${name} is fixed at ${value}, outside its bounds of ${least} to ${most}.`);
+    lower[variable] = isOutside ? Math.max(least, value) : value;
+    upper[variable] = isOutside ? Math.min(most, value) : value;
   }
 
   /** The side is set as the file wrote it: in `x + 3 <= 9` it is the 9, though the model has 6. */
@@ -84,10 +95,13 @@ function* flattened(values: ParameterValues): Generator<[string, number]> {
 function lazyIndex(count: number, nameOf: (index: number) => string): Index {
   const index = lazy(() => {
     const places = new Map<string, number[]>();
-    for (let k = 0; k < count; k++) if (!places.get(nameOf(k))?.push(k)) places.set(nameOf(k), [k]);
+    for (let k = 0; k < count; k++) {
+      const name = nameOf(k).normalize();
+      if (!places.get(name)?.push(k)) places.set(name, [k]);
+    }
     return places;
   });
-  return (name) => index().get(name) ?? [];
+  return (name) => index().get(name.normalize()) ?? [];
 }
 
 function refusal(text: string): KarushError {

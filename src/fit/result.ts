@@ -83,7 +83,8 @@ export class LeastSquaresResult<S = Starts> {
     this.names = unknowns.names;
     const values = new Float64Array(misfit.size);
     misfit.field.values(at.x, values);
-    this.residuals = curve ? values.map((value, i) => misfit.observed[i] - value) : values;
+    if (curve) values.forEach((value, i) => (values[i] = misfit.observed[i] - value));
+    this.residuals = values;
     this.chiSquare = dot(at.residuals, at.residuals);
     this.degreesOfFreedom = uncertainty.degreesOfFreedom;
     this.reducedChiSquare = this.degreesOfFreedom > 0 ? this.chiSquare / this.degreesOfFreedom : NaN;

@@ -11,10 +11,11 @@ export class Table {
   private readonly columns: Record<string, ArrayLike<unknown>> = {};
   private readonly current: Row = {};
 
-  /** `placeOf` words where a row is, for messages. */
+  /** `placeOf` words where a row is, for messages. Columns that it owns are finite and never change, and need no copy. */
   constructor(
     data: Data,
     readonly placeOf = (i: number): string => `row ${i}`,
+    private readonly ownsColumns = false,
   ) {
     if (typeof data !== 'object' || data === null || ArrayBuffer.isView(data)) {
       throw modelError(
@@ -48,6 +49,8 @@ export class Table {
     if (!this.names.includes(name)) {
       throw modelError(`The data have no column ${name}. The columns are ${this.names.join(', ')}.`);
     }
+    const given = this.columns[name];
+    if (this.ownsColumns && given instanceof Float64Array) return given;
     const values = new Float64Array(this.size);
     for (let i = 0; i < this.size; i++) {
       const cell = this.rows ? this.rows[i][name] : this.columns[name][i];

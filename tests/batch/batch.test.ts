@@ -116,10 +116,23 @@ describe('the command', () => {
   });
 
   test('warns of a file without jobs', () => {
-    expect(batch('a.lp', '--parameters', scratch({ 'sets.csv': 'id,cap\n' })('sets.csv')).stderr).toContain(
-      'has no jobs',
-    );
+    const path = scratch({ 'a.lp': cappedSquare(1), 'sets.csv': 'id,cap\n' });
+    expect(batch(path('a.lp'), '--parameters', path('sets.csv')).stderr).toContain('has no jobs');
   });
+
+  test.each(['', '+ [ 2 x^2 ] / 2'])(
+    'a variable that is fixed outside its bounds makes its job infeasible %s',
+    (square) => {
+      const lp = `Minimize\n x + n ${square}\nSubject To\n x + n >= 1\nBounds\n 1 <= x <= 8\n n <= 3\nGenerals\n n\nEnd`;
+      const path = scratch({ 'a.lp': lp, 'sets.csv': 'id,x,n\nabove,8.5,\nbelow,0,\nmany,,4\nhalf,,1.5\nedge,8,3' });
+      const found = byId(
+        batch(path('a.lp'), '--parameters', path('sets.csv')).stdout.trim().split('\n').map(JSON.parse),
+      );
+      for (const id of ['above', 'below', 'many', 'half']) expect(found[id].status).toBe('infeasible');
+      expect(found.above.warnings).toEqual(['x is fixed at 8.5, outside its bounds of 1 to 8.']);
+      expect(found.edge).toMatchObject({ status: 'optimal', x: [8, 3] });
+    },
+  );
 
   test('names the line of a bad parameter set', () => {
     const path = scratch({ 'sets.jsonl': '{}\n{"cap":2}\n' });

@@ -3,14 +3,15 @@ import { parseNumber } from '../../core/number-text.js';
 import { type FitOptions, LIMITS } from '../../fit/definition.js';
 import { fitCurve, Table } from '../../fit/fit.js';
 import { parseEquation } from '../../fit/formula.js';
-import { decodeText, quoted } from '../../formats/text.js';
+import { quoted } from '../../formats/text.js';
 import { parseFlags, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';
-import { readBytes } from '../model-file.js';
 import { checkWritable, writeAtomically } from '../output-files.js';
 import { print, printWarning } from '../output.js';
-import { readColumns, type Readings } from '../readings.js';
+import { readReadings, type Readings } from '../readings.js';
 import { watchSignals } from '../signals.js';
+import { TABLE_FLAGS, tableChoices } from '../table/flags.js';
+import { linesOf } from '../table/rows.js';
 
 const USAGE = `Usage: karush fit DATA.csv "FORMULA" [name=start ...] ["CONSTRAINT" ...] [flags]
 
@@ -27,6 +28,7 @@ Flags:
   --loss NAME        huber, soft_l1 or cauchy, to limit the pull of outliers
   --loss-scale S     the residual at which that loss sets in; by default, from the residuals
   --decimal MARK     point or comma, for a file whose numbers do not tell
+  --rows LINES       the lines of the file that are data, such as 2-40 or 2-9,12-
   --json             print one JSON object in place of the table
   --report FILE      write an HTML page with plots of the data, the fit and the residuals
 
@@ -36,9 +38,10 @@ const text = { type: 'string' } as const;
 const FLAGS = {
   help: { type: 'boolean', short: 'h' },
   json: { type: 'boolean' },
-  ...{ sigma: text, weights: text, loss: text, 'loss-scale': text, decimal: text, report: text },
+  ...{ sigma: text, weights: text, loss: text, 'loss-scale': text, report: text },
+  ...TABLE_FLAGS,
 } as const;
-const MARKS = { point: '.', comma: ',' } as const;
+const ASSIGNMENT = /^\s*([\p{L}_][\p{L}\d_]*)\s*=\s*([^\s=]*)\s*$/u;
 
 type Start = { start: number; lower?: number; upper?: number };
 
@@ -52,9 +55,7 @@ export async function run(args: string[]): Promise<number> {
   const [path, formula, ...words] = positionals;
   if (!formula) throw usageError('fit takes a file and a formula, as in: karush fit data.csv "y = a * x + b"');
   if (!/[=~]\s*\S/.test(formula) && /^[=~]/.test(words[0] ?? '')) throw usageError('Put quotes around the formula.');
-  if (flags.decimal !== undefined && !Object.hasOwn(MARKS, flags.decimal)) {
-    throw usageError(`--decimal is point or comma, not ${quoted(flags.decimal)}.`);
-  }
+  const choices = tableChoices(flags);
   checkWritable([flags.report], [path]);
 
   const warnings: string[] = [];
@@ -62,22 +63,20 @@ export async function run(args: string[]): Promise<number> {
   const { left, right } = parseEquation(formula, () => false);
   const [sigma, weights, lossScale] = [flags.sigma, flags.weights, flags['loss-scale']].map(numberOrName);
   const required = [...left.names, sigma, weights].filter((name) => typeof name === 'string');
-  const wanted = [...new Set([...required, ...right.names])];
-  const readings = readColumns(decodeText(readBytes(path), source), wanted, source, MARKS[flags.decimal as 'point']);
-  const absent = required.find((name) => !Object.hasOwn(readings.columns, name));
-  if (absent) throw modelError(`${path} has no column ${absent}. Its columns are ${readings.headings.join(', ')}.`);
+  const started = words.flatMap((word) => ASSIGNMENT.exec(word)?.[1] ?? []);
+  const readings = readReadings(linesOf(source), { required, optional: right.names, started }, choices, source);
 
   const { starts, options } = sortWords(words, right.names, readings, source.warn);
   const signals = watchSignals();
-  const table = new Table(readings.columns, (i) => `line ${readings.lines[i]} of ${path}`);
+  const table = new Table(readings.columns, (i) => `line ${readings.lines[i]} of ${path}`, true);
   const given = { ...options, sigma, weights, lossScale, loss: flags.loss, signal: signals.signal };
   const result = await fitCurve(formula, table, starts, given as FitOptions);
-  const json = {
-    ...(flags.json && result.toJSON()),
-    lines: readings.lines,
+  const json = (): object => ({
+    ...result.toJSON(),
+    lines: [...readings.lines],
     warnings: [...warnings, ...result.warnings],
-  };
-  print(flags.json ? JSON.stringify(json) : `${formula}\n${result}`);
+  });
+  print(flags.json ? JSON.stringify(json()) : `${formula}\n${result}`);
   if (flags.report) {
     const { reportPage } = await import('../../report/html.js');
     writeAtomically(flags.report, reportPage(await result.reportData(path, warnings)));
@@ -102,7 +101,7 @@ function sortWords(
   const constraints: string[] = [];
   const options: Record<string, unknown> = { constraints };
   for (const word of words) {
-    const [, name, value] = /^\s*([\p{L}_][\p{L}\d_]*)\s*=\s*([^\s=]*)\s*$/u.exec(word) ?? [];
+    const [, name, value] = ASSIGNMENT.exec(word) ?? [];
     if (starts.has(name) && !parameters.some((other) => value.split(/[^\p{L}\d_]/u).includes(other))) {
       if (!unstarted.delete(name)) throw usageError(`${name} has two starts.`);
       starts.get(name)!.start = parseNumber(value);
@@ -116,11 +115,6 @@ function sortWords(
       throw usageError(`${quoted(word)} is no start and no constraint. Put quotes around a formula.`);
     else if (!applyBounds(word, starts)) constraints.push(word);
   }
-  const lookalike = (name: string): string | undefined =>
-    headings.find((heading) => heading.toLowerCase().replace(/\s*[([].*/, '') === name.toLowerCase());
-  const slip = [...unstarted].find(lookalike);
-  if (slip)
-    throw modelError(`${slip} is not a column, but ${lookalike(slip)} is. If ${slip} is a parameter, give it a start.`);
   if (parameters.length === names.length && unstarted.size > 0) {
     throw modelError(`The formula's right side names none of the columns, which are ${headings.join(', ')}.`);
   }

@@ -1,15 +1,36 @@
 import { Code } from '../../core/status.js';
 import { KarushError } from '../../core/errors.js';
-import { decodeText, errorAt } from '../../formats/text.js';
-import { readBytes } from '../model-file.js';
+import { errorAt, type Source } from '../../formats/text.js';
+import type { TableChoices } from '../table/flags.js';
+import { joined } from '../table/read.js';
+import { linesOf } from '../table/rows.js';
 import { checkedScenario, type Scenario } from './scenario.js';
+import { fromTable } from './table.js';
 
-/** The jobs of a file of JSON Lines, a JSON array or CSV. Its first character tells which. */
-export async function readScenarios(path: string, warn: (text: string) => void): Promise<Scenario[]> {
-  const text = decodeText(readBytes(path), { fileName: path, warn });
-  if (/^\s*\[/.test(text)) return fromJsonArray(text, path);
-  if (/^\s*(\{|$)/.test(text) || /\.(json|jsonl|ndjson)$/i.test(path)) return fromJsonLines(text, path);
-  return (await import('./csv.js')).fromCsv(text, { fileName: path, warn });
+/**
+ * The jobs of a file of JSON Lines, a JSON array or a table. Its first characters tell which. Only a table needs the
+ * model's names, by which its header is found.
+ */
+export async function readScenarios(
+  source: Source,
+  namesOfModel: () => Promise<string[]>,
+  choices: TableChoices = {},
+): Promise<Scenario[]> {
+  const path = source.fileName;
+  const rest = linesOf(source);
+  const first: string = rest.next().value ?? '';
+  const pieces = joined([first], rest);
+  const isArray = /^\s*\[\s*[{\]]/.test(first) || (/^\s*\[/.test(first) && isJsonName(path));
+  if (!isArray && !/^\s*(\{|$)/.test(first) && !isJsonName(path))
+    return fromTable(pieces, await namesOfModel(), choices, source);
+  if (choices.decimal || choices.isChosen)
+    throw new KarushError(Code.OptionError, '--decimal and --rows are for a table, not for JSON.');
+  const text = [...pieces].join('');
+  return isArray ? fromJsonArray(text, path) : fromJsonLines(text, path);
+}
+
+function isJsonName(path: string): boolean {
+  return /\.(json|jsonl|ndjson)$/i.test(path);
 }
 
 /** A job without an id takes the number of its line. */
