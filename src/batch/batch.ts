@@ -3,8 +3,8 @@ import { Code, type Status } from '../core/status.js';
 import { GivenOptions } from '../options/given.js';
 import { resolveSettings, type Options } from '../options/settings.js';
 import { errorJson } from '../report/json.js';
-import type { BatchRecord, Job, Order, Venue } from './job.js';
-import { headOf, Journal, recordLine, type Entry, type Head } from './journal.js';
+import { labelOf, type BatchRecord, type Job, type Order, type Venue } from './job.js';
+import { Journal, type Entry } from './journal.js';
 import { Sources, type SharedOptions } from './sources.js';
 import { openThreads } from './threads.js';
 
@@ -37,7 +37,7 @@ export interface BatchSettings {
 
 /** The command wants the results as text. */
 interface RunSettings extends BatchSettings {
-  readonly onLine?: (line: string, head: Head) => void;
+  readonly onLine?: (line: string, record: BatchRecord) => void;
   /** Those that `options` earned on their way here. */
   readonly warnings?: readonly string[];
 }
@@ -111,16 +111,15 @@ class Batch {
 
   private async begin(order: Order): Promise<void> {
     let job: Job;
-    let fingerprint: string | undefined;
     try {
-      ({ job, fingerprint } = await this.sources.jobFor(order, this.shared));
+      job = await this.sources.jobFor(order, this.shared);
     } catch (error) {
       return this.refuse(order.id, asKarushError(error));
     }
     const earlier = this.journal?.entries.get(order.id);
-    if (earlier && earlier.fingerprint === fingerprint) return this.skip(earlier);
+    if (earlier && earlier.fingerprint === job.fingerprint) return this.skip(earlier);
     this.venue ??= await this.openVenue();
-    void this.solve(this.venue, job, fingerprint);
+    void this.solve(this.venue, job);
   }
 
   private async openVenue(): Promise<Venue> {
@@ -129,17 +128,14 @@ class Batch {
     return openThreads(this.threads, () => this.ended(), this.orders.length - this.finished);
   }
 
-  private async solve(venue: Venue, job: Job, fingerprint: string | undefined): Promise<void> {
+  private async solve(venue: Venue, job: Job): Promise<void> {
     this.underWay.add(job);
     try {
       // A fault that is not the job's own is stored without a fingerprint, so that a rerun tries again.
-      const line = await venue.run(job, fingerprint).then(
-        (json) => recordLine(job.id, fingerprint, json),
-        (error) => recordLine(job.id, undefined, errorJson(asKarushError(error))),
-      );
+      const line = await venue.run(job).catch((error) => errorJson(asKarushError(error), labelOf({ id: job.id })));
       if (this.ended()) return;
       this.store(line);
-      if (fingerprint) await venue.forget?.(job, fingerprint);
+      await venue.forget?.(job);
     } catch (error) {
       this.failure ??= { error };
     } finally {
@@ -152,15 +148,16 @@ class Batch {
   private refuse(id: string, error: KarushError): void {
     const earlier = this.journal?.entries.get(id);
     if (earlier && earlier.fingerprint === undefined && earlier.code === error.code) this.skip(earlier);
-    else this.store(recordLine(id, undefined, errorJson(error)));
+    else this.store(errorJson(error, labelOf({ id })));
   }
 
   private store(line: string): void {
-    const head = headOf(line);
+    const record: BatchRecord = JSON.parse(line);
+    const { status } = record;
     this.journal?.append(line);
-    this.settings.onLine?.(line, head);
-    this.settings.onResult?.(JSON.parse(line));
-    this.count(head.status);
+    this.settings.onLine?.(line, record);
+    this.settings.onResult?.(record);
+    this.count(status);
   }
 
   private skip({ status }: Entry): void {

@@ -9,7 +9,7 @@ import { resolveSettings } from '../options/settings.js';
 import { errorJson, resultJson } from '../report/json.js';
 import { monitorFor, prepare, startOf } from '../solve/session.js';
 import { importOnNode } from '../threads/node-only.js';
-import type { Job } from './job.js';
+import { labelOf, type Job } from './job.js';
 import { ParametricModel } from './parameters.js';
 
 /** A job for an executor that already holds its model. */
@@ -45,13 +45,17 @@ export class Executor {
     return runAsync(session.solve(startOf(parametric.model), monitor));
   }
 
-  /** The job's result as JSON, or why it has none: a bad job is a result like any other. */
+  /** The job's line of the results: a bad job is a result like any other. */
   async execute(job: RepeatJob, stopRequested: () => boolean): Promise<string> {
     try {
       const warnings = [...(job.warnings ?? [])];
-      return resultJson(await this.solve(job, stopRequested, (text) => warnings.push(text)), { warnings });
+      return resultJson(
+        await this.solve(job, stopRequested, (text) => warnings.push(text)),
+        { warnings },
+        labelOf(job),
+      );
     } catch (error) {
-      return errorJson(asKarushError(error));
+      return errorJson(asKarushError(error), labelOf(job));
     }
   }
 }

@@ -25,6 +25,7 @@ export interface Job extends Omit<Order, 'model' | 'options'> {
   /** Jobs with the same key have the same model. */
   readonly modelKey?: string;
   readonly options?: Options;
+  readonly fingerprint?: string;
   /** Those that its options earned, for its result. */
   readonly warnings?: readonly string[];
 }
@@ -54,13 +55,18 @@ export interface BatchRecord extends Partial<Stored<Result>> {
   readonly warnings?: readonly string[];
 }
 
+/** The fields in front of a job's result. */
+export function labelOf({ id, fingerprint }: Pick<Job, 'id' | 'fingerprint'>): object {
+  return { version: BATCH_VERSION, id, fingerprint };
+}
+
 /** Where jobs are solved: on this machine's threads, or by the workers of a queue. */
 export interface Venue {
   /** How many jobs to keep under way. */
   readonly capacity: number;
-  /** Gives the result as JSON. It rejects only for a fault that is not the job's own. */
-  run(job: Job, fingerprint: string | undefined): Promise<string>;
+  /** Gives the job's line of the results. It rejects only for a fault that is not the job's own. */
+  run(job: Job): Promise<string>;
   /** Called once the result is safely stored. */
-  forget?(job: Job, fingerprint: string): Promise<void>;
+  forget?(job: Job): Promise<void>;
   close(): Promise<void>;
 }

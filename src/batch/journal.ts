@@ -10,22 +10,6 @@ export type Entry = Pick<BatchRecord, 'fingerprint' | 'status' | 'code'>;
 const OPENING = '{"version":';
 const NEWLINE = 10;
 
-/** A line of the results: the result's JSON, with the fields that identify it in front. */
-export function recordLine(id: string, fingerprint: string | undefined, json: string): string {
-  return `${JSON.stringify({ version: BATCH_VERSION, id, fingerprint }).slice(0, -1)},${json.slice(1)}`;
-}
-
-export type Head = Pick<BatchRecord, 'id' | 'status' | 'message' | 'warnings'>;
-
-/**
- * The fields before the objective, and the warnings, which come last. Parsing the whole solution would hold up the
- * thread that serves all the others.
- */
-export function headOf(line: string): Head {
-  const warnings = line.lastIndexOf(',"warnings":');
-  return JSON.parse(line.slice(0, line.indexOf(',"objective":')) + (warnings < 0 ? '}' : line.slice(warnings)));
-}
-
 /** A JSON Lines file of results that is only ever appended to. */
 export class Journal {
   /** The last line of each job. */

@@ -52,15 +52,15 @@ export class Sources {
   constructor(private readonly lasting: boolean) {}
 
   /** The order's own options override the `shared` ones. The fingerprint changes with all that can change the result. */
-  async jobFor(order: Order, shared: SharedOptions): Promise<{ job: Job; fingerprint?: string }> {
+  async jobFor(order: Order, shared: SharedOptions): Promise<Job> {
     const warnings = [...shared.warnings];
     const own = new GivenOptions((text) => warnings.push(text)).addAll(order.options ?? {});
     const options = { ...shared.options, ...own.controls() };
     const { model, modelKey, hash: modelHash } = await this.load(order.model, { ...shared.reading, ...own.reading });
     const job = { ...order, model, modelKey, options, warnings };
-    if (!this.lasting) return { job };
+    if (!this.lasting) return job;
     const deciding = { ...options, threads: undefined, outlev: undefined };
-    return { job, fingerprint: await hash([order.id, modelHash, sorted(order.parameters), sorted(deciding)]) };
+    return { ...job, fingerprint: await hash([order.id, modelHash, sorted(order.parameters), sorted(deciding)]) };
   }
 
   private async load(source: Order['model'], { objno, relax }: Reading): Promise<Loaded> {

@@ -16,3 +16,8 @@ export function secondsFlag(name: string, text: string | undefined, fallback: nu
     throw usageError(`--${name} must be a positive number of seconds, not ${text}.`);
   return value;
 }
+
+/** Other users of a machine can read a command line, and so a password in it. An empty flag asks for no queue. */
+export function queueUrl(flag: string | undefined): string | undefined {
+  return (flag ?? process.env.KARUSH_QUEUE) || undefined;
+}

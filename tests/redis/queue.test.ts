@@ -6,8 +6,6 @@ import { Redis } from 'ioredis';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { writeNl } from '../../src/formats/nl/write.js';
 import { runBatch } from '../../src/batch/batch.js';
-import { encode } from '../../src/batch/encoding.js';
-import { Sources } from '../../src/batch/sources.js';
 import { cappedSquare, recordsIn, scratch, slowChain } from '../support/jobs.js';
 import { hs071 } from '../support/models.js';
 
@@ -224,15 +222,63 @@ test.each([false, true])('a worker exits on SIGTERM while Redis is down (in a jo
   expect(await worker.exitCode).toBe(143);
 });
 
-test('a job of version 1 is still solved, and its result is collected', async () => {
+test('a job of another version fails, and says why', async () => {
   const { url } = await startRedis();
-  const order = { id: 'old', model: hs071().model };
-  const { job, fingerprint } = await new Sources(true).jobFor(order, { options: {}, reading: {}, warnings: [] });
   const queue = new Queue('karush', { connection: { url } });
   onTestFinished(() => queue.close());
-  await queue.add('solve', { version: 1, job: encode(job) }, { jobId: `job-${fingerprint}` });
-  const worker = await startWorker(url);
-  await vi.waitFor(async () => expect(await queue.getCompletedCount()).toBe(1), 60_000);
-  worker.child.kill('SIGKILL');
-  expect((await runBatch([order], { queue: url })).statuses).toEqual({ optimal: 1 });
+  await queue.add('solve', { version: 1, job: '{}' });
+  await (await startWorker(url)).says('its version is 1');
+});
+
+test.each(['bull:karush:job-*', 'bull:karush:wait', 'karush:model:*', 'bull:karush:[em]*', '*'])(
+  'jobs are sent again after Redis has dropped %s',
+  async (pattern) => {
+    const { url, client, holdsJobs } = await startRedis();
+    const batch = quickBatch(url, 6);
+    await holdsJobs(6);
+    expect(await client.del(await client.keys(pattern))).toBeGreaterThan(0);
+    await startWorker(url);
+    await batch.finishes();
+  },
+);
+
+test.each(['allkeys-random', 'volatile-ttl'])('a batch outlasts a real eviction under %s', async (policy) => {
+  const { url, client, holdsJobs } = await startRedis();
+  const batch = quickBatch(url, 200);
+  await holdsJobs(200);
+  const used = Number(/used_memory:(\d+)/.exec(await client.info('memory'))[1]);
+  await client.config('SET', 'maxmemory-policy', policy, 'maxmemory', used - 1e5);
+  await vi.waitFor(async () => expect(await client.info('stats')).toMatch(/evicted_keys:\d\d/), 60_000);
+  await client.config('SET', 'maxmemory', 0);
+  await startWorker(url);
+  await batch.finishes();
+});
+
+test("a stopped batch's waiting jobs expire, with their model and their list", async () => {
+  const { url, client, holdsJobs } = await startRedis();
+  const batch = quickBatch(url, 4);
+  await holdsJobs(4);
+  await vi.waitFor(async () => expect(await client.ttl('bull:karush:wait')).toBeGreaterThan(0), 60_000);
+  batch.child.kill('SIGINT');
+  await batch.exitCode;
+  const keys = (await client.keys('*')).filter((key) => /job-|model|wait/.test(key));
+  const days = await Promise.all(keys.map(async (key) => Math.round((await client.ttl(key)) / 86_400)));
+  expect(days).toEqual(Array(6).fill(7));
+});
+
+test.each([
+  ['50%off', '50%off'],
+  ['50%off', '50%25off'],
+  ['a%41b', 'a%41b'],
+  ['p#s/w?@:d', 'p#s/w?@:d'],
+])('the password %s works as %s, from the environment', async (password, written) => {
+  const { url, client } = await startRedis();
+  await client.config('SET', 'requirepass', password);
+  vi.stubEnv('KARUSH_QUEUE', url.replace('//', `//:${written}@`));
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const worker = karush('worker', 'threads=1');
+  const batch = karush('batch', scratch({ 'a.lp': cappedSquare(1) })('a.lp'));
+  expect(await batch.exitCode).toBe(0);
+  await worker.says('optimal');
+  expect(worker.output() + batch.output()).not.toContain(written);
 });

@@ -4,6 +4,7 @@ import { KarushError } from '../../core/errors.js';
 import { Code } from '../../core/status.js';
 import { importOnNode } from '../../threads/node-only.js';
 import { Store } from './store.js';
+import { parseQueueUrl } from './url.js';
 
 export interface Connection {
   readonly bullmq: typeof import('bullmq');
@@ -29,10 +30,8 @@ const CLOSE_MS = 2000;
 const SILENT_BEATS = 6;
 
 /** Commands wait while the server is away. `announce` hears when it goes, and when it is back. */
-export async function connect(url: string, announce: (text: string) => void): Promise<Connection> {
-  if (!/^rediss?:\/\/[^/]/.test(url) || !URL.canParse(url)) {
-    throw new KarushError(Code.OptionError, 'The queue must be a URL such as redis://host:6379.');
-  }
+export async function connect(given: string, announce: (text: string) => void): Promise<Connection> {
+  const { address, attempts } = parseQueueUrl(given);
   const [bullmq, { Redis }] = await Promise.all([
     importOnNode<typeof import('bullmq')>('bullmq'),
     importOnNode<typeof import('ioredis')>('ioredis'),
@@ -40,12 +39,8 @@ export async function connect(url: string, announce: (text: string) => void): Pr
     if (!error.code?.endsWith('MODULE_NOT_FOUND')) throw error;
     throw new KarushError(Code.OptionError, 'A queue needs two more packages. Run: npm install bullmq ioredis');
   });
-  const { protocol, host, pathname } = new URL(url);
-  const address = `${protocol}//${host}${pathname}`;
-  await requireAnswer(
-    new Redis(url, { retryStrategy: () => null, connectTimeout: CONNECT_MS, commandTimeout: CONNECT_MS }),
-    address,
-  );
+  const impatient = { retryStrategy: () => null, connectTimeout: CONNECT_MS, commandTimeout: CONNECT_MS };
+  const url = await firstAnswered(attempts, (attempt) => new Redis(attempt, impatient), address);
 
   const patient = { maxRetriesPerRequest: null, retryStrategy: () => RETRY_MS };
   const redis = new Redis(url, patient);
@@ -70,11 +65,19 @@ export async function connect(url: string, announce: (text: string) => void): Pr
 }
 
 /** Tries the server once first, as the patient connections would wait for ever for one that is not there. */
-async function requireAnswer(probe: Redis, address: string): Promise<void> {
+async function firstAnswered(
+  [url, ...others]: readonly string[],
+  open: (url: string) => Redis,
+  address: string,
+): Promise<string> {
+  const probe = open(url);
   try {
     await new Promise((resolve, reject) => probe.on('error', reject).ping().then(resolve, reject));
+    return url;
   } catch (error) {
-    throw new KarushError(Code.FileError, `Cannot reach the queue at ${address}: ${causeOf(error as Error)}.`);
+    const cause = causeOf(error as Error);
+    if (others.length > 0 && cause.startsWith('WRONGPASS')) return firstAnswered(others, open, address);
+    throw new KarushError(Code.FileError, `Cannot reach the queue at ${address}: ${cause}.`);
   } finally {
     probe.disconnect();
   }

@@ -36,7 +36,7 @@ export async function openQueue(url: string, announce: (text: string) => void): 
  */
 class Dispatcher implements Venue {
   readonly capacity = JOBS_UNDER_WAY;
-  private readonly queue: Queue<Payload, string | undefined>;
+  private readonly queue: Queue<Payload, void>;
   private readonly events: QueueEvents;
   private readonly tickets = new Map<string, Ticket>();
   private readonly encodings = new WeakMap<Job['model'], string>();
@@ -61,8 +61,8 @@ class Dispatcher implements Venue {
     void this.serve();
   }
 
-  run(job: Job, fingerprint: string | undefined): Promise<string> {
-    const id = jobIdOf(fingerprint!);
+  run(job: Job): Promise<string> {
+    const id = jobIdOf(job);
     return new Promise((resolve, reject) => {
       this.tickets.set(id, { id, job, modelKey: job.modelKey!, resolve, reject, state: 'doubtful' });
       this.wake();
@@ -70,9 +70,9 @@ class Dispatcher implements Venue {
   }
 
   /** What cannot be removed now expires, and is no reason to fail a batch that has its result. */
-  async forget({ modelKey }: Job, fingerprint: string): Promise<void> {
-    const id = jobIdOf(fingerprint);
-    await Promise.allSettled([this.connection.store.release(modelKey!, id), this.queue.remove(id)]);
+  async forget(job: Job): Promise<void> {
+    const id = jobIdOf(job);
+    await Promise.allSettled([this.connection.store.release(job.modelKey!, id), this.queue.remove(id)]);
   }
 
   async close(): Promise<void> {
@@ -111,13 +111,18 @@ class Dispatcher implements Venue {
     ticket.state = 'sent';
     // A worker answers before it ends the job, so the result is asked for second.
     const state = await this.queue.getJobState(id);
-    const ended = state === 'failed' || state === 'completed' ? await this.queue.getJob(id) : undefined;
-    const json = (await this.connection.store.result(modelKey, id)) ?? ended?.returnvalue;
+    const isQueued = !['unknown', 'completed', 'failed'].includes(state);
+    const remains = isQueued ? undefined : await this.queue.getJob(id);
+    const json = await this.connection.store.result(modelKey, id);
     if (json) {
       this.tickets.delete(id);
       ticket.resolve(json);
-    } else if (ended && state === 'failed') this.fail(ticket, ended.failedReason);
-    else if (state === 'unknown') ticket.state = 'unsent';
+    } else if (state === 'failed' && remains?.data.job) this.fail(ticket, remains.failedReason);
+    else if (!isQueued) {
+      // Redis evicts a job's data and its place in a list apart, and BullMQ adds no job of which either is left.
+      if (remains || state !== 'unknown') await this.queue.remove(id);
+      ticket.state = 'unsent';
+    }
   }
 
   private async send(): Promise<void> {
@@ -127,10 +132,11 @@ class Dispatcher implements Venue {
     for (const { ticket } of jobs) ticket.state = 'sent';
     await Promise.all(jobs.map(({ ticket }) => store.addJob(ticket.modelKey, ticket.id)));
     for (const [modelKey, encoded] of models) if (encoded) await store.addModel(modelKey, encoded);
-    const opts = { attempts: ATTEMPTS, removeOnComplete: true, removeOnFail: { age: KEEP_SECONDS } };
+    const opts = { attempts: ATTEMPTS, removeOnFail: { age: KEEP_SECONDS } };
     await this.queue.addBulk(
       jobs.map(({ ticket, data }) => ({ name: 'solve', data, opts: { ...opts, jobId: ticket.id } })),
     );
+    await store.expire(['wait', ...jobs.map(({ ticket }) => ticket.id)].map((name) => this.queue.toKey(name)));
     this.report(this.inState('unsent').length > 0 ? 'is full' : undefined);
   }
 

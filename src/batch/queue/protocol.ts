@@ -1,11 +1,12 @@
 // What a batch and its workers agree on.
+import type { Job } from '../job.js';
 
 export const QUEUE_NAME = 'karush';
-/** Version 1 had the model in each job, and the result as the job's return value. */
-export const QUEUE_VERSION = 2;
+/** Of what is in transit. A batch and a worker must have the same. */
+export const QUEUE_VERSION = 3;
 /** A job whose thread fails, or whose worker vanishes, is tried this many times in all. */
 export const ATTEMPTS = 3;
-/** How long Redis keeps what no batch has collected. */
+/** How long Redis keeps the jobs, models and results that no batch has collected. */
 export const KEEP_SECONDS = 7 * 24 * 3600;
 
 export interface Payload {
@@ -15,6 +16,6 @@ export interface Payload {
 }
 
 /** A job is named by its fingerprint, so a rerun picks up the jobs that are still there. */
-export function jobIdOf(fingerprint: string): string {
-  return `job-${fingerprint}`;
+export function jobIdOf({ fingerprint }: Job): string {
+  return `job-${QUEUE_VERSION}-${fingerprint}`;
 }

@@ -21,7 +21,7 @@ export async function serveQueue(url: string, service: Service): Promise<void> {
   const connection = await connect(url, log);
   const solver = new QueuedSolver(connection, service);
   const lockDuration = Math.ceil(1000 * service.stallSeconds);
-  const worker = new connection.bullmq.Worker<Payload, string | undefined>(
+  const worker = new connection.bullmq.Worker<Partial<Payload>, void>(
     QUEUE_NAME,
     (queued, token) => solver.solve(queued, token),
     {
@@ -31,6 +31,7 @@ export async function serveQueue(url: string, service: Service): Promise<void> {
       stalledInterval: lockDuration,
       maxStalledCount: ATTEMPTS - 1,
       runRetryDelay: RETRY_MS,
+      removeOnComplete: { count: 0 },
     },
   );
   // The same error comes with every retry.
@@ -53,28 +54,27 @@ class QueuedSolver {
     private readonly service: Service,
   ) {}
 
-  /** Only a job of version 1 returns its result, as BullMQ copies what is returned into its stream of events. */
-  async solve(queued: QueuedJob<Payload>, token: string | undefined): Promise<string | undefined> {
+  /** The result goes to the store, as BullMQ would copy one that is returned into its stream of events. */
+  async solve(queued: QueuedJob<Partial<Payload>>, token: string | undefined): Promise<void> {
     const { bullmq } = this.connection;
     const { execute, signal, log } = this.service;
-    const { version } = queued.data;
-    if (version !== 1 && version !== QUEUE_VERSION) {
-      throw new bullmq.UnrecoverableError(
-        `its version is ${version}, and the worker reads only up to ${QUEUE_VERSION}.`,
-      );
+    const { version, job: encoded } = queued.data;
+    // Redis has dropped the job or, below, its model. Its batch, if it still waits, finds no result and sends both again.
+    if (encoded === undefined) return;
+    if (version !== QUEUE_VERSION) {
+      const versions = `its version is ${version}, and the worker's is ${QUEUE_VERSION}`;
+      throw new bullmq.UnrecoverableError(`${versions}. Run the same release of Karush on both.`);
     }
-    const job = decode(queued.data.job) as Job;
-    const model = version === 1 ? job.model : await this.modelOf(job.modelKey!);
-    // Its batch, if it still waits, finds no result and sends the job again with the model.
-    if (!model) return undefined;
+    const job = decode(encoded) as Job;
+    const model = await this.modelOf(job.modelKey!);
+    if (!model) return;
     log(`Started ${job.id}`);
     const json = await unlessAborted(execute({ ...job, model }), signal);
-    if (json === undefined || signal.aborted || (version !== 1 && !(await this.answer(job, queued.id!, json)))) {
+    if (json === undefined || signal.aborted || !(await this.answer(job, queued.id!, json))) {
       await queued.moveToWait(token);
       throw new bullmq.WaitingError();
     }
     log(`Finished ${job.id}: ${JSON.parse(json).status}`);
-    return version === 1 ? json : undefined;
   }
 
   private async modelOf(modelKey: string): Promise<Job['model'] | undefined> {

@@ -46,6 +46,11 @@ export class Store {
     return this.run(RELEASE, modelKey, jobId);
   }
 
+  /** BullMQ would keep for ever the jobs of a batch that has stopped, if no worker came. */
+  async expire(keys: readonly string[]): Promise<void> {
+    await Promise.all(keys.map((key) => this.redis.expire(key, KEEP_SECONDS)));
+  }
+
   /** In bytes. */
   async memory(): Promise<{ used: number; limit: number }> {
     const info = await this.redis.info('memory');

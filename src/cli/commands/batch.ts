@@ -4,6 +4,7 @@ import { now } from '../../core/monitor.js';
 import { rowName, variableName } from '../../graph/algebraic-model.js';
 import { parseArguments, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';
+import { queueUrl } from '../long-running.js';
 import { inputsOf, loadModel, modelsIn } from '../model-file.js';
 import { checkWritable } from '../output-files.js';
 import { print, printError, printWarning } from '../output.js';
@@ -24,7 +25,8 @@ Flags:
                       {"id": "peak", "parameters": {"demand": 120}, "options": {}}
   --decimal MARK      point or comma, for a table whose numbers do not tell
   --rows LINES        the lines of that table that are jobs, such as 2-40
-  --queue URL         have the jobs solved by the "karush worker" processes of a Redis server
+  --queue URL         have the jobs solved by the "karush worker" processes of a Redis server;
+                      by default the variable KARUSH_QUEUE, if it is set
   --options FILE      read options from a file`;
 
 const FLAGS = {
@@ -46,6 +48,8 @@ export async function run(args: string[]): Promise<number> {
   const models = [...new Set(files.flatMap(modelsIn))];
   checkWritable([flags.output], [...models.flatMap(inputsOf), ...optionFiles].concat(flags.parameters ?? []));
   const orders = await ordersFor(models, flags.parameters, tableChoices(flags), warn);
+  const queue = queueUrl(flags.queue);
+  if (queue && !flags.queue) printError('karush: the jobs go to the queue that KARUSH_QUEUE names.');
   const signals = watchSignals('stopping. A rerun with --output goes on from here');
   const readerGone = new AbortController();
   signals.signal.addEventListener('abort', () => readerGone.abort());
@@ -59,7 +63,7 @@ export async function run(args: string[]): Promise<number> {
     options: { ...options, ...reading },
     warnings: [...shown],
     output: flags.output,
-    queue: flags.queue,
+    queue,
     signal: readerGone.signal,
     onProgress: show,
     logger(line) {
