@@ -1,4 +1,5 @@
-// Long lists of numbers as text that reads back exactly. JavaScript's own conversion takes as long as solving some models.
+// Long lists of numbers as text that reads back exactly. With JavaScript's own conversion, a whole run of the command
+// on 60,000 or 80,000 variables takes 5% to 9% more processor time.
 import { inWasm, isLong } from '../core/loops.js';
 import { placeOfPower, POWERS, productError, RANGE } from './nl/decimal.js';
 

@@ -55,6 +55,7 @@ test.each([
   ['a title with quotes', '"Run 7" again\nt,y\n0.5,-2\n1,1250.5'],
   ['units that are spelt like names', 't,y\ny,A\n0.5,-2\n1,1250.5'],
   ['a row made a comment', 'tube,t,y\nA,0.5,-2\n#B,0.7,99\nC,1,1250.5'],
+  ['a repeated header with units', 't,y\ns,V\n0.5,-2\nt,y\ns,V\nnan,nan\n1,1250.5'],
   ['a repeated header and a note', 't,y\n0.5,-2\nt,y\n1,1250.5\nSaved on 3 May'],
 ])('%s is skipped, with a warning', (_, text) => {
   const { columns, warnings } = read(text);
@@ -85,6 +86,7 @@ test.each([
   ['t,y\n1,2\n2 s,3 V', 'line 3: under "t"'],
   ['t,y,note\n1,2,"\n2,3,"\n3,4,', 'line 2: a quote is opened here'],
   ['t,y,note\n1,2,\n2,3,"wet\n3,4,', 'line 3: a quote is opened and not closed'],
+  ['t,y\n1,2\n2,4\n\ny,t\n7,9', 'line 5: this row may be the header of another table. Say --rows 2-4'],
   ['t,y,y\n1,2,3', 'columns 2 and 3 could both be y'],
   ['t,Y (m),y (s),y [V]\n1,2,3,4', 'columns 3 and 4 could both be y'],
   ['1,2\n3,4', 'the first row must name the columns'],

@@ -8,7 +8,6 @@ import { matcherFor } from '../table/names.js';
 import { readTable, type Table } from '../table/read.js';
 import { checkedScenario, type Scenario } from './scenario.js';
 
-const ID = 'id';
 const [OPTION, PARAMETER] = ['options.', 'parameters.'];
 /** Of more names than this, the nearest to a misspelt one takes too long to find. */
 const MOST_COMPARED = 10_000;
@@ -49,7 +48,7 @@ function columnsAmong(names: readonly string[]): ColumnsOf {
   const after = (prefix: string, heading: string): string | undefined =>
     heading.toLowerCase().startsWith(prefix) ? heading.slice(prefix.length) : undefined;
   return (headings) => {
-    const isId = (heading: string): boolean => heading.toLowerCase() === ID;
+    const isId = (heading: string): boolean => /^(# ?)?id$/i.test(heading);
     const found = match(headings.map((heading) => (isId(heading) ? '' : (after(PARAMETER, heading) ?? heading))));
     return headings.flatMap((heading, place): Column | [] => {
       const option = after(OPTION, heading);

@@ -35,6 +35,11 @@ export class Body {
   readonly hashed: number[] = [];
   /** How many rows, from the first on, begin with a digit in a column that is not read as numbers; and how many do in all. */
   readonly numbered = { leading: 0, all: 0 };
+  /** The line of a row that reads like the header of another table, if there are data below it. */
+  secondTable?: number;
+  private otherHeader?: number;
+  /** The header and its units, which a file that was joined from parts repeats. */
+  private readonly ownHeaders = new Set<string>();
   private readonly numericPlaces: number[];
   private readonly firstColumn: string | undefined;
 
@@ -53,6 +58,7 @@ export class Body {
       used.has(place) ? [] : { place, numbers: 0, words: 0, marks: new Set() },
     );
     this.numericPlaces = columns.filter(({ holds }) => holds === 'numbers').map(({ place }) => place);
+    this.ownHeaders.add(this.numericPlaces.map((place) => headings[place]).join());
     this.firstColumn = columns.find(({ place }) => place === 0)?.holds;
   }
 
@@ -60,7 +66,8 @@ export class Body {
     const { cells, line } = row;
     const fits = hasWidthOf(cells, this.header.headings) && !this.mayHaveSplitNumber(cells);
     if (row.innerLines?.length) this.checkQuotes(row);
-    if (this.isText(cells, fits)) return void this.textLines.push(line);
+    if (this.isText(cells, fits)) return this.skipText(row, fits);
+    this.secondTable ??= this.otherHeader;
     if (!fits) throw this.misfit(row);
     if (this.size === this.lines.length) this.grow();
     this.header.columns.forEach((_, k) => (this.numbers[k][this.size] = this.valueIn(row, k)));
@@ -81,6 +88,14 @@ export class Body {
     if (!this.keepsGaps) return numericPlaces.some((place) => cells[place] !== '');
     const isUnits = this.size === 0 && numericPlaces.length > 1 && numericPlaces.every((place) => cells[place] !== '');
     return isUnits || header.columns.every(({ place }) => cells[place] === header.headings[place]);
+  }
+
+  private skipText({ cells, line }: Row, fits: boolean): void {
+    this.textLines.push(line);
+    const words = this.numericPlaces.map((place) => cells[place]);
+    if (this.size === 0) this.ownHeaders.add(words.join());
+    const areNames = fits && new Set(words.filter((word) => /^\p{L}/u.test(word))).size === words.length;
+    if (areNames && words.length > 1 && !this.ownHeaders.has(words.join())) this.otherHeader ??= line;
   }
 
   private valueIn({ cells, line }: Row, k: number): number {

@@ -94,7 +94,7 @@ export function hasWidthOf(cells: readonly string[], headings: readonly string[]
   return !(cells.length > headings.length ? cells.slice(headings.length) : headings.slice(cells.length)).some(Boolean);
 }
 
-/** Without the mark of a comment, and whole again where the delimiter has split "x[1,2]" or "t (s)". */
+/** Without a lone mark of a comment, and whole again where the delimiter has split "x[1,2]" or "t (s)". */
 function headingsIn(cells: readonly string[], delimiter: string): string[] {
   const isOpen = (text: string): boolean => text.split(/[([]/).length > text.split(/[)\]]/).length;
   const mayJoin = !isOpen(cells.join(''));
@@ -104,9 +104,7 @@ function headingsIn(cells: readonly string[], delimiter: string): string[] {
     const joins = last !== undefined && mayJoin && (isOpen(last) || (delimiter === BLANKS && /^[([]/.test(cell)));
     headings.push(joins ? headings.pop() + delimiter + cell : cell);
   }
-  const first = headings[0].replace(/^(#+|%+|\/\/)\s*/, '');
-  if (first !== '') return headings.with(0, first);
-  return delimiter === BLANKS ? headings.slice(1) : headings;
+  return delimiter === BLANKS && /^[#%]+$/.test(headings[0]) ? headings.slice(1) : headings;
 }
 
 /** A unit may be spelt like a name, as V and K are. But a header under a title has all the names that the title has. */

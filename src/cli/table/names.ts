@@ -1,16 +1,17 @@
 import { lazy } from '../../core/lazy.js';
 
 const plain = (text: string): string => text.normalize('NFKC').replace(/\s+/g, ' ');
-const withoutUnit = (heading: string): string => plain(heading).replace(/ ?(\([^()]*\)|\[[^[\]]*\])$/, '');
+/** Without the "#" that makes a comment of the header, and without its unit. */
+const bare = (heading: string): string => plain(heading).replace(/^[#%]+ ?| ?(\([^()]*\)|\[[^[\]]*\])$/g, '');
 const same = (text: string): string => text;
 
 /** The ways in which a heading may match a name, closest first: "Time (s)" is found as that, as Time and as time. */
 const MATCHES = [
   { ofHeading: same, ofName: same, ignoresCase: false },
   { ofHeading: plain, ofName: plain, ignoresCase: false },
-  { ofHeading: withoutUnit, ofName: plain, ignoresCase: false },
+  { ofHeading: bare, ofName: plain, ignoresCase: false },
   { ofHeading: plain, ofName: plain, ignoresCase: true },
-  { ofHeading: withoutUnit, ofName: plain, ignoresCase: true },
+  { ofHeading: bare, ofName: plain, ignoresCase: true },
 ];
 
 /** Gives the name that each heading stands for, if any. */

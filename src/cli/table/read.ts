@@ -1,5 +1,6 @@
 // The one reader of tables, as people, spreadsheets and instruments save them. No rule here depends on a language.
 import { modelError } from '../../core/checks.js';
+import type { KarushError } from '../../core/errors.js';
 import { counted, listed } from '../../diagnose/wording.js';
 import { errorAt, notText, quoted, type Source } from '../../formats/text.js';
 import { Body, type Unused } from './body.js';
@@ -43,6 +44,9 @@ export function readTable(pieces: Iterable<string>, request: Request, source: So
     for (const row of rowsOf(joined(opening, rest), header.delimiter, source)) {
       if (row.line > header.line && (request.isChosen?.(row.line) ?? true)) body.add(row);
       else if (row.line < header.line && !/^sep=/i.test(row.cells[0])) above.push(row.line);
+      if (body.secondTable && !request.isChosen) {
+        throw doubtAt(body.secondTable, 'the header of another table', body.lines, source);
+      }
     }
     if (format.doubtful) format.settle(format.mark ?? impliedMark(format.doubtful, header, body, source), body.numbers);
     warnOfSkipped(above, 'above the header', source);
@@ -144,7 +148,7 @@ function endOfData(
   numeric: readonly Float64Array[],
   isLeftOut: (row: number) => boolean,
   keepsGaps: boolean,
-  { fileName }: Source,
+  source: Source,
 ): number {
   const labelledFrom = numbered.leading === numbered.all && numbered.all > size / 2 ? numbered.all : size;
   const totals = findTotals(numeric, isLeftOut, labelledFrom);
@@ -153,8 +157,12 @@ function endOfData(
   let from = totals?.from ?? (keepsGaps ? size : labelledFrom);
   while (from < size && isLeftOut(from)) from++;
   if (from === size) return size;
-  const ways = `Say --rows ${lines[0]}-${lines[from] - 1} to end the data above it, or --rows ${lines[0]}- to use every row`;
-  throw errorAt(fileName, lines[from], `this row may be a total or another statistic of those above. ${ways}.`);
+  throw doubtAt(lines[from], 'a total or another statistic of those above', lines, source);
+}
+
+function doubtAt(line: number, what: string, [first]: Int32Array, { fileName }: Source): KarushError {
+  const ways = `Say --rows ${first}-${line - 1} to end the data above it, or --rows ${first}- to go on`;
+  return errorAt(fileName, line, `this row may be ${what}. ${ways}.`);
 }
 
 function warnOfSkipped(lines: readonly number[], reason: string, { fileName, warn }: Source): void {

@@ -15,6 +15,10 @@ const CHANCE = { sure: 1e-5, doubt: 1e-2 };
 const LEAST_ROWS = { sum: 4, mean: 3 };
 /** The most by which a total may be off, relatively, for being shown in few digits; and for the rounding of each term. */
 const ROUNDING = { shown: 0.01, terms: 0.001, binary: 1e-12 };
+/** The share by which the steps of a series may differ, as 0.333, 0.667 and 1 do. */
+const SAME_STEP = 0.01;
+/** Columns go together, so a row near the mean of one is near that of the others. Only an exact mean is rarer than that. */
+const NEAR_MEAN = 5;
 
 const enum Verdict {
   Data,
@@ -53,15 +57,17 @@ export function findTotals(
 function judge(tallies: readonly Tally[], row: number, isLabelled: boolean): Verdict {
   const filled = tallies.filter((tally) => !Number.isNaN(tally.values[row]));
   // In 1, 2, 3 the last is the sum of the others, and 1024 is nearly that of the lower powers of two.
-  const series = filled.filter((tally) => tally.continuesSeries(row));
+  const series = new Set(filled.filter((tally) => tally.continuesSeries(row)));
   const matches = filled.flatMap((tally) => {
     const match = tally.match(row);
-    return match ? { ...match, chance: series.includes(tally) ? 1 : match.chance } : [];
+    return match ? { ...match, chance: series.has(tally) ? 1 : match.chance } : [];
   });
   const chance = matches.reduce((product, match) => product * match.chance, 1);
-  const isWhole = matches.length === filled.length && matches.some(({ kind }) => kind !== 'constant');
+  const varying = matches.filter(({ kind }) => kind !== 'constant').length;
+  const isWhole = matches.length === filled.length && varying > 0;
   if (isWhole && chance < CHANCE.sure) return Verdict.Total;
-  if (series.length > 0) return Verdict.Data;
+  // Among many columns, a few match by luck.
+  if (series.size > 0 || varying < filled.length - matches.length) return Verdict.Data;
   const sums = matches.filter(({ kind }) => kind === 'sum').length;
   const isLong = filled.some(({ count }) => count >= LEAST_ROWS.sum);
   if (!isWhole) return chance < (sums > 0 && isLong ? CHANCE.doubt : CHANCE.sure) ? Verdict.Doubtful : Verdict.Data;
@@ -75,8 +81,8 @@ class Tally {
   private sum = 0;
   private least = Infinity;
   private most = -Infinity;
-  private last = NaN;
-  private beforeLast = NaN;
+  /** The last three cells, the latest first. */
+  private readonly recent = new Float64Array(3).fill(NaN);
 
   constructor(readonly values: Float64Array) {}
 
@@ -87,8 +93,10 @@ class Tally {
     this.sum += value;
     this.least = Math.min(this.least, value);
     this.most = Math.max(this.most, value);
-    this.beforeLast = this.last;
-    this.last = value;
+    const { recent } = this;
+    recent[2] = recent[1];
+    recent[1] = recent[0];
+    recent[0] = value;
   }
 
   isNearSum(row: number): boolean {
@@ -111,15 +119,20 @@ class Tally {
       const scale = this.isOutside(sum) ? Math.abs(sum) : most - least;
       return { kind: this.isOutside(sum) ? 'sum' : 'mean', chance: Math.min(1, Math.max(digit, 2 * miss) / scale) };
     }
-    if (count < LEAST_ROWS.mean || Math.abs(value - sum / count) > 2 * shown + binary) return undefined;
-    return { kind: 'mean', chance: Math.min(1, (2 * digit) / (most - least)) };
+    const offMean = Math.abs(value - sum / count);
+    if (count < LEAST_ROWS.mean || offMean > 2 * shown + binary) return undefined;
+    return { kind: 'mean', chance: Math.min(1, ((offMean > binary ? NEAR_MEAN : 1) * digit) / (most - least)) };
   }
 
-  /** Whether the cell is one more equal step, or equal factor, on from the two above. */
+  /** Whether the cell is one more equal step, or equal factor, on from those above. */
   continuesSeries(row: number): boolean {
-    const { last, beforeLast } = this;
-    const isAt = (next: number): boolean => Math.abs(this.values[row] - next) < 1e-3 * Math.abs(last - beforeLast);
-    return isAt(2 * last - beforeLast) || isAt((last * last) / beforeLast);
+    const [last, second, third] = this.recent;
+    const rules = [(a: number, b: number) => 2 * b - a, (a: number, b: number) => (b * b) / a];
+    return rules.some((next) => {
+      const follows = (a: number, b: number, c: number): boolean =>
+        Math.abs(c - next(a, b)) < SAME_STEP * Math.abs(b - a);
+      return follows(second, last, this.values[row]) && (Number.isNaN(third) || follows(third, second, last));
+    });
   }
 
   private isOutside(value: number): boolean {
