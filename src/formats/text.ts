@@ -37,7 +37,7 @@ export function decodeText(data: Uint8Array | string, source: Source = { fileNam
   return text;
 }
 
-/** The same for a file that is read in pieces, each of which but the last ends with a printable ASCII byte. */
+/** The same for a file that is read in pieces, which must not split a character of UTF-8, or a CR from its LF. */
 export function* decodePieces(pieces: Iterable<Uint8Array>, source: Source): Generator<string> {
   const { fileName, warn } = source;
   let decoder: InstanceType<typeof TextDecoder> | undefined;

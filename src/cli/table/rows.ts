@@ -34,7 +34,7 @@ export function* linesOf(source: Source): Generator<string> {
   if (rest !== '') yield `${rest}\n`;
 }
 
-/** Each piece ends with a printable ASCII byte if it can, and so neither inside a character nor between CR and LF. */
+/** A piece ends before a byte that begins a printable character, and so neither inside one nor between CR and LF. */
 function* bytesOf(path: string): Generator<Uint8Array> {
   const buffer = new Uint8Array(PIECE_BYTES);
   let descriptor: number | undefined;
@@ -43,7 +43,8 @@ function* bytesOf(path: string): Generator<Uint8Array> {
     let length = 0;
     for (let count; (count = readSync(descriptor, buffer, length, buffer.length - length, null));) {
       if ((length += count) < buffer.length) continue;
-      const end = buffer.findLastIndex((byte) => byte >= 0x20 && byte < 0x7f) + 1 || length;
+      const last = buffer.findLastIndex((byte) => (byte >= 0x20 && byte < 0x7f) || byte >= 0xc0);
+      const end = last > 0 ? last : length;
       yield buffer.subarray(0, end);
       buffer.copyWithin(0, end);
       length -= end;
