@@ -65,8 +65,8 @@ export class Inequality {
   }
 
   /** What the rounding of column j's coefficient may add to its term. */
-  errorOf(j: number, box: Box, x: Float64Array): number {
-    return ULPS * this.sizes[j] * magnitudeIn(box, x, j);
+  errorOf(j: number, magnitude: number): number {
+    return ULPS * this.sizes[j] * magnitude;
   }
 
   /** A lower bound on sign times column j's term over the box. */
@@ -114,13 +114,14 @@ export class Inequality {
       row.columns.push(j);
       row.values.push(a);
       // Every row is allowed the rounding of its own terms, so only what has cancelled is paid for.
-      if (this.sizes[j] > Math.abs(a)) row.upper += this.errorOf(j, box, x);
+      if (this.sizes[j] > Math.abs(a)) row.upper += this.errorOf(j, magnitudeIn(box, x, j));
     }
     return Number.isFinite(row.upper) && row.values.every(Number.isFinite) ? row : undefined;
   }
 }
 
-function magnitudeIn({ lower, upper }: Box, x: Float64Array, j: number): number {
+/** How large column j can be in the box or, without bounds, is at x. */
+export function magnitudeIn({ lower, upper }: Box, x: Float64Array, j: number): number {
   const size = Math.abs(x[j]) || 0;
   const [low, high] = [Math.abs(lower[j]), Math.abs(upper[j])];
   const reach = FAR * (1 + size);

@@ -110,15 +110,16 @@ function limitIn(k: number, { form, limits }: Switched, others: readonly Switche
 /** weight·limit + max(form − weight·other), rounded up. */
 function mostOf(form: Form, other: Form, weight: number, limit: number, { lower, upper }: Box): number {
   const sum = RoundedSum.of(weight * limit);
-  for (const j of new Set([...form.keys(), ...other.keys()])) {
-    const [a, b] = [form.get(j) ?? 0, -weight * (other.get(j) ?? 0)];
+  const add = (j: number, a: number, b: number): void => {
     const end = a + b > 0 ? upper[j] : lower[j];
     // Where the two cancel exactly, their data may still have been rounded.
     const at = a + b === 0 && !Number.isFinite(end) ? 0 : end;
-    if (!Number.isFinite(at)) return Infinity;
+    if (!Number.isFinite(at)) return sum.add(Infinity);
     sum.add(a * at);
     sum.add(b * at);
-  }
+  };
+  for (const [j, a] of form) add(j, a, -weight * (other.get(j) ?? 0));
+  for (const [j, b] of other) if (!form.has(j)) add(j, 0, -weight * b);
   return sum.high;
 }
 

@@ -1,6 +1,6 @@
 import type { Box } from '../../core/problem.js';
 import type { Row } from '../../core/sparse.js';
-import type { Inequality } from '../../safe/inequality.js';
+import { magnitudeIn, type Inequality } from '../../safe/inequality.js';
 import { isBinary } from '../box.js';
 import { activity } from '../rows.js';
 import type { Implication } from './probing.js';
@@ -52,6 +52,7 @@ export class LpPoint {
   /** For variable j, at 2j the tightest bound below it here and at 2j + 1 that above, and how far away each is. */
   readonly nearest: (VariableBound | undefined)[];
   readonly distances: Float64Array;
+  readonly magnitudes: Float64Array;
 
   constructor(
     readonly rows: readonly Row[],
@@ -76,6 +77,7 @@ export class LpPoint {
       this.lower[n + i] = row.lower;
       this.upper[n + i] = row.upper;
     });
+    this.magnitudes = this.x.map((_, j) => magnitudeIn(this, this.x, j));
     this.nearest = new Array(2 * size).fill(undefined);
     this.distances = new Float64Array(2 * size);
     for (let end = 0; end < 2 * size; end++) this.findNearest(end, bounds[end]);

@@ -55,7 +55,7 @@ export class Rounder {
     for (let k = 0; k < places.length; k++) {
       const j = places[k];
       const a = sign * values[j];
-      this.limit += 2 * sum.errorOf(j, point, point.x);
+      this.limit += 2 * sum.errorOf(j, point.magnitudes[j]);
       if (lower[j] === upper[j] || sum.isCancelled(j)) this.limit -= sum.leastTerm(j, point, point.x, sign);
       else if (point.integer[j]) integers.add(j, a);
       else if (point.clearance(j) === Infinity) return false;
