@@ -2,12 +2,14 @@ import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-// A folder under src/ may import only the folders listed for it, so imports point one way.
+// A folder under src/ may import only the folders listed for it, so imports point one way. All may import wasm/,
+// which takes only the error type from core/.
 const base = ['core', 'safe', 'options'];
 const algebra = [...base, 'graph', 'analysis', 'autodiff'];
 const solvers = [...algebra, 'verdict', 'reformulate', 'transform', 'linalg', 'lp', 'nlp'];
 const library = [...solvers, 'mip', 'global', 'diagnose', 'solve', 'formats', 'report'];
 const mayImport = {
+  wasm: ['core'],
   core: [],
   safe: ['core'],
   options: ['core'],
@@ -35,8 +37,10 @@ const mayImport = {
 };
 
 function importRule(folder) {
-  const barred = Object.keys(mayImport).filter((other) => other !== folder && !mayImport[folder].includes(other));
+  const allowed = [folder, 'wasm', ...mayImport[folder]];
+  const barred = Object.keys(mayImport).filter((other) => !allowed.includes(other));
   const patterns = [{ regex: `^(\\.\\./)+(${barred.join('|')})/`, message: `${folder}/ may not import that folder.` }];
+  if (folder === 'wasm') patterns.push({ regex: '/core/(?!errors|status)', message: 'core/ is built on wasm/.' });
   if (folder !== 'lp') patterns.push({ regex: '^highs', message: 'Only lp/ imports highs.' });
   const rules = { 'no-restricted-imports': ['error', { patterns }] };
   if (!['cli', 'threads', 'batch'].includes(folder)) {
@@ -55,7 +59,7 @@ export default typescript.config(
     rules: { '@typescript-eslint/no-unused-expressions': ['error', { allowTaggedTemplates: true }] },
   },
   {
-    files: ['src/**/*.ts'],
+    files: ['{src,compiler}/**/*.ts'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   Object.keys(mayImport).map(importRule),

@@ -1,10 +1,17 @@
 // node bench/factorisation.js [PATTERN]: the sparse factorisation alone, on KKT matrices of Poisson control problems.
 // Times are of the processor, so other jobs disturb them little. PATTERN picks cases by name.
 import { build } from 'esbuild';
+import { esbuildGuards } from '../scripts/compiler.js';
 
 // The factorisation is not among the package's exports, so it is bundled from the sources.
 const contents = "export * from './src/linalg/kernels.ts'; export * from './src/linalg/symmetric-solver.ts';";
-const bundle = await build({ stdin: { contents, resolveDir: '.' }, bundle: true, format: 'esm', write: false });
+const bundle = await build({
+  stdin: { contents, resolveDir: '.' },
+  bundle: true,
+  format: 'esm',
+  write: false,
+  plugins: [esbuildGuards],
+});
 const { loadKernels, SymmetricSolver } = await import(
   `data:text/javascript,${encodeURIComponent(bundle.outputFiles[0].text)}`
 );

@@ -6,6 +6,7 @@ import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gunzipSync } from 'node:zlib';
 import { build } from 'esbuild';
+import { esbuildGuards } from '../scripts/compiler.js';
 
 const NODES = 2000;
 
@@ -18,7 +19,15 @@ const stdin = {
   contents: modules.map((name) => `export * from './${name}.ts';`).join('\n'),
   resolveDir: fileURLToPath(new URL('../src', import.meta.url)),
 };
-await build({ stdin, outfile, bundle: true, format: 'esm', platform: 'node', packages: 'external' });
+await build({
+  stdin,
+  outfile,
+  bundle: true,
+  format: 'esm',
+  platform: 'node',
+  packages: 'external',
+  plugins: [esbuildGuards],
+});
 const karush = await import(new URL('../node_modules/.cache/karush-node-lps.mjs', import.meta.url));
 
 /** Rectangles on a strip that must not overlap, as near as may be to each other: a big-M model with many small nodes. */

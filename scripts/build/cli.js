@@ -3,17 +3,25 @@ import { execFileSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { build, transform } from 'esbuild';
+import { esbuildGuards } from '../compiler.js';
 import { joinChunks } from './cli/chunks.js';
 import { writeDescriptions } from './cli/descriptions.js';
 import { external } from '../packages.js';
 
 // CommonJS starts faster than an ES module.
-const common = { bundle: true, platform: 'node', format: 'cjs', target: 'node20', logLevel: 'warning' };
+const common = {
+  bundle: true,
+  platform: 'node',
+  format: 'cjs',
+  target: 'node20',
+  logLevel: 'warning',
+  plugins: [esbuildGuards],
+};
 
 /** Large modules that few runs need, and that share nothing with the rest, are files of their own. */
 const APART = {
   report: 'src/report/html.ts',
-  loops: 'src/core/loops.generated.ts',
+  loops: 'src/wasm/loops.generated.ts',
   simplex: 'src/lp/simplex-kernel.generated.ts',
 };
 
@@ -47,7 +55,7 @@ async function writeCommand() {
     outdir: 'dist',
     write: false,
     external,
-    plugins: [apart],
+    plugins: [apart, esbuildGuards],
     // The same clock, without the milliseconds that it takes to load `performance`.
     define: { 'import.meta': '__host', 'performance.now': '__host.now' },
   });

@@ -1,6 +1,7 @@
 // Builds the library: ES modules for Node, browsers and servers' bundles in dist/lib, and their declarations in dist/types.
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { esbuildGuards } from '../compiler.js';
 import { writeDeclarations } from './library/declarations.js';
 import { buildForServers, standIns } from './library/server.js';
 import { CARRIED, external, licencesOf } from '../packages.js';
@@ -15,6 +16,7 @@ const common = {
   format: 'esm',
   target: 'es2022',
   logLevel: 'warning',
+  plugins: [esbuildGuards],
 };
 
 /** The dependencies import Node's modules in branches that browsers never take, at which most bundlers give up. */
@@ -37,7 +39,7 @@ await Promise.all([
     ...common,
     entryPoints: { browser: ENTRY },
     platform: 'browser',
-    plugins: [standIns({ highs: 'embedded-highs.js' }), forBrowsers],
+    plugins: [esbuildGuards, standIns({ highs: 'embedded-highs.js' }), forBrowsers],
     loader: { '.wasm': 'binary' },
   }),
   buildForServers(ENTRY, common),

@@ -2,9 +2,16 @@
 import { copyFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { esbuildGuards } from '../compiler.js';
 import { CARRIED, external, licencesOf } from '../packages.js';
 
-const shared = { entryPoints: ['src/worker.ts'], bundle: true, target: 'es2022', logLevel: 'warning' };
+const shared = {
+  entryPoints: ['src/worker.ts'],
+  bundle: true,
+  target: 'es2022',
+  logLevel: 'warning',
+  plugins: [esbuildGuards],
+};
 
 await Promise.all([
   build({

@@ -1,11 +1,11 @@
 import { lazy, lazyPattern } from '../core/lazy.js';
-import { inWasm, isResident, orInJavaScript, spaceFor } from '../core/loops.js';
 import { Degree, type Problem } from '../core/problem.js';
-import { Space } from '../core/space.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Graph } from '../graph/graph.js';
 import { analyseNodes, Kind } from '../graph/node-analysis.js';
+import { orInJavaScript, spaceFor } from '../wasm/loops.js';
+import { Space } from '../wasm/space.js';
 import { ChainedHessian } from './chained-hessian.js';
 import { FirstDerivatives } from './first-derivatives.js';
 import { HessianProduct } from './hessian-product.js';
@@ -102,8 +102,8 @@ function graphIn(space: Space, graph: Graph): Graph {
   return { ...graph, op: space.adopt(graph.op), first: space.adopt(graph.first), second: space.adopt(graph.second) };
 }
 
+/** @compiled if resident(out) */
 function writeDegrees(kind: Uint8Array, nodes: Int32Array, out: Uint8Array): void {
-  if (isResident(out)) return inWasm('writeDegrees', kind, nodes, out);
   for (let i = 0; i < out.length; i++) out[i] = degreeOf(kind, nodes[i]);
 }
 

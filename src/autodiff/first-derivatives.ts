@@ -1,4 +1,3 @@
-import { inWasm, isResident } from '../core/loops.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { IntList } from '../graph/lists.js';
 import { absorbingProduct } from './kernels.js';
@@ -51,9 +50,8 @@ export class FirstDerivatives {
     gradient.set(this.gradient);
   }
 
-  /** The gradient is dense, so one reverse sweep gives it with no plan. */
+  /** The gradient is dense, so one reverse sweep gives it with no plan. @compiled if resident(this.adjoints) */
   private sweepObjective(): void {
-    if (isResident(this.adjoints)) return inWasm('sweepObjective', this);
     const { lifted, adjoints, underObjective } = this;
     adjoints.fill(0);
     this.sweep(lifted.functions - 1, 1);

@@ -1,8 +1,7 @@
-import { inWasm, isResident } from '../core/loops.js';
-import { Space } from '../core/space.js';
 import { Op, operand, operandCount } from '../graph/graph.js';
 import { IntList } from '../graph/lists.js';
 import { isCombination, Kind, type NodeAnalysis } from '../graph/node-analysis.js';
+import { Space } from '../wasm/space.js';
 
 // A subtree's weight is what it adds to a term. Inputs count most, since a term's Hessian grows with their square.
 const INPUT_WEIGHT = 4;
@@ -34,9 +33,8 @@ export function chooseIntermediates(analysis: NodeAnalysis, uses: Uint8Array, sp
   return { nodes: nodes.view(), rank };
 }
 
-/** Gives them the rank 1, and returns the earliest. */
+/** Gives them the rank 1, and returns the earliest. @compiled if resident(rank) */
 function markLifted(analysis: NodeAnalysis, uses: Uint8Array, weight: Uint8Array, rank: Int32Array): number {
-  if (isResident(rank)) return inWasm('markLifted', analysis, uses, weight, rank);
   const { graph, kind } = analysis;
   const { op, first, second, lists } = graph;
   let earliest = op.length;

@@ -1,6 +1,6 @@
-import { Space } from '../core/space.js';
 import type { SparseMatrix } from '../core/sparse.js';
 import { IntList, RealList } from '../graph/lists.js';
+import { Space } from '../wasm/space.js';
 import { PatternBuilder } from './pattern-builder.js';
 
 /**

@@ -1,6 +1,6 @@
 // The code that only large models need, loaded on demand.
-import { loadLoops } from '../core/loops.js';
 import type { Graph } from '../graph/graph.js';
+import { loadLoops } from '../wasm/loops.js';
 
 /** Well below the sizes at which compiled code is used, so that a model that grows by rewriting has it too. */
 const LEAST_SIZE = 250;

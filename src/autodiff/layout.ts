@@ -1,9 +1,8 @@
 import { groupByKey, type Groups } from '../core/grouping.js';
-import { inWasm, isLong, isResident } from '../core/loops.js';
-import { Space } from '../core/space.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { IntList } from '../graph/lists.js';
 import { Kind } from '../graph/node-analysis.js';
+import { Space } from '../wasm/space.js';
 import type { Batch } from './assembler.js';
 import type { Machine } from './machine.js';
 import type { Terms } from './terms.js';
@@ -82,8 +81,8 @@ class TermPlacer {
     this.latestRun = new Int32Array(batches.length).fill(-1);
   }
 
+  /** @compiled if resident(this.terms.shape.data) */
   placeAll(functions: Int32Array, functionStart: Int32Array, runStart: Int32Array): void {
-    if (isResident(this.terms.shape.data)) return inWasm('placeTerms', this, functions, functionStart, runStart);
     for (let level = 0; level < functionStart.length - 1; level++) {
       for (let k = functionStart[level]; k < functionStart[level + 1]; k++) this.place(functions[k], runStart[level]);
       runStart[level + 1] = this.runs.length;
@@ -161,6 +160,7 @@ export function liftedHessianPattern(
   return { start: pattern.start, column: space.trim(pattern.column, pattern.start[columns]) };
 }
 
+/** @compiled if long(count) && resident(indices) */
 function listPairs(
   indices: Int32Array,
   first: number,
@@ -169,16 +169,17 @@ function listPairs(
   at: number,
   count: number,
 ): void {
-  if (isLong(count) && isResident(indices)) return inWasm('listPairs', indices, first, second, out, at, count);
   for (let lane = 0; lane < count; lane++) {
     out.rows[at + lane] = Math.max(indices[first + lane], indices[second + lane]);
     out.columns[at + lane] = Math.min(indices[first + lane], indices[second + lane]);
   }
 }
 
-/** Writes the pattern and each pair's entry in it. Going column by column leaves every row in order, with no sorting. */
+/**
+ * Writes the pattern and each pair's entry in it. Going column by column leaves every row in order, with no sorting.
+ * @compiled if resident(entries)
+ */
 function numberEntries(byColumn: Groups, rows: Int32Array, entries: Int32Array, pattern: SparsePattern): void {
-  if (isResident(entries)) return inWasm('numberEntries', byColumn, rows, entries, pattern);
   const { start, column } = pattern;
   const size = start.length - 1;
   /** For each row, 1 + the latest column seen in it, and later its next free entry. */

@@ -1,7 +1,6 @@
-import { inWasm, isLong, isResident } from '../core/loops.js';
-import { Space } from '../core/space.js';
 import type { SparseMatrix, SparsePattern } from '../core/sparse.js';
 import type { NodeAnalysis } from '../graph/node-analysis.js';
+import { Space } from '../wasm/space.js';
 import { Assembler, Stage, type Batch } from './assembler.js';
 import { ExternalCalls } from './external-calls.js';
 import { absorbingProduct } from './kernels.js';
@@ -141,8 +140,8 @@ export class LiftedFunctions {
     return this.adjoints[this.n + f] !== 0;
   }
 
+  /** @compiled if long(to - from) && this.space.heap */
   private evaluateLinear(from: number, to: number): void {
-    if (isLong(to - from) && this.space.heap) return inWasm('evaluateLinear', this, from, to);
     const { n, point, isConstant } = this;
     const { functions } = this.schedule;
     for (let place = from; place < to; place++) {
@@ -158,8 +157,8 @@ export class LiftedFunctions {
     return sum;
   }
 
+  /** @compiled if resident(this.jacobian.value) */
   private differentiateLinear(): void {
-    if (isResident(this.jacobian.value)) return inWasm('differentiateLinear', this);
     const { linearEntry, changing } = this;
     const { value } = this.linear;
     const partials = this.jacobian.value;
@@ -169,9 +168,11 @@ export class LiftedFunctions {
     for (let k = 0; k < linearEntry.length; k++) partials[linearEntry[k]] += value[k];
   }
 
-  /** The derivative of the Lagrangian in each intermediate, by a reverse sweep. */
+  /**
+   * The derivative of the Lagrangian in each intermediate, by a reverse sweep.
+   * @compiled if resident(this.jacobian.value)
+   */
   private weighIntermediates(): void {
-    if (isResident(this.jacobian.value)) return inWasm('weighIntermediates', this);
     const { n, adjoints } = this;
     const { start, column, value } = this.jacobian;
     for (let j = n; j < n + this.intermediates; j++) adjoints[j] = 0;
@@ -194,14 +195,16 @@ function countShapes({ shape, finder }: Terms): Int32Array {
   return counts;
 }
 
+/** @compiled if long(keys.length) */
 function countEach(keys: Int32Array, counts: Int32Array): void {
-  if (isLong(keys.length)) return inWasm('countEach', keys, counts);
   for (let k = 0; k < keys.length; k++) counts[keys[k]]++;
 }
 
-/** Copies `source[0 … count - 1]` to `target` from `at` on, and tells whether that changed anything. */
+/**
+ * Copies `source[0 … count - 1]` to `target` from `at` on, and tells whether that changed anything.
+ * @compiled if resident(target)
+ */
 function copyChanged(source: Float64Array, target: Float64Array, at: number, count: number): boolean {
-  if (isResident(target)) return inWasm('copyChanged', source, target, at, count);
   let k = 0;
   while (k < count && source[k] === target[at + k]) k++;
   if (k === count) return false;

@@ -1,5 +1,5 @@
-import { Space } from '../core/space.js';
 import { Op } from '../graph/graph.js';
+import { Space } from '../wasm/space.js';
 import { Step } from './algebra.js';
 import { INSTRUCTION_SIZE, LANES, Stage, type Assembler, type Batch, type CallSite } from './assembler.js';
 import type { ExternalCalls } from './external-calls.js';

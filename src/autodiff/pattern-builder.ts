@@ -1,6 +1,6 @@
-import { Space } from '../core/space.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { IntList } from '../graph/lists.js';
+import { Space } from '../wasm/space.js';
 
 /** Builds a sparse pattern row by row, from columns in any order and with repeats. */
 export class PatternBuilder {

@@ -1,8 +1,7 @@
 import { KarushError } from '../core/errors.js';
-import { inWasm, isResident } from '../core/loops.js';
-import { Space } from '../core/space.js';
 import { Code } from '../core/status.js';
 import { IntList } from '../graph/lists.js';
+import { Space } from '../wasm/space.js';
 import { absorbingProduct } from './kernels.js';
 import { PatternBuilder } from './pattern-builder.js';
 
@@ -80,8 +79,8 @@ export class RowCombinations {
     this.findEqualPatterns();
   }
 
+  /** @compiled if resident(this.value) */
   private findEqualPatterns(): void {
-    if (isResident(this.value)) return inWasm('findEqualPatterns', this);
     const start = this.builder.start.data;
     const column = this.builder.column.data;
     for (let row = 1; row < this.rowCount; row++) {
@@ -92,9 +91,8 @@ export class RowCombinations {
     }
   }
 
-  /** Fills `value`. With `absorbing`, zero times anything is zero. */
+  /** Fills `value`. With `absorbing`, zero times anything is zero. @compiled if resident(this.value) */
   evaluate(coefficients: Float64Array, absorbing: boolean): void {
-    if (isResident(this.value)) return inWasm('combineRows', this, coefficients, absorbing);
     const { n, sums, value } = this;
     const summands = this.summands.data;
     const start = this.builder.start.data;

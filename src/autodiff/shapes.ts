@@ -1,7 +1,7 @@
-import { Space } from '../core/space.js';
 import { dataOf, Op } from '../graph/graph.js';
 import { IntList } from '../graph/lists.js';
 import { Kind, type NodeAnalysis } from '../graph/node-analysis.js';
+import { Space } from '../wasm/space.js';
 import type { Intermediates } from './intermediates.js';
 
 /**

@@ -1,10 +1,9 @@
-import { inWasm, isResident } from '../core/loops.js';
-import { Space } from '../core/space.js';
 import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { dataOf, Op } from '../graph/graph.js';
 import { IntList, RealList } from '../graph/lists.js';
 import { countUses, isCombination, Kind, type NodeAnalysis } from '../graph/node-analysis.js';
 import { Summands } from '../graph/summands.js';
+import { Space } from '../wasm/space.js';
 import { chooseIntermediates } from './intermediates.js';
 import { JacobianBuilder } from './jacobian-builder.js';
 import { ShapeFinder } from './shapes.js';
@@ -58,8 +57,8 @@ export class Terms {
     this.splitAll(model, nodes);
   }
 
+  /** @compiled if resident(this.analysis.kind) */
   private splitAll(model: AlgebraicModel, intermediates: Int32Array): void {
-    if (isResident(this.analysis.kind)) return inWasm('splitFunctions', this, model, intermediates);
     const { rowLinear, rowNode, objectiveLinear } = model;
     const { start, column, value } = rowLinear;
     for (let f = 0; f < this.functions; f++) {

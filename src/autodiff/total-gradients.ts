@@ -1,5 +1,4 @@
 import { groupByKey } from '../core/grouping.js';
-import { inWasm, isResident } from '../core/loops.js';
 import { absorbingProduct } from './kernels.js';
 import type { LiftedFunctions } from './lifted.js';
 import type { RowCombinations } from './row-combinations.js';
@@ -42,9 +41,11 @@ export class TotalGradients {
     }
   }
 
-  /** Writes each lifted Jacobian entry times the derivative of its function's owner in that function. */
+  /**
+   * Writes each lifted Jacobian entry times the derivative of its function's owner in that function.
+   * @compiled if resident(scaled)
+   */
   scalePartials(scaled: Float64Array, absorbing: boolean): void {
-    if (isResident(scaled)) return inWasm('scalePartials', this, scaled, absorbing);
     const { owner, adjoints } = this;
     const { n, functions } = this.lifted;
     const { start, column, value } = this.lifted.jacobian;

@@ -1,14 +1,14 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileError } from '../core/file-error.js';
-import { loadLoops } from '../core/loops.js';
-import { Space } from '../core/space.js';
 import { isMpsOrLp } from '../formats/file-names.js';
 import { LIMITS } from '../formats/limits.js';
 import { LONG_TEXT, roomForText, spaceForText } from '../formats/nl/read.js';
 import type { ModelFile } from '../formats/read.js';
 import { readStoredModel, stubOf } from '../formats/stored-model.js';
 import type { Reading } from '../options/reading.js';
+import { loadLoops } from '../wasm/loops.js';
+import { Space } from '../wasm/space.js';
 import { printWarning } from './output.js';
 
 /** Whether compiled loops will read it. */

@@ -1,5 +1,4 @@
-import { inWasm, isResident } from './loops.js';
-import { Space } from './space.js';
+import { Space } from '../wasm/space.js';
 import type { SparsePattern } from './sparse.js';
 
 /** Group g holds `items[start[g] … start[g + 1] - 1]`, ascending. */
@@ -15,8 +14,8 @@ export function groupByKey(keys: Int32Array, groups: number, space = Space.NONE)
   return grouped;
 }
 
+/** @compiled if resident(grouped.items) */
 function sortIntoGroups(keys: Int32Array, grouped: Groups): void {
-  if (isResident(grouped.items)) return inWasm('sortIntoGroups', keys, grouped);
   const { start, items } = grouped;
   for (let k = 0; k < keys.length; k++) start[keys[k]]++;
   for (let g = 1; g < start.length; g++) start[g] += start[g - 1];
@@ -39,7 +38,7 @@ export function entriesByColumn(
   return { ...groupByKey(column.subarray(0, row.length), columns, space), row };
 }
 
+/** @compiled if resident(row) */
 function listRows(start: Int32Array, rows: number, row: Int32Array): void {
-  if (isResident(row)) return inWasm('listRows', start, rows, row);
   for (let i = 0; i < rows; i++) for (let k = start[i]; k < start[i + 1]; k++) row[k] = i;
 }

@@ -1,5 +1,4 @@
-import { isLong } from './loops.js';
-import { Space } from './space.js';
+import { Space } from '../wasm/space.js';
 import type { SparsePattern } from './sparse.js';
 
 /** Bounds on variables. */
@@ -89,11 +88,6 @@ export interface Problem {
     v: Float64Array,
     out: Float64Array,
   ) => void;
-}
-
-/** Whether passes over its variables and rows run in WebAssembly. */
-export function isLarge({ n, m }: Pick<Problem, 'n' | 'm'>): boolean {
-  return isLong(Math.max(n, m));
 }
 
 export function spaceOf({ space }: Problem): Space {

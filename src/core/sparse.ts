@@ -1,5 +1,3 @@
-import { inWasm, isResident } from './loops.js';
-
 /** Compressed rows: row i owns the entries `start[i] … start[i + 1] - 1`, with ascending, distinct columns. */
 export interface SparsePattern {
   readonly start: Int32Array;
@@ -24,9 +22,8 @@ export interface Row {
   readonly upper: number;
 }
 
-/** out = A·v */
+/** out = A·v @compiled if resident(values) */
 export function multiply(pattern: SparsePattern, values: Float64Array, v: Float64Array, out: Float64Array): void {
-  if (isResident(values)) return inWasm('multiply', pattern, values, v, out);
   const { start, column } = pattern;
   for (let i = 0; i < start.length - 1; i++) {
     let sum = 0;
@@ -35,9 +32,8 @@ export function multiply(pattern: SparsePattern, values: Float64Array, v: Float6
   }
 }
 
-/** out += Aᵀ·v */
+/** out += Aᵀ·v @compiled if resident(values) */
 export function addTransposed(pattern: SparsePattern, values: Float64Array, v: Float64Array, out: Float64Array): void {
-  if (isResident(values)) return inWasm('addTransposed', pattern, values, v, out);
   const { start, column } = pattern;
   for (let i = 0; i < start.length - 1; i++) {
     const weight = v[i];
@@ -46,14 +42,13 @@ export function addTransposed(pattern: SparsePattern, values: Float64Array, v: F
   }
 }
 
-/** out = A·v for a symmetric A given by its lower triangle. */
+/** out = A·v for a symmetric A given by its lower triangle. @compiled if resident(values) */
 export function multiplySymmetric(
   pattern: SparsePattern,
   values: Float64Array,
   v: Float64Array,
   out: Float64Array,
 ): void {
-  if (isResident(values)) return inWasm('multiplySymmetric', pattern, values, v, out);
   const { start, column } = pattern;
   for (let i = 0; i < start.length - 1; i++) {
     let sum = 0;
@@ -66,14 +61,13 @@ export function multiplySymmetric(
   }
 }
 
-/** Multiplies each entry by the factors of its row and its column. */
+/** Multiplies each entry by the factors of its row and its column. @compiled if resident(values) */
 export function scaleEntries(
   pattern: SparsePattern,
   values: Float64Array,
   rows: Float64Array,
   columns: Float64Array,
 ): void {
-  if (isResident(values)) return inWasm('scaleEntries', pattern, values, rows, columns);
   const { start, column } = pattern;
   for (let i = 0; i < rows.length; i++) {
     for (let k = start[i], end = start[i + 1]; k < end; k++) values[k] *= rows[i] * columns[column[k]];

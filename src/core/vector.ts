@@ -1,8 +1,8 @@
-import { inWasm, isLong, isResident, leaveWasm } from './loops.js';
-import type { NumberArray } from './space.js';
+import { leaveWasm } from '../wasm/loops.js';
+import type { NumberArray } from '../wasm/space.js';
 
+/** @compiled if resident(a) */
 export function dot(a: Float64Array, b: Float64Array): number {
-  if (isResident(a)) return inWasm('dot', a, b);
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
   return sum;
@@ -12,8 +12,8 @@ export function norm2(a: Float64Array): number {
   return Math.sqrt(dot(a, a));
 }
 
+/** @compiled if resident(a) */
 export function normInf(a: Float64Array): number {
-  if (isResident(a)) return inWasm('normInf', a);
   let largest = 0;
   for (let i = 0; i < a.length; i++) {
     const size = Math.abs(a[i]);
@@ -22,9 +22,8 @@ export function normInf(a: Float64Array): number {
   return largest;
 }
 
-/** y += factor·x */
+/** y += factor·x @compiled if resident(y) */
 export function addScaled(y: Float64Array, factor: number, x: Float64Array): void {
-  if (isResident(y)) return inWasm('addScaled', y, factor, x);
   for (let i = 0; i < y.length; i++) y[i] += factor * x[i];
 }
 
@@ -33,30 +32,29 @@ export function scale(y: Float64Array, factor: number): void {
   for (let i = 0; i < y.length; i++) y[i] *= factor;
 }
 
-/** y *= common·factors, for as many as there are factors. */
+/** y *= common·factors, for as many as there are factors. @compiled if resident(y) */
 export function multiplyEach(y: Float64Array, factors: Float64Array, common: number): void {
-  if (isResident(y)) return inWasm('multiplyEach', y, factors, common);
   for (let i = 0; i < factors.length; i++) y[i] *= common * factors[i];
 }
 
+/** @compiled if resident(divisors) */
 export function divideEach(y: Float64Array, divisors: Float64Array): void {
-  if (isResident(divisors)) return inWasm('divideEach', y, divisors);
   for (let i = 0; i < y.length; i++) y[i] /= divisors[i];
 }
 
+/** @compiled if long(x.length) */
 export function clampAll(x: Float64Array, lower: Float64Array, upper: Float64Array): void {
-  if (isLong(x.length)) return inWasm('clampAll', x, lower, upper);
   for (let j = 0; j < x.length; j++) x[j] = clamp(x[j], lower[j], upper[j]);
 }
 
+/** @compiled if resident(a) */
 export function isAll(a: Float64Array, value: number): boolean {
-  if (isResident(a)) return inWasm('isAll', a, value);
   for (let i = 0; i < a.length; i++) if (a[i] !== value) return false;
   return true;
 }
 
+/** @compiled if resident(a) */
 export function allFinite(a: Float64Array): boolean {
-  if (isResident(a)) return inWasm('allFinite', a);
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * 0;
   return sum === 0;

@@ -1,6 +1,6 @@
 // Long lists of numbers as text that reads back exactly. With JavaScript's own conversion, a whole run of the command
 // on 60,000 or 80,000 variables takes 5% to 9% more processor time.
-import { inWasm, isLong } from '../core/loops.js';
+import { isLong } from '../wasm/loops.js';
 import { placeOfPower, POWERS, productError, RANGE } from './nl/decimal.js';
 
 const enum Char {
@@ -40,9 +40,8 @@ interface Lines {
   at: number;
 }
 
-/** Returns the length of the text, or -1 if a number is out of range. */
+/** Returns the length of the text, or -1 if a number is out of range. @compiled if long(lines.values.length) */
 function writeLines(lines: Lines): number {
-  if (isLong(lines.values.length)) return inWasm('writeNumberLines', lines);
   const { values, indices, text } = lines;
   for (let k = 0, count = indices ? indices.length : values.length; k < count; k++) {
     const value = values[indices ? indices[k] : k];

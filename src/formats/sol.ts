@@ -1,5 +1,4 @@
 // The text .sol file of the AMPL solver protocol.
-import { inWasm, isLong } from '../core/loops.js';
 import { printable } from '../core/printable.js';
 import type { Result } from '../core/result.js';
 import { Code, statusOf } from '../core/status.js';
@@ -84,8 +83,8 @@ function boundPrices(costs: Float64Array, bounds: Float64Array, sign: number): [
   return [prices, variables.subarray(0, listBounded(prices, bounds, sign, variables))];
 }
 
+/** @compiled if long(prices.length) */
 function listBounded(prices: Float64Array, bounds: Float64Array, sign: number, variables: Int32Array): number {
-  if (isLong(prices.length)) return inWasm('listBounded', prices, bounds, sign, variables);
   let count = 0;
   for (let j = 0; j < prices.length; j++) {
     if (!(sign * prices[j] > 0)) prices[j] = 0;

@@ -1,6 +1,6 @@
 import { modelError } from '../core/checks.js';
-import { loadLoops } from '../core/loops.js';
 import type { Reading } from '../options/reading.js';
+import { loadLoops } from '../wasm/loops.js';
 import { gunzip, type Zlib } from './gzip.js';
 import { readNames } from './name-files.js';
 import { LONG_TEXT } from './nl/read.js';

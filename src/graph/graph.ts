@@ -1,6 +1,6 @@
-import { leaveWasm } from '../core/loops.js';
-import { Space } from '../core/space.js';
 import { grown } from '../core/vector.js';
+import { leaveWasm } from '../wasm/loops.js';
+import { Space } from '../wasm/space.js';
 import type { External } from './externals.js';
 
 /** Node kinds; `table.ts` says what each means. The numbers are stored in queues and hashed in journals, so they stay. */

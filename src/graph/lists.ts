@@ -1,7 +1,7 @@
 // Growing typed arrays. Two classes rather than one generic, so that each `push` sees one kind of array.
 // A generous capacity costs less than growing: the system provides memory only as it is first written.
-import { Space } from '../core/space.js';
 import { grown } from '../core/vector.js';
+import { Space } from '../wasm/space.js';
 
 /** Arrays of up to 64 bytes live on the JavaScript heap and are far cheaper to make than larger ones. */
 const FIRST_BYTES = 64;

@@ -1,5 +1,4 @@
-import { inWasm, isResident } from '../core/loops.js';
-import { Space } from '../core/space.js';
+import { Space } from '../wasm/space.js';
 import { NO_NODE, type AlgebraicModel } from './algebraic-model.js';
 import { Op, type Graph } from './graph.js';
 import { applyNode } from './operations.js';
@@ -44,9 +43,11 @@ export function analyseNodes(
   return analysis;
 }
 
-/** Returns the first node that is a parameter or an operation on constants, of which most files have none. */
+/**
+ * Returns the first node that is a parameter or an operation on constants, of which most files have none.
+ * @compiled if resident(analysis.kind)
+ */
 function classifyUntilFolding(analysis: NodeAnalysis): number {
-  if (isResident(analysis.kind)) return inWasm('classifyNodes', analysis);
   const { op } = analysis.graph;
   let node = 0;
   while (node < op.length && op[node] !== Op.Parameter && classify(analysis, node)) node++;
@@ -94,8 +95,8 @@ export function countUses(model: Roots, space = Space.NONE): Uint8Array {
   return uses;
 }
 
+/** @compiled if resident(uses) */
 function addUses(model: Roots, uses: Uint8Array): void {
-  if (isResident(uses)) return inWasm('countUses', model, uses);
   const { op, first, second, lists } = model.graph;
   const use = (node: number): void => {
     if (node !== NO_NODE && uses[node] < 2) uses[node]++;

@@ -1,5 +1,5 @@
-import { Space } from '../core/space.js';
 import { grown } from '../core/vector.js';
+import { Space } from '../wasm/space.js';
 import { dataOf, Op } from './graph.js';
 import { Kind, type NodeAnalysis } from './node-analysis.js';
 

@@ -1,7 +1,7 @@
-import { fromHex } from '../core/hex.js';
 import { addressSpaceError, KarushError } from '../core/errors.js';
 import { lazy } from '../core/lazy.js';
 import { Code } from '../core/status.js';
+import { fromHex } from '../wasm/hex.js';
 import { kernelsHex } from './kernels.generated.js';
 
 /** The exports of assembly/ldl/index.ts. Addresses and sizes are unsigned, so they need `>>> 0`. */

@@ -1,4 +1,3 @@
-import { inWasm, isResident } from '../core/loops.js';
 import type { Helper } from '../core/monitor.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { Arena } from './arena.js';
@@ -131,8 +130,8 @@ function checkPattern(pattern: SparsePattern): void {
     throw new Error(`Row ${row} of a symmetric pattern must have ascending columns and end on the diagonal.`);
 }
 
+/** @compiled if resident(pattern.column) */
 function firstWrongRow(pattern: SparsePattern): number {
-  if (isResident(pattern.column)) return inWasm('firstWrongRow', pattern);
   const { start, column } = pattern;
   for (let i = 0; i < start.length - 1; i++) {
     let previous = -1;

@@ -1,4 +1,4 @@
-import { fromHex } from '../core/hex.js';
+import { fromHex } from '../wasm/hex.js';
 
 /** The exports of assembly/simplex/index.ts, which works on the scaled program. Variable n + i is minus row i's value. */
 export interface SimplexKernel {

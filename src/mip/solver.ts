@@ -146,7 +146,7 @@ function* search(state: SearchState, plan: Plan, curvature: ModelCurvature, prov
     searchByPlan({ state, fixed }, plan, curvature, prover, pause);
   const isByHighs = plan.method === 'highs' && (state.stopped || (yield* solveWholeMilp(state, fixed, searchOwn)));
   const searched = isByHighs ? { method: 'highs' } : yield* searchOwn();
-    if (state.isGlobal) state.watch?.expectBound(Math.min(state.bound, state.ceiling), 'the search');
+  if (state.isGlobal) state.watch?.expectBound(Math.min(state.bound, state.ceiling), 'the search');
   // The last check: the point that would be returned in place of a solution may be one.
   if (!state.incumbent && state.bound >= state.cutoff) state.incumbents.offerValues(state.guess, 'rounding');
   return searched;

@@ -3,7 +3,6 @@
 import { silenced, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
 import type { Problem } from '../core/problem.js';
-import { Space } from '../core/space.js';
 import type { Task } from '../core/task.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { heldAt } from '../graph/disjunctions.js';
@@ -13,6 +12,7 @@ import { rescaled } from '../reformulate/rescaled.js';
 import { noScaling, ScalingFactors } from '../transform/scaling-factors.js';
 import { assess, evaluateAt, pointWithin, type Assessment } from '../verdict/assess.js';
 import { neighbourOf } from '../verdict/feasibility.js';
+import { Space } from '../wasm/space.js';
 import { reachThroughRows } from './objective-size.js';
 
 /** Down to this unit, those tolerances still leave a variable three digits. */

@@ -1,4 +1,3 @@
-import { inWasm, isResident } from '../core/loops.js';
 import { spaceOf, type Problem } from '../core/problem.js';
 import { addTransposed } from '../core/sparse.js';
 import { allFinite } from '../core/vector.js';
@@ -41,9 +40,8 @@ export class Iterate {
     return allFinite(this.gradient) && allFinite(this.jacobian);
   }
 
-  /** out = weight·∇f + Jᵀλ */
+  /** out = weight·∇f + Jᵀλ @compiled if resident(this.gradient) */
   lagrangianGradient(out: Float64Array, weight = 1, lambda: Float64Array = this.lambda): void {
-    if (isResident(this.gradient)) return inWasm('lagrangianGradient', this, out, weight, lambda);
     const { gradient } = this;
     for (let j = 0; j < gradient.length; j++) out[j] = weight * gradient[j];
     addTransposed(this.problem.jacobianPattern, this.jacobian, lambda, out);

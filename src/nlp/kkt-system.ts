@@ -1,4 +1,3 @@
-import { inWasm, isResident } from '../core/loops.js';
 import { createMonitor, isCutShort, now, type Monitor } from '../core/monitor.js';
 import { spaceOf, type Problem } from '../core/problem.js';
 import type { SparseMatrix, SparsePattern } from '../core/sparse.js';
@@ -20,8 +19,8 @@ function kktPattern(problem: Problem, hessian: SparsePattern | undefined): Spars
   return { start, column: column.subarray(0, start[n + m]) };
 }
 
+/** @compiled if resident(target.column) */
 function appendRows(target: SparsePattern, first: number, count: number, source: SparsePattern): void {
-  if (isResident(target.column)) return inWasm('appendKktRows', target, first, count, source);
   const { start, column } = target;
   for (let row = 0, i = first, size = start[first]; row < count; row++, i++) {
     for (let k = source.start[row]; k < source.start[row + 1]; k++) {
@@ -145,13 +144,13 @@ export class KktSystem {
     return residual;
   };
 
+  /** @compiled if resident(out) */
   private withoutMasked(given: Float64Array, out: Float64Array): void {
-    if (isResident(out)) return inWasm('withoutMasked', this, given, out);
     for (let i = 0; i < out.length; i++) out[i] = this.masked[i] ? 0 : given[i];
   }
 
+  /** @compiled if resident(this.values) */
   private assembleJacobian(jacobian: Float64Array): void {
-    if (isResident(this.values)) return inWasm('assembleJacobian', this, jacobian);
     const { n, m, jacobianPattern } = this.problem;
     const { values } = this;
     const { start } = jacobianPattern;
@@ -160,8 +159,8 @@ export class KktSystem {
     }
   }
 
+  /** @compiled if resident(this.values) */
   private assembleHessian(hessian: SparseMatrix): void {
-    if (isResident(this.values)) return inWasm('assembleHessian', this, hessian);
     const { start, column, value } = hessian;
     const { values, diagonal } = this;
     for (let i = 0, at = 0; i < this.problem.n; i++, at++) {
@@ -171,8 +170,8 @@ export class KktSystem {
     }
   }
 
+  /** @compiled if resident(this.values) */
   private clearMasked(): void {
-    if (isResident(this.values)) return inWasm('clearMasked', this);
     const { start, column } = this.pattern;
     const { values, masked } = this;
     for (let i = 0; i < masked.length; i++) {
@@ -180,8 +179,8 @@ export class KktSystem {
     }
   }
 
+  /** @compiled if resident(this.values) */
   private writeDiagonal(primalShift: number, dualShift: number): void {
-    if (isResident(this.values)) return inWasm('writeDiagonal', this, primalShift, dualShift);
     const { n, m } = this.problem;
     const { start } = this.pattern;
     const { values, masked, diagonal, primalDiagonal, dualDiagonal, shiftWeights } = this;

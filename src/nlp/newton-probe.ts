@@ -1,6 +1,5 @@
-import { inWasm, isResident } from '../core/loops.js';
 import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
-import { isLarge, spaceOf, type Problem } from '../core/problem.js';
+import { spaceOf, type Problem } from '../core/problem.js';
 import { addTransposed, type SparseMatrix } from '../core/sparse.js';
 import { allFinite, clamp, dot, scale } from '../core/vector.js';
 import { distance } from '../verdict/kkt-errors.js';
@@ -153,9 +152,11 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
     });
   }
 
-  /** Sets `closing`, and adds to `bending` the parts of the shift and of bounds that the step does not approach. */
+  /**
+   * Sets `closing`, and adds to `bending` the parts of the shift and of bounds that the step does not approach.
+   * @compiled if large(this.problem)
+   */
   private measureStep(x: Float64Array): void {
-    if (isLarge(this.problem)) return inWasm('measureProbeStep', this, x);
     const { kkt, d, lambda, solution } = this;
     const { n, m, lower, upper } = this.problem;
     this.closing = 0;
@@ -171,9 +172,8 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
     for (let j = 0; this.curvature.matrix && j < n; j++) this.bending += this.shift * this.weightOf(j) * d[j] * d[j];
   }
 
-  /** Row i reads Jd − (slack/|λ|)·δλ = bound − c. */
+  /** Row i reads Jd − (slack/|λ|)·δλ = bound − c. @compiled if large(this.problem) */
   private holdRows(at: Iterate, weight: number): void {
-    if (isLarge(this.problem)) return inWasm('holdRows', this, at, weight);
     const { constraints } = at;
     const { n, m, rowLower, rowUpper } = this.problem;
     const { kkt, rhs, lambda } = this;
@@ -196,8 +196,8 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
     }
   }
 
+  /** @compiled if large(this.problem) */
   private holdVariables(at: Iterate, weight: number): void {
-    if (isLarge(this.problem)) return inWasm('holdVariables', this, at, weight);
     const { n, m, lower, upper } = this.problem;
     const { start, column } = this.problem.jacobianPattern;
     const { kkt, rhs, stiffness, lambda } = this;
@@ -221,9 +221,11 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
     }
   }
 
-  /** Whether each slope is within what the last digits of x do to it through the Hessian. */
+  /**
+   * Whether each slope is within what the last digits of x do to it through the Hessian.
+   * @compiled if resident(matrix.value)
+   */
   private areSlopesRounding(at: Iterate, matrix: SparseMatrix): boolean {
-    if (isResident(matrix.value)) return inWasm('areSlopesRounding', this, at, matrix);
     const { problem, rhs, stiffness, curvatures } = this;
     const noise = new Float64Array(problem.n);
     const lastDigit = (j: number): number => Number.EPSILON * magnitudeOf(problem, at.x, j);
@@ -240,8 +242,8 @@ export class NewtonProbe implements NewtonStep, CgSubproblem {
     return true;
   }
 
+  /** @compiled if resident(out) */
   private writeWeights(out: Float64Array): void {
-    if (isResident(out)) return inWasm('writeShiftWeights', this, out);
     for (let j = 0; j < out.length; j++) out[j] = this.weightOf(j);
   }
 

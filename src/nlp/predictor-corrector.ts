@@ -1,7 +1,6 @@
 // Steps in the complementary pairs of a primal-dual method, and Mehrotra's (1992) rules for them. The barrier method
 // and SQP's quadratic programs both go by these.
-import { inWasm, isResident } from '../core/loops.js';
-import { Space } from '../core/space.js';
+import { Space } from '../wasm/space.js';
 
 /** Finite bounds, listed: gap k is sign[k]·(w[index[k]] − its bound). */
 export interface Bounds {
@@ -41,9 +40,11 @@ export class Direction {
     this.z = space.roomy().reals(bounds.index.length);
   }
 
-  /** Derives the step in z from the step in w and the linearised conditions gap·z = target. */
+  /**
+   * Derives the step in z from the step in w and the linearised conditions gap·z = target.
+   * @compiled if resident(this.w)
+   */
   complete(pairs: Pairs, target: Float64Array): void {
-    if (isResident(this.w)) return inWasm('completeDirection', this, pairs, target);
     const { gap, z } = pairs;
     const { boundCount, index, sign } = this.bounds;
     let primal = 0;
@@ -74,9 +75,8 @@ export class Direction {
     return Math.min(this.primalLength(fraction), this.dualLength(fraction));
   }
 
-  /** The mean of gap·z after steps of these lengths. */
+  /** The mean of gap·z after steps of these lengths. @compiled if resident(this.w) */
   complementarityAfter(pairs: Pairs, primal: number, dual: number): number {
-    if (isResident(this.w)) return inWasm('complementarityAfter', this, pairs, primal, dual);
     const { gap, z } = pairs;
     const { boundCount, index, sign } = this.bounds;
     let sum = 0;
@@ -90,9 +90,11 @@ export class Direction {
     return Math.min(1, Math.max(0, this.complementarityAfter(pairs, primal, dual) / mean) ** 3);
   }
 
-  /** As the predictor: the corrector's targets, which allow for this share of the second-order term of gap·z. */
+  /**
+   * As the predictor: the corrector's targets, which allow for this share of the second-order term of gap·z.
+   * @compiled if resident(this.w)
+   */
   aimCorrector(mu: number, weight: number, target: Float64Array): void {
-    if (isResident(this.w)) return inWasm('aimCorrector', this, mu, weight, target);
     const { boundCount, index, sign } = this.bounds;
     for (let k = 0; k < boundCount; k++) target[k] = mu - weight * sign[k] * this.w[index[k]] * this.z[k];
   }

@@ -1,5 +1,4 @@
 import type { Algorithm } from '../core/events.js';
-import { inWasm, isResident } from '../core/loops.js';
 import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
 import { Degree, type Point, type Problem } from '../core/problem.js';
@@ -38,9 +37,8 @@ export interface StepReport {
 
 type Snapshot = { -readonly [Field in Exclude<keyof Outcome, 'code' | 'units'>]: Outcome[Field] };
 
-/** Whether every component of x changed by less than `xtol`, relatively. */
+/** Whether every component of x changed by less than `xtol`, relatively. @compiled if resident(from) */
 export function isSmallStep(from: Float64Array, to: Float64Array, xtol: number): boolean {
-  if (isResident(from)) return inWasm('isSmallStep', from, to, xtol);
   for (let j = 0; j < from.length; j++) {
     if (Math.abs(to[j] - from[j]) >= xtol * Math.max(1, Math.abs(from[j]))) return false;
   }
@@ -274,8 +272,8 @@ export class Progress {
     return fall > resolution || (fall >= -resolution - errors.gap && isMoreExact);
   }
 
+  /** @compiled if resident(iterate.lambda) */
   private pricedViolation(iterate: Iterate): number {
-    if (isResident(iterate.lambda)) return inWasm('pricedViolation', this, iterate);
     const { constraints, lambda } = iterate;
     const { rowLower, rowUpper } = this.problem;
     let sum = 0;

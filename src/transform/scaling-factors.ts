@@ -1,10 +1,9 @@
-import { inWasm, isResident } from '../core/loops.js';
-import { Degree, isLarge, type Problem, type Scaling } from '../core/problem.js';
-import { Space } from '../core/space.js';
+import { Degree, type Problem, type Scaling } from '../core/problem.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { clamp, lowerMedian } from '../core/vector.js';
 import { evaluateAt } from '../verdict/assess.js';
 import { neighbourOf } from '../verdict/feasibility.js';
+import { Space } from '../wasm/space.js';
 import { estimateUnits } from './variable-units.js';
 
 /** A function is scaled down until its largest slope is at most this. */
@@ -86,8 +85,8 @@ export class ScalingFactors {
     return isChanged;
   }
 
+  /** @compiled if large(this.problem) */
   private placeOrigins(x: Float64Array, scaling: Scaling): void {
-    if (isLarge(this.problem)) return inWasm('placeOrigins', this, x, scaling);
     const { unit, offset } = scaling;
     for (let j = 0; j < x.length; j++) {
       const given = this.problem.scalingFactors?.variables?.[j] ?? 0;
@@ -96,8 +95,8 @@ export class ScalingFactors {
     }
   }
 
+  /** @compiled if large(this.problem) */
   private setFactors(slopes: Float64Array, scaling: Scaling): void {
-    if (isLarge(this.problem)) return inWasm('setFactors', this, slopes, scaling);
     const { m, scalingFactors } = this.problem;
     for (let i = 0; i < m; i++) scaling.rows[i] = (scalingFactors?.rows?.[i] ?? 0) || factorFor(slopes[i]);
     scaling.objective = (scalingFactors?.objective ?? 0) || factorFor(slopes[m]);
@@ -108,17 +107,16 @@ export class ScalingFactors {
     return i < this.problem.m ? this.problem.rowDegree[i] : this.problem.objectiveDegree;
   }
 
-  /** Among the functions above this degree. */
+  /** Among the functions above this degree. @compiled if resident(slopes) */
   private hasSlopeOutside(slopes: Float64Array, least: number, most: number, degree: Degree): boolean {
-    if (isResident(slopes)) return inWasm('hasSlopeOutside', this, slopes, least, most, degree);
     for (let i = 0; i < slopes.length; i++) {
       if ((slopes[i] < least || slopes[i] > most) && this.degreeOf(i) > degree) return true;
     }
     return false;
   }
 
+  /** @compiled if resident(slopes) */
   private liftFlatSlopes(slopes: Float64Array, farther: Float64Array): void {
-    if (isResident(slopes)) return inWasm('liftFlatSlopes', this, slopes, farther);
     for (let i = 0; i < slopes.length; i++) {
       if (slopes[i] < FLAT && this.degreeOf(i) !== Degree.Linear) slopes[i] = clamp(farther[i], slopes[i], 1);
     }
@@ -147,14 +145,13 @@ export class ScalingFactors {
     return slopes;
   }
 
-  /** Spoils the gradient. */
+  /** Spoils the gradient. @compiled if large(this.problem) */
   private measureSlopes(
     gradient: Float64Array,
     jacobian: Float64Array,
     unit: Float64Array,
     slopes: Float64Array,
   ): void {
-    if (isLarge(this.problem)) return inWasm('measureSlopes', this, gradient, jacobian, unit, slopes);
     const { n, m, lower, upper, rowLower, rowUpper } = this.problem;
     const { start, column } = this.problem.jacobianPattern;
     const size = (value: number, j: number): number =>
@@ -186,9 +183,8 @@ export class ScalingFactors {
   }
 }
 
-/** Returns whether it replaced any slope. */
+/** Returns whether it replaced any slope. @compiled if resident(slopes) */
 function takeNearer(slopes: Float64Array, nearer: Float64Array): boolean {
-  if (isResident(slopes)) return inWasm('takeNearerSlopes', slopes, nearer);
   let isChanged = false;
   for (let i = 0; i < slopes.length; i++) {
     if (!(nearer[i] > 0 && slopes[i] > Math.max(STEEP, NEARER ** 2 * nearer[i]))) continue;
@@ -198,8 +194,8 @@ function takeNearer(slopes: Float64Array, nearer: Float64Array): boolean {
   return isChanged;
 }
 
+/** @compiled if resident(out) */
 function copyDiagonal(pattern: SparsePattern, entries: Float64Array, out: Float64Array): void {
-  if (isResident(out)) return inWasm('copyDiagonal', pattern, entries, out);
   const { start, column } = pattern;
   for (let j = 0; j < out.length; j++) {
     const last = start[j + 1] - 1;

@@ -1,9 +1,9 @@
-import { inWasm, isLong, isResident, spaceFor } from '../core/loops.js';
 import type { Outcome } from '../core/outcome.js';
-import { isLarge, type Point, type Problem, type Scaling, type Start } from '../core/problem.js';
-import { Space } from '../core/space.js';
+import type { Point, Problem, Scaling, Start } from '../core/problem.js';
 import { scaleEntries, type SparsePattern } from '../core/sparse.js';
 import { clampAll, divideEach, isAll, multiplyEach } from '../core/vector.js';
+import { spaceFor } from '../wasm/loops.js';
+import { Space } from '../wasm/space.js';
 import { noScaling, ScalingFactors } from './scaling-factors.js';
 import type { Transform } from './transform.js';
 
@@ -149,9 +149,8 @@ export class ScaledProblem implements Transform {
     };
   }
 
-  /** Scales the bounds, and the start in place. */
+  /** Scales the bounds, and the start in place. @compiled if large(this.problem) */
   private moveInward(start: Start): void {
-    if (isLarge(this.problem)) return inWasm('moveInward', this, start);
     const { original, problem, box } = this;
     const { objective, rows, unit, offset } = this.scaling;
     const { x, lambda, z } = start;
@@ -168,8 +167,8 @@ export class ScaledProblem implements Transform {
     }
   }
 
+  /** @compiled if large(this.problem) */
   private unscaleMultipliers(point: Point): void {
-    if (isLarge(this.problem)) return inWasm('unscaleMultipliers', this, point);
     const { objective, rows, unit } = this.scaling;
     const { lambda, z } = point;
     for (let i = 0; i < lambda.length; i++) lambda[i] = (lambda[i] * rows[i]) / objective;
@@ -191,9 +190,8 @@ export class ScaledProblem implements Transform {
     return this.x;
   }
 
-  /** Rounding may not take a point out of the bounds, or off one that it is on. */
+  /** Rounding may not take a point out of the bounds, or off one that it is on. @compiled if resident(this.x) */
   private moveOutward(u: Float64Array): void {
-    if (isResident(this.x)) return inWasm('moveOutward', this, u);
     const { x, box, problem } = this;
     const { unit, offset } = this.scaling;
     for (let j = 0; j < x.length; j++) {
@@ -250,15 +248,15 @@ export class ScaledProblem implements Transform {
   }
 }
 
+/** @compiled if long(a.unit.length) */
 function differs(a: Scaling, b: Scaling, factor: number): boolean {
-  if (isLong(a.unit.length)) return inWasm('scalingsDiffer', a, b, factor);
   const apart = (p: number, q: number): boolean => p > factor * q || q > factor * p;
   for (let i = 0; i < a.rows.length; i++) if (apart(a.rows[i], b.rows[i])) return true;
   for (let j = 0; j < a.unit.length; j++) if (apart(a.unit[j], b.unit[j])) return true;
   return apart(a.objective, b.objective);
 }
 
+/** @compiled if long(lengths.length) */
 function widenToDistances(lengths: Float64Array, from: Float64Array, to: Float64Array): void {
-  if (isLong(lengths.length)) return inWasm('widenToDistances', lengths, from, to);
   for (let j = 0; j < lengths.length; j++) lengths[j] = Math.max(Math.abs(to[j] - from[j]), lengths[j]);
 }

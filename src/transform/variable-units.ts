@@ -1,11 +1,10 @@
 // The unit of a variable is the distance over which it matters. The user's own unit stays unless the evidence agrees
 // that it is far off. All lengths here are logarithms to base 2.
 import { entriesByColumn, type ByColumn } from '../core/grouping.js';
-import { inWasm } from '../core/loops.js';
-import { isLarge, type Problem } from '../core/problem.js';
-import { Space } from '../core/space.js';
+import type { Problem } from '../core/problem.js';
 import { lowerMedian } from '../core/vector.js';
 import type { Evaluated } from '../verdict/sizes.js';
+import { Space } from '../wasm/space.js';
 
 /** A unit within this many doublings of the user's is not worth changing. */
 const NEAR_ENOUGH = 6;
@@ -68,8 +67,8 @@ class VariableUnits {
     this.roundToPowers(out);
   }
 
+  /** @compiled if large(this.problem) */
   private measureRows(): void {
-    if (isLarge(this.problem)) return inWasm('measureRowsForUnits', this);
     const { m, rowLower, rowUpper } = this.problem;
     const { start, column } = this.problem.jacobianPattern;
     const { at, travel } = this.evidence;
@@ -85,8 +84,8 @@ class VariableUnits {
     }
   }
 
+  /** @compiled if large(this.problem) */
   private measureObjective(): void {
-    if (isLarge(this.problem)) return inWasm('measureObjectiveForUnits', this);
     const { n } = this.problem;
     const { at, curvatures } = this.evidence;
     let isCurved = false;
@@ -95,8 +94,8 @@ class VariableUnits {
       this.objectiveRow[j] = isCurved ? logarithm(curvatures![j]) / 2 : logarithm(at.gradient[j]);
   }
 
+  /** @compiled if large(this.problem) */
   private sweep(units: Float64Array): void {
-    if (isLarge(this.problem)) return inWasm('sweepUnits', this, units);
     const { n, m, lower, upper } = this.problem;
     const { slopes, sum, terms } = this;
     const { start, items, row } = this.columns;
@@ -116,8 +115,8 @@ class VariableUnits {
     }
   }
 
+  /** @compiled if large(this.problem) */
   private roundToPowers(units: Float64Array): void {
-    if (isLarge(this.problem)) return inWasm('roundUnits', units);
     for (let j = 0; j < units.length; j++)
       units[j] = Math.abs(units[j]) > NEAR_ENOUGH ? 2 ** Math.floor(units[j] + 0.5) : 1;
   }

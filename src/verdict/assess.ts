@@ -1,8 +1,8 @@
 import type { Outcome } from '../core/outcome.js';
 import type { FeasibilityTolerances, Point, Problem } from '../core/problem.js';
-import { Space } from '../core/space.js';
 import { addTransposed } from '../core/sparse.js';
 import { addScaled, clamp, normInf, violation } from '../core/vector.js';
+import { Space } from '../wasm/space.js';
 import { Feasibility } from './feasibility.js';
 import type { Evaluated } from './sizes.js';
 

@@ -1,9 +1,8 @@
 // Feasible: a move of feastol times a variable's size would mend each row, or rounding explains its violation.
-import { inWasm } from '../core/loops.js';
-import { Degree, isLarge, spaceOf, type FeasibilityTolerances, type Problem } from '../core/problem.js';
+import { Degree, spaceOf, type FeasibilityTolerances, type Problem } from '../core/problem.js';
 import { randomAt } from '../core/random.js';
-import { Space } from '../core/space.js';
 import { clamp, violation } from '../core/vector.js';
+import { Space } from '../wasm/space.js';
 import { magnitudeOf, ROUNDING, sizeOf, type Evaluated, type Offender } from './sizes.js';
 
 type Rows = Pick<Evaluated, 'x' | 'constraints' | 'jacobian'>;
@@ -35,8 +34,8 @@ export function neighbourOf(
   return point;
 }
 
+/** @compiled if large(problem) */
 function scatterAbout(problem: Problem, x: Float64Array, sizes: Float64Array, share: number): void {
-  if (isLarge(problem)) return inWasm('scatterAbout', problem, x, sizes, share);
   for (let j = 0; j < x.length; j++) {
     const move = share * sizes[j] * (0.5 + randomAt(1, 2 * j + 1) / 2) * (randomAt(1, 2 * j + 2) < 0.5 ? -1 : 1);
     const least = (x[j] + problem.lower[j]) / 2;
@@ -147,17 +146,15 @@ export class Feasibility {
     return Math.max(relative + CONSTANT_ROUNDING * constantTerms, this.absolute(i));
   }
 
-  /** The first variable that is not within its bounds, or n. */
+  /** The first variable that is not within its bounds, or n. @compiled if large(this.problem) */
   private firstOutside(x: Float64Array): number {
-    if (isLarge(this.problem)) return inWasm('firstOutside', this, x);
     const { n, lower, upper } = this.problem;
     for (let j = 0; j < n; j++) if (!(x[j] >= lower[j] && x[j] <= upper[j])) return j;
     return n;
   }
 
-  /** The first row that its slopes at this point do not excuse, or m. */
+  /** The first row that its slopes at this point do not excuse, or m. @compiled if large(this.problem) */
   private firstInDoubt(at: Rows): number {
-    if (isLarge(this.problem)) return inWasm('firstRowInDoubt', this, at);
     const { m, rowLower, rowUpper } = this.problem;
     for (let i = 0; i < m; i++) {
       if (this.isPlainlyMet(at, i)) continue;

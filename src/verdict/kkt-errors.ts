@@ -1,5 +1,4 @@
-import { inWasm } from '../core/loops.js';
-import { isLarge, spaceOf, type Point, type Problem } from '../core/problem.js';
+import { spaceOf, type Point, type Problem } from '../core/problem.js';
 import { addTransposed } from '../core/sparse.js';
 import { normInf, violation } from '../core/vector.js';
 import type { Settings } from '../options/settings.js';
@@ -71,16 +70,16 @@ export class KktErrors {
     return this.ownGradient;
   }
 
+  /** @compiled if large(this.problem) */
   private measureOptimality(at: Evaluated & Point, reducedGradient: Float64Array): void {
-    if (isLarge(this.problem)) return inWasm('measureOptimality', this, at, reducedGradient);
     this.measureStationarity(at, reducedGradient);
     this.gap = 0;
     this.addComplementarity(at, 'variable');
     this.addComplementarity(at, 'constraint');
   }
 
+  /** @compiled if large(this.problem) */
   private measureFeasibility(at: Evaluated): void {
-    if (isLarge(this.problem)) return inWasm('measureFeasibility', this, at);
     const { x, constraints } = at;
     const { n, m, lower, upper, rowLower, rowUpper, scaling } = this.problem;
     let scaled = 0;

@@ -1,7 +1,6 @@
 // What errors are held against. On a scaled problem, 1 is a variable's unit, and not the user's.
-import { inWasm } from '../core/loops.js';
 import type { Units } from '../core/outcome.js';
-import { isLarge, spaceOf, type Problem } from '../core/problem.js';
+import { spaceOf, type Problem } from '../core/problem.js';
 
 /** The share of a sum's terms that their rounding errors may add up to. */
 export const ROUNDING = 200 * Number.EPSILON;
@@ -40,9 +39,8 @@ export function unitSizes(problem: Problem): Omit<Units, 'rows'> {
   return { objective: 1, variables: spaceOf(problem).reals(problem.n).fill(1) };
 }
 
-/** The rounding error of the objective. */
+/** The rounding error of the objective. @compiled if large(problem) */
 export function objectiveNoise(problem: Problem, at: Evaluated): number {
-  if (isLarge(problem)) return inWasm('objectiveNoise', problem, at);
   const { x, objective, gradient } = at;
   let terms = Math.abs(objective);
   for (let j = 0; j < x.length; j++) terms += Math.abs(gradient[j]) * magnitudeOf(problem, x, j);

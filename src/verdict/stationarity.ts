@@ -1,7 +1,6 @@
 // Stationary: no variable, moved by its unit as far as its bounds allow, and no slack row lowers the objective much.
-import { inWasm } from '../core/loops.js';
 import type { Units } from '../core/outcome.js';
-import { isLarge, type Point, type Problem } from '../core/problem.js';
+import type { Point, Problem } from '../core/problem.js';
 import { distance } from './kkt-errors.js';
 import { magnitudeOf, ROUNDING, type Evaluated, type Offender } from './sizes.js';
 
@@ -21,6 +20,7 @@ export function unstationary(
   return index < 0 ? undefined : { about: isRow ? 'constraint' : 'variable', index, factor };
 }
 
+/** @compiled if large(problem) */
 function findWorst(
   problem: Problem,
   at: Evaluated & Pick<Point, 'lambda'>,
@@ -28,7 +28,6 @@ function findWorst(
   tolerance: number,
   worst: { isRow: boolean; index: number; factor: number },
 ): void {
-  if (isLarge(problem)) return inWasm('findUnstationary', problem, at, units, tolerance, worst);
   const { n, m, lower, upper, rowLower, rowUpper } = problem;
   const { start, column } = problem.jacobianPattern;
   const { x, lambda, constraints, jacobian } = at;

@@ -1,6 +1,5 @@
-import { inWasm } from '../core/loops.js';
 import type { Units } from '../core/outcome.js';
-import { isLarge, spaceOf, type Point, type Problem } from '../core/problem.js';
+import { spaceOf, type Point, type Problem } from '../core/problem.js';
 import { lowerMedian, normInf } from '../core/vector.js';
 import { Feasibility } from './feasibility.js';
 import { distance, KktErrors, type Tolerances } from './kkt-errors.js';
@@ -168,9 +167,11 @@ export class Verdict {
     return this.errors.gap <= LIGHT_BARRIER * (this.typicalEffect(at, step) || Infinity);
   }
 
-  /** Nor may it exceed what the variables do to it over their sizes, or the ways that they came, were all like a typical one. */
+  /**
+   * Nor may it exceed what the variables do to it over their sizes, or the ways that they came, were all like a typical one.
+   * @compiled if large(this.problem)
+   */
   private typicalEffect(at: Evaluated, step: NewtonStep): number {
-    if (isLarge(this.problem)) return inWasm('typicalEffect', this, at, step);
     const { problem, origin } = this;
     const effects = new Float64Array(problem.n);
     let count = 0;
@@ -187,9 +188,11 @@ export class Verdict {
     return count * lowerMedian(effects, count) || 0;
   }
 
-  /** Whether each variable whose multiplier outweighs its distance from a bound is a small step from there. */
+  /**
+   * Whether each variable whose multiplier outweighs its distance from a bound is a small step from there.
+   * @compiled if large(this.problem)
+   */
   private areHeldVariablesClose(at: Iterate): boolean {
-    if (isLarge(this.problem)) return inWasm('areHeldVariablesClose', this, at);
     const { n, lower, upper } = this.problem;
     for (let j = 0; j < n; j++) {
       const gap = distance(at.z[j], at.x[j], lower[j], upper[j]);
@@ -198,8 +201,8 @@ export class Verdict {
     return true;
   }
 
+  /** @compiled if large(this.problem) */
   private farthestMoved(at: Evaluated, d: Float64Array): number {
-    if (isLarge(this.problem)) return inWasm('farthestMoved', this, at, d);
     let worst = -1;
     for (let j = 0, largest = 1; j < d.length; j++) {
       const factor = d[j] === 0 ? 0 : Math.abs(d[j]) / this.smallStep(at, j);
@@ -224,8 +227,8 @@ export class Verdict {
     return !unstationary(problem, at, { objective, variables }, SLACK * this.tolerance);
   }
 
+  /** @compiled if large(this.problem) */
   private measureUserSizes(x: Float64Array): void {
-    if (isLarge(this.problem)) return inWasm('measureUserSizes', this, x);
     const { problem, userSizes } = this;
     for (let j = 0; j < x.length; j++)
       userSizes[j] = Math.max(1 / (problem.scaling?.unit[j] ?? 1), sizeOf(problem, x, j));

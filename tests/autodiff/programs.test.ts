@@ -2,10 +2,10 @@
 import { afterEach, beforeAll, expect, test } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
 import { loadForLarge } from '../../src/autodiff/large-models.js';
-import { compileFrom } from '../../src/core/loops.js';
 import { createRandom } from '../../src/core/random.js';
 import { Op } from '../../src/graph/graph.js';
 import { OPERATIONS } from '../../src/graph/table.js';
+import { compileFrom } from '../../src/wasm/loops.js';
 import { bandedControl } from '../support/models.js';
 import { solveModel } from '../support/solve.js';
 import { firstOrder, graphModel, secondOrder } from './support.js';

@@ -68,7 +68,7 @@ export function plantedModel(seed, kind) {
       [0, 0],
       [1, 2],
     ]);
-        return { size, weights, least: inner(weights, anchor) - below, most: inner(weights, anchor) + above };
+    return { size, weights, least: inner(weights, anchor) - below, most: inner(weights, anchor) + above };
   });
   const prices = steps.map(() => draw(-7, 7));
   const terms = SHAPES_OF[kind].filter(() => random() < 0.5).map((name) => [SHAPES[name], draw(0, steps.length - 1)]);
@@ -94,9 +94,10 @@ export function plantedModel(seed, kind) {
     const t = x.map((each, j) => (offsets[j] ? expr`${each} - ${offsets[j]}` : each));
     const y = units.map((each, k) => m.addVariable(`y${k}`, { lower: 0, upper: decimal(CAPACITY * each) }));
     const amounts = y.map((each, k) => expr`${each} / ${units[k]}`);
-        for (const { size, weights, least, most } of rows) {
+    for (const { size, weights, least, most } of rows) {
       // A factor must leave the row its digits, and a step of 1 in it more than the tolerance.
-      const factor = Math.abs(inner(weights.map(Math.abs), offsets)) > 1e11 ? 1 : Math.max(unit(), size > 1000 ? 0.01 : 0);
+      const factor =
+        Math.abs(inner(weights.map(Math.abs), offsets)) > 1e11 ? 1 : Math.max(unit(), size > 1000 ? 0.01 : 0);
       const [lower, upper] = [least, most].map((side) => side + inner(weights, offsets));
       const scaled = (value) => (factor === 1 ? value : decimal(factor * value));
       m.subjectTo`${scaled(lower)} <= ${dot(weights.map(scaled), x)} <= ${scaled(upper)}`;

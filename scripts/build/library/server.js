@@ -53,12 +53,17 @@ export async function buildForServers(entry, common) {
     splitting: false,
     minify: true,
     write: false,
-    plugins: [requireAsImport, standIns({ highs: 'embedded-highs.js', 'highs/runtime': 'handed-binary.js' })],
+    plugins: [
+      ...common.plugins,
+      requireAsImport,
+      standIns({ highs: 'embedded-highs.js', 'highs/runtime': 'handed-binary.js' }),
+    ],
   });
   await build({
     ...shared,
     entryPoints: { server: entry },
     plugins: [
+      ...common.plugins,
       requireAsImport,
       standIns({ highs: 'embedded-highs.js', workerpool: 'embedded-pool.js' }),
       constant('worker-source', worker.outputFiles[0].text),

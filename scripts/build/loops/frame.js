@@ -1,7 +1,7 @@
 // The locals of one compiled function. Its inputs are the numbers and arrays that it reaches from its arguments, each
 // named by a path such as 0.model.gap. The caller writes them to slots of eight bytes from address 0 on.
 
-/** As many as `SLOT_BYTES` in src/core/heap.ts has room for. */
+/** As many as `SLOT_BYTES` in src/wasm/heap.ts has room for. */
 const MOST_INPUTS = 256;
 
 export class Frame {

@@ -36,9 +36,12 @@ function translate({ node, guard }, frame) {
   };
 }
 
-export function compileLoops(paths) {
+export function compileLoops(paths, withGuards) {
   const config = ts.parseJsonConfigFileContent(ts.readConfigFile('tsconfig.json', ts.sys.readFile).config, ts.sys, '.');
-  const program = ts.createProgram(paths, { ...config.options, types: [], lib: ['lib.es2023.d.ts'] });
+  const options = { ...config.options, types: [], lib: ['lib.es2023.d.ts'] };
+  const host = ts.createCompilerHost(options);
+  host.readFile = (path) => withGuards(ts.sys.readFile(path) ?? '', path);
+  const program = ts.createProgram(paths, options, host);
   const checker = program.getTypeChecker();
   const files = new Set();
   const plans = {};

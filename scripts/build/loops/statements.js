@@ -8,7 +8,7 @@ const { SyntaxKind } = ts;
 /** The function's `if (…) return inWasm(…)`, and its place among the statements. */
 export function guardOf({ body }) {
   const calls = (body?.statements ?? []).map((statement) => statement.thenStatement?.expression);
-  const place = calls.findIndex((call) => call?.expression?.text === 'inWasm');
+  const place = calls.findIndex((call) => call?.expression?.text === '$inWasm');
   return place < 0 ? undefined : { call: calls[place], place };
 }
 

@@ -1,10 +1,10 @@
-import { fromHex } from '../../core/hex.js';
 import { lazy } from '../../core/lazy.js';
 import { Op } from '../../graph/graph.js';
 import { OPERATIONS } from '../../graph/table.js';
 import { Step } from '../algebra.js';
 import { INSTRUCTION_SIZE, Stage, type Batch } from '../assembler.js';
 import { choose } from '../../graph/operations.js';
+import { fromHex } from '../../wasm/hex.js';
 import { lowerPowerOf } from '../kernels.js';
 import { encodeModule } from './encoding.js';
 import { kernelsHex } from './math.generated.js';

@@ -1,8 +1,8 @@
-import { leaveWasm } from '../../core/loops.js';
-import { Space } from '../../core/space.js';
 import { grown } from '../../core/vector.js';
 import { NO_NODE } from '../../graph/algebraic-model.js';
 import { GraphBuilder, Op } from '../../graph/graph.js';
+import { leaveWasm } from '../../wasm/loops.js';
+import { Space } from '../../wasm/space.js';
 import { COUNTED, derivedOperator, piecewiseLinear } from './derived-operators.js';
 import type { Header } from './header.js';
 import { Key, OPCODES } from './opcodes.js';

@@ -1,6 +1,6 @@
-import { inWasm, isResident, leaveWasm } from '../../core/loops.js';
-import { Space } from '../../core/space.js';
 import type { SparseMatrix } from '../../core/sparse.js';
+import { leaveWasm } from '../../wasm/loops.js';
+import { Space } from '../../wasm/space.js';
 import type { Header } from './header.js';
 import type { Scanner } from './scanner.js';
 
@@ -75,8 +75,8 @@ export class JacobianReader {
     return { start, column, value };
   }
 
+  /** @compiled if resident(this.rowFrom) */
   private addLengths(start: Int32Array): void {
-    if (isResident(this.rowFrom)) return inWasm('addRowLengths', this, start);
     for (let i = 0; i < this.rowFrom.length; i++) start[i + 1] = start[i] + this.rowTo[i] - this.rowFrom[i];
   }
 

@@ -1,8 +1,8 @@
-import { Heap } from '../../core/heap.js';
-import { inWasm, isLong, leaveWasm, orInJavaScript, spaceFor } from '../../core/loops.js';
 import type { Complement } from '../../core/problem.js';
-import { Space } from '../../core/space.js';
 import { NO_NODE, type AlgebraicModel } from '../../graph/algebraic-model.js';
+import { Heap } from '../../wasm/heap.js';
+import { isLong, leaveWasm, orInJavaScript, spaceFor } from '../../wasm/loops.js';
+import { Space } from '../../wasm/space.js';
 import { isHuge, liftHugeLimits } from '../huge-limits.js';
 import { withoutMark } from '../text.js';
 import { BinaryScanner } from './binary-scanner.js';
@@ -171,10 +171,8 @@ class BodyReader {
     return scanner instanceof TextScanner && this.space.holds(scanner.bytes) ? scanner : undefined;
   }
 
-  /** Reads this segment, and a stretch of those like it. */
+  /** Reads this segment, and a stretch of those like it. @compiled if given(this.residentText) */
   private readFunctions(first: number): void {
-    const text = this.residentText;
-    if (text) return inWasm('readFunctions', this, text, first);
     const { scanner } = this;
     const end = scanner.position + STRETCH.most;
     for (let key = first; ; key = scanner.key()) {
@@ -201,9 +199,8 @@ class BodyReader {
     else this.rowNode[index] = node;
   }
 
+  /** @compiled if given(this.residentText) */
   private readGradient(): void {
-    const text = this.residentText;
-    if (text) return inWasm('readGradient', this, text);
     const { scanner, header } = this;
     const chosen = scanner.index(header.objectives, 'objective') === this.objective;
     const count = scanner.count(header.gradientSize - this.gradientRecords, 'gradient entries');
@@ -227,9 +224,8 @@ class BodyReader {
     return [lower, upper];
   }
 
+  /** @compiled if given(this.residentText) */
   private readBoundLines(lower: Float64Array, upper: Float64Array, areRows: boolean): void {
-    const text = this.residentText;
-    if (text) return inWasm('readBounds', this, text, lower, upper, areRows);
     const { scanner } = this;
     for (let i = 0; i < lower.length; i++) {
       const key = scanner.key();
@@ -266,9 +262,8 @@ class BodyReader {
     return values;
   }
 
+  /** @compiled if given(this.residentText) */
   private readStartLines(values: Float64Array, count: number, what: string): void {
-    const text = this.residentText;
-    if (text) return inWasm('readStart', this, text, values, count, what);
     const { scanner } = this;
     for (let k = 0; k < count; k++) {
       values[scanner.index(values.length, what)] = scanner.finite('a starting value');
@@ -276,9 +271,8 @@ class BodyReader {
     }
   }
 
+  /** @compiled if given(this.residentText) */
   private skipColumnCounts(): void {
-    const text = this.residentText;
-    if (text) return inWasm('skipColumnCounts', this, text);
     const { scanner, header } = this;
     const count = scanner.count(header.n, 'column counts');
     scanner.endRecord();

@@ -1,5 +1,5 @@
-import { leaveWasm } from '../../core/loops.js';
 import { parseNumber } from '../../core/number-text.js';
+import { leaveWasm } from '../../wasm/loops.js';
 import { quoted, whyNotNumber } from '../text.js';
 import { nearestDouble, POWERS } from './decimal.js';
 import { CUT_OFF, END_OF_FILE, Scanner } from './scanner.js';

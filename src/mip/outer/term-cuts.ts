@@ -84,12 +84,12 @@ export class TermCuts {
     const { tangents, integer } = this;
     const { lower, upper } = this.box;
     const smooth: Site[] = [];
-        const between: Site[] = [];
+    const between: Site[] = [];
     for (const { term, at: given } of sites) {
       const columns = tangents.argumentsOf[term];
       const at = columns.map((j, k) => snapped(given[k], lower[j], upper[j], snap));
       const [j] = columns;
-            (columns.length !== 1 || !integer[j] || lower[j] === upper[j] ? smooth : between).push({ term, at });
+      (columns.length !== 1 || !integer[j] || lower[j] === upper[j] ? smooth : between).push({ term, at });
     }
     const steps = between.map(({ term, at }) => ({
       term,

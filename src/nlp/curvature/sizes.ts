@@ -1,10 +1,8 @@
 // Each variable's curvature, from the lower triangle of a Hessian. Both functions raise the entries that `out` has.
-import { inWasm, isResident } from '../../core/loops.js';
 import type { SparseMatrix } from '../../core/sparse.js';
 
-/** To the largest |Hᵢⱼ| of the variable's row. */
+/** To the largest |Hᵢⱼ| of the variable's row. @compiled if resident(out) */
 export function raiseToLargestEntries(triangle: SparseMatrix, out: Float64Array): void {
-  if (isResident(out)) return inWasm('raiseToLargestEntries', triangle, out);
   const { start, column, value } = triangle;
   for (let i = 0; i < out.length; i++) {
     for (let k = start[i]; k < start[i + 1]; k++) {

@@ -1,4 +1,3 @@
-import { inWasm, isResident } from '../../core/loops.js';
 import { norm2 } from '../../core/vector.js';
 import { Iterate } from '../iterate.js';
 import type { BarrierProblem } from './barrier-problem.js';
@@ -44,18 +43,19 @@ export class BarrierPoint {
     return this.model.weight * this.iterate.objective + this.model.penalty * this.elasticSum + mu * this.barrierSum;
   }
 
-  /** Derives the gaps from w, which must be strictly inside its bounds. */
+  /** Derives the gaps from w, which must be strictly inside its bounds. @compiled if resident(this.w) */
   measureGaps(): void {
-    if (isResident(this.w)) return inWasm('measureGaps', this);
     const { boundCount, index, sign, bound } = this.model;
     for (let k = 0; k < boundCount; k++) {
       this.gap[k] = Math.max(sign[k] * (this.w[index[k]] - bound[k]), Number.EPSILON * Math.abs(bound[k]), LEAST_GAP);
     }
   }
 
-  /** Derives the residual and the barrier terms from w, the gaps and the evaluated iterate. */
+  /**
+   * Derives the residual and the barrier terms from w, the gaps and the evaluated iterate.
+   * @compiled if resident(this.w)
+   */
   measure(): void {
-    if (isResident(this.w)) return inWasm('measurePoint', this);
     const { model, w, gap, residual } = this;
     residual.set(this.iterate.constraints);
     model.addAuxiliaries(w, residual);

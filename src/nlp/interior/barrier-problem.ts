@@ -1,7 +1,6 @@
-import { inWasm, isResident } from '../../core/loops.js';
 import { spaceOf, type Problem } from '../../core/problem.js';
-import { Space } from '../../core/space.js';
 import { addTransposed, multiply } from '../../core/sparse.js';
+import { Space } from '../../wasm/space.js';
 import { Direction, type Bounds } from '../predictor-corrector.js';
 
 /** A hundredth of the default `feastol`. */
@@ -66,9 +65,11 @@ export class BarrierProblem implements Bounds {
     this.bound = space.roomy().reals(capacity);
   }
 
-  /** Reads the problem's bounds. With `hardInequalities` only equations are elastic. */
+  /**
+   * Reads the problem's bounds. With `hardInequalities` only equations are elastic.
+   * @compiled if resident(this.lower)
+   */
   load(hardInequalities: boolean): void {
-    if (isResident(this.lower)) return inWasm('loadBounds', this, hardInequalities);
     const { n, m, rowLower, rowUpper } = this.problem;
     const { lower, upper, dropped } = this;
     this.negligibleResidual = NEGLIGIBLE_RESIDUAL;

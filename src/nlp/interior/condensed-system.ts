@@ -1,4 +1,3 @@
-import { inWasm, isResident } from '../../core/loops.js';
 import type { KktSystem } from '../kkt-system.js';
 import type { BarrierProblem } from './barrier-problem.js';
 
@@ -28,8 +27,8 @@ export class CondensedSystem {
     this.kkt.assemble(jacobian, withHessian);
   }
 
+  /** @compiled if resident(this.diagonal) */
   private condenseDiagonal(): void {
-    if (isResident(this.diagonal)) return inWasm('condenseDiagonal', this);
     const { kkt, diagonal } = this;
     const { problem, fixed, dropped, size } = this.model;
     const { n, m } = problem;
@@ -47,9 +46,9 @@ export class CondensedSystem {
   /**
    * Where the constraints have no multipliers, the estimates would grow without end to remove residuals far below any
    * tolerance. So a huge one that has grown is regularised: to double, it must remove a residual that matters.
+   * @compiled if resident(lambda)
    */
   restrain(lambda: Float64Array, earlier: Float64Array): void {
-    if (isResident(lambda)) return inWasm('restrain', this, lambda, earlier);
     const { scaling } = this.model.problem;
     for (let i = 0; i < lambda.length; i++) {
       const size = Math.abs(lambda[i]);
@@ -69,8 +68,8 @@ export class CondensedSystem {
     return residual;
   }
 
+  /** @compiled if resident(this.vector) */
   private condense(g: Float64Array, r: Float64Array): void {
-    if (isResident(this.vector)) return inWasm('condense', this, g, r);
     const { vector: rhs, diagonal } = this;
     const { problem, fixed, blockSigns } = this.model;
     const { n, m } = problem;
@@ -82,8 +81,8 @@ export class CondensedSystem {
     }
   }
 
+  /** @compiled if resident(this.vector) */
   private expand(g: Float64Array, dw: Float64Array, y: Float64Array): void {
-    if (isResident(this.vector)) return inWasm('expand', this, g, dw, y);
     const { vector: solution, diagonal } = this;
     const { problem, fixed, blockSigns } = this.model;
     const { n, m } = problem;

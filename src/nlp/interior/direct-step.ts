@@ -1,4 +1,3 @@
-import { inWasm, isResident } from '../../core/loops.js';
 import { clamp } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import type { Direction } from '../predictor-corrector.js';
@@ -96,9 +95,11 @@ export class DirectStep {
     this.consistency = infeasibility > 0 ? gain / infeasibility : 1;
   }
 
-  /** Also sets `unremoved`. The Newton equations give dᵀWd = −∇φᵀd − (λ + dλ)ᵀA·d with no product. */
+  /**
+   * Also sets `unremoved`. The Newton equations give dᵀWd = −∇φᵀd − (λ + dλ)ᵀA·d with no product.
+   * @compiled if resident(this.direction.lambda)
+   */
   private curvatureAlong(slope: number): number {
-    if (isResident(this.direction.lambda)) return inWasm('curvatureAlongStep', this, slope);
     const { residual, iterate } = this.state.current;
     const { lambda: change } = this.direction;
     let curvature = -slope;
@@ -170,9 +171,11 @@ export class DirectStep {
   }
 }
 
-/** Adds what a trial step of this length missed the linearised equations by, for a step of length 1. */
+/**
+ * Adds what a trial step of this length missed the linearised equations by, for a step of length 1.
+ * @compiled if resident(residual)
+ */
 function addMiss(residual: Float64Array, state: BarrierState, length: number): void {
-  if (isResident(residual)) return inWasm('addMiss', residual, state, length);
   for (let i = 0; i < residual.length; i++) {
     residual[i] += (state.trial.residual[i] - (1 - length) * state.current.residual[i]) / length;
   }

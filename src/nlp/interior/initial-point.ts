@@ -1,4 +1,3 @@
-import { inWasm, isResident } from '../../core/loops.js';
 import type { Start } from '../../core/problem.js';
 import { clamp, dot, normInf, scale, violation } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
@@ -59,8 +58,8 @@ export function placeStart(state: BarrierState, start: Start, settings: Settings
   return !warm || settings.bar_initpt === 'no' || recenter(state);
 }
 
+/** @compiled if resident(state.dual) */
 function placeVariables(state: BarrierState, x: Float64Array, push: number): void {
-  if (isResident(state.dual)) return inWasm('placeVariables', state, x, push);
   const { lower, upper, problem } = state.model;
   for (let j = 0; j < problem.n; j++) {
     // A start that is inside its bounds is moved by a share of its own size at most.
@@ -69,8 +68,8 @@ function placeVariables(state: BarrierState, x: Float64Array, push: number): voi
   }
 }
 
+/** @compiled if resident(state.dual) */
 function placeRows(state: BarrierState, start: Start, push: number): void {
-  if (isResident(state.dual)) return inWasm('placeRows', state, start, push);
   const { lower, upper, dropped, problem } = state.model;
   const { w, iterate } = state.current;
   for (let i = 0, j = problem.n; i < problem.m; i++, j++) {
@@ -79,8 +78,8 @@ function placeRows(state: BarrierState, start: Start, push: number): void {
   }
 }
 
+/** @compiled if resident(state.dual) */
 function placeBoundMultipliers(state: BarrierState, start: Start, centered: boolean, leftAlone: boolean): void {
-  if (isResident(state.dual)) return inWasm('placeBoundMultipliers', state, start, centered, leftAlone);
   const { boundCount, index, sign, problem } = state.model;
   const { n, m } = problem;
   const { gap, z } = state.current;
@@ -179,8 +178,8 @@ export function estimateMultipliers(state: BarrierState, system: CondensedSystem
   if (!(normInf(lambda) <= LARGEST_ESTIMATE)) lambda.fill(0);
 }
 
+/** @compiled if resident(out) */
 function gradientWithBounds(state: BarrierState, out: Float64Array): void {
-  if (isResident(out)) return inWasm('gradientWithBounds', state, out);
   const { boundCount, index, sign } = state.model;
   out.set(state.gradient);
   for (let k = 0; k < boundCount; k++) out[index[k]] -= sign[k] * state.current.z[k];

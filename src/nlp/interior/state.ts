@@ -1,4 +1,3 @@
-import { inWasm, isResident } from '../../core/loops.js';
 import { allFinite, clamp } from '../../core/vector.js';
 import { addPairCurvature, type Direction } from '../predictor-corrector.js';
 import { BarrierPoint, LEAST_GAP, repulsion } from './barrier-point.js';
@@ -67,9 +66,11 @@ export class BarrierState {
     return Math.max(this.primalError, this.dualError / this.dualScale, centrality / this.dualScale);
   }
 
-  /** Derives the gradients and errors of the current point, and its iterate's bound multipliers. */
+  /**
+   * Derives the gradients and errors of the current point, and its iterate's bound multipliers.
+   * @compiled if resident(this.dual)
+   */
   measure(): void {
-    if (isResident(this.dual)) return inWasm('measureState', this);
     const { model, gradient, dual } = this;
     const { iterate } = this.current;
     const { n, m } = model.problem;
@@ -84,18 +85,19 @@ export class BarrierState {
     this.dualScale = Math.max(1, (boundSum + rowSum) / (LARGE_MULTIPLIER * Math.max(1, m + model.boundCount)));
   }
 
-  /** out = base + the gradient of the barrier terms, were each gap·z equal to its target. */
+  /** out = base + the gradient of the barrier terms, were each gap·z equal to its target. @compiled if resident(out) */
   addBarrierGradient(base: Float64Array, target: Float64Array, out: Float64Array): void {
-    if (isResident(out)) return inWasm('addBarrierGradient', this, base, target, out);
     const { boundCount, index, sign } = this.model;
     const { gap } = this.current;
     out.set(base);
     for (let k = 0; k < boundCount; k++) out[index[k]] -= (sign[k] * target[k] * repulsion(gap[k])) / gap[k];
   }
 
-  /** out = the diagonal that the barrier terms (Σ) and the elastic ones add to the Hessian. */
+  /**
+   * out = the diagonal that the barrier terms (Σ) and the elastic ones add to the Hessian.
+   * @compiled if resident(out)
+   */
   barrierHessian(out: Float64Array): void {
-    if (isResident(out)) return inWasm('barrierHessian', this, out);
     const { squaresElastics, elasticStart, penalty } = this.model;
     const { iterate } = this.current;
     out.fill(0);
@@ -108,9 +110,8 @@ export class BarrierState {
     addPairCurvature(this.model, this.current, out);
   }
 
-  /** The derivative of the barrier function along dw. */
+  /** The derivative of the barrier function along dw. @compiled if resident(dw) */
   slope(dw: Float64Array): number {
-    if (isResident(dw)) return inWasm('barrierSlope', this, dw);
     const { boundCount, index, sign } = this.model;
     const { gap } = this.current;
     let cost = 0;
@@ -168,9 +169,8 @@ export class BarrierState {
     this.measure();
   }
 
-  /** False if w overflows. */
+  /** False if w overflows. @compiled if resident(dw) */
   private moveTrial(dw: Float64Array, length: number): boolean {
-    if (isResident(dw)) return inWasm('moveTrial', this, dw, length);
     const { current, trial } = this;
     for (let j = 0; j < dw.length; j++) trial.w[j] = current.w[j] + length * dw[j];
     if (!allFinite(trial.w)) return false;
@@ -178,8 +178,8 @@ export class BarrierState {
     return true;
   }
 
+  /** @compiled if resident(this.dual) */
   private moveMultipliers(direction: Direction, lambdaLength: number, zLength: number): void {
-    if (isResident(this.dual)) return inWasm('moveMultipliers', this, direction, lambdaLength, zLength);
     const { current, trial, mu } = this;
     const { lambda } = current.iterate;
     for (let i = 0; i < lambda.length; i++) trial.iterate.lambda[i] = lambda[i] + lambdaLength * direction.lambda[i];

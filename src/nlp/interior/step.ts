@@ -1,4 +1,3 @@
-import { inWasm, isResident } from '../../core/loops.js';
 import { allRowsLinear, type Problem } from '../../core/problem.js';
 import type { Settings } from '../../options/settings.js';
 import type { BarrierState } from './state.js';
@@ -13,9 +12,8 @@ export interface StepRecord {
   trustRadius: number;
 }
 
-/** ‖v‖₂ over the part that belongs to x. */
+/** ‖v‖₂ over the part that belongs to x. @compiled if resident(v) */
 export function headNorm(v: Float64Array, n: number): number {
-  if (isResident(v)) return inWasm('headNorm', v, n);
   let sum = 0;
   for (let j = 0; j < n; j++) sum += v[j] * v[j];
   return Math.sqrt(sum);

@@ -1,4 +1,3 @@
-import { inWasm, isResident } from '../../core/loops.js';
 import { ROUNDING } from './linear-rows.js';
 import type { Reduction } from './reduction.js';
 
@@ -12,8 +11,8 @@ export function mergeDuplicateRows(reduction: Reduction): number {
   });
 }
 
+/** @compiled if resident(hashes) */
 function mergeByHash(reduction: Reduction, table: Int32Array, hashes: Int32Array): number {
-  if (isResident(hashes)) return inWasm('mergeDuplicateRows', reduction, table, hashes);
   const { rows, dropped, pinned, problem } = reduction;
   const mask = table.length - 1;
   for (let row = 0; row < problem.m; row++) {

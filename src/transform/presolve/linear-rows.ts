@@ -1,7 +1,6 @@
-import { inWasm, isResident } from '../../core/loops.js';
 import { Degree, type Problem } from '../../core/problem.js';
-import { Space } from '../../core/space.js';
 import { clampAll } from '../../core/vector.js';
+import { Space } from '../../wasm/space.js';
 
 /** Differences below this, relative to the terms that made them, are rounding errors. */
 export const ROUNDING = 1e-14;
@@ -45,8 +44,8 @@ export class LinearRows {
     });
   }
 
+  /** @compiled if resident(this.known) */
   private isolateConstants(x: Float64Array): void {
-    if (isResident(this.known)) return inWasm('isolateConstants', this, x);
     for (let row = 0; row < this.known.length; row++) {
       if (this.problem.rowDegree[row] !== Degree.Linear) continue;
       let sum = 0;
@@ -57,8 +56,8 @@ export class LinearRows {
     }
   }
 
+  /** @compiled if resident(this.byColumn.start) */
   private transpose(): void {
-    if (isResident(this.byColumn.start)) return inWasm('transposeLinearRows', this);
     const { m, rowDegree } = this.problem;
     const { start: rowStart, column } = this;
     const { start, row } = this.byColumn;

@@ -1,9 +1,8 @@
-import { inWasm, isResident } from '../../core/loops.js';
 import type { Point, Problem, Start } from '../../core/problem.js';
-import { Space } from '../../core/space.js';
 import { addTransposed } from '../../core/sparse.js';
 import type { Settings } from '../../options/settings.js';
 import { CONTROLS } from '../../options/table.js';
+import { Space } from '../../wasm/space.js';
 import type { Transform } from '../transform.js';
 import { Reduction, type Conflict } from './reduction.js';
 import { gather, restrict, scatter } from './restriction.js';
@@ -142,20 +141,20 @@ function boundsChanged({ problem, lower, upper, rowLower, rowUpper }: Reduction)
   );
 }
 
+/** @compiled if resident(a) */
 function differ(a: Float64Array, b: Float64Array): boolean {
-  if (isResident(a)) return inWasm('differ', a, b);
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return true;
   return false;
 }
 
+/** @compiled if resident(removable) */
 function markRemovable(reduction: Reduction, removable: Uint8Array): void {
-  if (isResident(removable)) return inWasm('markRemovable', reduction, removable);
   const { lower, upper, paired } = reduction;
   for (let j = 0; j < lower.length; j++) if (lower[j] === upper[j] && !paired[j]) removable[j] = 1;
 }
 
+/** @compiled if resident(rows) */
 function pin(rows: Int32Array, pinned: Uint8Array): void {
-  if (isResident(rows)) return inWasm('pinRows', rows, pinned);
   for (let i = 0; i < rows.length; i++) pinned[rows[i]] = 1;
 }
 
@@ -164,8 +163,8 @@ function indicesOf(flags: Uint8Array, flag: number, space: Space): Int32Array {
   return space.trim(indices, listIndices(flags, flag, indices));
 }
 
+/** @compiled if resident(out) */
 function listIndices(flags: Uint8Array, flag: number, out: Int32Array): number {
-  if (isResident(out)) return inWasm('listIndices', flags, flag, out);
   let count = 0;
   for (let i = 0; i < flags.length; i++) if (flags[i] === flag) out[count++] = i;
   return count;

@@ -1,8 +1,8 @@
-import { inWasm, isResident, spaceFor } from '../../core/loops.js';
 import type { Box, Problem } from '../../core/problem.js';
-import { Space } from '../../core/space.js';
 import { Code } from '../../core/status.js';
 import { allowance } from '../../verdict/feasibility.js';
+import { spaceFor } from '../../wasm/loops.js';
+import { Space } from '../../wasm/space.js';
 import { LinearRows } from './linear-rows.js';
 import { RowQueue } from './row-queue.js';
 import { Trail } from './trail.js';
@@ -115,9 +115,11 @@ export class Reduction implements Box {
     }
   }
 
-  /** Joins bounds that cross within the tolerance. Returns the first pair that cannot be met, or -1. */
+  /**
+   * Joins bounds that cross within the tolerance. Returns the first pair that cannot be met, or -1.
+   * @compiled if resident(lower)
+   */
   private uncross(lower: Float64Array, upper: Float64Array): number {
-    if (isResident(lower)) return inWasm('uncrossBounds', this, lower, upper);
     for (let i = 0; i < lower.length; i++) {
       if (lower[i] < upper[i]) continue;
       if (!Number.isFinite(lower[i] + upper[i]) || !this.excuses(lower[i] - upper[i], 1, Math.abs(lower[i]))) return i;

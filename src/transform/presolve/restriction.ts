@@ -1,8 +1,7 @@
 import { lazy, lazyPattern } from '../../core/lazy.js';
-import { inWasm, isResident } from '../../core/loops.js';
 import type { Problem } from '../../core/problem.js';
-import { Space } from '../../core/space.js';
 import type { SparsePattern } from '../../core/sparse.js';
+import { Space } from '../../wasm/space.js';
 
 /** out[i] = source[indices[i]] */
 export function gather(source: Float64Array, indices: Int32Array, out: Float64Array): Float64Array {
@@ -16,18 +15,18 @@ export function scatter(source: Float64Array, indices: Int32Array, out: Float64A
   return out;
 }
 
+/** @compiled if resident(indices) */
 function gatherReals(source: Float64Array, indices: Int32Array, out: Float64Array): void {
-  if (isResident(indices)) return inWasm('gatherReals', source, indices, out);
   for (let i = 0; i < indices.length; i++) out[i] = source[indices[i]];
 }
 
+/** @compiled if resident(indices) */
 function gatherFlags(source: Uint8Array, indices: Int32Array, out: Uint8Array): void {
-  if (isResident(indices)) return inWasm('gatherFlags', source, indices, out);
   for (let i = 0; i < indices.length; i++) out[i] = source[indices[i]];
 }
 
+/** @compiled if resident(indices) */
 function scatterReals(source: Float64Array, indices: Int32Array, out: Float64Array): void {
-  if (isResident(indices)) return inWasm('scatterReals', source, indices, out);
   for (let i = 0; i < indices.length; i++) out[indices[i]] = source[i];
 }
 
@@ -130,9 +129,8 @@ function restrictSecondOrder(problem: Problem, { variables, rows, variablePlace,
   };
 }
 
-/** Writes where each kept item is among them. */
+/** Writes where each kept item is among them. @compiled if resident(kept) */
 function numberKept(kept: Int32Array, places: Int32Array): void {
-  if (isResident(kept)) return inWasm('numberKept', kept, places);
   for (let i = 0; i < kept.length; i++) places[kept[i]] = i;
 }
 
@@ -151,8 +149,8 @@ function restrictPattern(full: SparsePattern, rows: Int32Array, columnPlace: Int
   return { pattern: { start, column: column.subarray(0, count) }, entries: entries.subarray(0, count) };
 }
 
+/** @compiled if resident(out.entries) */
 function keepEntries(full: SparsePattern, rows: Int32Array, columnPlace: Int32Array, out: Submatrix): void {
-  if (isResident(out.entries)) return inWasm('keepEntries', full, rows, columnPlace, out);
   const { start, column } = out.pattern;
   for (let i = 0, count = 0; i < rows.length; i++) {
     for (let k = full.start[rows[i]], end = full.start[rows[i] + 1]; k < end; k++) {

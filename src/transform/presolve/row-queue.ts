@@ -1,4 +1,4 @@
-import { Space } from '../../core/space.js';
+import { Space } from '../../wasm/space.js';
 import type { LinearRows } from './linear-rows.js';
 
 /** The linear rows still to be examined: first each in order, then those whose variables changed since. */

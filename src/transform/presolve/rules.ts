@@ -1,5 +1,5 @@
-import { inWasm, isResident, orInJavaScript } from '../../core/loops.js';
 import { clamp, violation } from '../../core/vector.js';
+import { orInJavaScript } from '../../wasm/loops.js';
 import { RowSide } from './row-side.js';
 import { mergeDuplicateRows } from './duplicates.js';
 import { rowConflict, type Conflict, type Reduction } from './reduction.js';
@@ -24,9 +24,11 @@ export function reduce(reduction: Reduction): Conflict | undefined {
   });
 }
 
-/** Drops linear rows that are empty or redundant, and turns those with one free variable into bounds. */
+/**
+ * Drops linear rows that are empty or redundant, and turns those with one free variable into bounds.
+ * @compiled if resident(rowSide.reduction.dropped)
+ */
 function dropSimpleRows(rowSide: RowSide): number {
-  if (isResident(rowSide.reduction.dropped)) return inWasm('dropSimpleRows', rowSide);
   const { queue, dropped, pinned, paired } = rowSide.reduction;
   queue.restart();
   for (let row = queue.take(); row >= 0; row = queue.take()) {
@@ -58,8 +60,8 @@ function propagateBounds(reduction: Reduction): number {
   return -1;
 }
 
+/** @compiled if resident(rowSide.reduction.dropped) */
 function followRows(rowSide: RowSide, budget: { left: number }): number {
-  if (isResident(rowSide.reduction.dropped)) return inWasm('followRows', rowSide, budget);
   const { queue, dropped } = rowSide.reduction;
   queue.restart();
   for (let row = queue.take(); row >= 0; row = queue.take()) {
@@ -72,8 +74,8 @@ function followRows(rowSide: RowSide, budget: { left: number }): number {
   return -1;
 }
 
+/** @compiled if resident(reduction.lower) */
 function adoptImpliedBounds(reduction: Reduction): boolean {
-  if (isResident(reduction.lower)) return inWasm('adoptImpliedBounds', reduction);
   const { lower, upper, implied, problem } = reduction;
   let changed = false;
   for (let j = 0; j < problem.n; j++) {
@@ -103,8 +105,8 @@ function dropIdleRows(reduction: Reduction): number {
   return -1;
 }
 
+/** @compiled if resident(reduction.dropped) */
 function firstIdleRow(reduction: Reduction): number {
-  if (isResident(reduction.dropped)) return inWasm('firstIdleRow', reduction);
   let row = 0;
   while (row < reduction.dropped.length && !isIdle(reduction, row)) row++;
   return row;

@@ -1,5 +1,5 @@
-import { Space } from '../../core/space.js';
 import { grown } from '../../core/vector.js';
+import { Space } from '../../wasm/space.js';
 import type { LinearRows } from './linear-rows.js';
 
 /** 1 for an upper bound and -1 for a lower one: the sign of that bound's multiplier. */

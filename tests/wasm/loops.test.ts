@@ -1,9 +1,6 @@
 // With `compileFrom(0)` small models take every compiled loop, and must give the bits that JavaScript gives.
 import { afterEach, beforeAll, expect, test, vi } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
-import * as runner from '../../src/core/loop-runner.js';
-import { loopPlans } from '../../src/core/loops.generated.js';
-import { compileFrom, inWasm, loadLoops } from '../../src/core/loops.js';
 import { createRandom } from '../../src/core/random.js';
 import { runSync } from '../../src/core/task.js';
 import { readNl } from '../../src/formats/nl/read.js';
@@ -12,6 +9,9 @@ import { numberLines } from '../../src/formats/number-lines.js';
 import { writeSol } from '../../src/formats/sol.js';
 import { resolveSettings } from '../../src/options/settings.js';
 import { monitorFor, prepare, startOf } from '../../src/solve/session.js';
+import * as runner from '../../src/wasm/loop-runner.js';
+import { loopPlans } from '../../src/wasm/loops.generated.js';
+import { compileFrom, inWasm, loadLoops } from '../../src/wasm/loops.js';
 import { bandedControl, expr, infeasible, modelOf, solvable, sum, unbounded } from '../support/models.js';
 
 beforeAll(loadLoops);

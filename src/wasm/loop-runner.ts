@@ -1,4 +1,4 @@
-// Calls the WebAssembly that the build made of the marked functions, with what each reads from its arguments.
+// Calls the WebAssembly that the build made of the tagged functions, with what each reads from its arguments.
 import { fromHex } from './hex.js';
 import { aligned, Heap, SLOT_BYTES } from './heap.js';
 import { Lodging } from './lodging.js';

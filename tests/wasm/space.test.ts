@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { Heap } from '../../src/core/heap.js';
 import { createRandom } from '../../src/core/random.js';
-import { Space } from '../../src/core/space.js';
+import { Heap } from '../../src/wasm/heap.js';
+import { Space } from '../../src/wasm/space.js';
 
 test('arrays are zero when handed out and keep their numbers, whatever is given back around them', () => {
   const random = createRandom(2);

@@ -1,5 +1,5 @@
-// A function that begins with `if (…) return inWasm(…)` is also compiled to WebAssembly by the build, and gives the same
-// bits there. See docs/maintainers/compiled-loops.md.
+// The run-time side of functions that are tagged `@compiled`. The build compiles each to WebAssembly, where it gives the
+// same bits, and adds a guard that calls `inWasm` if the tag's condition holds. See docs/maintainers/compiled-loops.md.
 import { Heap } from './heap.js';
 import { Space, type NumberArray } from './space.js';
 
@@ -22,6 +22,11 @@ export function compileFrom(length = LONG): void {
 /** Whether a pass of this length is worth copying its arrays into WebAssembly for, if it runs only a few times. */
 export function isLong(length: number): boolean {
   return length >= shortest && runner !== undefined && runner.isUsable();
+}
+
+/** The same for a pass over a problem's variables or rows. */
+export function isLarge({ n, m }: { n: number; m: number }): boolean {
+  return isLong(Math.max(n, m));
 }
 
 /** The test for a pass that runs again and again: whether the array is long, and is there already. */
@@ -54,7 +59,7 @@ export function orInJavaScript<T>(work: () => T): T {
   }
 }
 
-/** Runs the rest of the calling function, which may use nothing but `args`, functions and constants. */
+/** Runs the compiled form of the function `name`. Only the guards that the build adds call this. */
 export function inWasm<Result>(name: string, ...args: unknown[]): Result {
   return runner!.run(name, args);
 }

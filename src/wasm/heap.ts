@@ -1,5 +1,5 @@
-import { KarushError } from './errors.js';
-import { Code } from './status.js';
+import { KarushError } from '../core/errors.js';
+import { Code } from '../core/status.js';
 
 /** The memory below this address passes a compiled loop its inputs. */
 export const SLOT_BYTES = 2048;
