@@ -20,10 +20,12 @@ export { expr } from './modelling/template.js';
 export * from './modelling/functions.js';
 export { sumBy } from './modelling/reductions.js';
 export { between, complements, eq, ge, ifElse, le, type Relate, type Relation } from './modelling/relations.js';
+export { allOf, anyOf, atLeast, atMost, implies, not, type Condition, type Rule } from './modelling/rules.js';
 export { keyed, type Keyed } from './modelling/keyed.js';
 export { cross } from './modelling/keys.js';
 export { sparse, type SparseMatrix } from './modelling/sparse.js';
 export { defineFunction, type FunctionOptions, interpolate } from './modelling/external-functions.js';
+export { piecewise } from './modelling/piecewise.js';
 
 export type { Constraint, Expression, Formula, Parameter, Variable } from './modelling/handles.js';
 export type { Grid, PerElement, PerKey, VariableOptions } from './modelling/declarations.js';

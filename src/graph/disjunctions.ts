@@ -24,6 +24,8 @@ export interface Indicator {
   readonly row: number;
   readonly lower: number;
   readonly upper: number;
+  /** Set unless the user wrote it as an indicator. A file then has it as plain rows, where the bounds allow. */
+  readonly isOfRule?: true;
 }
 
 /** A choice among sets of bounds. A model without its disjunctions is a relaxation of the model with them. */

@@ -5,6 +5,7 @@ import { variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { disjunctiveVariables } from '../graph/disjunctions.js';
 import type { Settings } from '../options/settings.js';
 import { linearizeBinaryProducts } from '../reformulate/binary-products.js';
+import { withIndicatorsAsRows } from '../reformulate/indicator-rows.js';
 import { withoutKinksAtBounds } from '../reformulate/kinks.js';
 import { withOrderedSetsOnly } from '../reformulate/ordered-sets.js';
 import { ModelCurvature } from './convexity.js';
@@ -30,12 +31,13 @@ export function restate(
   const same = (x: Float64Array): Float64Array => x;
   if (!given) return { curvature: new ModelCurvature(problem, given), forward: same };
   refuseComplementedChoices(given);
-  const inSets = withOrderedSetsOnly(given);
+  const inRows = withIndicatorsAsRows(given);
+  const inSets = withOrderedSetsOnly(inRows);
   const forward = inSets?.forward ?? same;
-  const model = withoutKinksAtBounds(inSets?.model ?? given);
+  const model = withoutKinksAtBounds(inSets?.model ?? inRows);
   // Differences are taken of the user's own functions, so only the cuts can come from another graph.
   const isExact = settings.gradopt === 'exact';
-  const isOwn = model === given || (!isExact && !inSets);
+  const isOwn = model === given || (!isExact && !inSets && inRows === given);
   const curvature = new ModelCurvature(isOwn ? problem : compile(model), model);
   const linearized =
     isExact && settings.convex === 'auto' && !curvature.isProvedConvex() && linearizeBinaryProducts(model);

@@ -1,13 +1,33 @@
 import { checkFields, describe, modelError } from '../core/checks.js';
-import { broadcast, depthOf, leavesOf } from './collections.js';
+import { broadcast, depthOf, isCollection, itemsOf, leavesOf } from './collections.js';
 import type { Draft } from './draft.js';
 import { checkOwner, Constraint, nameOfHandle, Parameter, Variable } from './handles.js';
 
 type Settable = Record<string, unknown>;
 
+const FIELDS = ['lower', 'upper', 'start', 'value'];
+const REFUSALS = Object.fromEntries(
+  FIELDS.map((field) => {
+    const set = (): never => {
+      throw modelError(
+        `This is a family, of which each element has its own "${field}". Write model.set(family, { ${field}: … }).`,
+      );
+    };
+    return [field, { set }];
+  }),
+);
+
+/** Makes it an error to assign a handle's field to a collection of handles, which would take it without effect. */
+export function asFamily(handles: unknown): unknown {
+  if (!isCollection(handles)) return handles;
+  const items = itemsOf(handles);
+  for (let k = 0; k < items.length; k++) asFamily(items[k]);
+  return Object.defineProperties(handles, REFUSALS);
+}
+
 /** Sets fields of many handles, all or none. */
 export function assign(draft: Draft, handles: unknown, fields: object): void {
-  checkFields(fields, 'The fields of set', ['lower', 'upper', 'start', 'value']);
+  checkFields(fields, 'The fields of set', FIELDS);
   const given = Object.entries(fields).filter(([, values]) => values !== undefined);
   const all = leavesOf(handles);
   for (const handle of all) {

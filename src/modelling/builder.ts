@@ -1,6 +1,6 @@
 import { checkedName, checkedNumber, checkFields, describe, modelError } from '../core/checks.js';
-import type { Disjunction } from '../graph/disjunctions.js';
-import { assign } from './assign.js';
+import type { Disjunction, Indicator } from '../graph/disjunctions.js';
+import { asFamily, assign } from './assign.js';
 import { isCollection, mapLeaves } from './collections.js';
 import {
   checkedDeclaration,
@@ -29,6 +29,8 @@ import {
 import { indexOf } from './indices.js';
 import { INSPECT, Keyed } from './keyed.js';
 import { Relation } from './relations.js';
+import { type Host, type Statement, statementOf } from './rule-rows.js';
+import { Rule } from './rules.js';
 import type { Many, Shaped } from './shapes.js';
 import { expr, isTemplate, namedRelation, type TemplateValue } from './template.js';
 import { modelText } from './text.js';
@@ -73,7 +75,8 @@ export class ModelBuilder {
   addVariables(name: string, over: unknown, options: VariableOptions<unknown> = {}): unknown {
     checkFields(options, `The options of ${checkedName(name, 'variable')}`, VARIABLE_FIELDS);
     const index = indexOf(name, over);
-    return index.arrange(checkedElements(name, index, options).map((declaration) => this.declare(declaration)));
+    const variables = checkedElements(name, index, options).map((declaration) => this.declare(declaration));
+    return asFamily(index.arrange(variables));
   }
 
   /** A number that can be changed after compiling, and that a sensitivity can be taken to. */
@@ -124,16 +127,8 @@ export class ModelBuilder {
     definition: DynamicsDefinition<S, C, A>,
   ): Dynamics<S, C | A> {
     checkDefinition(checkedName(name, 'system'), definition);
-    const [n, m] = [this.variables.length, this.constraints.length];
-    try {
-      return new Dynamics(this, name, definition);
-    } catch (error) {
-      // The rates can be checked only once the variables exist, which must not stay without their equations.
-      this.draft.truncate(n, m);
-      (this.variables as Variable[]).length = n;
-      (this.constraints as Constraint[]).length = m;
-      throw error;
-    }
+    // The rates can be checked only once the variables exist, which must not stay without their equations.
+    return this.allOrNothing(() => new Dynamics(this, name, definition));
   }
 
   /**
@@ -167,23 +162,26 @@ export class ModelBuilder {
   }
 
   /**
-   * Adds an equation, an inequality, a range or a complementarity. Text before a colon is its name.
+   * Adds an equation, an inequality, a range, a complementarity or a rule. Text before a colon is its name.
    *
    * @example model.subjectTo`limit[${i}]: 0 <= ${x[i]} * ${y} <= 1`;
    */
-  subjectTo(strings: TemplateStringsArray, ...values: (TemplateValue | object)[]): Constraint;
+  subjectTo(strings: TemplateStringsArray, ...values: (TemplateValue | object | boolean)[]): Constraint;
   /** A template over arrays or keys adds a family, whose type TypeScript must be told: subjectTo<Constraint[]>`…`. */
-  subjectTo<T extends Many<Constraint>>(strings: TemplateStringsArray, ...values: (TemplateValue | object)[]): T;
+  subjectTo<T extends Many<Constraint>>(
+    strings: TemplateStringsArray,
+    ...values: (TemplateValue | object | boolean)[]
+  ): T;
   /** @example model.subjectTo('budget', le(dot(price, x), 100)); */
-  subjectTo(name: string, relation: Relation): Constraint;
-  subjectTo(relation: Relation): Constraint;
+  subjectTo(name: string, relation: Relation | Rule): Constraint;
+  subjectTo(relation: Relation | Rule): Constraint;
   /**
    * Adds a family of constraints, in the shape of the relations and named `name[0]`, `name[1]`, …
    *
    * @example const limits = model.subjectTo('limit', le(matmul(usage, x), stock));
    */
-  subjectTo<A extends Many<Relation>>(name: string, relations: A): Shaped<A, Constraint>;
-  subjectTo<A extends Many<Relation>>(relations: A): Shaped<A, Constraint>;
+  subjectTo<A extends Many<Relation | Rule>>(name: string, relations: A): Shaped<A, Constraint>;
+  subjectTo<A extends Many<Relation | Rule>>(relations: A): Shaped<A, Constraint>;
   subjectTo(first: unknown, ...rest: unknown[]): unknown {
     if (isTemplate(first)) return this.addConstraints(...namedRelation(first, rest));
     return rest.length === 0 ? this.addConstraints(undefined, first) : this.addConstraints(first, rest[0]);
@@ -215,8 +213,7 @@ export class ModelBuilder {
    */
   addIndicator(name: string, binary: Variable, value: 0 | 1, relation: Relation): Constraint {
     const row = this.checkedRow(checkedName(name, 'constraint'), relation, 'addIndicator');
-    this.addDisjunction(checkedIndicator(this.draft, binary, value, row));
-    return this.addRow({ ...row, lower: -Infinity, upper: Infinity });
+    return this.addRow({ ...row, indicator: checkedIndicator(this.draft, binary, value, row) });
   }
 
   /** The model as mathematics, with long sums and large families shortened. */
@@ -257,15 +254,46 @@ export class ModelBuilder {
 
   private addConstraints(givenName: unknown, relations: unknown): unknown {
     const name = givenName === undefined ? undefined : checkedName(givenName, 'constraint');
-    let row = this.draft.rowNode.length;
-    // All are checked before any is added.
-    const rows = mapLeaves(relations, (relation, path) =>
-      this.checkedRow(name === undefined ? `c[${row++}]` : path.length === 0 ? name : `${name}[${path}]`, relation),
-    );
-    return named(
-      name,
-      mapLeaves(rows, (checked: Row) => this.addRow(checked)),
-    );
+    const add = (relation: unknown, path: unknown[]): Constraint => {
+      const own = name === undefined ? `c[${this.constraints.length}]` : path.length === 0 ? name : `${name}[${path}]`;
+      return relation instanceof Rule ? this.addRule(own, relation) : this.addRow(this.checkedRow(own, relation));
+    };
+    return this.allOrNothing(() => named(name, mapLeaves(relations, add)));
+  }
+
+  private addRule(name: string, rule: Rule): Constraint {
+    const { draft } = this;
+    const add = (own: string, { relation, when }: Statement): Constraint => {
+      const row = this.checkedRow(own, relation);
+      const indicator = when && { ...checkedIndicator(draft, when.variable, when.value, row), isOfRule: true as const };
+      return this.addRow({ ...row, indicator });
+    };
+    const [n, m] = [this.variables.length, this.constraints.length];
+    const host: Host = {
+      addBinary: () => {
+        const variable = this.addVariable(`${name}.case${this.variables.length - n + 1}`, { type: 'binary' });
+        draft.auxiliary.add(variable.index);
+        return variable;
+      },
+      add: (statement) => add(`${name}.part${this.constraints.length - m + 1}`, statement),
+      relyOn: (variable) => (checkOwner(draft, variable), draft.switches.add(variable.index)),
+    };
+    return add(name, statementOf(rule, host));
+  }
+
+  /** Takes back the variables and constraints that `build` has added, if it throws. */
+  private allOrNothing<T>(build: () => T): T {
+    const { draft } = this;
+    const [n, m, revision] = [this.variables.length, this.constraints.length, draft.revision];
+    try {
+      return build();
+    } catch (error) {
+      draft.truncate(n, m);
+      draft.revision = revision;
+      (this.variables as Variable[]).length = n;
+      (this.constraints as Constraint[]).length = m;
+      throw error;
+    }
   }
 
   private checkedRow(name: string, relation: unknown, method = 'subjectTo'): Row {
@@ -286,13 +314,17 @@ export class ModelBuilder {
     };
   }
 
-  private addRow({ name, lower, upper, node, partner }: Row): Constraint {
+  private addRow({ name, lower, upper, node, partner, indicator }: Row): Constraint {
     const { draft } = this;
     const row = draft.rowNode.length;
     if (partner !== undefined) draft.complements.push({ row, variable: partner });
+    if (indicator) {
+      draft.disjunctions.push(indicator);
+      draft.switches.add(indicator.variable);
+    }
     draft.rowNames.push(name);
-    draft.rowLower.push(lower);
-    draft.rowUpper.push(upper);
+    draft.rowLower.push(indicator ? -Infinity : lower);
+    draft.rowUpper.push(indicator ? Infinity : upper);
     draft.rowNode.push(node);
     draft.revision++;
     return append(this.constraints, new Constraint(draft, row));
@@ -312,11 +344,12 @@ export interface Row {
   readonly upper: number;
   readonly node: number;
   readonly partner: number | undefined;
+  readonly indicator?: Indicator;
 }
 
 /** So that the error for a wrong key can say whose it is. */
 function named(name: string | undefined, family: unknown): unknown {
-  return family instanceof Keyed ? new Keyed(family.list, family.items, name) : family;
+  return asFamily(family instanceof Keyed ? new Keyed(family.list, family.items, name) : family);
 }
 
 /** The lists of handles are read-only to users alone. */

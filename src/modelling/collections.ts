@@ -11,7 +11,7 @@ export function isCollection(value: unknown): value is Collection {
   return typeof value === 'object' && (isList(value) || value instanceof Keyed);
 }
 
-function itemsOf(collection: Collection): ArrayLike<unknown> {
+export function itemsOf(collection: Collection): ArrayLike<unknown> {
   return collection instanceof Keyed ? collection.items : collection;
 }
 

@@ -5,6 +5,7 @@ import type { Row } from './builder.js';
 import { isCollection, leavesOf } from './collections.js';
 import type { Draft } from './draft.js';
 import { checkOwner, Variable } from './handles.js';
+import { isBinary } from './rules.js';
 
 export function checkedSet(draft: Draft, kind: OrderedSet['kind'], name: string, members: unknown): OrderedSet {
   checkedName(name, 'set');
@@ -37,7 +38,7 @@ export function checkedSemicontinuous(
 export function checkedIndicator(draft: Draft, given: unknown, value: unknown, row: Row): Indicator {
   const { name, lower, upper } = row;
   const binary = checkedVariable(draft, given, `The indicator of ${name}`);
-  if (!(binary.integer && binary.lower >= 0 && binary.upper <= 1)) {
+  if (!isBinary(binary)) {
     throw modelError(`${binary.name}, the indicator of ${name}, must be binary.`);
   }
   if (value !== 0 && value !== 1) {

@@ -28,6 +28,9 @@ export class Draft {
   /** The value of `startChanges` when each start was last set, so that a re-solve can tell which are new. */
   readonly startStamp: number[] = [];
   startChanges = 0;
+  /** The variables that a rule or an indicator takes to be binary, and those that were added to state a rule. */
+  readonly switches = new Set<number>();
+  readonly auxiliary = new Set<number>();
 
   readonly rowNames: string[] = [];
   readonly rowLower: number[] = [];
@@ -57,10 +60,12 @@ export class Draft {
 
   /** Drops all but the first n variables and m rows. */
   truncate(n: number, m: number): void {
-    const { variableNames, lower, upper, start, integer, priority, startStamp, complements } = this;
+    const { variableNames, lower, upper, start, integer, priority, startStamp, complements, disjunctions } = this;
     for (const table of [variableNames, lower, upper, start, integer, priority, startStamp]) table.length = n;
     for (const table of [this.rowNames, this.rowLower, this.rowUpper, this.rowNode]) table.length = m;
     complements.length = complements.filter(({ row }) => row < m).length;
+    disjunctions.length = disjunctions.filter((each) => each.kind !== 'indicator' || each.row < m).length;
+    for (const set of [this.switches, this.auxiliary]) for (const j of set) if (j >= n) set.delete(j);
   }
 
   indicatorOf(row: number): Indicator | undefined {

@@ -61,7 +61,13 @@ export function interpolate(
   grids: readonly [ArrayLike<number>, ArrayLike<number>],
   values: ArrayLike<ArrayLike<number>>,
 ): Elementwise<[x: number, y: number]>;
-export function interpolate(name: string, given: ArrayLike<unknown>, values: unknown): unknown {
+export function interpolate(name: string, given: ArrayLike<unknown>, values: unknown, ...more: unknown[]): unknown {
+  if (more.length > 0) {
+    throw modelError(
+      `${wrongCount('interpolate', [3], 3 + more.length)} It has no options, and always gives a smooth spline. ` +
+        'For straight lines between the points, write piecewise(name, grid, values).',
+    );
+  }
   checkedList(given, `The grid of ${checkedName(name, 'table')}`);
   const axes = isList(given[0]) ? Array.from(checkedList(given, `The grids of ${name}`, 2)) : [given];
   const grids = axes.map((axis, k) =>
@@ -76,7 +82,7 @@ export function interpolate(name: string, given: ArrayLike<unknown>, values: unk
   return callable(fitSpline(name, grids, Float64Array.from(flattened(values, []))), grids.length);
 }
 
-function checkedGrid(axis: unknown, subject: string): Float64Array {
+export function checkedGrid(axis: unknown, subject: string): Float64Array {
   const points = checkedList(axis, `The points of ${subject}`);
   const grid = Float64Array.from(points, (point, i) => checkedNumber(point, `Point ${i}`, subject));
   if (grid.length < 2) throw modelError(`There must be at least two points in ${subject}.`);

@@ -2,4 +2,4 @@
 // of code can both state a model's equations and simulate them.
 export * from './arithmetic.js';
 export { matmul, quadForm, transpose } from './matrices.js';
-export { dot, logSumExp, max, min, norm, sum, sumSquares } from './reductions.js';
+export { dot, logSumExp, max, maximum, min, minimum, norm, sum, sumSquares } from './reductions.js';

@@ -79,7 +79,8 @@ export class Variable extends Formula {
   }
 
   set lower(value: number) {
-    this.draft.lower[this.index] = checkedNumber(value, 'The lower bound', this.name, -Infinity);
+    if (checkedNumber(value, 'The lower bound', this.name, -Infinity) < 0) this.checkMayWiden();
+    this.draft.lower[this.index] = value;
   }
 
   /** Infinity for none. */
@@ -88,7 +89,8 @@ export class Variable extends Formula {
   }
 
   set upper(value: number) {
-    this.draft.upper[this.index] = checkedNumber(value, 'The upper bound', this.name, Infinity);
+    if (checkedNumber(value, 'The upper bound', this.name, Infinity) > 1) this.checkMayWiden();
+    this.draft.upper[this.index] = value;
   }
 
   /** Where a solve begins. Once set, it takes the place of the previous solution in the next re-solve. */
@@ -104,6 +106,11 @@ export class Variable extends Formula {
   /** Sets both bounds to `value`. */
   fix(value: number): void {
     this.lower = this.upper = checkedNumber(value, 'The fixed value', this.name);
+  }
+
+  private checkMayWiden(): void {
+    if (!this.draft.switches.has(this.index)) return;
+    throw modelError(`${this.name} must stay between 0 and 1, since a rule or an indicator takes it to be binary.`);
   }
 }
 

@@ -23,7 +23,10 @@ export function importModel(builder: ModelBuilder, model: AlgebraicModel): void 
     append(builder.constraints, new Constraint(draft, i));
   });
   for (const complement of model.complements) draft.complements.push(complement);
-  for (const disjunction of model.disjunctions ?? []) draft.disjunctions.push(disjunction);
+  for (const disjunction of model.disjunctions ?? []) {
+    draft.disjunctions.push(disjunction);
+    if (disjunction.kind === 'indicator') draft.switches.add(disjunction.variable);
+  }
 
   const { rowLinear, objectiveLinear, dualStart, reducedCostStart, scalingFactors } = model;
   draft.imported = { rowLinear, objectiveLinear, dualStart, reducedCostStart, scalingFactors };

@@ -2,18 +2,27 @@
 import { checkedList, describe, modelError } from '../core/checks.js';
 import { Op } from '../graph/graph.js';
 import { abs, mul, pow, sqrt } from './arithmetic.js';
-import { isCollection, leavesOf } from './collections.js';
+import { elementwise, isCollection, leavesOf } from './collections.js';
 import type { Expression } from './handles.js';
 import { Keyed } from './keyed.js';
 import { KeyList } from './keys.js';
 import { applied, checkedTerms, list, product, total } from './operands.js';
-import type { Many, Scalar } from './shapes.js';
+import type { Elementwise, Many, Scalar } from './shapes.js';
 
 function termsOf(name: string, given: unknown): Expression[] {
   return checkedTerms(name, leavesOf(given));
 }
 
-function someTermsOf(name: string, given: unknown): Expression[] {
+/** What to write in place of a function of one value and an array, for each element. */
+const FOR_EACH = { min: 'minimum(a, array)', max: 'maximum(a, array)', logSumExp: 'array.map((v) => logSumExp(a, v))' };
+
+function someTermsOf(name: string, given: readonly unknown[]): Expression[] {
+  if (given.some(isCollection) && !given.every(isCollection)) {
+    throw modelError(
+      `${name} cannot take single values beside an array, as that could mean two things. For each element, write ` +
+        `${FOR_EACH[name as keyof typeof FOR_EACH]}. For one value of them all, write ${name}(a, ${name}(array)).`,
+    );
+  }
   const terms = termsOf(name, given);
   if (terms.length === 0) throw modelError(`${name} needs at least one term.`);
   return terms;
@@ -37,7 +46,7 @@ export function sum(items: unknown, term?: (item: never, index: never) => Expres
   if (items instanceof Keyed) return total(checkedTerms('sum', (items as Keyed<never, never>).map(term!).items));
   const counted = term && Number.isInteger(items) && (items as number) >= 0;
   if (!counted && !(Symbol.iterator in Object(items))) {
-    const hint = term ? '' : ' If min or max made one value of an array, write sum(a, (v) => max(v, 0)).';
+    const hint = term ? '' : ' If min or max made one value of arrays, write minimum or maximum.';
     throw modelError(`sum takes an array, or a count and a function, not ${describe(items)}.${hint}`);
   }
   const elements = Array.from((counted ? Array(items).keys() : items) as Iterable<never>);
@@ -76,23 +85,39 @@ export function dot(a: Many<Expression>, b: Many<Expression>): Expression {
   return total(left.map((factor, i) => product(factor, right[i])));
 }
 
-function extreme(name: 'min' | 'max', op: Op, given: unknown): Expression {
+function extreme(name: string, op: Op, given: readonly unknown[]): Expression {
   const terms = someTermsOf(name, given);
-  if (terms.every((term) => typeof term === 'number')) return terms.reduce((a, b) => Math[name](a, b));
+  const pick = op === Op.Min ? Math.min : Math.max;
+  if (terms.every((term) => typeof term === 'number')) return terms.reduce((a, b) => pick(a, b));
   return terms.length === 1 ? terms[0] : list(op, terms);
 }
 
-/** The least of all the elements of its arguments. Not smooth where two are equal. */
+/** The least of some values, or of all the elements of some arrays. Not smooth where two are equal. */
 export function min<A extends Many<Expression>[]>(...terms: A): Scalar<A> {
   return extreme('min', Op.Min, terms) as Scalar<A>;
 }
 
-/** The greatest of all the elements of its arguments. Not smooth where two are equal. */
+/** The greatest of some values, or of all the elements of some arrays. Not smooth where two are equal. */
 export function max<A extends Many<Expression>[]>(...terms: A): Scalar<A> {
   return extreme('max', Op.Max, terms) as Scalar<A>;
 }
 
-/** log(exp(a) + exp(b) + …) over all the elements of its arguments, without overflow: a smooth `max`. */
+function extremeOfEach(name: string, op: Op): Elementwise {
+  const ofEach = elementwise<Elementwise>(name, (...terms) => extreme(name, op, terms));
+  return ((...operands: Expression[]) => {
+    if (operands.length > 1) return ofEach(...operands);
+    throw modelError(
+      `${name} takes two or more arguments. For one value of an array, write ${name.slice(0, 3)}(array).`,
+    );
+  }) as Elementwise;
+}
+
+/** The least of its arguments, element by element. */
+export const minimum = extremeOfEach('minimum', Op.Min);
+/** The greatest of its arguments, element by element. */
+export const maximum = extremeOfEach('maximum', Op.Max);
+
+/** log(exp(a) + exp(b) + …) over some values or all the elements of some arrays, without overflow: a smooth `max`. */
 export function logSumExp<A extends Many<Expression>[]>(...terms: A): Scalar<A> {
   const all = someTermsOf('logSumExp', terms);
   // By halves, so that the chain rule passes through few levels.

@@ -1,9 +1,10 @@
 import { KarushError } from '../core/errors.js';
 import { describe } from '../core/checks.js';
-import { isCollection, wrongCount } from './collections.js';
+import { elementwise, isCollection, wrongCount } from './collections.js';
 import * as functions from './functions.js';
 import { isExpression } from './handles.js';
-import { between, complements, eq, ge, ifElse, le } from './relations.js';
+import { between, complements, eq, ge, ifElse, le, Relation } from './relations.js';
+import { allOf, anyOf, atLeast, atMost, implies, not, Rule } from './rules.js';
 import { SparseMatrix } from './sparse.js';
 import type { TemplateSource, Token } from './template-tokens.js';
 
@@ -24,22 +25,34 @@ const OPERATORS: Record<string, Callable> = {
   '@': functions.matmul,
   '/': functions.div,
   '^': functions.pow,
+  and: elementwise('and', allOf, 2),
+  or: elementwise('or', anyOf, 2),
 };
+const RULES: Record<string, Callable> = { allOf, anyOf, atLeast, atMost };
 const COMPARISONS: Record<string, Callable> = { '=': eq, '<=': le, '>=': ge };
 /** In a condition, a < b is the negation of a >= b. */
 const OPPOSITES: Record<string, Callable> = { '<': ge, '>': le };
 /** How many arguments a function may take, where its `length` does not say. One of length 0 takes any number. */
-const ARGUMENTS: Record<string, number[]> = { sum: [1], norm: [1, 2] };
+const ARGUMENTS: Record<string, number[]> = { sum: [1], norm: [1, 2], atLeast: [0], atMost: [0] };
 
 /**
- * relation = sum ("=" | "<=" | ">=" | "complements") sum | sum "<=" sum "<=" sum | sum ">=" sum ">=" sum
+ * rule     = any ("->" rule)?
+ * any      = all ("or" all)*
+ * all      = negated ("and" negated)*
+ * negated  = "not" negated | relation | sum
+ * relation = sum ("=" | "<=" | ">=" | "<" | ">" | "complements") sum | sum "<=" sum "<=" sum | sum ">=" sum ">=" sum
  * sum      = product (("+" | "-") product)*
  * product  = signed (("*" | "/" | "@") signed)*
  * signed   = ("+" | "-") signed | atom ("^" signed)?
  * atom     = number | value | "pi" | "(" sum ")" | (name | value) "(" arguments ")"
+ *
+ * In a constraint, brackets and arguments may hold rules too.
  */
 export class TemplateParser {
   private position = 0;
+  private isConstraint = false;
+  /** The pieces that are relations or rules, each with its sign or its function. */
+  private readonly statements = new Map<Build, Token>();
 
   constructor(private readonly source: TemplateSource) {}
 
@@ -51,7 +64,11 @@ export class TemplateParser {
   }
 
   wholeRelation(): Build {
-    const build = this.relation();
+    this.isConstraint = true;
+    const build = this.rule();
+    const sign = this.statements.get(build);
+    if (!sign) throw this.unexpected('"=", "<=" or ">="');
+    if (sign.text in OPPOSITES) throw this.error(`A constraint cannot be strict. Write "${sign.text}=".`, sign);
     this.expect('');
     return build;
   }
@@ -102,21 +119,46 @@ export class TemplateParser {
     };
   }
 
+  private state(token: Token, action: Callable, operands: Build[]): Build {
+    const build = this.apply(token, action, operands);
+    this.statements.set(build, token);
+    return build;
+  }
+
+  private inner(): Build {
+    return this.isConstraint ? this.rule() : this.sum();
+  }
+
+  private rule(): Build {
+    const all = (): Build => this.chain(['and'], () => this.negated(), this.state);
+    const premise = this.chain(['or'], all, this.state);
+    const arrow = this.accept('->');
+    return arrow ? this.state(arrow, implies, [premise, this.rule()]) : premise;
+  }
+
+  private negated(): Build {
+    const word = this.accept('not');
+    return word ? this.state(word, not, [this.negated()]) : this.relation();
+  }
+
   private relation(): Build {
     const left = this.sum();
-    if (this.next.text in OPPOSITES) throw this.error(`A constraint cannot be strict. Write "${this.next.text}=".`);
-    const sign = this.accept('=', '<=', '>=', 'complements');
-    if (!sign) throw this.unexpected('"=", "<=" or ">="');
+    const sign = this.accept('=', '<=', '>=', '<', '>', 'complements');
+    if (!sign) return left;
     const right = this.sum();
-    if (sign.text === 'complements') {
-      return this.apply(sign, complements, [left, right]);
+    if (sign.text === 'complements') return this.state(sign, complements, [left, right]);
+    if (sign.text in OPPOSITES) {
+      if (this.next.text in COMPARISONS || this.next.text in OPPOSITES) {
+        throw this.error(`A range cannot be strict. Write "${sign.text}=".`, sign);
+      }
+      return this.state(sign, not, [this.apply(sign, OPPOSITES[sign.text], [left, right])]);
     }
 
     const second = this.accept('=', '<=', '>=');
-    if (!second) return this.apply(sign, COMPARISONS[sign.text], [left, right]);
+    if (!second) return this.state(sign, COMPARISONS[sign.text], [left, right]);
     if (second.text !== sign.text || sign.text === '=') throw this.error('A range needs two "<=" or two ">=".', second);
     const last = this.sum();
-    return this.apply(sign, between, sign.text === '<=' ? [left, right, last] : [last, right, left]);
+    return this.state(sign, between, sign.text === '<=' ? [left, right, last] : [last, right, left]);
   }
 
   private sum(): Build {
@@ -127,10 +169,10 @@ export class TemplateParser {
     return this.chain(['*', '/', '@'], () => this.signed());
   }
 
-  private chain(symbols: string[], operand: () => Build): Build {
+  private chain(symbols: string[], operand: () => Build, join = this.apply): Build {
     let build = operand();
     for (let token = this.accept(...symbols); token; token = this.accept(...symbols)) {
-      build = this.apply(token, OPERATORS[token.text], [build, operand()]);
+      build = join.call(this, token, OPERATORS[token.text], [build, operand()]);
     }
     return build;
   }
@@ -145,7 +187,7 @@ export class TemplateParser {
 
   private atom(): Build {
     if (this.accept('(')) {
-      const inner = this.sum();
+      const inner = this.inner();
       this.expect(')');
       return inner;
     }
@@ -163,18 +205,20 @@ export class TemplateParser {
     return (values) => {
       const value = values[token.value];
       if (isExpression(value) || isCollection(value) || value instanceof SparseMatrix) return value;
+      if (this.isConstraint && (value instanceof Relation || value instanceof Rule || typeof value === 'boolean'))
+        return value;
       throw this.error(`This value must be a number, variable, parameter or formula, not ${describe(value)}.`, token);
     };
   }
 
   private call(name: Token): Build {
-    const table: Record<string, Callable> = functions;
+    const table: Record<string, Callable> = this.isConstraint ? { ...functions, ...RULES } : functions;
     if (!Object.hasOwn(table, name.text)) {
       throw this.error(`There is no function "${name.text}". There are ${Object.keys(table).join(', ')} and if.`, name);
     }
     const operands = this.arguments();
     this.checkCount(name, name.text, ARGUMENTS[name.text] ?? [table[name.text].length], operands.length);
-    return this.apply(name, table[name.text], operands);
+    return (name.text in RULES ? this.state : this.apply).call(this, name, table[name.text], operands);
   }
 
   /** A value that is called: a table, or any function of expressions. */
@@ -197,8 +241,8 @@ export class TemplateParser {
 
   /** Up to and with the closing bracket. */
   private arguments(): Build[] {
-    const operands = [this.sum()];
-    while (this.accept(',')) operands.push(this.sum());
+    const operands = [this.inner()];
+    while (this.accept(',')) operands.push(this.inner());
     this.expect(')');
     return operands;
   }

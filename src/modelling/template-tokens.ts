@@ -12,8 +12,19 @@ export interface Token {
 
 /** How an interpolated value appears in a template's source. */
 const HOLE = '${…}';
-const SYNONYMS: Record<string, string> = { '**': '^', '==': '=', '≤': '<=', '≥': '>=', '−': '-', '·': '*' };
-const PERPENDICULAR = ['⟂', '⊥', 'complements'];
+const SYNONYMS: Record<string, string> = {
+  '**': '^',
+  '==': '=',
+  '≤': '<=',
+  '≥': '>=',
+  '−': '-',
+  '·': '*',
+  '→': '->',
+  implies: '->',
+  '⟂': 'complements',
+  '⊥': 'complements',
+};
+const OPERATOR_WORDS = ['complements', 'implies', 'and', 'or', 'not'];
 
 /** A mistake in a template. A stack trace leads only to the template's first line. */
 export class TemplateError extends KarushError {
@@ -61,13 +72,12 @@ export class TemplateSource {
   }
 
   private scan(piece: string, offset: number, from: number): void {
-    const pattern = /(?<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)|(?<word>[\p{L}_][\p{L}\d_]*)|\*\*|[<>=]=|\S/gu;
+    const pattern = /(?<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)|(?<word>[\p{L}_][\p{L}\d_]*)|\*\*|[<>=]=|->|\S/gu;
     pattern.lastIndex = from;
     for (const { 0: text, index, groups } of piece.matchAll(pattern)) {
       const at = offset + index;
-      if (PERPENDICULAR.includes(text)) this.tokens.push({ kind: 'symbol', text: 'complements', at, value: 0 });
-      else if (groups?.number) this.tokens.push({ kind: 'number', text, at, value: Number(text) });
-      else if (groups?.word) this.tokens.push({ kind: 'word', text, at, value: 0 });
+      if (groups?.number) this.tokens.push({ kind: 'number', text, at, value: Number(text) });
+      else if (groups?.word && !OPERATOR_WORDS.includes(text)) this.tokens.push({ kind: 'word', text, at, value: 0 });
       else this.tokens.push({ kind: 'symbol', text: SYNONYMS[text] ?? text, at, value: 0 });
     }
   }

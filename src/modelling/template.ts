@@ -38,7 +38,7 @@ export function expr(strings: TemplateStringsArray, ...values: TemplateValue[]):
   return build(values);
 }
 
-/** The relation or relations that a template states, and the name before its colon if it has one. */
+/** The relations or rules that a template states, and the name before its colon if it has one. */
 export function namedRelation(
   strings: TemplateStringsArray,
   values: readonly unknown[],

@@ -1,12 +1,14 @@
 // Each kink becomes a variable t and smooth rows. Where the model presses max(a, b) down, t ≥ a and t ≥ b suffice
 // (Boyd and Vandenberghe 2004, §4.1.3). Elsewhere binary variables choose the piece that t may not exceed.
 import { Ranges } from '../analysis/ranges.js';
+import { clamp } from '../core/vector.js';
 import { type AlgebraicModel, NO_NODE, rowName, variableName } from '../graph/algebraic-model.js';
 import type { Indicator } from '../graph/disjunctions.js';
 import { argumentsOf, type Graph, GraphBuilder, Op } from '../graph/graph.js';
 import { analyseNodes, countUses, Kind, type NodeAnalysis } from '../graph/node-analysis.js';
 import { copyNode } from '../graph/subgraph.js';
 import { OPERATIONS } from '../graph/table.js';
+import { type Piecewise, piecewiseAt, segmentsOf, wrongWayCorners } from './piecewise.js';
 import { Pressure, pressuresOn } from './pressure.js';
 
 export interface Epigraph {
@@ -33,6 +35,12 @@ interface Kink {
   readonly isRanged: boolean;
 }
 
+/** A piecewise-linear function that the model presses against some of its corners. */
+interface Table extends Piecewise {
+  readonly node: number;
+  readonly wrongWay: readonly number[];
+}
+
 interface Column {
   readonly name: string;
   readonly lower: number;
@@ -41,7 +49,10 @@ interface Column {
   readonly valueOf: (values: Float64Array) => number;
 }
 
-/** Undefined if there is nothing to rewrite. Only an integer search can choose, and it takes norms as they are. */
+/**
+ * Undefined if there is nothing to rewrite. Only an integer search can choose, and it takes norms as they are. A
+ * piecewise-linear function that needs a choice makes a search of any model.
+ */
 export function epigraphOf(model: AlgebraicModel, isSearch: boolean): Epigraph | undefined {
   const { op } = model.graph;
   const candidates = candidatesIn(model.graph, isSearch);
@@ -55,16 +66,18 @@ export function epigraphOf(model: AlgebraicModel, isSearch: boolean): Epigraph |
   const pressures = pressuresOn(model, analysis, ranges);
   const uses = countUses(model);
   const absorbed = new Set<number>();
-  const kinks: Kink[] = [];
+  const kinks: (Kink | Table)[] = [];
   for (let node = op.length - 1; node >= 0; node--) {
     const pressure = pressures[node];
-    if (
-      !(pressure & Pressure.Sharp) ||
-      pressure & Pressure.Conditional ||
-      absorbed.has(node) ||
-      !isKink(op[node], node)
-    )
-      continue;
+    if (!(pressure & Pressure.Sharp) || pressure & Pressure.Conditional || absorbed.has(node)) continue;
+    const table = analysis.kind[node] === Kind.General ? piecewiseAt(model.graph, node) : undefined;
+    const wrongWay = table ? wrongWayCorners(table, pressure) : [];
+    if (table && wrongWay.length > 0) {
+      if (!isSearch) return epigraphOf(model, true);
+      for (const hinge of table.hinges) if (uses[hinge] === 1) absorbed.add(hinge);
+      kinks.push({ ...table, node, wrongWay });
+    }
+    if (!isKink(op[node], node)) continue;
     const sense = op[node] === Op.Min ? -1 : 1;
     const bounds = Boolean(pressure & (sense > 0 ? Pressure.Down : Pressure.Up));
     const chooses = Boolean(pressure & (sense > 0 ? Pressure.Up : Pressure.Down));
@@ -135,6 +148,11 @@ function piecesOf(graph: Graph, root: number, absorbs: (node: number) => boolean
   return pieces;
 }
 
+function signatureOf(kink: Kink | Table): string {
+  if ('wrongWay' in kink) return `${kink.node}(${kink.wrongWay})`;
+  return `${kink.node}${kink.bounds ? '>' : ''}${kink.chooses ? '<' : ''}`;
+}
+
 class Rewriter {
   private readonly graph = new GraphBuilder();
   private readonly places: Int32Array;
@@ -145,7 +163,7 @@ class Rewriter {
   constructor(
     private readonly model: AlgebraicModel,
     private readonly ranges: Ranges,
-    private readonly kinks: readonly Kink[],
+    private readonly kinks: readonly (Kink | Table)[],
   ) {
     this.places = new Int32Array(model.graph.op.length);
   }
@@ -154,10 +172,9 @@ class Rewriter {
     const { model, kinks, places, columns, rows } = this;
     const placeOf = (node: number): number => (node === NO_NODE ? node : places[node]);
     for (let node = 0, next = 0; node < places.length; node++) {
-      places[node] =
-        kinks[next]?.node === node
-          ? this.replace(kinks[next], ++next)
-          : copyNode(model.graph, node, this.graph, placeOf);
+      const kink = kinks[next];
+      if (kink?.node !== node) places[node] = copyNode(model.graph, node, this.graph, placeOf);
+      else places[node] = 'wrongWay' in kink ? this.replaceTable(kink, ++next) : this.replace(kink, ++next);
     }
     const withColumns = <T>(head: ArrayLike<T>, of: (column: Column) => T): T[] =>
       Array.from(head).concat(columns.map(of));
@@ -202,7 +219,7 @@ class Rewriter {
     return {
       model: rewritten,
       kinks: kinks.length,
-      signature: kinks.map(({ node, bounds, chooses }) => `${node}${bounds ? '>' : ''}${chooses ? '<' : ''}`).join(),
+      signature: kinks.map(signatureOf).join(),
       forward: (x, values) => Float64Array.from(withColumns(x, ({ valueOf }) => valueOf(values) || 0)),
     };
   }
@@ -243,13 +260,49 @@ class Rewriter {
         integer: 1,
         valueOf: (values) => Number(isFirstEqual(values)),
       });
-      const row = this.model.rowNode.length + rows.length;
-      rows.push({ name, node: excess, lower: -Infinity, upper: Infinity });
-      this.indicators.push({ kind: 'indicator', variable, value: 1, row, lower: 0, upper: Infinity });
+      this.addIndicator(name, excess, { variable, value: 1, lower: 0, upper: Infinity });
       return graph.variable(variable);
     });
     if (chooses) rows.push({ name, node: graph.list(Op.Sum, switches), lower: 1, upper: 1 });
     return t;
+  }
+
+  /**
+   * The incremental formulation (Vielma, Ahmed and Nemhauser 2010), with a share of each piece. Between two corners that
+   * bend the wrong way the model covers the pieces in order by itself, so only those corners get a binary variable.
+   */
+  private replaceTable(table: Table, number: number): number {
+    const { graph, rows } = this;
+    const { node, argument, value, corners, wrongWay } = table;
+    const name = `table ${number}`;
+    const segments = segmentsOf(table, this.ranges.of(argument));
+    const shares = segments.map(({ from, width, lower, upper }, k) => {
+      const valueOf = (values: Float64Array): number => clamp((values[argument] - from) / width, lower, upper);
+      return graph.variable(this.addColumn({ name: `piece ${k + 1} of ${name}`, lower, upper, integer: 0, valueOf }));
+    });
+    const [lower, upper] = this.ranges.of(node);
+    const t = graph.variable(this.addColumn({ name, lower, upper, integer: 0, valueOf: (values) => values[node] }));
+    for (const [total, start, step] of [
+      [this.places[argument], corners[0], 'width'],
+      [t, value, 'rise'],
+    ] as const) {
+      const rest = graph.dot([1, ...segments.map((segment) => -segment[step])], [total, ...shares]);
+      rows.push({ name, node: rest, lower: start, upper: start });
+    }
+    wrongWay.forEach((corner, k) => {
+      const valueOf = (values: Float64Array): number => Number(values[argument] > corners[corner]);
+      const variable = this.addColumn({ name: `corner ${corner} of ${name}`, lower: 0, upper: 1, integer: 1, valueOf });
+      for (const share of shares.slice(wrongWay[k - 1], corner))
+        this.addIndicator(name, share, { variable, value: 1, lower: 1, upper: Infinity });
+      for (const share of shares.slice(corner, wrongWay[k + 1]))
+        this.addIndicator(name, share, { variable, value: 0, lower: -Infinity, upper: 0 });
+    });
+    return t;
+  }
+
+  private addIndicator(name: string, node: number, when: Omit<Indicator, 'kind' | 'row'>): void {
+    const row = this.model.rowNode.length + this.rows.push({ name, node, lower: -Infinity, upper: Infinity }) - 1;
+    this.indicators.push({ kind: 'indicator', row, ...when, isOfRule: true });
   }
 
   private addColumn(column: Column): number {

@@ -49,9 +49,17 @@ test("the README's example is short, and runs as printed", () => {
 });
 
 test.each(
-  ['modelling', 'arrays-and-keys', 'dynamics', 'library', 'fitting', 'integer-models', 'tutorial', 'recipes'].map(
-    (name) => `docs/${name}.md`,
-  ),
+  [
+    'modelling',
+    'arrays-and-keys',
+    'dynamics',
+    'library',
+    'fitting',
+    'integer-models',
+    'decisions',
+    'tutorial',
+    'recipes',
+  ].map((name) => `docs/${name}.md`),
 )('the code of %s prints what its comments say', (page) => {
   const program = blocksOf(page).join('\n');
   const promised = Array.from(program.matchAll(/^console\.log\(.*; \/\/ (.*)$/gm), (match) => match[1]);

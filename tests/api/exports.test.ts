@@ -6,11 +6,12 @@ test('the exports are these, and change only on purpose', () => {
     CallbackModel Controls KarushError Model minimize parseOptions readModel solveBatch writeNl
     fit leastSquares
     expr between complements eq ge ifElse le
-    add div dot max min mul neg pow sub sum
+    allOf anyOf atLeast atMost implies not
+    add div dot max maximum min minimum mul neg pow sub sum
     abs exp log log10 logistic sqrt
     erf expm1 hypot lgamma log1p logSumExp softplus
     matmul norm quadForm sparse sumSquares transpose
-    cross keyed sumBy defineFunction interpolate
+    cross keyed sumBy defineFunction interpolate piecewise
     acos acosh asin asinh atan atan2 atanh cos cosh sin sinh tan tanh`;
   expect(Object.keys(karush).sort()).toEqual(names.trim().split(/\s+/).sort());
 });

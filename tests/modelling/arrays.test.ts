@@ -56,7 +56,7 @@ describe('broadcasting', () => {
       expr`norm(${a}, Infinity)`,
       norm(a, 3),
       k.min(a),
-      k.max(a, 1),
+      k.max(a, [1]),
     ];
     expect(all(A)).toEqual(close(expected, 12));
     expect(valuesAt(A, all)).toEqual(close(expected, 12));

@@ -25,7 +25,7 @@ describe('templates', () => {
     [(x) => expr`+.5e1 · ${x} − 2.`, 13],
     [(x) => expr`cos(pi * ${x})`, -1],
     [(x, y) => expr`sum(${[x, y, 4]}) + dot(${new Float64Array([2, 1])}, ${[x, y]})`, 17],
-    [(x, y) => expr`max(${[x, y]}, 1) - min(${x} + 1, ${y})`, 1],
+    [(x, y) => expr`max(${[x, y]}, ${[1]}) - min(${x} + 1, ${y})`, 1],
     [(x) => expr`if(${x} < 3, 1, 2) + if(${x} <= 3, 10, 20) + if(3 > ${x}, 100, 200) + if(${x} = 3, ${x}, 0)`, 215],
   ])('read as mathematics: case %#', (write, expected) => {
     expect(valueAt([3, 2], (x, y) => write(x, y))).toBeCloseTo(expected, 12);
@@ -151,7 +151,11 @@ describe('mistakes', () => {
     ['second argument of dot must be an array of length 2', (m, x) => dot([1, 2], [x])],
     ['Term 1 of sum must be', (m, x) => sum([x, undefined])],
     ['sum takes one array', (m, x) => sum(x, x)],
-    ['If min or max made one value', (m, x) => expr`sum(max(${[1, 2]} - ${x}, 0))`],
+    ['For each element, write maximum(a, array)', (m, x) => expr`sum(max(${[1, 2]} - ${x}, 0))`],
+    ['For one value of them all, write min(a, min(array))', (m, x) => expr`min(0, ${[x, 1]})`],
+    ['write array.map((v) => logSumExp(a, v))', (m, x) => expr`logSumExp(0, ${[x, 1]})`],
+    ['For one value of an array, write max(array)', (m, x) => expr`maximum(${[x, 1]})`],
+    ['If min or max made one value', (m, x) => expr`sum(max(${[1, 2]} - ${x}, ${[0, 0]}))`],
     ['max needs at least one term', () => max([])],
     ['cannot hold Infinity', (m, x) => mul(x, Infinity)],
     ['"log" is undefined for -1', (m, x) => expr`${x} * log(-1)`],
