@@ -7,6 +7,24 @@ const TESTS = { resident: 'isResident', long: 'isLong', large: 'isLarge' };
 const TEST = /\b(resident|long|large)\(/g;
 const GIVEN = /^given\((.*)\)$/;
 
+export interface Guard {
+  readonly name: string;
+  readonly test: ts.Expression;
+  readonly args: readonly ts.Expression[];
+  /** The guard is its first statement. */
+  readonly body: ts.Block;
+}
+
+/** The guard that `addGuards` put at the start of this block, if any. */
+export function guardOf(body: ts.Block): Guard | undefined {
+  const [first] = body.statements;
+  if (!first || !ts.isIfStatement(first) || !ts.isReturnStatement(first.thenStatement)) return undefined;
+  const call = first.thenStatement.expression;
+  if (!call || !ts.isCallExpression(call) || call.expression.getText() !== '$inWasm') return undefined;
+  const [name, ...args] = call.arguments;
+  return { name: (name as ts.StringLiteral).text, test: first.expression, args, body };
+}
+
 export function hasTags(text: string): boolean {
   return /\*[^\n]*@compiled\b/.test(text);
 }

@@ -1,5 +1,5 @@
 // The loop compiler's way into scripts and bundlers. It is TypeScript, which Node 20 cannot import as it is.
-import { readFileSync, renameSync } from 'node:fs';
+import { readdirSync, readFileSync, renameSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
@@ -16,6 +16,18 @@ export async function importCompiler(name) {
 const { addGuards, hasTags } = await importCompiler('guards');
 const SOURCE = /[\\/]src[\\/].*\.ts$/;
 const guarded = new Map();
+
+export function taggedFiles() {
+  const files = readdirSync('src', { recursive: true }).map((name) => `src/${name}`);
+  return files.filter((file) => /(?<!generated)\.ts$/.test(file) && hasTags(readFileSync(file, 'utf8'))).sort();
+}
+
+/** The text of src/wasm/loops.generated.ts. */
+export function moduleOf({ loopsHex, loopPlans }) {
+  return `export const loopsHex: string = '${loopsHex}';
+export const loopPlans: Record<string, string> = ${JSON.stringify(loopPlans, null, 1)};
+export const loopImports: object = { Math };\n`;
+}
 
 /** Adds the guards of compiled loops. A bundle without them is correct, but runs every loop as JavaScript. */
 export const esbuildGuards = {
@@ -34,4 +46,15 @@ export const viteGuards = () => ({
   name: 'guards',
   enforce: 'pre',
   transform: (text, path) => (SOURCE.test(path) && hasTags(text) ? { code: addGuards(text, path), map: null } : null),
+});
+
+/** Puts loops that check every index in place of the built ones. See tests/wasm/checked.ts. */
+export const viteCheckedLoops = () => ({
+  name: 'checked-loops',
+  async load(path) {
+    if (!path.endsWith('/loops.generated.ts')) return null;
+    const { compileLoops } = await importCompiler('module');
+    const loops = compileLoops(taggedFiles(), { checksIndices: true });
+    return `${moduleOf(loops)}export const sites = ${JSON.stringify(loops.sites)};\n`;
+  },
 });

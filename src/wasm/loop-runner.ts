@@ -1,8 +1,8 @@
 // Calls the WebAssembly that the build made of the tagged functions, with what each reads from its arguments.
 import { fromHex } from './hex.js';
 import { aligned, Heap, SLOT_BYTES } from './heap.js';
-import { Lodging } from './lodging.js';
-import { loopPlans, loopsHex } from './loops.generated.js';
+import { Staging } from './staging.js';
+import { loopImports, loopPlans, loopsHex } from './loops.generated.js';
 import type { NumberArray } from './space.js';
 
 /** Something that a loop reads from its arguments: an array, a boolean, an integer, a real, or a temporary's length. */
@@ -24,46 +24,85 @@ interface Instance {
   readonly reals: Float64Array;
 }
 
-/** Null where the engine refuses to compile at once, as some do on a page's main thread. */
-let module: WebAssembly.Module | null | undefined;
-const plans = new Map<string, Plan>();
-const instances = new WeakMap<Heap, Instance>();
-
-/** Compiles them when first asked. */
-export function isUsable(): boolean {
-  try {
-    if (module === undefined) module = new WebAssembly.Module(fromHex(loopsHex));
-  } catch {
-    module = null;
-  }
-  return module !== null;
+/** What the compiler writes. A plan is the kind of a loop's result, and then a word for each input. */
+interface LoopCode {
+  readonly loopsHex: string;
+  readonly loopPlans: Record<string, string>;
+  readonly loopImports: object;
 }
 
-export function run<Result>(name: string, args: unknown[]): Result {
-  const { inputs, returnsBoolean } = planOf(name);
-  const values: unknown[] = [];
-  const arrays: NumberArray[] = [];
-  const written: boolean[] = [];
-  let spare = 0;
-  for (let slot = 0; slot < inputs.length; slot++) {
-    const { kind, path, isWritten } = inputs[slot];
-    const value = (values[slot] = follow(args, path, path.length));
-    if (kind === 't') spare += aligned(8 * (value as number));
-    if (kind !== 'a' || !value) continue;
-    arrays.push(value as NumberArray);
-    written.push(isWritten);
+export class LoopRunner {
+  /** Null where the engine refuses to compile at once, as some do on a page's main thread. */
+  private module: WebAssembly.Module | null | undefined;
+  private readonly plans = new Map<string, Plan>();
+  private readonly instances = new WeakMap<Heap, Instance>();
+
+  constructor(private readonly code: LoopCode = { loopsHex, loopPlans, loopImports }) {}
+
+  /** Compiles the loops when first asked. */
+  isUsable(): boolean {
+    try {
+      if (this.module === undefined) this.module = new WebAssembly.Module(fromHex(this.code.loopsHex));
+    } catch {
+      this.module = null;
+    }
+    return this.module !== null;
   }
-  const lodging = new Lodging(arrays, written, spare);
-  const instance = instanceOf(lodging.heap);
-  writeSlots(instance, inputs, values, lodging);
-  const result = instance.loops[name]();
-  lodging.leave();
-  readSlots(instance, inputs, args);
-  return (returnsBoolean ? result !== 0 : result) as Result;
+
+  run<Result>(name: string, args: unknown[]): Result {
+    const { inputs, returnsBoolean } = this.planOf(name);
+    const values: unknown[] = [];
+    const arrays: NumberArray[] = [];
+    const written: boolean[] = [];
+    let spare = 0;
+    for (let slot = 0; slot < inputs.length; slot++) {
+      const { kind, path, isWritten } = inputs[slot];
+      const value = (values[slot] = follow(args, path, path.length));
+      if (kind === 't') spare += aligned(8 * (value as number));
+      if (kind !== 'a' || !value) continue;
+      arrays.push(value as NumberArray);
+      written.push(isWritten);
+    }
+    const staging = new Staging(arrays, written, spare);
+    const instance = this.instanceOf(staging.heap);
+    writeSlots(instance, inputs, values, staging);
+    const result = instance.loops[name]();
+    staging.copyBack();
+    readSlots(instance, inputs, args);
+    return (returnsBoolean ? result !== 0 : result) as Result;
+  }
+
+  private planOf(name: string): Plan {
+    let plan = this.plans.get(name);
+    if (!plan) {
+      const [returns, ...words] = this.code.loopPlans[name].split(' ');
+      const inputs = words.map((word) => {
+        const kind = word[0].toLowerCase();
+        return { kind, path: word.slice(1).split('.'), isWritten: kind !== word[0] };
+      });
+      this.plans.set(name, (plan = { returnsBoolean: returns === 'boolean', inputs }));
+    }
+    return plan;
+  }
+
+  private instanceOf(heap: Heap): Instance {
+    let instance = this.instances.get(heap);
+    if (!instance) {
+      const { memory } = heap;
+      const { exports } = new WebAssembly.Instance(this.module!, { host: { memory }, ...this.code.loopImports });
+      instance = {
+        loops: exports as Instance['loops'],
+        ints: new Int32Array(memory.buffer, 0, SLOT_BYTES / 4),
+        reals: new Float64Array(memory.buffer, 0, SLOT_BYTES / 8),
+      };
+      this.instances.set(heap, instance);
+    }
+    return instance;
+  }
 }
 
-function writeSlots({ ints, reals }: Instance, inputs: readonly Input[], values: unknown[], lodging: Lodging): void {
-  for (let slot = 0, spare = lodging.spareAddress; slot < inputs.length; slot++) {
+function writeSlots({ ints, reals }: Instance, inputs: readonly Input[], values: unknown[], staging: Staging): void {
+  for (let slot = 0, spare = staging.spareAddress; slot < inputs.length; slot++) {
     const { kind, path } = inputs[slot];
     const value = values[slot] as number;
     const array = values[slot] as NumberArray | undefined;
@@ -71,7 +110,7 @@ function writeSlots({ ints, reals }: Instance, inputs: readonly Input[], values:
     else if (kind === 'b') ints[2 * slot] = value ? 1 : 0;
     else if (kind === 'i') ints[2 * slot] = checkedWhole(value ?? 0, path);
     else {
-      ints[2 * slot] = kind === 't' ? spare : array ? lodging.addressOf(array) : 0;
+      ints[2 * slot] = kind === 't' ? spare : array ? staging.addressOf(array) : 0;
       ints[2 * slot + 1] = kind === 't' ? value : (array?.length ?? 0);
       if (kind === 't') spare += aligned(8 * value);
     }
@@ -85,34 +124,6 @@ function readSlots({ ints, reals }: Instance, inputs: readonly Input[], args: un
     const owner = follow(args, path, path.length - 1) as Record<string, unknown>;
     owner[path[path.length - 1]] = kind === 'r' ? reals[slot] : kind === 'i' ? ints[2 * slot] : ints[2 * slot] !== 0;
   }
-}
-
-function planOf(name: string): Plan {
-  let plan = plans.get(name);
-  if (!plan) {
-    const [returns, ...words] = loopPlans[name].split(' ');
-    const inputs = words.map((word) => {
-      const kind = word[0].toLowerCase();
-      return { kind, path: word.slice(1).split('.'), isWritten: kind !== word[0] };
-    });
-    plans.set(name, (plan = { returnsBoolean: returns === 'boolean', inputs }));
-  }
-  return plan;
-}
-
-function instanceOf(heap: Heap): Instance {
-  let instance = instances.get(heap);
-  if (!instance) {
-    const { memory } = heap;
-    const { exports } = new WebAssembly.Instance(module!, { host: { memory }, Math: Math as never });
-    instance = {
-      loops: exports as Instance['loops'],
-      ints: new Int32Array(memory.buffer, 0, SLOT_BYTES / 4),
-      reals: new Float64Array(memory.buffer, 0, SLOT_BYTES / 8),
-    };
-    instances.set(heap, instance);
-  }
-  return instance;
 }
 
 function follow(args: unknown[], path: readonly string[], steps: number): unknown {

@@ -1,17 +1,19 @@
 // The run-time side of functions that are tagged `@compiled`. The build compiles each to WebAssembly, where it gives the
 // same bits, and adds a guard that calls `inWasm` if the tag's condition holds. See docs/maintainers/compiled-loops.md.
 import { Heap } from './heap.js';
+import type { LoopRunner } from './loop-runner.js';
 import { Space, type NumberArray } from './space.js';
 
 /** From this length on, a pass over an array repays the call into WebAssembly. */
 const LONG = 1000;
 
-let runner: typeof import('./loop-runner.js') | undefined;
+let runner: LoopRunner | undefined;
 let shortest = LONG;
 
 /** Until then, every loop runs as JavaScript. Small models never need this, and so never fetch it. */
 export async function loadLoops(): Promise<void> {
-  runner ??= await import('./loop-runner.js');
+  const loaded = await import('./loop-runner.js');
+  runner ??= new loaded.LoopRunner();
 }
 
 /** For tests, which hold the two forms of each loop against each other: 0 always compiles, and Infinity never. */

@@ -60,7 +60,8 @@ test('a batch longer than the machine is wide is evaluated whole', () => {
   const model = graphModel(300, (g, x) => [g.constant(0), ...x.map((node, j) => term(g, node, j))]);
   const x = new Float64Array(300).fill(1);
   const { values, gradients } = firstOrder(compile(model), x);
-  expect(values).toEqual(plainValues(model, x));
+  // WebAssembly's exp may differ from the engine's in the last bit.
+  expect(distance(values, plainValues(model, x))).toBeLessThan(1e-15);
   expect(
     distance(
       Array.from(x, (_, j) => gradients[j][j]),

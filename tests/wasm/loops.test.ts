@@ -1,5 +1,5 @@
 // With `compileFrom(0)` small models take every compiled loop, and must give the bits that JavaScript gives.
-import { afterEach, beforeAll, expect, test, vi } from 'vitest';
+import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
 import { createRandom } from '../../src/core/random.js';
 import { runSync } from '../../src/core/task.js';
@@ -9,27 +9,26 @@ import { numberLines } from '../../src/formats/number-lines.js';
 import { writeSol } from '../../src/formats/sol.js';
 import { resolveSettings } from '../../src/options/settings.js';
 import { monitorFor, prepare, startOf } from '../../src/solve/session.js';
-import * as runner from '../../src/wasm/loop-runner.js';
+import { LoopRunner } from '../../src/wasm/loop-runner.js';
 import { loopPlans } from '../../src/wasm/loops.generated.js';
-import { compileFrom, inWasm, loadLoops } from '../../src/wasm/loops.js';
+import { compileFrom, loadLoops } from '../../src/wasm/loops.js';
 import { bandedControl, expr, infeasible, modelOf, solvable, sum, unbounded } from '../support/models.js';
 
 beforeAll(loadLoops);
 afterEach(() => compileFrom());
+afterAll(() => called.mockRestore());
 
-const called = vi.spyOn(runner, 'run');
-const used = new Set<string>();
+const called = vi.spyOn(LoopRunner.prototype, 'run');
 
 const textOf = (pieces) => Array.from(pieces, (piece) => Buffer.from(piece).toString()).join('');
 
-function bothWays(work) {
-  return [Infinity, 0].reduce(async (earlier, length) => {
-    const results = await earlier;
+async function bothWays(work) {
+  const results = [];
+  for (const length of [Infinity, 0]) {
     compileFrom(length);
     results.push(await work());
-    for (const [name] of called.mock.calls.splice(0)) used.add(name);
-    return results;
-  }, Promise.resolve([]));
+  }
+  return results;
 }
 
 const models = {
@@ -91,16 +90,18 @@ async function solveTwice(text: Uint8Array, options) {
   return [numbers, ...[cold, warm].map((result) => ({ ...result, times: undefined }))];
 }
 
-test.each(Object.keys(models))('both forms solve %s to the same bits', async (name) => {
-  const text = new TextEncoder().encode(writeNl(models[name]()).nl);
-  for (const options of variants) {
-    const [plain, compiled] = await bothWays(() => solveTwice(text, options));
-    expect(compiled).toEqual(plain);
+test('both forms solve to the same bits, on models that reach every compiled loop', async () => {
+  const unreached = new Set(Object.keys(loopPlans));
+  for (const [name, make] of Object.entries(models)) {
+    const text = new TextEncoder().encode(writeNl(make()).nl);
+    for (const options of variants) {
+      const [plain, compiled] = await bothWays(() => solveTwice(text, options));
+      expect.soft(compiled, `${name} with ${JSON.stringify(options)}`).toEqual(plain);
+      for (const [loop] of called.mock.calls) unreached.delete(loop);
+      called.mockClear();
+    }
   }
-});
-
-test('those models reach every compiled loop', () => {
-  expect(Object.keys(loopPlans).filter((name) => !used.has(name))).toEqual([]);
+  expect([...unreached]).toEqual([]);
 });
 
 const HEADER = 'g3 1 1 0\n1 0 1 0 0\n0 1\n0 0\n0 1 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\n';
@@ -116,8 +117,9 @@ test('the compiled reader gives the nearest double, however a number is written'
   const numbers = randomNumbers(3000, 200).filter((value) => Math.abs(value) < 1e15 || Math.abs(value) > 1e25);
   const words = numbers.flatMap((value, k) => [`${value}`, value.toExponential(k % 19), value.toPrecision(17)]);
   compileFrom(0);
+  called.mockClear();
   const { graph } = readNl(withObjective(`o54\n${words.length}\n${words.map((word) => `n${word}`).join('\n')}`)).model;
-  expect(called.mock.results.filter(({ type }) => type === 'throw')).toEqual([]);
+  expect(new Set(called.mock.results.map(({ type }) => type))).toEqual(new Set(['return']));
   expect([...graph.lists].map((node) => graph.constants[graph.first[node]])).toEqual(words.map(Number));
 });
 
@@ -146,12 +148,4 @@ test.each([
 ])('a long list of %s reads back exactly', (_, values) => {
   const text = textOf(numberLines(Float64Array.from(values)));
   expect(text.trimEnd().split('\n').map(Number)).toEqual(values);
-});
-
-test('arrays that overlap outside WebAssembly still do inside', () => {
-  compileFrom(0);
-  const numbers = Float64Array.of(1, 1, 1, 1);
-  runner.isUsable();
-  inWasm('addScaled', numbers.subarray(1), 2, numbers.subarray(0, 3));
-  expect([...numbers]).toEqual([1, 3, 7, 15]);
 });

@@ -3,7 +3,7 @@ import { aligned, Heap } from './heap.js';
 import type { NumberArray } from './space.js';
 
 /** A stretch of another buffer that is copied in for the call. Arrays that overlap share one. */
-interface Guest {
+interface Copy {
   readonly buffer: ArrayBufferLike;
   from: number;
   to: number;
@@ -11,11 +11,11 @@ interface Guest {
   address: number;
 }
 
-export class Lodging {
+export class Staging {
   readonly heap: Heap;
   /** Where the `spare` bytes are. */
   readonly spareAddress: number;
-  private guests: Guest[] = [];
+  private copies: Copy[] = [];
 
   /** Picks the heap of the longest array that has one. */
   constructor(
@@ -24,63 +24,63 @@ export class Lodging {
     spare: number,
   ) {
     const shared = sharedHeapOf(arrays);
-    let heap = shared ?? homeOf(arrays);
-    let bytes = shared ? spare : spare + this.listGuests(heap);
+    let heap = shared ?? heapOfLongest(arrays);
+    let bytes = shared ? spare : spare + this.listCopies(heap);
     if (!heap || heap.room < bytes) {
-      heap = Heap.withRoom(spare + this.listGuests(undefined));
-      bytes = spare + this.listGuests(heap);
+      heap = Heap.withRoom(spare + this.listCopies(undefined));
+      bytes = spare + this.listCopies(heap);
     }
     this.heap = heap;
     let address = heap.borrow(bytes);
-    for (const guest of this.guests) {
-      guest.address = address;
-      heap.bytes.set(new Uint8Array(guest.buffer, guest.from, guest.to - guest.from), address);
-      address += aligned(guest.to - guest.from);
+    for (const copy of this.copies) {
+      copy.address = address;
+      heap.bytes.set(new Uint8Array(copy.buffer, copy.from, copy.to - copy.from), address);
+      address += aligned(copy.to - copy.from);
     }
     this.spareAddress = address;
   }
 
   addressOf(array: NumberArray): number {
     const { byteOffset } = array;
-    for (const { buffer, from, to, address } of this.guests) {
+    for (const { buffer, from, to, address } of this.copies) {
       if (buffer === array.buffer && from <= byteOffset && byteOffset + array.byteLength <= to)
         return address + byteOffset - from;
     }
     return byteOffset;
   }
 
-  /** Copies back what the call may have changed. */
-  leave(): void {
-    for (const { buffer, from, to, address, isWritten } of this.guests) {
+  /** Only what the call may have changed. */
+  copyBack(): void {
+    for (const { buffer, from, to, address, isWritten } of this.copies) {
       if (isWritten) new Uint8Array(buffer, from).set(this.heap.bytes.subarray(address, address + to - from));
     }
   }
 
-  /** Returns the bytes that they take. */
-  private listGuests(heap: Heap | undefined): number {
+  /** Lists the arrays that lie outside `heap`, and returns the bytes that they take. */
+  private listCopies(heap: Heap | undefined): number {
     const { arrays, written } = this;
     const own = heap?.buffer;
-    this.guests = [];
+    this.copies = [];
     for (let k = 0; k < arrays.length; k++) {
       const { buffer } = arrays[k];
       if (buffer === own) continue;
       const { byteOffset: from, byteLength } = arrays[k];
-      this.admit({ buffer, from, to: from + byteLength, isWritten: written[k], address: 0 });
+      this.include({ buffer, from, to: from + byteLength, isWritten: written[k], address: 0 });
     }
     let bytes = 0;
-    for (const { from, to } of this.guests) bytes += aligned(to - from);
+    for (const { from, to } of this.copies) bytes += aligned(to - from);
     return bytes;
   }
 
-  private admit(guest: Guest): void {
-    this.guests = this.guests.filter((other) => {
-      if (other.buffer !== guest.buffer || other.to <= guest.from || guest.to <= other.from) return true;
-      guest.from = Math.min(guest.from, other.from);
-      guest.to = Math.max(guest.to, other.to);
-      guest.isWritten ||= other.isWritten;
+  private include(copy: Copy): void {
+    this.copies = this.copies.filter((other) => {
+      if (other.buffer !== copy.buffer || other.to <= copy.from || copy.to <= other.from) return true;
+      copy.from = Math.min(copy.from, other.from);
+      copy.to = Math.max(copy.to, other.to);
+      copy.isWritten ||= other.isWritten;
       return false;
     });
-    this.guests.push(guest);
+    this.copies.push(copy);
   }
 }
 
@@ -91,13 +91,13 @@ function sharedHeapOf(arrays: readonly NumberArray[]): Heap | undefined {
   return buffer && Heap.of(buffer);
 }
 
-function homeOf(arrays: readonly NumberArray[]): Heap | undefined {
-  let home: Heap | undefined;
+function heapOfLongest(arrays: readonly NumberArray[]): Heap | undefined {
+  let chosen: Heap | undefined;
   for (let k = 0, longest = 0; k < arrays.length; k++) {
     const heap = arrays[k].length > longest && Heap.of(arrays[k].buffer);
     if (!heap) continue;
-    home = heap;
+    chosen = heap;
     longest = arrays[k].length;
   }
-  return home;
+  return chosen;
 }
