@@ -1,11 +1,11 @@
-// Runs first on each thread of a relaunched command. Even without its guard regions, a WebAssembly memory reserves as
-// much as it can get of all that it may ever need, and leaves too little for JavaScript and the other memories. If it
-// cannot get a third of that, it takes only what it needs and moves as it grows. So the free space is held back while
-// one is made.
+// Runs first on each thread of a relaunched command. The flag alone is not enough: a WebAssembly memory still reserves
+// the 4 GiB that it may grow to, or a share of that which fits, and Node aborts if this leaves JavaScript too little.
+// Where no share fits, it takes only what it needs and moves as it grows. So the free address space is held
+// back while one is made.
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { addressLimit, addressSpaceInUse } from './limit.js';
 
-/** Less than a third of the 2 GiB that HiGHS asks for, and enough for the other threads in the meantime. */
+/** Too little for HiGHS's 2 GiB to reserve a share, and enough for the other threads in the meantime. */
 const LEFT_FREE = 600 * 2 ** 20;
 /** With more than this free, a memory may as well have its 4 GiB. */
 const AMPLE = 2 ** 36;
@@ -23,6 +23,9 @@ setEnvironmentData(TURN, turn);
 
 /** A buffer that may grow reserves its space without touching it. */
 const Reservation = ArrayBuffer as new (length: 0, options: { maxByteLength: number }) => ArrayBuffer;
+/** A buffer that is transferred to a closed port is freed at once. */
+const closed = new MessageChannel().port1;
+closed.close();
 
 /** Space that another thread holds back would look taken, and could come free at the wrong moment. */
 function inTurn<T>(make: () => T): T {
@@ -48,10 +51,7 @@ function withLittleRoom<T>(make: () => T): T {
   try {
     return make();
   } finally {
-    const wasHeld = held.length > 0;
-    held.length = 0;
-    // A collection frees buffers in the background, and the next one waits for that.
-    if (wasHeld) for (let pass = 0; pass < 2; pass++) globalThis.gc?.();
+    closed.postMessage(null, held);
   }
 }
 

@@ -26,7 +26,7 @@ export function relaunchIfCramped(folder: string, load: NodeJS.Require): Promise
   };
   const { spawn } = load('node:child_process') as typeof import('node:child_process');
   const { constants } = load('node:os') as typeof import('node:os');
-  const child = spawn(process.execPath, [FLAG, '--expose-gc', ...process.execArgv, ...process.argv.slice(1)], {
+  const child = spawn(process.execPath, [FLAG, ...process.execArgv, ...process.argv.slice(1)], {
     env,
     stdio: ['inherit', 'inherit', 'inherit', 'ipc'],
   });
