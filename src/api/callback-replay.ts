@@ -1,5 +1,6 @@
 // Asynchronous callbacks under a solver that cannot wait. The solver is deterministic, so when it asks for a value that
 // is not there yet it is unwound, and run again once the value has come. No call is made twice.
+import pMap from 'p-map';
 import { isList } from '../core/checks.js';
 import { type Monitor, now } from '../core/monitor.js';
 import type { Result } from '../core/result.js';
@@ -135,15 +136,15 @@ export class Replay {
     };
     if (first) return record(first.call, first.answer);
     const failures: unknown[] = [];
-    let next = 0;
-    const work = async (): Promise<void> => {
-      while (next < waiting.length && failures.length === 0 && (next === 0 || !this.isOver())) {
-        const call = waiting[next++];
+    const ask = async (call: Call, place: number): Promise<void> => {
+      if (failures.length > 0 || (place > 0 && this.isOver())) return;
+      try {
         await record(call, call.callback(...(call.given.map(copyOf) as never[])));
+      } catch (error) {
+        failures.push(error);
       }
     };
-    const workers = Array.from({ length: Math.min(this.concurrency, waiting.length) }, work);
-    await Promise.all(workers.map((worker) => worker.catch((error) => failures.push(error))));
+    await pMap(waiting, ask, { concurrency: this.concurrency });
     if (failures.length > 0) throw failures[0];
   }
 }

@@ -1,3 +1,4 @@
+// Student's quantile. This adds 0.4 kB to a page, gzipped, where jstat adds 18 kB and @stdlib's quantile 52 kB.
 import { erf } from '../graph/special-functions.js';
 
 /** With more degrees of freedom, Student's distribution is the normal one to five digits. */

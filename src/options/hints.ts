@@ -1,4 +1,5 @@
 // What a user who gives an unknown name probably meant.
+import leven from 'leven';
 import { CONTROLS, OPTION_NAMES, OPTIONS_FILE, type OptionName } from './table.js';
 
 /** What other solvers and libraries call the same things, in lower case and without separators. */
@@ -43,17 +44,5 @@ export function nearest(word: string, candidates: readonly string[]): string {
 function distance(word: string, name: string): number {
   const typed = word.slice(0, 64).toLowerCase();
   // A name that holds the whole word, as "bar_murule" holds "murule", beats one of merely similar length.
-  return editDistance(typed, name) / (name.includes(typed) ? 4 : 1);
-}
-
-function editDistance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_, j) => j);
-  for (let i = 1; i <= a.length; i++) {
-    const next = [i];
-    for (let j = 1; j <= b.length; j++) {
-      next[j] = Math.min(row[j] + 1, next[j - 1] + 1, row[j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1));
-    }
-    row = next;
-  }
-  return row[b.length];
+  return leven(typed, name) / (name.includes(typed) ? 4 : 1);
 }

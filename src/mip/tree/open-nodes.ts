@@ -1,3 +1,4 @@
+import TinyQueue from 'tinyqueue';
 import type { Settings } from '../../options/settings.js';
 import type { Node } from './node.js';
 
@@ -11,8 +12,7 @@ const BACKTRACKS_WITHOUT_INCUMBENT = 20;
 export class OpenNodes {
   /** Taken from its top before any other node; each entry knows the least bound at or below it. */
   private readonly stack: { node: Node; least: number }[] = [];
-  /** A binary heap on the bound. */
-  private readonly heap: Node[] = [];
+  private heap = new TinyQueue<Node>([], byBound);
   /** In the present dive. */
   private deadEnds = 0;
 
@@ -23,7 +23,7 @@ export class OpenNodes {
   }
 
   get bound(): number {
-    return Math.min(this.stack.at(-1)?.least ?? Infinity, this.heap[0]?.bound ?? Infinity);
+    return Math.min(this.stack.at(-1)?.least ?? Infinity, this.heap.peek()?.bound ?? Infinity);
   }
 
   /** The children of one node, the more promising first. */
@@ -31,22 +31,22 @@ export class OpenNodes {
     if (children.length === 0) this.deadEnds++;
     for (let k = children.length - 1; k >= 0; k--) {
       const node = children[k];
-      if (this.rule === 'best_bound' || (this.rule === 'combo_1' && k > 0)) this.push(node);
+      if (this.rule === 'best_bound' || (this.rule === 'combo_1' && k > 0)) this.heap.push(node);
       else this.pile(node);
     }
   }
 
   take(incumbent: number): Node | undefined {
     if (this.rule === 'auto' && !this.divesOn(incumbent)) {
-      for (const { node } of this.stack.splice(0)) this.push(node);
+      for (const { node } of this.stack.splice(0)) this.heap.push(node);
       this.deadEnds = 0;
     }
-    return this.stack.pop()?.node ?? this.pop();
+    return this.stack.pop()?.node ?? this.heap.pop();
   }
 
   /** Nodes from another thread. */
   adopt(nodes: readonly Node[]): void {
-    for (const node of nodes) this.push(node);
+    for (const node of nodes) this.heap.push(node);
   }
 
   /** Offers every second one of the best nodes, or else the root of the dive, and gives up those that are taken. */
@@ -56,12 +56,13 @@ export class OpenNodes {
       for (const { node } of this.stack.splice(0).slice(1)) this.pile(node);
       return;
     }
-    const best = Array.from({ length: Math.min(2 * most, this.heap.length) }, () => this.pop()!);
+    const best = Array.from({ length: Math.min(2 * most, this.heap.length) }, () => this.heap.pop()!);
     this.adopt(best.filter((node, k) => k % 2 === 0 || !take(node)));
   }
 
   clear(): void {
-    this.stack.length = this.heap.length = 0;
+    this.stack.length = 0;
+    this.heap = new TinyQueue<Node>([], byBound);
   }
 
   private pile(node: Node): void {
@@ -73,33 +74,10 @@ export class OpenNodes {
     if (!next || this.deadEnds > (incumbent < Infinity ? BACKTRACKS : BACKTRACKS_WITHOUT_INCUMBENT)) return false;
     return !(next.bound - this.bound > DIVE_REACH * (incumbent - this.bound));
   }
-
-  private push(node: Node): void {
-    const { heap } = this;
-    let place = heap.length;
-    for (; place > 0 && precedes(node, heap[(place - 1) >> 1]); place = (place - 1) >> 1) {
-      heap[place] = heap[(place - 1) >> 1];
-    }
-    heap[place] = node;
-  }
-
-  private pop(): Node | undefined {
-    const { heap } = this;
-    const first = heap[0];
-    const last = heap.pop();
-    if (!last || heap.length === 0) return first;
-    let place = 0;
-    for (let child = 1; child < heap.length; child = 2 * place + 1) {
-      if (child + 1 < heap.length && precedes(heap[child + 1], heap[child])) child++;
-      if (!precedes(heap[child], last)) break;
-      heap[place] = heap[child];
-      place = child;
-    }
-    heap[place] = last;
-    return first;
-  }
 }
 
-function precedes(a: Node, b: Node): boolean {
-  return a.bound < b.bound || (a.bound === b.bound && a.depth > b.depth);
+/** The lower bound first, and the deeper node among equals. */
+function byBound(a: Node, b: Node): number {
+  if (a.bound === b.bound) return b.depth - a.depth;
+  return a.bound < b.bound ? -1 : 1;
 }
