@@ -37,7 +37,8 @@ export type { DynamicsDefinition, SignalOptions, StateOptions } from './modellin
 export type { Awaitable, CallbackMatrix } from './api/callback-problem.js';
 export type { Pattern } from './core/patterns.js';
 export type { Data, FitOptions, Fitted, LeastSquaresOptions, RowOf, Starts } from './fit/definition.js';
-export type { FitResult, LeastSquaresResult, Prediction } from './fit/result.js';
+export type { Prediction } from './fit/record.js';
+export type { FitResult, LeastSquaresResult } from './fit/result.js';
 export type { WrittenNl } from './formats/nl/write.js';
 export type { Options } from './options/settings.js';
 export type { Progress, SolveOptions } from './api/options.js';

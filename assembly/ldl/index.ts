@@ -13,7 +13,8 @@ import { equilibrate, resetScale } from './numeric/scaling';
 import { beginSlice } from './numeric/slices';
 import { createVectors, solveAndRefine, solveOnce, sweepSecondLane, Vectors } from './numeric/solve';
 import { helpWithStrips, SHARED_HEIGHT, useHelpersUpdate } from './numeric/trailing-update';
-import { createWorkspace, Workspace } from './numeric/workspace';
+import { createWorkspace } from './numeric/sizing';
+import { Workspace } from './numeric/workspace';
 
 export { ranOutOfMemory } from './heap';
 export { endJob, expectHelper, hasHelper, recall } from './helper';

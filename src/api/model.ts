@@ -18,6 +18,7 @@ import type { Source } from './source.js';
 export class Model extends ModelBuilder {
   readonly #source: Source = {
     draft: this.draft,
+    signals: this.signals,
     complete: (options) => ({ options, notes: userFunctionsOf(this.draft.graph.view()).map(noteOn) }),
     subjectOf(model) {
       const problem = compile(model);

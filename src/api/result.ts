@@ -140,7 +140,7 @@ export class Result extends Fields {
     const { source, snapshot, settings, history } = this.#record;
     const { diagnosis } = this;
     const warnings = [...source.draft.fileWarnings, ...this.warnings];
-    const trajectories = source.draft.signals
+    const trajectories = (source.signals ?? [])
       .filter(({ variables }) => variables[0].index < this.x.length)
       .map(({ name, variables, times }) => ({
         name,

@@ -1,5 +1,6 @@
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Draft } from '../modelling/draft.js';
+import type { Signal } from '../modelling/dynamics.js';
 import type { Options, Settings } from '../options/settings.js';
 import type { Subject } from '../solve/session.js';
 import type { Replay } from './callback-replay.js';
@@ -12,6 +13,7 @@ export interface LiveSubject extends Subject {
 /** What solving needs of a model, whether its functions are formulas or callbacks. */
 export interface Source {
   readonly draft: Draft;
+  readonly signals?: readonly Signal[];
   /** Present if the functions may be asynchronous. Whatever calls them must then go through it. */
   readonly replay?: Replay;
   /** The user's options with the model's own choices added, and the log's lines about those. */

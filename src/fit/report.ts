@@ -1,6 +1,6 @@
 import { axisFor, placeOn, type Axis } from '../report/axis.js';
 import type { FitReportData, Plot } from '../report/fit-data.js';
-import type { FitRecord, FitResult, LeastSquaresResult, Prediction } from './result.js';
+import type { Figures, FitRecord, Prediction } from './record.js';
 import { rowsToDraw, traceCurve } from './sampling.js';
 import type { Summary } from './summary.js';
 
@@ -10,7 +10,7 @@ const CLOSE = { miss: 0.5, points: 0.9 };
 export function fitReportData(
   title: string | undefined,
   summary: Summary,
-  result: LeastSquaresResult<unknown>,
+  result: Figures,
   record: FitRecord,
   dataWarnings: readonly string[],
 ): FitReportData {
@@ -25,7 +25,7 @@ export function fitReportData(
 }
 
 /** Against the curve's input if it has just one; otherwise against the fitted value, or the residual's number. */
-function plotsOf(result: LeastSquaresResult<unknown>, { curve, misfit, isAbsolute }: FitRecord): Plot[] {
+function plotsOf(result: Figures, { curve, misfit, isAbsolute }: FitRecord): Plot[] {
   const { residuals } = result;
   const { observed, factors, size } = misfit;
   const input =
@@ -67,8 +67,7 @@ function plotsOf(result: LeastSquaresResult<unknown>, { curve, misfit, isAbsolut
   const points = { ...below.points, y: pick(observed) };
   let line: Plot['line'] = { x: ends, y: ends };
   if (input) {
-    const predict = (at: number[]): Prediction[] =>
-      (result as FitResult).predict(at.map((place) => ({ [input]: place })));
+    const predict = (at: number[]): Prediction[] => result.predict!(at.map((place) => ({ [input]: place })));
     const samples = traceCurve(predict, points, { across, up });
     const [at, y, lower, upper] = (['x', 'value', 'lower', 'upper'] as const).map((field) =>
       samples.map((sample) => sample[field]),

@@ -4,47 +4,13 @@ import type { Counts } from '../core/monitor.js';
 import { statusOf, type Code, type Status } from '../core/status.js';
 import { dot } from '../core/vector.js';
 import { INSPECT } from '../modelling/keyed.js';
-import type { Field } from '../nlp/least-squares/field.js';
-import { Linearization, Misfit } from '../nlp/least-squares/misfit.js';
 import type { FitReportData } from '../report/fit-data.js';
 import type { Fitted, Starts } from './definition.js';
-import type { Ending } from './fitter.js';
+import type { FitRecord, Prediction } from './record.js';
 import { coverageFactor } from './student.js';
 import { summaryOf } from './summary.js';
 import { Table } from './table.js';
-import type { Uncertainty } from './uncertainty.js';
-import type { Unknowns } from './unknowns.js';
 import { warningsOf } from './warnings.js';
-
-/** @internal A curve and its data. */
-export interface Curve {
-  readonly table: Table;
-  /** What is fitted, and the columns that the curve is a function of. */
-  readonly response: string;
-  readonly inputs: readonly string[];
-  readonly formula?: string;
-  readonly over: (table: Table) => Field;
-}
-
-/** @internal What was fitted, and how it went. */
-export interface FitRecord {
-  readonly unknowns: Unknowns;
-  readonly misfit: Misfit;
-  readonly at: Linearization;
-  readonly ending: Ending;
-  readonly uncertainty: Uncertainty;
-  readonly isAbsolute: boolean;
-  readonly loss: string;
-  readonly curve?: Curve;
-}
-
-/** The fitted curve at one point, and its confidence interval. */
-export interface Prediction {
-  readonly value: number;
-  readonly standardError: number;
-  readonly lower: number;
-  readonly upper: number;
-}
 
 /** Matrices of more parameters than this are left out of JSON. */
 const MOST_IN_JSON = 1000;

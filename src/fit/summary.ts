@@ -1,6 +1,6 @@
 // A fit in words and figures, for the terminal and the report alike.
 import { brief, counted } from '../diagnose/wording.js';
-import type { FitRecord, LeastSquaresResult } from './result.js';
+import type { Figures, FitRecord } from './record.js';
 import { coverageFactor } from './student.js';
 
 const MOST_SHOWN = 40;
@@ -15,7 +15,7 @@ export interface Summary {
   readonly text: string;
 }
 
-export function summaryOf(result: LeastSquaresResult<unknown> & { rSquared?: number }, record: FitRecord): Summary {
+export function summaryOf(result: Figures, record: FitRecord): Summary {
   const { unknowns, at, ending, uncertainty, misfit, isAbsolute } = record;
   const { names, degreesOfFreedom, reducedChiSquare, rSquared } = result;
   const shown = names.slice(0, MOST_SHOWN);

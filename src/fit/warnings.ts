@@ -1,5 +1,5 @@
 import { brief, listed } from '../diagnose/wording.js';
-import type { FitRecord } from './result.js';
+import type { FitRecord } from './record.js';
 
 /** What makes a fit's parameters or their errors doubtful. */
 export function warningsOf({ unknowns, misfit, at, ending, uncertainty, isAbsolute }: FitRecord): string[] {

@@ -5,7 +5,7 @@ import { clamp } from '../core/vector.js';
 import { copyOf, fractionality, INTEGER_NOISE } from '../mip/box.js';
 import type { SearchState } from '../mip/state.js';
 import type { Pseudocosts } from '../mip/tree/pseudocosts.js';
-import type { Branch } from '../mip/tree/splitting.js';
+import type { Branch } from '../mip/tree/relaxation.js';
 import { isConvexOn } from './envelopes.js';
 import { valueOf, type Lifted, type Term } from './lifted.js';
 import { Need } from './needs.js';

@@ -1,7 +1,7 @@
 import type { Box } from '../core/problem.js';
 import type { Row } from '../core/sparse.js';
 import { activity } from '../mip/rows.js';
-import type { LpCut } from '../mip/tree/node-lp.js';
+import type { LpCut } from '../mip/tree/relaxation.js';
 import type { Inequality } from '../safe/inequality.js';
 
 /** A row that holds within the box that it was made for. */

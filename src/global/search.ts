@@ -3,9 +3,8 @@
 import type { Task } from '../core/task.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { SearchState } from '../mip/state.js';
-import type { Relaxation } from '../mip/tree/relaxation.js';
+import type { Branch, OpenNode, Relaxation, Splitter } from '../mip/tree/relaxation.js';
 import { growTree } from '../mip/tree/restarts.js';
-import type { Branch, OpenNode, Splitter } from '../mip/tree/splitting.js';
 import { SpatialBranching } from './branching.js';
 import type { Lifted } from './lifted.js';
 import type { LocalSearch } from './local-search.js';

@@ -1,6 +1,5 @@
 // Functions that a model brings with it, which Call nodes name.
 import { describe, modelError } from '../core/checks.js';
-import type { Graph } from './graph.js';
 import { type Spline, splineAt } from './spline.js';
 
 /** The user's JavaScript. A graph that holds one cannot leave its thread. */
@@ -19,7 +18,7 @@ export function isSpline(external: External): external is Spline {
   return 'grids' in external;
 }
 
-export function userFunctionsOf({ externals = [] }: Pick<Graph, 'externals'>): UserFunction[] {
+export function userFunctionsOf({ externals = [] }: { externals?: readonly External[] }): UserFunction[] {
   return externals.filter((external): external is UserFunction => !isSpline(external));
 }
 

@@ -1,27 +1,16 @@
 import type { Problem } from '../core/problem.js';
-import type { Row } from '../core/sparse.js';
 import type { Task } from '../core/task.js';
 import { linearProgramOf } from '../lp/linearize.js';
-import { findFirstPoint, solveRoot, type Tightened } from './root.js';
+import type { Job } from './job.js';
+import { findFirstPoint, solveRoot } from './root.js';
 import type { Costs } from './rows.js';
 import type { SearchState } from './state.js';
-import type { FixedSubproblems } from './subproblems/fixed.js';
 import { methodFor, type Method } from './subproblems/subsolver.js';
 import { NonlinearRelaxation } from './tree/nonlinear-relaxation.js';
 import type { Relaxation, Relaxed } from './tree/relaxation.js';
 import { RestartedRelaxation } from './tree/restarted-relaxation.js';
 import { growTree } from './tree/restarts.js';
 import { SimplexRelaxation } from './tree/simplex-relaxation.js';
-
-/** What every method starts from. */
-export interface Job {
-  readonly state: SearchState;
-  readonly fixed: FixedSubproblems;
-  /** The model's linear rows as it states them, and tightened. */
-  readonly statedRows: readonly Row[];
-  readonly linear: Tightened;
-  readonly priority?: Int32Array;
-}
 
 /** Branch and bound on the model's own relaxations: nonlinear ones, or for a MILP those of `mip_lpalg`. */
 export function* branchAndBound(job: Job, pause?: () => boolean): Task<void> {

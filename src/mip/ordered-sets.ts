@@ -5,7 +5,7 @@ import { outsideHeaviestRun, widthOf, type OrderedSet } from '../graph/disjuncti
 import { Propagator, type PropagatorOptions } from '../safe/propagator.js';
 import { isBinary, whole, type Narrowing } from './box.js';
 import { atMost } from './rows.js';
-import type { Branch } from './tree/splitting.js';
+import type { Branch } from './tree/relaxation.js';
 
 /** The share of a set's weight that a subproblem solver may leave on members that are 0 in exact arithmetic. */
 const STRAY_NOISE = 1e-6;

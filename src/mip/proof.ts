@@ -3,7 +3,8 @@ import { KarushError } from '../core/errors.js';
 import { Code, statusOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
-import { branchAndBound, type Job } from './branch-and-bound.js';
+import { branchAndBound } from './branch-and-bound.js';
+import type { Job } from './job.js';
 import type { SearchState } from './state.js';
 
 /** A global search of one model, or what the model has that rules one out. */

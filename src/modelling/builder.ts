@@ -1,5 +1,5 @@
 import { checkedName, checkedNumber, checkFields, describe, modelError } from '../core/checks.js';
-import type { Disjunction, Indicator } from '../graph/disjunctions.js';
+import type { Disjunction } from '../graph/disjunctions.js';
 import { asFamily, assign } from './assign.js';
 import { isCollection, mapLeaves } from './collections.js';
 import {
@@ -14,9 +14,9 @@ import {
   type VariableOptions,
 } from './declarations.js';
 import { checkedIndicator, checkedSemicontinuous, checkedSet } from './disjunctions.js';
-import { Draft } from './draft.js';
+import { Draft, type Row } from './draft.js';
 import { checkDefinition, type DynamicsDefinition } from './dynamics-definition.js';
-import { Dynamics } from './dynamics.js';
+import { Dynamics, type Signal } from './dynamics.js';
 import {
   checkedExpression,
   checkOwner,
@@ -44,6 +44,8 @@ export class ModelBuilder {
   readonly parameters: readonly Parameter[] = [];
   /** @internal */
   readonly draft = new Draft();
+  /** @internal What the report draws against time. */
+  readonly signals: Signal[] = [];
   private readonly parameterNames = new Set<string>();
 
   /** @example const x = model.addVariable('x', { lower: 0, start: 1 }); */
@@ -335,16 +337,6 @@ export class ModelBuilder {
     if (variable.lower > -Infinity || variable.upper < Infinity) return variable.index;
     throw modelError(`To be complemented, ${variable.name} needs a bound, usually { lower: 0 }.`);
   }
-}
-
-/** A constraint that is checked, and not yet added. */
-export interface Row {
-  readonly name: string;
-  readonly lower: number;
-  readonly upper: number;
-  readonly node: number;
-  readonly partner: number | undefined;
-  readonly indicator?: Indicator;
 }
 
 /** So that the error for a wrong key can say whose it is. */

@@ -1,9 +1,8 @@
 // The checks on what a user gives as a set, a semi-continuous variable or an indicator.
 import { checkedName, checkedNumber, checkFields, describe, modelError } from '../core/checks.js';
 import { firstRepeated, type Indicator, type OrderedSet, type Semicontinuous } from '../graph/disjunctions.js';
-import type { Row } from './builder.js';
 import { isCollection, leavesOf } from './collections.js';
-import type { Draft } from './draft.js';
+import type { Draft, Row } from './draft.js';
 import { checkOwner, Variable } from './handles.js';
 import { isBinary } from './rules.js';
 

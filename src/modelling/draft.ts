@@ -5,14 +5,15 @@ import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
 import type { Disjunction, Indicator } from '../graph/disjunctions.js';
 import { userFunctionsOf } from '../graph/externals.js';
 import { GraphBuilder } from '../graph/graph.js';
-import type { Expression, Variable } from './handles.js';
 
-/** A quantity of a system of differential equations. The times may have any spacing. */
-export interface Signal {
+/** A constraint that is checked, and not yet added. */
+export interface Row {
   readonly name: string;
-  readonly variables: readonly Variable[];
-  /** One for each variable. If each is held over an interval, they are the intervals' ends, and one more. */
-  readonly times: readonly Expression[];
+  readonly lower: number;
+  readonly upper: number;
+  readonly node: number;
+  readonly partner: number | undefined;
+  readonly indicator?: Indicator;
 }
 
 /** A model while it is being written: the growing tables behind a builder and its handles. */
@@ -42,8 +43,7 @@ export class Draft {
   readonly parameterNames: string[] = [];
   readonly parameters: number[] = [];
 
-  /** For the report: what to draw against time, and what was doubtful in the model's file. */
-  readonly signals: Signal[] = [];
+  /** For the report: what was doubtful in the model's file. */
   fileWarnings: readonly string[] = [];
 
   /** Whether the functions are callbacks, for which the nodes only stand in. */

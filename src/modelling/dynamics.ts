@@ -1,16 +1,32 @@
 import { checkedNumber, checkFields, describe, modelError } from '../core/checks.js';
 import { add, div, mul } from './arithmetic.js';
-import type { ModelBuilder } from './builder.js';
 import { polynomialAt, radau, type Scheme } from './collocation.js';
+import type { PerElement, VariableOptions } from './declarations.js';
 import type { DynamicsDefinition, SignalOptions, StateOptions } from './dynamics-definition.js';
 import { checkedExpression, type Constraint, type Expression, Parameter, type Variable } from './handles.js';
 import { INSPECT } from './keyed.js';
 import { dot, sum } from './reductions.js';
-import { eq } from './relations.js';
+import { eq, type Relation } from './relations.js';
+import type { Many, Shaped } from './shapes.js';
 
 const DEFAULT_DEGREE = 3;
 /** In intervals: how far rounding may put a time from the boundary that it means. */
 const TIME_ROUNDING = 1e-9;
+
+/** @internal A quantity of a system of differential equations. The times may have any spacing. */
+export interface Signal {
+  readonly name: string;
+  readonly variables: readonly Variable[];
+  /** One for each variable. If each is held over an interval, they are the intervals' ends, and one more. */
+  readonly times: readonly Expression[];
+}
+
+/** What a system adds its variables and equations to. */
+interface Host {
+  readonly signals: Signal[];
+  addVariables(name: string, count: number, options: VariableOptions<PerElement>): Variable[];
+  subjectTo<A extends Many<Relation>>(name: string, relations: A): Shaped<A, Constraint>;
+}
 
 /** A system of differential equations in a model. `S` names its states, and `U` its other quantities. */
 export class Dynamics<S extends string = string, U extends string = never> {
@@ -33,7 +49,7 @@ export class Dynamics<S extends string = string, U extends string = never> {
   readonly #points: { now: Record<S | U, Variable>; time: Expression }[];
 
   /** @internal */
-  constructor(model: ModelBuilder, name: string, definition: DynamicsDefinition<string, string, string>) {
+  constructor(model: Host, name: string, definition: DynamicsDefinition<string, string, string>) {
     const {
       duration,
       from = 0,
@@ -81,7 +97,7 @@ export class Dynamics<S extends string = string, U extends string = never> {
     const all = [from, ...this.#points.map(({ time }) => time)];
     for (const key in variables) {
       const times = key in states ? all : key in controls ? all.filter((_, p) => p % degree === 0) : all.slice(1);
-      model.draft.signals.push({ name: `${name}.${key}`, variables: variables[key], times });
+      model.signals.push({ name: `${name}.${key}`, variables: variables[key], times });
     }
   }
 
@@ -157,7 +173,7 @@ export class Dynamics<S extends string = string, U extends string = never> {
   }
 
   /** At each point, the slope of a state's polynomial is its rate. */
-  #collocate(model: ModelBuilder, rates: DynamicsDefinition<string>['rates']): Record<S, Constraint[]> {
+  #collocate(model: Host, rates: DynamicsDefinition<string>['rates']): Record<S, Constraint[]> {
     const { slopes } = this.#scheme;
     const degree = slopes.length;
     const given = this.along(rates);

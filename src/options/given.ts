@@ -4,8 +4,7 @@ import { integer, real } from './control.js';
 import { solverWith, withoutSolver } from './foreign-names.js';
 import { findControl, requireControl } from './names.js';
 import { namesReading, readingOf, type Reading } from './reading.js';
-import type { Options } from './settings.js';
-import { CONTROLS, type OptionName } from './table.js';
+import { CONTROLS, type OptionName, type Options } from './table.js';
 import { TRANSLATIONS, type Effect, type Translation } from './translations.js';
 import { checkedAs, checkedValue } from './values.js';
 

@@ -1,18 +1,11 @@
 import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
 import { GivenOptions } from './given.js';
-import { CONTROLS, OPTION_NAMES, type OptionName, type Table } from './table.js';
+import { CONTROLS, OPTION_NAMES, type OptionName, type Options, type Table } from './table.js';
 
-export type { OptionName };
+export type { OptionName, Options };
 
 type Setting<Control> = Control extends { words: infer Words } ? keyof Words : number;
-type Option<Control> = Control extends { words: infer Words }
-  ? keyof Words | Words[keyof Words] | ('yes' extends keyof Words ? boolean : never)
-  : number;
-
-/** Any of the controls. An enumerated value is its word or its number. */
-export type Options = { [Name in keyof Table]?: Option<Table[Name]> };
-
 type Values = { readonly [Name in keyof Table]: Setting<Table[Name]> };
 
 /** Every control, checked, with enumerations as their words. Plain data. */

@@ -269,3 +269,10 @@ export const READING_DESCRIPTIONS = {
   relax:
     "With 1, or as a bare word, a file's integer variables are taken as continuous, and its SOS sets, semi-continuity and indicator constraints are dropped.",
 };
+
+type Option<Control> = Control extends { words: infer Words }
+  ? keyof Words | Words[keyof Words] | ('yes' extends keyof Words ? boolean : never)
+  : number;
+
+/** Any of the controls. An enumerated value is its word or its number. */
+export type Options = { [Name in keyof Table]?: Option<Table[Name]> };

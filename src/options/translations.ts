@@ -1,7 +1,7 @@
 // The options of Ipopt, Bonmin and later Knitro releases for which Karush has the same idea.
 import { LARGEST_INTEGER } from './control.js';
 import type { Reading } from './reading.js';
-import type { Options } from './settings.js';
+import type { Options } from './table.js';
 
 /** What another solver's option comes to. */
 export interface Effect {

@@ -1,6 +1,6 @@
 import type { Row } from '../../core/sparse.js';
 import { activity, depth } from '../rows.js';
-import type { LpCut } from '../tree/node-lp.js';
+import type { LpCut } from '../tree/relaxation.js';
 
 /**
  * What becomes of a cut that has left the LP. A `passing` one is cheaper to make again than to look for. A `pooled` one

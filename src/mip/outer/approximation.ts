@@ -4,7 +4,7 @@ import { clamp } from '../../core/vector.js';
 import type { LinearProgram } from '../../lp/linear-model.js';
 import { RoundedSum } from '../../safe/rounding.js';
 import { copyInto } from '../box.js';
-import type { Job } from '../branch-and-bound.js';
+import type { Job } from '../job.js';
 import type { Implication } from '../cuts/probing.js';
 import { tighten } from '../root.js';
 import { activity, atMost, largestActivity, packRows, type Costs } from '../rows.js';

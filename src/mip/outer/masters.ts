@@ -1,7 +1,7 @@
 import type { Task } from '../../core/task.js';
 import type { HighsOptions } from '../../lp/linear-model.js';
 import type { MilpProgress, MilpResult } from '../../lp/milp.js';
-import type { Job } from '../branch-and-bound.js';
+import type { Job } from '../job.js';
 import { runMilp } from '../whole-milp.js';
 import type { OuterRelaxation } from './outer-relaxation.js';
 

@@ -2,7 +2,7 @@ import type { Box } from '../../core/problem.js';
 import type { Row } from '../../core/sparse.js';
 import type { Task } from '../../core/task.js';
 import { fractionalAmong } from '../box.js';
-import type { Job } from '../branch-and-bound.js';
+import type { Job } from '../job.js';
 import { CutPool, LEAST_VIOLATION, type Tenure } from '../cuts/pool.js';
 import type { SearchState } from '../state.js';
 import { problemOf } from '../subproblems/derived.js';

@@ -1,5 +1,6 @@
 import type { Task } from '../../core/task.js';
-import { searchOwnRows, solveRootOf, type Job } from '../branch-and-bound.js';
+import { searchOwnRows, solveRootOf } from '../branch-and-bound.js';
+import type { Job } from '../job.js';
 import { RootCuts } from '../cuts/root-cuts.js';
 import { findFirstPoint } from '../root.js';
 import { checkByOwnSearch, isInDoubt } from '../second-opinion.js';

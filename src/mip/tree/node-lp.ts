@@ -8,25 +8,7 @@ import type { LpStatus } from '../../lp/linear-model.js';
 import { BasisStatus } from '../../lp/simplex.js';
 import { Inequality } from '../../safe/inequality.js';
 import { costsOf, packRows, type Sum } from '../rows.js';
-import { EMPTY, FAILED, type Relaxed, type Tableau } from './relaxation.js';
-
-/** A row that comes and goes. */
-export interface LpCut {
-  readonly row: Row;
-  /** In the LP, the solves in a row at which it was slack. */
-  age: number;
-  /** Its place among the LP's cuts, or −1. */
-  place: number;
-  /** Whether it has been given up, even for the nodes that it binds at. */
-  withdrawn: boolean;
-}
-
-/** A basis with the cuts that it belongs to. */
-export interface LpBasis<Cut extends LpCut = LpCut> {
-  /** Of the columns, the lasting rows and those cuts. */
-  readonly statuses: Uint8Array;
-  readonly cuts: readonly Cut[];
-}
+import { EMPTY, FAILED, type LpBasis, type LpCut, type Relaxed, type Tableau } from './relaxation.js';
 
 /** The simplex method works within `given`. What it finds is proved for `box`, which holds the solutions that matter. */
 export interface LpBounds {

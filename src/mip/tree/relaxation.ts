@@ -3,8 +3,25 @@ import type { Row } from '../../core/sparse.js';
 import type { Task } from '../../core/task.js';
 import type { Combination } from '../../lp/dual-simplex.js';
 import type { Narrowing } from '../box.js';
-import type { LpBasis } from './node-lp.js';
-import type { Splitter } from './splitting.js';
+import type { Pseudocosts } from './pseudocosts.js';
+
+/** A row that comes and goes. */
+export interface LpCut {
+  readonly row: Row;
+  /** In the LP, the solves in a row at which it was slack. */
+  age: number;
+  /** Its place among the LP's cuts, or −1. */
+  place: number;
+  /** Whether it has been given up, even for the nodes that it binds at. */
+  withdrawn: boolean;
+}
+
+/** A basis with the cuts that it belongs to. */
+export interface LpBasis<Cut extends LpCut = LpCut> {
+  /** Of the columns, the lasting rows and those cuts. */
+  readonly statuses: Uint8Array;
+  readonly cuts: readonly Cut[];
+}
 
 /** An LP's basis, in a form that outlives changes of its cuts. */
 export interface StoredBasis extends LpBasis {
@@ -41,6 +58,37 @@ export interface Tableau {
   rows(): readonly Row[];
   /** The weights with which the rows add up to a basic column's row of the tableau. */
   weightsOf(column: number): Combination | undefined;
+}
+
+/** A node that its bound has not closed. */
+export interface OpenNode {
+  /** It may have failed or be unbounded, and then may have no point. */
+  readonly relaxed: Relaxed;
+  readonly box: Box;
+  readonly depth: number;
+  /** The integer variables that the tree would branch on. Empty unless the relaxation is solved. */
+  readonly fractional: readonly number[];
+  /** For every column. They learn from the branches that name a `move`. */
+  readonly pseudocosts: Pseudocosts;
+}
+
+/** A child of a node. */
+export interface Branch {
+  readonly narrowings: readonly Narrowing[];
+  /** If more is known than the parent's. */
+  readonly bound?: number;
+  /** The pseudo-cost that the child's solve teaches: the rise per unit of `shift`, which is positive on the way up. */
+  readonly move?: { readonly variable: number; readonly shift: number };
+}
+
+/** Branches on something other than a fractional integer. */
+export interface Splitter {
+  /**
+   * The node's children, the most promising first, or undefined to leave the node to the tree. Together they must hold
+   * all its solutions that beat the incumbent, so none at all closes it. Each must be smaller than the node. An only
+   * child is no level deeper, and that of the root narrows the whole tree.
+   */
+  split(node: OpenNode): Task<readonly Branch[] | undefined>;
 }
 
 /**

@@ -1,6 +1,6 @@
 import type { Task } from '../../core/task.js';
 import type { Propagator } from '../../safe/propagator.js';
-import type { Job } from '../branch-and-bound.js';
+import type { Job } from '../job.js';
 import { RootCuts, type LinearPart } from '../cuts/root-cuts.js';
 import { Improvement } from '../heuristics/improvement.js';
 import { tighten } from '../root.js';

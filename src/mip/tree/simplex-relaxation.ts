@@ -8,8 +8,16 @@ import { copyOf } from '../box.js';
 import { CutPool, type Cut, type Tenure } from '../cuts/pool.js';
 import { packRows, sumOfCosts, withinBox, type Costs } from '../rows.js';
 import type { SearchState } from '../state.js';
-import { NodeLp, type LpBasis } from './node-lp.js';
-import { FAILED, type NodeStart, type Relaxation, type Relaxed, type StoredBasis, type Tableau } from './relaxation.js';
+import { NodeLp } from './node-lp.js';
+import {
+  FAILED,
+  type LpBasis,
+  type NodeStart,
+  type Relaxation,
+  type Relaxed,
+  type StoredBasis,
+  type Tableau,
+} from './relaxation.js';
 
 /** A cut leaves the LP once it has been slack in this many solves in a row. */
 const OLD_AGE = 10;

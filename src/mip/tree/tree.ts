@@ -22,9 +22,16 @@ import { applyRestrictions, restricted, type Node } from './node.js';
 import { OpenNodes } from './open-nodes.js';
 import type { Pseudocosts } from './pseudocosts.js';
 import { fixByReducedCosts } from './reduced-costs.js';
-import { isSolved, startFrom, type NodeStart, type Relaxation, type Relaxed, type Solved } from './relaxation.js';
+import {
+  isSolved,
+  startFrom,
+  type Branch,
+  type NodeStart,
+  type Relaxation,
+  type Relaxed,
+  type Solved,
+} from './relaxation.js';
 import { SharedSearch } from './shared-search.js';
-import type { Branch } from './splitting.js';
 
 /** What a method gives the tree to search. The linear part is of the relaxation's columns, at the root. */
 export interface TreeParts extends Pick<LinearPart, 'box' | 'integer' | 'rows'> {
