@@ -19,7 +19,7 @@ const mayImport = {
   linalg: ['core'],
   verdict: base,
   lp: ['core', 'safe', 'verdict'],
-  formats: [...base, 'graph'],
+  formats: [...base, 'graph', 'analysis', 'reformulate'],
   autodiff: ['core', 'graph'],
   reformulate: ['core', 'safe', 'graph', 'analysis'],
   transform: [...base, 'verdict'],

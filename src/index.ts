@@ -10,7 +10,7 @@ export {
 } from './api/callback-model.js';
 export { minimize, type MinimizeOptions, type ScalarCallback } from './api/minimize.js';
 export { fit, leastSquares } from './api/fit.js';
-export { readModel, writeNl, type FileData, type ReadOptions } from './api/files.js';
+export { readModel, writeLp, writeMps, writeNl, type FileData, type ReadOptions } from './api/files.js';
 export { solveBatch, type BatchJob } from './api/batch.js';
 export { Controls } from './options/controls.js';
 export { parseOptions } from './formats/option-file.js';

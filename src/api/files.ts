@@ -3,9 +3,11 @@ import { printable } from '../core/printable.js';
 import { Code } from '../core/status.js';
 import { writeNl as write, type WrittenNl } from '../formats/nl/write.js';
 import { checkFields, describe, modelError } from '../core/checks.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { importModel } from '../modelling/import-model.js';
 import { GivenOptions } from '../options/given.js';
 import type { Reading } from '../options/reading.js';
+import { withRulesAsRows } from '../reformulate/indicator-rows.js';
 import { Model } from './model.js';
 
 /** The contents of a file. */
@@ -47,8 +49,24 @@ export async function readModel(data: FileData, options: ReadOptions = {}): Prom
 
 /** The model as the text of an .nl file, for any solver that speaks AMPL. Parameters become their present values. */
 export function writeNl(model: Model): WrittenNl {
-  if (!(model instanceof Model)) throw modelError('writeNl takes a Model. Callbacks cannot be written to a file.');
-  return write(model.draft.snapshot());
+  return write(withRulesAsRows(snapshotOf(model, 'writeNl')));
+}
+
+/** A linear or quadratic model as the text of an LP file. Parameters become their present values. */
+export async function writeLp(model: Model): Promise<string> {
+  const snapshot = snapshotOf(model, 'writeLp');
+  return (await import('../formats/lp/write.js')).writeLp(snapshot);
+}
+
+/** A linear or quadratic model as the text of a free MPS file. Parameters become their present values. */
+export async function writeMps(model: Model): Promise<string> {
+  const snapshot = snapshotOf(model, 'writeMps');
+  return (await import('../formats/mps/write.js')).writeMps(snapshot);
+}
+
+function snapshotOf(model: Model, writer: string): AlgebraicModel {
+  if (model instanceof Model) return model.draft.snapshot();
+  throw modelError(`${writer} takes a Model. Callbacks cannot be written to a file.`);
 }
 
 function bytesOf(data: FileData, subject: string): Uint8Array {

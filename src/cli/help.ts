@@ -12,7 +12,7 @@ Usage:
   karush MODEL [name=value ...]        solve an .nl, MPS or LP file, plain or gzipped
   karush STUB -AMPL [name=value ...]   solve STUB.nl and write STUB.sol, for Pyomo, JuMP and AMPL
   karush check MODEL                   give a model's size, structure and weak points without solving
-  karush convert MODEL [OUT.nl]        write a model as an .nl file
+  karush convert MODEL [OUT]           write a model as an .nl, LP or MPS file
   karush fit DATA.csv "FORMULA" ...    fit a curve to a table of readings
   karush tune MODEL ...                search for the best options
   karush batch MODEL ...               solve many models

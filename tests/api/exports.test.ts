@@ -3,7 +3,7 @@ import * as karush from '../../src/index.js';
 
 test('the exports are these, and change only on purpose', () => {
   const names = `
-    CallbackModel Controls KarushError Model minimize parseOptions readModel solveBatch writeNl
+    CallbackModel Controls KarushError Model minimize parseOptions readModel solveBatch writeLp writeMps writeNl
     fit leastSquares
     expr between complements eq ge ifElse le
     allOf anyOf atLeast atMost implies not

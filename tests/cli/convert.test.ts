@@ -51,3 +51,20 @@ test.each(['written', 'put in place'])('if the last file cannot be %s, the other
   expect(() => writeTogether(files)).toThrow(/Cannot write .*c:/);
   expect([readdirSync(cwd), read('a'), read('c')]).toEqual([['a', 'c'], 'old', 'old']);
 });
+
+test.each(['lp', 'mps'])('an .nl file becomes one .%s file with the same optimum', (format) => {
+  const { run, cwd } = workspace({ 'plan.lp': LP });
+  run(['convert', 'plan.lp']);
+  expect(run(['convert', 'plan.nl', `other.${format}`]).stdout).toBe(`Wrote other.${format}.\n`);
+  const [before, after] = ['plan.lp', `other.${format}`].map((file) => JSON.parse(run([file, '--json']).stdout));
+  expect([after.objective, after.names.variables]).toEqual([expect.closeTo(before.objective, 6), ['x', 'y', 'z']]);
+  expect(readdirSync(cwd).filter((name) => name.startsWith('other'))).toHaveLength(1);
+});
+
+test('what LP cannot hold is refused, and nothing is written', () => {
+  const { run, cwd } = workspace();
+  expect(run(['convert', 'm.nl', 'm.lp']).stderr).toMatch(
+    /An LP file cannot hold .* in the constraint .*neither linear/,
+  );
+  expect(readdirSync(cwd)).not.toContain('m.lp');
+});
