@@ -44,6 +44,7 @@ export type { Options } from './options/settings.js';
 export type { Progress, SolveOptions } from './api/options.js';
 export type { ResolveOptions, Solver } from './api/solver.js';
 export type { Result, Sensitivity } from './api/result.js';
+export type { Certificate } from './core/outcome.js';
 export type { LocalOptimum, Search } from './core/result.js';
 export type { Counts, Phase } from './core/monitor.js';
 export type { Code, Status } from './core/status.js';

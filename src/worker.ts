@@ -11,7 +11,7 @@ import type { Result } from './core/result.js';
 import { runAsync, type Task } from './core/task.js';
 import { locateHighs } from './lp/highs.js';
 import { raceInTurn, withIterates } from './solve/race.js';
-import { prepareFirstLook, type Session } from './solve/session.js';
+import { prepare, type Session } from './solve/session.js';
 import { pack, type Bundle } from './threads/bundle.js';
 import { helperFor } from './threads/helper.js';
 import { crewOf } from './threads/mailbox.js';
@@ -39,7 +39,7 @@ async function solve(request: SolveRequest, link: Link): Promise<Result> {
   if (key === undefined || prepared?.key !== key) {
     await loadForLarge(model);
     const subject = { problem: compile(model), model };
-    prepared = { key, sessions: await Promise.all(field.map((settings) => prepareFirstLook(subject, settings))) };
+    prepared = { key, sessions: await Promise.all(field.map((settings) => prepare(subject, settings, true))) };
   }
   const { sessions } = prepared;
   const solveFirst = (own: Monitor): Task<Result> => sessions[0].solveOnce(start, own);

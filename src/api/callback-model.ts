@@ -62,6 +62,7 @@ export class CallbackModel {
       draft,
       replay,
       complete: (options) => completeOptions(callbacks, variables.length, options),
+      callsUserCode: () => true,
       subjectOf(frame, { honorbnds, findiff_relstepsize: relativeStep }, onEvaluation) {
         const differencing = { honorBounds: honorbnds === 'always', relativeStep, onEvaluation, replay };
         return { ...callbackProblem(callbacks, layouts, frame, differencing), names: frame.names };

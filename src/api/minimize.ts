@@ -1,5 +1,4 @@
 import { checkedList, checkedNumber, describe, modelError } from '../core/checks.js';
-import { normalizeOptions } from '../options/settings.js';
 import { CallbackModel, type CallbackSolveOptions, type ConstraintBounds } from './callback-model.js';
 import type { Awaitable } from './callback-problem.js';
 import { isPromise } from './callback-replay.js';
@@ -64,10 +63,7 @@ export async function minimize(
         : undefined,
     constraintBounds: rows.map(({ limits }) => limits),
   });
-  const mayLeave = Object.entries(options).some(
-    ([name, value]) => /honorbnd/i.test(name) && normalizeOptions({ [name]: value }).honorbnds === 'no',
-  );
-  return model.solve(mayLeave ? options : { ...options, honorbnds: 'always' });
+  return model.solve(options);
 }
 
 /** The values of the functions. One that is asynchronous is awaited before the next is called. */

@@ -20,6 +20,7 @@ export class Model extends ModelBuilder {
     draft: this.draft,
     signals: this.signals,
     complete: (options) => ({ options, notes: userFunctionsOf(this.draft.graph.view()).map(noteOn) }),
+    callsUserCode: () => userFunctionsOf(this.draft.graph.view()).length > 0,
     subjectOf(model) {
       const problem = compile(model);
       return { problem, model, refreshParameters: problem.refreshParameters };

@@ -57,7 +57,10 @@ export class Plan {
     if (objno !== 1) this.warnings.push('objno picks an objective as a file is read. Give it to readModel.');
     const { options, notes } = source.complete(chosen.controls());
     this.notes = notes;
-    this.settings = resolveSettings(options);
+    const settings = resolveSettings(options);
+    // A user's own function may be undefined outside the bounds.
+    const isGuarded = settings.honorbnds === 'initpt' && source.callsUserCode();
+    this.settings = isGuarded ? { ...settings, honorbnds: 'always' } : settings;
     this.revision = source.draft.revision;
     this.snapshot = asChosen(source.draft.localSnapshot(), { relax });
     this.warnings.push(...repeatedNames(this.snapshot.names));

@@ -1,6 +1,6 @@
 import type { Start } from '../core/problem.js';
 import { runAsync, runSync } from '../core/task.js';
-import { allFinite } from '../core/vector.js';
+import { allFinite, normInf } from '../core/vector.js';
 import { loadDiagnosis } from '../diagnose/diagnose.js';
 import { userFunctionsOf } from '../graph/externals.js';
 import { loadKernels } from '../linalg/kernels.js';
@@ -10,6 +10,9 @@ import { optionError, splitOptions, type Hooks, type SolveOptions } from './opti
 import { Plan } from './plan.js';
 import type { Result } from './result.js';
 import type { Source } from './source.js';
+
+/** A solve that grows x by this factor without reaching an optimum is on its way to infinity. */
+const RUNAWAY = 1e6;
 
 /** For one solve of a compiled model. Hooks given here take the place of those given to `compile`. */
 export interface ResolveOptions extends Hooks {
@@ -58,8 +61,9 @@ export class Solver {
     const { monitor, finish } = plan.begin({ logger, onProgress, signal });
     const result = runSync(finish(runSync(this.#session.solve(start, monitor))));
 
-    // The multipliers of an infeasible or unbounded solve are huge, and would mislead the next.
-    const usable = ['optimal', 'feasible', 'limit'].includes(result.status);
+    // The multipliers or the point of an infeasible or unbounded solve are huge, and would mislead the next.
+    const hasRunAway = normInf(result.x) > RUNAWAY * Math.max(1, normInf(start.x));
+    const usable = result.status === 'optimal' || (['feasible', 'limit'].includes(result.status) && !hasRunAway);
     if (usable && [result.x, result.duals, result.reducedCosts].every(allFinite)) {
       const solution = { start: result.x.slice(), dualStart: result.duals, reducedCostStart: result.reducedCosts };
       this.#previous = { start: startOf({ ...plan.snapshot, ...solution }), startChanges };
@@ -99,7 +103,7 @@ export async function solveSource(source: Source, options: SolveOptions): Promis
   }
   const staysHere = userFunctionsOf(snapshot.graph).length > 0;
   const solving = staysHere
-    ? runAsync((await prepare(subject, settings)).solve(startOf(snapshot), monitor))
+    ? runAsync((await prepare(subject, settings, true)).solve(startOf(snapshot), monitor))
     : solveAsync(subject, startOf(snapshot), settings, monitor, async () => hooks.signal !== undefined);
   const plain = await solving;
   await loadDiagnosis(plain);

@@ -1,7 +1,7 @@
 import { Op } from '../graph/graph.js';
 import { IntList, RealList } from '../graph/lists.js';
-import { type Formula, type Node, Step } from './algebra.js';
-import { type Derivatives, differentiate } from './differentiate.js';
+import { Step, type Formula, type Node } from './algebra.js';
+import { differentiate, type Derivatives } from './differentiate.js';
 import type { Callee } from './external-calls.js';
 import type { Shape } from './shapes.js';
 
@@ -33,6 +33,8 @@ export interface Batch {
 }
 
 /** A call has too many operands for an instruction, whose immediate names one of these instead. */
+const PIECEWISE: readonly number[] = [Op.Abs, Op.Min, Op.Max, Op.If, Op.SignPower];
+
 export interface CallSite extends Callee {
   readonly operands: readonly number[];
 }
@@ -50,6 +52,7 @@ export class Assembler {
   indexCount = 0;
   curvatureCount = 0;
   branches = false;
+  isPiecewise = false;
   private freeRegisters: number[] = [];
 
   add(shape: Shape, count: number): Batch {
@@ -111,6 +114,7 @@ export class Assembler {
         if (--readers[id] === 0 && place[id] % 2 === 0) this.freeRegisters.push(place[id]);
       }
       if (place[node.id] % 2 === 0) place[node.id] = take();
+      this.isPiecewise ||= PIECEWISE.includes(node.op);
       let { immediate } = node;
       if (node.op === Op.Call) {
         immediate =

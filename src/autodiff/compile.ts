@@ -54,6 +54,7 @@ export function compile(model: AlgebraicModel): CompiledProblem {
     scalingFactors: model.scalingFactors,
     objectiveDegree,
     rowDegree,
+    isPiecewise: lifted.isPiecewise,
     space: lifted.space,
     jacobianPattern: first.pattern,
     hessianPattern: lazyPattern(() => (intermediates > 0 ? chain().pattern : lifted.hessianPattern())),
@@ -92,7 +93,10 @@ function lift(model: AlgebraicModel): { lifted: LiftedFunctions; objectiveDegree
     const own = { ...model, graph: graphIn(scratch, graph) };
     const analysis = analyseNodes(own.graph, model.parameters, false, scratch);
     writeDegrees(analysis.kind, rowNode, rowDegree);
-    const lifted = new LiftedFunctions(orInJavaScript(() => new Terms(own, analysis, space, scratch)));
+    const lifted = new LiftedFunctions(
+      orInJavaScript(() => new Terms(own, analysis, space, scratch)),
+      model,
+    );
     return { lifted, objectiveDegree: degreeOf(analysis.kind, model.objectiveNode), rowDegree };
   });
 }

@@ -1,4 +1,5 @@
 import type { SparseMatrix, SparsePattern } from '../core/sparse.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { NodeAnalysis } from '../graph/node-analysis.js';
 import { Space } from '../wasm/space.js';
 import { Assembler, Stage, type Batch } from './assembler.js';
@@ -27,6 +28,7 @@ export class LiftedFunctions {
   readonly jacobian: SparseMatrix;
   /** Whether a zero derivative may stand for an idle branch, and so must hide an undefined factor. */
   readonly branches: boolean;
+  readonly isPiecewise: boolean;
   /** Rises whenever the point or the multipliers change. */
   version = 0;
   readonly space: Space;
@@ -44,7 +46,7 @@ export class LiftedFunctions {
   private pattern: SparsePattern | undefined;
   private known = Known.Nothing;
 
-  constructor(terms: Terms) {
+  constructor(terms: Terms, model: AlgebraicModel) {
     this.n = terms.n;
     this.intermediates = terms.intermediates;
     this.functions = terms.functions;
@@ -64,7 +66,8 @@ export class LiftedFunctions {
     this.batches = terms.finder.shapes().map((shape, index) => assembler.add(shape, counts[index]));
     this.branches = assembler.branches;
     this.curvatureCount = assembler.curvatureCount;
-    this.calls = new ExternalCalls(terms.analysis.graph.externals ?? []);
+    this.isPiecewise = assembler.isPiecewise;
+    this.calls = new ExternalCalls(model);
     this.machine = new Machine(assembler, this.point, this.adjoints, this.calls, space);
     this.machine.compile(this.batches);
     this.schedule = placeTerms(terms, this.jacobian, this.batches, this.machine);
@@ -91,6 +94,7 @@ export class LiftedFunctions {
   /** Brings `point` up to date. */
   evaluate(x: Float64Array): void {
     if (!copyChanged(x, this.point, 0, this.n) && this.known !== Known.Nothing) return;
+    this.calls.readBounds();
     // A function of the user's may throw.
     this.known = Known.Nothing;
     const { functionStart, runs, runStart } = this.schedule;

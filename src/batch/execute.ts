@@ -41,7 +41,7 @@ export class Executor {
     for (const text of warnings) warn?.(text);
     parametric.assign(job.parameters, warn);
     problem.refreshParameters();
-    const session = await prepare({ problem, model: parametric.model }, settings);
+    const session = await prepare({ problem, model: parametric.model }, settings, true);
     return runAsync(session.solve(startOf(parametric.model), monitor));
   }
 

@@ -1,7 +1,7 @@
 import type { Problem } from '../core/problem.js';
 import { needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
-import { usesSimplex } from '../solve/strategy.js';
+import { usesSimplex } from '../solve/choice.js';
 
 /** About fifty times V8's own, in bytes of WebAssembly run. */
 const BUDGET = 100_000_000;

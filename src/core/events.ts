@@ -37,10 +37,20 @@ export interface NodeEvent {
   readonly foundBy?: string;
 }
 
+/**
+ * Why a solve goes on after a method has ended: it stopped at a `saddle`, or with a stale `scaling`; the `simplex`
+ * method gave no verdict; the answer did not hold without `presolve` or with the `kinks`; an unbounded run needs a
+ * feasible `witness`; equations may have a `steady state`; another `method` may do better; a fit may have a lower
+ * `basin`; or a `global` search may refute "locally infeasible".
+ */
+export type Retry =
+  'saddle' | 'scaling' | 'simplex' | 'presolve' | 'kinks' | 'witness' | 'steady state' | 'method' | 'basin' | 'global';
+
 /** A decision that the user should hear of, such as a change of algorithm. */
 export interface NoteEvent {
   readonly type: 'note' | 'warning';
   readonly text: string;
+  readonly retry?: Retry;
 }
 
 export type SolverEvent = IterationEvent | NodeEvent | NoteEvent;

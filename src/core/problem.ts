@@ -38,6 +38,8 @@ export interface Scaling {
   readonly rows: Float64Array;
   readonly unit: Float64Array;
   readonly offset: Float64Array;
+  /** Whether the units come from how far a solve has travelled, and not from its start. */
+  isRenewed: boolean;
 }
 
 /**
@@ -62,6 +64,8 @@ export interface Problem {
   readonly maximize: boolean;
   readonly objectiveDegree: Degree;
   readonly rowDegree: Uint8Array;
+  /** Whether it is made of pieces, at whose borders second derivatives jump. */
+  readonly isPiecewise?: boolean;
   readonly jacobianPattern: SparsePattern;
   /** Lower triangle, n rows. Present exactly when `hessian` is. */
   readonly hessianPattern?: SparsePattern;
@@ -73,6 +77,8 @@ export interface Problem {
 
   /** Whether its values have been found to be rounded or noisy, which stops every method short alike. */
   readonly isNoisy?: () => boolean;
+  /** If its derivatives are differences: the least change of the unscaled objective that they can resolve. */
+  readonly noise?: () => number;
 
   /** Returns f(x) and writes c(x). */
   readonly values: (x: Float64Array, c: Float64Array) => number;

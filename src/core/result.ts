@@ -1,6 +1,6 @@
 import type { IterationFigures } from './events.js';
 import type { Counts, Phase } from './monitor.js';
-import type { Units } from './outcome.js';
+import type { Certificate, Units } from './outcome.js';
 import type { Code, Status } from './status.js';
 
 /** What an integer or global search proved. */
@@ -43,6 +43,8 @@ export interface Result {
   readonly feasibilityError: number;
   /** The largest stationarity or complementarity residual. */
   readonly optimalityError: number;
+  /** For a feasible point of a continuous model: its estimated errors, and why the solve stopped. */
+  readonly certificate?: Certificate;
   /** @internal What tells a binding bound from a near one. */
   readonly units?: Units;
   /** @internal The model without kinks that was solved in this one's place, and its own result. */

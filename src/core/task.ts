@@ -1,13 +1,15 @@
 /**
  * A computation that pauses between iterations or nodes. One solver thus serves a synchronous caller, and an
  * asynchronous one whose event loop must stay alive to see an AbortSignal, Ctrl-C or a worker's message.
+ * It may also wait for a promise, which a synchronous caller must have made needless.
  */
-export type Task<T> = Generator<void, T, void>;
+export type Task<T> = Generator<Promise<unknown> | void, T, void>;
 
 export function runSync<T>(task: Task<T>): T {
   for (;;) {
     const step = task.next();
     if (step.done) return step.value;
+    if (step.value) throw new Error('a synchronous caller cannot wait');
   }
 }
 
@@ -18,6 +20,7 @@ export async function runAsync<T>(task: Task<T>): Promise<T> {
   for (;;) {
     const step = task.next();
     if (step.done) return step.value;
+    if (step.value) await step.value;
     if (Date.now() < sliceEnd) continue;
     await new Promise((resume) => setTimeout(resume));
     sliceEnd = Date.now() + SLICE_MS;

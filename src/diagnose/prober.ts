@@ -27,6 +27,8 @@ export type Verdict =
 
 /** No probe is solved more exactly than this. */
 const LEAST_TOLERANCE = 1e-9;
+/** The multipliers of the elastic rows are at most 1. A bound with more than this has a part in a conflict. */
+const LEANING = 1e-6;
 const ITERATIONS_A_PROBE = 100;
 /** Setting up a probe costs about this many iterations. */
 const SET_UP_COST = 3;
@@ -63,6 +65,11 @@ export class Prober {
     return this.budget <= 0 || interruption(this.monitor, false) !== undefined;
   }
 
+  /** Then a bound that is left out of a set still holds, and a conflict counts only if it does not lean on one. */
+  private get keepsBounds(): boolean {
+    return this.settings.honorbnds === 'always';
+  }
+
   *probe(set: readonly Requirement[], patience = ITERATIONS_A_PROBE): Task<Verdict> {
     if (this.exhausted) return { kind: 'unknown' };
     const { problem } = this;
@@ -81,7 +88,7 @@ export class Prober {
 
   /** How far the limits of these requirements must move, the least in all, for the whole model to be met. */
   *leastShifts(yielding: readonly Requirement[]): Task<Weights | undefined> {
-    if (this.exhausted) return undefined;
+    if (this.exhausted || (this.keepsBounds && yielding.some((item) => item >= this.problem.m))) return undefined;
     const { n, m, lower, upper, rowLower, rowUpper } = this.problem;
     const yields = new Set(yielding);
     const isLimited = (i: number): boolean => rowLower[i] > -Infinity || rowUpper[i] < Infinity;
@@ -131,8 +138,8 @@ export class Prober {
       sub.rowUpper[r] = rowUpper[i];
     });
     variables.forEach((j, position) => {
-      sub.lower[position] = kept.has(m + j) ? lower[j] : -Infinity;
-      sub.upper[position] = kept.has(m + j) ? upper[j] : Infinity;
+      sub.lower[position] = kept.has(m + j) || this.keepsBounds ? lower[j] : -Infinity;
+      sub.upper[position] = kept.has(m + j) || this.keepsBounds ? upper[j] : Infinity;
     });
   }
 
@@ -157,9 +164,10 @@ export class Prober {
     if (!converged) return { kind: 'unknown' };
     const weights = new Map(set.map((item) => [item, 0]));
     rows.forEach((i, r) => weights.set(i, outcome.lambda[r]));
-    variables.forEach((j, position) => {
+    for (const [position, j] of variables.entries()) {
       if (weights.has(this.problem.m + j)) weights.set(this.problem.m + j, outcome.z[position]);
-    });
+      else if (this.keepsBounds && Math.abs(outcome.z[position]) > LEANING) return { kind: 'unknown' };
+    }
     return { kind: 'conflict', weights };
   }
 }

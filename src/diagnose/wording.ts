@@ -1,3 +1,4 @@
+import type { Certificate } from '../core/outcome.js';
 import { rowName, variableName, type Names } from '../graph/algebraic-model.js';
 import type { Examined, Finding } from './diagnosis.js';
 
@@ -46,3 +47,12 @@ export function listed(names: readonly string[]): string {
   const shown = names.slice(0, 5).join(', ');
   return names.length > 5 ? `${shown} and ${names.length - 5} more` : shown;
 }
+
+/** Completes "Stopped because". */
+export const STOP_REASONS: Record<Certificate['reason'], string> = {
+  step: "Newton's step is short",
+  gap: 'the duality gap is small',
+  noise: "what is left is below the objective's noise",
+  stall: 'the steps made no more progress',
+  limit: 'a limit was reached',
+};

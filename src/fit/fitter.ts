@@ -27,6 +27,7 @@ const DECADES = 12;
 export interface Ending {
   readonly code: Code;
   readonly message: string;
+  readonly isOnPlateau?: boolean;
   readonly onBound: readonly boolean[];
   readonly binding: readonly Restriction[];
 }
@@ -75,7 +76,7 @@ export class Fitter {
     const free = isTied ? undefined : await this.solveFree(start);
     if (free?.code === Code.EvaluationError) return free;
     if (!free || !this.isFeasible(at.x)) return this.solveGeneral(start);
-    if (free.code !== Code.FeasibleNoProgress || free.message !== messageOf(free.code)) return free;
+    if (free.code !== Code.FeasibleNoProgress || free.isOnPlateau) return free;
     const [stalledAt, cost] = [at.x.slice(), at.cost];
     const general = await this.solveGeneral(stalledAt);
     if (general.code === Code.Optimal && at.cost <= cost * (1 + this.settings.opttol)) return general;
@@ -99,7 +100,13 @@ export class Fitter {
         stranded.length > 0
           ? `The fit stopped on a plateau, where the residuals do not change with ${listed(stranded)}. Try other starts.`
           : messageOf(code);
-      return { code, message, onBound: Array.from(at.x, (x, j) => x === lower[j] || x === upper[j]), binding: [] };
+      return {
+        code,
+        message,
+        isOnPlateau: stranded.length > 0,
+        onBound: Array.from(at.x, (x, j) => x === lower[j] || x === upper[j]),
+        binding: [],
+      };
     }
   }
 

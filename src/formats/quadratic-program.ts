@@ -1,5 +1,5 @@
 // A model as LP and MPS files hold it: polynomials of degree two, sets and indicators, under names that readers accept.
-import { Ranges } from '../analysis/ranges.js';
+import { Ranges } from '../graph/ranges.js';
 import { modelError } from '../core/checks.js';
 import { type AlgebraicModel, rowName, variableName } from '../graph/algebraic-model.js';
 import { type Indicator, isOrderedSet, type OrderedSet } from '../graph/disjunctions.js';

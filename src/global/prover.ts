@@ -57,7 +57,11 @@ export function* findAnySolution(
 ): Task<{ solution?: Assessment; proof?: Search }> {
   const proof = prover(model, true);
   if ('obstacle' in proof || isConvexModel(model)) return {};
-  monitor.emit?.({ type: 'note', text: 'The model is locally infeasible. Going on with a brief global search.' });
+  monitor.emit?.({
+    type: 'note',
+    text: 'No feasible point so far. Going on with a brief global search.',
+    retry: 'global',
+  });
   const traits = { convexity: 'enveloped', constant: 0 } as const;
   const state = new SearchState(problem, { ...settings, ...ANY_SOLUTION }, start, silenced(monitor), traits);
   yield* proof.search(state);

@@ -7,6 +7,7 @@ import type { OrderedSet } from '../graph/disjunctions.js';
 import { hasCutoff, type Settings } from '../options/settings.js';
 import type { Propagator, PropagatorOptions } from '../safe/propagator.js';
 import { Watch } from '../safe/watch.js';
+import { isBeyondRange } from '../transform/scaling-factors.js';
 import { assess, pointWithin, type Assessment } from '../verdict/assess.js';
 import { ROUNDING } from '../verdict/sizes.js';
 import { copyOf, integerIndices } from './box.js';
@@ -187,7 +188,7 @@ export class SearchState {
   private takeNote(solution: Assessment, foundBy: string): void {
     const { x, objective } = solution;
     this.calibrate(x, objective);
-    if (objective < -this.settings.objrange) this.verdict = Code.Unbounded;
+    if (isBeyondRange(objective, this.problem, this.start.x, this.settings)) this.verdict = Code.Unbounded;
     else if (this.isGlobal && objective < this.bound - this.noise(objective)) {
       this.isRefuted = this.bound === Infinity || assess(this.problem, solution, EXACTLY).feasible;
       if (this.isRefuted) [this.bound, this.verdict] = [-Infinity, Code.TreeExhaustedFeasible];

@@ -2,9 +2,10 @@ import { createMonitor, type Monitor } from '../core/monitor.js';
 import type { Point, Problem } from '../core/problem.js';
 import type { Settings } from '../options/settings.js';
 import { ScaledProblem } from '../transform/scaling.js';
+import { SLACK, type Judgement } from '../verdict/certificate.js';
 import { unitSizes, type Offender } from '../verdict/sizes.js';
 import { unstationary } from '../verdict/stationarity.js';
-import { SLACK, Verdict } from '../verdict/verdict.js';
+import { Verdict } from '../verdict/verdict.js';
 import { exactMatrix } from './curvature/exact.js';
 import { Iterate } from './iterate.js';
 import { NewtonProbe } from './newton-probe.js';
@@ -26,5 +27,9 @@ export function examine(original: Problem, point: Point, settings: Settings, mon
   if (!curvature) return offender;
   const probe = new NewtonProbe(problem, curvature);
   probe.monitor = createMonitor({ deadline: monitor.deadline, stopRequested: monitor.stopRequested });
-  return probe.take(iterate) ? verdict.longestMove(iterate, probe) : undefined;
+  return probe.take(iterate) ? longestMove(verdict.certify(iterate, probe.step)) : undefined;
+}
+
+function longestMove({ length, longest }: Judgement): Offender | undefined {
+  return length > 1 ? { about: 'variable', index: longest, factor: length } : undefined;
 }

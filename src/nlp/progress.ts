@@ -1,28 +1,27 @@
 import type { Algorithm } from '../core/events.js';
 import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
-import type { Outcome } from '../core/outcome.js';
-import { Degree, type Point, type Problem } from '../core/problem.js';
-import { Code } from '../core/status.js';
-import { normInf } from '../core/vector.js';
-import type { Settings } from '../options/settings.js';
+import { unsolvedAt, type NewtonStep, type Outcome } from '../core/outcome.js';
+import type { Point, Problem } from '../core/problem.js';
+import { Code, statusOf } from '../core/status.js';
+import { norm2, normInf } from '../core/vector.js';
+import { keepsFeasible, type Settings } from '../options/settings.js';
+import { holds, isObjectiveConstant, SLACK, type Judgement } from '../verdict/certificate.js';
 import type { KktErrors } from '../verdict/kkt-errors.js';
-import { SLACK, Verdict } from '../verdict/verdict.js';
+import { supersedes } from '../verdict/ranking.js';
+import { resolutionAt, Verdict } from '../verdict/verdict.js';
 import { Iterate } from './iterate.js';
 import type { NewtonProbe } from './newton-probe.js';
-import { Settling } from './settling.js';
 
 export const DEFAULT_ITERATION_LIMIT = 10_000;
 /** A point that meets the tests within this factor is "nearly optimal". */
 const NEARLY = 100;
 /** Newton steps that shrink by less than this factor are a crawl: the Hessian is singular where they lead. */
 const CRAWL = 0.3;
+/** Below the noise the steps may still lead somewhere. They are followed until so many in a row fail to shrink by this. */
+const POLISH = { idle: 2, shrink: 0.9 };
 
-const enum Standing {
-  Infeasible,
-  Feasible,
-  NearlyStationary,
-  Stationary,
-}
+/** After a stall: the most Newton steps, and the longest, as a share of a variable's size. */
+const FINISH = { steps: 10, longest: 0.1 };
 
 /** The step that led to an iterate, for the log. */
 export interface StepReport {
@@ -35,7 +34,10 @@ export interface StepReport {
   reducedGradient?: Float64Array;
 }
 
-type Snapshot = { -readonly [Field in Exclude<keyof Outcome, 'code' | 'units'>]: Outcome[Field] };
+function copyOf(step: NewtonStep): NewtonStep {
+  const { d, lambda, z, curvatures } = step;
+  return { ...step, d: d.slice(), lambda: lambda.slice(), z: z.slice(), curvatures: curvatures.slice() };
+}
 
 /** Whether every component of x changed by less than `xtol`, relatively. @compiled if resident(from) */
 export function isSmallStep(from: Float64Array, to: Float64Array, xtol: number): boolean {
@@ -53,34 +55,38 @@ export class Progress {
   readonly verdict: Verdict;
   readonly errors: KktErrors;
   iteration = -1;
-  /** Of the iterate last recorded. */
+  /** Of the iterate last measured. */
   feasible = false;
   stationary = false;
   optimal = false;
+  /** Whether any iterate has been stationary. */
+  wasStationary = false;
   /** Set when the next `begin` goes on with the same solve from another point. */
   resumes = false;
   /** Asked after each iteration; true ends the algorithm's run with the code of a stop, at `pausedAt`. */
   wantsPause: ((iterate: Iterate) => boolean) | undefined;
   pausedAt: Point | undefined;
-  /** Whether an optimum is one because no more could be had, and whether the steps to it shrank slowly. */
-  settled = false;
+  /** Whether the steps to an optimum shrank slowly. */
   crawled = false;
 
   private monitor = createMonitor();
-  private readonly best: Snapshot;
-  private standing = Standing.Infeasible;
-  /** The best point's objective, with its violations at their prices. */
-  private bestCost = Infinity;
-  /** The cost of a point that was as good as converged, if the steps went on from it. */
-  private passedCost = NaN;
-  private readonly settling = new Settling();
+  /** The best point so far. Its code says what may be claimed of it. */
+  private best: Outcome;
+  private isProbeAtBest = false;
+  /** Of the iterate last measured, if a step was taken from it. */
+  private judgement: Judgement | undefined;
   private starting = true;
   private lastStep = Infinity;
-  /** The length of the Newton step from the iterate, if that would gain nothing; otherwise NaN. */
-  private futileStep = NaN;
+  /** Since the best point became optimal: the shortest Newton step, and the iterations that brought no shorter one. */
+  private shortest = Infinity;
+  private idle = 0;
+  /** The objective's highest value in this round, and `objrange` in the user's units. */
+  private highest = -Infinity;
+  private range = Infinity;
   /** Whether some iterate was feasible by more than the grace of rounding. */
   private witnessed = false;
   private revisited: Iterate | undefined;
+  private unpriced: Iterate | undefined;
 
   constructor(
     private readonly problem: Problem,
@@ -90,83 +96,60 @@ export class Progress {
   ) {
     this.verdict = new Verdict(problem, settings);
     this.errors = this.verdict.errors;
-    this.best = {
-      x: new Float64Array(problem.n),
-      z: new Float64Array(problem.n),
-      lambda: new Float64Array(problem.m),
-      constraints: new Float64Array(problem.m),
-      objective: NaN,
-      feasible: false,
-      feasibilityError: Infinity,
-      optimalityError: Infinity,
-    };
+    this.best = unsolvedAt(new Float64Array(problem.n), problem.m, Code.InfeasibleNoProgress);
   }
 
-  begin(start: Iterate, origin: Float64Array | undefined, monitor: Monitor): void {
+  /** A warm start says nothing of how far the objective has to fall. */
+  begin(start: Iterate, isWarm: boolean, monitor: Monitor): void {
     this.monitor = this.probe.monitor = monitor;
-    if (!this.resumes) [this.iteration, this.witnessed] = [-1, false];
-    this.feasible = this.stationary = this.optimal = this.best.feasible = this.settled = this.crawled = false;
-    this.resumes = false;
+    if (!this.resumes) {
+      [this.iteration, this.witnessed] = [-1, false];
+      this.range = this.settings.objrange / Math.min(1, this.errors.objectiveScale);
+    }
+    this.feasible = this.stationary = this.optimal = this.wasStationary = this.crawled = this.resumes = false;
     this.starting = true;
-    this.pausedAt = undefined;
-    this.standing = Standing.Infeasible;
-    this.best.feasibilityError = this.lastStep = Infinity;
-    this.passedCost = NaN;
-    this.settling.reset();
-    this.verdict.begin(start, origin);
+    this.pausedAt = this.judgement = undefined;
+    this.lastStep = Infinity;
+    this.highest = isWarm ? Infinity : -Infinity;
+    this.best = { ...this.best, code: Code.InfeasibleNoProgress, feasible: false, feasibilityError: Infinity };
+    this.errors.begin(start);
   }
 
   /** Returns the code to stop with: optimal, unbounded, or a limit. */
-  record(iterate: Iterate, { reducedGradient, ...report }: StepReport): Code | undefined {
-    if (++this.iteration > 0) this.monitor.counts.iterations++;
-    this.starting = false;
-    this.lastStep = report.stepNorm || Infinity;
-    this.measure(iterate, reducedGradient);
-    this.rememberIfBest(iterate);
-    if (this.monitor.emit) this.report(iterate, report);
+  record(iterate: Iterate, report: StepReport): Code | undefined {
+    this.visit(iterate, report);
     if (this.isBeyondRange(iterate)) return this.witnessed ? Code.Unbounded : Code.UnboundedOrInfeasible;
-    if (this.optimal || this.hasSettled(iterate)) return Code.Optimal;
+    if (this.isPolished()) return Code.Optimal;
     const limit = this.limit();
     if (limit !== undefined || !this.wantsPause?.(iterate)) return limit;
     this.pausedAt = { x: iterate.x.slice(), lambda: iterate.lambda.slice(), z: iterate.z.slice() };
     return Code.UserStop;
   }
 
-  /** Where the objective is constant, a feasible point is optimal with multipliers of 0, whichever ones led to it. */
+  /** Judges a point, and remembers it if it is the best. */
   measure(iterate: Iterate, reducedGradient?: Float64Array): void {
-    this.judge(iterate, reducedGradient);
-    if (!this.feasible || !this.isObjectiveConstant(iterate)) return;
-    const { lambda, z } = iterate;
-    const own = { lambda: lambda.slice(), z: z.slice() };
-    lambda.fill(0);
-    z.fill(0);
-    this.judge(iterate);
-    if (this.optimal) return;
-    lambda.set(own.lambda);
-    z.set(own.z);
+    this.highest = Math.max(this.highest, iterate.objective);
+    if (!isObjectiveConstant(this.problem, iterate)) {
+      this.judge(iterate, reducedGradient);
+      return this.rememberIfBest(iterate);
+    }
+    // A feasible point is then optimal with multipliers of 0, whichever ones led to it.
+    const unpriced = (this.unpriced ??= new Iterate(this.problem));
+    unpriced.copyFrom(iterate);
+    unpriced.lambda.fill(0);
+    unpriced.z.fill(0);
+    this.judge(unpriced);
+    this.rememberIfBest(this.feasible ? unpriced : iterate);
   }
 
-  private judge(iterate: Iterate, reducedGradient?: Float64Array): void {
-    const { verdict, probe } = this;
-    verdict.measure(iterate, reducedGradient);
-    const meetsRows = verdict.isFeasible(iterate);
-    this.witnessed ||= meetsRows && !verdict.feasibility.blurred;
-    this.stationary = meetsRows && verdict.isStationary(iterate);
-    const isProbed = this.stationary && verdict.mayBeConverged(iterate) && probe.take(iterate);
-    this.optimal = isProbed && verdict.isConverged(iterate, probe);
-    this.futileStep = isProbed && verdict.isFutile(iterate, probe) ? normInf(probe.d) : NaN;
-    // Far out, rounding hides any violation. That is no reason to call a model feasible, unless it converges there.
-    this.feasible = meetsRows && (this.witnessed || this.optimal);
-    this.stationary &&= this.feasible;
-    if (this.optimal) this.crawled = normInf(probe.d) > CRAWL * this.lastStep;
+  /** A constant inflates the objective's value, and a bad start its fall; the less of the two counts. */
+  objectiveSize({ objective }: Iterate): number {
+    return Math.min(Math.abs(objective), this.highest - objective);
   }
 
-  get wasStationary(): boolean {
-    return this.standing === Standing.Stationary;
-  }
-
-  private isObjectiveConstant({ gradient }: Iterate): boolean {
-    return this.problem.objectiveDegree === Degree.Linear && normInf(gradient) === 0;
+  /** The least change of the objective that is worth going on for. */
+  resolution(iterate: Iterate): number {
+    return resolutionAt(this.problem, iterate, this.verdict.tolerance, this.objectiveSize(iterate));
   }
 
   /** The code of a limit that has been reached, or of a requested stop. */
@@ -180,37 +163,31 @@ export class Progress {
 
   /** The code for an algorithm that cannot go on. */
   stalled(cause: 'small step' | 'no progress'): Code {
-    if (this.settle()) return Code.Optimal;
-    if (this.standing >= Standing.NearlyStationary) return Code.NearlyOptimal;
-    if (cause === 'small step') return this.best.feasible ? Code.FeasibleSmallStep : Code.InfeasibleSmallStep;
-    return this.best.feasible ? Code.FeasibleNoProgress : Code.InfeasibleNoProgress;
+    if (this.best.feasible && this.best.code !== Code.Optimal) this.finishByNewton();
+    const { code, feasible } = this.best;
+    if (code === Code.Optimal || code === Code.NearlyOptimal) return code;
+    if (cause === 'small step') return feasible ? Code.FeasibleSmallStep : Code.InfeasibleSmallStep;
+    return code;
   }
 
-  /** A verdict on an iterate comes with that iterate, which was measured last; any other code with the best point. */
+  /** "Infeasible" and "unbounded" come with the iterate, which was measured last; any other code with the best point. */
   finish(code: Code, iterate: Iterate): Outcome {
     // A model with a feasible point is not infeasible, wherever the iteration ended.
     if (code === Code.Infeasible && this.best.feasible) code = this.stalled('no progress');
     const isFar = code === Code.Unbounded || code === Code.UnboundedOrInfeasible;
-    if (isFar || code === Code.Infeasible || (code === Code.Optimal && !this.settled) || this.starting)
-      this.remember(iterate);
-    const { best } = this;
-    return {
-      code,
-      x: best.x.slice(),
-      lambda: best.lambda.slice(),
-      z: best.z.slice(),
-      constraints: best.constraints.slice(),
-      objective: best.objective,
-      feasible: best.feasible || code === Code.Unbounded,
-      feasibilityError: best.feasibilityError,
-      optimalityError: best.optimalityError,
-    };
+    if (isFar || code === Code.Infeasible || this.starting) this.remember(this.candidate(iterate));
+    const { x, lambda, z, constraints, feasible, ...rest } = this.best;
+    const arrays = { x: x.slice(), lambda: lambda.slice(), z: z.slice(), constraints: constraints.slice() };
+    // A limit that falls while an optimum is being polished takes nothing from it.
+    if (rest.code === Code.Optimal && statusOf(code) === 'limit' && !this.pausedAt) code = Code.Optimal;
+    return { ...rest, ...arrays, code, feasible: feasible || code === Code.Unbounded };
   }
 
   /** Far out, rounding alone breaks Knitro's test of feasibility, so only ours counts. */
   isBeyondRange(iterate: Iterate): boolean {
-    const range = this.settings.objrange * this.errors.objectiveScale;
-    return iterate.objective < -range && !this.verdict.feasibility.offender(iterate, 1);
+    return (
+      iterate.objective < -this.range * this.errors.objectiveScale && !this.verdict.feasibility.offender(iterate, 1)
+    );
   }
 
   /** The best point, evaluated again. */
@@ -222,79 +199,101 @@ export class Progress {
     return iterate.evaluate() && iterate.differentiate() ? iterate : undefined;
   }
 
-  private hasSettled(iterate: Iterate): boolean {
-    if (this.standing < Standing.Stationary) return false;
-    const { settling, best, verdict } = this;
-    const tolerated = verdict.toleratedError(best);
-    const isIdle = settling.observe(this.bestCost, best.feasibilityError, verdict.resolution(iterate), tolerated);
-    const wanders = settling.wanders(this.futileStep);
-    // Slopes that are all rounding lead nowhere, so there is no need to watch the steps wander.
-    const isSpent = this.futileStep >= 0 && this.probe.isAtRounding;
-    // Rows that no multiplier prices may still be leading the steps to a root.
-    const isMending = isSpent && !isIdle && settling.shrinks && this.errors.feasibility > 0;
-    return (wanders || isSpent || isIdle) && this.settle(isMending);
+  /** The same, with the probe's step and factorisation there. */
+  probeBest(): Iterate | undefined {
+    const iterate = this.revisit();
+    const isLast = this.isProbeAtBest && this.optimal;
+    return iterate && (isLast || this.probe.take(iterate)) ? iterate : undefined;
   }
 
-  /** Whether to end at the best point. If it passes and `goesOn`, a later one of the same cost inherits that. */
-  private settle(goesOn = false): boolean {
+  private judge(iterate: Iterate, reducedGradient?: Float64Array): void {
     const { verdict, probe } = this;
-    const iterate = this.standing === Standing.Stationary && this.revisit();
-    if (!iterate) return false;
-    const inherits = Math.abs(this.bestCost - this.passedCost) <= verdict.resolution(iterate);
-    if (!inherits && !(probe.take(iterate) && verdict.isAsGoodAsConverged(iterate, probe))) return false;
-    if (!inherits) this.passedCost = this.bestCost;
-    this.settled = this.crawled = !goesOn;
-    return this.settled;
+    this.errors.measure(iterate, reducedGradient);
+    const meetsRows = verdict.isFeasible(iterate);
+    this.witnessed ||= meetsRows && !verdict.feasibility.blurred;
+    this.stationary = meetsRows && verdict.isStationary(iterate);
+    const isProbed = this.stationary && verdict.isWorthAStep(iterate) && probe.take(iterate);
+    this.judgement = isProbed ? verdict.certify(iterate, probe.step) : undefined;
+    this.optimal = !!this.judgement && holds(this.judgement.certificate);
+    // Far out, rounding hides any violation. That is no reason to call a model feasible, unless it converges there.
+    this.feasible = meetsRows && (this.witnessed || this.optimal);
+    this.stationary &&= this.feasible;
+    this.wasStationary ||= this.stationary;
+  }
+
+  /** Whether there is an optimum, and further steps would not improve it. */
+  private isPolished(): boolean {
+    if (this.best.code !== Code.Optimal) {
+      [this.shortest, this.idle] = [Infinity, 0];
+      return false;
+    }
+    if (this.judgement?.isSharp) return true;
+    const length = this.optimal ? this.judgement!.length : Infinity;
+    this.idle = length < POLISH.shrink * this.shortest ? 0 : this.idle + 1;
+    this.shortest = Math.min(this.shortest, length);
+    return this.idle >= POLISH.idle;
+  }
+
+  /**
+   * A method often stalls next to an optimum, where its merit function is lost in rounding or its multipliers lag.
+   * Newton's steps need neither, and are taken for as long as they are short and shrink.
+   */
+  private finishByNewton(): void {
+    const { probe, verdict } = this;
+    const at = this.probeBest();
+    if (!at) return;
+    let judgement = verdict.certify(at, probe.step);
+    this.best = { ...this.best, certificate: judgement.certificate };
+    for (let k = 0, longest = FINISH.longest / (verdict.tolerance / SLACK); k < FINISH.steps; k++) {
+      if (judgement.length > longest || keepsFeasible(this.settings) || this.limit() !== undefined) return;
+      const stepNorm = norm2(probe.step.d);
+      if (!probe.advance(at)) return;
+      this.visit(at, { step: 'newton', stepNorm });
+      if (this.best.code === Code.Optimal || !(this.judgement || probe.take(at))) return;
+      longest = Math.max(judgement.length, 1);
+      judgement = this.judgement ?? verdict.certify(at, probe.step);
+    }
+  }
+
+  private visit(iterate: Iterate, { reducedGradient, ...report }: StepReport): void {
+    if (++this.iteration > 0) this.monitor.counts.iterations++;
+    this.starting = false;
+    this.lastStep = report.stepNorm || Infinity;
+    this.measure(iterate, reducedGradient);
+    if (this.monitor.emit) this.report(iterate, report);
+  }
+
+  /** The iterate last measured, with the iterate's own arrays. */
+  private candidate(iterate: Iterate): Outcome {
+    const { errors, feasible, starting } = this;
+    const { x, lambda, z, objective, constraints } = iterate;
+    let code: Code = feasible ? Code.FeasibleNoProgress : Code.InfeasibleNoProgress;
+    if (this.optimal) code = Code.Optimal;
+    else if (this.stationary || (feasible && this.verdict.isStationary(iterate, NEARLY))) code = Code.NearlyOptimal;
+    const feasibilityError = starting ? Infinity : errors.userFeasibility;
+    const optimalityError = starting ? Infinity : errors.userOptimality;
+    const certificate = this.judgement?.certificate;
+    return { code, x, lambda, z, objective, constraints, feasible, feasibilityError, optimalityError, certificate };
   }
 
   private rememberIfBest(iterate: Iterate): void {
-    const { verdict } = this;
-    let standing = this.feasible ? Standing.Feasible : Standing.Infeasible;
-    if (this.stationary) standing = Standing.Stationary;
-    else if (this.feasible && verdict.isStationary(iterate, NEARLY)) standing = Standing.NearlyStationary;
-    const cost = standing > Standing.Feasible ? iterate.objective + this.pricedViolation(iterate) : iterate.objective;
-    if (!this.isBest(iterate, standing, cost)) return;
-    this.remember(iterate);
-    [this.standing, this.bestCost] = [standing, cost];
+    const candidate = this.candidate(iterate);
+    const isSharp = !!this.judgement?.isSharp;
+    const margin = this.best.feasible ? this.resolution(iterate) + this.errors.gap : 0;
+    this.isProbeAtBest = isSharp || supersedes(this.problem, candidate, this.best, margin);
+    if (!this.isProbeAtBest) return;
+    this.remember(candidate);
+    this.crawled = this.optimal && (!isSharp || normInf(this.probe.step.d) > CRAWL * this.lastStep);
   }
 
-  /** The higher standing wins, unless the other point is feasible and clearly lower. Then cost decides, then error. */
-  private isBest(iterate: Iterate, standing: Standing, cost: number): boolean {
-    const { best, errors, verdict } = this;
-    if (standing === Standing.Infeasible) return !best.feasible && errors.userFeasibility <= best.feasibilityError;
-    if (standing > this.standing) return true;
-    const fall = this.bestCost - cost;
-    if (standing < this.standing)
-      return fall > NEARLY * SLACK * verdict.tolerance * Math.max(1, verdict.objectiveSize(iterate));
-    if (standing === Standing.Feasible) return fall > 0;
-    const resolution = verdict.resolution(iterate);
-    const isMoreExact = errors.userOptimality + errors.userFeasibility < best.optimalityError + best.feasibilityError;
-    return fall > resolution || (fall >= -resolution - errors.gap && isMoreExact);
-  }
-
-  /** @compiled if resident(iterate.lambda) */
-  private pricedViolation(iterate: Iterate): number {
-    const { constraints, lambda } = iterate;
-    const { rowLower, rowUpper } = this.problem;
-    let sum = 0;
-    for (let i = 0; i < lambda.length; i++) {
-      sum += Math.abs(lambda[i]) * Math.max(0, constraints[i] - rowUpper[i], rowLower[i] - constraints[i]);
-    }
-    return 2 * sum;
-  }
-
-  private remember(iterate: Iterate): void {
-    const { best } = this;
-    best.x.set(iterate.x);
-    best.lambda.set(iterate.lambda);
-    best.z.set(iterate.z);
-    if (this.feasible && this.isObjectiveConstant(iterate))
-      for (const multipliers of [best.lambda, best.z]) multipliers.fill(0);
-    best.constraints.set(iterate.constraints);
-    best.objective = iterate.objective;
-    best.feasible = this.feasible;
-    best.feasibilityError = this.starting ? Infinity : this.errors.userFeasibility;
-    best.optimalityError = this.starting ? Infinity : this.errors.userOptimality;
+  private remember(candidate: Outcome): void {
+    const { x, lambda, z, constraints } = this.best;
+    x.set(candidate.x);
+    lambda.set(candidate.lambda);
+    z.set(candidate.z);
+    constraints.set(candidate.constraints);
+    const step = candidate.code === Code.Optimal ? copyOf(this.probe.step) : undefined;
+    this.best = { ...candidate, x, lambda, z, constraints, step };
   }
 
   private report(iterate: Iterate, report: StepReport): void {

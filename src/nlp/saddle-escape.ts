@@ -1,21 +1,23 @@
 import { spaceOf, type Problem } from '../core/problem.js';
 import { createRandom } from '../core/random.js';
 import { clamp, dot, normInf, scale, violation } from '../core/vector.js';
-import { objectiveNoise } from '../verdict/sizes.js';
+import { neighbourOf } from '../verdict/feasibility.js';
+import { pricedViolation } from '../verdict/ranking.js';
+import { objectiveNoise, unitSizes } from '../verdict/sizes.js';
 import { Iterate } from './iterate.js';
 import type { NewtonProbe } from './newton-probe.js';
 
 /** The moves that are tried, in the variables' units. They pass `short` only if the units may be far too long. */
 const LENGTH = { first: 0.5, ratio: 5, short: 1e-3, least: 1e-20 };
+/** A move that crosses a border on which a converged point lies. */
+const ACROSS = 1e-6;
 const INVERSE_ITERATIONS = 10;
-/** A shift below this stands for curvature that is 0 rather than negative. */
-const CLEARLY_NEGATIVE = 1e-7;
 const SHIFT_HALVINGS = 3;
 const MOST_CORRECTIONS = 5;
 /** A trial point must come this near to the rows, as a share of its length. */
 const ON_ROWS = 1e-7;
-/** A fall of the squared violation counts from this share on. */
-const LEAST_MENDING = 1e-6;
+/** A fall counts from so many times the objective's noise, and such a share of its unit or of the squared violation. */
+const LEAST_FALL = { noise: 100, unit: 1e-12, violation: 1e-6 };
 
 /**
  * Leaves a stationary point that is no minimum, for every method alike. Inverse iteration on the Newton equations finds
@@ -24,6 +26,7 @@ const LEAST_MENDING = 1e-6;
  */
 export class SaddleEscape {
   private readonly trial: Iterate;
+  private beside: Iterate | undefined;
   /** What `violationsAt` last gave. */
   private readonly violations: Float64Array;
   /** A right-hand side for the probe, and the move that it gives. */
@@ -46,16 +49,32 @@ export class SaddleEscape {
    * A feasible point below the one at which the probe has just taken its step, if there is one nearby. After a crawl,
    * as towards the inflection of x³, the step's own direction is tried.
    */
-  below(at: Iterate, leastFall: number, crawled: boolean): Float64Array | undefined {
+  below(at: Iterate, gap: number, crawled: boolean): Float64Array | undefined {
     const { probe, problem } = this;
-    const direction = probe.mayBeSaddle ? this.leastCurved() : crawled && probe.d.slice();
-    if (!direction) return undefined;
-    const pricedViolation = (point: Iterate): number =>
-      this.violationsAt(point).reduce((sum, excess, i) => sum + 2 * Math.abs(at.lambda[i] * excess), 0);
-    const target = at.objective - leastFall - pricedViolation(at) - 100 * objectiveNoise(problem, at);
-    return this.search(at, direction, (trial, length) =>
-      this.correct(at, length) ? trial.objective + pricedViolation(trial) - target : NaN,
-    );
+    const cost = ({ objective, constraints }: Iterate): number =>
+      objective + 2 * pricedViolation(problem, at.lambda, constraints);
+    const unit = Math.min(1, Math.max(problem.scaling?.objective ?? 1, Math.abs(at.objective)));
+    const leastFall = 2 * gap + LEAST_FALL.noise * objectiveNoise(problem, at) + LEAST_FALL.unit * unit;
+    const target = 2 * at.objective - cost(at) - leastFall;
+    const along = (direction: Float64Array): Float64Array | undefined =>
+      this.search(at, direction, (trial, length) => (this.correct(at, length) ? cost(trial) - target : NaN));
+    return (probe.mayBeSaddle && along(this.leastCurved())) || (crawled ? along(probe.step.d) : undefined);
+  }
+
+  /** The same for a point that may lie on the border of a piece, as 0 does for x·|x|, with the curvature on either side. */
+  belowOtherPieces(at: Iterate, gap: number): Float64Array | undefined {
+    const { problem, probe } = this;
+    if (!problem.isPiecewise) return undefined;
+    const beside = (this.beside ??= new Iterate(problem));
+    for (const sign of [1, -1]) {
+      beside.copyFrom(at);
+      beside.x.set(neighbourOf(problem, at.x, unitSizes(problem).variables, sign * ACROSS));
+      const isConcave =
+        beside.evaluate() && beside.differentiate() && probe.take(beside) && probe.step.curvature === 'indefinite';
+      const lower = isConcave && this.below(at, gap, false);
+      if (lower) return lower;
+    }
+    return undefined;
   }
 
   /** A point with less violation than one at which that is stationary, as it is at 0 for x² = 1. */
@@ -64,20 +83,20 @@ export class SaddleEscape {
     at.lambda.set(this.violationsAt(at));
     at.z.fill(0);
     if (!this.probe.take(at, 0) || !this.probe.mayBeSaddle) return undefined;
-    const target = (1 - LEAST_MENDING) * squared(at);
+    const target = (1 - LEAST_FALL.violation) * squared(at);
     return this.search(at, this.leastCurved(), (trial) => squared(trial) - target);
   }
 
   private leastCurved(): Float64Array {
     const { probe } = this;
     const { n } = this.problem;
-    if (probe.shift > CLEARLY_NEGATIVE) probe.narrowShift(SHIFT_HALVINGS);
+    if (probe.step.curvature === 'indefinite') probe.narrowShift(SHIFT_HALVINGS);
     const random = createRandom(1);
     const direction = new Float64Array(n).map(() => random() - 0.5);
     const force = this.rhs.fill(0);
     // CG meets negative curvature within one solve.
     for (let k = probe.curvature.matrix ? INVERSE_ITERATIONS : 1; k > 0; k--) {
-      for (let j = 0; j < n; j++) force[j] = direction[j] * probe.weightOf(j);
+      for (let j = 0; j < n; j++) force[j] = direction[j] * probe.weights[j];
       scale(force, 1 / normInf(force));
       probe.solve(force, direction);
     }
@@ -104,7 +123,7 @@ export class SaddleEscape {
         if (excess < 0) return trial.x.slice();
       }
       // While the rise falls faster than a square, terms of higher order still hide the negative curvature.
-      const isHidden = this.probe.shift > CLEARLY_NEGATIVE && last > 2 * LENGTH.ratio ** 2 * excess;
+      const isHidden = this.probe.step.curvature === 'indefinite' && last > 2 * LENGTH.ratio ** 2 * excess;
       if (length < LENGTH.short && !isHidden) break;
       last = excess;
     }

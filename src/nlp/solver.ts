@@ -8,8 +8,7 @@ import { withComplementarity } from '../transform/complementarity.js';
 import { ScaledProblem } from '../transform/scaling.js';
 import { reportingBack } from '../transform/transform.js';
 import { InteriorSolver } from './interior/solver.js';
-import { Rounds, type Method } from './rounds.js';
-import { withWitness } from './witness.js';
+import { Restarts, type Method } from './restarts.js';
 import { createSqp } from './sqp/solver.js';
 
 let activeSet: typeof import('./active-set/solver.js') & typeof import('./active-set/crossover.js');
@@ -38,14 +37,12 @@ export function createSolver(problem: Problem, settings: Settings): Solver {
   const scaled = (inner: Problem): Solver => {
     const rule = { enabled: settings.scale === 'yes', usesHessian: settings.hessopt === 'exact' };
     const transform = new ScaledProblem(inner, rule);
-    return new Rounds(inner, transform, createMethod(transform.problem, settings, algorithm), settings);
+    return new Restarts(inner, transform, createMethod(transform.problem, settings, algorithm), settings);
   };
   const interior = algorithm === 'direct' || algorithm === 'cg';
-  const create = (stated: Problem): Solver =>
-    withComplementarity(stated, settings, (smooth) =>
-      interior && settings.honorbnds === 'no' ? withBoundsAsRows(smooth, scaled) : scaled(smooth),
-    );
-  return withWitness(problem, create);
+  return withComplementarity(problem, settings, (smooth) =>
+    interior && settings.honorbnds === 'no' ? withBoundsAsRows(smooth, scaled) : scaled(smooth),
+  );
 }
 
 function createMethod(problem: Problem, settings: Settings, algorithm: Algorithm): Method {
@@ -63,7 +60,8 @@ function withBoundsAsRows(problem: Problem, createInner: (problem: Problem) => S
       const outcome = yield* inner.solve(transform.forward(start), reportingBack(monitor, transform, problem));
       const { constraints, units } = outcome;
       const own = units && { ...units, rows: units.rows.slice(0, problem.m) };
-      return { ...outcome, ...transform.back(outcome), constraints: constraints.slice(0, problem.m), units: own };
+      const step = outcome.step && { ...outcome.step, ...transform.back({ ...outcome.step, x: outcome.x }) };
+      return { ...outcome, ...transform.back(outcome), constraints: constraints.slice(0, problem.m), units: own, step };
     },
   };
 }

@@ -1,26 +1,28 @@
-import type { Solver } from '../core/outcome.js';
-import { Degree, type Problem } from '../core/problem.js';
+import { silenced, type Monitor } from '../core/monitor.js';
+import type { Outcome } from '../core/outcome.js';
+import { Degree, type Problem, type Start } from '../core/problem.js';
 import { Code } from '../core/status.js';
+import type { Task } from '../core/task.js';
+import type { Settings } from '../options/settings.js';
+import { createSolver } from './solver.js';
 
 /**
  * Far out, rounding hides any violation, so a run that gets there without passing a feasible point shows nothing.
  * A solve without the objective then tells an unbounded model from an infeasible one.
  */
-export function withWitness(problem: Problem, create: (problem: Problem) => Solver): Solver {
-  const solver = create(problem);
-  return {
-    *solve(start, monitor) {
-      const far = yield* solver.solve(start, monitor);
-      if (far.code !== Code.UnboundedOrInfeasible) return far;
-      monitor.emit?.({ type: 'note', text: 'The objective falls without end; looking for a feasible point.' });
-      const near = yield* create(withoutObjective(problem)).solve({ x: start.x }, { ...monitor, emit: undefined });
-      if (near.feasible) return { ...far, code: Code.Unbounded, feasible: true };
-      return { ...near, objective: problem.values(near.x, near.constraints) };
-    },
-  };
+export function* withWitness(
+  far: Outcome,
+  problem: Problem,
+  settings: Settings,
+  start: Start,
+  monitor: Monitor,
+): Task<Outcome> {
+  const near = yield* createSolver(withoutObjective(problem), settings).solve({ x: start.x }, silenced(monitor));
+  if (near.feasible) return { ...far, code: Code.Unbounded, feasible: true };
+  return { ...near, objective: problem.values(near.x, near.constraints) };
 }
 
-function withoutObjective(problem: Problem): Problem {
+export function withoutObjective(problem: Problem): Problem {
   const { values, derivatives, hessian, hessianProduct } = problem;
   return {
     ...problem,

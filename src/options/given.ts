@@ -55,10 +55,10 @@ export class GivenOptions {
     else requireControl(key);
   }
 
-  /** The controls under their own names, as words and numbers. */
+  /** The controls under their own names, as words and numbers, and the absolute tolerances, which have no control. */
   controls(): Options {
     const effects = [...this.effects.values()];
-    const options: Options = Object.assign({}, ...effects.map(({ set }) => set), this.own);
+    const options: Options = Object.assign({}, ...effects.flatMap(({ set, absolute }) => [set, absolute]), this.own);
     for (const { cap = {}, when } of effects) {
       if (when && !when(options)) continue;
       for (const name of Object.keys(cap) as (keyof typeof cap)[]) {

@@ -1,7 +1,7 @@
 import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
 import { GivenOptions } from './given.js';
-import { CONTROLS, OPTION_NAMES, type OptionName, type Options, type Table } from './table.js';
+import { CONTROLS, OPTION_NAMES, type AbsoluteTolerances, type OptionName, type Options, type Table } from './table.js';
 
 export type { OptionName, Options };
 
@@ -9,10 +9,11 @@ type Setting<Control> = Control extends { words: infer Words } ? keyof Words : n
 type Values = { readonly [Name in keyof Table]: Setting<Table[Name]> };
 
 /** Every control, checked, with enumerations as their words. Plain data. */
-export type Settings = Values & {
-  /** The controls that the user changed. Setting one to its default is the same as not setting it. */
-  readonly explicit: readonly OptionName[];
-};
+export type Settings = Values &
+  AbsoluteTolerances & {
+    /** The controls that the user changed. Setting one to its default is the same as not setting it. */
+    readonly explicit: readonly OptionName[];
+  };
 
 /**
  * The options under their own names, as words and numbers. Keys may be aliases and values may be text.
@@ -32,7 +33,15 @@ export function resolveSettings(options: Options = {}, warn?: (text: string) => 
   const values: Values = Object.fromEntries(entries);
   const gap = values.global === 'yes' &&
     given.mip_integral_gap_rel === undefined && { mip_integral_gap_rel: GLOBAL_GAP };
-  const settings = { ...values, ...gap, explicit: changedControls(values) };
+  const { constr_viol_tol, dual_inf_tol, compl_inf_tol } = given as AbsoluteTolerances;
+  const settings = {
+    ...values,
+    ...gap,
+    constr_viol_tol,
+    dual_inf_tol,
+    compl_inf_tol,
+    explicit: changedControls(values),
+  };
   const reason = conflictIn(settings);
   if (reason) throw new KarushError(Code.OptionError, reason);
   return settings;
@@ -67,4 +76,9 @@ export function conflictIn(settings: Settings): string | undefined {
 
 export function hasCutoff({ mip_cutoff }: Settings): boolean {
   return Math.abs(mip_cutoff) < CONTROLS.mip_cutoff.default;
+}
+
+/** Whether later iterates are promised to stay feasible, which any new start or unguarded step could break. */
+export function keepsFeasible({ bar_feasible }: Settings): boolean {
+  return bar_feasible === 'stay' || bar_feasible === 'get_stay';
 }

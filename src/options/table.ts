@@ -18,7 +18,10 @@ const stopping = {
   infeastol: real(1056, 1e-8, { xpress: ['INFEASTOL', 'INFESTOL'] }),
   /** Stop when every component of x changes by less than this, relatively. A barrier method lowers a large μ first. */
   xtol: real(1030, 1e-15),
-  /** A feasible iterate whose objective exceeds this in magnitude means that the model is unbounded. */
+  /**
+   * A feasible iterate whose objective exceeds this in magnitude means that the model is unbounded. Under `scale=yes`
+   * it must do so in its own unit too.
+   */
   objrange: real(1026, 1e20, { open: true }),
   /** Iteration limit. 0 means 10000 for a continuous model and 3000 for each subproblem of an integer one. */
   maxit: integer(1014, 0),
@@ -41,7 +44,7 @@ const method = {
   soc: choice(1019, 'maybe', { no: 0, maybe: 1, yes: 2 }),
   /**
    * Variable bounds on the way: with `no` iterates may leave them, with `always` the start and every later point keep
-   * them, and with `initpt` the start is moved inside.
+   * them, and with `initpt` the start is moved inside. For a function of your own, `initpt` acts as `always`.
    */
   honorbnds: choice(1002, 'initpt', { no: 0, always: 1, initpt: 2 }, { xpress: ['HONORBND', 'HONORBNDS'] }),
   /**
@@ -276,3 +279,6 @@ type Option<Control> = Control extends { words: infer Words }
 
 /** Any of the controls. An enumerated value is its word or its number. */
 export type Options = { [Name in keyof Table]?: Option<Table[Name]> };
+
+/** Ipopt's, which have no control. An optimum meets them in the user's own units. */
+export type AbsoluteTolerances = Partial<Record<'constr_viol_tol' | 'dual_inf_tol' | 'compl_inf_tol', number>>;

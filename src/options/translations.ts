@@ -1,7 +1,7 @@
 // The options of Ipopt, Bonmin and later Knitro releases for which Karush has the same idea.
 import { LARGEST_INTEGER } from './control.js';
 import type { Reading } from './reading.js';
-import type { Options } from './table.js';
+import type { AbsoluteTolerances, Options } from './table.js';
 
 /** What another solver's option comes to. */
 export interface Effect {
@@ -9,6 +9,8 @@ export interface Effect {
   readonly set?: Options;
   /** A limit or tolerance that holds beside the others, so it can only lower its control. */
   readonly cap?: Partial<Record<'maxtime_real' | 'feastol' | 'opttol', number>>;
+  /** A tolerance that must also be met as it stands, in the user's units. */
+  readonly absolute?: AbsoluteTolerances;
   /** Says from the other controls whether the option is in force. */
   readonly when?: (options: Options) => boolean;
   readonly reading?: Reading;
@@ -38,6 +40,11 @@ function same(name: keyof Options, kind = amount): Translation {
 
 function cap(name: keyof NonNullable<Effect['cap']>, condition = '', when?: Effect['when']): Translation {
   return amount(`at most this \`${name}\`${condition}`, (value) => ({ cap: { [name]: value }, when }));
+}
+
+function absolute(name: keyof AbsoluteTolerances, of: string, control: 'feastol' | 'opttol'): Translation {
+  const summary = `an optimum's largest ${of} in your units, and at most this \`${control}\``;
+  return amount(summary, (value) => ({ cap: { [control]: value }, absolute: { [name]: value } }));
 }
 
 /** For a limit whose 0 means "none at all" there, and "no limit" here. */
@@ -82,9 +89,9 @@ const isOff = (value: number): boolean => value === 0 || value >= LARGEST_INTEGE
 
 const IPOPT = {
   tol: amount('`opttol`, and at most this `feastol`', (value) => ({ set: { opttol: value }, cap: { feastol: value } })),
-  constr_viol_tol: cap('feastol'),
-  dual_inf_tol: cap('opttol'),
-  compl_inf_tol: cap('opttol'),
+  constr_viol_tol: absolute('constr_viol_tol', 'violation', 'feastol'),
+  dual_inf_tol: absolute('dual_inf_tol', 'dual residual', 'opttol'),
+  compl_inf_tol: absolute('compl_inf_tol', 'multiplier × slack', 'opttol'),
   max_iter: limit('maxit'),
   max_cpu_time: timeLimit,
   max_wall_time: timeLimit,

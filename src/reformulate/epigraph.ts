@@ -1,6 +1,6 @@
 // Each kink becomes a variable t and smooth rows. Where the model presses max(a, b) down, t ≥ a and t ≥ b suffice
 // (Boyd and Vandenberghe 2004, §4.1.3). Elsewhere binary variables choose the piece that t may not exceed.
-import { Ranges } from '../analysis/ranges.js';
+import { Ranges } from '../graph/ranges.js';
 import { clamp } from '../core/vector.js';
 import { type AlgebraicModel, NO_NODE, rowName, variableName } from '../graph/algebraic-model.js';
 import type { Indicator } from '../graph/disjunctions.js';

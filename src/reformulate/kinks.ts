@@ -1,4 +1,4 @@
-import { Ranges } from '../analysis/ranges.js';
+import { Ranges } from '../graph/ranges.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { Op } from '../graph/graph.js';
 import { analyseNodes } from '../graph/node-analysis.js';

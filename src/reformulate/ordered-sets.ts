@@ -1,4 +1,4 @@
-import { Ranges } from '../analysis/ranges.js';
+import { Ranges } from '../graph/ranges.js';
 import { clamp } from '../core/vector.js';
 import { NO_NODE, rowName, variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { isOrderedSet, type Indicator, type OrderedSet, type Semicontinuous } from '../graph/disjunctions.js';

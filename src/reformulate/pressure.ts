@@ -1,5 +1,5 @@
 // Which way a model would like each node's value to go, from the signs and monotonicity of all that lies above it.
-import type { Ranges } from '../analysis/ranges.js';
+import type { Ranges } from '../graph/ranges.js';
 import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
 import { Curvature } from '../graph/curvature.js';
 import { coefficientsOf, Op, operand, operandCount } from '../graph/graph.js';

@@ -2,7 +2,7 @@
 import { Degree, type Problem } from '../core/problem.js';
 import type { LocalOptimum, Result } from '../core/result.js';
 import { VERSION } from '../core/version.js';
-import { brief } from '../diagnose/wording.js';
+import { brief, STOP_REASONS } from '../diagnose/wording.js';
 import { changedControls, type Settings } from '../options/settings.js';
 import { formatValue } from '../options/values.js';
 import { exponent } from './log-table.js';
@@ -47,7 +47,7 @@ export function summaryLines(result: Result): string[] {
         entry('Gap', `${exponent(search.absoluteGap, 2)} (relative ${exponent(search.relativeGap, 2)})`),
         entry('Nodes', counts.nodes + breakdown({ subproblems: counts.subproblems })),
       ]
-    : [entry('Optimality error', exponent(result.optimalityError, 2))];
+    : [entry('Optimality error', exponent(result.optimalityError, 2)), ...certificateLines(result)];
   return [
     '',
     result.message,
@@ -61,6 +61,17 @@ export function summaryLines(result: Result): string[] {
     entry('Iterations', counts.iterations + breakdown(work)),
     entry('Evaluations', counts.functionEvaluations + breakdown(evaluations)),
     entry('Time', timeText(result.times)),
+  ];
+}
+
+function certificateLines({ certificate }: Result): string[] {
+  if (!certificate) return [];
+  const { xError, objectiveError, reason, curvature } = certificate;
+  const estimate = (error: number): string => (error < Infinity ? exponent(error, 1) : 'unknown');
+  const flat = curvature === 'singular' || curvature === 'indefinite' ? ` (the Hessian is ${curvature})` : '';
+  return [
+    entry('Estimated errors', `objective ${estimate(objectiveError)}, x ${estimate(xError)}${flat}`),
+    entry('Stopped because', STOP_REASONS[reason]),
   ];
 }
 

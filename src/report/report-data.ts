@@ -44,13 +44,13 @@ export function reportData(input: ReportInput): ReportData {
   const { title, subject, result, diagnosis, history, settings, warnings, trajectories } = input;
   const { problem } = subject;
   const { status, code, message, method, objective, feasible, feasibilityError, optimalityError } = result;
-  const { search, counts, times } = result;
+  const { certificate, search, counts, times } = result;
   const verdict = { status, code, message, method, objective, feasible, feasibilityError, optimalityError };
   const tables = tablesOf(input);
   const isUsable = feasible && status !== 'unbounded';
   return {
     title: title ?? 'Karush report',
-    result: { ...verdict, search, counts, times },
+    result: { ...verdict, certificate, search, counts, times },
     size: {
       variables: problem.n,
       integers: problem.integer.reduce((sum, flag) => sum + flag, 0),

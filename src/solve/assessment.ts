@@ -1,22 +1,20 @@
-import type { Outcome, Units } from '../core/outcome.js';
+import { unsolvedAt, type Outcome } from '../core/outcome.js';
 import { spaceOf, type Point, type Problem } from '../core/problem.js';
 import { Code } from '../core/status.js';
 import { normInf } from '../core/vector.js';
 import { Iterate } from '../nlp/iterate.js';
 import type { Settings } from '../options/settings.js';
+import { certify, holds } from '../verdict/certificate.js';
 import { Feasibility } from '../verdict/feasibility.js';
 import { KktErrors } from '../verdict/kkt-errors.js';
 import { withFeasibility } from '../verdict/ranking.js';
-import { unstationary } from '../verdict/stationarity.js';
-import { SLACK } from '../verdict/verdict.js';
-import { unsolvedAt } from './result.js';
 
 /** Room for the rounding errors of the way back to the user's model. */
 const MARGIN = 3;
 /** Beyond this, the derivatives of log x or 1/x underflow, so that every point looks stationary. */
 const FARTHEST = 1e150;
 
-type Found = Pick<Outcome, 'code' | 'feasible' | 'optimalityError'>;
+type Found = Omit<Outcome, 'objective' | 'constraints' | 'feasibilityError'>;
 
 /** Measures a point on the user's own model, and withdraws any claim that does not hold there. */
 export class Assessment {
@@ -33,20 +31,19 @@ export class Assessment {
 
   /** The outcome of a solve that ends at x before its first iteration. */
   unsolved(x: Float64Array, code: Code): Outcome {
-    const outcome = unsolvedAt(x, this.problem.m, code);
-    return this.assess(outcome, outcome);
+    return this.assess(unsolvedAt(x, this.problem.m, code));
   }
 
-  assess(point: Point, found: Found, units?: Units): Outcome {
+  assess<Given extends Found>(found: Given): Given & Outcome {
     const { problem } = this;
-    return spaceOf(problem).during((space) => this.judge(new Iterate({ ...problem, space }), point, found, units));
+    return { ...found, ...spaceOf(problem).during((space) => this.judge(new Iterate({ ...problem, space }), found)) };
   }
 
-  private judge(iterate: Iterate, point: Point, found: Found, units?: Units): Outcome {
+  private judge(iterate: Iterate, found: Found): Omit<Outcome, keyof Point> {
     const { problem, errors } = this;
-    iterate.x.set(point.x);
-    iterate.lambda.set(point.lambda);
-    iterate.z.set(point.z);
+    iterate.x.set(found.x);
+    iterate.lambda.set(found.lambda);
+    iterate.z.set(found.z);
     const defined = iterate.evaluate();
     // A pair's multipliers obey other sign rules, and a variable that presolve fixed may sit on a kink.
     const smooth = iterate.differentiate() && problem.complements.length === 0;
@@ -57,25 +54,28 @@ export class Assessment {
     let { code } = found;
     if (code === Code.Optimal && !defined) code = Code.EvaluationError;
     else if (found.feasible && !feasible) code = withFeasibility(code, false);
-    else if (code === Code.Optimal && smooth && units && !this.isStationary(iterate, units))
+    else if (code === Code.Optimal && smooth && !(errors.meetsAbsolute(1) && this.isCertified(iterate, found)))
       code = Code.FeasibleNoProgress;
     return {
       code,
-      x: point.x,
-      lambda: point.lambda,
-      z: point.z,
       objective: iterate.objective,
       constraints: iterate.constraints.slice(),
       feasible,
-      ...(units && { units }),
       feasibilityError: errors.userFeasibility,
       optimalityError: smooth ? errors.userOptimality : found.optimalityError,
     };
   }
 
-  private isStationary(iterate: Iterate, units: Units): boolean {
-    const { opttol, opttol_abs } = this.settings;
-    if (normInf(iterate.x) > FARTHEST) return false;
-    return !unstationary(this.problem, iterate, units, MARGIN * SLACK * Math.max(opttol, opttol_abs));
+  /** An answer without a step is that of a rewritten model, on which it has been certified. */
+  private isCertified(iterate: Iterate, { step, units }: Found): boolean {
+    if (!step || !units) return true;
+    const { feastol, feastol_abs, opttol, opttol_abs } = this.settings;
+    const tolerances = {
+      feastol: MARGIN * feastol,
+      feastol_abs: MARGIN * feastol_abs,
+      opttol: MARGIN * opttol,
+      opttol_abs: MARGIN * opttol_abs,
+    };
+    return normInf(iterate.x) <= FARTHEST && holds(certify(this.problem, iterate, step, units, tolerances).certificate);
   }
 }

@@ -1,6 +1,7 @@
 import type { Monitor } from '../core/monitor.js';
 import type { Outcome, Solver } from '../core/outcome.js';
 import type { Start } from '../core/problem.js';
+import { Code } from '../core/status.js';
 import { runSync, type Task } from '../core/task.js';
 import type { Answer } from './result.js';
 
@@ -38,9 +39,10 @@ export class Attempt {
   /** Runs for at most this many iterations; undefined if the solve has not ended by then. */
   *run(iterations: number): Task<Answer | undefined> {
     const { counts } = this.monitor;
-    for (const end = counts.iterations + iterations; counts.iterations < end; yield) {
+    for (const end = counts.iterations + iterations; counts.iterations < end;) {
       const step = this.task.next();
       if (step.done) return { ...step.value, method: this.method };
+      yield step.value;
     }
     return undefined;
   }
@@ -48,6 +50,8 @@ export class Attempt {
   /** Ends the solve, and returns its best point. */
   abandon(): Answer {
     this.abandoned = true;
-    return { ...runSync(this.task), method: this.method };
+    const outcome = runSync(this.task);
+    const gaveUp = outcome.feasible ? Code.FeasibleNoProgress : Code.InfeasibleNoProgress;
+    return { ...outcome, code: outcome.code === Code.UserStop ? gaveUp : outcome.code, method: this.method };
   }
 }

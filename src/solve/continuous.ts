@@ -1,5 +1,5 @@
+import { lazy } from '../core/lazy.js';
 import type { Monitor } from '../core/monitor.js';
-import type { Units } from '../core/outcome.js';
 import type { Problem, Start } from '../core/problem.js';
 import { Code, messageOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
@@ -7,11 +7,11 @@ import { clamp } from '../core/vector.js';
 import { rowName, variableName, type Names } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
 import { presolve, presolveTolerance, type Conflict, type Presolved } from '../transform/presolve/presolve.js';
-import { scatter } from '../transform/presolve/restriction.js';
-import { reportingBack } from '../transform/transform.js';
 import { Assessment } from './assessment.js';
+import { Course } from './course.js';
 import type { Answer } from './result.js';
-import { Strategy, usesSimplex } from './strategy.js';
+import { Route } from './route.js';
+import { followCourse } from './stages.js';
 
 export interface ContinuousModel {
   readonly problem: Problem;
@@ -29,69 +29,47 @@ function crossedBounds({ lower, upper, rowLower, rowUpper }: Problem): Conflict 
   return row >= 0 ? { code: Code.InfeasibleRowBounds, index: row } : undefined;
 }
 
-/** The units of a presolved problem's answer, with the user's own for the variables that were removed. */
-function unitsOf({ units }: Answer, { variables, rows }: Presolved, { n, m }: Problem): Units | undefined {
-  const spread = (kept: Float64Array, places: Int32Array, length: number): Float64Array =>
-    scatter(kept, places, new Float64Array(length).fill(1));
-  return units && { ...units, variables: spread(units.variables, variables, n), rows: spread(units.rows, rows, m) };
-}
-
-/** Presolve, the algorithm, and the check on the original model. Keeps all their analysis for the next solve. */
+/** Presolve, the stages, and the check on the original model. Keeps all their analysis for the next solve. */
 export class ContinuousSolver {
-  private reduced: { presolved: Presolved; strategy: Strategy } | undefined;
-  private whole: Strategy | undefined;
-  private assessment: Assessment | undefined;
+  private readonly assessment: Assessment;
+  private readonly whole: () => Route;
+  private presolved: Presolved | undefined;
+  private reduced: Route | undefined;
 
   constructor(
     private readonly model: ContinuousModel,
     private readonly settings: Settings,
-  ) {}
+  ) {
+    this.assessment = new Assessment(model.reference, settings);
+    this.whole = lazy(() => new Route(model.problem, settings, this.assessment));
+  }
 
   *solve(start: Start, monitor: Monitor): Task<Answer> {
     const { problem } = this.model;
     let conflict = this.settings.presolve === 'basic' ? this.presolve() : undefined;
     // Only the scaled solve can tell a small miss from a conflict in small units.
-    if (this.reduced?.presolved.isStrained) this.reduced = undefined;
-    if (!this.reduced) conflict ??= crossedBounds(problem);
+    if (this.presolved?.isStrained) this.presolved = this.reduced = undefined;
+    if (!this.presolved) conflict ??= crossedBounds(problem);
     if (conflict) return this.refuse(conflict, start);
-    if (!this.reduced || this.reduced.presolved.problem === problem) return yield* this.solveWhole(start, monitor);
-
-    const { presolved, strategy } = this.reduced;
-    const [variables, rows] = [problem.n - presolved.problem.n, problem.m - presolved.problem.m];
-    monitor.emit?.({
-      type: 'note',
-      text: `Presolve removed ${variables} of the variables and ${rows} of the constraints.`,
-    });
-    const inner = yield* strategy.solve(presolved.forward(start), reportingBack(monitor, presolved, problem));
-    const answer = {
-      ...inner,
-      ...this.assess().assess(presolved.back(inner), inner, unitsOf(inner, presolved, problem)),
-    };
-    if (answer.code === inner.code) return answer;
-    monitor.emit?.({
-      type: 'note',
-      text: 'That solution does not hold on the original model; going on without presolve.',
-    });
-    return yield* this.solveWhole({ x: answer.x }, monitor);
+    const route = this.reduced ?? this.whole();
+    if (route.presolved) {
+      const [variables, rows] = [problem.n - route.problem.n, problem.m - route.problem.m];
+      const text = `Presolve removed ${variables} of the variables and ${rows} of the constraints.`;
+      monitor.emit?.({ type: 'note', text });
+    }
+    return yield* followCourse(new Course(route, this.whole, start, monitor));
   }
 
   private presolve(): Conflict | undefined {
     const { model, settings } = this;
-    if (this.reduced?.presolved.refresh()) return undefined;
-    this.reduced = undefined;
+    if (this.presolved?.refresh()) return undefined;
+    this.presolved = this.reduced = undefined;
     const presolved = presolve(model.problem, { tolerance: presolveTolerance(settings) });
     if ('code' in presolved) return presolved;
-    const strategy =
-      presolved.problem === model.problem
-        ? this.wholeStrategy()
-        : new Strategy(presolved.problem, settings, usesSimplex(model.problem, settings));
-    this.reduced = { presolved, strategy };
+    this.presolved = presolved;
+    if (presolved.problem !== model.problem)
+      this.reduced = new Route(model.problem, settings, this.assessment, presolved);
     return undefined;
-  }
-
-  private *solveWhole(start: Start, monitor: Monitor): Task<Answer> {
-    const answer = yield* this.wholeStrategy().solve(start, monitor);
-    return { ...answer, ...this.assess().assess(answer, answer, answer.units) };
   }
 
   private refuse({ code, index }: Conflict, start: Start): Answer {
@@ -101,19 +79,7 @@ export class ContinuousSolver {
       return Number.isFinite(inside) ? inside : value;
     });
     const name = code === Code.InfeasibleVariableBounds ? variableName(names, index) : rowName(names, index);
-    const outcome = this.assess().unsolved(x, code);
+    const outcome = this.assessment.unsolved(x, code);
     return { ...outcome, method: 'presolve', message: `${messageOf(code).slice(0, -1)} (${name}).` };
-  }
-
-  private wholeStrategy(): Strategy {
-    return (this.whole ??= new Strategy(
-      this.model.problem,
-      this.settings,
-      usesSimplex(this.model.problem, this.settings),
-    ));
-  }
-
-  private assess(): Assessment {
-    return (this.assessment ??= new Assessment(this.model.reference, this.settings));
   }
 }

@@ -1,7 +1,7 @@
 // An optimum of a linear or convex model is not merely local, and its message says so.
 import { Degree, isLinear, type Problem } from '../core/problem.js';
 import type { Result } from '../core/result.js';
-import { Code, messageOf, OPTIMAL } from '../core/status.js';
+import { Code, OPTIMAL } from '../core/status.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
 
@@ -29,7 +29,7 @@ export async function convexityTest(
 }
 
 export function asGlobalIf(isConvex: () => boolean, result: Result): Result {
-  return result.message === messageOf(Code.Optimal) && isConvex() ? { ...result, message: OPTIMAL } : result;
+  return result.code === Code.Optimal && isConvex() ? { ...result, message: OPTIMAL } : result;
 }
 
 /** A nonlinear equation rules convexity out, unless it has an unbounded variable of its own, which may be a cost. */

@@ -23,7 +23,7 @@ export function withGradientOption(
   calls?: Calls,
 ): Problem & Partial<Pick<Differenced, 'differences'>> {
   if (settings.gradopt === 'exact') return problem;
-  const { derivatives, differences } = withDifferences(problem, {
+  const { derivatives, differences, noise } = withDifferences(problem, {
     central: settings.gradopt === 'central',
     honorBounds: settings.honorbnds === 'always',
     relativeStep: settings.findiff_relstepsize,
@@ -31,5 +31,5 @@ export function withGradientOption(
     expect: calls?.expect,
     objectiveColumns: model && objectiveColumns(model),
   });
-  return { ...problem, derivatives, differences };
+  return { ...problem, derivatives, differences, noise };
 }

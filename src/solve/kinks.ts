@@ -12,8 +12,8 @@ import { evaluateGraph } from '../graph/evaluate.js';
 import type { Settings } from '../options/settings.js';
 import { epigraphOf, type Epigraph } from '../reformulate/epigraph.js';
 import { reportingBack } from '../transform/transform.js';
+import { SLACK } from '../verdict/certificate.js';
 import { outranks } from '../verdict/ranking.js';
-import { SLACK } from '../verdict/verdict.js';
 import { Assessment } from './assessment.js';
 import { workDone } from './result.js';
 import type { Session, Subject } from './session.js';
@@ -63,7 +63,7 @@ export async function withKinksRewritten(
     const gaveUp = result.status === 'feasible' || result.status === 'error';
     if (!gaveUp || (isSearch && result.code === inner.code) || interruption(monitor, false) !== undefined)
       return result;
-    note('No optimum so far; trying the model as it was stated.');
+    monitor.emit?.({ type: 'note', text: 'No optimum so far; trying the model as it was stated.', retry: 'kinks' });
     const other = yield* asStated(start, monitor);
     const isNoWorse = !result.feasible || !back.isBelow(result, other);
     return { ...(outranks(other, result, model.maximize) && isNoWorse ? other : result), ...workDone(monitor, began) };
@@ -104,7 +104,7 @@ class WayBack {
   result(inner: Result): Result {
     const { problem } = this;
     const { n, m } = problem;
-    const measured = this.assessment.assess(this.point(pointOf(inner, problem)), inner);
+    const measured = this.assessment.assess({ ...inner, ...this.point(pointOf(inner, problem)) });
     const { x, constraints, feasible, feasibilityError } = measured;
     const objective = (problem.maximize ? -1 : 1) * measured.objective + 0;
     const [stated, smooth] = [{ objective, units: inner.units }, inner];

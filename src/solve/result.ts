@@ -1,5 +1,5 @@
 import { now, type Monitor } from '../core/monitor.js';
-import type { Outcome } from '../core/outcome.js';
+import type { Certificate, Outcome } from '../core/outcome.js';
 import { allRowsLinear, type Problem } from '../core/problem.js';
 import type { Result, Search } from '../core/result.js';
 import { Code, messageOf, statusOf } from '../core/status.js';
@@ -13,12 +13,13 @@ export interface Answer extends Outcome {
   readonly search?: Search;
 }
 
-/** The outcome of a solve that could not even evaluate its start. */
-export function unsolvedAt(x: Float64Array, m: number, code: Code): Outcome {
-  const point = { x: x.slice(), lambda: new Float64Array(m), z: new Float64Array(x.length) };
-  const errors = { feasible: false, feasibilityError: Infinity, optimalityError: Infinity };
-  return { code, ...point, objective: NaN, constraints: new Float64Array(m).fill(NaN), ...errors };
-}
+const UNKNOWN_ERRORS: Certificate = {
+  reason: 'stall',
+  xError: Infinity,
+  objectiveError: Infinity,
+  backwardError: Infinity,
+  curvature: 'unknown',
+};
 
 /** Puts the answer to a minimisation in the user's sense. */
 export function resultOf(answer: Answer, problem: Problem, monitor: Monitor, began: number): Result {
@@ -41,10 +42,16 @@ export function resultOf(answer: Answer, problem: Problem, monitor: Monitor, beg
     feasible: answer.feasible,
     feasibilityError: answer.feasibilityError,
     optimalityError: answer.optimalityError,
+    ...(answer.feasible && !answer.search && answer.code !== Code.Unbounded && { certificate: certificateOf(answer) }),
     ...(answer.units && { units: answer.units }),
     ...(answer.search && { search: answer.search }),
     ...workDone(monitor, began),
   };
+}
+
+function certificateOf({ code, certificate = UNKNOWN_ERRORS }: Answer): Certificate {
+  if (code === Code.Optimal) return certificate;
+  return { ...certificate, reason: statusOf(code) === 'limit' ? 'limit' : 'stall' };
 }
 
 /** The violation of linear constraints is convex, so there is nothing local about their conflict. */

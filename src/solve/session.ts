@@ -1,6 +1,7 @@
 import { asKarushError } from '../core/errors.js';
 import { createMonitor, now, type Monitor } from '../core/monitor.js';
-import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
+import { unsolvedAt } from '../core/outcome.js';
+import { isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
 import type { Task } from '../core/task.js';
@@ -14,14 +15,14 @@ import { loadActiveSet, needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import type { Differences } from '../transform/finite-differences.js';
 import { Metered } from '../transform/metered.js';
-import { FEW_VARIABLES } from './alternatives.js';
+import { usesSimplex } from './choice.js';
 import { ContinuousSolver, type ContinuousModel } from './continuous.js';
 import { asGlobalIf, convexityTest } from './convex-optimum.js';
 import { withGradientOption, type Calls } from './derivatives.js';
 import { contenders, raceInTurn } from './race.js';
-import { resultOf, unsolvedAt, type Answer } from './result.js';
-import { loadGlobal, mayNeedSecondLook, SecondLook } from './second-look.js';
-import { usesSimplex } from './strategy.js';
+import { resultOf, type Answer } from './result.js';
+import { loadGlobal, Review, Reviewer } from './review.js';
+import { followReview } from './stages.js';
 
 /** What is to be solved. A callback model has no `model`, and may bring its names itself. */
 export interface Subject {
@@ -38,20 +39,14 @@ export interface Session {
   solve(start: Start, monitor: Monitor): Task<Result>;
   /** One solve from this start, even under `ms_enable`. */
   solveOnce(start: Start, monitor: Monitor): Task<Result>;
-  /** Present if an "infeasible" may need one. `solve` takes it, once it is loaded. */
-  readonly secondLook?: SecondLook;
+  /** The last stages of `solve`, for a result that came from other threads. */
+  review(result: Result, start: Start, monitor: Monitor): Task<Result>;
 }
 
 type Engine = { solve(start: Start, monitor: Monitor): Task<Answer> };
 
 const mayBeKink = (op: Op): boolean =>
   op === Op.Abs || op === Op.Max || op === Op.Min || op === Op.Sqrt || op === Op.Hypot;
-
-/** A user who chose a method or its derivatives gets just that. */
-function mayBeFit({ n, m, objectiveDegree }: Problem, { algorithm, hessopt, gradopt, convex }: Settings): boolean {
-  const isFree = algorithm === 'auto' && hessopt === 'exact' && gradopt === 'exact' && convex !== 'yes';
-  return isFree && m === 0 && n <= FEW_VARIABLES && objectiveDegree === Degree.General;
-}
 
 /** The start that a model carries. */
 export function startOf({ start, dualStart, reducedCostStart, maximize }: AlgebraicModel): Start {
@@ -66,15 +61,8 @@ export function monitorFor(settings: Settings, given: Partial<Monitor> = {}): Mo
   return createMonitor({ deadline: now() + settings.maxtime_real, maxEvaluations, ...given });
 }
 
-/** Loads the code that these settings need for this model. */
-export async function prepare(subject: Subject, settings: Settings): Promise<Session> {
-  const session = await prepareFirstLook(subject, settings);
-  await session.secondLook?.load();
-  return session;
-}
-
-/** The same without the second look, for a caller that can wait to see whether it is needed. */
-export async function prepareFirstLook(subject: Subject, settings: Settings): Promise<Session> {
+/** Loads the code that these settings need for this model. A caller that `canWait` during a solve gets the rare parts then. */
+export async function prepare(subject: Subject, settings: Settings, canWait = false): Promise<Session> {
   await loadKernels();
   const metered = new Metered(subject.problem);
   const isCutShort = (): boolean => metered.monitor.stopRequested() || now() >= metered.monitor.deadline;
@@ -116,16 +104,18 @@ export async function prepareFirstLook(subject: Subject, settings: Settings): Pr
   const { model } = subject;
   const kinks = model && !subject.isRewritten && model.graph.op.some(mayBeKink) && (await import('./kinks.js'));
   const solveSmooth = kinks
-    ? await kinks.withKinksRewritten({ problem: subject.problem, model }, settings, integer, asStated, prepareFirstLook)
+    ? await kinks.withKinksRewritten({ problem: subject.problem, model }, settings, integer, asStated, prepare)
     : asStated;
   const isConvex = integer || subject.isRewritten ? () => false : await convexityTest(problem, model, settings);
   function* solveOnce(start: Start, monitor: Monitor): Task<Result> {
     return asGlobalIf(isConvex, yield* solveSmooth(start, monitor));
   }
-  const solveSingle =
-    model && !integer && mayBeFit(problem, settings)
-      ? (await import('./sum-of-squares.js')).withGaussNewton(problem, model, settings, solveOnce)
-      : solveOnce;
+  const reviewer = model && !integer && !subject.isRewritten && new Reviewer(problem, model, settings, solveOnce);
+  if (reviewer) await reviewer.load(canWait);
+  function* review(result: Result, start: Start, monitor: Monitor): Task<Result> {
+    metered.monitor = monitor;
+    return reviewer ? yield* followReview(new Review(reviewer, result, start, monitor)) : result;
+  }
   const check = settings.derivcheck !== 'none' && (await import('./derivcheck.js'));
   // A global search makes its own starts.
   const starts = settings.ms_enable === 'yes' && settings.global !== 'yes' && (await import('./multistart.js'));
@@ -136,14 +126,10 @@ export async function prepareFirstLook(subject: Subject, settings: Settings): Pr
     if (refusal) return resultOf(refusal, problem, monitor, began);
     const result = yield* starts
       ? starts.multistart(problem, start, settings, monitor, solveOnce)
-      : solveSingle(start, monitor);
-    return secondLook ? yield* secondLook.at(result, monitor) : result;
+      : solveOnce(start, monitor);
+    return yield* review(result, start, monitor);
   }
-  const secondLook =
-    model && !integer && mayNeedSecondLook(problem, settings)
-      ? new SecondLook(problem, model, settings, (monitor) => (metered.monitor = monitor), solveOnce)
-      : undefined;
-  return { solve, solveOnce, secondLook };
+  return { solve, solveOnce, review };
 }
 
 async function continuousEngines(

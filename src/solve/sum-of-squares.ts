@@ -1,8 +1,7 @@
 // From a poor start, the residuals' own curvature can lead Newton's method into a basin that fits the data badly. The
 // Gauss-Newton model leaves it out, so a sum of squares gets a second run with that.
 import { compile } from '../autodiff/compile.js';
-import { lazy } from '../core/lazy.js';
-import { interruption, now, silenced } from '../core/monitor.js';
+import { silenced, type Monitor } from '../core/monitor.js';
 import type { Problem } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import type { Task } from '../core/task.js';
@@ -14,18 +13,13 @@ import { Summands } from '../graph/summands.js';
 import type { Field } from '../nlp/least-squares/field.js';
 import { LevenbergMarquardt } from '../nlp/least-squares/levenberg-marquardt.js';
 import { Linearization, Misfit } from '../nlp/least-squares/misfit.js';
-import { DEFAULT_ITERATION_LIMIT } from '../nlp/progress.js';
 import type { Settings } from '../options/settings.js';
-import { SLACK } from '../verdict/verdict.js';
-import { workDone } from './result.js';
-import type { Session } from './session.js';
+import { SLACK } from '../verdict/certificate.js';
 
 /** The second run's iterations. */
-const TURN = 300;
+export const GAUSS_NEWTON_TURN = 300;
 /** A sum that has fallen to this share of its first value has no better basin. */
 const VANISHED = 1e-14;
-
-type Solve = Session['solveOnce'];
 
 /** The nodes that are squared, and the square roots of their weights. Undefined if the objective has any other term. */
 function residualsOf(model: AlgebraicModel): { nodes: number[]; factors: number[] } | undefined {
@@ -66,44 +60,33 @@ function fieldOf(model: AlgebraicModel, nodes: readonly number[]): Field & { ref
   };
 }
 
-/** For a model without rows. Adds nothing to `solve` unless it is a fit: a sum of more squares than it has variables. */
-export function withGaussNewton(problem: Problem, model: AlgebraicModel, settings: Settings, solve: Solve): Solve {
-  const asFit = lazy(() => {
+/** The objective of a model without rows, as a sum of more squares than it has variables. */
+export class SumOfSquares {
+  private constructor(
+    private readonly problem: Problem,
+    private readonly field: Field & { refresh(): void },
+    private readonly factors: Float64Array,
+  ) {}
+
+  static of(problem: Problem, model: AlgebraicModel): SumOfSquares | undefined {
     const { nodes = [], factors = [] } = residualsOf(model) ?? {};
-    return nodes.length > problem.n && { field: fieldOf(model, nodes), factors: Float64Array.from(factors) };
-  });
+    return nodes.length > problem.n
+      ? new SumOfSquares(problem, fieldOf(model, nodes), Float64Array.from(factors))
+      : undefined;
+  }
 
-  return function* (start, monitor): Task<Result> {
-    const began = now();
-    const { counts } = monitor;
-    const last = counts.iterations + (settings.maxit || DEFAULT_ITERATION_LIMIT);
-    const result = yield* solve(start, monitor);
-    const hasEnded = result.status === 'optimal' || result.status === 'feasible';
-    if (start.z || !hasEnded || counts.iterations + TURN > last || interruption(monitor, true) !== undefined)
-      return result;
-    const fit = asFit();
-    if (!fit) return result;
-
-    const { field, factors } = fit;
+  /** Where Gauss-Newton steps lead from the start, if that is clearly lower than the result. */
+  *below(result: Result, start: Float64Array, settings: Settings, monitor: Monitor): Task<Float64Array | undefined> {
+    const { problem, field, factors } = this;
     field.refresh();
     const misfit = new Misfit(field, new Float64Array(factors.length), factors, silenced(monitor));
     const at = new Linearization(field.pattern, problem.n);
-    const x = start.x.slice();
+    const x = start.slice();
     clampAll(x, problem.lower, problem.upper);
     const [first, reached] = [x, result.x].map((point) => misfit.evaluate(point, at.residuals));
-    if (result.status === 'optimal' && reached <= VANISHED * first) return { ...result, ...workDone(monitor, began) };
-    yield* new LevenbergMarquardt(misfit, at, problem, { ...settings, maxit: counts.iterations + TURN }).solve(x);
-    if (!(at.cost < reached * (1 - SLACK * SLACK * settings.opttol))) return { ...result, ...workDone(monitor, began) };
-
-    monitor.emit?.({
-      type: 'note',
-      text: 'Gauss-Newton steps lead from the start to a lower point; going on from there.',
-    });
-    const other = yield* solve({ x: at.x }, monitor);
-    const isLower = misfit.evaluate(other.x, at.residuals) < reached;
-    return {
-      ...(isLower && (other.status === 'optimal' || result.status !== 'optimal') ? other : result),
-      ...workDone(monitor, began),
-    };
-  };
+    if (result.status === 'optimal' && reached <= VANISHED * first) return undefined;
+    const maxit = monitor.counts.iterations + GAUSS_NEWTON_TURN;
+    yield* new LevenbergMarquardt(misfit, at, problem, { ...settings, maxit }).solve(x);
+    return at.cost < reached * (1 - SLACK * SLACK * settings.opttol) ? at.x : undefined;
+  }
 }

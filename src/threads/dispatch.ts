@@ -2,11 +2,11 @@ import { lazy } from '../core/lazy.js';
 import type { Monitor } from '../core/monitor.js';
 import { isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
-import { Code } from '../core/status.js';
 import { runAsync } from '../core/task.js';
 import { algorithmFor, needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
-import { prepareFirstLook, type Subject } from '../solve/session.js';
+import { prepare, type Subject } from '../solve/session.js';
+import { isLocalFailure } from '../solve/stages.js';
 import { helperFor } from './helper.js';
 
 type Plan = 'multistart' | 'race' | 'aside';
@@ -32,25 +32,23 @@ export async function solveAsync(
   isAttended?: () => Promise<boolean>,
 ): Promise<Result> {
   const { problem, model } = subject;
-  const session = lazy(() => prepareFirstLook(subject, settings));
+  const session = lazy(() => prepare(subject, settings, true));
   const here: Solve = async (own) =>
     runAsync((await session()).solve(start, { ...own, helper: await helperFor(problem, settings) }));
   const elsewhere = async (plan: Plan, own: Monitor): Promise<Result> => {
     const job = { problem, model: model!, start, settings, monitor: own };
-    return (await (await import('./threaded.js'))[plan](job)) ?? here(own);
+    const result = await (await import('./threaded.js'))[plan](job);
+    if (!result) return here(own);
+    return isLocalFailure(result.code) && !result.search
+      ? runAsync((await session()).review(result, start, own))
+      : result;
   };
   // The check of derivatives belongs to the caller's log, and is made once.
   const mayMove = model && settings.derivcheck === 'none';
   const plan = mayMove && (await planFor(problem, settings, monitor, isAttended));
-  let result: Result;
-  if (plan) result = await elsewhere(plan, monitor);
-  else if (!mayMove || settings.ms_enable === 'yes') result = await here(monitor);
-  else result = await movingIfLong(monitor, here, (own) => elsewhere('aside', own));
-
-  const secondLook = result.code === Code.Infeasible && !result.search && (await session()).secondLook;
-  if (!secondLook) return result;
-  await secondLook.load();
-  return runAsync(secondLook.at(result, monitor));
+  if (plan) return elsewhere(plan, monitor);
+  if (!mayMove || settings.ms_enable === 'yes') return here(monitor);
+  return movingIfLong(monitor, here, (own) => elsewhere('aside', own));
 }
 
 /**

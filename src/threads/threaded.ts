@@ -8,7 +8,7 @@ import type { Settings } from '../options/settings.js';
 import { Multistart } from '../solve/multistart.js';
 import { contenders, Standings } from '../solve/race.js';
 import { workDone } from '../solve/result.js';
-import { prepareFirstLook } from '../solve/session.js';
+import { prepare } from '../solve/session.js';
 import { unpack, type Bundle } from './bundle.js';
 import { createMailboxes, dismiss } from './mailbox.js';
 import { Pool } from './pool.js';
@@ -101,7 +101,7 @@ function collect(runs: Set<Promise<Result>>, standings: Standings, monitor: Moni
 export async function multistart(job: Job): Promise<Result> {
   const { problem, model, settings, monitor } = job;
   const search = new Multistart(problem, job.start, settings, monitor);
-  const session = await prepareFirstLook({ problem, model }, settings);
+  const session = await prepare({ problem, model }, settings, true);
   const solveHere = (until?: number): Promise<void> =>
     runAsync(search.inTurn((start, quiet) => session.solveOnce(start, quiet), until));
   if (settings.threads === 0) await solveHere(now() + SOLO_SECONDS);

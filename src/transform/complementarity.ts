@@ -159,7 +159,7 @@ class PairSolver implements Solver {
     const code = smooth.feasible && !feasible ? withFeasibility(smooth.code, false) : smooth.code;
     const feasibilityError = Math.max(smooth.feasibilityError, gap);
     const units = smooth.units && { ...smooth.units, variables: smooth.units.variables.slice(0, this.problem.n) };
-    return { ...smooth, ...point, units, code, objective, constraints, feasible, feasibilityError };
+    return { ...smooth, ...point, units, step: undefined, code, objective, constraints, feasible, feasibilityError };
   }
 }
 

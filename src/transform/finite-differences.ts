@@ -32,6 +32,7 @@ export function withDifferences(problem: Problem, options: DifferenceOptions): D
     hessianProduct: undefined,
     values: (x, c) => differences().values(x, c),
     derivatives: (x, gradient, jacobian) => differences().derivatives(x, gradient, jacobian),
+        noise: () => differences().resolution,
     differences,
   };
 }
@@ -70,6 +71,12 @@ export class Differences {
   /** Whether a function's noise is far above what rounding to double precision explains. */
   isNoisy(index: number): boolean {
     return this.search?.isNoisy(index) ?? false;
+  }
+
+    /** A forward difference with the best step leaves Newton's step an error worth four times the noise in each variable. */
+  get resolution(): number {
+    const { n, m } = this.problem;
+    return 4 * n * Math.max(this.noise[m], this.search?.rounding[m] ?? 0);
   }
 
   /** The objective's noise at x, from a line so short that its own rise adds none. */

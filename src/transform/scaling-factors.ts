@@ -1,10 +1,11 @@
 import { Degree, type Problem, type Scaling } from '../core/problem.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { clamp, lowerMedian } from '../core/vector.js';
-import { evaluateAt } from '../verdict/assess.js';
+import type { Settings } from '../options/settings.js';
+import { evaluateAt, pointWithin } from '../verdict/assess.js';
 import { neighbourOf } from '../verdict/feasibility.js';
 import { Space } from '../wasm/space.js';
-import { estimateUnits } from './variable-units.js';
+import { dustAt, estimateUnits, type Evidence } from './variable-units.js';
 
 /** A function is scaled down until its largest slope is at most this. */
 const STEEP = 100;
@@ -31,7 +32,24 @@ function factorFor(slope: number): number {
 }
 
 export function noScaling({ n, m }: Problem, space = Space.NONE): Scaling {
-  return { objective: 1, rows: space.reals(m).fill(1), unit: space.reals(n).fill(1), offset: space.reals(n) };
+  return {
+    objective: 1,
+    rows: space.reals(m).fill(1),
+    unit: space.reals(n).fill(1),
+    offset: space.reals(n),
+    isRenewed: false,
+  };
+}
+
+/** Whether the objective has passed `objrange`, in the user's unit and in the one that it has at the start. */
+export function isBeyondRange(objective: number, problem: Problem, start: Float64Array, settings: Settings): boolean {
+  if (!(objective < -settings.objrange) || settings.scale === 'no') return objective < -settings.objrange;
+  const scaling = noScaling(problem);
+  const factors = new ScalingFactors(problem, false, Space.NONE);
+  const { x } = pointWithin(problem, start);
+  factors.chooseVariables(x, undefined, scaling);
+  factors.chooseFunctions(x, scaling);
+  return objective * scaling.objective < -settings.objrange;
 }
 
 /** Derives a scaling from a problem's bounds and derivatives at a point. The user's own factors overrule it. */
@@ -47,8 +65,15 @@ export class ScalingFactors {
   chooseVariables(x: Float64Array, travel: Float64Array | undefined, scaling: Scaling): void {
     const { problem } = this;
     this.space.during((scratch) => {
-      const evidence = { at: evaluateAt(problem, x, scratch), curvatures: this.curvaturesAt(x, scratch), travel };
-      estimateUnits(problem, evidence, scaling.unit, scratch);
+      const look = (point: Float64Array): Pick<Evidence, 'at' | 'curvatures'> => ({
+        at: evaluateAt(problem, point, scratch),
+        curvatures: this.curvaturesAt(point, scratch),
+      });
+      const seen = look(x);
+      const dust = dustAt(problem, seen.at, seen.curvatures);
+      const clean = scratch.copy(x);
+      const evidence = sweepAway(problem, dust, clean) ? look(clean) : seen;
+      estimateUnits(problem, { ...evidence, travel, dust }, scaling.unit, scratch);
     });
     this.placeOrigins(x, scaling);
   }
@@ -181,6 +206,17 @@ export class ScalingFactors {
     });
     return diagonal;
   }
+}
+
+/** Puts 0 for dust where the bounds allow, as it makes derivatives that are dust too. Returns whether there was any. @compiled if large(problem) */
+function sweepAway(problem: Problem, dust: number, x: Float64Array): boolean {
+  let isChanged = false;
+  for (let j = 0; j < x.length; j++) {
+    if (x[j] === 0 || Math.abs(x[j]) > dust || problem.lower[j] > 0 || problem.upper[j] < 0) continue;
+    x[j] = 0;
+    isChanged = true;
+  }
+  return isChanged;
 }
 
 /** Returns whether it replaced any slope. @compiled if resident(slopes) */

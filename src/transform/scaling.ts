@@ -1,7 +1,7 @@
-import type { Outcome } from '../core/outcome.js';
+import type { NewtonStep, Outcome } from '../core/outcome.js';
 import type { Point, Problem, Scaling, Start } from '../core/problem.js';
 import { scaleEntries, type SparsePattern } from '../core/sparse.js';
-import { clampAll, divideEach, isAll, multiplyEach } from '../core/vector.js';
+import { clampAll, divideEach, isAll, multiplyEach, scale } from '../core/vector.js';
 import { spaceFor } from '../wasm/loops.js';
 import { Space } from '../wasm/space.js';
 import { noScaling, ScalingFactors } from './scaling-factors.js';
@@ -80,6 +80,7 @@ export class ScaledProblem implements Transform {
     const x = (this.origin ??= this.space.reals(original.n));
     x.set(start.x);
     clampAll(x, original.lower, original.upper);
+    scaling.isRenewed &&= !!keeps;
     if (!keeps) factors.chooseVariables(x, start.z && new Float64Array(x.length), scaling);
     const fresh = keeps ? { ...scaling, rows: scaling.rows.slice() } : scaling;
     factors.chooseFunctions(x, fresh);
@@ -114,6 +115,7 @@ export class ScaledProblem implements Transform {
 
   renew(): void {
     this.adopt(this.fresh!);
+    this.scaling.isRenewed = true;
   }
 
   /** Also reads the original's bounds. */
@@ -145,8 +147,19 @@ export class ScaledProblem implements Transform {
       ...this.back(outcome),
       objective: outcome.objective / objective,
       constraints,
+      step: outcome.step && this.restoreStep(outcome.x, outcome.step),
       units: { objective: 1 / objective, variables: unit.slice(), rows: rowUnits },
     };
+  }
+
+  private restoreStep(x: Float64Array, step: NewtonStep): NewtonStep {
+    const { objective, unit } = this.scaling;
+    const [d, lambda, z, curvatures] = [step.d, step.lambda, step.z, step.curvatures].map((array) => array.slice());
+    this.unscaleMultipliers({ x, lambda, z });
+    multiplyEach(d, unit, 1);
+    scale(curvatures, 1 / objective);
+    for (let twice = 0; twice < 2; twice++) divideEach(curvatures, unit);
+    return { ...step, d, lambda, z, curvatures, decrease: step.decrease / objective, noise: step.noise / objective };
   }
 
   /** Scales the bounds, and the start in place. @compiled if large(this.problem) */

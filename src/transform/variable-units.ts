@@ -1,10 +1,11 @@
 // The unit of a variable is the distance over which it matters. The user's own unit stays unless the evidence agrees
 // that it is far off. All lengths here are logarithms to base 2.
 import { entriesByColumn, type ByColumn } from '../core/grouping.js';
-import type { Problem } from '../core/problem.js';
+import { Degree, type Problem } from '../core/problem.js';
 import { lowerMedian } from '../core/vector.js';
 import type { Evaluated } from '../verdict/sizes.js';
 import { Space } from '../wasm/space.js';
+import { ROUNDING } from './presolve/linear-rows.js';
 
 /** A unit within this many doublings of the user's is not worth changing. */
 const NEAR_ENOUGH = 6;
@@ -23,6 +24,28 @@ export interface Evidence {
   readonly curvatures?: Float64Array;
   /** On the way to a solution, slopes and slacks vanish and say nothing; the distance covered speaks in their place. */
   readonly travel?: Float64Array;
+  /** From `dustAt`. */
+  readonly dust: number;
+}
+
+/**
+ * A distance below this is what rounding left of a 0 in the data, as 0.1 + 0.2 − 0.3 leaves 5.5e-17. Where all distances
+ * are tiny, they are data.
+ * @compiled if large(problem)
+ */
+export function dustAt(problem: Problem, at: Evaluated, curvatures: Float64Array | undefined): number {
+  const { n, m, lower, upper, rowLower, rowUpper } = problem;
+  let longest = 0;
+  for (let j = 0; j < n; j++) {
+    longest = Math.max(longest, Math.abs(at.x[j]));
+    if (upper[j] - lower[j] < Infinity) longest = Math.max(longest, upper[j] - lower[j]);
+    if (curvatures && curvatures[j] !== 0) longest = Math.max(longest, Math.abs(at.gradient[j] / curvatures[j]) || 0);
+  }
+  for (let i = 0; i < m; i++) {
+    const slack = Math.abs(Math.min(at.constraints[i] - rowLower[i], rowUpper[i] - at.constraints[i]));
+    if (slack < Infinity) longest = Math.max(longest, slack);
+  }
+  return ROUNDING * Math.min(1, longest);
 }
 
 /** Writes powers of two. */
@@ -76,11 +99,17 @@ class VariableUnits {
       const value = at.constraints[i];
       const slack = Math.min(value - rowLower[i], rowUpper[i] - value);
       let terms = Math.abs(value);
+      let steepest = 0;
       for (let k = start[i]; k < start[i + 1]; k++) {
         terms += Math.abs(at.jacobian[k] * at.x[column[k]]);
         this.slopes[k] = logarithm(at.jacobian[k]);
+        steepest = Math.max(steepest, Math.abs(at.jacobian[k]));
       }
-      this.mends[i] = !travel && Math.abs(slack) > NEGLIGIBLE * terms ? logarithm(slack) : NaN;
+      // A row in a tiny unit has tiny coefficients too.
+      const least = Math.max(NEGLIGIBLE * terms, this.evidence.dust * Math.min(1, steepest));
+      // The tangent of a curved row says nothing of a limit that is out of sight, as that of eˣ ≤ 1e20 is.
+      const isRemote = this.problem.rowDegree[i] !== Degree.Linear && NEGLIGIBLE * slack > Math.max(1, terms);
+      this.mends[i] = !travel && !isRemote && Math.abs(slack) > least ? logarithm(slack) : NaN;
     }
   }
 
@@ -139,14 +168,14 @@ class VariableUnits {
     const { lower, upper } = this.problem;
     const { at, curvatures, travel } = this.evidence;
     const x = at.x[j];
-    this.addDistance(upper[j] - lower[j], x);
+    if (upper[j] - lower[j] > NEGLIGIBLE * Math.abs(x)) this.add(logarithm(upper[j] - lower[j]));
     if (travel) return this.addDistance(travel[j], x);
     this.addDistance(Math.min(x - lower[j], upper[j] - x), x);
     if (curvatures) this.addDistance(at.gradient[j] / curvatures[j], x);
   }
 
   private addDistance(distance: number, x: number): void {
-    if (Math.abs(distance) > NEGLIGIBLE * Math.abs(x)) this.add(logarithm(distance));
+    if (Math.abs(distance) > Math.max(this.evidence.dust, NEGLIGIBLE * Math.abs(x))) this.add(logarithm(distance));
   }
 
   private add(length: number): void {
@@ -162,7 +191,8 @@ class VariableUnits {
     let typical = lowerMedian(lengths, count);
     // In a chain of n variables, as a discretisation makes, one link's length is an nth of the whole.
     if (Math.abs(typical) <= chain) typical = 0;
-    const own = logarithm(this.evidence.at.x[j]);
+    const { at, dust } = this.evidence;
+    const own = Math.abs(at.x[j]) > dust ? logarithm(at.x[j]) : NaN;
     let unit = Math.max(Math.min(own, typical), Math.min(Math.max(own, typical), 0));
     if (Number.isNaN(unit)) unit = Number.isNaN(own) ? typical : Math.min(0, own);
     let longest = -Infinity;

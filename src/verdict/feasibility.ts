@@ -13,7 +13,7 @@ const CONSTANT_ROUNDING = 2 * Number.EPSILON;
 const NEARBY = 0.01;
 /** Where rounding may hide more than this share of a row's slope, its value is no evidence that it is met. */
 const BLURRED = 0.01;
-/** A miss that is this many times less than what a last digit does to its row does not come from rounding. */
+/** A miss or a bound that is this many times less than what a last digit does to its row cannot be told from 0. */
 const UNRESOLVED = 1e12;
 
 /** How far a row with this slope (for a move of a variable's size) and this sum of terms may miss its bound. */
@@ -186,7 +186,10 @@ export class Feasibility {
     if (excess > Math.max(BLURRED, this.tolerances.feastol) * this.slope + this.absolute(i)) this.blurred = true;
     const userUnit = this.problem.scaling?.rows[i] ?? 1;
     const isMiss = excess > this.tolerances.feastol * userUnit + this.absolute(i);
-    if (isMiss && Number.EPSILON * this.terms > UNRESOLVED * Math.max(userUnit, excess)) this.unresolved = true;
+    const { rowLower, rowUpper } = this.problem;
+    const bound = Math.min(Math.abs(rowLower[i]), Math.abs(rowUpper[i]));
+    const resolved = Math.max(userUnit, bound === 0 ? excess : Math.min(excess, bound));
+    if (isMiss && Number.EPSILON * this.terms > UNRESOLVED * resolved) this.unresolved = true;
   }
 
   private boundAllowance(x: Float64Array, j: number): number {

@@ -1,7 +1,7 @@
 // Infeasible: some weighted sum of the violations is positive, and no move within the bounds lowers it.
 import { allRowsLinear, Degree, type Box, type Problem } from '../core/problem.js';
 import { addTransposed } from '../core/sparse.js';
-import { normInf } from '../core/vector.js';
+import { clamp, normInf } from '../core/vector.js';
 import { Inequality } from '../safe/inequality.js';
 import { evaluateAt } from './assess.js';
 import { distance } from './kkt-errors.js';
@@ -15,6 +15,9 @@ const DENT = { tolerances: 1e5, most: 0.1 };
  * changes by over the variable's size. It is then followed for so many of those sizes.
  */
 const STATIONARY = { share: 1e-6, reach: 1e3 };
+
+/** In a variable's sizes: as far as the default `objrange` lets any solve go. */
+const FARTHEST = 1e20;
 
 /** A barrier method leaves such a share of the largest weight on rows that have no part in the proof. */
 const FAINT = 1e-7;
@@ -64,11 +67,44 @@ export function provesInfeasible(problem: Problem, at: Evaluated, weights: Float
 
 /** Whether the weights show that no point of the box meets the rows, if those are convex: their sum's tangent stays positive. */
 export function refutesConvexRows(problem: Problem, at: Evaluated, weights: Float64Array, box: Box = problem): boolean {
-  const { start } = problem.jacobianPattern;
+  return readingsOf(problem, at, weights).some((each) => staysPositive(problem, at, each, box));
+}
+
+/**
+ * For rows that need not be convex: whether the violation falls after all when the variables whose derivative is merely
+ * faint, and has not cancelled, are followed far enough. That of eˣ ≤ −1 does not.
+ */
+export function fallsFarOff(problem: Problem, at: Evaluated, weights: Float64Array): boolean {
+  const { lower, upper } = problem;
+  const rows = new Float64Array(problem.m);
+  return readingsOf(problem, at, weights).every((each) => {
+    const { y, sum, slope, terms } = new WeightedViolation(problem, at, each);
+    const steps = at.x.map((value, j) => {
+      const isOpen = distance(-slope[j], value, lower[j], upper[j]) > STATIONARY.reach * Math.max(1, Math.abs(value));
+      const isFaint = isOpen && Math.abs(slope[j]) > STATIONARY.share * terms[j];
+      return isFaint ? -Math.sign(slope[j]) * Math.max(1, Math.abs(value)) : 0;
+    });
+    for (let length = STATIONARY.reach; normInf(steps) > 0 && length < FARTHEST; length *= STATIONARY.reach) {
+      problem.values(
+        at.x.map((value, j) => clamp(value + length * steps[j], lower[j], upper[j])),
+        rows,
+      );
+      const fall = y.reduce(
+        (total, weight, i) => (weight === 0 ? total : total + weight * (at.constraints[i] - rows[i])),
+        0,
+      );
+      if (!(fall >= 0)) return false;
+      if (fall > DENT.most * sum) return true;
+    }
+    return false;
+  });
+}
+
+/** The weights as they are, and without the faint ones. */
+function readingsOf({ jacobianPattern: { start } }: Problem, at: Evaluated, weights: Float64Array): Float64Array[] {
   const effects = weights.map((weight, i) => weight * normInf(at.jacobian.subarray(start[i], start[i + 1])));
   const least = FAINT * normInf(effects);
-  const clear = weights.map((weight, i) => (effects[i] !== 0 && Math.abs(effects[i]) < least ? 0 : weight));
-  return [weights, clear].some((each) => staysPositive(problem, at, each, box));
+  return [weights, weights.map((weight, i) => (effects[i] !== 0 && Math.abs(effects[i]) < least ? 0 : weight))];
 }
 
 function staysPositive(problem: Problem, at: Evaluated, weights: Float64Array, box: Box): boolean {

@@ -2,9 +2,10 @@ import { spaceOf, type Point, type Problem } from '../core/problem.js';
 import { addTransposed } from '../core/sparse.js';
 import { normInf, violation } from '../core/vector.js';
 import type { Settings } from '../options/settings.js';
+import type { AbsoluteTolerances } from '../options/table.js';
 import type { Evaluated } from './sizes.js';
 
-export type Tolerances = Pick<Settings, 'feastol' | 'feastol_abs' | 'opttol' | 'opttol_abs'>;
+export type Tolerances = Pick<Settings, 'feastol' | 'feastol_abs' | 'opttol' | 'opttol_abs'> & AbsoluteTolerances;
 
 /** The distance to the bound that a multiplier of this sign claims to be active. */
 export function distance(multiplier: number, value: number, lower: number, upper: number): number {
@@ -25,12 +26,15 @@ export class KktErrors {
   userFeasibility = Infinity;
   userOptimality = Infinity;
   feasibilityTolerance = 0;
-  optimalityTolerance = 0;
   /** The duality gap: the sum of each multiplier times the distance to its bound. */
   gap = 0;
 
   /** ∇f + Jᵀλ, where the caller does not bring it. */
   private readonly ownGradient: Float64Array;
+  private optimalityTolerance = 0;
+  /** The largest entry of the Lagrangian's gradient in the user's scale, and the largest term of the gap. */
+  private userDual = 0;
+  private largestProduct = 0;
   private startViolation = 0;
   private startGradient = Infinity;
 
@@ -43,6 +47,25 @@ export class KktErrors {
 
   get objectiveScale(): number {
     return this.problem.scaling?.objective ?? 1;
+  }
+
+  get isFeasible(): boolean {
+    return this.feasibility <= this.feasibilityTolerance;
+  }
+
+  /** With the tolerance multiplied by `factor`. */
+  isStationary(factor: number): boolean {
+    return this.optimality <= factor * this.optimalityTolerance && this.meetsAbsolute(factor);
+  }
+
+  meetsAbsolute(factor: number): boolean {
+    const { constr_viol_tol = Infinity, dual_inf_tol = Infinity, compl_inf_tol = Infinity } = this.tolerances;
+    const product = this.largestProduct / this.objectiveScale;
+    return !(
+      this.userFeasibility > factor * constr_viol_tol ||
+      this.userDual > factor * dual_inf_tol ||
+      product > factor * compl_inf_tol
+    );
   }
 
   /** Takes the reference sizes τ1 and τ2 from the start. */
@@ -73,7 +96,9 @@ export class KktErrors {
   /** @compiled if large(this.problem) */
   private measureOptimality(at: Evaluated & Point, reducedGradient: Float64Array): void {
     this.measureStationarity(at, reducedGradient);
+    this.userDual = this.userOptimality;
     this.gap = 0;
+    this.largestProduct = 0;
     this.addComplementarity(at, 'variable');
     this.addComplementarity(at, 'constraint');
   }
@@ -128,7 +153,9 @@ export class KktErrors {
       const size = Math.abs(multipliers[i]);
       if (size === 0 || lower[i] === upper[i]) continue;
       const gap = distance(multipliers[i], values[i], lower[i], upper[i]);
-      if (gap < Infinity) this.gap += size * gap;
+      const product = gap < Infinity ? size * gap : 0;
+      this.gap += product;
+      if (product > this.largestProduct) this.largestProduct = product;
       const factor = !scaling ? 1 : isRow ? scaling.rows[i] : 1 / scaling.unit[i];
       const userSize = size * unscale * factor;
       // No residual exceeds its multiplier, which rules most of them out.

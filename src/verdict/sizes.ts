@@ -1,11 +1,11 @@
 // What errors are held against. On a scaled problem, 1 is a variable's unit, and not the user's.
 import type { Units } from '../core/outcome.js';
-import { spaceOf, type Problem } from '../core/problem.js';
+import { Degree, spaceOf, type Problem } from '../core/problem.js';
 
 /** The share of a sum's terms that their rounding errors may add up to. */
 export const ROUNDING = 200 * Number.EPSILON;
 /** A variable that nears 0 cannot be held to its own size for ever; below this share of its unit it counts as 0. */
-const LEAST_SIZE = 1e-3;
+export const LEAST_SIZE = 1e-3;
 
 /** A point with the problem's values and first derivatives there. */
 export interface Evaluated {
@@ -35,14 +35,24 @@ export function sizeOf(problem: Problem, x: Float64Array, j: number): number {
 }
 
 /** The units of a problem that has been scaled. */
-export function unitSizes(problem: Problem): Omit<Units, 'rows'> {
-  return { objective: 1, variables: spaceOf(problem).reals(problem.n).fill(1) };
+export function unitSizes(problem: Problem): Units {
+  const ones = spaceOf(problem).reals(Math.max(problem.n, problem.m)).fill(1);
+  return { objective: 1, variables: ones.subarray(0, problem.n), rows: ones.subarray(0, problem.m) };
 }
 
-/** The rounding error of the objective. @compiled if large(problem) */
-export function objectiveNoise(problem: Problem, at: Evaluated): number {
-  const { x, objective, gradient } = at;
-  let terms = Math.abs(objective);
-  for (let j = 0; j < x.length; j++) terms += Math.abs(gradient[j]) * magnitudeOf(problem, x, j);
-  return 10 * Number.EPSILON * terms;
+/**
+ * The rounding error of the objective, from its terms. `curved` is their second-order part: squares of residuals have
+ * first-order terms of √(f·curved), which cancel in the gradient, and a quadratic may be written out.
+ */
+export function objectiveNoise(problem: Problem, at: Evaluated, curved = 0): number {
+  const value = Math.abs(at.objective);
+  const expanded = problem.objectiveDegree === Degree.Quadratic ? curved : 0;
+  return Number.EPSILON * (10 * (value + linearTerms(problem, at) + Math.sqrt(value * curved)) + expanded);
+}
+
+/** @compiled if large(problem) */
+function linearTerms(problem: Problem, at: Evaluated): number {
+  let terms = 0;
+  for (let j = 0; j < at.x.length; j++) terms += Math.abs(at.gradient[j]) * magnitudeOf(problem, at.x, j);
+  return terms;
 }

@@ -11,7 +11,7 @@ import { magnitudeOf, ROUNDING, type Evaluated, type Offender } from './sizes.js
 export function unstationary(
   problem: Problem,
   at: Evaluated & Pick<Point, 'lambda'>,
-  units: Omit<Units, 'rows'>,
+  units: Units,
   tolerance: number,
 ): Offender | undefined {
   const worst = { isRow: false, index: -1, factor: 1 };
@@ -24,7 +24,7 @@ export function unstationary(
 function findWorst(
   problem: Problem,
   at: Evaluated & Pick<Point, 'lambda'>,
-  units: Omit<Units, 'rows'>,
+  units: Units,
   tolerance: number,
   worst: { isRow: boolean; index: number; factor: number },
 ): void {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { rangeOf } from '../../src/analysis/ranges.js';
+import { rangeOf } from '../../src/graph/ranges.js';
 import { createRandom } from '../../src/core/random.js';
 import { Curvature } from '../../src/graph/curvature.js';
 import { Op } from '../../src/graph/graph.js';

@@ -22,13 +22,12 @@ function reactors(n, { unit = 1, factor = 1, upper = Infinity } = {}) {
   });
 }
 
-const notes = ({ events }) => events.map(({ text }) => text).join('\n');
 const transientSteps = ({ iterations }) => iterations.filter(({ step }) => step === 'transient');
 
 describe('a square system whose violation has a dip', () => {
   test('traps a descent method', async () => {
     const result = await solveModel(reactors(6), { algorithm: 'direct' });
-    expect(notes(result)).toContain('locally infeasible');
+    expect(result.events).toContainEqual(expect.objectContaining({ retry: 'global' }));
     expect(transientSteps(result)).toEqual([]);
   });
 

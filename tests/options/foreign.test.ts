@@ -11,10 +11,13 @@ function given(options: object) {
 
 test.each([
   [{ tol: '1e-9' }, { opttol: 1e-9, feastol: 1e-9 }],
-  [{ tol: 1e-3, constr_viol_tol: 1e-2, dual_inf_tol: 1 }, { opttol: 1e-3 }],
+  [
+    { tol: 1e-3, constr_viol_tol: 1e-2, dual_inf_tol: 1 },
+    { opttol: 1e-3, constr_viol_tol: 1e-2, dual_inf_tol: 1 },
+  ],
   [
     { constr_viol_tol: 1e-10, tol: 1e-8 },
-    { opttol: 1e-8, feastol: 1e-10 },
+    { opttol: 1e-8, feastol: 1e-10, constr_viol_tol: 1e-10 },
   ],
   [{ maxit: 5, max_iter: 9 }, { maxit: 5 }],
   [

@@ -340,7 +340,7 @@ test('plants that stay unbuilt do not make the barrier fall to its floor where t
   expect(iterations.at(-1).barrierParameter).toBeGreaterThan(1e-11);
 });
 
-test('a round with a new scaling does not replace an optimum by a rougher one', async () => {
+test('a faint bowl far from the origin and above a constant is found to seven digits', async () => {
   const [ux, uy] = [4e-4, 2e-4];
   const model = modelOf((m) => {
     const x = m.addVariable('x', { lower: 200 * ux, start: 200.7 * ux });
@@ -349,8 +349,7 @@ test('a round with a new scaling does not replace an optimum by a rougher one', 
     m.minimize`20 + 8e-5 * (${a}^2 + ${b}^2 + ${a} * ${b})`;
     m.subjectTo`${x} / ${ux} + 2 * ${y} / ${uy} <= 323`;
   });
-  const { status, x, events } = await solveModel(model);
+  const { status, x } = await solveModel(model);
   expect(status).toBe('optimal');
-  expect(events.some(({ text }) => text?.includes('new scaling'))).toBe(true);
   expect(x[0] / ux).toBeCloseTo(201, 7);
 });

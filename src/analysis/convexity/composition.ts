@@ -3,7 +3,7 @@
 import { coefficientsOf, Op, operand, operandCount } from '../../graph/graph.js';
 import { Kind, type NodeAnalysis } from '../../graph/node-analysis.js';
 import { OPERATIONS } from '../../graph/table.js';
-import type { Ranges } from '../ranges.js';
+import type { Ranges } from '../../graph/ranges.js';
 import { Curvature, scaled } from './curvature.js';
 
 /** The curvature of a node that is not a leaf, from those of its operands in `known`. */

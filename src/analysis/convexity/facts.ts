@@ -1,6 +1,6 @@
 import { type FlatSum, Flattener } from '../../graph/flatten.js';
 import { Kind, type NodeAnalysis } from '../../graph/node-analysis.js';
-import { Ranges } from '../ranges.js';
+import { Ranges } from '../../graph/ranges.js';
 
 /** Relative differences below this are rounding in the model's own coefficients. */
 export const ROUNDING = 1e-12;

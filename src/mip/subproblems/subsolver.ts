@@ -6,6 +6,7 @@ import { Code, statusOf } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
 import { createLinearSolver } from '../../lp/linear-solver.js';
 import { createSolver } from '../../nlp/solver.js';
+import { withWitness } from '../../nlp/witness.js';
 import { conflictIn, type Settings } from '../../options/settings.js';
 import { evaluateAt } from '../../verdict/assess.js';
 import { refutesConvexRows } from '../../verdict/infeasibility.js';
@@ -115,6 +116,8 @@ export class Subsolver {
     for (const solver of solvers) {
       if (!this.state.admitSolve()) break;
       outcome = this.checked(yield* solver.solve(start, this.monitorFor(budget)));
+      if (outcome.code === Code.UnboundedOrInfeasible && this.method !== 'simplex')
+        outcome = yield* withWitness(outcome, this.problem, this.state.settings, start, this.monitorFor(budget));
       if (isConclusive(outcome)) break;
     }
     return outcome;

@@ -6,7 +6,7 @@ import { Code } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
 import type { Settings } from '../../options/settings.js';
 import { DEFAULT_ITERATION_LIMIT } from '../progress.js';
-import type { Method } from '../rounds.js';
+import type { Method } from '../restarts.js';
 import { ActiveSet } from './solver.js';
 
 const NEAR_SOLUTION: readonly Code[] = [
@@ -50,7 +50,7 @@ export function withCrossover(interior: Method, problem: Problem, settings: Sett
       activeSet ??= new ActiveSet(problem, limited);
       const errorToBeat = outcome.code === Code.Optimal ? errorOf(outcome) : Infinity;
       const crossed = yield* activeSet.polish(outcome, continuing(monitor, used), errorToBeat);
-      if (crossed.code === Code.Optimal) return crossed;
+      if (crossed.code === Code.Optimal && errorOf(crossed) < errorToBeat) return crossed;
       monitor.emit?.({ type: 'note', text: 'Crossover did not improve the point, so the interior one is restored.' });
       return outcome;
     },

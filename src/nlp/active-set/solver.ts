@@ -7,7 +7,7 @@ import { clamp } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import { ACCEPTABLE } from '../penalty/merit.js';
 import { PenaltySearch } from '../penalty/search.js';
-import type { Method } from '../rounds.js';
+import type { Method } from '../restarts.js';
 import { LpPhase } from './lp-phase.js';
 import { TrialStep } from './trial-step.js';
 

@@ -5,15 +5,9 @@ import type { BarrierProblem } from './barrier-problem.js';
 /** Three gaps within this and its reciprocal can be multiplied without overflow. */
 export const LEAST_GAP = 1e-100;
 
-/**
- * −log(gap) would drive a variable that costs nothing from its bound for ever. So beyond this many units it is continued by
- * its parabola, which levels off at twice the distance. Unlike a linear term, that pulls no large value back.
- */
-const REACH = 1e5;
-
-/** The slope of a bound's barrier term, as a share of the logarithm's. */
-export function repulsion(gap: number): number {
-  return gap <= REACH ? 1 : (gap / REACH) * Math.max(0, 2 - gap / REACH);
+/** The derivative of a bound's barrier term, as a share of the logarithm's. */
+export function repulsion(gap: number, reach: number): number {
+  return gap <= reach ? 1 : (gap / reach) * Math.max(0, 2 - gap / reach);
 }
 
 /** A primal-dual point of a BarrierProblem. `iterate` holds x (the head of w), λ and the function values. */
@@ -68,11 +62,11 @@ export class BarrierPoint {
     let logarithms = 0;
     let product = 1;
     for (let k = 0; k < model.boundCount; k++) {
-      if (gap[k] > REACH) {
-        const beyond = Math.min(1, gap[k] / REACH - 1);
+      if (gap[k] > model.reach) {
+        const beyond = Math.min(1, gap[k] / model.reach - 1);
         logarithms += beyond * (1 - beyond / 2);
       }
-      product *= Math.min(gap[k], REACH);
+      product *= Math.min(gap[k], model.reach);
       if (product > LEAST_GAP && product < 1 / LEAST_GAP) continue;
       logarithms += Math.log(product);
       product = 1;

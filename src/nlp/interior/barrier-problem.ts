@@ -9,6 +9,13 @@ const NEGLIGIBLE_RESIDUAL = 1e-8;
 /** A box a few roundings wide has no room for an interior point. */
 const NO_ROOM = 8 * Number.EPSILON;
 
+/**
+ * −log(gap) would drive a variable that costs nothing from its bound for ever. So beyond this many units it is continued by
+ * its parabola, which levels off at twice the distance. Unlike a linear term, that pulls no large value back. Units that
+ * were taken from such a drift must not start another that is long enough to renew them again.
+ */
+const REACH = { first: 1e5, renewed: 10 };
+
 const BLOCK_SIGNS = { exact: [-1], feasibility: [-1, -1], penalized: [-1, -1, 1] } as const;
 
 /**
@@ -31,6 +38,7 @@ export class BarrierProblem implements Bounds {
   /** The factor on f. */
   readonly weight: number;
   penalty = 0;
+  reach = REACH.first;
   /** In the user's scale: a residual that is not worth a huge multiplier. */
   negligibleResidual = NEGLIGIBLE_RESIDUAL;
 
@@ -72,6 +80,8 @@ export class BarrierProblem implements Bounds {
   load(hardInequalities: boolean): void {
     const { n, m, rowLower, rowUpper } = this.problem;
     const { lower, upper, dropped } = this;
+    const { scaling } = this.problem;
+    this.reach = scaling && scaling.isRenewed ? REACH.renewed : REACH.first;
     this.negligibleResidual = NEGLIGIBLE_RESIDUAL;
     lower.set(this.problem.lower);
     upper.set(this.problem.upper);

@@ -1,5 +1,5 @@
+import { SLACK } from '../../verdict/certificate.js';
 import type { Progress } from '../progress.js';
-import { SLACK } from '../../verdict/verdict.js';
 import type { Phase } from './phase.js';
 
 /** μ aims at this share of what the verdict asks for. */
@@ -31,9 +31,10 @@ export class Endgame {
     const { verdict, stationary, feasible, errors } = this.progress;
     if (state.error(0) <= SOLVED * parameter.floor || (stationary && state.mu <= 2 * parameter.floor))
       this.share /= DEEPER;
-    // A violation that the verdict refuses is not negligible.
-    if (!feasible) model.negligibleResidual = Math.min(model.negligibleResidual, errors.userFeasibility);
-    const gap = SLACK * Math.max(LEAST_OBJECTIVE, verdict.objectiveSize(state.current.iterate));
+    // A violation is not negligible if the verdict refuses it, or if it is most of a gap that the verdict refuses.
+    if (!feasible || (stationary && state.pricedResidual > errors.gap))
+      model.negligibleResidual = Math.min(model.negligibleResidual, errors.userFeasibility);
+    const gap = SLACK * Math.max(LEAST_OBJECTIVE, this.progress.objectiveSize(state.current.iterate));
     parameter.floor = Math.max(
       LEAST_FLOOR,
       MARGIN * this.share * verdict.tolerance * Math.min(1, gap / model.boundCount),

@@ -3,11 +3,11 @@ import type { Outcome } from '../../core/outcome.js';
 import { allRowsLinear, type Problem, type Start } from '../../core/problem.js';
 import { Code } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
-import type { Settings } from '../../options/settings.js';
+import { keepsFeasible, type Settings } from '../../options/settings.js';
 import { NewtonProbe } from '../newton-probe.js';
 import { Progress } from '../progress.js';
 import { RayProbe } from '../ray-probe.js';
-import type { Method } from '../rounds.js';
+import type { Method } from '../restarts.js';
 import { BarrierProblem } from './barrier-problem.js';
 import { CondensedSystem } from './condensed-system.js';
 import { Endgame } from './endgame.js';
@@ -45,7 +45,7 @@ export class InteriorSolver implements Method {
     private readonly settings: Settings,
     algorithm: 'direct' | 'cg',
   ) {
-    const { bar_murule, bar_penaltycons, bar_feasible } = settings;
+    const { bar_murule, bar_penaltycons } = settings;
     const rule = bar_murule !== 'auto' ? bar_murule : algorithm === 'direct' ? 'dampmpc' : 'monotone';
     const model = new BarrierProblem(problem, bar_penaltycons === 'all' ? 'penalized' : 'exact');
     this.machinery = new Machinery(problem, settings, algorithm);
@@ -55,7 +55,7 @@ export class InteriorSolver implements Method {
     this.switching = new Switching(settings.bar_switchrule);
     this.endgame = new Endgame(this.main, this.progress);
     this.rayProbe = new RayProbe(problem, this.progress);
-    this.staysFeasible = bar_feasible === 'stay' || bar_feasible === 'get_stay';
+    this.staysFeasible = keepsFeasible(settings);
   }
 
   *solve(start: Start, monitor: Monitor): Task<Outcome> {
@@ -66,7 +66,7 @@ export class InteriorSolver implements Method {
 
     while (code === undefined) {
       yield;
-      const advance = main.advance(() => progress.verdict.resolution(main.state.current.iterate));
+      const advance = main.advance(() => progress.resolution(main.state.current.iterate));
       if (advance !== 'no progress') code = this.review(main.record.kind);
       if (code !== undefined) break;
       const { iterate } = main.state.current;
@@ -90,7 +90,7 @@ export class InteriorSolver implements Method {
     model.load(false);
     if (model.form === 'penalized') model.penalty = FIRST_PENALTY;
     const defined = placeStart(state, start, this.settings, progress.resumes && !!progress.pausedAt);
-    progress.begin(state.current.iterate, state.warm ? undefined : start.x, monitor);
+    progress.begin(state.current.iterate, state.warm, monitor);
     if (!defined) return progress.limit() ?? Code.EvaluationError;
     if (!start.lambda && this.settings.bar_initpt !== 'no') this.estimateMultipliers();
     main.begin();

@@ -90,7 +90,8 @@ export class BarrierState {
     const { boundCount, index, sign } = this.model;
     const { gap } = this.current;
     out.set(base);
-    for (let k = 0; k < boundCount; k++) out[index[k]] -= (sign[k] * target[k] * repulsion(gap[k])) / gap[k];
+    for (let k = 0; k < boundCount; k++)
+      out[index[k]] -= (sign[k] * target[k] * repulsion(gap[k], this.model.reach)) / gap[k];
   }
 
   /**
@@ -117,7 +118,8 @@ export class BarrierState {
     let cost = 0;
     for (let j = 0; j < dw.length; j++) cost += this.gradient[j] * dw[j];
     let barrier = 0;
-    for (let k = 0; k < boundCount; k++) barrier -= (sign[k] * dw[index[k]] * repulsion(gap[k])) / gap[k];
+    for (let k = 0; k < boundCount; k++)
+      barrier -= (sign[k] * dw[index[k]] * repulsion(gap[k], this.model.reach)) / gap[k];
     return cost + this.mu * barrier;
   }
 

@@ -1,15 +1,17 @@
 // Levenberg-Marquardt, scaled by the Jacobian's columns (Moré 1978), with the step bent to follow a curved valley
 // (the geodesic acceleration of Transtrum and Sethna 2012) and projected on the bounds.
 import { interruption } from '../../core/monitor.js';
+import type { Certificate } from '../../core/outcome.js';
 import { multiply } from '../../core/sparse.js';
 import { Code } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
 import { addScaled, clamp, dot, norm2 } from '../../core/vector.js';
-import { DEFAULT_ITERATION_LIMIT } from '../progress.js';
 import type { Settings } from '../../options/settings.js';
+import { holds } from '../../verdict/certificate.js';
+import { DEFAULT_ITERATION_LIMIT } from '../progress.js';
 import type { Box } from './field.js';
 import { Judge } from './judge.js';
-import { type LinearSystem, linearSystemFor } from './linear-system.js';
+import { linearSystemFor, type LinearSystem } from './linear-system.js';
 import type { Linearization, Misfit } from './misfit.js';
 
 /** As shares of each parameter's own curvature. The first is cautious, as starts are often guesses. */
@@ -24,6 +26,8 @@ const MEMORY = 0.5;
 const MOST_IDLE = 8;
 
 export class LevenbergMarquardt {
+  /** Of the point that the last solve ended at. */
+  certificate: Certificate | undefined;
   private readonly system: LinearSystem;
   private readonly judge: Judge;
   private readonly scales: Float64Array;
@@ -50,19 +54,21 @@ export class LevenbergMarquardt {
 
   /** Leaves the linearisation at the best point. */
   *solve(start: Float64Array): Task<Code> {
-    const { at, misfit, judge } = this;
+    const { at, misfit } = this;
     if (!misfit.linearize(start, at)) return Code.EvaluationError;
     this.scales.fill(0);
     this.damping = DAMPING.first;
     let [idle, lowest, leastPromise] = [0, Infinity, Infinity];
     for (; ; misfit.monitor.counts.iterations++) {
       const promise = this.examine();
-      if (judge.isOptimal()) return Code.Optimal;
-      idle = at.cost < lowest - this.costNoise() || promise < 0.9 * leastPromise ? 0 : idle + 1;
+      const certificate = (this.certificate = this.judge.certify(at, this.held, this.step));
+      // Below the noise, the derivatives may still know the way.
+      if (holds(certificate) && certificate.reason !== 'noise') return Code.Optimal;
+      idle = at.cost < lowest - at.costNoise || promise < 0.9 * leastPromise ? 0 : idle + 1;
       [lowest, leastPromise] = [Math.min(lowest, at.cost), Math.min(leastPromise, promise)];
       yield;
       if (idle <= MOST_IDLE && this.limit() === undefined && this.advance()) continue;
-      return this.limit() ?? (judge.isAsGoodAsOptimal() ? Code.Optimal : Code.FeasibleNoProgress);
+      return holds(certificate) ? Code.Optimal : (this.limit() ?? Code.FeasibleNoProgress);
     }
   }
 
@@ -72,11 +78,7 @@ export class LevenbergMarquardt {
     return interruption(monitor, true) ?? (isSpent ? Code.IterationLimitFeasible : undefined);
   }
 
-  private costNoise(): number {
-    return (norm2(this.at.weighted) + this.at.noise) * this.at.noise;
-  }
-
-  /** Shows the judge the Gauss-Newton step, and returns the fall that it promises. */
+  /** Sets the Gauss-Newton step, and returns the fall that it promises. */
   private examine(): number {
     const { at, held, system, step, scales } = this;
     const { lower, upper } = this.unknowns;
@@ -87,7 +89,6 @@ export class LevenbergMarquardt {
     system.load();
     system.scale(at.columnNorms.map((norm, j) => (held[j] ? 0 : norm)));
     system.solve(0, step);
-    this.judge.measure(at, held, step);
     return -dot(step, at.gradient);
   }
 
@@ -99,7 +100,7 @@ export class LevenbergMarquardt {
     this.system.scale(scales);
     for (let growth = 2; this.damping < DAMPING.most && this.limit() === undefined; growth *= 2) {
       const predicted = this.propose(scales);
-      const noise = this.costNoise();
+      const noise = at.costNoise;
       const bend = predicted > 0 ? this.tryStep(scales, predicted) : Infinity;
       const fall = at.cost - trial.cost;
       // Where the cost is too coarse to judge a step, the derivatives still know the way.

@@ -35,6 +35,10 @@ export class Linearization {
     [this.residuals, this.roots, this.weighted] = [0, 0, 0].map(() => new Float64Array(pattern.start.length - 1));
     this.jacobian = new Float64Array(pattern.column.length);
   }
+
+  get costNoise(): number {
+    return (norm2(this.weighted) + this.noise) * this.noise;
+  }
 }
 
 /** What a fit minimises: the sum of a loss over the weighted residuals, factor·(field − observed). */

@@ -11,7 +11,7 @@ import { findDefinedStart } from '../defined-start.js';
 import { Iterate } from '../iterate.js';
 import { NewtonProbe } from '../newton-probe.js';
 import { isSmallStep, Progress, type StepReport } from '../progress.js';
-import type { Method } from '../rounds.js';
+import type { Method } from '../restarts.js';
 import { EqualityQp } from './equality-qp.js';
 import { Escape } from './escape.js';
 import { Merit } from './merit.js';
@@ -179,7 +179,7 @@ export abstract class PenaltySearch implements Method {
     if (start.lambda && allFinite(start.lambda)) this.takeMultipliers(start.lambda);
     if (start.z && allFinite(start.z)) iterate.z.set(start.z);
     const defined = findDefinedStart(iterate);
-    this.progress.begin(iterate, start.z ? undefined : start.x, monitor);
+    this.progress.begin(iterate, !!start.z, monitor);
     return defined;
   }
 

@@ -4,7 +4,7 @@ import { isHeld, Side, type WorkingSet } from '../penalty/working-set.js';
 import type { NewtonSystem } from './newton-system.js';
 
 const MOST_ROUNDS = 12;
-/** Rounds that may fail to lower the number of wrong guesses. */
+/** Restarts that may fail to lower the number of wrong guesses. */
 const MOST_SETBACKS = 2;
 const TOLERANCE = 1e-11;
 

@@ -4,7 +4,7 @@ import type { Task } from '../../core/task.js';
 import type { Settings } from '../../options/settings.js';
 import { ACCEPTABLE } from '../penalty/merit.js';
 import { PenaltySearch } from '../penalty/search.js';
-import type { Method } from '../rounds.js';
+import type { Method } from '../restarts.js';
 import { QpSolver } from './qp.js';
 
 /** With true curvature the first step may be Newton's own, which no scaling of the model can spoil. */

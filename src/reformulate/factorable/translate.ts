@@ -1,6 +1,6 @@
 // From a model's graph to its factorable form.
 import { type Curve, curveOf, inside, signedPowerCurve } from '../../analysis/curves.js';
-import { Ranges } from '../../analysis/ranges.js';
+import { Ranges } from '../../graph/ranges.js';
 import type { AlgebraicModel } from '../../graph/algebraic-model.js';
 import { type FlatSum, Flattener } from '../../graph/flatten.js';
 import { argumentsOf, Op } from '../../graph/graph.js';

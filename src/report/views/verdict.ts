@@ -1,5 +1,6 @@
 import type { Status } from '../../core/status.js';
 import { remedyHeading, type Finding, type Remedy } from '../../diagnose/diagnosis.js';
+import { STOP_REASONS } from '../../diagnose/wording.js';
 import type { ReportData } from '../report-data.js';
 import { card, el, note, simpleTable } from './dom.js';
 import { amount, duration, figure, whole } from './format.js';
@@ -25,6 +26,7 @@ export function verdictView(data: ReportData): HTMLElement {
     amount(size.constraints, 'constraint'),
     `method ${result.method}`,
     `code ${result.code}`,
+    ...(result.certificate ? [`stopped because ${STOP_REASONS[result.certificate.reason]}`] : []),
     ...controls,
   ];
   return verdictCard({ ...result, warnings: data.warnings }, figuresOf(data), note(facts.join(' · ')));
@@ -52,7 +54,14 @@ function warningsView(warnings: readonly string[]): HTMLElement | false {
 }
 
 function figuresOf({ result, maximize, course }: ReportData): [string, string][] {
-  const { search, counts } = result;
+  const { certificate, search, counts } = result;
+  const estimate = (error: number): string => (error < Infinity ? figure(error, 1) : 'unknown');
+  const errors: [string, string][] = certificate
+    ? [
+        ['Error of the objective', estimate(certificate.objectiveError)],
+        ['Error of x', estimate(certificate.xError)],
+      ]
+    : [['Optimality error', figure(result.optimalityError, 2)]];
   const objective =
     result.status === 'infeasible' || (search && !result.feasible) ? 'none' : figure(result.objective, 9);
   const progress: [string, string][] = search
@@ -66,7 +75,7 @@ function figuresOf({ result, maximize, course }: ReportData): [string, string][]
       ]
     : [
         ['Feasibility error', figure(result.feasibilityError, 2)],
-        ['Optimality error', figure(result.optimalityError, 2)],
+        ...errors,
         [course.contender ? 'Iterations of all algorithms' : 'Iterations', whole(counts.iterations)],
       ];
   return [[`Objective (${maximize ? 'max' : 'min'})`, objective], ...progress, ['Time', duration(result.times.total)]];

@@ -1,4 +1,4 @@
-import { interruption, type Monitor, now, silenced } from '../../core/monitor.js';
+import { interruption, now, silenced, type Monitor } from '../../core/monitor.js';
 import type { Problem, Start } from '../../core/problem.js';
 import { Code, statusOf } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
@@ -11,12 +11,14 @@ import type { Differences } from '../../transform/finite-differences.js';
 import type { Terrain } from '../../transform/plateau.js';
 import { isBinding, rowsOf, variablesOf } from '../../verdict/activity.js';
 import { evaluateAt } from '../../verdict/assess.js';
+import { toleranceOf } from '../../verdict/certificate.js';
 import { neighbourOf } from '../../verdict/feasibility.js';
+import { KktErrors } from '../../verdict/kkt-errors.js';
 import { withFeasibility } from '../../verdict/ranking.js';
-import { Verdict } from '../../verdict/verdict.js';
-import { type ContinuousModel, ContinuousSolver } from '../continuous.js';
+import { resolutionAt } from '../../verdict/verdict.js';
+import { ContinuousSolver, type ContinuousModel } from '../continuous.js';
 import type { Calls } from '../derivatives.js';
-import { type Answer, resultOf } from '../result.js';
+import { resultOf, type Answer } from '../result.js';
 import { Incumbent } from './incumbent.js';
 import { Probe, type Site } from './probe.js';
 
@@ -119,12 +121,13 @@ export class BlackBoxSolver {
     const { problem, differences } = this;
     const { x, objective, lambda, z } = answer;
     const at = { ...evaluateAt(problem, x), lambda, z: z.slice() };
-    const verdict = new Verdict(problem, this.settings);
-    verdict.measure({ ...at, objective: Number.isNaN(startHeight) ? Infinity : startHeight });
-    verdict.measure(at);
+    const errors = new KktErrors(problem, this.settings);
+    errors.measure(at);
+    const fall = Number.isNaN(startHeight) ? Infinity : Math.abs(startHeight - objective);
     const noise = Math.max(differences.noiseAt(x), Number.EPSILON * Math.abs(objective));
     const vanished = VANISHED * Math.min(1, Math.abs(startHeight - objective) || 0);
-    const resolution = verdict.resolution(at) + verdict.errors.gap + REAL * noise + vanished;
+    const resolution =
+      resolutionAt(problem, at, toleranceOf(this.settings), fall) + errors.gap + REAL * noise + vanished;
     const isNoisy = differences.isNoisy(problem.m);
     return { x, height: objective, start, steps: differences.steps.slice(), noise, isNoisy, resolution };
   }

@@ -1,8 +1,8 @@
-import { coefficientsOf, Op, operand, operandCount } from '../graph/graph.js';
-import { type Interval, powerRange, productRange, spanning, UNBOUNDED } from '../graph/intervals.js';
-import { Kind, type NodeAnalysis } from '../graph/node-analysis.js';
-import type { Operation } from '../graph/operation.js';
-import { OPERATIONS } from '../graph/table.js';
+import { coefficientsOf, Op, operand, operandCount } from './graph.js';
+import { type Interval, powerRange, productRange, spanning, UNBOUNDED } from './intervals.js';
+import { Kind, type NodeAnalysis } from './node-analysis.js';
+import type { Operation } from './operation.js';
+import { OPERATIONS } from './table.js';
 
 /** An interval for each node that holds its values wherever it is defined within the bounds. */
 export class Ranges {

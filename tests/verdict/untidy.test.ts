@@ -1,0 +1,174 @@
+// Small models with the untidiness of real ones, each with its right answer.
+import { describe, expect, test } from 'vitest';
+import { CallbackModel, defineFunction, expr, Model } from '../../src/index.js';
+import { modelOf } from '../support/models.js';
+import { solveModel } from '../support/solve.js';
+
+const quiet = { outlev: 'none' };
+const retries = ({ events }) => events.flatMap(({ retry }) => retry ?? []);
+
+test('rows that only define variables do not move the optimum, however steep they are on the way', async () => {
+  const result = await solveModel(
+    modelOf((m) => {
+      const [x, y, z] = m.addVariables('x', 3, { start: [-2, 0, 0] });
+      m.subjectTo`${y} = 0.4 * (exp(${x} / 2) - 1)`;
+      m.subjectTo`${z} = 3 * ${x}^2`;
+      m.minimize`${x}^2`;
+    }),
+  );
+  expect([result.status, result.x[0]]).toEqual(['optimal', expect.closeTo(0, 6)]);
+});
+
+test('neither a constant nor a detour along a flat valley loosens the answer', async () => {
+  const result = await solveModel(
+    modelOf((m) => {
+      const [x, y] = m.addVariables('x', 2, { lower: [0, -Infinity] });
+      m.minimize`sqrt(1 + (2 * ${x} + ${y} - 600)^2) + 0.002 * ${x} + 3e6`;
+    }),
+  );
+  expect([result.status, ...result.x]).toEqual(['optimal', expect.closeTo(0, 4), expect.closeTo(600, 3)]);
+});
+
+test('the border of two pieces is no maximum if only one side curves down', async () => {
+  const result = await solveModel(
+    modelOf((m) => {
+      const [x, y] = m.addVariables('x', 2, { lower: -3, upper: 2, start: [-1, 0] });
+      m.maximize`${x} * abs(${x}) - (${y} - 1)^2`;
+    }),
+  );
+  expect([result.status, result.objective]).toEqual(['optimal', expect.closeTo(4, 5)]);
+});
+
+test('a limit that is out of sight gives no unit', async () => {
+  const result = await solveModel(
+    modelOf((m) => {
+      const x = m.addVariable('x');
+      m.maximize(x);
+      m.subjectTo`exp(${x}) <= 1e20`;
+    }),
+  );
+  expect([result.status, result.x[0]]).toEqual(['optimal', expect.closeTo(20 * Math.LN10, 4)]);
+});
+
+test('a large unit does not make an integer model unbounded', async () => {
+  const result = await solveModel(
+    modelOf((m) => {
+      const k = m.addVariable('k', { type: 'integer', lower: 0, upper: 9 });
+      m.maximize`6e23 * ${k} * (6.2 - ${k})`;
+    }),
+  );
+  expect([result.status, result.x[0]]).toEqual(['optimal', 3]);
+});
+
+test('rounding dust in sides and starts changes nothing', async () => {
+  const chain = (dust) =>
+    modelOf((m) => {
+      const [p, u] = ['p', 'u'].map((name) => m.addVariables(name, 60, { start: (t) => (t % 3 ? dust : 0) }));
+      m.subjectTo`${p[0]} = 4`;
+      for (let t = 1; t < 60; t++) m.subjectTo`${p[t]} - ${p[t - 1]} - ${u[t]} / 60 = ${t % 2 ? dust : 0}`;
+      m.minimize`sumSquares(${p}) + 3 * sumSquares(${u})`;
+    });
+  const [clean, dusty] = [await solveModel(chain(0)), await solveModel(chain(0.1 + 0.2 - 0.3))];
+  expect([dusty.status, dusty.counts.iterations]).toEqual(['optimal', clean.counts.iterations]);
+  expect(dusty.objective).toBeCloseTo(clean.objective, 9);
+});
+
+test('data that are all tiny are not dust', async () => {
+  const result = await solveModel(
+    modelOf((m) => {
+      const [x, y] = m.addVariables('x', 2);
+      m.subjectTo`${x} + ${y} = 6e-17`;
+      m.minimize`(1e17 * ${x})^2 + 2 * (1e17 * ${y})^2`;
+    }),
+  );
+  expect([result.status, result.x[0] / 1e-17]).toEqual(['optimal', expect.closeTo(4, 6)]);
+});
+
+test('a solve that ran away is no start for the next', async () => {
+  const model = new Model();
+  const [w, z] = model.addVariables('x', 2, { upper: [10, 3] });
+  model.minimize`2 * ${z} + 1.3 * abs(${z})`;
+  model.subjectTo`2 * max(3 * ${w} - 2 * ${z} + 2, 0)^2 + ${w} + ${z} <= 9`;
+  const solver = await model.compile({ ...quiet, maxit: 60 });
+  expect(solver.solve().status).not.toBe('optimal');
+  z.lower = -2;
+  const { status, objective, x } = solver.solve();
+  expect([status, objective, Math.abs(x[0]) < 1e8]).toEqual(['optimal', expect.closeTo(-1.4, 5), true]);
+});
+
+test('a solve that ends short of an optimum says why', async () => {
+  const valley = modelOf((m) => {
+    const [x, y] = m.addVariables('x', 2, { start: [-1.2, 1] });
+    m.minimize`100 * (${y} - ${x}^2)^2 + (1 - ${x})^2`;
+  });
+  expect((await solveModel(valley, { maxit: 3 })).certificate.reason).toBe('limit');
+  const kink = modelOf((m) => m.minimize`abs(${m.addVariable('x', { start: 1 })} - 0.3)^0.5`);
+  const stalled = await solveModel(kink);
+  expect([stalled.status, stalled.certificate.reason]).toEqual(['feasible', 'stall']);
+  expect(retries(stalled)).toContain('method');
+});
+
+test.each([
+  ['constr_viol_tol', ({ constraints }) => Math.abs(constraints[0] - 2e6)],
+  [
+    'dual_inf_tol',
+    ({ x, duals, reducedCosts }) => Math.abs(2e4 * (x[1] - 3) - 2e6 * x[1] * duals[0] - reducedCosts[1]),
+  ],
+  ['compl_inf_tol', ({ x, reducedCosts }) => Math.abs((x[0] - 0.9) * reducedCosts[0])],
+])('%s is met in the units of the model', async (name, errorOf) => {
+  const model = modelOf((m) => {
+    const [x, y] = m.addVariables('x', 2, { lower: [0.9, -Infinity], start: [1.3, 2] });
+    m.subjectTo`1e6 * (${x}^2 + ${y}^2) = 2e6`;
+    m.minimize`1e4 * ((${x} - 2)^2 + (${y} - 3)^2)`;
+  });
+  const [relative, absolute] = [
+    await solveModel(model, { tol: 1e-4 }),
+    await solveModel(model, { tol: 1e-4, [name]: 1e-8 }),
+  ];
+  expect([absolute.status, errorOf(absolute) <= 1e-8, errorOf(relative) > 1e-8]).toEqual(['optimal', true, true]);
+});
+
+describe("a user's own function", () => {
+  const box = { lower: 0, upper: 1, start: 5 };
+  const within = (low, high, value) => {
+    if (!(value >= low && value <= high)) throw new RangeError(`called at ${value}`);
+    return value;
+  };
+
+  test.each(['auto', 'cg', 'active', 'sqp'])('keeps to the bounds in a formula, under %s', async (algorithm) => {
+    const model = new Model();
+    const [x, y] = model.addVariables('x', 2, box);
+    const cost = defineFunction('cost', (a, b) => (within(0, 1, a) + 1) ** 2 + (within(-2, 1, b) - 4) ** 2);
+    model.minimize`${cost(x, expr`${x} - 2 * ${y}`)}`;
+    const { status, objective } = await model.solve({ ...quiet, algorithm });
+    expect([status, objective]).toEqual(['optimal', expect.closeTo(13, 4)]);
+  });
+
+  test('follows a bound that changes between solves', async () => {
+    const model = new Model();
+    const x = model.addVariable('x', box);
+    model.minimize(defineFunction('cost', (a) => (within(x.lower, 1, a) + 1) ** 2)(x));
+    const solver = await model.compile(quiet);
+    solver.solve();
+    x.lower = 0.5;
+    expect(solver.solve().objective).toBeCloseTo(2.25, 5);
+  });
+
+  test('keeps to them in differences and in the diagnosis of a conflict', async () => {
+    const { status, diagnosis } = await new CallbackModel({
+      variables: [box, box],
+      objective: ([a]) => within(0, 1, a) ** 2,
+      constraints: ([a, b]) => [within(0, 1, a) ** 2 + within(0, 1, b)],
+      constraintBounds: [{ lower: 5 }],
+    }).solve(quiet);
+    expect([status, diagnosis.findings.map(({ about }) => about)]).toEqual([
+      'infeasible',
+      ['constraint', 'variable', 'variable'],
+    ]);
+  });
+
+  test('may leave them under honorbnds=no', async () => {
+    const model = new CallbackModel({ variables: [box], objective: ([a]) => (within(0, 1, a) + 1) ** 2 });
+    await expect(model.solve({ ...quiet, honorbnds: 'no' })).rejects.toThrow('called at');
+  });
+});
