@@ -2,7 +2,7 @@
 // same arithmetic, and the owner takes back any job that the helper has not begun, so it never depends on one.
 
 export const enum Job {
-  /** No job came for a long time. */
+  /** No job came before the helper's time-out. */
   None,
   Lane,
   Strips,
@@ -17,9 +17,9 @@ const enum State {
   Failed,
 }
 
-/** Looks before sleeping, for about a tenth of a millisecond: waking a thread takes as long. */
+/** Polls before sleeping, for about a tenth of a millisecond: waking a thread takes as long. */
 const SPINS = 100_000;
-/** In nanoseconds: how long the owner sleeps before it looks up, and the helper before it leaves. */
+/** In nanoseconds: how long the owner sleeps between checks of its limits, and the helper before it exits. */
 const OWNER_PATIENCE = 50_000_000;
 const HELPER_PATIENCE = 1_000_000_000;
 

@@ -24,8 +24,8 @@ const CAREFUL_THRESHOLD = 0.01;
 const CAREFUL_SCALING_PASSES = 4;
 /** The time of an analysis for each entry of the matrix, in the units of `frontCost`. */
 const ANALYSIS_COST: f64 = 100;
-/** A new analysis may not help, so each waits this much longer than the last. */
-const PATIENCE_GROWTH = 4;
+/** A new analysis may not help, so the cost of delays that triggers one grows by this factor each time. */
+const LIMIT_GROWTH = 4;
 /** What `factorize` and `resume` return in place of a count when they have used up their slice. */
 const PAUSED = -1;
 
@@ -39,9 +39,9 @@ class Solver {
   analysisBase: usize;
   factorBase: usize;
   /** What delayed pivots have cost since the analysis, and how much would justify a new one. */
-  regret: f64;
-  patience: f64;
-  /** What a helper would take off a factorisation. */
+  delayCostSoFar: f64;
+  delayCostLimit: f64;
+  /** The time that a helper would save in a factorisation. */
   saving: f64;
   hasFactor: bool;
   /** Of the factorisation under way. */
@@ -61,8 +61,8 @@ export function initialise(size: i32, entries: i32, primalCount: i32): void {
   self.matrix = createMatrix(size, entries, primalCount);
   self.vectors = createVectors(size);
   self.analysisBase = mark();
-  self.regret = Infinity;
-  self.patience = ANALYSIS_COST * entries;
+  self.delayCostSoFar = Infinity;
+  self.delayCostLimit = ANALYSIS_COST * entries;
   self.hasFactor = false;
 }
 
@@ -91,7 +91,7 @@ export function reserve(bytes: usize): void {
 }
 
 export function needsOrder(): bool {
-  return solver().regret > solver().patience;
+  return solver().delayCostSoFar > solver().delayCostLimit;
 }
 
 export function order(): void {
@@ -104,8 +104,8 @@ export function order(): void {
   self.workspace = createWorkspace(self.tree);
   self.saving = sharedCost(self.tree, SHARED_HEIGHT);
   self.factorBase = mark();
-  self.regret = 0;
-  self.patience *= PATIENCE_GROWTH;
+  self.delayCostSoFar = 0;
+  self.delayCostLimit *= LIMIT_GROWTH;
 }
 
 export function predictedCost(): f64 {
@@ -145,13 +145,13 @@ export function resume(): i32 {
   if (ending == Ending.Paused) return PAUSED;
   self.hasFactor = ending == Ending.Done;
   const found = self.workspace.first;
-  if (wasDear()) self.regret += found.delayCost;
+  if (wasCostly()) self.delayCostSoFar += found.delayCost;
   const isInDoubt = found.isZeroInDoubt && self.threshold < CAREFUL_THRESHOLD;
   return isInDoubt && scaleAndBegin(CAREFUL_THRESHOLD) ? resume() : found.zeroCount;
 }
 
-/** Whether delayed pivots made the last factorisation cost more than twice its plan. */
-export function wasDear(): bool {
+/** Whether delayed pivots more than doubled the predicted cost of the last factorisation. */
+export function wasCostly(): bool {
   return solver().workspace.first.delayCost > solver().tree.cost;
 }
 

@@ -51,15 +51,15 @@ export function resizeBasis(rows: i32): void {
 
 /** reduced = cost − [A I]ᵀ·B⁻ᵀ·cost_B, in which the basic variables keep their rounding errors. */
 export function computeReduced(cost: Reals, reduced: Reals): void {
-  const prices = basis.work;
+  const multipliers = basis.work;
   const basic = basis.basic;
-  const value = prices.value;
+  const value = multipliers.value;
   for (let p = 0, m = lp.m; p < m; p++) value[p] = cost[basic[p]];
-  prices.gather(lp.m);
-  solveRow(prices, false);
+  multipliers.gather(lp.m);
+  solveRow(multipliers, false);
   reduced.copy(cost, lp.n + lp.m);
-  addRows(reduced, prices, -1);
-  prices.clear();
+  addRows(reduced, multipliers, -1);
+  multipliers.clear();
 }
 
 /** Computes the basic values afresh from the nonbasic ones. */
@@ -135,7 +135,7 @@ export function measureAll(): void {
   basis.objective = objective;
 }
 
-/** By how much the reduced cost of a nonbasic variable invites it to move. */
+/** The dual infeasibility of a nonbasic variable: its reduced cost, signed so that positive is wrong. */
 // @inline
 export function dualViolation(j: i32): f64 {
   const status = basis.status[j];

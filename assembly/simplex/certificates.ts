@@ -1,12 +1,12 @@
-// Every ending is checked against the program's own data, so that worn factors can cost time but not mislead.
+// Every ending is checked against the program's own data, so that inaccurate factors can cost time but not mislead.
 import { create, Reals, sparseDot } from './arrays';
 import { basis, computeReduced, DUAL_TOLERANCE } from './basis';
 import { LEAST_PIVOT, pivot } from './pivot';
 import { lp } from './program';
 
 /** What a sum may lose to rounding, as a share of the sizes of its terms. */
-const ROUNDING: f64 = 1e-13;
-/** What a solve with sound factors may leave of a row, as a share of the sizes of its terms. */
+const SUM_ERROR: f64 = 1e-13;
+/** The largest residual of a row that accurate factors leave, as a share of the sizes of its terms. */
 const RESIDUAL: f64 = 1e-8;
 
 @unmanaged
@@ -23,23 +23,29 @@ export function resizeProof(rows: i32): void {
   proof.reduced = proof.reduced.resized(lp.n + rows);
 }
 
-/** How far a variable can go against this reduced cost. Without a bound that way, its own size is the only guide. */
+/**
+ * How far a variable can move in the direction that this reduced cost favours. With no bound there, its own size stands
+ * in.
+ */
 // @inline
 export function reachOf(j: i32, reduced: f64): f64 {
   const room = reduced > 0 ? basis.x[j] - lp.lower[j] : lp.upper[j] - basis.x[j];
   return room < Infinity || abs(reduced) > DUAL_TOLERANCE ? room : max(1, abs(basis.x[j]));
 }
 
-/** For any row prices, costᵀx = reducedᵀ(x, s) at every feasible point, so the least of that over the bounds is a bound. */
+/**
+ * For any multipliers, costᵀx = reducedᵀ(x, s) at every feasible point, so the minimum of that over the bounds is a
+ * lower bound.
+ */
 export function proveBound(): void {
   const reduced = proof.reduced;
   computeReduced(lp.cost, reduced);
   let bound: f64 = 0;
   for (let j = 0, size = lp.n + lp.m; j < size; j++) {
-    const slope = reduced[j];
-    if (slope == 0) continue;
-    bound += slope * basis.x[j];
-    if (abs(slope) > ROUNDING * (1 + abs(lp.cost[j]))) bound -= abs(slope) * reachOf(j, slope);
+    const cost = reduced[j];
+    if (cost == 0) continue;
+    bound += cost * basis.x[j];
+    if (abs(cost) > SUM_ERROR * (1 + abs(lp.cost[j]))) bound -= abs(cost) * reachOf(j, cost);
   }
   proof.bound = bound;
 }
@@ -57,7 +63,7 @@ export function provesInfeasible(direction: f64, tolerance: f64): bool {
     least += term;
     size += abs(term);
   }
-  return least > 0.5 * tolerance + ROUNDING * size;
+  return least > 0.5 * tolerance + SUM_ERROR * size;
 }
 
 /** Whether the columns' values give each row the value that its logical has. */

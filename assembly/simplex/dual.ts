@@ -10,11 +10,11 @@ import {
   FAILED,
   INFEASIBLE,
   isAccurate,
-  isWorn,
+  needsRefactorisation,
   LIMIT,
   OPTIMAL,
   pivot,
-  renew,
+  refactorise,
 } from './pivot';
 import { lp } from './program';
 import { chooseEntering, flipPassed, NONE } from './ratio-test';
@@ -22,14 +22,14 @@ import { chooseEntering, flipPassed, NONE } from './ratio-test';
 /** After this many steps in a row that leave the duals where they were, the costs are perturbed by about this share. */
 const STALLED = 25;
 const PERTURBATION: f64 = 1e-6;
-/** A violation that no pivot mends, and that proves nothing, is put up with if it is within this many tolerances. */
+/** A violation that has no entering variable and no Farkas proof is ignored if it is within this many tolerances. */
 const EXCUSABLE: f64 = 1000;
 
 /** Iterates until the basis is primal feasible for the working costs, or the objective passes `cutoff`. */
 export function runDual(cutoff: f64): i32 {
   let idle = 0;
   while (true) {
-    if (isWorn()) refresh();
+    if (needsRefactorisation()) refresh();
     if (basis.objective > cutoff) return CUTOFF;
     const p = chooseLeaving();
     if (p == NONE) return OPTIMAL;
@@ -79,7 +79,7 @@ export function chooseLeaving(): i32 {
 }
 
 function refresh(): void {
-  if (!renew(true)) shiftAwayViolations();
+  if (!refactorise(true)) shiftAwayViolations();
 }
 
 /** Moves the nonbasic reduced costs away from 0, each by an amount of its own. */

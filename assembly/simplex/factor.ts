@@ -87,7 +87,7 @@ export class Factor {
   updateCount: i32;
   /** The entries that the updates have added, and that number summed over the iterations since the factorisation. */
   added: i32;
-  burden: f64;
+  updateWork: f64;
   /** R·L⁻¹ times the entering column, and U⁻ᵀ times the leaving position: what an update is made from. */
   spike: Entries;
   leaving: Entries;
@@ -250,5 +250,5 @@ export function replaceColumn(p: i32, pivot: f64): void {
   factor.pivots[factor.pivotCount++] = p;
   factor.updateCount++;
   factor.added += spike.count + leaving.count;
-  factor.burden += <f64>factor.added;
+  factor.updateWork += <f64>factor.added;
 }

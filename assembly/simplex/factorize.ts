@@ -49,7 +49,7 @@ export function factorize(): void {
   factor.lower.count = factor.lower.entries.count = 0;
   factor.updates.count = factor.updates.entries.count = 0;
   factor.columns.entries.count = factor.pivotCount = factor.updateCount = factor.added = 0;
-  factor.burden = 0;
+  factor.updateWork = 0;
   for (let i = 0, m = lp.m; i < m; i++) {
     if (basis.status[lp.n + i] == BASIC) takeLogical(i);
     else basis.basic[i] = OPEN;

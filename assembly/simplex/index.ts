@@ -4,7 +4,7 @@ import { proof, resizeProof } from './certificates';
 import { transferState } from './checkpoint';
 import { resizeFactor } from './factor';
 import { resizeElimination } from './factorize';
-import { computeInverseRow, pivot, renew, resizePivot } from './pivot';
+import { computeInverseRow, pivot, refactorise, resizePivot } from './pivot';
 import { lp, resizeProgram } from './program';
 import { resizeRatioTest } from './ratio-test';
 import { resizeSolve } from './solve';
@@ -107,7 +107,7 @@ export function restore(): void {
 }
 
 export function invertRowOf(j: i32): bool {
-  if (!basis.isFactored) renew(false);
+  if (!basis.isFactored) refactorise(false);
   if (basis.status[j] != BASIC) return false;
   let p = 0;
   while (basis.basic[p] != j) p++;

@@ -15,12 +15,12 @@ export const FAILED = 5;
 
 /** An entry of the tableau below this is never a pivot. */
 export const LEAST_PIVOT: f64 = 1e-9;
-/** The pivot is computed in its row and in its column. If they differ by this share, the factors are worn out. */
+/** The pivot is computed in its row and in its column. If they differ by this share, the basis is factorised anew. */
 const DISAGREEMENT: f64 = 1e-7;
-/** Rounding can drive an updated weight below any that a row can have. */
+/** The floor of a steepest-edge weight, which rounding in its update could make too small. */
 const LEAST_WEIGHT: f64 = 1e-4;
-/** For each entry and row of the program, a renewal takes about as long as carrying so many entries through an iteration. */
-const RENEWAL_COST: f64 = 12;
+/** The cost of a refactorisation for each entry and row of the program, in entries of updates applied in a solve. */
+const REFACTORISATION_COST: f64 = 12;
 
 @unmanaged
 class Pivot {
@@ -64,20 +64,23 @@ export function computeColumn(j: i32): void {
   solveColumn(pivot.column, true);
 }
 
-/** Whether to go on with the factors as they are. Fresh ones are trusted further, as there is nothing better. */
+/**
+ * Whether the pivot is the same in its row and its column. Fresh factors get a wider tolerance, as there are none
+ * better.
+ */
 export function isAccurate(p: i32, entering: i32): bool {
   const inColumn = pivot.column.value[p];
   const share = factor.updateCount > 0 ? DISAGREEMENT : sqrt(DISAGREEMENT);
   return abs(inColumn - pivot.row.value[entering]) <= share * abs(inColumn);
 }
 
-/** Whether new factors are due: carrying the updates has cost as much as they would, or the updates are at their limit. */
-export function isWorn(): bool {
-  return factor.updateCount >= MOST_UPDATES || factor.burden > RENEWAL_COST * <f64>(lp.rows.count + lp.m);
+/** Whether to refactorise: applying the updates has cost as much as that would, or the updates are at their limit. */
+export function needsRefactorisation(): bool {
+  return factor.updateCount >= MOST_UPDATES || factor.updateWork > REFACTORISATION_COST * <f64>(lp.rows.count + lp.m);
 }
 
 /** Factorises, and computes all values afresh. Returns whether the basis is dual feasible. */
-export function renew(byCost: bool): bool {
+export function refactorise(byCost: bool): bool {
   factorize();
   computeReduced(basis.cost, basis.reduced);
   const feasible = placeNonbasics(byCost);

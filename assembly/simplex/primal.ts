@@ -9,12 +9,12 @@ import {
   exchange,
   FAILED,
   isAccurate,
-  isWorn,
+  needsRefactorisation,
   LEAST_PIVOT,
   LIMIT,
   OPTIMAL,
   pivot,
-  renew,
+  refactorise,
   UNBOUNDED,
 } from './pivot';
 import { lp } from './program';
@@ -24,8 +24,8 @@ import { NONE } from './ratio-test';
 const OVERSHOOT: f64 = 0.5;
 
 /**
- * A reduced cost within the tolerance still counts if its variable can go far enough to gain this share of the objective,
- * unless it is as small as the second. Such costs may be rounding errors, so they get only so many iterations.
+ * A reduced cost within the tolerance, and above `LEAST_REDUCED`, still counts if its variable can move far enough to
+ * gain `LEAST_GAIN` of the objective. Such costs may be rounding errors, so they get only so many iterations.
  */
 const LEAST_GAIN: f64 = 1e-10;
 const LEAST_REDUCED: f64 = 1e-12;
@@ -35,7 +35,7 @@ const MOST_REFINEMENTS = 200;
 export function runPrimal(): i32 {
   let refinements = MOST_REFINEMENTS;
   while (true) {
-    if (isWorn()) renew(false);
+    if (needsRefactorisation()) refactorise(false);
     const entering = mostAttractive();
     if (entering == NONE) return OPTIMAL;
     const isSlight = dualViolation(entering) <= DUAL_TOLERANCE;
@@ -47,7 +47,7 @@ export function runPrimal(): i32 {
     if (reach == Infinity && lp.upper[entering] - lp.lower[entering] == Infinity) {
       if (isSlight) return OPTIMAL;
       if (factor.updateCount == 0) return UNBOUNDED;
-      renew(false);
+      refactorise(false);
     } else if (lp.upper[entering] - lp.lower[entering] <= reach) {
       move(entering, direction > 0 ? AT_UPPER : AT_LOWER);
       applyMoves();
@@ -60,7 +60,7 @@ export function runPrimal(): i32 {
       if (isAccurate(p, entering))
         exchange(p, entering, falls ? AT_LOWER : AT_UPPER, falls ? lp.lower[leaving] : lp.upper[leaving]);
       else if (factor.updateCount == 0) return FAILED;
-      else renew(false);
+      else refactorise(false);
     }
   }
 }

@@ -10,7 +10,9 @@ const OVERSHOOT: f64 = 0.02 * DUAL_TOLERANCE;
 /** A longer step is given up if its pivot is under this share of an earlier group's. */
 const PIVOT_SHARE: f64 = 0.05;
 
-/** The variables that limit the step, each with the rate at which it uses up its reduced cost. */
+/**
+ * The variables that limit the dual step, each with its reduced cost (`room`) and its entry in the pivot row (`rate`).
+ */
 @unmanaged
 class Breakpoints {
   variable: Ints;
@@ -29,8 +31,9 @@ export function resizeRatioTest(rows: i32): void {
 }
 
 /**
- * The variable to enter when a basic one must move by `distance` in `direction`; `NONE` if all of them together cannot
- * bring it to within `tolerance`. The dual objective rises for as long as those passed leave some of the distance.
+ * The entering variable, when a basic one must move by `distance` in `direction`; `NONE` if all the bound flips
+ * together cannot bring it within `tolerance`. The dual objective rises for as long as the flips leave some of the
+ * distance.
  */
 export function chooseEntering(direction: f64, distance: f64, tolerance: f64): i32 {
   const count = collect(direction);
@@ -82,11 +85,11 @@ function collect(direction: f64): i32 {
     const j = index[k];
     const side = status[j];
     if (side == BASIC || lp.lower[j] == lp.upper[j]) continue;
-    const pull = -direction * value[j];
-    const way: f64 = side == AT_LOWER ? 1 : side == AT_UPPER ? -1 : copysign<f64>(1, pull);
-    if (way * pull <= LEAST_PIVOT) continue;
+    const entry = -direction * value[j];
+    const way: f64 = side == AT_LOWER ? 1 : side == AT_UPPER ? -1 : copysign<f64>(1, entry);
+    if (way * entry <= LEAST_PIVOT) continue;
     points.variable[count] = j;
-    points.rate[count] = way * pull;
+    points.rate[count] = way * entry;
     points.room[count++] = way * basis.reduced[j];
   }
   return count;

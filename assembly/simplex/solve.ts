@@ -3,7 +3,7 @@ import { create, Reals } from './arrays';
 import { applyMoves, basis, computePrimal, measureAll, placeNonbasics, shiftAwayViolations } from './basis';
 import { proof, proveBound, rowsHold } from './certificates';
 import { chooseLeaving, runDual } from './dual';
-import { CUTOFF, FAILED, LIMIT, OPTIMAL, pivot, renew, UNBOUNDED } from './pivot';
+import { CUTOFF, FAILED, LIMIT, OPTIMAL, pivot, refactorise, UNBOUNDED } from './pivot';
 import { mostAttractive, runPrimal } from './primal';
 import { lp } from './program';
 import { NONE } from './ratio-test';
@@ -55,7 +55,7 @@ export function solve(maxIterations: i32, cutoff: f64, primalFirst: bool): i32 {
 
 /** Brings the values up to date with the bounds. Returns whether the basis is dual feasible. */
 function place(byCost: bool): bool {
-  if (!basis.isFactored) return renew(byCost);
+  if (!basis.isFactored) return refactorise(byCost);
   const feasible = placeNonbasics(byCost);
   applyMoves();
   measureAll();

@@ -36,15 +36,15 @@ export function isConvexModel(model: AlgebraicModel, convexity = analyseConvexit
   const open = [...convexity.rows.keys()].filter((i) => needs(i) & ~convexity.rows[i]);
   if (open.length === 0) return true;
   if (open.some((i) => !(needs(i) & convexity.rows[i]))) return false;
-  const pressed = pressedSides(model);
-  return open.every((i) => pressed[i] & convexity.rows[i]);
+  const active = activeSides(model);
+  return open.every((i) => active[i] & convexity.rows[i]);
 }
 
 /**
- * For each row with a cost variable of its own, the side that the objective presses it against: Convex for the upper
- * bound and Concave for the lower. The variable must be free to move that way, so that the other side never binds.
+ * For each row that defines a cost variable, the only side that can be active at an optimum: Convex for the upper bound
+ * and Concave for the lower. The variable must be unbounded in the direction that lowers the objective.
  */
-function pressedSides(model: AlgebraicModel): Uint8Array {
+function activeSides(model: AlgebraicModel): Uint8Array {
   const flattener = new Flattener(analyseNodes(model.graph, model.parameters, true));
   const { rows, objective } = flattener.flattenModel(model);
   const isPrivate = privateVariables(model, objective, rows);

@@ -1,4 +1,4 @@
-// Functions of one number, described well enough to enclose them and to draw lines below and above them.
+// Functions of one variable, described well enough for interval enclosures and linear envelopes.
 import { powerBehaviour } from '../graph/behaviours.js';
 import { Curvature } from '../graph/curvature.js';
 import { Op } from '../graph/graph.js';
@@ -6,7 +6,7 @@ import { type Interval, UNBOUNDED } from '../graph/intervals.js';
 import type { Calculus } from '../graph/operation.js';
 import { OPERATIONS } from '../graph/table.js';
 
-/** A function that is made of pieces, on each of which it is monotone and bends one way. */
+/** A function that is made of pieces, each of which is monotone and either convex or concave. */
 export interface Curve {
   /** The same for equal functions. */
   readonly key: string;
@@ -18,15 +18,15 @@ export interface Curve {
   nextTurn(t: number): number;
   /** Of the piece that has t inside it. */
   curvatureAt(t: number): Curvature;
-  /** Nearly where the piece on this side of 0 takes a value. */
+  /** The approximate inverse of the piece on this side of 0. */
   readonly inverse?: (value: number, side: number) => number;
   /** The size of the terms that cancel in its value, which its rounding error grows with. */
   readonly noise?: (t: number) => number;
-  /** Set for a wave between −1 and 1. */
+  /** Set for a periodic function with values between −1 and 1. */
   readonly periodic?: boolean;
   /** Set if it has a pole at 0, inside its domain. */
   readonly pole?: boolean;
-  /** Set for a rising staircase: the closure of the arguments that give whole values from `low` to `high`. */
+  /** Set for a rising step function: the closure of the arguments that give whole values from `low` to `high`. */
   readonly treads?: (low: number, high: number) => Interval;
   /** Set for a power. */
   readonly exponent?: number;
@@ -133,17 +133,17 @@ export function polynomialCurve(coefficients: readonly number[]): Curve {
     value: (t) => horner(coefficients, t),
     slope: (t) => horner(first, t),
     nextTurn: (t) => turns.find((turn) => turn > t) ?? Infinity,
-    curvatureAt: (t) => (bendAt(second, t) > 0 ? Curvature.Convex : Curvature.Concave),
+    curvatureAt: (t) => (curvatureSignAt(second, t) > 0 ? Curvature.Convex : Curvature.Concave),
     noise: (t) => coefficients.length * horner(sizes, Math.abs(t)),
   };
 }
 
 /** A second derivative that only touches 0 at t has the sign of the first higher one that does not vanish. */
-function bendAt(second: readonly number[], t: number): number {
+function curvatureSignAt(second: readonly number[], t: number): number {
   const value = horner(second, t);
   const terms = horner(second.map(Math.abs), Math.abs(t));
   const vanishes = Math.abs(value) <= second.length * Number.EPSILON * terms;
-  return vanishes && second.length > 2 ? bendAt(derivativeOf(derivativeOf(second)), t) : value;
+  return vanishes && second.length > 2 ? curvatureSignAt(derivativeOf(derivativeOf(second)), t) : value;
 }
 
 function horner(coefficients: readonly number[], t: number): number {

@@ -6,7 +6,7 @@ import { inside, type Curve } from './curves.js';
 const INVERSE_MARGIN = 1e-12;
 /** A search for an argument ends when this share of its interval is left. */
 const SEARCH_STEPS = 30;
-/** A wave takes every value over a wider interval, and far from 0 its turns cannot be placed. */
+/** A periodic function takes all its values over a wider interval, and far from 0 its extrema cannot be located. */
 const WIDEST_WAVE = 20;
 const FARTHEST_WAVE = 1e6;
 
@@ -139,7 +139,7 @@ function includePiece(curve: Curve, from: number, to: number, least: number, mos
   }
 }
 
-/** On the way from `near` to `far`, along which rise·curve rises, a point before which it stays short of the target. */
+/** Searching from `near` to `far`, along which rise·curve increases: a point before which it stays below the target. */
 function lastShortOf(
   curve: Curve,
   near: number,

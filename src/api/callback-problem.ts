@@ -82,7 +82,7 @@ export function callbackProblem(
   const [n, m] = [lower.length, rowLower.length];
   const sign = maximize ? -1 : 1;
   const [copy, multipliers, vector] = [n, m, n].map(copier);
-  // Rounding in a transform may cross a bound by a hair.
+  // Rounding in a transform may put a point just outside a bound.
   const inside = (x: Float64Array): Float64Array => {
     for (let j = 0; honorBounds && j < n; j++) x[j] = clamp(x[j], lower[j], upper[j]);
     return x;

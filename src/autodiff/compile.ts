@@ -12,12 +12,15 @@ import { HessianProduct } from './hessian-product.js';
 import { LiftedFunctions } from './lifted.js';
 import { Terms } from './terms.js';
 
-/** So many of a model's nodes and coefficients make a pass as long as one variable does. */
+/** So many of a model's nodes and coefficients count as one variable, in deciding whether its passes are long. */
 const PARTS_PER_ITEM = 8;
-/** The numbers that compiling, presolve and one method take, for each of those parts and for each variable or row. */
+/**
+ * The memory to reserve, in numbers, for compiling, presolve and one method: for each node or coefficient, and for each
+ * variable or row.
+ */
 const ROOM = { part: 12, item: 120 };
 
-/** More constants than this for each node are the coefficients of matrices. */
+/** With more constants than this for each node, the model is mostly matrix data. */
 const DATA_PER_NODE = 2;
 
 export interface CompiledProblem extends Problem {

@@ -35,7 +35,8 @@ export class HessianProduct {
     for (let f = 0; f < intermediates; f++) {
       let sum = 0;
       for (let k = start[f], end = start[f + 1]; k < end; k++) sum += absorbingProduct(value[k], tangent[column[k]]);
-      // An undefined tangent matters only if it meets curvature; in an idle branch or a row of no weight it meets none.
+      // An undefined tangent matters only where the Hessian has an entry, and an inactive branch or a row of weight 0
+      // has none.
       tangent[n + f] = Number.isFinite(sum) || this.lifted.hasWeight(f) ? sum : 0;
     }
   }

@@ -87,7 +87,7 @@ export function apply(r: Memory, op: number, out: number, a: number, b: number, 
   for (let k = 0; k < lanes; k++) r[out + k] = value(r[a + k], r[b + k]);
 }
 
-/** target[index] += q·a·b. With `absorbing`, a zero weight b hides whatever a is. */
+/** target[index] += q·a·b. With `absorbing`, the product is 0 where b is, even if a is undefined. */
 export function scatter(
   r: Memory,
   target: Memory,

@@ -26,7 +26,7 @@ export class LiftedFunctions {
   /** x, then the value of each function. */
   readonly point: Float64Array;
   readonly jacobian: SparseMatrix;
-  /** Whether a zero derivative may stand for an idle branch, and so must hide an undefined factor. */
+  /** Whether a zero derivative may come from a branch that is not taken, and so must cancel an undefined factor. */
   readonly branches: boolean;
   readonly isPiecewise: boolean;
   /** Rises whenever the point or the multipliers change. */

@@ -2,17 +2,17 @@ import type { Problem } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { isBinding, nearerBound, rowsOf, variablesOf, type Bounded } from '../verdict/activity.js';
 import type { Diagnosis, Examined, Finding } from './diagnosis.js';
-import { heaviest } from './select.js';
+import { largest } from './select.js';
 import { brief, counted, finding } from './wording.js';
 
 const ROWS_LISTED = 10;
 const BOUNDS_LISTED = 5;
 
-/** What holds the objective back at an optimum, dearest first. */
+/** The active constraints and bounds at an optimum, those with the largest multipliers first. */
 export function diagnoseOptimum(subject: Examined, result: Result): Diagnosis {
   const { problem } = subject;
-  const rows = dearest(subject, rowsOf(problem, result), ROWS_LISTED, () => true);
-  const bounds = dearest(subject, variablesOf(problem, result), BOUNDS_LISTED, (j) => canBind(problem, j));
+  const rows = withLargestPrices(subject, rowsOf(problem, result), ROWS_LISTED, () => true);
+  const bounds = withLargestPrices(subject, variablesOf(problem, result), BOUNDS_LISTED, (j) => canBind(problem, j));
   const findings = [...rows.findings, ...bounds.findings];
   const total = rows.count + bounds.count;
   const held = result.search && problem.integer.includes(1) ? ', with the integer variables held' : '';
@@ -29,19 +29,19 @@ export function diagnoseOptimum(subject: Examined, result: Result): Diagnosis {
   };
 }
 
-/** Fixed and integer variables are constants at a solution, so their bounds hold nothing back. */
+/** Fixed and integer variables are constants at a solution, so their bounds are not listed as active. */
 export function canBind({ lower, upper, integer }: Problem, variable: number): boolean {
   return lower[variable] < upper[variable] && !integer[variable];
 }
 
-function dearest(
+function withLargestPrices(
   subject: Examined,
   items: Bounded,
   most: number,
   eligible: (index: number) => boolean,
 ): { count: number; findings: Finding[] } {
   let count = 0;
-  const chosen = heaviest(items.value.length, most, (i) => {
+  const chosen = largest(items.value.length, most, (i) => {
     if (!eligible(i) || !isBinding(items, i)) return 0;
     count++;
     return Math.abs(items.price[i]) || Number.MIN_VALUE;

@@ -9,8 +9,8 @@ import { dependentAmong } from './dependence.js';
 import type { Examined, Finding } from './diagnosis.js';
 import { nonsmoothParts, undefinedAt } from './operations.js';
 import { badlyScaled } from './scaling.js';
-import { heaviest, indicesWhere } from './select.js';
-import { slopesAt } from './slopes.js';
+import { largest, indicesWhere } from './select.js';
+import { derivativesAt } from './derivatives.js';
 import { emptyRanges } from './violations.js';
 import { brief, finding } from './wording.js';
 
@@ -34,9 +34,9 @@ const LISTED = 5;
 /** A bound beyond this is usually meant as none, and costs a barrier method its accuracy. */
 const HUGE_BOUND = 1e10;
 
-/** Needs the kernels. */
+/** Call `loadKernels` first. */
 export function checkModel(problem: Problem, model: AlgebraicModel): ModelCheck {
-  // There an indicator's row has its bounds.
+  // Only in this form does an indicator's row have its bounds.
   const whole = withOrderedSetsOnly(model)?.model ?? model;
   const convexity = analyseConvexity(whole);
   const convex = isConvexModel(whole, convexity);
@@ -80,23 +80,23 @@ function census(problem: Problem): Pick<ModelCheck, 'variables' | 'constraints'>
 function weakPoints(subject: Examined, model: AlgebraicModel): Finding[] {
   const { n, m, lower, upper, rowLower, rowUpper, rowDegree, jacobianPattern } = subject.problem;
   const start = model.start.map((value, j) => clamp(value, lower[j], upper[j]));
-  const slopes = slopesAt(subject.problem, start);
+  const derivatives = derivativesAt(subject.problem, start);
   const linearEquations = indicesWhere(m, (i) => rowLower[i] === rowUpper[i] && rowDegree[i] === Degree.Linear);
   const used = new Uint8Array(n);
   for (const columns of [objectiveColumns(model), jacobianPattern.column, disjunctiveVariables(model)])
     for (const j of columns) used[j] = 1;
-  const unused = heaviest(n, LISTED, (j) => Number(!used[j] && lower[j] < upper[j]));
+  const unused = largest(n, LISTED, (j) => Number(!used[j] && lower[j] < upper[j]));
   const farthest = (j: number): number => Math.max(...[lower[j], upper[j]].filter(Number.isFinite).map(Math.abs));
-  const farBounded = heaviest(n, LISTED, (j) => farthest(j) - HUGE_BOUND);
+  const farBounded = largest(n, LISTED, (j) => farthest(j) - HUGE_BOUND);
   return [
     ...emptyRanges(subject),
     ...undefinedAt(subject, start),
-    ...badlyScaled(subject, slopes),
+    ...badlyScaled(subject, derivatives),
     ...farBounded.map((index) => {
       const rest = `has a bound of size ${brief(farthest(index))}; if that means none, leave it out`;
       return finding(subject, 'scaling', { about: 'variable', index }, rest);
     }),
-    ...dependentAmong(subject, linearEquations, slopes.jacobian),
+    ...dependentAmong(subject, linearEquations, derivatives.jacobian),
     ...nonsmoothParts(subject),
     ...unused.map((index) => finding(subject, 'unused', { about: 'variable', index }, 'appears in no function')),
   ];

@@ -8,11 +8,11 @@ export interface ConflictGroup {
   readonly about: 'constraint' | 'variable';
   readonly family: Family;
   readonly members: readonly number[];
-  /** 1 if they all press on their upper limits, −1 if on their lower ones, and otherwise 0. */
+  /** 1 if all are active at their upper limits, −1 if all at their lower ones, and otherwise 0. */
   readonly side: number;
 }
 
-/** With fewer members in every family, the findings are as short as their groups. */
+/** If every family has fewer members in the conflict, the findings are listed one by one. */
 const WORTH_GROUPING = 4;
 
 /** Constraints first, and within each kind in the conflict's order. */

@@ -2,7 +2,7 @@ import type { Task } from '../core/task.js';
 import type { Prober, Requirement, Weights } from './prober.js';
 
 export interface Conflict {
-  /** The heaviest first. */
+  /** Those with the largest multipliers first. */
   readonly members: readonly Requirement[];
   readonly weights: Weights;
   readonly verified: boolean;
@@ -12,20 +12,23 @@ export interface Conflict {
 /** The multipliers of violated rows are 1, so this is relative. */
 const NEGLIGIBLE = 1e-6;
 
-/** Weights that differ only by the solver's error keep the model's order. */
-function heaviestFirst(weights: Weights): Requirement[] {
+/**
+ * Sorts by the multiplier's magnitude, coarsely, so that those which differ only by the solver's error keep the model's
+ * order.
+ */
+function largestFirst(weights: Weights): Requirement[] {
   const rank = (weight: number): number => Math.round(4 * Math.log10(Math.max(Math.abs(weight), 1e-12)));
   return [...weights].sort(([a, first], [b, second]) => rank(second) - rank(first) || a - b).map(([item]) => item);
 }
 
-/** The members with a multiplier: the point of least violation stays one without the others. */
+/** The members with a nonzero multiplier. The point of least violation stays optimal without the others. */
 function supportOf(weights: Weights): Weights {
   return new Map([...weights].filter(([, weight]) => Math.abs(weight) > NEGLIGIBLE));
 }
 
 /**
- * Shrinks a set known to conflict: to the members with a multiplier, and by dropping the members that the conflict
- * survives without (Chinneck's sensitivity and deletion filters). Members go in blocks, which grow while that works.
+ * Reduces an infeasible set towards an irreducible one, by Chinneck's sensitivity and deletion filters. Members are
+ * deleted in blocks, which grow for as long as the rest stays infeasible.
  */
 export function* reduceConflict(prober: Prober, known: Weights): Task<Conflict> {
   let { weights, verified } = yield* narrowed(prober, known);
@@ -33,7 +36,7 @@ export function* reduceConflict(prober: Prober, known: Weights): Task<Conflict> 
   let minimal = true;
   const kept = new Set<Requirement>();
   for (;;) {
-    const members = heaviestFirst(weights);
+    const members = largestFirst(weights);
     const untried = members.filter((item) => !kept.has(item));
     if (untried.length === 0) return { members, weights, verified, minimal: minimal && verified };
     if (prober.exhausted) return { members, weights, verified, minimal: false };

@@ -67,7 +67,7 @@ export interface Diagnosis {
   readonly minimal?: boolean;
   /** Infeasible: the findings by name, a sentence for each family. Present if that is shorter than their list. */
   readonly groups?: readonly string[];
-  /** Infeasible: any one of these would mend the model. The smallest is first. */
+  /** Infeasible: any one of these would make the model feasible. The smallest is first. */
   readonly remedies?: readonly Remedy[];
   /** Infeasible: the findings and remedies are those of the model without its whole values and either-or conditions. */
   readonly relaxed?: boolean;

@@ -12,13 +12,15 @@ import { reduceConflict, type Conflict } from './deletion-filter.js';
 import type { Advice, Diagnosis, Examined, Finding, Refutation } from './diagnosis.js';
 import { Prober, type Verdict } from './prober.js';
 import { findRemedies } from './remedies.js';
-import { heaviest } from './select.js';
+import { largest } from './select.js';
 import { suspects } from './suspects.js';
 import { emptyRanges, mostViolated, mostViolatedIn, WHOLE } from './violations.js';
 import { brief, demand, finding } from './wording.js';
 
 const FRACTIONS_LISTED = 5;
-/** Iterations for finding a first conflict, without which there is nothing to say. */
+/**
+ * The iteration limit of the solves that look for a first conflict. It is high, as without one there is no diagnosis.
+ */
 const PATIENCE = 400;
 
 const TRY_OTHER_STARTS: Advice = {
@@ -78,7 +80,7 @@ function* findCause(
   return { kind: 'infeasible', summary, findings, verified: false, minimal: false };
 }
 
-/** If x, with its integers rounded, is a solution of the whole model. */
+/** The refutation of "infeasible", if x with its integers rounded is feasible for the whole model. */
 function refutationAt({ problem, model }: Examined, x: Float64Array, settings: Settings): Refutation | undefined {
   const rounded = x.map((value, j) => (problem.integer[j] ? Math.round(value) + 0 : value));
   const held = heldAt(problem, model, rounded);
@@ -86,7 +88,10 @@ function refutationAt({ problem, model }: Examined, x: Float64Array, settings: S
   return witness.feasible && exactSolvabilityTest(held, settings)(witness.x) ? { witness } : undefined;
 }
 
-/** About two more solves; on a small model, whatever a fraction of a second buys. Callbacks may be slow. */
+/**
+ * The iterations of about two more solves, or on a small model those of a fraction of a second. Callbacks get fewer, as
+ * they may be slow.
+ */
 function iterationBudget({ problem, model }: Examined, { counts }: Result): number {
   const size = problem.n + problem.m + problem.jacobianPattern.column.length + (model?.graph.op.length ?? 0);
   return Math.max(2 * clamp(counts.iterations, 30, 100), Math.min(model ? 1500 : 300, 1e6 / size));
@@ -138,7 +143,7 @@ function describeRelaxation(subject: Examined, x: Float64Array, settings: Settin
   const { problem } = subject;
   const unproved = { kind: 'infeasible', verified: false, minimal: false } as const;
   const fraction = (j: number): number => problem.integer[j] * Math.abs(x[j] - Math.round(x[j])) - WHOLE;
-  const fractional = heaviest(problem.n, FRACTIONS_LISTED, fraction).map((index) => {
+  const fractional = largest(problem.n, FRACTIONS_LISTED, fraction).map((index) => {
     const rest = `must be whole, but meets the constraints at ${brief(x[index], 4)}`;
     return finding(subject, 'fractional', { about: 'variable', index }, rest);
   });

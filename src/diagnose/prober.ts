@@ -11,7 +11,7 @@ import { boundsAsRows } from '../transform/bounds-as-rows.js';
 import { Feasibility } from '../verdict/feasibility.js';
 import { elasticOf, type Elastic } from './elastic.js';
 import { indicesWhere } from './select.js';
-import { slopesAt } from './slopes.js';
+import { derivativesAt } from './derivatives.js';
 
 /** A constraint (its row) or the bounds of a variable (m + its index). */
 export type Requirement = number;
@@ -25,7 +25,7 @@ export type Verdict =
   | { readonly kind: 'met'; readonly x: Float64Array }
   | { readonly kind: 'unknown' };
 
-/** No probe is solved more exactly than this. */
+/** The smallest feasibility tolerance of a probe. */
 const LEAST_TOLERANCE = 1e-9;
 /** The multipliers of the elastic rows are at most 1. A bound with more than this has a part in a conflict. */
 const LEANING = 1e-6;
@@ -35,13 +35,16 @@ const SET_UP_COST = 3;
 /** The part of an iteration's cost that a smaller set does not save, as the whole model is evaluated. */
 const EVALUATION_SHARE = 0.1;
 
-/** Asks whether sets of requirements can be met, within a budget of iterations and the solve's own limits. */
+/**
+ * Tests subsets of the constraints and bounds for feasibility, within a budget of iterations and the solve's own
+ * limits.
+ */
 export class Prober {
   private readonly problem: Problem;
   private readonly settings: Settings;
   private readonly feasibility: Feasibility;
-  /** At the point reached, which is where the probes start. */
-  private readonly slopes = lazy(() => slopesAt(this.problem, this.near).jacobian);
+  /** The Jacobian at the point reached, which is where the probes start. */
+  private readonly jacobian = lazy(() => derivativesAt(this.problem, this.near).jacobian);
 
   constructor(
     problem: Problem,
@@ -50,7 +53,7 @@ export class Prober {
     private readonly monitor: Monitor,
     private budget: number,
   ) {
-    // Whoever turned exact Hessians off may have had a dense or a wrong one.
+    // A user who turned exact Hessians off may have a dense or a wrong one.
     this.problem = user.hessopt === 'exact' ? problem : { ...problem, hessian: undefined };
     this.feasibility = new Feasibility(problem, { ...user, feastol: Math.max(user.feastol, LEAST_TOLERANCE) });
     this.settings = resolveSettings({
@@ -86,13 +89,13 @@ export class Prober {
     return witness ? { kind: 'met', x: witness } : this.verdictOf(set, rows, elastic, outcome);
   }
 
-  /** How far the limits of these requirements must move, the least in all, for the whole model to be met. */
+  /** The shifts of these requirements' limits, of least 1-norm, that make the whole model feasible. */
   *leastShifts(yielding: readonly Requirement[]): Task<Weights | undefined> {
     if (this.exhausted || (this.keepsBounds && yielding.some((item) => item >= this.problem.m))) return undefined;
     const { n, m, lower, upper, rowLower, rowUpper } = this.problem;
     const yields = new Set(yielding);
     const isLimited = (i: number): boolean => rowLower[i] > -Infinity || rowUpper[i] < Infinity;
-    // There, the bounds of variable j are the row m + j.
+    // In `boundsAsRows`, the bounds of variable j are the row m + j.
     const rows = indicesWhere(m + n, (item) => (item < m ? isLimited(item) : yields.has(item)));
     const elastic = elasticOf(boundsAsRows(this.problem).problem, rows, this.near, () => undefined);
     const { problem: sub, variables } = elastic;
@@ -126,7 +129,7 @@ export class Prober {
 
   private isMet(set: readonly Requirement[], x: Float64Array, c: Float64Array): boolean {
     const { m } = this.problem;
-    const at = { x, constraints: c, jacobian: this.slopes() };
+    const at = { x, constraints: c, jacobian: this.jacobian() };
     return set.every((k) => (k < m ? this.feasibility.rowExcess(at, k) : this.feasibility.boundExcess(x, k - m)) <= 1);
   }
 
@@ -143,7 +146,7 @@ export class Prober {
     });
   }
 
-  /** Nudged, since the least-infeasible point may be a saddle of the smaller problem. */
+  /** The start is perturbed, since the point of least violation may be a saddle point of the smaller problem. */
   private startOf({ problem: sub, variables }: Elastic): Float64Array {
     const y = new Float64Array(sub.n);
     variables.forEach((j, position) => {

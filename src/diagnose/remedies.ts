@@ -10,9 +10,9 @@ import { brief, listed, nameOfPart } from './wording.js';
 
 /** Each family costs a solve of the whole model. */
 const MOST_FAMILIES = 4;
-/** A change below this share of the largest is what a barrier method leaves of none. */
+/** A change below this share of the largest is a zero that the barrier has kept positive. */
 const NEGLIGIBLE = 1e-5;
-/** A change is rounded up to so many digits, unless it is above a round number by no more than the solve's error. */
+/** A change is rounded up to so many digits, after its relative error from the solve is taken off. */
 const DIGITS = 4;
 const SOLVE_ERROR = 1e-7;
 
@@ -35,7 +35,7 @@ export function* findRemedies(subject: Examined, groups: readonly ConflictGroup[
   return remedyOf(subject, yield* prober.leastShifts(indicesWhere(m, () => true)));
 }
 
-/** Nobody can make a quantity negative, or open a site one and a half times. */
+/** Whether a remedy may move these limits. Nonnegativity and the bounds of a binary variable may not. */
 function isNegotiable({ lower, upper, integer }: Problem, { about, members, side }: ConflictGroup): boolean {
   const isBinary = (j: number): boolean => integer[j] === 1 && lower[j] === 0 && upper[j] === 1;
   return about === 'constraint' || !members.every((j) => isBinary(j) || (side < 0 && lower[j] === 0 && upper[j] > 0));

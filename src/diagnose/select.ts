@@ -1,7 +1,7 @@
 import type { SparsePattern } from '../core/sparse.js';
 
 /** The indices of the `count` largest positive weights, largest first. */
-export function heaviest(length: number, count: number, weightOf: (index: number) => number): number[] {
+export function largest(length: number, count: number, weightOf: (index: number) => number): number[] {
   const indices: number[] = [];
   const weights: number[] = [];
   for (let i = 0; i < length; i++) {

@@ -10,7 +10,7 @@ import type { Diagnosis, Examined, Finding } from './diagnosis.js';
 import { nonsmoothParts } from './operations.js';
 import { badlyScaled } from './scaling.js';
 import { indicesWhere } from './select.js';
-import { slopesAt } from './slopes.js';
+import { derivativesAt } from './derivatives.js';
 import { runaways } from './unbounded.js';
 import { unsettled } from './unsettled.js';
 import { mostViolatedIn } from './violations.js';
@@ -44,12 +44,12 @@ export function obstacles(subject: Examined, result: Result, monitor: Monitor): 
   const { problem, model } = subject;
   const interrupted = interruption(monitor, false) !== undefined;
   if (result.code === Code.UserStop || (interrupted && !model) || !allFinite(result.x)) return [];
-  const slopes = slopesAt(problem, result.x);
-  const quick = [...badlyScaled(subject, slopes), ...nonsmoothParts(subject)];
+  const derivatives = derivativesAt(problem, result.x);
+  const quick = [...badlyScaled(subject, derivatives), ...nonsmoothParts(subject)];
   if (interrupted || result.search) return quick;
   const rows = rowsOf(problem, result);
   const holding = (i: number): boolean => rows.lower[i] === rows.upper[i] || (result.feasible && isBinding(rows, i));
-  return [...quick, ...dependentAmong(subject, indicesWhere(problem.m, holding), slopes.jacobian)];
+  return [...quick, ...dependentAmong(subject, indicesWhere(problem.m, holding), derivatives.jacobian)];
 }
 
 function standing({ search, counts, feasible, feasibilityError, optimalityError }: Result, isInteger: boolean): string {

@@ -6,7 +6,7 @@ import { normInf, violation } from '../core/vector.js';
 import type { Settings } from '../options/settings.js';
 import { presolve, presolveTolerance } from '../transform/presolve/presolve.js';
 import type { Requirement } from './prober.js';
-import { columnsOf, heaviest, indicesWhere } from './select.js';
+import { columnsOf, largest, indicesWhere } from './select.js';
 
 /** Beyond this share of the rows, a neighbourhood is no cheaper to test than the whole model. */
 const NEIGHBOURHOOD_SHARE = 0.25;
@@ -21,7 +21,7 @@ export function* suspects(problem: Problem, result: Result, settings: Settings):
   const excess = (i: number): number => violation(constraints[i], rowLower[i], rowUpper[i]);
   const refusal =
     result.code === Code.InfeasibleRowBounds && presolve(problem, { tolerance: presolveTolerance(settings) });
-  const worst = refusal && 'code' in refusal ? [refusal.index] : heaviest(m, 1, excess);
+  const worst = refusal && 'code' in refusal ? [refusal.index] : largest(m, 1, excess);
   for (const rows of neighbourhoods(problem, worst)) yield requirementsOf(problem, rows);
 
   const least = 1e-6 * normInf(duals);

@@ -1,8 +1,8 @@
 import type { Result } from '../core/result.js';
 import { normInf } from '../core/vector.js';
 import type { Diagnosis, Examined, Finding } from './diagnosis.js';
-import { heaviest } from './select.js';
-import { slopesAt } from './slopes.js';
+import { largest } from './select.js';
+import { derivativesAt } from './derivatives.js';
 import { brief, finding } from './wording.js';
 
 const LISTED = 10;
@@ -15,8 +15,8 @@ export function diagnoseUnbounded(subject: Examined, { x }: Result): Diagnosis {
   if (far.length > 0) return { kind: 'unbounded', summary: 'These variables run away:', findings: far, advice };
 
   // The simplex method proves a ray without following it, so x may still be small.
-  const { gradient } = slopesAt(subject.problem, x);
-  const open = heaviest(x.length, LISTED, (j) => (isOpen(subject, j, -gradient[j]) ? Math.abs(gradient[j]) : 0));
+  const { gradient } = derivativesAt(subject.problem, x);
+  const open = largest(x.length, LISTED, (j) => (isOpen(subject, j, -gradient[j]) ? Math.abs(gradient[j]) : 0));
   if (open.length === 0) {
     const summary = 'No variable runs away: look for a division by a value near zero, or raise objrange.';
     return { kind: 'unbounded', summary, findings: [] };
@@ -32,7 +32,7 @@ export function diagnoseUnbounded(subject: Examined, { x }: Result): Diagnosis {
 export function runaways(subject: Examined, x: Float64Array): Finding[] {
   const far = Math.max(FAR, Math.sqrt(normInf(x)) / 10);
   const size = (j: number): number => (Math.abs(x[j]) >= far && isOpen(subject, j, x[j]) ? Math.abs(x[j]) : 0);
-  return heaviest(x.length, LISTED, size).map((index) => {
+  return largest(x.length, LISTED, size).map((index) => {
     const rest = `reached ${brief(x[index], 3)} and has no ${x[index] > 0 ? 'upper' : 'lower'} bound`;
     return finding(subject, 'runaway', { about: 'variable', index }, rest);
   });

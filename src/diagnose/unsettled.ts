@@ -5,7 +5,7 @@ import type { Monitor } from '../core/monitor.js';
 import type { Examined, Finding } from './diagnosis.js';
 import { finding } from './wording.js';
 
-/** The variable or constraint on whose account a feasible point is not called optimal. */
+/** The variable or constraint at which a feasible point fails the optimality test. */
 export function unsettled(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Finding[] {
   const { problem } = subject;
   if (problem.complements.length > 0) return [];

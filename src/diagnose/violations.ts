@@ -7,7 +7,7 @@ import { rowsOf } from '../verdict/activity.js';
 import { evaluateAt } from '../verdict/assess.js';
 import { Feasibility } from '../verdict/feasibility.js';
 import type { Examined, Finding } from './diagnosis.js';
-import { heaviest } from './select.js';
+import { largest } from './select.js';
 import { brief, demand, finding } from './wording.js';
 
 const LISTED = 5;
@@ -27,7 +27,9 @@ export function mostViolated(subject: Examined, x: Float64Array, tolerances: Fea
   return worstOf(subject, constraintsAt(subject.problem, x), excessesAt(subject.problem, x, tolerances));
 }
 
-/** The same for a result. Once the solve is interrupted nothing is evaluated, and each row is held to its unit. */
+/**
+ * The same for a result. After an interruption nothing is evaluated, so each violation is measured in its row's unit.
+ */
 export function mostViolatedIn(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Finding[] {
   const { x, constraints } = result;
   if (interruption(monitor, false) === undefined && allFinite(x)) return mostViolated(subject, x, settings);
@@ -39,7 +41,7 @@ export function mostViolatedIn(subject: Examined, result: Result, settings: Sett
 
 function worstOf(subject: Examined, c: Float64Array, excesses: Float64Array): Finding[] {
   const { m, rowLower, rowUpper } = subject.problem;
-  return heaviest(m, LISTED, (i) => excesses[i] - 1).map((index) => {
+  return largest(m, LISTED, (i) => excesses[i] - 1).map((index) => {
     const rest = `is ${brief(c[index], digitsToTell(c[index], rowLower[index], rowUpper[index]))} but must ${demand(rowLower[index], rowUpper[index])}`;
     return finding(subject, 'violated', { about: 'constraint', index }, rest);
   });

@@ -22,7 +22,7 @@ export function finding(subject: Examined, kind: Finding['kind'], { about, index
 
 /** A number without needless digits. One that is written in full never has zeros in place of its own digits. */
 export function brief(value: number, digits = 6): string {
-  // Most bounds are small whole numbers, and every optimal solve words some.
+  // A fast path: every optimal solve prints some bounds, and most are small whole numbers.
   if (Number.isInteger(value) && Math.abs(value) < 10 ** Math.min(digits, 7)) return String(value);
   const wholeDigits = Math.floor(Math.log10(Math.abs(value))) + 1;
   const rounded = Number(value.toPrecision(wholeDigits >= digits && wholeDigits <= 7 ? wholeDigits + 1 : digits));

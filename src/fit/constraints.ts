@@ -31,7 +31,7 @@ function fromFormula(text: string, { names: all, places }: Unknowns): Restrictio
   const row = compile(model.draft.snapshot());
   if (row.complements.length > 0) throw modelError(`The constraint "${text}" must have "=", "<=" or ">=".`);
   const { column } = row.jacobianPattern;
-  const [unused, slopes] = [new Float64Array(row.n), new Float64Array(column.length)];
+  const [unused, sparse] = [new Float64Array(row.n), new Float64Array(column.length)];
   return {
     name: text,
     lower: row.rowLower[0],
@@ -39,9 +39,9 @@ function fromFormula(text: string, { names: all, places }: Unknowns): Restrictio
     pattern: densePattern(1, row.n),
     values: row.values,
     jacobian(x, entries) {
-      row.derivatives(x, unused, slopes);
+      row.derivatives(x, unused, sparse);
       entries.fill(0);
-      slopes.forEach((slope, k) => (entries[column[k]] = slope));
+      sparse.forEach((value, k) => (entries[column[k]] = value));
     },
   };
 }

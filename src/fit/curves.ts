@@ -48,7 +48,7 @@ export function formulaCurve({ names, build }: Parsed, table: Table, unknowns: U
   const block = compile(model.draft.snapshot());
   const { start, column } = block.jacobianPattern;
   const [point, unused] = [new Float64Array(block.n), new Float64Array(block.n)];
-  const [heights, slopes] = [new Float64Array(rows), new Float64Array(column.length)];
+  const [blockValues, blockJacobian] = [new Float64Array(rows), new Float64Array(column.length)];
 
   /** The last block overlaps the one before it, so that it is full. */
   const eachBlock = (x: Float64Array, visit: (first: number) => void): void => {
@@ -59,12 +59,12 @@ export function formulaCurve({ names, build }: Parsed, table: Table, unknowns: U
       visit(first);
     }
   };
-  /** The chain rule gives ∞ · 0 for (t / τ)^β at t = 0, where a chord has the right slope. */
-  const mend = (entries: Float64Array): void => {
+  /** The chain rule gives ∞ · 0 for (t / τ)^β at t = 0, so such entries are replaced by central differences. */
+  const replaceUndefined = (entries: Float64Array): void => {
     for (let j = 0; j < n; j++) {
       const step = usualShare({ central: true }) * (Math.abs(point[j]) || 1);
       const ends = [-step, step].map((move) => clamp(point[j] + move, lower[j], upper[j]));
-      const [below, above] = ends.map((end) => (block.values(point.with(j, end), heights), heights.slice()));
+      const [below, above] = ends.map((end) => (block.values(point.with(j, end), blockValues), blockValues.slice()));
       for (let i = 0; i < rows; i++) {
         if (Number.isFinite(entries[i * n + j])) continue;
         entries[i * n + j] = ends[0] < ends[1] ? (above[i] - below[i]) / (ends[1] - ends[0]) : 0;
@@ -73,15 +73,15 @@ export function formulaCurve({ names, build }: Parsed, table: Table, unknowns: U
   };
   return {
     pattern: densePattern(table.size, n),
-    values: (x, out) => eachBlock(x, (first) => (block.values(point, heights), out.set(heights, first))),
+    values: (x, out) => eachBlock(x, (first) => (block.values(point, blockValues), out.set(blockValues, first))),
     jacobian: (x, all) =>
       eachBlock(x, (first) => {
         const entries = all.subarray(first * n, (first + rows) * n).fill(0);
-        block.derivatives(point, unused, slopes);
+        block.derivatives(point, unused, blockJacobian);
         for (let i = 0; i < rows; i++) {
-          for (let k = start[i]; k < start[i + 1] && column[k] < n; k++) entries[i * n + column[k]] = slopes[k];
+          for (let k = start[i]; k < start[i + 1] && column[k] < n; k++) entries[i * n + column[k]] = blockJacobian[k];
         }
-        if (!allFinite(entries)) mend(entries);
+        if (!allFinite(entries)) replaceUndefined(entries);
       }),
   };
 }

@@ -18,12 +18,15 @@ import type { Unknowns } from './unknowns.js';
 const MOST_RESTARTS = 5;
 /** The scale of a robust loss is estimated again until it changes by less than this share, or so many times. */
 const SCALE = { settled: 1e-3, mostRounds: 30 };
-/** A parameter has lost its effect when a move of its own size changes the residuals by less than this many roundings. */
-const FAINT = 1e3;
-/** Parameters start at 1 by default, whatever their units, so one without an effect is tried this many powers of ten off. */
+/** A parameter has no effect if a move of its own size changes the residuals by less than this many rounding errors. */
+const ROUNDING_MARGIN = 1e3;
+/**
+ * Parameters start at 1 by default, whatever their units, so one without an effect is tried up to this many powers of
+ * ten away.
+ */
 const DECADES = 12;
 
-/** Where a fit ended, and what holds it there. */
+/** How a fit ended, and its active bounds and constraints. */
 export interface Ending {
   readonly code: Code;
   readonly message: string;
@@ -32,7 +35,7 @@ export interface Ending {
   readonly binding: readonly Restriction[];
 }
 
-/** Takes a fit from its start to its end, where it leaves the linearisation `at`. */
+/** Runs a fit. `at` is left holding the linearisation at its last point. */
 export class Fitter {
   readonly at: Linearization;
   private readonly method: LevenbergMarquardt;
@@ -54,10 +57,10 @@ export class Fitter {
     let ending = await this.solve(this.unknowns.start);
     for (let round = 0; loss && !scale && round < SCALE.mostRounds; round++) {
       if (!['optimal', 'feasible'].includes(statusOf(ending.code))) break;
-      const next = Math.max(loss.tuning * misfit.spread(at), FAINT * at.rounding);
+      const next = Math.max(loss.tuning * misfit.spread(at), ROUNDING_MARGIN * at.rounding);
       if (next === 0 || Math.abs(next / (misfit.robust?.scale ?? 0) - 1) < SCALE.settled) break;
       misfit.robust = { loss, scale: next };
-      // Outliers may have dragged the plain fit far off, so the user's start gets a second chance.
+      // Outliers may have pulled the plain fit far off, so the solve begins at the user's start if that is now better.
       const [fromStart, fromHere] = [this.unknowns.start, at.x].map((x) => misfit.evaluate(x, at.weighted));
       ending = await this.solve(fromStart < fromHere ? this.unknowns.start : at.x.slice());
     }
@@ -67,7 +70,10 @@ export class Fitter {
   /** Whether a move of the parameter's own size would be lost in the residuals' rounding. */
   isIdle(j: number): boolean {
     const { x, columnNorms, rounding } = this.at;
-    return !(columnNorms[j] * Math.max(Math.abs(x[j]), Math.abs(this.unknowns.start[j]) || 1) > FAINT * rounding);
+    return !(
+      columnNorms[j] * Math.max(Math.abs(x[j]), Math.abs(this.unknowns.start[j]) || 1) >
+      ROUNDING_MARGIN * rounding
+    );
   }
 
   private async solve(start: Float64Array): Promise<Ending> {
@@ -110,13 +116,15 @@ export class Fitter {
     }
   }
 
-  /** Slopes cannot tell a plateau from a minimum, so each parameter without an effect is tried further off. */
+  /**
+   * The gradient vanishes on a plateau as at a minimum, so each parameter without an effect is tried at distant values.
+   */
   private leavePlateau(): { better?: Float64Array; stranded: string[] } {
     const { at, misfit } = this;
     const { lower, upper, start, names } = this.unknowns;
     const residuals = new Float64Array(misfit.size);
     const terrain = { lower, upper, value: (x: Float64Array) => misfit.evaluate(x, residuals) };
-    const margin = Math.max(at.noise, FAINT * at.rounding) * (Math.sqrt(2 * at.cost) + at.noise);
+    const margin = Math.max(at.noise, ROUNDING_MARGIN * at.rounding) * (Math.sqrt(2 * at.cost) + at.noise);
     const stranded: string[] = [];
     const free = [...names.keys()].filter((j) => lower[j] < upper[j]);
     const idle = free.filter((j) => this.isIdle(j));

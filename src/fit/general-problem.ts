@@ -1,5 +1,5 @@
-// A fit as a problem for the general algorithms, for what Gauss-Newton steps cannot do: meet constraints, and settle
-// where the residuals' own curvature decides.
+// A fit as a problem for the general algorithms, for what Levenberg-Marquardt cannot do: meet constraints, and converge
+// where the second-order term of large residuals matters.
 import type { Problem } from '../core/problem.js';
 import { addTransposed, multiply } from '../core/sparse.js';
 import { addScaled, norm2 } from '../core/vector.js';
@@ -9,7 +9,7 @@ import { Linearization, Misfit } from '../nlp/least-squares/misfit.js';
 import type { Restriction } from './constraints.js';
 import type { Unknowns } from './unknowns.js';
 
-/** Of a parameter's size, for second derivatives from first ones that may be differences themselves. */
+/** The relative step for differences of the Jacobian. It is large, as the Jacobian may itself come from differences. */
 const STEP = 1e-5;
 
 /** With few parameters it has a Hessian: JᵀJ, and the rest by differences. With many it has products with JᵀJ. */
@@ -26,7 +26,7 @@ export function generalProblem(misfit: Misfit, unknowns: Unknowns, restrictions:
       isDefined = misfit.linearize(x.slice(0, n), at);
     if (!isDefined) at.gradient.fill(NaN);
   };
-  const rowSlopes = (x: Float64Array, entries: Float64Array): void =>
+  const rowJacobian = (x: Float64Array, entries: Float64Array): void =>
     restrictions.forEach(({ jacobian }, i) => jacobian(x, entries.subarray(i * n, (i + 1) * n)));
 
   const gaussNewton = (weight: number, v: Float64Array, out: Float64Array): void => {
@@ -39,13 +39,13 @@ export function generalProblem(misfit: Misfit, unknowns: Unknowns, restrictions:
   };
   const hessian: Problem['hessian'] = (x, weight, lambda, entries) => {
     moveTo(x);
-    const pulls = at.weighted.map((residual, i) => weight * residual * at.roots[i] * misfit.factors[i]);
-    const [slopes, rows] = [new Float64Array(at.jacobian.length), new Float64Array(frame.m * n)];
+    const coefficients = at.weighted.map((residual, i) => weight * residual * at.roots[i] * misfit.factors[i]);
+    const [shifted, rows] = [new Float64Array(at.jacobian.length), new Float64Array(frame.m * n)];
     const frozenGradient = (point: Float64Array): Float64Array => {
       const sum = new Float64Array(n);
-      misfit.field.jacobian(point, slopes);
-      addTransposed(pattern, slopes, pulls, sum);
-      rowSlopes(point, rows);
+      misfit.field.jacobian(point, shifted);
+      addTransposed(pattern, shifted, coefficients, sum);
+      rowJacobian(point, rows);
       addTransposed(frame.jacobianPattern, rows, lambda, sum);
       return sum;
     };
@@ -77,7 +77,7 @@ export function generalProblem(misfit: Misfit, unknowns: Unknowns, restrictions:
     derivatives(x, gradient, jacobian) {
       moveTo(x);
       gradient.set(at.gradient);
-      rowSlopes(x, jacobian);
+      rowJacobian(x, jacobian);
     },
     ...(n <= FEW_PARAMETERS
       ? { hessian, hessianPattern: lowerTriangle(n) }

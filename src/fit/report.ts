@@ -4,7 +4,10 @@ import type { Figures, FitRecord, Prediction } from './record.js';
 import { rowsToDraw, traceCurve } from './sampling.js';
 import type { Summary } from './summary.js';
 
-/** A logarithmic axis magnifies the misses of small values, so most points must miss by less than half their value. */
+/**
+ * A logarithmic axis magnifies the residuals of small values, so most points must be within half their value of the
+ * fit.
+ */
 const CLOSE = { miss: 0.5, points: 0.9 };
 
 export function fitReportData(

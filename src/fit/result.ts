@@ -149,12 +149,12 @@ export class FitResult<S = Starts, Row = Record<string, number>> extends LeastSq
     const { curve, at, uncertainty, isAbsolute } = this.#record;
     const n = at.x.length;
     const field = curve!.over(new Table(points, (i) => `point ${i}`));
-    const [values, slopes] = [new Float64Array(points.length), new Float64Array(points.length * n)];
+    const [values, jacobian] = [new Float64Array(points.length), new Float64Array(points.length * n)];
     field.values(at.x, values);
-    field.jacobian(at.x, slopes);
+    field.jacobian(at.x, jacobian);
     const factor = coverageFactor(level, isAbsolute ? Infinity : this.degreesOfFreedom);
     const predictions = Array.from(values, (value, i) => {
-      const standardError = Math.sqrt(uncertainty.varianceAlong(slopes.subarray(i * n, (i + 1) * n)));
+      const standardError = Math.sqrt(uncertainty.varianceAlong(jacobian.subarray(i * n, (i + 1) * n)));
       return { value, standardError, lower: value - factor * standardError, upper: value + factor * standardError };
     });
     return Array.isArray(given) ? predictions : predictions[0];

@@ -37,18 +37,18 @@ function binsOf(values: Float64Array, count: number): (index: number) => number 
 }
 
 const EVEN_STEPS = 400;
-/** A chord may stray from the curve by this share of the data's height, which is under a pixel. */
+/** A chord may deviate from the curve by this share of the data's range, which is under a pixel. */
 const FLATNESS = 2e-3;
-/** A jump or a pole is never flat, and a fast wave takes many places. */
+/** Limits on the refinement, which would never end at a jump, a pole or a fast oscillation. */
 const MOST = { rounds: 10, places: 50_000 };
-/** Where a chord is tested. A wave can be in step with even shares, and can meet a chord by chance at one place. */
+/** Where a chord is tested: at two irrational shares, which a periodic curve cannot both meet by chance. */
 const PROBES = [1 / Math.PI, Math.LN2];
 
 export interface Sample extends Prediction {
   readonly x: number;
 }
 
-/** The curve at the data and at even steps, and between those wherever it bends. `data.x` ascends. */
+/** Samples the curve at the data and at even steps, and then adaptively wherever it has curvature. `data.x` ascends. */
 export function traceCurve(
   predict: (places: number[]) => Prediction[],
   data: { x: number[]; y: number[] },

@@ -1,12 +1,12 @@
-// The covariance of a fit's parameters, from the linear model at its end.
+// The covariance of a fit's parameters, from the Jacobian at the solution.
 import { addScaled, dot, norm2 } from '../core/vector.js';
 import { linearSystemFor, type LinearSystem } from '../nlp/least-squares/linear-system.js';
 import { Linearization, Misfit } from '../nlp/least-squares/misfit.js';
 import type { Ending } from './fitter.js';
 
-/** A parameter is unidentified if it takes this share of a direction in which the residuals do not change. */
+/** A parameter is unidentified if its component in the Jacobian's null space exceeds this. */
 const INVOLVED = 1e-4;
-/** A constraint that leaves less than this share of its variance to remove repeats the others. */
+/** An active constraint is redundant if, after the others, less than this is left of its gradient's variance. */
 const REDUNDANT = 1e-10;
 
 export class Uncertainty {
@@ -17,7 +17,7 @@ export class Uncertainty {
   /** The variance of a weighted residual. */
   private readonly variance: number;
   private readonly system: LinearSystem;
-  /** What the binding constraints take away: the covariance is (JᵀJ)⁻¹ − Σ u·uᵀ. */
+  /** The projection onto the active constraints: the covariance is (JᵀJ)⁻¹ − Σ u·uᵀ. */
   private readonly removed: Float64Array[] = [];
 
   /** With `isAbsolute`, the factors are the reciprocals of known standard deviations. */
@@ -29,12 +29,12 @@ export class Uncertainty {
     isAbsolute: boolean,
   ) {
     const normals = binding.map(({ jacobian }) => {
-      const slopes = new Float64Array(end.x.length);
-      jacobian(end.x, slopes);
-      const length = norm2(slopes.map((slope, j) => slope / (end.columnNorms[j] || Infinity)));
-      return slopes.map((slope) => slope / (length || 1));
+      const gradient = new Float64Array(end.x.length);
+      jacobian(end.x, gradient);
+      const length = norm2(gradient.map((entry, j) => entry / (end.columnNorms[j] || Infinity)));
+      return gradient.map((entry) => entry / (length || 1));
     });
-    // Rows along the normals leave the projected covariance as it is, and supply what the data lack there.
+    // Appending the constraints' gradients to J leaves the projected covariance as it is, and can restore J's rank.
     const at = withRows(end, normals);
     this.isIdle = onBound.map((_, j) => isIdle[j] && normals.every((normal) => normal[j] === 0));
     const scales = at.columnNorms.map((norm, j) => (onBound[j] || this.isIdle[j] ? 0 : norm));
@@ -61,9 +61,9 @@ export class Uncertainty {
     return this.inverseTimes(vector).map((value) => value * this.variance);
   }
 
-  /** The variance of a function of the parameters that has these slopes. */
-  varianceAlong(slopes: Float64Array): number {
-    return Math.max(0, dot(slopes, this.times(slopes)));
+  /** The variance of a function of the parameters that has this gradient (the delta method). */
+  varianceAlong(gradient: Float64Array): number {
+    return Math.max(0, dot(gradient, this.times(gradient)));
   }
 
   private inverseTimes(vector: Float64Array): Float64Array {
@@ -81,15 +81,15 @@ function robustVariance(
   freedom: number,
 ): number {
   const { loss, scale } = robust!;
-  let [pulls, weights, curvatures] = [0, 0, 0];
+  let [influence, weights, curvatures] = [0, 0, 0];
   residuals.forEach((residual, i) => {
     if (factors[i] === 0) return;
     const weight = loss.weight(residual / scale);
-    pulls += (weight * residual) ** 2;
+    influence += (weight * residual) ** 2;
     weights += weight / points;
     curvatures += loss.curvature(residual / scale) / points;
   });
-  return ((pulls / freedom) * weights) / curvatures ** 2;
+  return ((influence / freedom) * weights) / curvatures ** 2;
 }
 
 function withRows(at: Linearization, rows: readonly Float64Array[]): Linearization {

@@ -10,23 +10,32 @@ import { isConvexOn } from './envelopes.js';
 import { valueOf, type Lifted, type Term } from './lifted.js';
 import { Need } from './needs.js';
 import type { Enveloped, EnvelopeRelaxation } from './relaxation.js';
-import { IN_TRIAL } from './rounds.js';
+import { IN_TRIAL } from './cut-loop.js';
 
-/** A range narrower than this share of its ends is not split, and a half line not beyond the second. */
+/** A range is not split if its relative width is below `NARROWEST`, nor a half line that begins beyond `FARTHEST`. */
 const NARROWEST = 1e-10;
 const FARTHEST = 1e12;
-/** A half line is cut at most this many times as far out as its end. */
+/** A half line is split at most this many times as far from 0 as its end. */
 const GROWTH = 10;
-/** The cut is drawn from the LP's value toward the middle by this share, and leaves each side at least the second. */
+/**
+ * The branching point moves from the LP's value toward the midpoint by `PULL`, and leaves each side `LEAST_SHARE` of
+ * the range.
+ */
 const PULL = 0.5;
 const LEAST_SHARE = 0.1;
 /** An error below this share of a term's value is rounding. */
 const LEAST_ERROR = 1e-12;
-/** The weight of an error that more tangents would remove. */
+/** The weight of a violation on a term's convex side, which tangents can remove without branching. */
 const CONVEX_WEIGHT = 0.01;
-/** The weight of a term's error as a share of its range, beside that of its share in the gap. */
-const UNPRICED_WEIGHT = 0.1;
-/** A column is tried until it has been branched on so often, while the trials take no more than this share of the work. */
+/**
+ * A term's score is its share of the violations weighted by multipliers, plus this times its share of the relative
+ * ones.
+ */
+const RELATIVE_WEIGHT = 0.1;
+/**
+ * Reliability branching: a column gets strong branching until it has been branched on so often, within this share of
+ * the work.
+ */
 const RELIABLE = 2;
 const TRIAL_SHARE = 0.3;
 const MOST_TRIED = 4;
@@ -37,10 +46,10 @@ interface Candidate {
   readonly score: number;
 }
 
-/** Splits the range of a column in a term whose envelope leaves the LP's point too much room. */
+/** Chooses a column of a term that the LP's solution violates, and splits its range. */
 export class SpatialBranching {
-  /** The columns that could not be split any farther out. */
-  readonly runaways = new Set<number>();
+  /** The unbounded columns that have reached `FARTHEST`. */
+  readonly unbounded = new Set<number>();
   private readonly lifted: Lifted;
   private readonly weights: Float64Array;
   private readonly span = new Span();
@@ -56,10 +65,10 @@ export class SpatialBranching {
   }
 
   /** The columns that are worth splitting, the most promising first. */
-  rank({ point, prices, box }: Enveloped): number[] {
+  rank({ point, multipliers, box }: Enveloped): number[] {
     const { weights, lifted } = this;
     weights.fill(0);
-    if (point && prices) this.weighErrors(point.x, prices, box!);
+    if (point && multipliers) this.weighErrors(point.x, multipliers, box!);
     else for (const { left, right } of lifted.terms) for (const j of [left, right]) weights[j] = this.shareOf(j, box!);
     const columns: number[] = [];
     for (let j = 0; j < weights.length; j++) if (weights[j] > 0) columns.push(j);
@@ -69,14 +78,14 @@ export class SpatialBranching {
   /** Undefined if no split can help. */
   *split(relaxed: Enveloped, pseudocosts: Pseudocosts): Task<Branch[] | undefined> {
     const { state, relaxation } = this;
-    const { box, point, inheritance } = relaxed;
+    const { box, point, warmStart } = relaxed;
     if (!box) return undefined;
     const forced = point && (this.splitWhole(point.x, box) ?? this.splitZeroProduct(point.x, box));
     if (forced) return forced;
     const ranked = this.rank(relaxed)
       .flatMap((column) => this.candidate(column, point?.x[column] ?? 0, box, pseudocosts) ?? [])
       .sort((a, b) => b.score - a.score);
-    if (ranked.length < 2 || !inheritance || relaxed.bound === -Infinity) return ranked[0]?.branches;
+    if (ranked.length < 2 || !warmStart || relaxed.bound === -Infinity) return ranked[0]?.branches;
     const { mip_branchrule: rule, mip_pseudoinit } = state.settings;
     const needsTrial = ({ column }: Candidate): boolean =>
       rule === 'strong' || (mip_pseudoinit !== 'average' && pseudocosts.experience(column) < RELIABLE);
@@ -108,7 +117,7 @@ export class SpatialBranching {
       const [{ lower, upper }] = branch.narrowings;
       box.lower[column] = Math.max(box.lower[column], lower);
       box.upper[column] = Math.min(box.upper[column], upper);
-      const { bound, objective } = yield* this.relaxation.solveFrom(parent.inheritance, box, IN_TRIAL);
+      const { bound, objective } = yield* this.relaxation.solveFrom(parent.warmStart, box, IN_TRIAL);
       pseudocosts.record(column, branch.move.shift, objective - parent.objective, room);
       rises.push(clamp(objective - parent.objective || 0, 0, Math.min(room, Number.MAX_VALUE)));
       tried.push({ ...branch, bound });
@@ -118,11 +127,11 @@ export class SpatialBranching {
     return { branches: rises[0] <= rises[1] ? tried : tried.reverse(), score };
   }
 
-  private weighErrors(x: Float64Array, prices: Float64Array, box: Box): void {
+  private weighErrors(x: Float64Array, multipliers: Float64Array, box: Box): void {
     const { weights, rootBox } = this;
     const { needs } = this.relaxation.separation;
-    const violated: { term: Term; priced: number; relative: number }[] = [];
-    let [allPriced, allRelative] = [0, 0];
+    const violated: { term: Term; weighted: number; relative: number }[] = [];
+    let [allWeighted, allRelative] = [0, 0];
     for (const term of this.lifted.terms) {
       const { result } = term;
       const error = valueOf(term, x) - x[result];
@@ -132,13 +141,13 @@ export class SpatialBranching {
       const range = Math.min(rootBox.upper[result] - rootBox.lower[result], 1e3 * (1 + Math.abs(x[result])));
       const weight = term.curve && this.isConvex(term, Math.sign(error), box) ? CONVEX_WEIGHT : 1;
       const relative = weight * (size < range ? size / range : 1);
-      const priced = weight * prices[result] * (size < range ? size : range);
-      violated.push({ term, priced, relative });
-      allPriced += priced;
+      const weighted = weight * multipliers[result] * (size < range ? size : range);
+      violated.push({ term, weighted, relative });
+      allWeighted += weighted;
       allRelative += relative;
     }
-    for (const { term, priced, relative } of violated) {
-      const weight = (priced / allPriced || 0) + (UNPRICED_WEIGHT * relative) / allRelative;
+    for (const { term, weighted, relative } of violated) {
+      const weight = (weighted / allWeighted || 0) + (RELATIVE_WEIGHT * relative) / allRelative;
       const { left, right } = term;
       if (term.curve) {
         weights[left] += weight;
@@ -155,7 +164,10 @@ export class SpatialBranching {
     return isConvexOn(curve!, sign, Math.max(low, curve!.domain[0]), Math.min(high, curve!.domain[1]));
   }
 
-  /** How much of its range at the root the column still has. A half line counts for more the nearer it begins. */
+  /**
+   * The share of its root range that the column still has. A half line counts for more than 1, the more so the nearer
+   * to 0 it begins.
+   */
   private shareOf(j: number, { lower, upper }: Box): number {
     const width = upper[j] - lower[j];
     const near = Math.max(0, lower[j], -upper[j]);
@@ -167,12 +179,12 @@ export class SpatialBranching {
   private candidate(column: number, value: number, box: Box, pseudocosts: Pseudocosts): Candidate | undefined {
     const [low, high] = [box.lower[column], box.upper[column]];
     const isWhole = this.lifted.integer[column] === 1;
-    const cut = this.cutOf(column, clamp(value, low, high), low, high);
-    if (cut === undefined) return undefined;
-    const last = isWhole ? clamp(Math.floor(cut), low, high - 1) : cut;
+    const point = this.branchingPoint(column, clamp(value, low, high), low, high);
+    if (point === undefined) return undefined;
+    const last = isWhole ? clamp(Math.floor(point), low, high - 1) : point;
     const share = Math.min(1, this.shareOf(column, box));
     const below = clamp((last - low) / (high - low) || 0.5, LEAST_SHARE, 1 - LEAST_SHARE);
-    // The tree's own branches on an integer count in whole steps.
+    // Pseudo-costs of integer columns are shared with the tree, which measures them in unit steps.
     const [down, up] = isWhole ? [-1, 1] : [-share * (1 - below), share * below];
     const branches = [
       { narrowings: [{ variable: column, lower: -Infinity, upper: last }], move: { variable: column, shift: down } },
@@ -188,7 +200,7 @@ export class SpatialBranching {
   }
 
   /** Where to split a range. Zero comes first, as poles and most changes of curvature are there. */
-  private cutOf(column: number, value: number, low: number, high: number): number | undefined {
+  private branchingPoint(column: number, value: number, low: number, high: number): number | undefined {
     const size = Math.max(-low, high);
     if (this.lifted.integer[column] && high - low <= GROWTH) return low < high ? Math.min(value, high - 1) : undefined;
     if (high - low <= NARROWEST * Math.max(size < Infinity ? size : 0, NARROWEST * this.relaxation.units[column]))
@@ -196,16 +208,19 @@ export class SpatialBranching {
     const near = Math.max(0, low, -high);
     const far = GROWTH * (near + this.relaxation.units[column]);
     if (size <= GROWTH ** 3 * far) {
-      const cut = value + PULL * (low / 2 + high / 2 - value);
+      const point = value + PULL * (low / 2 + high / 2 - value);
       const margin = LEAST_SHARE * (high - low);
-      return low < -margin && high > margin && Math.abs(cut) < margin ? 0 : clamp(cut, low + margin, high - margin);
+      return low < -margin && high > margin && Math.abs(point) < margin ? 0 : clamp(point, low + margin, high - margin);
     }
     if (low < 0 && high > 0) return 0;
-    if (size === Infinity && near > FARTHEST) return void this.runaways.add(column);
+    if (size === Infinity && near > FARTHEST) return void this.unbounded.add(column);
     return (high > 0 ? 1 : -1) * (size < Infinity ? Math.sqrt(far * size) : far);
   }
 
-  /** The tree knows only the model's own integers. Steps are whole too, and only they are not so by their operands. */
+  /**
+   * Branches on a fractional auxiliary integer, such as the result of a floor. The tree branches only on the model's
+   * own.
+   */
   private splitWhole(x: Float64Array, box: Box): Branch[] | undefined {
     const { lifted } = this;
     for (let variable = lifted.n; variable < lifted.size; variable++) {
@@ -224,7 +239,7 @@ export class SpatialBranching {
     return undefined;
   }
 
-  /** Where a product must vanish, one of its factors does. */
+  /** Branches on the most violated complementarity a·b = 0: either a = 0 or b = 0. */
   private splitZeroProduct(x: Float64Array, { lower, upper }: Box): Branch[] | undefined {
     let worst: Term | undefined;
     let most = INTEGER_NOISE ** 2;
@@ -237,7 +252,7 @@ export class SpatialBranching {
   }
 }
 
-/** The weaker child decides how deep the tree grows, but a rise on one side alone is worth something. */
+/** The score of a branching: mostly the smaller rise, which decides the tree's depth, and a little of the larger. */
 function combined(first: number, second: number): number {
   return 0.85 * Math.min(first, second) + 0.15 * Math.max(first, second);
 }

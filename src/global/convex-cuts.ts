@@ -9,9 +9,9 @@ import { ULPS } from '../safe/rounding.js';
 import type { CutCollector } from './cuts.js';
 import { valueOfSum, type Lifted } from './lifted.js';
 
-/** All the expressions together may take so many columns to differentiate. */
+/** The most columns that all the expressions together may depend on. */
 const MOST_WORK = 20_000;
-const LEAST_DEPTH = 1e-7;
+const LEAST_EFFICACY = 1e-7;
 
 interface Expression {
   readonly sum: Sum;
@@ -41,7 +41,8 @@ export class ConvexCuts {
       const reached = new Set(sum.columns);
       for (const j of reached) for (const operand of lifted.operandsOf(j)) reached.add(operand);
       const terms = [...reached].flatMap((j) => lifted.termOf[j] ?? []);
-      // One curve has its own tangents. The form equals the graph between whole values only without binary factors.
+      // A single curve has its own tangents. Binary factors were simplified by x² = x, so between whole values the form
+      // is not the convex function.
       const isSimple = terms.length === 1 && terms[0].curve !== undefined;
       const isSmooth = [...reached].every((j) => !lifted.partners[j].has(j) || lifted.partners[j].get(j) !== j);
       if (terms.length === 0 || isSimple || !isSmooth || this.work + reached.size > MOST_WORK) continue;
@@ -64,18 +65,20 @@ export class ConvexCuts {
       cut.side.add(-sign * value);
       for (const j of under) {
         const term = this.adjoint[j] * exact[j];
-        // Each column on the way to the value was rounded.
+        // Covers the rounding of each intermediate value.
         if (j >= this.lifted.n) cut.side.add(ULPS * Math.abs(term));
         else {
           cut.add(j, sign * this.adjoint[j]);
           cut.side.add(sign * term);
         }
       }
-      collector.offerSum(-1, LEAST_DEPTH);
+      collector.offerSum(-1, LEAST_EFFICACY);
     }
   }
 
-  /** Backward through the definitions. At a kink or at the edge of a domain, the slopes are NaN. */
+  /**
+   * Reverse-mode differentiation through the definitions. At a kink or at the edge of a domain, the gradient is NaN.
+   */
   private differentiate({ sum, under }: Expression, x: Float64Array): void {
     const { adjoint, lifted } = this;
     const pass = ({ columns, values }: Sum, weight: number): void =>

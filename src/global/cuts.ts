@@ -14,10 +14,10 @@ export function localCut(row: Row, result = -1): LocalCut {
   return { row, result, age: 0, place: -1, withdrawn: false };
 }
 
-/** The simplex method cannot weigh coefficients that are farther apart, so the smaller goes into the bound. */
+/** The largest ratio of a cut's coefficients. A smaller one is removed by relaxing its column to a bound. */
 const WIDEST_RATIO = 1e9;
 const LARGEST_COEFFICIENT = 1e20;
-/** A little more than the LP lets pass, in the units of its columns and as a share of the cut's terms. */
+/** The least violation of a cut: a little above the LP's tolerance in its columns' units, plus a share of its terms. */
 const LEAST_VIOLATION = 3e-7;
 const LEAST_SHARE = 1e-11;
 

@@ -1,15 +1,15 @@
-// With two columns scaled to [0, 1], d = a + b − 2ab says at the corners of the box whether they differ. Around a cycle
-// of products an even number of pairs do (Barahona and Mahjoub 1986), and as the products are linear in each column,
-// what holds at the corners holds within (Burer and Letchford 2009).
+// Odd-cycle inequalities. With two columns scaled to [0, 1], d = a + b − 2ab is 1 at the corners of the box where they
+// differ, and 0 where they agree. Around a cycle of products an even number of pairs differ (Barahona and Mahjoub
+// 1986). The products are linear in each column, so what holds at the corners holds within (Burer and Letchford 2009).
 import type { Box } from '../core/problem.js';
 import type { CutCollector } from './cuts.js';
 import type { Lifted, Term } from './lifted.js';
 
-/** One search reads about so many edges for each that there is. */
+/** The work limit of one separation, in passes over the edges. */
 const SWEEPS = 40;
 const LEAST_VIOLATION = 0.02;
-/** Added to each edge, so that short cycles win. */
-const TOLL = 1e-3;
+/** Added to the length of each edge, to favour short cycles. */
+const EDGE_PENALTY = 1e-3;
 /** In a narrower range, as a share of its ends, the scaled product is lost to rounding. */
 const NARROWEST = 1e-3;
 
@@ -77,7 +77,7 @@ export class CycleCuts {
         const other = edges[k].left + edges[k].right - (from >> 1);
         for (let differs = 0; differs < 2; differs++) {
           const to = 2 * other + ((from & 1) ^ differs);
-          const length = distance[from] + TOLL + (differs ? 1 - differences[k] : differences[k]);
+          const length = distance[from] + EDGE_PENALTY + (differs ? 1 - differences[k] : differences[k]);
           if (!(length < Math.min(distance[to], distance[goal], 1 - LEAST_VIOLATION))) continue;
           distance[to] = length;
           arrival[to] = 2 * k + differs;
@@ -95,7 +95,7 @@ export class CycleCuts {
     return steps;
   }
 
-  /** Σ d over the pairs that are to differ, less Σ d over the others, is at most one less than the number of the first. */
+  /** Offers Σ d over the pairs that are to differ − Σ d over the others ≤ (the number of the first) − 1. */
   private offer(steps: readonly number[], collector: CutCollector): void {
     const { lower, upper } = collector.box;
     const sum = collector.sum.clear();

@@ -1,13 +1,13 @@
-// The matrix [1 xᵀ; x X] of some columns and their products has no negative eigenvalue, so for any vector v,
-// (v₀ + Σ vᵢxᵢ)² ≥ 0 is linear in the columns (Sherali and Fraticelli 2002).
+// Semidefinite cuts. The matrix [1 xᵀ; x X] of some columns and their products is positive semidefinite, so for any v,
+// (v₀ + Σ vᵢxᵢ)² ≥ 0 is a valid inequality that is linear in x and X (Sherali and Fraticelli 2002).
 import type { Box } from '../core/problem.js';
 import type { CutCollector } from './cuts.js';
 import type { Lifted } from './lifted.js';
 
-/** A cut on so many columns has half their square in entries. */
+/** A cut on k columns has about k²/2 entries. */
 const LARGEST_CLIQUE = 10;
 const MOST_CLIQUES = 200;
-/** Of the matrix of columns that are scaled to ranges of 1. */
+/** A cut needs an eigenvalue below minus this, with the columns scaled to ranges of 1. */
 const LEAST_EIGENVALUE = 1e-5;
 const SWEEPS = 4;
 

@@ -1,4 +1,4 @@
-// Lines that keep to one side of a curve over an interval.
+// Linear under- and overestimators of a function of one variable over an interval.
 import { inside, type Curve } from '../analysis/curves.js';
 import { errorOf, isWalkable } from '../analysis/enclosures.js';
 import { Curvature, scaled } from '../graph/curvature.js';
@@ -10,37 +10,39 @@ export interface Line {
   readonly intercept: number;
 }
 
-/** A stretch over which sign·curve bends one way. */
-interface Stretch {
+/** An interval on which sign·curve is convex or concave throughout. */
+interface Piece {
   readonly from: number;
   to: number;
   readonly curvature: Curvature;
 }
 
-/** Where the bend changes, the best slope is approached in so many steps, each with a bisection of so many. */
+/**
+ * Across an inflection the envelope's slope is found in so many chord steps, each with a bisection of so many steps.
+ */
 const CHORD_STEPS = 6;
 const TANGENT_STEPS = 24;
 
 /** Whether sign·curve is convex from `low` to `high`, so that its tangents are all of its envelope. */
 export function isConvexOn(curve: Curve, sign: number, low: number, high: number): boolean {
-  const stretches = stretchesOf(curve, sign, low, high);
-  return stretches?.length === 1 && (stretches[0].curvature & Curvature.Convex) !== 0;
+  const pieces = piecesOf(curve, sign, low, high);
+  return pieces?.length === 1 && (pieces[0].curvature & Curvature.Convex) !== 0;
 }
 
 /** The line below sign·curve on [low, high] that is highest at t, or nearly. Undefined if none is known. */
 export function lineBelow(curve: Curve, sign: number, low: number, high: number, t: number): Line | undefined {
-  const stretches = stretchesOf(curve, sign, low, high);
-  if (!stretches) return undefined;
-  if (stretches.length === 1 && stretches[0].curvature & Curvature.Convex) return tangent(curve, sign, t);
-  if (high - low === Infinity) return stretches.length === 1 ? asymptote(curve, sign, low, high) : undefined;
+  const pieces = piecesOf(curve, sign, low, high);
+  if (!pieces) return undefined;
+  if (pieces.length === 1 && pieces[0].curvature & Curvature.Convex) return tangent(curve, sign, t);
+  if (high - low === Infinity) return pieces.length === 1 ? asymptote(curve, sign, low, high) : undefined;
   const f = (at: number): number => sign * curve.value(at);
   let [before, after] = [low, high];
   let best: Line | undefined;
-  for (let step = 0; step < (stretches.length === 1 ? 1 : CHORD_STEPS); step++) {
+  for (let step = 0; step < (pieces.length === 1 ? 1 : CHORD_STEPS); step++) {
     // After the first chord, the tangent is tried, as it is the answer wherever the envelope touches the curve.
     const slope = step === 1 ? sign * curve.slope(t) : before < after ? (f(after) - f(before)) / (after - before) : 0;
     if (!Number.isFinite(slope)) continue;
-    const { intercept, touch } = support(curve, sign, stretches, slope);
+    const { intercept, touch } = support(curve, sign, pieces, slope);
     if (!best || slope * t + intercept > best.slope * t + best.intercept) best = { slope, intercept };
     if (step === 1) continue;
     if (touch === before || touch === after) {
@@ -51,7 +53,7 @@ export function lineBelow(curve: Curve, sign: number, low: number, high: number,
   return best && Number.isFinite(best.intercept) ? best : undefined;
 }
 
-/** The line through two points of sign·curve. If that is convex, it is below it everywhere but between them. */
+/** The line through two points of sign·curve. If that is convex, the line is below it except between the points. */
 export function chord(curve: Curve, sign: number, first: number, second: number, reach: number): Line | undefined {
   const [p, q] = [sign * curve.value(first), sign * curve.value(second)];
   const slope = (q - p) / (second - first);
@@ -66,7 +68,7 @@ function tangent(curve: Curve, sign: number, t: number): Line | undefined {
   return Number.isFinite(intercept) ? { slope, intercept } : undefined;
 }
 
-/** A concave function on a half line lies above the line through its end that has its last slope. */
+/** A concave function on a half line lies above the line through its end point whose slope is its limit at infinity. */
 function asymptote(curve: Curve, sign: number, low: number, high: number): Line | undefined {
   const [end, far] = low === -Infinity ? [high, low] : [low, high];
   const slope = sign * curve.slope(far);
@@ -84,7 +86,7 @@ function heightOver(curve: Curve, sign: number, slope: number, t: number): numbe
 function support(
   curve: Curve,
   sign: number,
-  stretches: readonly Stretch[],
+  pieces: readonly Piece[],
   slope: number,
 ): { intercept: number; touch: number } {
   let [intercept, touch] = [Infinity, NaN];
@@ -92,7 +94,7 @@ function support(
     const height = heightOver(curve, sign, slope, t) - allowance;
     if (!(height >= intercept)) [intercept, touch] = [Number.isNaN(height) ? -Infinity : height, t];
   };
-  for (const { from, to, curvature } of stretches) {
+  for (const { from, to, curvature } of pieces) {
     consider(from);
     consider(to);
     if (curvature & Curvature.Concave) continue;
@@ -111,18 +113,18 @@ function support(
 }
 
 /** Undefined across a pole or a step. */
-function stretchesOf(curve: Curve, sign: number, low: number, high: number): Stretch[] | undefined {
+function piecesOf(curve: Curve, sign: number, low: number, high: number): Piece[] | undefined {
   if (curve.treads || (curve.pole && low < 0 && high > 0) || !isWalkable(curve, low, high)) return undefined;
-  const stretches: Stretch[] = [];
+  const pieces: Piece[] = [];
   let from = low;
   do {
     const to = Math.min(high, curve.nextTurn(from));
     const curvature = scaled(curve.curvatureAt(inside(from, to)), sign);
-    const last = stretches.at(-1);
+    const last = pieces.at(-1);
     if (last?.curvature === curvature) last.to = to;
     else if (curvature === Curvature.Unknown) return undefined;
-    else stretches.push({ from, to, curvature });
+    else pieces.push({ from, to, curvature });
     from = to;
   } while (from < high);
-  return stretches;
+  return pieces;
 }

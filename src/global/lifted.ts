@@ -27,12 +27,12 @@ export class Lifted {
   readonly box: Box;
   readonly integer: Uint8Array;
   readonly objective: Sum;
-  /** The model's own. */
+  /** The model's own rows. */
   readonly stated: Row[] = [];
-  /** Those that define sums. */
+  /** The equations that define the columns of sums. */
   readonly sums: Row[] = [];
-  /** Those that follow from the definitions, and make a relaxation tighter. */
-  readonly ties: Row[] = [];
+  /** Redundant rows that follow from the definitions, and tighten the relaxation. */
+  readonly redundant: Row[] = [];
   readonly terms: Term[] = [];
   /** By column, for those that are defined as one or the other. */
   readonly termOf: (Term | undefined)[] = [];
@@ -67,7 +67,7 @@ export class Lifted {
     for (const { sum, lower, upper, implied } of form.rows) {
       if (!isKept(sum) || (lower === -Infinity && upper === Infinity)) continue;
       const { columns, values, constant } = sumOf(sum);
-      (implied ? this.ties : this.stated).push({ columns, values, ...sidesLess(lower, upper, constant) });
+      (implied ? this.redundant : this.stated).push({ columns, values, ...sidesLess(lower, upper, constant) });
     }
     for (const [node, sum] of nodes) if (isKept(sum)) this.nodes.set(node, sumOf(sum));
     kept.forEach((j, result) => {
@@ -130,7 +130,7 @@ export function valueOfSum({ constant, columns, values }: Sum, x: Float64Array):
   return constant;
 }
 
-/** Rounded outward, unless they are those of an equation. */
+/** The sides less the constant. They are rounded outward, unless they are those of an equation. */
 function sidesLess(lower: number, upper: number, constant: number): Pick<Row, 'lower' | 'upper'> {
   if (lower === upper || constant === 0) return { lower: lower - constant, upper: upper - constant };
   return { lower: RoundedSum.of(lower, -constant).low, upper: RoundedSum.of(upper, -constant).high };

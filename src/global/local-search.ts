@@ -6,10 +6,10 @@ import { FixedSubproblems } from '../mip/subproblems/fixed.js';
 
 /** A local solve that takes longer is rarely on its way to a solution. */
 const MOST_ITERATIONS = 100;
-/** Local solves in the tree may take this share of the work, and the second until they have found a solution. */
+/** The share of the work that local solves in the tree may take, with and without an incumbent. */
 const SHARE = 0.1;
 const SHARE_WITHOUT_INCUMBENT = 0.5;
-/** In entries read: to set a solve up, and for each entry of the model and each iteration. */
+/** Estimates of work, in matrix entries read: to set a solve up, and for each iteration and entry of the model. */
 const SOLVE_WORK = 3e4;
 const ITERATION_WORK = 15;
 const LEAST_ENTRIES = 200;
@@ -22,7 +22,7 @@ export class LocalSearch extends FixedSubproblems {
 
   constructor(
     private readonly search: SearchState,
-    /** That of the rest of the search. */
+    /** The work of the rest of the search. */
     private readonly otherWork: () => number,
   ) {
     super(search, MOST_ITERATIONS);
@@ -33,7 +33,7 @@ export class LocalSearch extends FixedSubproblems {
     return this.work <= share * this.otherWork();
   }
 
-  /** The tree's heuristics ask too, and are refused while local solves have had their share. */
+  /** The tree's heuristics call this too. It does nothing while local solves have had their share of the work. */
   override *solve(x: Float64Array, foundBy: string, box?: Box): Task<number | undefined> {
     const isAsked = this.search.settings.mip_rounding === 'nlp_always';
     return this.isDue || isAsked ? yield* super.solve(x, foundBy, box) : undefined;

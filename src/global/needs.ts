@@ -4,7 +4,7 @@ import type { Box } from '../core/problem.js';
 import type { Row } from '../core/sparse.js';
 import type { Lifted, Term } from './lifted.js';
 
-/** The errors of a column that matter: a value below its definition, above it, or both. */
+/** Which sides of a column's definition must be enforced: against a value below it, above it, or both. */
 export const Need = { None: 0, Below: 1, Above: 2, Both: 3 } as const;
 
 export function flipped(need: number, sign: number): number {
@@ -12,8 +12,8 @@ export function flipped(need: number, sign: number): number {
 }
 
 /**
- * For each column, the errors by which a point of the box could pass one of the rows, or seem better than it is.
- * A point with none of them is a solution.
+ * For each column, the violations of its definition that could satisfy a row falsely, or understate the objective. A
+ * point of the relaxation with none of them is feasible.
  */
 export function needsOf(lifted: Lifted, rows: readonly Row[], box: Box): Uint8Array {
   const needs = new Uint8Array(lifted.size);
@@ -36,7 +36,7 @@ export function needsOf(lifted: Lifted, rows: readonly Row[], box: Box): Uint8Ar
   return needs;
 }
 
-/** The argument must not leave the domain. */
+/** The sides that keep the argument within the curve's domain. */
 function edgesOf({ curve, scale }: Term): number {
   const [low, high] = curve!.domain;
   return flipped((low > -Infinity ? Need.Above : 0) | (high < Infinity ? Need.Below : 0), scale);

@@ -7,7 +7,7 @@ import { Propagator, type PropagatorOptions, type Thresholds } from '../safe/pro
 import { above, below, RoundedSum } from '../safe/rounding.js';
 import type { Lifted, Term } from './lifted.js';
 
-/** Every gain narrows an envelope. */
+/** Small tightenings count here, as each one narrows an envelope. */
 const FINE: Thresholds = { taken: 1e-3, followed: 0.02, leastStep: 0, loosest: 1e30 };
 /** A term takes about as long as so many entries of a row. */
 const TERM_WORK = 10;
@@ -37,7 +37,7 @@ export class TermPropagator extends Propagator {
     return this.run(box, changed);
   }
 
-  /** Takes bounds however little they gain. Returns false if they leave the column no value. */
+  /** Applies bounds however little they tighten. Returns false if they leave the column no value. */
   restrict({ lower, upper }: Box, j: number, low: number, high: number): boolean {
     const least = Math.max(lower[j], this.integer[j] ? 0 - wholeBound(-low, 1, this.tolerance) : low);
     const most = Math.min(upper[j], this.integer[j] ? wholeBound(high, 1, this.tolerance) : high);
@@ -96,7 +96,10 @@ export class TermPropagator extends Propagator {
     return this.spans[place].set(this.box.lower[j], this.box.upper[j]);
   }
 
-  /** An interval that just misses the column's own leaves it the nearer end. */
+  /**
+   * Intersects the column's range with an interval. One that misses it only by rounding fixes the column at the nearer
+   * end.
+   */
   private narrow(j: number, low: number, high: number): boolean {
     const { lower, upper } = this.box;
     const least = lower[j];

@@ -1,4 +1,4 @@
-// What the rest of Karush loads of the global search.
+// The entry point of the global search.
 import { isConvexModel } from '../analysis/convexity.js';
 import { silenced, type Monitor } from '../core/monitor.js';
 import type { Problem, Start } from '../core/problem.js';
@@ -20,7 +20,7 @@ export { loadSimplex } from '../lp/simplex-kernel.js';
 
 /** A brief search ends after this much work, in entries read or what takes as long. */
 const BRIEF_WORK = 5e7;
-/** It would get nowhere on a model with more variables, entries and nodes than this. */
+/** A brief search is not tried on a model with more variables, entries and nodes than this. */
 const LARGEST_FOR_BRIEF = 30_000;
 
 const ANY_SOLUTION = { mip_terminate: 'feasible', mip_cutoff: Infinity } as const;
@@ -39,7 +39,7 @@ export const prover: Prover = (model, isBrief) => {
   }
 };
 
-/** A function of the user's own, or a table, of which nothing is known between the points that are tried. */
+/** Names a user's function or a table in the model, if there is one. Neither can be bounded over a box. */
 export function externalIn(model: AlgebraicModel): string | undefined {
   const { graph } = model;
   const uses = graph.externals && countUses(model);

@@ -12,11 +12,11 @@ import { above, RoundedSum } from '../safe/rounding.js';
 import type { LocalCut } from './cuts.js';
 import type { Lifted } from './lifted.js';
 import type { TermPropagator } from './propagation.js';
-import { AT_ROOT, IN_TREE, IN_TRIAL, Rounds, type Thoroughness } from './rounds.js';
+import { AT_ROOT, IN_TREE, IN_TRIAL, CutLoop, type CutLimits } from './cut-loop.js';
 import type { Separation } from './separation.js';
 
-/** What a node leaves to its children. Its cuts hold within its box. */
-export interface Inheritance extends StoredBasis {
+/** The warm start that a node leaves to its children. Its cuts are valid within its box. */
+export interface NodeBasis extends StoredBasis {
   readonly cuts: readonly LocalCut[];
   readonly box: Box;
   readonly x: Float64Array;
@@ -25,21 +25,21 @@ export interface Inheritance extends StoredBasis {
 }
 
 export interface Enveloped extends Relaxed {
-  /** The basis, by its own type. */
-  readonly inheritance?: Inheritance;
-  /** As far as the solve has narrowed it. */
+  /** The same object as `basis`, with its full type. */
+  readonly warmStart?: NodeBasis;
+  /** The node's box, as tightened by the solve. */
   readonly box?: Box;
-  /** For the result of each term, how fast the bound would rise if its envelope did. */
-  readonly prices?: Float64Array;
+  /** For the result of each term, the sum of its multipliers: how fast the bound would rise with its envelope. */
+  readonly multipliers?: Float64Array;
 }
 
 /** A cut leaves the LP once it has been slack in this many solves in a row. */
 const OLD_AGE = 3;
 /** In a column's units, the simplex method is given no larger bound. */
 const LARGEST_BOUND = 1e12;
-/** Where the LP is unbounded, the point to cut and branch at is looked for within so many units. */
+/** If the LP is unbounded, it is solved again within so many units of 0, for a point to cut and branch at. */
 const REACH = 1e4;
-/** A reduced cost narrows a column if that takes this share off its range. */
+/** Reduced-cost tightening is applied if it removes this share of a column's range. */
 const WORTH_NARROWING = 0.05;
 
 /** Bounds a box by interval propagation, and by an LP of the terms' envelopes within what is left of it. */
@@ -48,11 +48,11 @@ export class EnvelopeRelaxation {
   readonly lp: NodeLp<LocalCut>;
   /** The size that each column is expected to have. */
   readonly units: Float64Array;
-  /** For the solves that are given no other. */
-  root: Inheritance;
+  /** The warm start of the solves that are given no other. */
+  root: NodeBasis;
   /** That of the last solve, if the LP is still at its basis. */
-  private present: Inheritance | undefined;
-  private last: Inheritance;
+  private present: NodeBasis | undefined;
+  private last: NodeBasis;
   /** The bounds that the simplex method works within. */
   private readonly given: Box;
   private pending: LocalCut[] = [];
@@ -94,10 +94,10 @@ export class EnvelopeRelaxation {
   }
 
   solve(given: Box, { basis }: NodeStart, depth: number): Task<Enveloped> {
-    return this.solveFrom(basis as Inheritance, given, depth === 0 ? AT_ROOT : depth < Infinity ? IN_TREE : IN_TRIAL);
+    return this.solveFrom(basis as NodeBasis, given, depth === 0 ? AT_ROOT : depth < Infinity ? IN_TREE : IN_TRIAL);
   }
 
-  *solveFrom(from = this.root, given: Box, thoroughness: Thoroughness): Task<Enveloped> {
+  *solveFrom(from = this.root, given: Box, limits: CutLimits): Task<Enveloped> {
     const { state, lp, separation, units } = this;
     if (!state.admitSolve()) return FAILED;
     const box = copyOf(from.box);
@@ -106,12 +106,12 @@ export class EnvelopeRelaxation {
     this.present = undefined;
     lp.drop((cut, isSlack) => cut.withdrawn || (isSlack && cut.age >= OLD_AGE));
     this.add([...this.pending.splice(0), ...separation.envelopesAt(within(from.x, box), box, units)], box);
-    const rounds = new Rounds(separation, thoroughness);
+    const loop = new CutLoop(separation, limits);
     let best = -Infinity;
     for (let round = 1; ; round++) {
       const status = yield* this.optimize(box, state.ceiling);
       if (status === 'infeasible' || status === 'cutoff') {
-        rounds.credit(1);
+        loop.credit(1);
         return EMPTY;
       }
       if (status !== 'optimal') return { ...FAILED, bound: Math.max(best, lp.bound), box };
@@ -120,7 +120,7 @@ export class EnvelopeRelaxation {
       const point = lp.point(box);
       lp.age();
       const narrowed = this.narrowByReducedCosts(box, point.z);
-      const cuts = best >= state.cutoff || this.mustStop ? [] : rounds.next(gain, point.x, box, units);
+      const cuts = best >= state.cutoff || this.mustStop ? [] : loop.next(gain, point.x, box, units);
       if (cuts.length === 0) return this.conclude(box, point, narrowed);
       if (round % OLD_AGE === 0) lp.drop((cut, isSlack) => isSlack && cut.age >= OLD_AGE);
       this.add(cuts, box);
@@ -150,13 +150,13 @@ export class EnvelopeRelaxation {
     this.separation.treeCuts.withdraw();
   }
 
-  /** Puts the LP at a stored basis, for a caller that will move it on. */
-  borrow(from: Inheritance): void {
+  /** Loads a stored basis for a caller that will solve the LP itself. */
+  borrow(from: NodeBasis): void {
     this.resume(from);
     this.present = undefined;
   }
 
-  /** Solves to the end, from the logicals' basis if need be, and within a finite reach if the LP is unbounded. */
+  /** Solves to optimality: again from the slack basis if that fails, and within `REACH` if the LP is unbounded. */
   *optimize(box: Box, cutoff: number): Task<LpStatus> {
     const limit = this.state.settings.maxit || Infinity;
     let status = yield* this.iterate(box, limit, cutoff, Infinity);
@@ -201,7 +201,7 @@ export class EnvelopeRelaxation {
     return this.propagation.runBelow(box, this.state.ceiling, changed);
   }
 
-  private resume(from: Inheritance): void {
+  private resume(from: NodeBasis): void {
     const { lp } = this;
     lp.endTrial();
     if (from === this.present) return;
@@ -212,7 +212,10 @@ export class EnvelopeRelaxation {
     lp.load((this.present = from));
   }
 
-  /** A column cannot move farther from its bound than the room below the incumbent pays for. */
+  /**
+   * Reduced-cost tightening: a column cannot leave its bound by more than the gap to the incumbent over its reduced
+   * cost.
+   */
   private narrowByReducedCosts(box: Box, z: Float64Array): number[] {
     const { lower, upper } = box;
     const { ceiling, watch } = this.state;
@@ -233,11 +236,11 @@ export class EnvelopeRelaxation {
 
   private conclude(box: Box, { x, lambda, z }: Point, narrowed: number[]): Enveloped {
     const { lp } = this;
-    const prices = z.map(Math.abs);
+    const multipliers = z.map(Math.abs);
     lp.cuts.forEach(({ row, result }, k) => {
       const multiplier = lp.multipliers[lp.rows.length + k];
       if (multiplier !== 0 && result >= 0)
-        prices[result] += Math.abs(multiplier * row.values[row.columns.indexOf(result)]) || 0;
+        multipliers[result] += Math.abs(multiplier * row.values[row.columns.indexOf(result)]) || 0;
     });
     const stored = lp.store();
     const bytes = stored.statuses.length + 24 * x.length + 100 * stored.cuts.length;
@@ -248,9 +251,9 @@ export class EnvelopeRelaxation {
       objective: lp.value,
       point: { x: this.last.x, lambda, z },
       basis: this.last,
-      inheritance: this.last,
+      warmStart: this.last,
       box,
-      prices,
+      multipliers,
     };
   }
 }
@@ -261,7 +264,7 @@ function within(x: Float64Array, { lower, upper }: Box): Float64Array {
   return moved;
 }
 
-/** A power of two: 1, unless the column cannot be that large, or is far larger at a point that matters. */
+/** A column's unit, a power of two: 1, unless its bounds are smaller or its reference value is far larger. */
 function unitOf(value: number, largest: number, isInteger: boolean): number {
   const size = isInteger || largest === 0 ? 1 : largest < 1 ? largest : Math.max(1, Math.abs(value) / 1e3);
   return 2 ** clamp(Math.round(Math.log2(size)), -60, 60);

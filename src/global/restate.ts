@@ -1,4 +1,4 @@
-// Other ways to write parts of a factorable form, whose envelopes are tighter.
+// Reformulations of parts of a factorable form that have tighter envelopes.
 import { polynomialCurve } from '../analysis/curves.js';
 import { completeSquares } from '../mip/outer/squares.js';
 import { Algebra } from '../reformulate/factorable/algebra.js';
@@ -6,7 +6,7 @@ import { type Affine, columnOf, combination, type Form, plus, times } from '../r
 
 /** The factorisation of a quadratic is dense. */
 const MOST_SQUARES = 300;
-/** The turns of a polynomial of higher degree are too uncertain. */
+/** Above this degree, a polynomial's extrema and inflections cannot be located reliably. */
 const HIGHEST_DEGREE = 12;
 
 /** weight·left·right, which has the column `column`. */
@@ -44,7 +44,7 @@ function tiePolynomials(form: Form, { entries }: Affine): void {
   for (const [base, terms] of powers) {
     const degree = Math.max(...terms.map(({ exponent }) => exponent));
     const isBounded = form.upper[base] - form.lower[base] < Infinity;
-    // A linear term changes no envelope, but without it x² − x has no lower bound by intervals.
+    // A linear term changes no envelope, but without it interval arithmetic finds no lower bound for x² − x.
     if (terms.length === 1 && (isBounded || !entries.has(base))) continue;
     terms.push({ column: base, exponent: 1, weight: entries.get(base) ?? 0 });
     const coefficients = new Array<number>(degree + 1).fill(0);
@@ -54,7 +54,7 @@ function tiePolynomials(form: Form, { entries }: Affine): void {
   }
 }
 
-/** A convex quadratic is a sum of squares, which tangents describe with no branching. */
+/** Rewrites each convex quadratic block as a sum of squares, which tangents approximate with no branching. */
 function withSquares(form: Form, sum: Affine, wantedLow: boolean, wantedHigh: boolean): Affine {
   for (const block of blocksOf(form, sum)) {
     const products = combination(block.map(({ column, weight }) => [weight, columnOf(column)]));

@@ -21,7 +21,7 @@ import { tightenByLp } from './tightening.js';
 /** Before the tree, local solves are begun from so many points, within this work. */
 const STARTS = 8;
 const STARTS_WORK = 4e6;
-/** The root's bounds are tightened again while a round takes this share off an average range, within this work. */
+/** Bound tightening at the root repeats while a round removes this share of the average range, within this work. */
 const MOST_ROOT_ROUNDS = 12;
 const LEAST_ROOT_GAIN = 0.03;
 const ROOT_WORK = 3e7;
@@ -31,7 +31,10 @@ const ROOT_SHARE = 0.3;
 const REBUILDING_SWEEPS = 100;
 /** An integer model gets so many dives for a first solution, without which tightening gains little. */
 const DIVES = 3;
-/** A new relaxation loses the cuts of the old, so it must be worth this share of an average range. */
+/**
+ * Rebuilding the relaxation loses its cuts, so it is done only if tightening has removed this share of the average
+ * range.
+ */
 const WORTH_REBUILDING = 0.005;
 
 /** What the tree is grown from. */
@@ -41,13 +44,13 @@ export interface Prepared {
   readonly propagator: Propagator;
 }
 
-/** The work before the tree of a spatial search, and the account of all its work. */
+/** The work before the tree of a spatial search. It also counts the work of the whole search. */
 export class SpatialRoot {
   readonly local: LocalSearch;
   /** Holds every solution that beats the incumbent. */
   box: Box;
   private relaxation: EnvelopeRelaxation | undefined;
-  /** Of the relaxations that have been replaced. */
+  /** The work of the relaxations that have been replaced. */
   private earlierWork = 0;
 
   constructor(
@@ -71,7 +74,7 @@ export class SpatialRoot {
   /** Looks for incumbents and narrows the box, in turn. Undefined if the box has no better solution. */
   *prepare(): Task<Prepared | undefined> {
     const { state, lifted, local } = this;
-    const rows = [...lifted.stated, ...lifted.sums, ...lifted.ties, ...state.sets.rowsWithin(state.box)];
+    const rows = [...lifted.stated, ...lifted.sums, ...lifted.redundant, ...state.sets.rowsWithin(state.box)];
     state.watch?.lift((x) => lifted.lift(x));
     state.watch?.checkRows(rows, state.box, 'the factorable form');
     const feasible = new TermPropagator(lifted, rows, state.propagation).runBelow(this.box, state.ceiling);
@@ -87,10 +90,10 @@ export class SpatialRoot {
       if (relaxed.status === 'empty') return undefined;
       state.raiseBound(Math.min(relaxed.bound, state.objective));
       state.report();
-      const { inheritance } = relaxed;
-      if (!inheritance || !isSolved(relaxed)) return prepared;
-      relaxation.root = inheritance;
-      state.guess = inheritance.x.slice(0, lifted.n);
+      const { warmStart } = relaxed;
+      if (!warmStart || !isSolved(relaxed)) return prepared;
+      relaxation.root = warmStart;
+      state.guess = warmStart.x.slice(0, lifted.n);
       const { cutoff } = state;
       if (round === 0) yield* this.findSolutions(prepared, relaxed);
       else if (local.isDue && !this.isDone) yield* local.solveAnew(state.guess, 'local solve');
@@ -99,7 +102,7 @@ export class SpatialRoot {
       const isWorthIt = gain > LEAST_ROOT_GAIN * columns.length || state.objective < cutoff;
       const work = lastWork - this.boundingWork;
       if (this.isDone || round === MOST_ROOT_ROUNDS || !isWorthIt || work <= 0) return prepared;
-      const tightened = yield* tightenByLp(state, relaxation, inheritance, columns, work);
+      const tightened = yield* tightenByLp(state, relaxation, warmStart, columns, work);
       if (!tightened.start) return undefined;
       relaxation.root = tightened.start;
       this.box = copyOf(tightened.start.box);
@@ -166,7 +169,7 @@ export class SpatialRoot {
       separation,
       workLeft,
     );
-    // The relaxation propagates all the rows, so the tree needs only those that tie its integers together.
+    // The relaxation propagates all the rows, so the tree's propagator needs only those that are all integer.
     const whole = linear.rows.filter(({ columns }) => columns.every((j) => lifted.integer[j]));
     const propagator = state.propagatorOf(packRows(whole), lifted.integer);
     return { relaxation: this.relaxation, linear: { ...linear, box }, propagator };

@@ -6,11 +6,11 @@ import { Inequality } from '../safe/inequality.js';
 import type { CutCollector } from './cuts.js';
 import type { Lifted } from './lifted.js';
 
-/** All the products together have at most so many entries. */
+/** The most entries in all the products together. */
 const MOST_ENTRIES = 20_000;
-/** A product is worth trying if this share of its terms, and at least one, have columns. */
+/** A row is multiplied by a column if this share of the products, and at least one, already have columns. */
 const LEAST_KNOWN = 0.3;
-const LEAST_DEPTH = 1e-5;
+const LEAST_EFFICACY = 1e-5;
 
 interface Product {
   readonly row: Row;
@@ -54,14 +54,14 @@ export class RowProducts {
       }
       sum.clear().addTerms({ columns: products, values: row.values });
       sum.add(factor, -row.upper);
-      // An equation has no side to take up the error of a coefficient that cancels in part.
+      // An equation cannot be relaxed by the rounding error of a coefficient that nearly cancels, so it is left out.
       const columns = sum.places.filter((j) => sum.values[j] !== 0);
       if (columns.some((j) => sum.isCancelled(j))) continue;
       this.equations.push({ columns, values: columns.map((j) => sum.values[j]), lower: 0, upper: 0 });
     }
   }
 
-  /** The columns of products that the equations and the cuts have. */
+  /** The product columns that the equations and the cuts use. */
   columns(): number[] {
     return [
       ...this.equations.flatMap(({ columns }) => columns),
@@ -76,7 +76,7 @@ export class RowProducts {
       const { row, factor, products } = product;
       const y = x[factor];
       if (!(box.lower[factor] < y && y < box.upper[factor])) continue;
-      // What the products' columns are off by, which is all that a cut can gain.
+      // The weighted error of the product columns, which bounds the violation of any cut.
       let error = 0;
       for (let k = 0; k < products.length; k++) {
         if (products[k] >= 0) error += row.values[k] * (x[products[k]] - x[row.columns[k]] * y);
@@ -87,7 +87,7 @@ export class RowProducts {
         const end = side * Math.sign(error);
         const limit = end > 0 ? box.lower[factor] : box.upper[factor];
         const slack = side * ((side > 0 ? row.upper : row.lower) - value);
-        if (Math.abs(error) > (1 + LEAST_DEPTH) * slack * Math.abs(y - limit)) offer(product, side, end, collector);
+        if (Math.abs(error) > (1 + LEAST_EFFICACY) * slack * Math.abs(y - limit)) offer(product, side, end, collector);
       }
     }
   }
@@ -110,7 +110,7 @@ function offer({ row, factor, products }: Product, side: number, end: number, co
       sum.add(products[k], a);
       continue;
     }
-    // a·x·y ≥ a·(βx + αy − αβ) at two corners (α, β), of which the nearer is the better.
+    // McCormick: a·x·y ≥ a·(βx + αy − αβ) at two corners (α, β). The one that is tighter at the point is used.
     const [p, q] = a > 0 ? [lower[factor], upper[factor]] : [upper[factor], lower[factor]];
     const loss = (alpha: number, beta: number): number => Math.abs((x[j] - alpha) * (x[factor] - beta)) || 0;
     const isLower = lower[j] > -Infinity && (upper[j] === Infinity || loss(lower[j], p) <= loss(upper[j], q));
@@ -119,5 +119,5 @@ function offer({ row, factor, products }: Product, side: number, end: number, co
     sum.add(factor, a * alpha);
     sum.side.add(a * alpha * beta);
   }
-  collector.offerSum(-1, LEAST_DEPTH);
+  collector.offerSum(-1, LEAST_EFFICACY);
 }

@@ -12,7 +12,7 @@ import type { Enveloped, EnvelopeRelaxation } from './relaxation.js';
 import { SpatialRoot } from './root.js';
 import { tightenByLp } from './tightening.js';
 
-/** Below the root, tightening may take this share of the work, and gets so many columns at a time. */
+/** Below the root, LP-based bound tightening may take this share of the work, on so many columns at a time. */
 const TIGHTENING_SHARE = 0.2;
 const TIGHTENED_COLUMNS = 8;
 const WORTH_RESOLVING = 0.5;
@@ -27,7 +27,7 @@ export function* searchSpatially(
   state.note(`The factorable form has ${lifted.terms.length} nonlinear terms.`);
   const root = new SpatialRoot(state, model, lifted, mostWork);
   const prepared = yield* root.prepare();
-  let runaways: number[] = [];
+  let unbounded: number[] = [];
   if (!prepared) state.raiseBound(state.objective);
   else if (state.ending() === undefined && !root.isOver()) {
     const { relaxation, linear, propagator } = prepared;
@@ -39,15 +39,15 @@ export function* searchSpatially(
     // A search that can pause is not shared among threads.
     const pause = mostWork < Infinity ? root.isOver : undefined;
     yield* growTree(job, splitting, { ...linear, integer: lifted.integer }, first, pause);
-    runaways = [...branching.runaways];
+    unbounded = [...branching.unbounded];
   }
   if (state.bound >= state.cutoff || state.verdict !== undefined) return [];
   const isOpen = (j: number): boolean => root.box.upper[j] - root.box.lower[j] === Infinity;
-  const isBlamed = state.bound === -Infinity && runaways.length === 0;
-  return lifted.variablesUnder(isBlamed ? root.branchable().filter(isOpen) : runaways).filter(isOpen);
+  const isBlamed = state.bound === -Infinity && unbounded.length === 0;
+  return lifted.variablesUnder(isBlamed ? root.branchable().filter(isOpen) : unbounded).filter(isOpen);
 }
 
-/** Takes the nodes whose integers are whole. */
+/** Handles the nodes whose integer variables are whole: local search, bound tightening and spatial branching. */
 class NodeSplitter implements Splitter {
   private tighteningWork = 0;
 
@@ -66,7 +66,7 @@ class NodeSplitter implements Splitter {
     const own = enveloped.box ?? box;
     if (relaxed.point) yield* this.local.attempt(relaxed.point.x, box);
     if (own.lower.every((least, j) => j >= lifted.n || least === own.upper[j])) {
-      // The model itself says what a single point is worth.
+      // The box is a single point, so the model is evaluated there.
       state.incumbents.offerValues(own.lower, 'node');
       return [];
     }
@@ -75,13 +75,16 @@ class NodeSplitter implements Splitter {
     return (yield* this.tightenNode(enveloped)) ?? (yield* this.branching.split(enveloped, pseudocosts));
   }
 
-  /** An only child with much tighter bounds, or none at all, if the LP can prove as much. */
+  /**
+   * A single child with much tighter bounds, or no child if the box is proved empty. Undefined if tightening gains
+   * little.
+   */
   private *tightenNode(relaxed: Enveloped): Task<Branch[] | undefined> {
     const { relaxation } = this;
-    if (!relaxed.inheritance || this.tighteningWork > TIGHTENING_SHARE * relaxation.work) return undefined;
+    if (!relaxed.warmStart || this.tighteningWork > TIGHTENING_SHARE * relaxation.work) return undefined;
     const before = relaxation.work;
     const columns = this.branching.rank(relaxed).slice(0, TIGHTENED_COLUMNS);
-    const { start, gain } = yield* tightenByLp(this.state, relaxation, relaxed.inheritance, columns, Infinity);
+    const { start, gain } = yield* tightenByLp(this.state, relaxation, relaxed.warmStart, columns, Infinity);
     this.tighteningWork += relaxation.work - before;
     if (!start) return [];
     const { lower, upper } = start.box;

@@ -12,17 +12,17 @@ import { Need, needsOf } from './needs.js';
 import { RowProducts } from './row-products.js';
 import { cutTerms } from './term-cuts.js';
 
-/** A round takes at most so many of the cuts that join several terms. */
+/** The most cuts on several terms that one round adds. */
 const MOST_JOINT_CUTS = 100;
 const LEAST_POOLED_VIOLATION = 1e-5;
 /** A term takes about as long as so many entries of a row. */
 const TERM_WORK = 4;
 
-/** Each round that gains nothing lengthens a family's wait by so many nodes, up to the second. */
+/** Each round that gains nothing lengthens a family's wait by `WAIT` nodes, up to `LONGEST_WAIT`. */
 const WAIT = 1;
 const LONGEST_WAIT = 50;
 
-/** One kind of cut, which is looked for at fewer nodes the less it has lately gained. */
+/** One kind of cut. The less it has gained lately, the fewer nodes separate it. */
 export class Family {
   private misses = 0;
   private wait = 0;
@@ -42,15 +42,15 @@ export class Family {
 
 /** All the cuts of a spatial search. */
 export class Separation {
-  /** The errors that make a point no solution. */
+  /** For each column, the sides of its definition that feasibility depends on. */
   readonly needs: Uint8Array;
   /** Rows that hold in any box. */
   readonly equations: readonly Row[];
   readonly treeCuts = new TreeCuts();
-  /** Of cuts that join several terms. */
+  /** The families of cuts on several terms. */
   readonly families: readonly Family[];
   work = 0;
-  /** With the errors that would let a point slip past an implied row or a joint cut. */
+  /** As `needs`, plus the sides that the redundant rows and the cuts on several terms depend on. */
   private readonly guarded: Uint8Array;
   private readonly sum: Inequality;
 
@@ -67,7 +67,7 @@ export class Separation {
     this.equations = products.equations;
     this.sum = new Inequality(lifted.size);
     this.needs = needsOf(lifted, lifted.stated, box);
-    this.guarded = needsOf(lifted, [...lifted.stated, ...lifted.ties], box);
+    this.guarded = needsOf(lifted, [...lifted.stated, ...lifted.redundant], box);
     for (const j of [...products.columns(), ...eigen.columns()]) if (j >= 0) this.guarded[j] = Need.Both;
   }
 
@@ -94,14 +94,16 @@ export class Separation {
     return collector.cuts;
   }
 
-  /** The deepest cuts of one family. */
+  /** The most efficacious cuts of one family. */
   jointCutsAt({ source }: Family, x: Float64Array, box: Box, units: Float64Array): LocalCut[] {
     const collector = new CutCollector(x, box, units, this.sum);
     source.cut(collector);
     this.work += source.work;
     const { cuts } = collector;
     if (cuts.length <= MOST_JOINT_CUTS) return cuts;
-    const ranked = cuts.map((cut) => ({ cut, depth: depthOf(cut.row, x, box) })).sort((a, b) => b.depth - a.depth);
+    const ranked = cuts
+      .map((cut) => ({ cut, efficacy: efficacyOf(cut.row, x, box) }))
+      .sort((a, b) => b.efficacy - a.efficacy);
     return ranked.slice(0, MOST_JOINT_CUTS).map(({ cut }) => cut);
   }
 }
@@ -120,7 +122,7 @@ export class TreeCuts {
 
   cut(collector: CutCollector): void {
     const isViolated = ({ row }: LocalCut): boolean =>
-      depthOf(row, collector.x, collector.box) > LEAST_POOLED_VIOLATION;
+      efficacyOf(row, collector.x, collector.box) > LEAST_POOLED_VIOLATION;
     collector.cuts.push(...this.cuts.filter((cut) => cut.place < 0 && isViolated(cut)));
   }
 
@@ -131,7 +133,7 @@ export class TreeCuts {
 }
 
 /** The distance from x to the row, with each column's range as its unit. */
-function depthOf(row: Row, x: Float64Array, { lower, upper }: Box): number {
+function efficacyOf(row: Row, x: Float64Array, { lower, upper }: Box): number {
   const value = activity(row, x);
   const excess = Math.max(value - row.upper, row.lower - value);
   if (excess <= 0) return 0;

@@ -8,14 +8,14 @@ import { chord, isConvexOn, lineBelow, type Line } from './envelopes.js';
 import { valueOf, type Lifted, type Term } from './lifted.js';
 import { flipped, Need } from './needs.js';
 
-/** A tangent at the edge of a domain is vertical, so one is taken at these shares of the way inward. */
+/** The tangent at the edge of a domain may be vertical, so points at these shares of the way inward are tried. */
 const INWARD = [1e-1, 1e-2, 1e-3, 1e-5, 1e-7, 1e-9, 1e-12];
-/** A chord between whole points is extended over at most so many. */
-const LONGEST_LATTICE = 1e4;
+/** The secant between consecutive integers is used only if the range has at most so many. */
+const MOST_INTEGERS = 1e4;
 const STEEP = 1e6;
 const span = new Span();
 
-/** Cuts off the errors that matter, of every term. */
+/** Separates the envelope of every term that the point violates on a side in `needs`. */
 export function cutTerms(
   { terms, integer }: Pick<Lifted, 'terms' | 'integer'>,
   needs: Uint8Array,
@@ -84,14 +84,14 @@ function cutCurve(term: Term, sign: number, isInteger: boolean, cuts: CutCollect
   };
   const t = clamp(scale * x[left] + shift, low, high);
   const reach = box.upper[left] - box.lower[left];
-  if (isInteger && reach <= LONGEST_LATTICE && reach > 0 && isConvexOn(curve, sign, low, high)) {
+  if (isInteger && reach <= MOST_INTEGERS && reach > 0 && isConvexOn(curve, sign, low, high)) {
     const first = scale * Math.min(Math.floor(x[left]), box.upper[left] - 1) + shift;
     if (offer(chord(curve, sign, first, first + scale, reach))) return;
   }
   const line = lineBelow(curve, sign, low, high, t);
   const isSteep = !line || Math.abs(line.slope) > STEEP;
   if (!isSteep || !isConvexOn(curve, sign, low, high)) return void offer(line);
-  // The tangent where the curve has the point's value cuts it off too, and is less steep.
+  // The tangent where the curve equals x[result] cuts the point off too, and is less steep.
   const level = curve.inverse?.(x[result], t < 0 || high <= 0 ? -1 : 1) ?? NaN;
   if (level > low && level < high && offer(lineBelow(curve, sign, low, high, level))) return;
   if (offer(line)) return;

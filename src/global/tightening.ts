@@ -1,19 +1,19 @@
-// Bounds from the LP itself: each column is pushed down and up over the points that could beat the incumbent
+// Optimisation-based bound tightening: each column is minimised and maximised over the LP with an objective cutoff
 // (Gleixner, Berthold, Müller and Weltge 2017).
 import type { Task } from '../core/task.js';
 import { copyOf } from '../mip/box.js';
 import type { SearchState } from '../mip/state.js';
 import { RoundedSum } from '../safe/rounding.js';
 import { localCut } from './cuts.js';
-import type { EnvelopeRelaxation, Inheritance } from './relaxation.js';
+import type { EnvelopeRelaxation, NodeBasis } from './relaxation.js';
 
-/** A bound that some point of the LP comes this near, as a share of the range, is not worth a solve. */
+/** A bound is skipped if an earlier LP solution has come within this share of the range of it. */
 const NEAR = 0.01;
 const MOST_ITERATIONS = 1000;
 
 export interface Tightening {
   /** Undefined if the box has no better solution. */
-  readonly start: Inheritance | undefined;
+  readonly start: NodeBasis | undefined;
   /** The sum of the shares that the columns' ranges lost. */
   readonly gain: number;
 }
@@ -22,7 +22,7 @@ export interface Tightening {
 export function* tightenByLp(
   state: SearchState,
   relaxation: EnvelopeRelaxation,
-  from: Inheritance,
+  from: NodeBasis,
   columns: readonly number[],
   work: number,
 ): Task<Tightening> {

@@ -47,10 +47,7 @@ export interface Operation {
   readonly domain?: Interval;
   /** Holds its values over intervals within the domain. 'monotone' takes it from the values at the ends. */
   readonly range?: 'monotone' | ((a: Interval, b: Interval) => Interval);
-  /**
-   * Of a function of one number: the first point above `a` where it turns, or changes the way it bends.
-   * Without this, 0 is the only one.
-   */
+  /** Of a function of one number: its first extremum or inflection above `a`. Without this, 0 is the only one. */
   readonly nextTurn?: (a: number) => number;
   /** Of a function of one number, where that is quicker than a search. */
   readonly inverse?: (value: number) => number;

@@ -22,7 +22,7 @@ export function fitSpline(name: string, grids: readonly Float64Array[], values: 
 
 /** Along one axis, whose neighbours lie `stride` apart: a tridiagonal system for each line of the table. */
 function secondDerivatives(grid: Float64Array, values: Float64Array, stride: number): Float64Array {
-  const bends = new Float64Array(values.length);
+  const second = new Float64Array(values.length);
   const ratio = new Float64Array(grid.length);
   for (let first = 0; first < values.length; first++) {
     if (Math.floor(first / stride) % grid.length !== 0) continue;
@@ -32,11 +32,11 @@ function secondDerivatives(grid: Float64Array, values: Float64Array, stride: num
       const turn = (values[at + stride] - values[at]) / after - (values[at] - values[at - stride]) / before;
       const pivot = 2 * (before + after) - before * ratio[i - 1];
       ratio[i] = after / pivot;
-      bends[at] = (6 * turn - before * bends[at - stride]) / pivot;
+      second[at] = (6 * turn - before * second[at - stride]) / pivot;
     }
-    for (let i = grid.length - 2; i > 0; i--) bends[first + i * stride] -= ratio[i] * bends[first + (i + 1) * stride];
+    for (let i = grid.length - 2; i > 0; i--) second[first + i * stride] -= ratio[i] * second[first + (i + 1) * stride];
   }
-  return bends;
+  return second;
 }
 
 /** The value at `point`, or the derivative along the axis `first`, or along that and `second`. */

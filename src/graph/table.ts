@@ -17,8 +17,13 @@ export function choose(condition: number, ifTrue: number, ifFalse: number): numb
 }
 
 /** A function of one number, monotone unless it gives its range. */
-function unary(name: string, value: (a: number) => number, slope?: Derivative, rest?: Partial<Operation>): Operation {
-  return { name, unary: true, value, derivatives: slope && [slope], range: 'monotone', ...rest };
+function unary(
+  name: string,
+  value: (a: number) => number,
+  derivative?: Derivative,
+  rest?: Partial<Operation>,
+): Operation {
+  return { name, unary: true, value, derivatives: derivative && [derivative], range: 'monotone', ...rest };
 }
 
 function comparison(name: string, opcode: number, value: Operation['value']): Operation {
@@ -65,7 +70,7 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
   [Op.Abs]: unary('abs', Math.abs, (c, _, a) => c.add(c.one, c.scaled(c.apply(Op.Less, a, c.zero), -2)), {
     rough: true,
     range: sizes,
-    behaviour: (a) => ({ curvature: signOf(a) === 0 ? Convex : Affine, slope: signOf(a) }),
+    behaviour: (a) => ({ curvature: signOf(a) === 0 ? Convex : Affine, monotonicity: signOf(a) }),
     opcode: 15,
   }),
   [Op.Sqrt]: unary('sqrt', Math.sqrt, (c, v) => c.scaled(c.reciprocal(v), 0.5), {
@@ -127,7 +132,7 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
   [Op.Sinh]: unary('sinh', Math.sinh, (c, _, a) => c.apply(Op.Cosh, a), { behaviour: steepening, opcode: 40 }),
   [Op.Cosh]: unary('cosh', Math.cosh, (c, _, a) => c.apply(Op.Sinh, a), {
     range: (a) => [Math.cosh(sizes(a)[0]), Math.cosh(sizes(a)[1])],
-    behaviour: (a) => ({ curvature: Convex, slope: signOf(a) }),
+    behaviour: (a) => ({ curvature: Convex, monotonicity: signOf(a) }),
     opcode: 45,
   }),
   [Op.Tanh]: unary('tanh', Math.tanh, (c, v) => c.subtract(c.one, c.square(v)), { behaviour: flattening, opcode: 37 }),
@@ -195,7 +200,7 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
     ],
     isSingular: atRootOfZero,
     range: powerRange,
-    behaviourIn: [powerBehaviour, (_, a) => (a > 0 ? { curvature: Convex, slope: a - 1 } : UNKNOWN)],
+    behaviourIn: [powerBehaviour, (_, a) => (a > 0 ? { curvature: Convex, monotonicity: a - 1 } : UNKNOWN)],
     opcode: 5,
   },
   [Op.SignPower]: {
@@ -292,7 +297,7 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
       const ends = [lgamma(low), lgamma(high)];
       return [low < LGAMMA_TURN && LGAMMA_TURN < high ? LGAMMA_LEAST : Math.min(...ends), Math.max(...ends)];
     },
-    behaviour: ([low, high]) => ({ curvature: Convex, slope: signOf([low - LGAMMA_TURN, high - LGAMMA_TURN]) }),
+    behaviour: ([low, high]) => ({ curvature: Convex, monotonicity: signOf([low - LGAMMA_TURN, high - LGAMMA_TURN]) }),
     nextTurn: (a) => (a < LGAMMA_TURN ? LGAMMA_TURN : Infinity),
   }),
   // Found only in derivatives. The second operand is the order.
@@ -308,7 +313,7 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
     derivatives: [(c, v, a) => c.apply(Op.Divide, a, v), (c, v, _, b) => c.apply(Op.Divide, b, v)],
     isSingular: atOrigin,
     range: (a, b) => [Math.hypot(sizes(a)[0], sizes(b)[0]), Math.hypot(sizes(a)[1], sizes(b)[1])],
-    behaviour: (a, b) => ({ curvature: Convex, slope: signOf(a), secondSlope: signOf(b) }),
+    behaviour: (a, b) => ({ curvature: Convex, monotonicity: signOf(a), secondMonotonicity: signOf(b) }),
     spelling: 'o39 o0 o5 a n2 o5 b n2',
   },
   [Op.LogSumExp]: {

@@ -34,7 +34,7 @@ export interface Kernels {
   /** A helper leaves when it has had no work for a while. */
   hasHelper(): number;
   expectHelper(ownerMaySleep: boolean): void;
-  wasDear(): number;
+  wasCostly(): number;
   negativePivots(): number;
   factorEntries(): number;
   solve(): void;

@@ -95,7 +95,7 @@ export class SymmetricSolver {
 
   /** For a new matrix: undoes one `tighten` if it has come to cost many delays, as this one may not need it. */
   loosen(): void {
-    if (this.strictness > 0 && this.arena?.enter().wasDear()) this.strictness--;
+    if (this.strictness > 0 && this.arena?.enter().wasCostly()) this.strictness--;
   }
 
   private createArena(isOpen: boolean): Arena {

@@ -11,8 +11,8 @@ const NEAR_ENOUGH = 64;
 const LARGEST_ENTRY = 1e6;
 /** A side that is this small beside every entry of its row can mislead HiGHS's presolve, and is far within its tolerance of 0. */
 const NEAR_ZERO = 1e-9;
-/** From this ratio on, HiGHS's tolerance on one term of a row is a tenth of another term's step. */
-const DELICATE = 1e5;
+/** From this ratio of coefficients on, HiGHS's tolerance on one term of a row is a tenth of a unit step in another. */
+const ILL_SCALED = 1e5;
 
 /** A program over x − origin, with each row times its factor. */
 export interface Conditioned {
@@ -21,7 +21,7 @@ export interface Conditioned {
   readonly rowFactors: Float64Array;
 }
 
-/** Moves each variable whose range is far from 0 there, and scales each row so that its tolerance is that of the verdict. */
+/** Shifts each variable whose range is far from 0, and scales each row so that HiGHS's tolerance matches our own. */
 export function conditioned(given: LinearProgram, integer?: Uint8Array): Conditioned {
   const { start, column } = given.matrix;
   const origin = given.lower.map((least, j) => {
@@ -58,11 +58,14 @@ export function conditioned(given: LinearProgram, integer?: Uint8Array): Conditi
   return { program, origin, rowFactors };
 }
 
-/** Whether some row has entries so far apart, or an integer variable so heavy, that HiGHS's word needs a second opinion. */
-export function isDelicate(program: LinearProgram, integer: Uint8Array): boolean {
+/**
+ * Whether a row's coefficients span so wide a range, or an integer variable's is so large, that HiGHS's result needs
+ * checking.
+ */
+export function isIllScaled(program: LinearProgram, integer: Uint8Array): boolean {
   return program.rowLower.some((_, i) => {
     const { least, most, mostContinuous } = entriesOf(program, i, integer);
-    return most >= DELICATE * (mostContinuous ? least : Math.min(least, 1));
+    return most >= ILL_SCALED * (mostContinuous ? least : Math.min(least, 1));
   });
 }
 

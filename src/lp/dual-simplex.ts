@@ -8,14 +8,16 @@ import { BasisStatus } from './simplex.js';
 
 const ENDINGS: readonly LpStatus[] = ['optimal', 'infeasible', 'unbounded', 'cutoff', 'limit', 'failed'];
 
-/** A bound may be missed by this, in the scaled program and in the columns' sizes, unless that asks for less than the second. */
+/**
+ * The primal feasibility tolerance, relative to a variable's expected size, and its least value in the scaled program.
+ */
 const TOLERANCE = 1e-7;
 const LEAST_TOLERANCE = 1e-10;
-/** A large bound earns this share of its size as well. */
-const ROUNDING = 1e-13;
+/** The tolerance of a large bound is at least this share of it. */
+const RELATIVE_TOLERANCE = 1e-13;
 
-/** A scaled multiplier below this share of the largest is the noise of the factors. */
-const FAINT = 1e-12;
+/** A scaled multiplier below this share of the largest is rounding noise. */
+const NOISE = 1e-12;
 
 /** Σ weights[k] times row rows[k]. */
 export interface Combination {
@@ -126,7 +128,10 @@ export class DualSimplex {
     this.rowFactors = this.rowFactors.filter((factor) => factor > 0);
   }
 
-  /** After `limit`, another call goes on where this one stopped. `cutoff` means that the duals seem to pass it. */
+  /**
+   * After `limit`, another call goes on where this one stopped. `cutoff` means that the dual objective seems to exceed
+   * it.
+   */
   solve(maxIterations: number, cutoff = Infinity): LpStatus {
     const { kernel } = this;
     const limit = Math.min(maxIterations, 2 ** 31 - 1);
@@ -165,7 +170,7 @@ export class DualSimplex {
     return new Int32Array(kernel.memory.buffer, kernel.statusAddress() >>> 0, this.columnCount + this.rowCount);
   }
 
-  /** Takes a status for every variable. A basis that is singular, or of the wrong size, is mended with logicals. */
+  /** Takes a status for every variable. A basis that is singular, or of the wrong size, is repaired with logicals. */
   setStatuses(wanted: Uint8Array): void {
     const status = this.statuses();
     for (let j = 0; j < status.length; j++) if (status[j] !== wanted[j]) this.kernel.setStatus(j, wanted[j]);
@@ -195,7 +200,7 @@ export class DualSimplex {
   }
 
   private unscaled(weights: Float64Array, factor: number): Float64Array {
-    const least = FAINT * normInf(weights);
+    const least = NOISE * normInf(weights);
     for (let i = 0; i < weights.length; i++) {
       weights[i] = Math.abs(weights[i]) > least ? factor * weights[i] * this.rowFactors[i] : 0;
     }
@@ -208,7 +213,7 @@ export class DualSimplex {
     const tolerance = Math.max(
       LEAST_TOLERANCE,
       TOLERANCE * Math.min(1, factor * usual),
-      size < Infinity ? ROUNDING * size : 0,
+      size < Infinity ? RELATIVE_TOLERANCE * size : 0,
     );
     this.kernel.setBounds(variable, factor * lower, factor * upper, tolerance);
   }

@@ -24,8 +24,8 @@ export interface LinearSettings extends FeasibilityTolerances {
   readonly presolve: string;
 }
 
-/** A multiplier below this share of the largest is the noise of the factors. */
-const FAINT = 1e-14;
+/** A multiplier below this share of the largest is rounding noise. */
+const NOISE = 1e-14;
 
 /**
  * Solves a problem whose functions are all linear by the simplex method. A later solve starts from the last basis.
@@ -82,7 +82,8 @@ export function createLinearSolver(problem: Problem, settings: LinearSettings): 
         return { ...assessment, code: Code.FeasibleNoProgress };
       const weights = status === 'infeasible' ? lp.dualRay()?.map((weight, i) => weight * rowFactors[i]) : undefined;
       if (status === 'infeasible' && !isRefuted(problem, x, weights)) status = 'failed';
-      if (status === 'unbounded' && !isImprovingRay(program, lp.primalRay() ?? idleRay(program))) status = 'failed';
+      if (status === 'unbounded' && !isImprovingRay(program, lp.primalRay() ?? rayWithoutRows(program)))
+        status = 'failed';
       return { ...assessment, code: codeOf(status, assessment.feasible, monitor) };
     } finally {
       lp.dispose();
@@ -92,14 +93,14 @@ export function createLinearSolver(problem: Problem, settings: LinearSettings): 
   return { solve };
 }
 
-/** HiGHS gives no ray for a program without entries, where each cost falls on its own. */
-function idleRay({ cost }: LinearProgram): Float64Array {
+/** HiGHS gives no ray for a program without entries. There, minus the sign of each cost is one. */
+function rayWithoutRows({ cost }: LinearProgram): Float64Array {
   return cost.map((c) => -Math.sign(c));
 }
 
 /**
- * Whether what the reduced costs could still gain within the bounds is within the tolerance of the objective's terms.
- * Once a program is scaled, a column without a bound is followed only as far as its unit or its own size.
+ * Whether the duality gap, Σ |reduced cost|·(distance to the bound), is within the tolerance of the objective's terms.
+ * In a scaled program, an unbounded column's distance counts as its unit or its own size.
  */
 function isGapClosed(
   program: LinearProgram,
@@ -109,7 +110,7 @@ function isGapClosed(
 ): boolean {
   const { cost, matrix, lower, upper, rowLower, rowUpper } = program;
   const reduced = new Inequality(cost.length);
-  const least = FAINT * normInf(lambda);
+  const least = NOISE * normInf(lambda);
   lambda.forEach((multiplier, i) => {
     if (Math.abs(multiplier) <= least || !Number.isFinite(multiplier > 0 ? rowUpper[i] : rowLower[i])) return;
     for (let k = matrix.start[i]; k < matrix.start[i + 1]; k++)
@@ -126,7 +127,7 @@ function isGapClosed(
   return gap <= Math.max(settings.opttol * Math.max(terms, isScaled ? LEAST_COST : 0), settings.opttol_abs);
 }
 
-/** HiGHS's tolerances are not ours, so its word that no point is feasible counts only with a certificate. */
+/** HiGHS's tolerances are not ours, so its "infeasible" counts only with a Farkas certificate. */
 function isRefuted(problem: Problem, x: Float64Array, ray: Float64Array | undefined): boolean {
   const at = evaluateAt(problem, pointWithin(problem, x).x);
   // HiGHS gives no ray for a row without coefficients, which is its own certificate.

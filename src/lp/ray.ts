@@ -2,8 +2,8 @@ import { clamp, normInf, violation } from '../core/vector.js';
 import { Inequality } from '../safe/inequality.js';
 import type { LinearProgram } from './linear-model.js';
 
-/** A value of the ray below this share of the largest is the noise of the factors. */
-const FAINT = 1e-13;
+/** An entry of the ray below this share of the largest is rounding noise. */
+const NOISE = 1e-13;
 
 /** The directions that no row or bound stops, within a unit box. */
 export function recessionCone({ cost, matrix, lower, upper, rowLower, rowUpper }: LinearProgram): LinearProgram {
@@ -19,7 +19,7 @@ export function isImprovingRay(program: LinearProgram, direction: Float64Array):
   const { cost, matrix, lower, upper, rowLower } = cone;
   const length = normInf(direction);
   const values = direction.map((value) => value / length);
-  const ray = values.map((value, j) => (Math.abs(value) > FAINT ? clamp(value, lower[j], upper[j]) : 0));
+  const ray = values.map((value, j) => (Math.abs(value) > NOISE ? clamp(value, lower[j], upper[j]) : 0));
   // Column i of this sum is row i's change along the ray, and the last the objective's.
   const m = rowLower.length;
   const changes = new Inequality(m + 1);

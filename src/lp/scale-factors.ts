@@ -1,7 +1,10 @@
 // Powers of two, which scale a linear program without rounding.
 import type { SparseMatrix } from '../core/sparse.js';
 
-/** A reduced cost of 1e-7 counts as 0, so a cost should be this large, if the largest can stay below the second. */
+/**
+ * A reduced cost of 1e-7 counts as 0, so costs are scaled up to `LEAST_COST`, as far as the largest stays below
+ * `MOST_COST`.
+ */
 export const LEAST_COST = 1e-3;
 const MOST_COST = 1e6;
 /** Where the costs allow it, the smallest is 1 and the largest at most this. */

@@ -7,7 +7,7 @@ export interface Narrowing {
   readonly upper: number;
 }
 
-/** How far from whole a subproblem solver may leave a value that is whole in exact arithmetic. */
+/** The integrality error that a subproblem solver may leave on a value that is whole in exact arithmetic. */
 export const INTEGER_NOISE = 1e-5;
 
 export function copyOf({ lower, upper }: Box): Box {

@@ -25,7 +25,7 @@ export function* branchAndBound(job: Job, pause?: () => boolean): Task<void> {
   yield* searchOwnRows(job, relaxation, root, pause);
 }
 
-/** With `usual`, the relaxation of the other nodes, unless `mip_rootalg` asks for another algorithm. */
+/** Solves the root with `usual`, the relaxation of the other nodes, unless `mip_rootalg` asks for another algorithm. */
 export function solveRootOf({ state, linear }: Job, usual: Relaxation, rough = false): Task<Relaxed> {
   const { mip_rootalg } = state.settings;
   if (mip_rootalg === 'auto') return solveRoot(state, usual, linear.box, methodFor(state), rough);

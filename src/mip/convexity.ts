@@ -32,8 +32,8 @@ export class ModelCurvature implements Proofs {
   }
 
   /**
-   * The side of each nonlinear row that cuts may come from. Of an equation that is the convex one, which is all that
-   * matters of it where it defines a cost. Without a proof, its values near `reference` tell which.
+   * The side of each nonlinear row that may be linearised for cuts. For an equation that is its convex side, which
+   * suffices where the equation defines a cost. Without a proof, samples near `reference` decide.
    */
   convexRows(reference: Float64Array): ConvexRow[] {
     let sampled: Int8Array | undefined;
@@ -88,9 +88,9 @@ function sampleCurvature(problem: Problem, reference: Float64Array): Int8Array {
       change,
     );
     for (let i = 0; i < m; i++) {
-      const bend = values[i] - base[i] - change[i];
-      if (Math.abs(bend) > 1e-7 * (Math.abs(values[i]) + Math.abs(base[i]) + Math.abs(change[i])))
-        (bend > 0 ? above : below)[i] = 1;
+      const curvature = values[i] - base[i] - change[i];
+      if (Math.abs(curvature) > 1e-7 * (Math.abs(values[i]) + Math.abs(base[i]) + Math.abs(change[i])))
+        (curvature > 0 ? above : below)[i] = 1;
     }
   }
   return above.map((flag, i) => flag - below[i]);

@@ -27,7 +27,9 @@ export class Incumbents {
   constructor(
     private readonly model: Judged,
     private readonly onBetter: (solution: Assessment, foundBy: string) => void,
-    /** If the problem searched is a restatement: the user's own, with the choices that x makes in its disjunctions. */
+    /**
+     * If the searched problem is a reformulation: the user's problem, with its disjunctions fixed as x chooses them.
+     */
     private readonly original?: (x: Float64Array) => Problem,
   ) {}
 
@@ -37,7 +39,8 @@ export class Incumbents {
     const candidate = this.measure(point);
     if (!candidate.feasible || candidate.objective >= (this.best?.objective ?? sought)) return candidate;
     if (this.best && settings.mip_terminate === 'feasible') return candidate;
-    // Within the tolerances, a variable in small units can meet two rows that contradict each other.
+    // A variable in small units can satisfy two contradictory rows within the tolerances, so an exact solution must be
+    // near.
     if (candidate.feasibilityError > 0 && !this.isExactlySolvable()(candidate.x, this.zeroedAt(candidate.x))) {
       return { ...candidate, feasible: false };
     }
@@ -53,7 +56,7 @@ export class Incumbents {
     return this.offer(pointWithin(problem, x.subarray(0, problem.n)), foundBy);
   }
 
-  /** The point with whole integers and its sets' stray members at 0, measured on the user's model. */
+  /** The point with its integers rounded and its SOS violations set to 0, assessed on the user's model. */
   measure({ x, lambda, z }: Point): Assessment {
     const { problem, settings, integers } = this.model;
     const rounded = x.slice();

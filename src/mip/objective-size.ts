@@ -19,7 +19,7 @@ export function typicalChange(problem: Problem, box: Box, x: Float64Array): numb
   const { n, integer, jacobianPattern } = problem;
   const { lower, upper } = box;
   const steps = x.map((value, j) => Math.min(upper[j] - lower[j], integer[j] ? 1 : Math.max(1, Math.abs(value))));
-  // At a minimum the slopes vanish, so they are also taken a step away.
+  // The gradient vanishes at a minimum, so it is also evaluated a step away.
   const away = x.map((value, j) =>
     clamp(value + (upper[j] - value >= value - lower[j] ? steps[j] : -steps[j]), lower[j], upper[j]),
   );
@@ -35,7 +35,7 @@ export function typicalChange(problem: Problem, box: Box, x: Float64Array): numb
   return changes[(changes.length - 1) >> 1] ?? 0;
 }
 
-/** How far the other terms of its rows can move a continuous variable: t in t ≥ f(x) is as small as f. */
+/** For each continuous variable, how much the other terms of its rows can change it: t in t ≥ f(x) is as small as f. */
 export function reachThroughRows(
   { m, integer, jacobianPattern }: Problem,
   jacobian: Float64Array,

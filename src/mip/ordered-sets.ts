@@ -7,8 +7,10 @@ import { isBinary, whole, type Narrowing } from './box.js';
 import { atMost } from './rows.js';
 import type { Branch } from './tree/relaxation.js';
 
-/** The share of a set's weight that a subproblem solver may leave on members that are 0 in exact arithmetic. */
-const STRAY_NOISE = 1e-6;
+/**
+ * The share of a set's total magnitude that a subproblem solver may leave on members that are 0 in exact arithmetic.
+ */
+const SOS_TOLERANCE = 1e-6;
 /** A bound beyond this, or below its inverse, gives a row that harms an LP more than it helps. */
 const LARGEST_USEFUL_BOUND = 1e6;
 
@@ -43,23 +45,23 @@ export class OrderedSets {
   }
 
   countViolated(x: Float64Array, box: Box): number {
-    return this.sets.reduce((count, set) => count + Number(strayShare(set, x, box) > STRAY_NOISE), 0);
+    return this.sets.reduce((count, set) => count + Number(relativeViolation(set, x, box) > SOS_TOLERANCE), 0);
   }
 
   /**
    * Two branches on the set that x violates most, if that is by more than `tolerance`. With -Infinity, any set that the
-   * box leaves a choice in will do.
+   * box has not yet decided will do.
    */
-  split(x: Float64Array, box: Box, tolerance = STRAY_NOISE): Branch[] | undefined {
+  split(x: Float64Array, box: Box, tolerance = SOS_TOLERANCE): Branch[] | undefined {
     let worst: OrderedSet | undefined;
     for (const set of this.sets) {
-      const share = strayShare(set, x, box);
+      const share = relativeViolation(set, x, box);
       if (share > tolerance && hasChoice(set, box)) [worst, tolerance] = [set, share];
     }
     return worst && this.branchesOf(worst, x, box);
   }
 
-  /** What the members' bounds say of each set: their shares of those bounds add up to no more than its width. */
+  /** The valid inequalities Σ x[j] / bound[j] ≤ 1 (SOS1) or ≤ 2 (SOS2) of each set. */
   rowsWithin(box: Box): Row[] {
     return this.sets.flatMap((set) =>
       [1, -1].flatMap((side) => {
@@ -77,12 +79,15 @@ export class OrderedSets {
     );
   }
 
-  /** One that follows the sets as well as the rows. */
+  /** A propagator for the rows and the sets. */
   propagator(rows: Rows, integer: Uint8Array, options: PropagatorOptions): Propagator {
     return new SetPropagator(rows, integer, options, this.sets);
   }
 
-  /** Parts the set at x's centre of weight, so that neither branch holds x if it is violated. The heavier is first. */
+  /**
+   * Splits the set at the weighted mean of x's positions, so that a violating x is in neither branch. The heavier is
+   * first.
+   */
   private branchesOf(set: OrderedSet, x: Float64Array, box: Box): Branch[] {
     const { variables } = set;
     const width = widthOf(set);
@@ -105,7 +110,7 @@ export class OrderedSets {
   }
 }
 
-/** A member that cannot be 0 makes those beyond its reach 0. */
+/** A member that cannot be 0 fixes at 0 those that may not be nonzero together with it. */
 class SetPropagator extends Propagator {
   constructor(
     rows: Rows,
@@ -166,8 +171,10 @@ function hasChoice(set: OrderedSet, box: Box): boolean {
   return last - first >= widthOf(set);
 }
 
-/** The weight outside the set's heaviest run, as a share of all its weight or of 1, whichever is more. */
-function strayShare(set: OrderedSet, x: Float64Array, box: Box): number {
+/**
+ * The magnitude outside the set's heaviest member (SOS1) or pair (SOS2), relative to its total or to 1 if that is more.
+ */
+function relativeViolation(set: OrderedSet, x: Float64Array, box: Box): number {
   let [total, heaviest, previous] = [0, 0, 0];
   for (const j of set.variables) {
     const weight = weightIn(box, x, j);

@@ -7,7 +7,7 @@ import type { Convexity } from './state.js';
 import { lpMethod } from './subproblems/subsolver.js';
 
 export interface Plan {
-  /** `highs` takes a MILP whole. `auto` is HQG, after BB where tangents are of little use. */
+  /** `highs` gives a whole MILP to HiGHS. `auto` is HQG, after some BB if tangents approximate the model poorly. */
   readonly method: 'highs' | 'BB' | 'HQG' | 'oa' | 'auto';
   readonly convexity: Convexity;
   /** For the log. */
@@ -27,7 +27,7 @@ const BRANCHING_CONTROLS: readonly OptionName[] = [
   'mip_rounding',
   'mip_integer_tol',
 ];
-/** Those that HiGHS cannot obey for a whole MILP, but oa can around its masters. */
+/** The controls that HiGHS cannot obey for a whole MILP, but that outer approximation obeys outside its masters. */
 const ROOT_CONTROLS: readonly OptionName[] = [
   'mip_heuristic',
   'mip_heuristic_maxit',

@@ -1,4 +1,4 @@
-// Where a search of a nonconvex model meets the global one, which src/global supplies.
+// The hand-over from the local search of a nonconvex model to the global search of src/global.
 import { KarushError } from '../core/errors.js';
 import { Code, statusOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
@@ -7,7 +7,7 @@ import { branchAndBound } from './branch-and-bound.js';
 import type { Job } from './job.js';
 import type { SearchState } from './state.js';
 
-/** A global search of one model, or what the model has that rules one out. */
+/** A global search of one model, or the feature of the model that rules one out. */
 export type Proof =
   | { readonly obstacle: string }
   | {
@@ -51,13 +51,13 @@ export function* searchNonconvex(job: Job, model: AlgebraicModel, prover: Prover
   if (state.stopped || state.nodesLeft <= 0) return { method: 'BB' };
   const localBound = state.bound;
   state.note('Going on with a brief global search.');
-  state.regard('enveloped', -Infinity);
+  state.switchRelaxation('enveloped', -Infinity);
   const unbounded = yield* proof.search(state);
   const ending = state.ending();
   if (ending !== undefined && (isPaused || state.isCutOff || statusOf(ending) !== 'limit'))
     return { method: 'global', unbounded };
   state.note('The global search has not closed the gap, so the verdict will be local.');
-  state.regard('unknown', isPaused ? -Infinity : localBound);
+  state.switchRelaxation('unknown', isPaused ? -Infinity : localBound);
   if (isPaused) yield* branchAndBound(job);
   return { method: 'BB' };
 }

@@ -21,7 +21,7 @@ export interface Restatement {
 /** Gives a model the derivatives that the settings ask for, and counts its evaluations with the user's own. */
 export type Compiler = (model: AlgebraicModel) => Problem;
 
-/** The user's model, or one with the same solutions that the search can prove more about. */
+/** The user's model, or an equivalent one that is convex or has only ordered sets as disjunctions. */
 export function restate(
   problem: Problem,
   given: AlgebraicModel | undefined,
@@ -35,7 +35,7 @@ export function restate(
   const inSets = withOrderedSetsOnly(inRows);
   const forward = inSets?.forward ?? same;
   const model = withoutKinksAtBounds(inSets?.model ?? inRows);
-  // Differences are taken of the user's own functions, so only the cuts can come from another graph.
+  // Finite differences must be of the user's own functions, so then a reformulated graph serves only the cuts.
   const isExact = settings.gradopt === 'exact';
   const isOwn = model === given || (!isExact && !inSets && inRows === given);
   const curvature = new ModelCurvature(isOwn ? problem : compile(model), model);

@@ -33,7 +33,7 @@ export function activity({ columns, values }: Pick<Row, 'columns' | 'values'>, x
 }
 
 /** The distance from x to the row's half-space or slab; negative inside it. */
-export function depth(row: Row, x: Float64Array): number {
+export function efficacy(row: Row, x: Float64Array): number {
   const value = activity(row, x);
   const norm = Math.sqrt(row.values.reduce((sum, a) => sum + a * a, 0));
   return Math.max(value - row.upper, row.lower - value) / norm;
@@ -91,7 +91,7 @@ export function withinBox(rows: readonly Row[], box: Box): Row[] {
     });
     const sides = hasConstant ? { lower: lower.low, upper: upper.high } : { lower: row.lower, upper: row.upper };
     if (least >= sides.lower && most <= sides.upper) return [];
-    // An equation that rounding would open stays as it is.
+    // An equation whose sides would move apart by outward rounding keeps its fixed columns.
     return row.lower === row.upper && sides.lower < sides.upper ? [row] : [{ columns, values, ...sides }];
   });
 }

@@ -1,5 +1,5 @@
 import type { Task } from '../core/task.js';
-import { isDelicate } from '../lp/conditioning.js';
+import { isIllScaled } from '../lp/conditioning.js';
 import type { LinearProgram } from '../lp/linear-model.js';
 import type { SearchState } from './state.js';
 
@@ -14,8 +14,8 @@ const LEAST_SIZE = 100;
 export type Checked = 'settled' | 'unsettled' | 'refuted';
 
 /**
- * HiGHS's branch and cut gives no certificate, so where its word is in doubt its bound is set aside, and a search on safe
- * bounds runs for a counted time. The bound is left as that search has it.
+ * HiGHS's branch and cut gives no certificate. Where its result is in doubt, its bound is discarded and our own search,
+ * on safe bounds, runs for a limited effort. The state keeps the bound of that search.
  */
 export function* checkByOwnSearch(state: SearchState, search: (pause: () => boolean) => Task<unknown>): Task<Checked> {
   const { bound, problem } = state;
@@ -30,6 +30,6 @@ export function* checkByOwnSearch(state: SearchState, search: (pause: () => bool
 /** Whether HiGHS has just claimed that there is no solution, or none better, on a program that it may have misjudged. */
 export function isInDoubt(state: SearchState, program: LinearProgram, integer: Uint8Array): boolean {
   return (
-    state.verdict === undefined && state.bound >= state.cutoff && (!state.incumbent || isDelicate(program, integer))
+    state.verdict === undefined && state.bound >= state.cutoff && (!state.incumbent || isIllScaled(program, integer))
   );
 }

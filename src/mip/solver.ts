@@ -81,7 +81,7 @@ export async function prepareMip(
     );
     const point = scaled.back(inner);
     if (point.feasible || !inner.feasible) return { ...inner, ...point, feasible: inner.feasible };
-    // Large units loosen the rows, so the continuous values are found again in the user's own.
+    // Tolerances in large units are looser in the user's, so the continuous variables are solved for again, unscaled.
     const traits = { convexity: 'unknown', constant: constantOf(model) } as const;
     const users = new SearchState(heldAt(problem, model, point.x), settings, start, silenced(monitor), traits);
     yield* new FixedSubproblems(users).solve(point.x, 'subproblem');
@@ -118,7 +118,7 @@ export async function prepareMip(
       const witness = state.incumbent!;
       state = stateFor({ ...settings, ...CAUTIOUS });
       searched = yield* search(state, plan.method === 'highs' ? { ...plan, method: 'BB' } : plan, curvature, prover);
-      // Only now, so that it tests this search too.
+      // Offered only now, so that it can refute the second search's bound too.
       state.incumbents.offer(witness, 'first search');
     }
     const { method, unbounded = [] } = searched;
@@ -167,7 +167,7 @@ function* searchByPlan(
   const statedRows = linearRowsOf(problem);
   const linear = tighten(state, [...statedRows, ...state.sets.rowsWithin(box)], box, problem.integer);
   if (!linear) {
-    state.regard(isProvable ? 'enveloped' : plan.convexity, state.objective);
+    state.switchRelaxation(isProvable ? 'enveloped' : plan.convexity, state.objective);
     return { method: 'presolve' };
   }
   const job = { state, fixed, statedRows, linear, priority: model?.priority };
@@ -185,7 +185,7 @@ function formulate(curvature: ModelCurvature, reference: Float64Array): Formulat
   return (model && extendedFormulation(problem, model, curvature, rows)) ?? wholeFunctions(problem, rows);
 }
 
-/** What can be seen without any search. */
+/** The errors and the infeasibility that show without any search. */
 function flawOf({ problem, box }: SearchState): Code | undefined {
   const crossed = (lower: Float64Array, upper: Float64Array): boolean =>
     lower.some((least, i) => least > upper[i] || least === Infinity || upper[i] === -Infinity);

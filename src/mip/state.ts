@@ -26,12 +26,12 @@ export interface Traits {
   readonly convexity: Convexity;
   /** The objective's constant summand. */
   readonly constant: number;
-  /** If the problem searched is a restatement: the user's own, with the choices that x makes in its disjunctions. */
+  /** If the searched problem is a reformulation: the user's problem, with its disjunctions fixed as x chooses them. */
   readonly original?: (x: Float64Array) => Problem;
   readonly sets?: readonly OrderedSet[];
 }
 
-/** Only rounding excuses a violation. */
+/** Tolerances that allow only rounding errors. */
 const EXACTLY = { feastol: 1e-12, feastol_abs: 0 };
 /** To begin and end a solve, and an iteration that factorises, take about as long as so many simplex iterations. */
 const SOLVE_EFFORT = 10;
@@ -66,11 +66,11 @@ export class SearchState {
   /** What is returned, rounded, if no solution is found. */
   guess: Float64Array;
   solves = 0;
-  /** On `nodes` and `solves`. */
+  /** The limits on `nodes` and `solves`. */
   limits: { readonly nodes: number; readonly solves: number };
-  /** What other threads have of the same tree, for the log. */
+  /** The other threads' share of the same tree, for the log. */
   elsewhere = { nodes: 0, openNodes: 0 };
-  /** What stands for 1 in the gaps: the size of an objective that is smaller than that. */
+  /** The scale of the objective, at most 1. It takes the place of 1 in the gap limits. */
   unit = 1;
   private readonly effortBefore: number;
 
@@ -94,7 +94,7 @@ export class SearchState {
       this.box.lower[j] = Math.ceil(problem.lower[j] - slack) + 0;
       this.box.upper[j] = Math.floor(problem.upper[j] + slack);
     }
-    this.incumbents = new Incumbents(this, (solution, foundBy) => this.takeNote(solution, foundBy), traits.original);
+    this.incumbents = new Incumbents(this, (solution, foundBy) => this.onIncumbent(solution, foundBy), traits.original);
     const { known } = monitor;
     if (known) {
       const objective = problem.values(known.x, new Float64Array(problem.m));
@@ -121,7 +121,7 @@ export class SearchState {
     return { tolerances: this.settings, watch: this.watch };
   }
 
-  /** One that follows the sets as well as the rows. */
+  /** A propagator for the rows and the sets. */
   propagatorOf(rows: Rows, integer: Uint8Array): Propagator {
     return this.sets.propagator(rows, integer, this.propagation);
   }
@@ -147,11 +147,12 @@ export class SearchState {
     return this.incumbent ? this.objective - this.gapLimit : this.sought;
   }
 
-  /** The absolute gap to stop at, a hair within the limits so that rounding cannot put the reported gap outside. */
+  /** The absolute gap to stop at, slightly inside the limits so that rounding cannot put the reported gap outside. */
   get gapLimit(): number {
     const { mip_integral_gap_abs: absolute, mip_integral_gap_rel: relative } = this.settings;
     const objective = this.incumbent?.objective ?? 0;
-    // The relative gap of a global search is wide, so it is not a share of anything larger than the objective.
+    // A global search has a wide relative gap, so that is taken of the objective itself, even where the objective is
+    // small.
     const size = Math.min(this.sizeOf(objective), this.settings.global === 'yes' ? Math.abs(objective) : Infinity);
     const asked = Math.max(absolute * this.unit, relative * size);
     return Math.max((1 - 1e-6) * asked, ROUNDING * Math.abs(objective));
@@ -171,12 +172,12 @@ export class SearchState {
     return Math.max(1e-9, this.settings.opttol, this.settings.feastol) * Math.max(this.unit, Math.abs(objective));
   }
 
-  /** What a relative gap is a share of. A constant in the objective does not add to it. */
+  /** The denominator of the relative gap. A constant in the objective does not add to it. */
   sizeOf(objective: number): number {
     return Math.max(this.unit, Math.min(Math.abs(objective), Math.abs(objective - this.traits.constant)));
   }
 
-  /** Takes the unit from a point that is the best guess at the solution so far. */
+  /** Sets `unit` from the best estimate of the solution so far. */
   calibrate(x: Float64Array, objective: number): void {
     if (this.settings.scale === 'no' || !Number.isFinite(objective)) return;
     const size = Math.min(Math.abs(objective), Math.abs(objective - this.traits.constant));
@@ -184,8 +185,11 @@ export class SearchState {
     this.unit = change > 0 ? Math.min(1, Math.max(size, change)) : 1;
   }
 
-  /** Of a new incumbent. One that is feasible only within the tolerances may rightly be a little below the bound. */
-  private takeNote(solution: Assessment, foundBy: string): void {
+  /**
+   * Checks the bound against a new incumbent. One that is feasible only within the tolerances may rightly be a little
+   * below it.
+   */
+  private onIncumbent(solution: Assessment, foundBy: string): void {
     const { x, objective } = solution;
     this.calibrate(x, objective);
     if (isBeyondRange(objective, this.problem, this.start.x, this.settings)) this.verdict = Code.Unbounded;
@@ -203,19 +207,19 @@ export class SearchState {
   }
 
   /** Goes on with another kind of relaxation, and the bound that is known of that kind. */
-  regard(convexity: Convexity, bound: number): void {
+  switchRelaxation(convexity: Convexity, bound: number): void {
     this.traits = { ...this.traits, convexity };
     this.bound = bound;
   }
 
-  /** Takes over what the search of a restatement has found. */
+  /** Takes over what the search of a reformulation has found. */
   adopt(inner: SearchState): void {
     const { n } = this.problem;
     const found = inner.incumbent && pointWithin(this.problem, inner.incumbent.x.subarray(0, n));
     this.incumbents.best = found && this.incumbents.measure(found);
     this.guess = inner.guess.subarray(0, n);
     this.unit = inner.unit;
-    this.regard(inner.traits.convexity, inner.bound);
+    this.switchRelaxation(inner.traits.convexity, inner.bound);
     this.solves = inner.solves;
     this.verdict = inner.verdict;
   }

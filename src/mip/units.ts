@@ -1,5 +1,5 @@
-// A search's LPs, bounds and sets have absolute tolerances, which would swallow a variable near 1e-7 whole, and take the
-// coefficients of one near 1e12 for rounding.
+// Scales an integer model before the search. Its LPs, bounds and sets have absolute tolerances, in which a variable
+// near 1e-7 would be 0, and the coefficients of one near 1e12 would be rounding noise.
 import { silenced, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
 import type { Problem } from '../core/problem.js';
@@ -17,9 +17,9 @@ import { reachThroughRows } from './objective-size.js';
 
 /** Down to this unit, those tolerances still leave a variable three digits. */
 const SMALL = 2 ** -10;
-/** Up to this, as timestamps are, values are searched as they stand. */
+/** Values up to this, which includes timestamps, are not scaled. */
 const LARGE = 2 ** 31;
-/** A large size may be an offset whose last digits matter, so it is brought down only to this. */
+/** A large value may be an offset whose last digits matter, so it is scaled down only to this size. */
 const LOWERED = 2 ** 10;
 /** Enough to show the sizes of the variables. */
 const RELAXATION_ITERATIONS = 60;
@@ -47,12 +47,12 @@ export function* inUnits(
   const { unit, rows } = scaling;
   factors.chooseVariables(x, undefined, scaling);
   unit.set(unit.map((each, j) => (problem.integer[j] ? 1 : each)));
-  // At the start, the slopes of t ≥ f(x) may all vanish, and leave no evidence on t.
+  // The gradient of f in t ≥ f(x) may vanish at the start and say nothing of t's size, so it is taken nearby.
   const reach = reachThroughRows(problem, evaluateAt(problem, neighbourOf(problem, x, unit, 1)).jacobian, unit);
   unit.set(unit.map((each, j) => (reach[j] < SMALL ? Math.min(each, powerBelow(reach[j])) : each)));
   if (!unit.some((each, j) => each < SMALL || mayBeLarge(each, reach[j]))) return undefined;
   const solver = createSolver(problem, { ...settings, algorithm: 'auto', maxit: RELAXATION_ITERATIONS });
-  unit.set(borneOut(problem, unit, reach, (yield* solver.solve({ x }, silenced(monitor))).x));
+  unit.set(confirmedUnits(problem, unit, reach, (yield* solver.solve({ x }, silenced(monitor))).x));
   const count = unit.filter((each) => each !== 1).length;
   if (count === 0) return undefined;
 
@@ -81,8 +81,16 @@ export function* inUnits(
   };
 }
 
-/** A safeguard, as the 1e-6 in log(x + 1e-6) or a big M is, looks like a unit too. So the relaxation must show one. */
-function borneOut(problem: Problem, guessed: Float64Array, reach: Float64Array, relaxed: Float64Array): Float64Array {
+/**
+ * The guessed units that the relaxation's solution confirms. A constant such as the 1e-6 in log(x + 1e-6), or a big M,
+ * can suggest a false one.
+ */
+function confirmedUnits(
+  problem: Problem,
+  guessed: Float64Array,
+  reach: Float64Array,
+  relaxed: Float64Array,
+): Float64Array {
   const { lower, upper, integer } = problem;
   const hasSmall = relaxed.some((value, j) => {
     if (guessed[j] >= SMALL || Math.abs(value) >= SMALL) return false;

@@ -28,7 +28,8 @@ export function* solveWholeMilp(
   const stated = { ...linearProgramOf(state.problem), ...state.box };
   const program = withSmallerBigMs(state, stated);
   if (!program) return (state.raiseBound(state.objective), true);
-  // A solution may fall apart when its integers are made whole, as a large coefficient can cause.
+  // With large coefficients a solution may become infeasible when its integers are rounded, so a stricter run may
+  // follow.
   for (const tolerance of [10 * highsTolerance(feastol, feastol_abs), STRICTEST_TOLERANCE]) {
     if (state.ending() === undefined) yield* askHighs(state, fixed, program, tolerance, presolve !== 'none');
   }
@@ -132,14 +133,14 @@ function withSmallerBigMs(state: SearchState, program: LinearProgram): LinearPro
 
 /** If the relaxation has a ray, the model is unbounded once it has any solution. */
 function settleUnbounded(state: SearchState, program: LinearProgram): void {
-  const aimless = { ...program, cost: new Float64Array(program.cost.length) };
+  const feasibilityProgram = { ...program, cost: new Float64Array(program.cost.length) };
   const request = {
     relativeGap: 0,
     absoluteGap: 0,
     maxNodes: Math.max(1, state.nodesLeft),
     onProgress: () => state.halt() !== undefined,
   };
-  const { status, x } = solveMilp(aimless, state.problem.integer, request, state.quiet);
+  const { status, x } = solveMilp(feasibilityProgram, state.problem.integer, request, state.quiet);
   const hasSolution = x && state.incumbents.offerValues(x, 'highs').feasible;
   if (status === 'infeasible' && !state.incumbent) state.raiseBound(Infinity);
   else if (hasImprovingRay(program)) {

@@ -11,7 +11,7 @@ import type { Many, Shaped } from './shapes.js';
 
 const DEFAULT_DEGREE = 3;
 /** In intervals: how far rounding may put a time from the boundary that it means. */
-const TIME_ROUNDING = 1e-9;
+const TIME_TOLERANCE = 1e-9;
 
 /** @internal A quantity of a system of differential equations. The times may have any spacing. */
 export interface Signal {
@@ -148,10 +148,10 @@ export class Dynamics<S extends string = string, U extends string = never> {
       const points = key in this.initial ? this.#scheme.points : this.#scheme.points.slice(-count);
       return (time: number): number => {
         const place = time === from ? 0 : (checkedNumber(time, 'The time', `${this.#name}.${key}`) - from) / step;
-        if (!(place >= -TIME_ROUNDING && place <= intervals + TIME_ROUNDING)) {
+        if (!(place >= -TIME_TOLERANCE && place <= intervals + TIME_TOLERANCE)) {
           throw modelError(`${this.#name}.${key} is known from ${from} to ${from + intervals * step}, not at ${time}.`);
         }
-        const interval = Math.min(Math.floor(place + TIME_ROUNDING), intervals - 1);
+        const interval = Math.min(Math.floor(place + TIME_TOLERANCE), intervals - 1);
         return polynomialAt(points, values, interval * count, place - interval);
       };
     });

@@ -12,12 +12,14 @@ export interface Reformulation {
   forward(x: Float64Array): Float64Array;
 }
 
-/** The variable that stands for a product, and whether some function gains from its being too low, or too high. */
+/**
+ * The variable that stands for a product, and whether it needs bounding from below (a lower value would gain) or above.
+ */
 interface Product {
   readonly column: number;
   readonly variables: readonly number[];
-  pressedDown: boolean;
-  pressedUp: boolean;
+  needsLower: boolean;
+  needsUpper: boolean;
 }
 
 interface LinearRow {
@@ -116,8 +118,8 @@ class Linearizer {
       else if (variables.length === 1) entries.set(variables[0], coefficient);
       else {
         const product = this.productOf(key, variables);
-        product.pressedDown ||= coefficient > 0 ? wantedLow : wantedHigh;
-        product.pressedUp ||= coefficient > 0 ? wantedHigh : wantedLow;
+        product.needsLower ||= coefficient > 0 ? wantedLow : wantedHigh;
+        product.needsUpper ||= coefficient > 0 ? wantedHigh : wantedLow;
         entries.set(product.column, coefficient);
       }
     }
@@ -126,7 +128,7 @@ class Linearizer {
 
   private productOf(key: string, variables: readonly number[]): Product {
     const column = this.model.lower.length + this.products.size;
-    if (!this.products.has(key)) this.products.set(key, { column, variables, pressedDown: false, pressedUp: false });
+    if (!this.products.has(key)) this.products.set(key, { column, variables, needsLower: false, needsUpper: false });
     return this.products.get(key)!;
   }
 
@@ -139,7 +141,7 @@ class Linearizer {
 
   /** w = x·Π b, each way that is needed. With s = ±1: s·w ≤ s·x where every b is 1, and s·w ≤ 0 where any b is 0. */
   private tiesOf(product: Product): LinearRow[] {
-    const { column, variables, pressedDown, pressedUp } = product;
+    const { column, variables, needsLower, needsUpper } = product;
     const { factor, least, most } = this.rangeOf(product);
     const switches = variables.filter((j) => j !== factor);
     const atMost = (upper: number, ...entries: (readonly [number, number])[]): LinearRow => ({
@@ -147,7 +149,7 @@ class Linearizer {
       lower: -Infinity,
       upper,
     });
-    return [...(pressedUp ? [1] : []), ...(pressedDown ? [-1] : [])].flatMap((s) => {
+    return [...(needsUpper ? [1] : []), ...(needsLower ? [-1] : [])].flatMap((s) => {
       const above = Math.max(0, s * least, s * most);
       const below = Math.max(0, -s * least, -s * most);
       const on = atMost(

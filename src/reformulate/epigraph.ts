@@ -1,4 +1,4 @@
-// Each kink becomes a variable t and smooth rows. Where the model presses max(a, b) down, t ≥ a and t ≥ b suffice
+// Each kink becomes a variable t and smooth rows. Where a lower max(a, b) is always better, t ≥ a and t ≥ b suffice
 // (Boyd and Vandenberghe 2004, §4.1.3). Elsewhere binary variables choose the piece that t may not exceed.
 import { Ranges } from '../graph/ranges.js';
 import { clamp } from '../core/vector.js';
@@ -35,7 +35,9 @@ interface Kink {
   readonly isRanged: boolean;
 }
 
-/** A piecewise-linear function that the model presses against some of its corners. */
+/**
+ * A piecewise-linear function that is nonconvex, for the direction in which the model gains, at some of its corners.
+ */
 interface Table extends Piecewise {
   readonly node: number;
   readonly wrongWay: readonly number[];
@@ -98,7 +100,7 @@ export function epigraphOf(model: AlgebraicModel, isSearch: boolean): Epigraph |
   return kinks.length > 0 ? new Rewriter(model, ranges, kinks.reverse()).run() : undefined;
 }
 
-/** A norm that something is divided by never comes to its tip. */
+/** A norm that is a divisor is never 0, and so is smooth. */
 function candidatesIn({ op, second }: Graph, isSearch: boolean): Uint8Array {
   const candidates = new Uint8Array(op.length);
   for (let node = 0; node < op.length; node++) {
@@ -113,7 +115,7 @@ function isPiecewise(op: Op): boolean {
   return op === Op.Abs || op === Op.Max || op === Op.Min;
 }
 
-/** hypot, or the root of a sum of squares with no positive constant in it to round the tip off. */
+/** hypot, or the square root of a sum of squares with no positive constant, which would make it smooth. */
 function isNorm({ graph, kind, value }: NodeAnalysis, node: number): boolean {
   if (graph.op[node] === Op.Hypot) return argumentsOf(graph, node).every((a) => kind[a] !== Kind.Literal || !value[a]);
   if (graph.op[node] !== Op.Sqrt) return false;
@@ -268,8 +270,8 @@ class Rewriter {
   }
 
   /**
-   * The incremental formulation (Vielma, Ahmed and Nemhauser 2010), with a share of each piece. Between two corners that
-   * bend the wrong way the model covers the pieces in order by itself, so only those corners get a binary variable.
+   * The incremental formulation (Vielma, Ahmed and Nemhauser 2010), with a share of each piece. Between two corners
+   * that are nonconvex the model covers the pieces in order by itself, so only those corners get a binary variable.
    */
   private replaceTable(table: Table, number: number): number {
     const { graph, rows } = this;

@@ -3,13 +3,13 @@ import type { Interval } from '../graph/intervals.js';
 import { above, below, RoundedSum } from '../safe/rounding.js';
 import { Pressure } from './pressure.js';
 
-/** value + Σ bends[k]·(how far `argument` is beyond corners[k]), where the first term goes on below its corner too. */
+/** value + Σ slopeChanges[k]·(how far `argument` is beyond corners[k]), where the first term goes on below its corner too. */
 export interface Piecewise {
   readonly argument: number;
   readonly value: number;
   /** Rising. */
   readonly corners: readonly number[];
-  readonly bends: Float64Array;
+  readonly slopeChanges: Float64Array;
   /** The nodes of max(argument − corner, 0). */
   readonly hinges: readonly number[];
 }
@@ -41,21 +41,23 @@ export function piecewiseAt(graph: Graph, node: number): Piecewise | undefined {
   );
   if (!corners.every((corner, k) => corner > (corners[k - 1] ?? -Infinity))) return undefined;
   const coefficients = coefficientsOf(graph, node);
-  return { argument, value: coefficients[0], corners, bends: coefficients.subarray(1), hinges };
+  return { argument, value: coefficients[0], corners, slopeChanges: coefficients.subarray(1), hinges };
 }
 
 /** The corners at which the model would gain from covering the later piece before the earlier. */
-export function wrongWayCorners({ bends }: Piecewise, pressure: number): number[] {
-  return [...bends.keys()].filter((k) => k > 0 && pressure & (bends[k] < 0 ? Pressure.Down : Pressure.Up));
+export function wrongWayCorners({ slopeChanges }: Piecewise, pressure: number): number[] {
+  return [...slopeChanges.keys()].filter(
+    (k) => k > 0 && pressure & (slopeChanges[k] < 0 ? Pressure.Down : Pressure.Up),
+  );
 }
 
 /** The pieces, for an argument in this range. The last has no end, so it takes the width of the one before as its unit. */
-export function segmentsOf({ corners, bends }: Piecewise, [least, most]: Interval): Segment[] {
+export function segmentsOf({ corners, slopeChanges }: Piecewise, [least, most]: Interval): Segment[] {
   const slope = new RoundedSum();
   return corners.map((from, k) => {
     const isLast = k === corners.length - 1;
     const width = isLast ? from - corners[k - 1] : corners[k + 1] - from;
-    slope.add(bends[k]);
+    slope.add(slopeChanges[k]);
     return {
       from,
       width,

@@ -1,4 +1,5 @@
-// Which way a model would like each node's value to go, from the signs and monotonicity of all that lies above it.
+// For each node, whether the objective or a constraint can gain from a lower or a higher value, by the signs and
+// monotonicity of its users.
 import type { Ranges } from '../graph/ranges.js';
 import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
 import { Curvature } from '../graph/curvature.js';
@@ -16,7 +17,7 @@ export const enum Pressure {
   Ranged = 4,
   /** It lies under a condition, and need not even be defined. */
   Conditional = 8,
-  /** Some use of it passes a kink on, as |u|² does not. */
+  /** Some use of it preserves a kink, as |u|² does not. */
   Sharp = 16,
 }
 
@@ -60,7 +61,7 @@ export function pressuresOn(model: AlgebraicModel, analysis: NodeAnalysis, range
     for (let k = 0; k < count; k++) {
       press(
         operand(graph, node, k),
-        added | through(own, (k > 0 ? known?.secondSlope : undefined) ?? known?.slope ?? 0),
+        added | through(own, (k > 0 ? known?.secondMonotonicity : undefined) ?? known?.monotonicity ?? 0),
       );
     }
     if (
@@ -77,9 +78,9 @@ export function pressuresOn(model: AlgebraicModel, analysis: NodeAnalysis, range
   return pressures;
 }
 
-/** The pressure on an operand in which a node has this slope; 0 if that is not known. */
-function through(pressure: number, slope: number): number {
-  if (slope > 0) return pressure;
-  if (!(slope < 0)) return pressure | Pressure.Both;
+/** The pressure on an operand in which a node has this monotonicity; 0 if that is not known. */
+function through(pressure: number, monotonicity: number): number {
+  if (monotonicity > 0) return pressure;
+  if (!(monotonicity < 0)) return pressure | Pressure.Both;
   return (pressure & Pressure.Both) === Pressure.Both ? pressure : pressure ^ Pressure.Both;
 }

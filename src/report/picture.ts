@@ -1,6 +1,6 @@
 // How a solution is drawn: each family of variables with one or two indices as a line, bars or a grid.
 import { familiesOf, indicesOf } from '../diagnose/families.js';
-import { heaviest, indicesWhere } from '../diagnose/select.js';
+import { largest, indicesWhere } from '../diagnose/select.js';
 import { brief } from '../diagnose/wording.js';
 import { DIGITS, spreadOf } from './solution.js';
 
@@ -151,7 +151,7 @@ function chartOf(heading: Heading, members: readonly Member[], isWhole: boolean)
 function barsOf({ name, summary }: Heading, members: readonly Member[]): Chart {
   const isCut = members.length > MOST_BARS;
   const shown = isCut
-    ? heaviest(members.length, MOST_BARS, (k) => Math.abs(members[k].value)).map((k) => members[k])
+    ? largest(members.length, MOST_BARS, (k) => Math.abs(members[k].value)).map((k) => members[k])
     : members;
   return {
     name,

@@ -7,7 +7,9 @@ import { indicesWhere } from '../diagnose/select.js';
 import { brief, nameOfPart } from '../diagnose/wording.js';
 import { isOnBound, nearerBound, variablesOf, type Bounded } from '../verdict/activity.js';
 
-/** The values of the variables, with one that a bound holds put exactly on it. A barrier method stops a hair away. */
+/**
+ * The values of the variables, with one that a bound holds put exactly on it. A barrier method stops just short of it.
+ */
 export function shownValues(items: Bounded): Float64Array {
   return items.value.map((value, j) => (isOnBound(items, j) ? nearerBound(items, j) : value));
 }

@@ -2,7 +2,7 @@ import type { Box } from '../core/problem.js';
 import type { SparseMatrix } from '../core/sparse.js';
 import { RoundedSum, ULPS } from './rounding.js';
 
-/** Where rounding blurs a variable's bound by more than this, its coefficient may itself be a rounded 0. */
+/** If a bound's rounding error exceeds this, the variable's coefficient may itself be a rounded 0. */
 export const MOST_BLUR = 1e-3;
 
 /** One side of a linear row, as side·row ≤ limit, measured over a box; and the bounds that it implies (Savelsbergh 1994). */
@@ -15,7 +15,10 @@ export class Activity {
   widest = 0;
   /** How many variables are not fixed. */
   freeCount = 0;
-  /** The entry of the free variable whose least term is largest in size. It stays out of `rest`, which it could drown. */
+  /**
+   * The entry of the free variable with the largest minimal term. It is kept out of `rest`, whose digits it would
+   * cancel.
+   */
   dominant = -1;
   /** The limit less the other least terms. */
   readonly rest = new RoundedSum();
@@ -76,15 +79,18 @@ export class Activity {
     const { rest } = this;
     const isDominant = entry === this.dominant;
     if ((isDominant ? rest.size : this.slack) === Infinity) return Infinity;
-    const blur = (ULPS * (isDominant ? rest.size : this.size)) / weight;
+    const error = (ULPS * (isDominant ? rest.size : this.size)) / weight;
     // Terms that cancel to the last bit are exact.
-    if (blur <= MOST_BLUR && (this.slack === 0 || this.excess > 0)) return least;
+    if (error <= MOST_BLUR && (this.slack === 0 || this.excess > 0)) return least;
     const bound = Math.max(least, isDominant ? rest.value / weight : least + this.slack / weight);
-    return blur <= MOST_BLUR && rest.isWhole && Math.floor(bound) === bound ? bound : bound + blur;
+    return error <= MOST_BLUR && rest.isWhole && Math.floor(bound) === bound ? bound : bound + error;
   }
 }
 
-/** The whole bound of an integer variable. Its row may be missed by the tolerance, which a large weight does not magnify. */
+/**
+ * The bound of an integer variable, rounded down after adding the row's tolerance, which is divided by a large
+ * coefficient.
+ */
 export function wholeBound(bound: number, weight: number, tolerance: number): number {
   return Math.floor(bound + Math.min(0.25, tolerance / Math.max(1, weight)));
 }

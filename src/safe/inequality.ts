@@ -3,9 +3,9 @@ import type { Row } from '../core/sparse.js';
 import { clamp } from '../core/vector.js';
 import { RoundedSum, ULPS } from './rounding.js';
 
-/** A coefficient that is this small beside the terms that made it is what an LP's factors leave of a 0. */
+/** A coefficient this small relative to the terms that sum to it is a 0 with the error of an LP's multipliers. */
 const CANCELLED = 1e-9;
-/** For such a coefficient, a bound this many times farther out than the point at hand is no bound. */
+/** For such a coefficient, a bound that is this many times farther out than the point at hand counts as infinite. */
 const FAR = 1e12;
 
 /**
@@ -100,8 +100,8 @@ export class Inequality {
   }
 
   /**
-   * As a row that holds within the box. Columns that are fixed, have cancelled or are `slight` give way to their worst
-   * case. Undefined if one of them has none.
+   * As a row that is valid within the box. Columns that are fixed, have cancelled or are `slight` are removed, by
+   * relaxing each to a bound. Undefined if one of them lacks that bound.
    */
   toRow(box: Box, x: Float64Array, isSlight?: (j: number, size: number) => boolean): Row | undefined {
     const row = { columns: [] as number[], values: [] as number[], lower: -Infinity, upper: this.side.high };
@@ -113,7 +113,7 @@ export class Inequality {
       }
       row.columns.push(j);
       row.values.push(a);
-      // Every row is allowed the rounding of its own terms, so only what has cancelled is paid for.
+      // Every row is allowed the rounding of its own terms, so the side needs relaxing only where terms have cancelled.
       if (this.sizes[j] > Math.abs(a)) row.upper += this.errorOf(j, magnitudeIn(box, x, j));
     }
     return Number.isFinite(row.upper) && row.values.every(Number.isFinite) ? row : undefined;

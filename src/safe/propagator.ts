@@ -3,9 +3,11 @@ import type { Rows } from '../core/sparse.js';
 import { Activity, wholeBound } from './activity.js';
 import type { Watch } from './watch.js';
 
-/** Which bounds of continuous and of wide integer variables are worth having. Smaller gains creep on for ever. */
+/**
+ * Which tightenings of continuous and of wide integer variables are worth making. Smaller ones could go on for ever.
+ */
 export interface Thresholds {
-  /** The share of its range that a bound must remove to be taken, and to be followed up. */
+  /** The share of its range that a tightening must remove to be applied, and to be propagated further. */
   readonly taken: number;
   readonly followed: number;
   readonly leastStep: number;
@@ -41,8 +43,11 @@ export class Propagator {
   private readonly absoluteTolerance: number;
   private readonly thresholds: Thresholds;
   private readonly activity: Activity;
-  /** Constraint 2·i is row i's upper side, and 2·i + 1 its lower. At 2j, those that a rise of x[j] strains; at 2j + 1, a fall. */
-  private readonly strained: number[][];
+  /**
+   * Constraint 2·i is row i's upper side, and 2·i + 1 its lower. At 2j are those to propagate when x[j]'s lower bound
+   * rises; at 2j + 1, when its upper bound falls.
+   */
+  private readonly watchers: number[][];
   private readonly queue: number[] = [];
   private readonly queued: Uint8Array;
 
@@ -62,21 +67,21 @@ export class Propagator {
     this.activity = new Activity(rows.matrix);
     this.sweepWork = column.length + 100;
     this.queued = new Uint8Array(2 * m + others.length);
-    this.strained = Array.from({ length: 2 * integer.length }, () => []);
+    this.watchers = Array.from({ length: 2 * integer.length }, () => []);
     for (let i = 0; i < m; i++) {
       for (let k = start[i]; k < start[i + 1]; k++) {
-        if (rows.rowUpper[i] < Infinity) this.strained[2 * column[k] + Number(value[k] < 0)].push(2 * i);
-        if (rows.rowLower[i] > -Infinity) this.strained[2 * column[k] + Number(value[k] > 0)].push(2 * i + 1);
+        if (rows.rowUpper[i] < Infinity) this.watchers[2 * column[k] + Number(value[k] < 0)].push(2 * i);
+        if (rows.rowLower[i] > -Infinity) this.watchers[2 * column[k] + Number(value[k] > 0)].push(2 * i + 1);
       }
     }
     others.forEach((variables, k) => {
-      for (const j of variables) for (const end of [2 * j, 2 * j + 1]) this.strained[end].push(2 * m + k);
+      for (const j of variables) for (const end of [2 * j, 2 * j + 1]) this.watchers[end].push(2 * m + k);
     });
   }
 
   /** The rows that have the variable, in their order. */
   rowsOf(variable: number): number[] {
-    const sides = [...this.strained[2 * variable], ...this.strained[2 * variable + 1]];
+    const sides = [...this.watchers[2 * variable], ...this.watchers[2 * variable + 1]];
     const rows = sides.map((side) => side >> 1).filter((row) => row < this.rows.rowLower.length);
     return [...new Set(rows)].sort((a, b) => a - b);
   }
@@ -141,7 +146,7 @@ export class Propagator {
     return true;
   }
 
-  /** Takes direction·x[j] ≤ bound, if that is worth having. It leaves the variable at least its other end. */
+  /** Applies direction·x[j] ≤ bound, if that is worth it. The bounds never cross. */
   protected impose(j: number, direction: number, bound: number): void {
     const { lower, upper } = this.box;
     const { taken, followed, leastStep, loosest } = this.thresholds;
@@ -157,12 +162,12 @@ export class Propagator {
     if (direction > 0) upper[j] = next + 0;
     else lower[j] = 0 - next;
     this.narrowed.push(j);
-    if (share > followed) this.enqueueStrained(2 * j + Number(direction > 0));
+    if (share > followed) this.enqueueWatchers(2 * j + Number(direction > 0));
   }
 
   protected follow(j: number): void {
-    this.enqueueStrained(2 * j);
-    this.enqueueStrained(2 * j + 1);
+    this.enqueueWatchers(2 * j);
+    this.enqueueWatchers(2 * j + 1);
   }
 
   protected enqueue(constraint: number): void {
@@ -171,7 +176,9 @@ export class Propagator {
     this.queue.push(constraint);
   }
 
-  /** How far a side may be missed. Integer variables are exact, so their big M earns nothing. */
+  /**
+   * The violation that a side is allowed: a share of its continuous terms. Integer terms, such as a big M, add nothing.
+   */
   private allowance(row: number, side: number, limit: number): number {
     const { start, column, value } = this.rows.matrix;
     const { lower, upper } = this.box;
@@ -188,8 +195,8 @@ export class Propagator {
     return Math.max(this.tolerance * size, this.absoluteTolerance);
   }
 
-  private enqueueStrained(end: number): void {
-    const constraints = this.strained[end];
+  private enqueueWatchers(end: number): void {
+    const constraints = this.watchers[end];
     for (let k = 0; k < constraints.length; k++) this.enqueue(constraints[k]);
   }
 }

@@ -42,7 +42,7 @@ export class Watch {
       throw new LostSolution(`${deduction} puts x[${j}] = ${this.x[j]} in [${box.lower[j]}, ${box.upper[j]}]`);
   }
 
-  /** Of rows that are meant to hold within the box. */
+  /** Checks rows that are meant to be valid within the box. */
   checkRows(rows: readonly Row[], box: Box, deduction: string, ceiling = Infinity): void {
     if (!this.isIn(box, ceiling)) return;
     for (const row of rows) {
@@ -55,7 +55,7 @@ export class Watch {
     }
   }
 
-  /** Of a bound for a part of the search that holds the solution. */
+  /** Checks a bound for a part of the search that holds the solution. */
   expectBound(bound: number, deduction: string): void {
     if (bound > this.objective + this.noise()) {
       throw new LostSolution(`${deduction} gives the bound ${bound} for an objective of ${this.objective}`);

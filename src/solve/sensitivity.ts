@@ -10,7 +10,7 @@ import { Code } from '../core/status.js';
 import { allFinite, lowerMedian, normInf, scale } from '../core/vector.js';
 import { activeMatrix, dependentRows, type ActiveSet } from '../diagnose/active-system.js';
 import { bindingSet } from '../diagnose/binding-set.js';
-import { slopesAt } from '../diagnose/slopes.js';
+import { derivativesAt } from '../diagnose/derivatives.js';
 import { listed } from '../diagnose/wording.js';
 import { SymmetricSolver } from '../linalg/symmetric-solver.js';
 import { rowName, type AlgebraicModel } from '../graph/algebraic-model.js';
@@ -48,7 +48,7 @@ export function analyseSensitivity(model: AlgebraicModel, result: Result): Sensi
 
   const extended = compile(withParametersAsVariables(model));
   const point = joined(result.x, model.parameters);
-  const { gradient, jacobian } = slopesAt(extended, point);
+  const { gradient, jacobian } = derivativesAt(extended, point);
   const mixed = hessianAt(extended, point, lambda);
   addTransposed(extended.jacobianPattern, jacobian, lambda, gradient);
   const objective = gradient.slice(n).map((slope) => sense * slope);

@@ -59,7 +59,7 @@ test.each([
       if (solutions.length === 0) continue;
       if (isOpen[0] && !model.integer[0] && isQuadratic) box.upper[0] = Infinity;
 
-      const rows = [...lifted.stated, ...lifted.sums, ...lifted.ties];
+      const rows = [...lifted.stated, ...lifted.sums, ...lifted.redundant];
       const isLeft = new TermPropagator(lifted, rows).runBelow(box, Infinity);
       const isOutside = (value, j) =>
         Math.max(box.lower[j] - value, value - box.upper[j]) > 1e-9 * (1 + Math.abs(value));

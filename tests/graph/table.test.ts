@@ -42,13 +42,13 @@ test.each(rows)('%s: the domain, range, monotonicity and curvature hold', (_, ro
   const f = ([a, b]) => row.value(a, b);
   const broken = [];
   const claim = (what, holds, at) => holds || broken.push({ what, at });
-  const check = ({ curvature, slope, secondSlope = slope }, p, q) => {
+  const check = ({ curvature, monotonicity, secondMonotonicity = monotonicity }, p, q) => {
     const slack = 1e-9 * (1 + Math.abs(f(p)) + Math.abs(f(q)));
     const bend = (f(p) + f(q)) / 2 - f([(p[0] + q[0]) / 2, (p[1] + q[1]) / 2]);
     claim('convex', !(curvature & Curvature.Convex) || bend >= -slack, [p, q]);
     claim('concave', !(curvature & Curvature.Concave) || bend <= slack, [p, q]);
-    claim('slope', Math.sign(slope * (q[0] - p[0])) * (f([q[0], p[1]]) - f(p)) >= -slack, [p, q]);
-    claim('second slope', Math.sign(secondSlope * (q[1] - p[1])) * (f([p[0], q[1]]) - f(p)) >= -slack, [p, q]);
+    claim('slope', Math.sign(monotonicity * (q[0] - p[0])) * (f([q[0], p[1]]) - f(p)) >= -slack, [p, q]);
+    claim('second slope', Math.sign(secondMonotonicity * (q[1] - p[1])) * (f([p[0], q[1]]) - f(p)) >= -slack, [p, q]);
   };
   for (const { box, p, q } of boxes(600)) {
     if (row.unary) {

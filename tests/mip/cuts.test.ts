@@ -45,7 +45,7 @@ test('probing and covers keep every whole point of random rows, and admit no oth
 test('a tangent a hair off a bound has no coefficient or constant near 0, which would mislead the presolve of HiGHS', () => {
   const square = {
     pattern: { start: Int32Array.of(0, 1), column: Int32Array.of(0) },
-    evaluate: ([x], values, slopes) => void ([values[0], slopes[0]] = [x * x, 2 * x]),
+    evaluate: ([x], values, gradient) => void ([values[0], gradient[0]] = [x * x, 2 * x]),
   };
   const box = { lower: Float64Array.of(0, 0), upper: Float64Array.of(50, Infinity) };
   const cuts = new TermCuts(new Tangents(square, Float64Array.of(1)), 1, [0.007], box, new Uint8Array(2));

@@ -26,7 +26,7 @@ test('a lost SQP takes less of the work on a relaxation than the interior method
 
   const start = { x: new Float64Array(1) };
   const state = { settings: resolveSettings(), quiet: createMonitor(), start, admitSolve: () => true };
-  Array.from(new Subsolver({ complements: [] }, state, 'auto').solveFirmly(start));
+  Array.from(new Subsolver({ complements: [] }, state, 'auto').solveWithRetries(start));
   expect(spent.sqp).toBeGreaterThan(0);
   expect(spent.sqp).toBeLessThan(spent.auto);
 });

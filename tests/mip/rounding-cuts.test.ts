@@ -3,7 +3,7 @@ import { DualSimplex } from '../../src/lp/dual-simplex.js';
 import { loadSimplex } from '../../src/lp/simplex-kernel.js';
 import { LpPoint, variableBounds } from '../../src/mip/cuts/lp-point.js';
 import { chainCuts, gomoryCuts } from '../../src/mip/cuts/row-combinations.js';
-import { activity, depth, packRows } from '../../src/mip/rows.js';
+import { activity, efficacy, packRows } from '../../src/mip/rows.js';
 import { combinations, range, wholeNumbers } from './support.js';
 
 /** Three binary variables, an integer, and three flows, of which the binaries switch two. */
@@ -44,7 +44,7 @@ test('rounding cuts cut off the vertex, and no point with whole integers', async
       };
       for (const kind in found) made[kind] += found[kind].length;
       for (const cut of Object.values(found).flat()) {
-        expect(depth(cut, x)).toBeGreaterThan(0);
+        expect(efficacy(cut, x)).toBeGreaterThan(0);
         check.setCost(box.lower.map((_, j) => -(cut.values[cut.columns.indexOf(j)] ?? 0)));
         const highest = assignments.map((values) => {
           check.setBounds(Float64Array.from(values), Float64Array.from(values));

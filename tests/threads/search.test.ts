@@ -1,6 +1,6 @@
 // One tree on several threads.
 import { expect, test } from 'vitest';
-import { packBulletin, unpackBulletin } from '../../src/mip/tree/bulletin.js';
+import { packMessage, unpackMessage } from '../../src/mip/tree/message.js';
 import { createMailboxes, crewOf, dismiss } from '../../src/threads/mailbox.js';
 import { expectOptimum, range, search, wholeNumbers } from '../mip/support.js';
 import { dispatch } from '../support/jobs.js';
@@ -72,24 +72,24 @@ test('the first thread goes on alone if another never comes', async () => {
 test('a thread that runs short is sent half of a large stock of nodes', async () => {
   const crew = crewOf(createMailboxes(2, 36), 0);
   const other = { isLast: false, ending: undefined, bound: Infinity, openBound: -Infinity, receiver: 0 };
-  const rest = { work: range(9).fill(0), solution: [], lessons: [], gifts: [] };
+  const rest = { work: range(9).fill(0), solution: [], observations: [], donated: [] };
   let own;
-  const post = (_, message) => (own = unpackBulletin(message));
+  const post = (_, message) => (own = unpackMessage(message));
   // It claims to have enough until the first thread has many.
   const read = () =>
-    own.gifts.length > 0 ? 'gone' : packBulletin({ ...other, ...rest, openNodes: own.openNodes > 800 ? 250 : 800 });
+    own.donated.length > 0 ? 'gone' : packMessage({ ...other, ...rest, openNodes: own.openNodes > 800 ? 250 : 800 });
   await search(
     model,
     { ...BARE, mip_selectrule: 'best_bound', mip_maxnodes: 4000 },
     { monitor: { crew: { ...crew, post, read } } },
   );
-  expect(own.gifts.length).toBeGreaterThan(250);
+  expect(own.donated.length).toBeGreaterThan(250);
 });
 
 test('nodes that are lost with a thread stay in the gap', async () => {
   const crew = crewOf(createMailboxes(2, 36), 0);
   const idle = { isLast: false, ending: undefined, bound: Infinity, openNodes: 0, openBound: Infinity, receiver: 0 };
-  const hello = packBulletin({ ...idle, work: range(9).fill(0), solution: [], lessons: [], gifts: [] });
+  const hello = packMessage({ ...idle, work: range(9).fill(0), solution: [], observations: [], donated: [] });
   const read = (_, round) => (round === 0 ? hello : 'gone');
   const { code, notes, search: proof } = await search(model, BARE, { monitor: { crew: { ...crew, read } } });
   expect([code, notes]).toEqual([-403, expect.stringMatching(/A thread has failed/)]);

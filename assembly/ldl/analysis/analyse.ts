@@ -9,8 +9,8 @@ import { buildTree, createTree, EliminationTree } from './elimination-tree';
 import { AssemblyTree, groupIntoFronts } from './fronts';
 import { divideIntoLanes } from './lanes';
 
-// A second ordering has to repay its time, which is proportional to the graph's edges. These are the amounts of work
-// for each edge from which one is tried.
+// A second ordering takes time in proportion to the graph's edges, so it is tried only from this much factorisation
+// work per edge.
 const DISSECTION_WORTH = 1000;
 const UNPAIRING_WORTH = 100;
 /** Pairs make the factorisation more accurate, so they are given up only to cut the work to this share. */

@@ -97,7 +97,10 @@ function findSet(column: i32): i32 {
   return column;
 }
 
-/** A row adds its weight at each leaf of its subtree, and takes it back where the paths from two leaves meet. */
+/**
+ * Adds a row's weight at each leaf of its row subtree, and subtracts it at the least common ancestor of consecutive
+ * leaves.
+ */
 function countLeaves(graph: Graph, tree: EliminationTree, j: i32): void {
   const vertex = tree.order[j];
   const count = tree.count;

@@ -29,7 +29,10 @@ export class Front {
   /** The parity of its depth, which picks the stack for its contribution block. */
   side: u8;
   lane: u8;
-  /** The columns that its children have delayed in the latest factorisation; in the spine, the second lane's apart. */
+  /**
+   * The columns that its children have delayed in the latest factorisation. In the spine, those from the second lane
+   * are counted apart.
+   */
   delayedCount: i32;
   delayedAcross: i32;
   /** Where the latest factorisation left its contribution block on that stack. */

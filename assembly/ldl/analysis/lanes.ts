@@ -1,5 +1,6 @@
-// Cuts the fronts' postorder in two after a whole subtree. The fronts above the cut, the spine, wait for both sides; the
-// rest of each side is a lane that needs nothing of the other. The cut depends on the matrix alone, never on threads.
+// Splits the assembly tree for two threads, by cutting its postorder after a whole subtree. The fronts above the cut,
+// the spine, depend on both sides; the rest of each side is a lane that is independent of the other. The cut depends on
+// the matrix alone, so the result does not depend on the threads.
 import { mark, reals, release } from '../heap';
 import { AssemblyTree, Front, frontCost, Lane } from './fronts';
 
@@ -39,7 +40,7 @@ export function divideIntoLanes(tree: AssemblyTree): void {
   for (let front = tree.front(tree.cut - 1).parent; front; front = front.parent) front.lane = <u8>Lane.Spine;
 }
 
-/** What a second thread can take off the first: the shorter lane, and half of each large front outside the lanes. */
+/** The time that a second thread saves: the shorter lane, and half of each large front outside the lanes. */
 export function sharedCost(tree: AssemblyTree, sharedHeight: i32): f64 {
   let first: f64 = 0;
   let second: f64 = 0;

@@ -18,22 +18,22 @@ const enum Stage {
 
 let stage: Stage;
 
-/** The lanes' `masses` are work arrays as long as the matrix. */
+/** The lanes' `magnitudes` are work arrays as long as the matrix. */
 export function beginFactorisation(
   matrix: Matrix,
   tree: AssemblyTree,
   space: Workspace,
-  masses: Reals,
+  magnitudes: Reals,
   others: Reals,
   wasFinished: bool,
 ): void {
-  space.reset(masses, others);
-  // A front clears its counts as it closes, which spares this thread the other's cache lines.
+  space.reset(magnitudes, others);
+  // A finished front clears its own counts, so that this thread need not touch the other's cache lines.
   for (let index = 0; !wasFinished && index < tree.frontCount; index++) {
     const front = tree.front(index);
     front.delayedCount = front.delayedAcross = 0;
   }
-  clear(masses, matrix.size);
+  clear(magnitudes, matrix.size);
   space.second.next = tree.cut;
   stage = Stage.FirstLane;
   beginLane(space, Lane.First, 0);

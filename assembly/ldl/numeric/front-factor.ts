@@ -1,7 +1,7 @@
 // What a front leaves of L and D, laid out for the solves to stream through, and the solves' step for one front.
 import { Ints, Reals } from '../heap';
 import { column } from './panel';
-import { Desk } from './workspace';
+import { LaneState } from './workspace';
 
 function even(count: i32): i32 {
   return (count + 1) & ~1;
@@ -44,8 +44,8 @@ export function factorBytes(rowCount: i32, summedCount: i32): u64 {
 }
 
 /** `spare` is a position beyond the matrix, for the padding row. */
-export function createFrontFactor(desk: Desk, rowCount: i32, summedCount: i32, spare: i32): FrontFactor {
-  const factor = changetype<FrontFactor>(desk.allocateFactor(headerBytes(rowCount, summedCount)));
+export function createFrontFactor(state: LaneState, rowCount: i32, summedCount: i32, spare: i32): FrontFactor {
+  const factor = changetype<FrontFactor>(state.allocateFactor(headerBytes(rowCount, summedCount)));
   factor.rowCount = rowCount;
   factor.summedCount = summedCount;
   factor.rows[even(rowCount) - 1] = spare;
@@ -58,9 +58,9 @@ function multiplierBytes(height: i32, pivotCount: i32): u64 {
 }
 
 /** Copies the eliminated columns out of the panel. */
-export function storeMultipliers(desk: Desk, factor: FrontFactor, pivotCount: i32): void {
+export function storeMultipliers(state: LaneState, factor: FrontFactor, pivotCount: i32): void {
   const height = even(factor.rowCount);
-  let at = desk.allocateFactor(multiplierBytes(height, even(pivotCount)));
+  let at = state.allocateFactor(multiplierBytes(height, even(pivotCount)));
   factor.pivotCount = pivotCount;
   factor.multipliers = at;
   for (let j = 0; j < pivotCount; j += 2) {

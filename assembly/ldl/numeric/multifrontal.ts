@@ -6,19 +6,19 @@ import { Reals } from '../heap';
 import { Matrix } from '../matrix';
 import { contributionBytes, contributionColumn, scatterAdd } from './contribution';
 import { createFrontFactor, factorBytes, FrontFactor, storeMultipliers } from './front-factor';
-import { column, eliminated, mass, openPanel, panelBytes, rowCount, rows, summedCount } from './panel';
+import { column, eliminated, magnitude, openPanel, panelBytes, rowCount, rows, summedCount } from './panel';
 import { beginPanel, countOn, factorPanel, isTooNegative } from './pivoting';
 import { isSliceOver, spend } from './slices';
-import { Desk, Region, Workspace } from './workspace';
+import { LaneState, Region, Workspace } from './workspace';
 
-/** So many entries' cache lines fit in the first level together. */
+/** How many entries are prefetched at once. Their cache lines fit in the L1 cache together. */
 const FETCHED_AHEAD = 256;
 
 let workspace = changetype<Workspace>(0);
-let desk = changetype<Desk>(0);
-let masses = changetype<Reals>(0);
+let state = changetype<LaneState>(0);
+let magnitudes = changetype<Reals>(0);
 let lane: Lane;
-/** Whether the panel of the desk's next front is under way. */
+/** Whether the panel of the lane's next front is under way. */
 let isFrontOpen: bool;
 /** The end of the entries that have been fetched. */
 let fetched: i32;
@@ -35,7 +35,7 @@ function factorOf(front: Front): FrontFactor {
 }
 
 function blockOf(front: Front): usize {
-  return workspace.deskOf(front).stackOf(front).base + front.contribution;
+  return workspace.stateOf(front).stackOf(front).base + front.contribution;
 }
 
 function listRows(front: Front, delayedCount: i32): void {
@@ -49,7 +49,7 @@ function assembleEntries(entry: Entry, end: Entry, values: Reals, delayedCount: 
   for (; entry != end; entry = entry.next) {
     column(delayedCount + entry.column)[delayedCount + entry.row] = values[entry.index];
   }
-  for (let k = delayedCount; k < summedCount; k++) mass[k] = masses[rows[k]] + abs(column(k)[k]);
+  for (let k = delayedCount; k < summedCount; k++) magnitude[k] = magnitudes[rows[k]] + abs(column(k)[k]);
 }
 
 /** Copies the columns that a child delayed into the panel, from column `first` on. */
@@ -60,7 +60,7 @@ function assembleDelayed(child: Front, first: i32, delayedCount: i32): void {
   for (let j = 0; j < count; j++, source = source.from(count + child.borderCount)) {
     const target = column(first + j);
     rows[first + j] = factor.rows[factor.pivotCount + j];
-    mass[first + j] = masses[rows[first + j]];
+    magnitude[first + j] = magnitudes[rows[first + j]];
     for (let i = j; i < count; i++) target[first + i] = source[i];
     scatterAdd(target.from(delayedCount), child.inParent, source.from(count), 0, child.borderCount);
   }
@@ -97,7 +97,7 @@ function assembleContribution(front: Front): void {
     }
   }
   const first = front.firstChild;
-  if (first) desk.stackOf(first).used = first.contribution;
+  if (first) state.stackOf(first).used = first.contribution;
 }
 
 function pushDelayed(stack: Region): void {
@@ -107,13 +107,13 @@ function pushDelayed(stack: Region): void {
   for (let j = eliminated; j < summedCount; j++, target = target.from(height)) {
     const source = column(j).from(eliminated);
     for (let i = j - eliminated; i < height; i++) target[i] = source[i];
-    masses[rows[j]] = mass[j];
+    magnitudes[rows[j]] = magnitude[j];
   }
 }
 
 /**
- * A front's entries lie all over the matrix, and its short loop would wait for them one after another. This one has many
- * on their way to the cache at once. Their sum is stored so that the loads are not compiled away.
+ * A software prefetch. A front's entries lie all over the matrix, and its short loop would miss the cache for one after
+ * another; this loop overlaps the misses. The sum is stored so that the loads are not compiled away.
  */
 function fetchEntries(matrix: Matrix, tree: AssemblyTree, from: i32): void {
   const values = matrix.value;
@@ -122,20 +122,20 @@ function fetchEntries(matrix: Matrix, tree: AssemblyTree, from: i32): void {
   for (let entry = tree.entry(from), end = tree.entry(fetched); entry != end; entry = entry.next) {
     sum += load<i32>(values.at(entry.index));
   }
-  store<i32>(desk.panel.base, sum);
+  store<i32>(state.panel.base, sum);
 }
 
 function openFront(matrix: Matrix, front: Front, entry: Entry, end: Entry): void {
   const delayedCount = (front.delayedCount += front.delayedAcross);
   const summed = delayedCount + front.pivotCount;
   const size = summed + front.borderCount;
-  desk.panel.used = 0;
-  desk.panel.push(panelBytes(size, summed));
-  front.contribution = desk.stackOf(front).push(contributionBytes(front.borderCount));
-  const factor = createFrontFactor(desk, size, summed, matrix.size);
+  state.panel.used = 0;
+  state.panel.push(panelBytes(size, summed));
+  front.contribution = state.stackOf(front).push(contributionBytes(front.borderCount));
+  const factor = createFrontFactor(state, size, summed, matrix.size);
   front.factor = changetype<usize>(factor);
 
-  openPanel(desk.panel.base, factor.rows, factor.inverses, size, summed);
+  openPanel(state.panel.base, factor.rows, factor.inverses, size, summed);
   listRows(front, delayedCount);
   assembleEntries(entry, end, matrix.value, delayedCount);
   assemblePanel(front, delayedCount);
@@ -146,51 +146,51 @@ function closeFront(front: Front): void {
   const summed = summedCount;
   const cost = frontCost(summed, front.borderCount);
   assembleContribution(front);
-  storeMultipliers(desk, factorOf(front), eliminated);
-  scatterAdd(masses, rows, mass, summed, rowCount);
+  storeMultipliers(state, factorOf(front), eliminated);
+  scatterAdd(magnitudes, rows, magnitude, summed, rowCount);
   if (eliminated < summed) {
-    pushDelayed(desk.stackOf(front));
+    pushDelayed(state.stackOf(front));
     if (isAcross(front)) front.parent.delayedAcross += summed - eliminated;
     else front.parent.delayedCount += summed - eliminated;
   }
-  if (front.delayedCount > 0) desk.delayCost += cost - frontCost(front.pivotCount, front.borderCount);
+  if (front.delayedCount > 0) state.delayCost += cost - frontCost(front.pivotCount, front.borderCount);
   front.delayedCount = front.delayedAcross = 0;
   spend(cost);
 }
 
-/** Whether the desk holds all that a front may need, even if it delays every column. */
+/** Whether the lane's workspace holds all that a front may need, even if it delays every column. */
 function fits(front: Front): bool {
   const summed = front.delayedCount + front.pivotCount;
   const size = summed + front.borderCount;
   const block = contributionBytes(front.borderCount) + ((<u64>size * summed + 1) << 3);
   return (
-    panelBytes(size, summed) <= desk.panel.capacity &&
-    desk.stackOf(front).holds(block) &&
-    desk.factor.holds(factorBytes(size, summed))
+    panelBytes(size, summed) <= state.panel.capacity &&
+    state.stackOf(front).holds(block) &&
+    state.factor.holds(factorBytes(size, summed))
   );
 }
 
 export function beginLane(space: Workspace, chosen: Lane, firstFront: i32): void {
   workspace = space;
   lane = chosen;
-  desk = lane == Lane.Second ? space.second : space.first;
-  desk.next = firstFront;
-  masses = desk.masses;
+  state = lane == Lane.Second ? space.second : space.first;
+  state.next = firstFront;
+  magnitudes = state.magnitudes;
   isFrontOpen = false;
   fetched = 0;
-  countOn(desk);
+  countOn(state);
 }
 
 /** Factorises the lane's fronts below `end`, going on from `beginLane` or a pause. */
 export function factorFronts(matrix: Matrix, tree: AssemblyTree, end: i32, mayAllocate: bool): Ending {
-  for (; desk.next < end; desk.next++) {
-    const front = tree.front(desk.next);
+  for (; state.next < end; state.next++) {
+    const front = tree.front(state.next);
     if (front.lane != lane) continue;
     if (isTooNegative()) return Ending.TooManyNegative;
     if (!isFrontOpen) {
       if (isSliceOver()) return Ending.Paused;
       if (!mayAllocate && !fits(front)) return Ending.OutOfRoom;
-      const entry = desk.next > 0 ? tree.front(desk.next - 1).entryEnd : 0;
+      const entry = state.next > 0 ? tree.front(state.next - 1).entryEnd : 0;
       if (front.entryEnd > fetched) fetchEntries(matrix, tree, entry);
       openFront(matrix, front, tree.entry(entry), tree.entry(front.entryEnd));
     }

@@ -7,7 +7,10 @@ import { packingColumns, updateTriangle } from './trailing-update';
 
 /** Pivots in a block; a 2×2 pivot may add one. */
 export const BLOCK = 32;
-/** A 2×2 pivot can multiply an entry that is only rounding error by a sound one, so none counts as less than this. */
+/**
+ * In the error bound of a 2×2 pivot, an entry counts as at least this: it may be rounding error, times a large
+ * multiplier.
+ */
 const LEAST_PRODUCT = 1e-3;
 
 export let rowCount: i32;
@@ -16,7 +19,7 @@ export let eliminated: i32;
 /** The position of each row. */
 export let rows = changetype<Ints>(0);
 /** For each row, the magnitudes summed into its diagonal entry, to which its rounding error is proportional. */
-export let mass = changetype<Reals>(0);
+export let magnitude = changetype<Reals>(0);
 
 let height: i32;
 let stride: usize;
@@ -31,7 +34,9 @@ function blockColumns(summedCount: i32): i32 {
   return min(summedCount, BLOCK) + 2;
 }
 
-/** Room for the masses, the panel with three spare columns for its last strip, the products and their packed copies. */
+/**
+ * Room for the magnitudes, the panel with three spare columns for its last strip, the products and their packed copies.
+ */
 export function panelBytes(rowCount: i32, summedCount: i32): u64 {
   const block = blockColumns(summedCount);
   return (<u64>padded(rowCount) * <u64>(1 + summedCount + 3 + block + packingColumns(block))) << 3;
@@ -46,10 +51,10 @@ export function openPanel(workspace: usize, positions: Ints, inverseStore: Reals
   height = padded(size);
   stride = (<usize>height) << 3;
   eliminated = blockStart = 0;
-  mass = changetype<Reals>(workspace);
-  columns = mass.from(height);
+  magnitude = changetype<Reals>(workspace);
+  columns = magnitude.from(height);
   products = column(summed + 3);
-  clear(mass, height * (summed + 1));
+  clear(magnitude, height * (summed + 1));
 }
 
 export function column(index: i32): Reals {
@@ -92,10 +97,10 @@ export function exchange(i: i32, j: i32): void {
     later[k] = held;
   }
   rows.swap(i, j);
-  mass.swap(i, j);
+  magnitude.swap(i, j);
 }
 
-function addMass(at: usize, multiplier: v128, product: v128): void {
+function addMagnitude(at: usize, multiplier: v128, product: v128): void {
   v128.store(at, f64x2.add(v128.load(at), f64x2.abs(f64x2.mul(multiplier, product))));
 }
 
@@ -104,13 +109,13 @@ function addMass(at: usize, multiplier: v128, product: v128): void {
 export function eliminateOne(inverse: f64): void {
   const source = refreshed(eliminated).at(0);
   const target = column(eliminated).at(0);
-  const masses = mass.at(0);
+  const magnitudes = magnitude.at(0);
   const factor = f64x2.splat(inverse);
   for (let row = (<usize>((eliminated + 1) & ~1)) << 3, end = stride; row < end; row += 16) {
     const product = v128.load(source + row);
     const multiplier = f64x2.mul(product, factor);
     v128.store(target + row, multiplier);
-    addMass(masses + row, multiplier, product);
+    addMagnitude(magnitudes + row, multiplier, product);
   }
   inverses[2 * eliminated] = inverse;
   inverses[2 * eliminated + 1] = 0;
@@ -121,7 +126,7 @@ export function eliminateOne(inverse: f64): void {
 export function eliminateTwo(a: f64, b: f64, c: f64): void {
   const source = refreshed(eliminated).at(0);
   const target = column(eliminated).at(0);
-  const masses = mass.at(0);
+  const magnitudes = magnitude.at(0);
   const next = stride;
   for (let row = (<usize>((eliminated + 2) & ~1)) << 3; row < next; row += 16) {
     const first = v128.load(source + row);
@@ -130,8 +135,8 @@ export function eliminateTwo(a: f64, b: f64, c: f64): void {
     const ofSecond = f64x2.add(f64x2.mul(first, f64x2.splat(b)), f64x2.mul(second, f64x2.splat(c)));
     v128.store(target + row, ofFirst);
     v128.store(target + next + row, ofSecond);
-    addMass(masses + row, ofFirst, f64x2.pmax(f64x2.abs(first), f64x2.splat(LEAST_PRODUCT)));
-    addMass(masses + row, ofSecond, f64x2.pmax(f64x2.abs(second), f64x2.splat(LEAST_PRODUCT)));
+    addMagnitude(magnitudes + row, ofFirst, f64x2.pmax(f64x2.abs(first), f64x2.splat(LEAST_PRODUCT)));
+    addMagnitude(magnitudes + row, ofSecond, f64x2.pmax(f64x2.abs(second), f64x2.splat(LEAST_PRODUCT)));
   }
   column(eliminated)[eliminated + 1] = 0;
   const inverse = inverses.from(2 * eliminated);

@@ -13,7 +13,7 @@ import {
   eliminateTwo,
   exchange,
   isBlockFull,
-  mass,
+  magnitude,
   refresh,
   refreshed,
   rowCount,
@@ -21,21 +21,21 @@ import {
   summedCount,
 } from './panel';
 import { isSliceOver, spend } from './slices';
-import { Desk } from './workspace';
+import { LaneState } from './workspace';
 
 const GOOD_QUALITY = 0.01;
 /** A sum this small, relative to the magnitudes of its terms, is rounding error. */
 const NOISE = 2e-14;
-/** The same for an equation, whose pivot has nothing exact in it and inherits the errors of many rows. */
+/** The same for an equation, whose diagonal is 0 in the matrix, so that its pivot gathers the errors of many rows. */
 const EQUATION_NOISE = 1e-11;
-/** A pivot that sums magnitudes above this may have been lost to a poor choice of earlier pivots. */
-const MODEST_MASS = 1e3;
-/** In an equilibrated matrix, what an entry of rounding error leaves on the diagonal. */
+/** A pivot whose terms' magnitudes sum to more than this may have been cancelled by growth from poor earlier pivots. */
+const MODEST_MAGNITUDE = 1e3;
+/** In an equilibrated matrix, the square of an entry that is only rounding error. A diagonal entry below it is 0. */
 const SQUARED_NOISE = 1e-25;
 /** Any front may take this many delayed columns. */
 const FREE_DELAYS = 100;
 
-let desk = changetype<Desk>(0);
+let state = changetype<LaneState>(0);
 let threshold: f64;
 let maxNegative: i32;
 /** The columns that the children delayed lie before this one. */
@@ -53,13 +53,13 @@ export function startPivoting(source: Matrix, rowOrder: Ints, leastQuality: f64,
   threshold = leastQuality;
 }
 
-/** Pivots are counted there from now on. */
-export function countOn(lane: Desk): void {
-  desk = lane;
+/** Sets the lane in which the inertia is counted. */
+export function countOn(lane: LaneState): void {
+  state = lane;
 }
 
 export function isTooNegative(): bool {
-  return desk.negativeCount > maxNegative;
+  return state.negativeCount > maxNegative;
 }
 
 /** The diagonal entry that a row of the front has in the matrix if it is a constraint, or else 1. */
@@ -75,41 +75,41 @@ function noiseLevel(index: i32): f64 {
 // @inline
 function isNoise(diagonal: f64, index: i32): bool {
   const excess = abs(diagonal) - SQUARED_NOISE;
-  return excess <= EQUATION_NOISE * mass[index] && excess <= noiseLevel(index) * mass[index];
+  return excess <= EQUATION_NOISE * magnitude[index] && excess <= noiseLevel(index) * magnitude[index];
 }
 
-/** In a 2×2 pivot, rounding error on the diagonal would be magnified into rows that cannot tell it for what it is. */
+/** A diagonal entry that is only rounding error is made 0, as a 2×2 pivot would magnify it into the other rows. */
 function withoutNoise(diagonal: f64, index: i32): f64 {
-  return abs(diagonal) <= NOISE * mass[index] ? 0 : diagonal;
+  return abs(diagonal) <= NOISE * magnitude[index] ? 0 : diagonal;
 }
 
 function isNoiseBelow(largest: f64): bool {
-  const terms = 1 + mass[eliminated];
+  const terms = 1 + magnitude[eliminated];
   return largest <= EQUATION_NOISE * terms && largest <= noiseLevel(eliminated) * terms;
 }
 
 function takeOne(pivot: f64): void {
-  desk.negativeCount += <i32>(pivot < 0);
+  state.negativeCount += <i32>(pivot < 0);
   eliminateOne(1 / pivot);
 }
 
-/** Disposes of a column that is all rounding error. */
+/** Eliminates a column that is all rounding error, as a zero pivot. */
 function takeNegligible(isExact: bool): void {
-  const own = mass[eliminated];
+  const own = magnitude[eliminated];
   if (constraintDiagonal(eliminated) < 0) {
-    // Its negative diagonal keeps a dependent constraint from being singular, even where rounding has lost it.
-    if (own > MODEST_MASS) desk.isZeroInDoubt = true;
+    // A regularised constraint has a negative pivot even if it is dependent and rounding has cancelled that pivot.
+    if (own > MODEST_MAGNITUDE) state.isZeroInDoubt = true;
     takeOne(-NOISE * max(own, 1));
     return;
   }
-  desk.zeroCount++;
-  if (!isExact) desk.isZeroInDoubt = true;
+  state.zeroCount++;
+  if (!isExact) state.isZeroInDoubt = true;
   eliminateOne(0);
 }
 
 function takeTwo(a: f64, b: f64, c: f64): void {
   const determinant = a * c - b * b;
-  desk.negativeCount += determinant < 0 ? 1 : a < 0 ? 2 : 0;
+  state.negativeCount += determinant < 0 ? 1 : a < 0 ? 2 : 0;
   eliminateTwo(c / determinant, -b / determinant, a / determinant);
 }
 
@@ -131,7 +131,7 @@ function findPartner(below: f64): i32 {
 /** The quality of the next two columns as the pivot [a b; b c], given the largest entries below their diagonals. */
 function pairQuality(a: f64, b: f64, c: f64, belowA: f64, belowC: f64): f64 {
   const determinant = abs(a * c - b * b);
-  const terms = mass[eliminated] * abs(c) + abs(a) * mass[eliminated + 1] + b * b;
+  const terms = magnitude[eliminated] * abs(c) + abs(a) * magnitude[eliminated + 1] + b * b;
   const excess = determinant - SQUARED_NOISE * (abs(a) + abs(c));
   if (excess <= EQUATION_NOISE * terms && excess <= max(noiseLevel(eliminated), noiseLevel(eliminated + 1)) * terms) {
     return 0;
@@ -181,7 +181,7 @@ function tryNextColumn(): bool {
   const diagonal = refreshed(eliminated)[eliminated];
   if (isNoise(diagonal, eliminated)) {
     if (!isNoiseBelow(below)) return tryWithPartner(withoutNoise(diagonal, eliminated), below, 0);
-    takeNegligible(below == 0 && mass[eliminated] == 0);
+    takeNegligible(below == 0 && magnitude[eliminated] == 0);
   } else if (abs(diagonal) >= max(GOOD_QUALITY, threshold) * below) takeOne(diagonal);
   else return tryWithPartner(diagonal, below, abs(diagonal) / below);
   return true;
@@ -215,7 +215,7 @@ function eliminateStable(contribution: usize, mayPause: bool): bool {
   return true;
 }
 
-/** Whether delaying the waiting columns would swell the parent beyond `tolerated` times what it can use. */
+/** Whether delaying the remaining columns would give the parent more than `tolerated` times what it can pivot on. */
 function overloads(front: Front, tolerated: i32): bool {
   const parent = front.parent;
   if (!parent) return true;
@@ -225,7 +225,8 @@ function overloads(front: Front, tolerated: i32): bool {
 
 /**
  * Unchecked, delays turn a sparse matrix dense: think of many variables without curvature in one long constraint. So
- * poor pivots are accepted first. Columns that offer none at all and outnumber the rows that they touch are dependent.
+ * poor pivots are accepted first. Columns that have no pivot at all, and outnumber the rows that they touch, are
+ * dependent.
  */
 function limitDelays(contribution: usize, front: Front): void {
   const usual = threshold;

@@ -40,9 +40,9 @@ export class Region {
   }
 }
 
-/** What one lane works in, and what it has found. The spine goes on with the first lane's. */
+/** One lane's workspace and its part of the inertia. The spine goes on with the first lane's. */
 @unmanaged
-export class Desk {
+export class LaneState {
   panel: Region;
   /** Fronts at even and odd depths use different stacks, so a block is built in place while its children's are read. */
   evenStack: Region;
@@ -51,7 +51,7 @@ export class Desk {
   factor: Region;
   factorBytes: u64;
   /** By position, the magnitudes that its finished fronts have added to each diagonal entry. */
-  masses: Reals;
+  magnitudes: Reals;
   /** The front to go on with. */
   next: i32;
   negativeCount: i32;
@@ -66,12 +66,12 @@ export class Desk {
     return select(this.oddStack, this.evenStack, front.side);
   }
 
-  reset(masses: Reals): void {
+  reset(magnitudes: Reals): void {
     this.panel.reset();
     this.evenStack.reset();
     this.oddStack.reset();
     this.factor.reset();
-    this.masses = masses;
+    this.magnitudes = magnitudes;
     this.factorBytes = this.negativeCount = this.zeroCount = 0;
     this.isZeroInDoubt = false;
     this.delayCost = 0;
@@ -87,25 +87,25 @@ export class Desk {
 
 @unmanaged
 export class Workspace {
-  first: Desk;
-  second: Desk;
+  first: LaneState;
+  second: LaneState;
 
   @inline
-  deskOf(front: Front): Desk {
+  stateOf(front: Front): LaneState {
     return select(this.second, this.first, front.lane == Lane.Second);
   }
 
-  reset(masses: Reals, otherMasses: Reals): void {
+  reset(magnitudes: Reals, otherMagnitudes: Reals): void {
     if (this.second.factorBytes > this.second.factor.capacity) this.second.factor.expect(this.second.factorBytes);
-    this.second.reset(otherMasses);
-    this.first.reset(masses);
+    this.second.reset(otherMagnitudes);
+    this.first.reset(magnitudes);
   }
 
   /** Adds what the second lane has found, at these positions, to the first's. */
   merge(from: i32, to: i32): void {
     const first = this.first;
     const second = this.second;
-    for (let k = from, own = first.masses, other = second.masses; k < to; k++) own[k] += other[k];
+    for (let k = from, own = first.magnitudes, other = second.magnitudes; k < to; k++) own[k] += other[k];
     first.negativeCount += second.negativeCount;
     first.zeroCount += second.zeroCount;
     if (second.isZeroInDoubt) first.isZeroInDoubt = true;

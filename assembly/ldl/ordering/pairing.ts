@@ -1,11 +1,11 @@
 // An equation has no diagonal entry, so it can be a pivot only with or after one of its variables. Ordering each
-// together with a variable that it holds firmly keeps a good 2×2 pivot at hand (Duff and Pralet 2005).
+// together with a variable in which it has a large entry keeps a good 2×2 pivot at hand (Duff and Pralet 2005).
 import { Ints, ints, inverse } from '../heap';
 import { Matrix } from '../matrix';
 import { denseDegree, Graph } from './graph';
 
 /** A partner's entry is at least this share of the largest in its row. */
-const FIRMNESS = 0.1;
+const LEAST_PARTNER_SHARE = 0.1;
 
 /** Regularised equations and active inequalities count too. */
 function isEquation(matrix: Matrix, row: i32): bool {
@@ -25,7 +25,8 @@ function choosePartner(matrix: Matrix, graph: Graph, row: i32, mate: Ints): i32 
     const j = matrix.column[k];
     const size = abs(matrix.value[k]);
     const degree = graph.degree(j);
-    if (mate[j] != j || size < FIRMNESS * largest || degree == 1 || degree > dense || size / degree <= best) continue;
+    if (mate[j] != j || size < LEAST_PARTNER_SHARE * largest || degree == 1 || degree > dense || size / degree <= best)
+      continue;
     best = size / degree;
     partner = j;
   }

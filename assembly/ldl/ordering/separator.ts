@@ -12,7 +12,9 @@ const MAX_PASSES = 10;
 const MAX_TRIALS = 3;
 /** Other roots are tried if the cube of the separator's weight exceeds the graph's size by this factor. */
 const RETRY_WORTH = 3000;
-/** And a coarse graph, by this one. Grids stay below it, where the levels of a search are hard to beat. */
+/**
+ * The same factor for trying multilevel coarsening. Grids stay below it, as breadth-first levels separate them well.
+ */
 const COARSENING_WORTH = 100_000;
 
 /** A graph is coarsened until it is this small, or a matching leaves more than this share of it. */
@@ -163,7 +165,10 @@ function moveOut(vertex: i32, shrinking: i32): void {
   }
 }
 
-/** Pushes the separator into one side, uphill too, and keeps the best state seen. Returns whether that is new. */
+/**
+ * One pass that moves the separator into one side, also by moves that worsen it, and keeps the best state seen. Returns
+ * whether that is new.
+ */
 function pushInto(shrinking: i32): bool {
   heapSize = moveCount = 0;
   for (let v = 0; v < graph.size; v++) if (side[v] == SEPARATOR) enqueue(v, shrinking);

@@ -26,18 +26,22 @@ export function compose(
   const b = operand(graph, node, count - 1);
   const { behaviour, behaviourIn } = OPERATIONS[op];
   if (behaviour) {
-    const { curvature, slope, secondSlope = slope } = behaviour(ranges.of(a), ranges.of(b));
+    const { curvature, monotonicity, secondMonotonicity = monotonicity } = behaviour(ranges.of(a), ranges.of(b));
     let whole = curvature;
-    for (let k = 0; k < count; k++) whole &= through(k === 0 ? slope : secondSlope, known[operand(graph, node, k)]);
+    for (let k = 0; k < count; k++)
+      whole &= through(k === 0 ? monotonicity : secondMonotonicity, known[operand(graph, node, k)]);
     return whole;
   }
   if (!behaviourIn || (kind[a] !== Kind.Literal && kind[b] !== Kind.Literal)) return Curvature.Unknown;
   const [position, free, other] = kind[b] === Kind.Literal ? [0, a, b] : [1, b, a];
-  const { curvature, slope } = behaviourIn[position](ranges.of(free), value[other]);
-  return curvature & through(slope, known[free]);
+  const { curvature, monotonicity } = behaviourIn[position](ranges.of(free), value[other]);
+  return curvature & through(monotonicity, known[free]);
 }
 
-/** What an operand of curvature `inner` leaves possible for a function with that slope in it. */
-function through(slope: number, inner: Curvature): Curvature {
-  return inner === Curvature.Affine ? inner : slope === 0 ? Curvature.Unknown : scaled(inner, slope);
+/**
+ * The curvature that composition allows, for an operand of curvature `inner` in which the function has this
+ * monotonicity.
+ */
+function through(monotonicity: number, inner: Curvature): Curvature {
+  return inner === Curvature.Affine ? inner : monotonicity === 0 ? Curvature.Unknown : scaled(inner, monotonicity);
 }

@@ -3,8 +3,8 @@ import { Kind, type NodeAnalysis } from '../../graph/node-analysis.js';
 import { Ranges } from '../../graph/ranges.js';
 
 /** Relative differences below this are rounding in the model's own coefficients. */
-export const ROUNDING = 1e-12;
-/** The steps that the structural rules may take for each node of the graph, and besides. Then they give up. */
+export const RELATIVE_ERROR = 1e-12;
+/** The work limit of the structural rules: so many steps for each node of the graph, and a constant more. */
 const WORK_PER_NODE = 30;
 const WORK_BESIDES = 2e7;
 
@@ -31,7 +31,7 @@ export class Facts {
     this.flattener = new Flattener(analysis);
   }
 
-  /** Whether there is still time for this many steps, which are then spent. */
+  /** Whether the work limit allows this many steps, which are then charged. */
   afford(steps: number): boolean {
     if (this.spent + this.flattener.work + steps > WORK_BESIDES + WORK_PER_NODE * this.order.length) return false;
     this.spent += steps;
@@ -55,8 +55,8 @@ export function ratioOf(a: FlatSum, b: FlatSum): { factor: number; rest: number 
   for (const [variable, coefficient] of b.linear) {
     const ratio = (a.linear.get(variable) ?? NaN) / coefficient;
     factor ||= ratio;
-    if (!(Math.abs(ratio - factor) <= ROUNDING * Math.abs(factor))) return undefined;
+    if (!(Math.abs(ratio - factor) <= RELATIVE_ERROR * Math.abs(factor))) return undefined;
   }
   const rest = a.constant - factor * b.constant;
-  return { factor, rest: Math.abs(rest) <= ROUNDING * Math.abs(a.constant) ? 0 : rest };
+  return { factor, rest: Math.abs(rest) <= RELATIVE_ERROR * Math.abs(a.constant) ? 0 : rest };
 }

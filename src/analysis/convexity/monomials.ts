@@ -2,7 +2,7 @@
 import { Op } from '../../graph/graph.js';
 import { Kind } from '../../graph/node-analysis.js';
 import { Curvature, concaveIf, convexIf, scaled } from './curvature.js';
-import { type Facts, ROUNDING } from './facts.js';
+import { type Facts, RELATIVE_ERROR } from './facts.js';
 
 const MOST_FACTORS = 1000;
 
@@ -12,13 +12,13 @@ interface Factor {
   exponent: number;
 }
 
-/** What is proved of the size of a product. `order` is as in `Facts`. */
+/** What is proved of the absolute value of a product. `order` is as in `Facts`. */
 export interface SizeFacts {
   readonly concave: boolean;
   readonly order: number;
 }
 
-/** |node| as a constant times powers of the sizes of other nodes, each of known curvature. */
+/** |node| as a constant times powers of the absolute values of other nodes, each of known curvature. */
 function factorise(facts: Facts, root: number): Factor[] | undefined {
   const { graph, kind, value } = facts.analysis;
   const factors = new Map<number, Factor>();
@@ -66,11 +66,11 @@ export function monomialSize(facts: Facts, node: number): SizeFacts | undefined 
   const above = sizes.filter(({ exponent }) => exponent > 0);
   const below = sizes.filter(({ exponent }) => exponent < 0);
   const total = (list: typeof sizes): number => list.reduce((sum, { exponent }) => sum + exponent, 0);
-  const concave = below.length === 0 && above.every((size) => size.concave) && total(above) <= 1 + ROUNDING;
+  const concave = below.length === 0 && above.every((size) => size.concave) && total(above) <= 1 + RELATIVE_ERROR;
   if (!below.every((size) => size.concave)) return { concave, order: 0 };
   if (above.every((size) => size.order === Infinity)) return { concave, order: Infinity };
   const order = above.length === 1 ? above[0].exponent * above[0].order + total(below) : 0;
-  return { concave, order: order >= 1 - ROUNDING ? Math.max(order, 1) : 0 };
+  return { concave, order: order >= 1 - RELATIVE_ERROR ? Math.max(order, 1) : 0 };
 }
 
 /** The curvature of log(node), as a sum of logarithms. */

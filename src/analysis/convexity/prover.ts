@@ -41,7 +41,7 @@ class Prover {
     if (curvature[node] & Curvature.Convex && ranges.sign(node) > 0) order[node] = Math.max(order[node], 1);
   }
 
-  /** A second look at a whole sum, whose parts are all judged by now. */
+  /** Analyses a whole sum again, now that the curvature of each summand is known. */
   regroup(node: number): void {
     const { analysis, curvature } = this.facts;
     if (curvature[node] !== Curvature.Unknown || this.regrouped[node] || !isCombination(analysis, node)) return;

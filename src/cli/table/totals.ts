@@ -11,10 +11,13 @@ export interface Totals {
 const FOOTER_ROWS = 8;
 /** The chance that a row of data would match as closely, below which a match is sure, or raises a doubt. */
 const CHANCE = { sure: 1e-5, doubt: 1e-2 };
-/** A row can be the sum of fewer rows than this, or the mean of fewer than that, for ordinary reasons. */
+/** A row can by chance be the sum or the mean of fewer rows than these. */
 const LEAST_ROWS = { sum: 4, mean: 3 };
-/** The most by which a total may be off, relatively, for being shown in few digits; and for the rounding of each term. */
-const ROUNDING = { shown: 0.01, terms: 0.001, binary: 1e-12 };
+/**
+ * The relative error allowed in a total: for being shown in few digits, for its terms being so, and for binary
+ * rounding.
+ */
+const ALLOWED_ERROR = { shown: 0.01, terms: 0.001, binary: 1e-12 };
 /** The share by which the steps of a series may differ, as 0.333, 0.667 and 1 do. */
 const SAME_STEP = 0.01;
 /** Columns go together, so a row near the mean of one is near that of the others. Only an exact mean is rarer than that. */
@@ -100,7 +103,9 @@ class Tally {
   }
 
   isNearSum(row: number): boolean {
-    return Math.abs(this.values[row] - this.sum) <= ROUNDING.shown * Math.abs(this.sum) && this.isOutside(this.sum);
+    return (
+      Math.abs(this.values[row] - this.sum) <= ALLOWED_ERROR.shown * Math.abs(this.sum) && this.isOutside(this.sum)
+    );
   }
 
   /** What the cell is of those above, and the chance that data would be that to as many digits. */
@@ -110,10 +115,10 @@ class Tally {
     if (count < 2) return undefined;
     if (value === least && value === most) return { kind: 'constant', chance: 1 };
     const digit = lastDigitOf(value);
-    const shown = Math.min(Math.min(digit, 1) / 2, ROUNDING.shown * Math.abs(value));
-    const binary = ROUNDING.binary * Math.max(-least, most);
+    const shown = Math.min(Math.min(digit, 1) / 2, ALLOWED_ERROR.shown * Math.abs(value));
+    const binary = ALLOWED_ERROR.binary * Math.max(-least, most);
     // A spreadsheet saves each term as it shows it, but sums them as it holds them.
-    const terms = Math.min(Math.min(digit, 1) * Math.sqrt(count), ROUNDING.terms * Math.abs(value));
+    const terms = Math.min(Math.min(digit, 1) * Math.sqrt(count), ALLOWED_ERROR.terms * Math.abs(value));
     const miss = Math.abs(value - sum);
     if (miss <= Math.max(shown, terms) + count * binary) {
       const scale = this.isOutside(sum) ? Math.abs(sum) : most - least;

@@ -18,7 +18,7 @@ const REFUSED: Record<number, string> = {
 };
 /** Whole constants up to this size share one node each. */
 const SMALL = 8;
-/** Few files have more nodes than the first gives. Compiled code cannot grow an array, so it goes by the second. */
+/** Few files take less than `usual`. Compiled code cannot grow an array, so it reserves nodes by `least`. */
 const BYTES_PER_NODE = { usual: 12, least: 4 };
 
 const LIKELY_DEPTH = 20_000;

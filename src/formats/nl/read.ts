@@ -65,8 +65,8 @@ export function roomForText(bytes: number, space: Space): Uint8Array {
 export const LONG_TEXT = 64_000;
 const PER_BYTE = { lines: 1 / 64, readerBytes: 8, solveNumbers: 4 };
 /**
- * In bytes. Compiled code returns after the second, as the engine brings in faster code only between calls. Defined
- * variables are left to JavaScript, and so must leave stretches of the first.
+ * The bytes that one compiled call reads. It returns after `most`, as the engine brings in faster code only between
+ * calls. Defined variables are read by JavaScript, so compiled code is used only if they are `least` apart on average.
  */
 const STRETCH = { least: 2000, most: 100_000 };
 const LINE_FEED = 10;

@@ -1,5 +1,5 @@
-// A big M must cover every case in which its row is off. Where the cases are those of a choice Σ y ≤ 1, each can have an
-// M of its own (Trespalacios and Grossmann 2015): f(x) ≤ Σ U_k·y_k, with U_k the most that f can be in case k.
+// Big-M strengthening. Where a row is switched by the binaries of a set-packing row Σ y ≤ 1 (a "choice"), each case can
+// have an M of its own (Trespalacios and Grossmann 2015): f(x) ≤ Σ U_k·y_k, with U_k the maximum of f in case k.
 import type { Box } from '../../core/problem.js';
 import type { Row } from '../../core/sparse.js';
 import { RoundedSum } from '../../safe/rounding.js';
@@ -30,7 +30,7 @@ const LARGEST_CONSTANT = 1e6;
 /** A case whose limit is this near the constant, relatively, gets no entry. */
 const NEARLY_EQUAL = 1e-12;
 
-/** The rows in their order. Those that a choice lets be stronger are new objects. */
+/** The rows in their order. Those that could be strengthened are new objects. */
 export function tightenByChoices(
   given: readonly Row[],
   box: Box,
@@ -45,7 +45,7 @@ export function tightenByChoices(
   for (const choice of choices) {
     if (propagator.work > MOST_WORK) break;
     const members = choice.columns;
-    // The last case of an inequality is that none is chosen.
+    // If Σ y ≤ 1 is an inequality, the last case is that every y is 0.
     const cases = members.length + Number(choice.lower !== choice.upper);
     const places = new Set(members.flatMap((j) => propagator.rowsOf(j)));
     const switched = [...places].flatMap((place) => switchedBy(rows[place], place, members, cases, integer) ?? []);
@@ -112,7 +112,7 @@ function mostOf(form: Form, other: Form, weight: number, limit: number, { lower,
   const sum = RoundedSum.of(weight * limit);
   const add = (j: number, a: number, b: number): void => {
     const end = a + b > 0 ? upper[j] : lower[j];
-    // Where the two cancel exactly, their data may still have been rounded.
+    // If the coefficients cancel exactly, the variable needs no bound. A finite one still enters the rounding error.
     const at = a + b === 0 && !Number.isFinite(end) ? 0 : end;
     if (!Number.isFinite(at)) return sum.add(Infinity);
     sum.add(a * at);
@@ -123,7 +123,10 @@ function mostOf(form: Form, other: Form, weight: number, limit: number, { lower,
   return sum.high;
 }
 
-/** The constant is the limit of the case that has no variable, or else the largest, which keeps the row short. */
+/**
+ * The row form ≤ Σ limits[k]·y_k. Its side is the limit of the all-zero case, or else the largest limit, which saves
+ * entries.
+ */
 function rowOf(form: Form, members: readonly number[], limits: readonly number[]): Row {
   const largest = Math.max(...limits);
   const upper = limits[members.length] ?? (largest < LARGEST_CONSTANT ? largest : Math.min(...limits));

@@ -17,10 +17,10 @@ export interface Knapsack {
   readonly capacity: number;
 }
 
-/** A cover must exceed the capacity by this share of it, or of the heaviest item: far more than summing loads loses. */
+/** A cover must exceed the capacity by this share of it, or of the heaviest item, so that rounding cannot make one. */
 const OVERLOAD = 1e-6;
 
-/** The knapsacks that the rows imply when their other variables are at their most helpful bounds. */
+/** The knapsack relaxations of the rows, with each non-binary variable at the bound that leaves the most capacity. */
 export function findKnapsacks(rows: readonly Row[], box: Box, integer: Uint8Array, fromEquations: boolean): Knapsack[] {
   return rows
     .filter((row) => fromEquations || row.lower < row.upper)

@@ -12,7 +12,7 @@ export interface VariableBound {
   readonly constant: number;
 }
 
-/** A steeper variable bound would bring its big M into the cuts. */
+/** A variable bound with a larger coefficient would bring its big M into the cuts. */
 const STEEPEST = 1e6;
 
 /** For each continuous column, the bounds below and above it that move with a binary variable. */
@@ -42,14 +42,19 @@ export function variableBounds(
   return bounds;
 }
 
-/** An LP's solution as rounding cuts see it: the n columns, and after them a variable for each row's value. */
+/**
+ * An LP's solution in the form that MIR cuts need: the n columns, and then a slack variable for each row's activity.
+ */
 export class LpPoint {
   readonly n: number;
   readonly x: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly integer: Uint8Array;
-  /** For variable j, at 2j the tightest bound below it here and at 2j + 1 that above, and how far away each is. */
+  /**
+   * For variable j, its tightest lower bound at this point (at 2j) and upper bound (at 2j + 1), and the distance to
+   * each.
+   */
   readonly nearest: (VariableBound | undefined)[];
   readonly distances: Float64Array;
   readonly magnitudes: Float64Array;
@@ -94,7 +99,7 @@ export class LpPoint {
     sum.add(this.n + i, -weight);
   }
 
-  /** Of bounds that are equally near, one that moves with a binary gives the rounding more to work on. */
+  /** On a tie a variable bound beats a simple one, as it brings a binary variable into the row. */
   private findNearest(end: number, candidates: readonly VariableBound[] = []): void {
     const { x } = this;
     const j = end >> 1;
@@ -109,7 +114,7 @@ export class LpPoint {
   }
 }
 
-/** The weight of a row with larger coefficients is so small that rounding it to a whole number loses it. */
+/** A row with larger coefficients does not count as integral: its multiplier would be lost in the rounding. */
 const LARGEST_WHOLE = 1e6;
 
 function isSmallWhole(value: number): boolean {

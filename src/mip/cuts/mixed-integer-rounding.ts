@@ -9,18 +9,21 @@ import type { LpPoint } from './lp-point.js';
 /** Where frac b is nearer a whole number than this, the cut is weak or rests on rounding errors. */
 const LEAST_FRACTION = 0.01;
 const LARGEST_LIMIT = 1e8;
-const LEAST_DEPTH = 1e-4;
+const LEAST_EFFICACY = 1e-4;
 /** How many of the integer variables' coefficients are tried as divisors. */
 const MOST_DIVISORS = 6;
 const OFF_BOUND = 1e-6;
-/** A coefficient below this share of the largest gives way to its variable's bound. */
+/** A coefficient below this share of the largest is removed, by relaxing its variable to a bound. */
 const LEAST_COEFFICIENT = 1e-6;
 
 /** Rounds combinations of an LP's rows. */
 export class Rounder {
   private readonly integers: Inequality;
   private readonly cut: Inequality;
-  /** The continuous variables in s: each one's bound, as its index in `LpPoint.nearest`, and its weight. */
+  /**
+   * The continuous variables in s: the bound that each is shifted by, as an index into `LpPoint.nearest`, and its
+   * coefficient.
+   */
   private readonly slackEnds: number[] = [];
   private readonly slackWeights: number[] = [];
   private slack = 0;
@@ -35,16 +38,20 @@ export class Rounder {
     this.cut = new Inequality(point.n);
   }
 
-  /** The deepest cut that rounding gives for sign·sum ≤ 0, if it cuts the point off. With `asItIs`, nothing is divided. */
-  round(sum: Inequality, sign: number, asItIs = false): Row | undefined {
+  /**
+   * The most efficacious MIR cut of sign·sum ≤ 0, if it cuts the point off. With `isUnscaled`, the only divisor tried
+   * is 1.
+   */
+  round(sum: Inequality, sign: number, isUnscaled = false): Row | undefined {
     if (!this.substituteContinuous(sum, sign) || !this.shiftIntegers()) return undefined;
-    const divisor = asItIs ? 1 : this.bestDivisor();
-    return divisor > 0 && this.depthFor(divisor) > LEAST_DEPTH ? this.cutFor(divisor) : undefined;
+    const divisor = isUnscaled ? 1 : this.bestDivisor();
+    return divisor > 0 && this.efficacyFor(divisor) > LEAST_EFFICACY ? this.cutFor(divisor) : undefined;
   }
 
   /**
-   * Measures each continuous variable from its nearest bound. Those whose terms are then positive can be left out. All
-   * the errors go into the limit before it is rounded: once for the sum, and once for the steps that follow.
+   * Bound substitution: shifts each continuous variable by its nearest bound, and drops those whose terms are then
+   * positive. Rounding errors are added to the right-hand side twice: for the aggregated row, and for the steps that
+   * follow.
    */
   private substituteContinuous(sum: Inequality, sign: number): boolean {
     const { places, values } = sum;
@@ -78,7 +85,10 @@ export class Rounder {
     return true;
   }
 
-  /** Of two equally near bounds: one that moves with a binary, or else the one that lets the term be left out. */
+  /**
+   * 0 for the lower bound and 1 for the upper. On a tie, a variable bound, or else the bound that lets the term be
+   * dropped.
+   */
   private nearerSide(j: number, a: number): number {
     const { distances, nearest } = this.point;
     const lead = distances[2 * j] - distances[2 * j + 1];
@@ -86,7 +96,9 @@ export class Rounder {
     return !nearest[2 * j] === !nearest[2 * j + 1] ? Number(a < 0) : Number(!nearest[2 * j]);
   }
 
-  /** Returns false if one has no bound, or none is off its bounds. */
+  /**
+   * Shifts each integer variable by its nearer bound. Returns false if one has no bound, or all are on their bounds.
+   */
   private shiftIntegers(): boolean {
     const { integers, variables, directions } = this;
     const { x, lower, upper } = this.point;
@@ -105,16 +117,18 @@ export class Rounder {
     return anyInside;
   }
 
-  /** Tries coefficients of variables that are off their bounds, then halves of the best, then the other bounds. */
+  /**
+   * Tries coefficients of variables that are off their bounds, then halves of the best, then complements each variable.
+   */
   private bestDivisor(): number {
     const { variables, point } = this;
     const tried: number[] = [];
     let best = 0;
-    let deepest = 0;
+    let highest = 0;
     const improves = (divisor: number): boolean => {
-      const depth = this.depthFor(divisor);
-      if (!(depth > deepest * (1 + 1e-6))) return false;
-      [best, deepest] = [divisor, depth];
+      const efficacy = this.efficacyFor(divisor);
+      if (!(efficacy > highest * (1 + 1e-6))) return false;
+      [best, highest] = [divisor, efficacy];
       return true;
     };
     for (let k = 0; k < variables.length && tried.length < MOST_DIVISORS; k++) {
@@ -139,8 +153,8 @@ export class Rounder {
     this.directions[k] *= -1;
   }
 
-  /** The distance by which the cut for this divisor cuts the point off, in the shifted variables. */
-  private depthFor(divisor: number): number {
+  /** The efficacy of the cut for this divisor: its Euclidean distance from the point, in the shifted variables. */
+  private efficacyFor(divisor: number): number {
     const { variables, directions } = this;
     const { x, lower, upper } = this.point;
     const limit = this.limit / divisor;
@@ -158,7 +172,7 @@ export class Rounder {
     return excess / Math.sqrt(norm);
   }
 
-  /** In the columns. */
+  /** The MIR cut for this divisor, with the shifts and the slacks substituted back. */
   private cutFor(divisor: number): Row | undefined {
     const { nearest, lower, upper } = this.point;
     const fraction = this.limit / divisor - Math.floor(this.limit / divisor);

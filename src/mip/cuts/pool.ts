@@ -1,49 +1,49 @@
 import type { Row } from '../../core/sparse.js';
-import { activity, depth } from '../rows.js';
+import { activity, efficacy } from '../rows.js';
 import type { LpCut } from '../tree/relaxation.js';
 
 /**
- * What becomes of a cut that has left the LP. A `passing` one is cheaper to make again than to look for. A `pooled` one
- * is looked for until it has long been of no use. A `lasting` one was dear, and stays.
+ * What becomes of a cut that has left the LP. A `transient` one is cheaper to separate again than to store. A `pooled`
+ * one is stored until it has long been slack. A `permanent` one was expensive, and is always stored.
  */
-export type Tenure = 'passing' | 'pooled' | 'lasting';
+export type Lifetime = 'transient' | 'pooled' | 'permanent';
 
-/** Outside the LP, its age is the searches that have passed it over. */
+/** Outside the LP, its age counts the searches of the pool in which it was not violated. */
 export interface Cut extends LpCut {
   readonly key: number;
-  tenure: Tenure;
+  lifetime: Lifetime;
   /** Whether the relaxation has it. */
   active: boolean;
 }
 
 /** A pooled cut comes back if it is violated by this distance, and is forgotten after so many searches. */
-const LEAST_DEPTH = 1e-3;
+const LEAST_EFFICACY = 1e-3;
 const MOST_SEARCHES = 100;
-/** A little more than an LP solver lets pass. */
+/** A little above the LP solver's feasibility tolerance. */
 export const LEAST_VIOLATION = 3e-7;
 
 /** The cuts of one search, without repeats. */
 export class CutPool {
   private readonly known = new Map<number, Cut>();
-  private readonly resting = { pooled: new Set<Cut>(), lasting: new Set<Cut>() };
+  private readonly stored = { pooled: new Set<Cut>(), permanent: new Set<Cut>() };
 
   /** Marks the rows as active, and returns those that were not. */
-  admit(rows: readonly Row[], tenure: Tenure): Cut[] {
+  admit(rows: readonly Row[], lifetime: Lifetime): Cut[] {
     const fresh: Cut[] = [];
     for (const row of rows) {
       const key = keyOf(row);
-      const cut = this.known.get(key) ?? { row, key, tenure, active: false, age: 0, place: -1, withdrawn: false };
+      const cut = this.known.get(key) ?? { row, key, lifetime, active: false, age: 0, place: -1, withdrawn: false };
       if (!cut.active) {
         this.activate(cut);
         fresh.push(cut);
       }
-      if (tenure === 'lasting') cut.tenure = tenure;
+      if (lifetime === 'permanent') cut.lifetime = lifetime;
     }
     return fresh;
   }
 
   activate(cut: Cut): void {
-    if (cut.tenure !== 'passing') this.resting[cut.tenure].delete(cut);
+    if (cut.lifetime !== 'transient') this.stored[cut.lifetime].delete(cut);
     this.known.set(cut.key, cut);
     cut.active = true;
     cut.age = 0;
@@ -52,49 +52,49 @@ export class CutPool {
   retire(cut: Cut): void {
     cut.active = false;
     cut.age = 0;
-    if (cut.tenure === 'passing') this.known.delete(cut.key);
-    else this.resting[cut.tenure].add(cut);
+    if (cut.lifetime === 'transient') this.known.delete(cut.key);
+    else this.stored[cut.lifetime].add(cut);
   }
 
-  /** Gives up the pooled cuts. Those in the LP are still to be retired. */
+  /** Discards the pooled cuts. The caller must still remove those that are in the LP. */
   withdraw(): void {
     for (const cut of this.known.values()) {
-      if (cut.tenure !== 'pooled') continue;
-      Object.assign(cut, { withdrawn: true, tenure: 'passing', age: Infinity });
+      if (cut.lifetime !== 'pooled') continue;
+      Object.assign(cut, { withdrawn: true, lifetime: 'transient', age: Infinity });
       this.known.delete(cut.key);
     }
-    this.resting.pooled.clear();
+    this.stored.pooled.clear();
   }
 
-  /** The pooled cuts that x violates. The others grow older. */
+  /** The pooled cuts that x violates. The others age. */
   recall(x: Float64Array): Row[] {
     const violated: Row[] = [];
-    for (const cut of this.resting.pooled) {
-      if (depth(cut.row, x) > LEAST_DEPTH) violated.push(cut.row);
+    for (const cut of this.stored.pooled) {
+      if (efficacy(cut.row, x) > LEAST_EFFICACY) violated.push(cut.row);
       else if (++cut.age > MOST_SEARCHES) {
-        this.resting.pooled.delete(cut);
+        this.stored.pooled.delete(cut);
         this.known.delete(cut.key);
       }
     }
     return violated;
   }
 
-  /** The lasting cuts outside the LP that x violates at all. */
-  missedBy(x: Float64Array): Row[] {
+  /** The permanent cuts outside the LP that x violates. */
+  violatedBy(x: Float64Array): Row[] {
     const missed: Row[] = [];
-    for (const { row } of this.resting.lasting) if (activity(row, x) > row.upper + LEAST_VIOLATION) missed.push(row);
+    for (const { row } of this.stored.permanent) if (activity(row, x) > row.upper + LEAST_VIOLATION) missed.push(row);
     return missed;
   }
 
-  /** The active and the lasting ones. */
+  /** The active and the permanent cuts. */
   all(): Row[] {
     return [...this.known.values()]
-      .filter(({ active, tenure }) => active || tenure === 'lasting')
+      .filter(({ active, lifetime }) => active || lifetime === 'permanent')
       .map(({ row }) => row);
   }
 }
 
-/** A sum of the row's numbers in single precision, each with an irregular weight, which unlike rows do not share. */
+/** A hash of the row's coefficients and side in single precision, so that near duplicates collide. */
 function keyOf({ columns, values, lower, upper }: Row): number {
   let key = upper < Infinity ? weighted(upper, -1) : weighted(lower, -2);
   for (let k = 0; k < columns.length; k++) key += weighted(values[k], columns[k]);

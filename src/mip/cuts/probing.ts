@@ -72,7 +72,10 @@ export function probe(
   return { rows: rows.map((row, i) => (tightened.has(i) ? rowAt(packed, i) : row)), implications };
 }
 
-/** If an inequality is slack wherever the binary has this value, its coefficient takes up the slack. */
+/**
+ * Coefficient tightening: if an inequality is redundant when the binary has this value, shrinks the binary's
+ * coefficient.
+ */
 function tightenCoefficient(rows: Rows, i: number, binary: number, value: number, box: Box): boolean {
   const { matrix, rowLower, rowUpper } = rows;
   if (Number.isFinite(rowLower[i]) === Number.isFinite(rowUpper[i])) return false;
@@ -93,7 +96,10 @@ function tightenCoefficient(rows: Rows, i: number, binary: number, value: number
   return true;
 }
 
-/** The implied bounds that x violates, each as a row that slides from the variable's own bound with the binary. */
+/**
+ * The implied-bound cuts that x violates. Each interpolates, by the binary, between a variable's own and its implied
+ * bound.
+ */
 export function impliedBoundCuts(implications: readonly Implication[], box: Box, x: Float64Array): Row[] {
   const cuts: Row[] = [];
   for (const { binary, value, variable, lower, upper } of implications) {

@@ -11,12 +11,14 @@ import { selectCuts } from './selection.js';
 
 /** Each round costs a nonlinear relaxation a new analysis, and an LP a few iterations. */
 const MOST_ROUNDS = { nonlinear: 10, simplex: 50 };
-/** The rounds end once so many in a row have added less than this share to what all of them have gained. */
+/**
+ * Separation ends once so many rounds in a row have each raised the bound by less than this share of the total rise.
+ */
 const PATIENCE = 2;
 const LEAST_GAIN = 0.01;
-/** The same goes for this share of the gap, or of the objective if that is less. */
+/** A round also counts as idle if it closes less than this share of the gap, or of the objective if that is smaller. */
 const LEAST_CLOSED = 3e-4;
-/** The share of the rise of the tree's bound that must be owed to the cuts. */
+/** The cuts are withdrawn once they account for less than this share of the rise of the tree's bound. */
 const WORTH_KEEPING = 0.2;
 
 /** The linear rows of a relaxation, and what is known of their columns. */
@@ -83,7 +85,7 @@ export class RootCuts {
     this.gain = undefined;
   }
 
-  /** By where they come from. */
+  /** The candidate cuts, by separator. */
   private separate(x: Float64Array, box: Box, tableau: Tableau | undefined): Record<string, Row[]> {
     const { state } = this;
     const { rows, integer, implications, spare = [] } = this.linear;

@@ -1,4 +1,4 @@
-// The combinations of an LP's rows that are worth rounding.
+// Row aggregation for MIR cuts: the rows of the tableau, and chains of rows that eliminate continuous variables.
 import type { Row } from '../../core/sparse.js';
 import { Inequality } from '../../safe/inequality.js';
 import { fractionality } from '../box.js';
@@ -9,7 +9,7 @@ import { longestCut } from './selection.js';
 
 const MOST_TABLEAU_ROWS = 100;
 const LEAST_FRACTIONALITY = 0.01;
-/** A row whose weight is below this share of the largest is in the sum only through rounding. */
+/** A multiplier below this share of the largest is rounding noise. */
 const LEAST_WEIGHT = 1e-10;
 /** Rows in one chain. */
 const LONGEST_CHAIN = 6;
@@ -32,7 +32,7 @@ export function gomoryCuts(point: LpPoint, tableau: Tableau, integers: readonly 
     const least = LEAST_WEIGHT * weights.reduce((most, weight) => Math.max(most, Math.abs(weight)), 0);
     sum.clear();
     for (let k = 0; k < rows.length; k++) if (Math.abs(weights[k]) > least) point.addRow(sum, rows[k], weights[k]);
-    // The two cuts differ by the row itself, so that they cut alike, but one may be much the sparser.
+    // The cuts of the row and of its negative differ by the row itself. They are equivalent, so the sparser is kept.
     const [one, other] = [rounder.round(sum, 1, true), rounder.round(sum, -1, true)];
     const sparser = !one || (other && other.columns.length < one.columns.length) ? other : one;
     if (sparser) cuts.push(sparser);

@@ -1,8 +1,8 @@
 import type { Row } from '../../core/sparse.js';
 import { normInf } from '../../core/vector.js';
-import { depth } from '../rows.js';
+import { efficacy } from '../rows.js';
 
-const LEAST_DEPTH = 1e-4;
+const LEAST_EFFICACY = 1e-4;
 /** Of two cuts whose normals have a larger cosine, the shallower adds little. */
 const MOST_COSINE = 0.7;
 /** A long cut slows every later solve. It may have this many entries, and this share of the columns more. */
@@ -13,13 +13,13 @@ export function longestCut(columns: number): number {
   return LONGEST + LONGEST_SHARE * columns;
 }
 
-/** The cuts that x violates most, unlike each other and few beside the size of the model. */
+/** The most efficacious cuts, no two nearly parallel, and at most about one for every four columns. */
 export function selectCuts(candidates: readonly Row[], x: Float64Array): Row[] {
   const ranked = candidates
     .filter((cut) => cut.columns.length <= longestCut(x.length))
-    .map((cut) => ({ cut, depth: depth(cut, x) }))
-    .filter(({ depth }) => depth > LEAST_DEPTH)
-    .sort((a, b) => b.depth - a.depth);
+    .map((cut) => ({ cut, efficacy: efficacy(cut, x) }))
+    .filter(({ efficacy }) => efficacy > LEAST_EFFICACY)
+    .sort((a, b) => b.efficacy - a.efficacy);
   const chosen: Row[] = [];
   // For each column, the chosen cuts that have it, each followed by the entry of its unit normal.
   const entries = new Map<number, number[]>();

@@ -53,7 +53,7 @@ export class Diving {
   private rules(): Rule[] {
     const { pseudocosts } = this;
     const best = this.state.incumbent?.x;
-    // Rounding up is what usually settles a row.
+    // Rounding up tends to satisfy covering and assignment rows.
     const upwards: Rule = (_, __, shift) => (shift > 0 ? shift : Infinity);
     const byCost: Rule = (j, _, shift) =>
       pseudocosts.estimate(j, shift) / (pseudocosts.estimate(j, shift - Math.sign(shift)) + Number.MIN_VALUE);

@@ -9,12 +9,14 @@ import type { Diving } from './diving.js';
 /** Searches a box for so many nodes at most. */
 export type LocalSearch = (box: Box, from: Solved, nodes: number, isOverBudget: () => boolean) => Task<void>;
 
-/** Each heuristic may take this share of the search's effort, and more by the share of its runs that succeed. */
+/**
+ * Each heuristic may take `LEAST_SHARE` of the search's effort, and up to `EARNED_SHARE` more by its rate of success.
+ */
 const LEAST_SHARE = 0.04;
 const EARNED_SHARE = 0.3;
-/** It waits at least so many nodes for each run in a row that has found nothing. */
+/** After k failed runs in a row, a heuristic waits for k times this many nodes. */
 const WAIT = 10;
-/** A run is given up after this share of the effort before it, and this much more. */
+/** A run is abandoned once its effort exceeds this share of the search's effort so far, plus a constant. */
 const RUN_SHARE = 0.3;
 const RUN_EFFORT = 2000;
 const NEIGHBOURHOOD_NODES = 200;
@@ -22,7 +24,7 @@ const NEIGHBOURHOOD_NODES = 200;
 const LEAST_FIXED = 0.3;
 
 /** What one heuristic has cost and found. */
-class Account {
+class Budget {
   private runs = 0;
   private successes = 0;
   private misses = 0;
@@ -51,15 +53,15 @@ class Account {
 
 /** Dives and neighbourhood searches from the nodes of a tree on LPs, within a share of its work. */
 export class Improvement {
-  private readonly dives: Account;
-  private readonly neighbourhoods: Account;
+  private readonly dives: Budget;
+  private readonly neighbourhoods: Budget;
 
   constructor(
     private readonly state: SearchState,
     private readonly fixed: FixedSubproblems,
   ) {
-    this.dives = new Account(state);
-    this.neighbourhoods = new Account(state);
+    this.dives = new Budget(state);
+    this.neighbourhoods = new Budget(state);
   }
 
   *attempt(relaxed: Solved, box: Box, rootBox: Box, diving: Diving, search: LocalSearch): Task<void> {

@@ -8,13 +8,15 @@ import type { FixedSubproblems } from '../subproblems/fixed.js';
 import { startFrom, type Relaxation, type Solved } from '../tree/relaxation.js';
 
 export const NEARLY_WHOLE = 1e-3;
-/** A node looks promising when no more than this share of the integer variables and sets is unsettled. */
+/** A node is promising if at most this share of the integer variables and sets is fractional or violated. */
 const FEW_FRACTIONAL = 0.1;
 
 /** Looks for solutions near the fractional ones of the nodes, as `mip_rounding` says. */
 export class Rounding {
   private readonly work: Box;
-  /** Each miss lengthens the wait for the next try, so that fruitless rounding takes an ever smaller share. */
+  /**
+   * Each failure lengthens the wait for the next try, so that rounding takes an ever smaller share if it finds nothing.
+   */
   private misses = 0;
   private wait = 0;
 
@@ -35,7 +37,7 @@ export class Rounding {
     const before = state.objective;
     const choices = state.integers.length + state.sets.size;
     copyInto(this.work, box);
-    const { rounded, consistent } = roundInTurn(relaxed.point.x, state.integers, this.work, this.propagator);
+    const { rounded, consistent } = fixAndPropagate(relaxed.point.x, state.integers, this.work, this.propagator);
     if (consistent) state.incumbents.offerValues(rounded, 'rounding');
     const promising = consistent && (before === Infinity || fractionalCount <= FEW_FRACTIONAL * choices);
     const solves = rule === 'nlp_always' || (rule !== 'heur_only' && promising && (yield* this.passesLp(relaxed)));
@@ -53,11 +55,11 @@ export class Rounding {
 }
 
 /**
- * Fixes the integer variables in `box`, each at the nearest value that the linear rows still allow: the whole ones at
- * once, then the others by falling fractional part, as rounding up is what usually settles a row.
- * The point is not `consistent` if those rows turned out to be violated.
+ * Fix and propagate: fixes each integer variable in `box` at the nearest value that the linear rows still allow. The
+ * whole ones go first, then the others by falling fractional part. The point is not `consistent` if propagation found
+ * the rows infeasible.
  */
-export function roundInTurn(
+export function fixAndPropagate(
   x: Float64Array,
   integers: readonly number[],
   box: Box,

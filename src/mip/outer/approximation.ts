@@ -12,20 +12,23 @@ import type { SearchState } from '../state.js';
 import { joined, resized } from '../subproblems/derived.js';
 import type { Formulation } from './formulation.js';
 import { findSwitches } from './switches.js';
-import { steepness, Tangents, type Site, type Tangent } from './tangents.js';
+import { normOf, Tangents, type Site, type Tangent } from './tangents.js';
 import { TermCuts, type TermCut } from './term-cuts.js';
 
-/** A term's column is scaled down until its value and slopes at the root are at most this. */
+/** A term's column is scaled down until its value and gradient at the root are at most this. */
 const LARGEST_TERM = 1e4;
-/** At a minimum both vanish, so its value a step away may be at most this. Beside steeper cuts, an LP takes t for rounding. */
+/**
+ * Both vanish at a minimum, so the value a step away is limited too. In steeper cuts an LP would lose the coefficient
+ * of t.
+ */
 const LARGEST_TERM_NEARBY = 1e8;
 const GRID_POINTS = 12;
-/** The first cuts of all the terms together. */
+/** The most initial cuts, over all terms. */
 const GRID_BUDGET = 300;
-/** A term is cut if its shortfall is this share of the average in a violated row. */
+/** In a violated row, a term gets a cut if it adds at least this share of the average term's violation. */
 const FAIR_SHARE = 0.3;
 
-/** The linear model that contains a convex one, and the cuts that bring it closer. */
+/** The polyhedral outer approximation of a convex model, and the separation of cuts that refine it. */
 export class Approximation {
   readonly box: Box;
   readonly integer: Uint8Array;
@@ -42,7 +45,7 @@ export class Approximation {
   private readonly scales: number[];
   private readonly formRows: Row[];
   private readonly objectiveTerms: Pick<Row, 'columns' | 'values'>;
-  /** By column, for `separate`: how far each term's is below its cut, and whether that matters. */
+  /** By column, for `separate`: how far each term's t is below its cut, and whether that cut is needed. */
   private readonly shortfall: Float64Array;
   private readonly needed: Uint8Array;
 
@@ -141,14 +144,14 @@ export class Approximation {
     for (let i = 0; i < this.formulation.rows.length; i++) {
       const row = this.rows[i];
       const missing = activity(row, shortfall);
-      if (missing > 0) this.blame(row, missing + activity(row, x) - row.upper, tolerance * sizeOf(row, x));
+      if (missing > 0) this.markTerms(row, missing + activity(row, x) - row.upper, tolerance * sizeOf(row, x));
     }
-    this.blame(this.objectiveTerms, activity(this.objectiveTerms, shortfall), objectiveTolerance);
+    this.markTerms(this.objectiveTerms, activity(this.objectiveTerms, shortfall), objectiveTolerance);
     return cuts.filter(({ term }) => needed[firstTerm + term] && shortfall[firstTerm + term] > leastDepth);
   }
 
-  /** If a row's excess is more than is allowed, marks the terms that have a fair share in it. */
-  private blame({ columns, values }: Pick<Row, 'columns' | 'values'>, excess: number, allowed: number): void {
+  /** If a row's violation exceeds what is allowed, marks the terms that contribute most to it. */
+  private markTerms({ columns, values }: Pick<Row, 'columns' | 'values'>, excess: number, allowed: number): void {
     if (!(excess > allowed)) return;
     const share = (FAIR_SHARE * excess) / columns.length;
     for (let k = 0; k < columns.length; k++)
@@ -180,7 +183,7 @@ export class Approximation {
     return extended;
   }
 
-  /** The LP's tolerance would swallow a row whose terms all have small weights. */
+  /** Scales up a row whose terms all have small coefficients, which would fall below the LP's feasibility tolerance. */
   private scaledUp({ columns, values, upper }: Row): Row {
     const weight = columns.reduce((most, j, k) => (j < this.firstTerm ? most : Math.max(most, values[k])), 0);
     const factor = weight > 0 && weight < 1 ? 1 / weight : 1;
@@ -192,8 +195,8 @@ export class Approximation {
   }
 
   /**
-   * A column carries its term's weight, times the number of terms whose errors add up with its own, so that the LP's
-   * tolerance means the same for all of them together as for their row.
+   * Scales each term's column by its coefficient times the number of terms in its row. Errors of the LP's tolerance in
+   * all the columns then add up to that tolerance in the row.
    */
   private chooseScales(rows: readonly Row[]): number[] {
     const { objective } = this.formulation;
@@ -205,8 +208,8 @@ export class Approximation {
     }
     const nearby = this.tangents.near(this.tangents.references.map((site) => this.stepFrom(site)));
     const limits = new Map(nearby.map(({ term, value }) => [term, LARGEST_TERM_NEARBY / Math.abs(value)]));
-    return this.tangents.references.map(({ term, value, slopes }) => {
-      const size = Math.max(Math.abs(value), steepness(slopes));
+    return this.tangents.references.map(({ term, value, gradient }) => {
+      const size = Math.max(Math.abs(value), normOf(gradient));
       const limit = Math.min(size < Infinity ? LARGEST_TERM / size : 1, limits.get(term) ?? Infinity);
       return Math.min(weights[this.firstTerm + term] || 1, limit);
     });
@@ -221,7 +224,10 @@ export class Approximation {
     return { term, at: moved.map((end, k) => at[k] + share * (end - at[k])) };
   }
 
-  /** Probing sees a term through tangents below it and its chord above, as any solution may have t = h(x). */
+  /**
+   * Propagates and probes, with each term bounded by tangents below and its chord above. The chord is valid, as some
+   * optimum has t = h(x).
+   */
   private tightenRows(): boolean {
     const { state, box, integer, rows } = this;
     if (!state.propagatorOf(packRows(rows), integer).run(box)) return false;

@@ -47,7 +47,7 @@ export class ExpressionParts {
     return this.work < this.flattener.work;
   }
 
-  /** Of factor·node. */
+  /** The summands of factor·root. */
   split(root: number, factor: number): Parts {
     const { constant, linear, terms } = this.flattener.flatten(this.exhausted ? NO_NODE : root);
     for (const [j, coefficient] of linear) linear.set(j, factor * coefficient);

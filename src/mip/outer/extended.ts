@@ -72,7 +72,7 @@ class Lifter {
     return this.lift(parts);
   }
 
-  /** uᵖ ≤ c hides the summands of a convex u, which u ≤ c^(1/p) shows. */
+  /** Rewrites uᵖ ≤ c as u ≤ c^(1/p) for a convex u, so that the summands of u can be lifted. */
   private withoutOuterPower(parts: Parts): Parts {
     const { graph, kind, value } = this.parts.analysis;
     if (parts.atoms.length !== 1 || parts.linear.size > 0) return parts;

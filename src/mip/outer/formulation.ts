@@ -9,7 +9,7 @@ import type { Form } from './expression-parts.js';
 /** Convex functions of the leading columns, one for each row of `pattern`. */
 export interface TermFunctions {
   readonly pattern: SparsePattern;
-  readonly evaluate: (x: Float64Array, values: Float64Array, slopes?: Float64Array) => void;
+  readonly evaluate: (x: Float64Array, values: Float64Array, gradients?: Float64Array) => void;
 }
 
 /**
@@ -51,18 +51,18 @@ export function wholeFunctions(problem: Problem, rows: readonly ConvexRow[]): Fo
   const gradient = new Float64Array(n);
   const jacobian = new Float64Array(jacobianPattern.start[m]);
 
-  function evaluate(x: Float64Array, values: Float64Array, slopes?: Float64Array): void {
+  function evaluate(x: Float64Array, values: Float64Array, gradients?: Float64Array): void {
     const objective = problem.values(x, constraints);
     rows.forEach(({ row, side }, k) => (values[k] = side * constraints[row]));
     if (!linear) values[rows.length] = objective;
-    if (!slopes) return;
-    // At a kink on a bound, only the slope from inside is a subgradient.
+    if (!gradients) return;
+    // At a kink on a bound, only the one-sided derivative from inside is a subgradient.
     problem.derivatives(justInside(problem, x.subarray(0, n)), gradient, jacobian);
     rows.forEach(({ row, side }, k) => {
       for (let e = start[k], from = jacobianPattern.start[row]; e < start[k + 1]; e++)
-        slopes[e] = side * jacobian[from++];
+        gradients[e] = side * jacobian[from++];
     });
-    if (!linear) slopes.set(gradient, start[rows.length]);
+    if (!linear) gradients.set(gradient, start[rows.length]);
   }
 
   return {

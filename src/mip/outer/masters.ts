@@ -5,17 +5,23 @@ import type { Job } from '../job.js';
 import { runMilp } from '../whole-milp.js';
 import type { OuterRelaxation } from './outer-relaxation.js';
 
-/** A master's feasibility tolerance, beyond which a cut has an effect; the second is for when the first stalls. */
+/**
+ * A master's feasibility tolerances, which a cut must exceed to have an effect. The second is used when the first
+ * stalls.
+ */
 const TOLERANCES = [1e-6, 1e-8];
-/** Of the solutions that one master passes, the best so many get a subproblem, and so many get cuts. */
+/** Of the solutions that one master finds, the best so many get a subproblem, and so many get cuts. */
 const MOST_SUBPROBLEMS = 3;
 const MOST_CUT_OFF = 10;
 /**
- * The first master is stalled once it has gone this many nodes, and as many as it took to get there, without a solution.
- * Each later one gets twice as many, so that the masters that are cut short cost no more than the last.
+ * The first master counts as stalled after this many nodes without a new solution, and at least as many as it took to
+ * find the last. The limit doubles with each master, so those that are stopped early cost no more than the final one.
  */
 const STALL_NODES = 200;
-/** A solution is far out if its objective is wrong by this share of the master's gap, or a row by this share of it. */
+/**
+ * A master's solution is inaccurate if it understates the objective by this share of the gap, or has this relative
+ * violation.
+ */
 const LARGE_ERROR = 0.2;
 const LARGE_VIOLATION = 0.05;
 
@@ -27,7 +33,7 @@ const LIGHT: HighsOptions = {
   mip_heuristic_run_feasibility_jump: false,
   mip_pscost_minreliable: 2,
 };
-/** A first master that starts from a wider gap gets the two that find the best solutions. */
+/** If the gap is wider than this, the first master runs RINS and RENS. */
 const WIDE_GAP = 0.03;
 const HEURISTICS: HighsOptions = { mip_heuristic_run_rins: true, mip_heuristic_run_rens: true };
 
@@ -75,7 +81,7 @@ export class Masters {
     for (const [rank, x] of solutions.entries()) {
       if (rank < MOST_SUBPROBLEMS && state.bound < state.cutoff) yield* fixed.solve(x, 'master');
       const cuts = outer.cutOffWhole(x, 2 * TOLERANCES[this.strictness]);
-      const cutsOff = outer.addCuts(cuts, 'lasting');
+      const cutsOff = outer.addCuts(cuts, 'permanent');
       progress = outer.linearizeSolutions() || cutsOff || progress;
       if (rank === 0 && !progress && state.bound < state.cutoff) state.incumbents.offerValues(x, 'master');
     }
@@ -93,7 +99,8 @@ export class Masters {
       solutions.push(x);
       Object.assign(last, { objective, nodes: state.nodes });
     };
-    // To close a gap is wasted on a solution that is far out in the model. This runs inside HiGHS, so it solves nothing.
+    // Stops a stalled master whose solution is inaccurate in the model. This runs inside HiGHS, so it must solve
+    // nothing.
     const isEnough = ({ bound }: MilpProgress): boolean => {
       if (bound >= state.cutoff) return true;
       const stalled = state.nodes - last.nodes >= Math.max(STALL_NODES * 2 ** this.count, last.nodes - firstNode);

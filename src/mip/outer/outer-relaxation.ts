@@ -3,7 +3,7 @@ import type { Row } from '../../core/sparse.js';
 import type { Task } from '../../core/task.js';
 import { fractionalAmong } from '../box.js';
 import type { Job } from '../job.js';
-import { CutPool, LEAST_VIOLATION, type Tenure } from '../cuts/pool.js';
+import { CutPool, LEAST_VIOLATION, type Lifetime } from '../cuts/pool.js';
 import type { SearchState } from '../state.js';
 import { problemOf } from '../subproblems/derived.js';
 import type { FixedSubproblems } from '../subproblems/fixed.js';
@@ -20,12 +20,12 @@ import {
 import { SimplexRelaxation } from '../tree/simplex-relaxation.js';
 import type { Approximation } from './approximation.js';
 
-/** Fractional solutions are cut off while they are out by more than this, relatively, for so many rounds. */
+/** A fractional solution is cut off while its relative violation exceeds these, for at most so many rounds. */
 const ROOT_TOLERANCE = 1e-4;
 const NODE_TOLERANCE = 1e-3;
 const ROOT_ROUNDS = 40;
 const NODE_ROUNDS = 1;
-/** A round at a node is of use if it closes this share of the node's gap. Each that is not lengthens the wait for the next. */
+/** A round of cuts at a node is useful if it closes this share of the node's gap. Each other round delays the next. */
 const USEFUL_GAIN = 0.01;
 const LONGEST_WAIT = 20;
 const ROUNDS_AT_WHOLE_POINT = 20;
@@ -47,7 +47,7 @@ export class OuterRelaxation implements Relaxation {
   private readonly simplex: SimplexRelaxation | undefined;
   /** Solutions of subproblems that are still to be linearised. */
   private readonly points: Float64Array[] = [];
-  /** Rounds at nodes that have been of no use since the last that was, and the nodes to pass before the next. */
+  /** The useless rounds at nodes since the last useful one, and the nodes to skip before the next round. */
   private misses = 0;
   private wait = 0;
 
@@ -67,33 +67,33 @@ export class OuterRelaxation implements Relaxation {
     this.tableau = this.linear.tableau;
     this.restart = this.linear.restart?.bind(this.linear);
     fixed.onPoint = (x) => this.points.push(x);
-    this.addCuts(firstCuts, 'lasting');
+    this.addCuts(firstCuts, 'permanent');
   }
 
   *solve(box: Box, given: NodeStart, depth: number): Task<Relaxed> {
     const { state, fixed } = this;
     let fractionalRounds = depth === 0 ? ROOT_ROUNDS : this.wait-- > 0 ? 0 : NODE_ROUNDS;
-    let uncut: number | undefined;
+    let boundBeforeCuts: number | undefined;
     let wholeRounds = 0;
     for (let start = given; ;) {
       this.linearizeSolutions();
       const relaxed = yield* this.linear.solve(box, start, depth);
-      if (uncut !== undefined) this.weighRound(uncut, relaxed.bound);
-      uncut = undefined;
+      if (boundBeforeCuts !== undefined) this.recordRound(boundBeforeCuts, relaxed.bound);
+      boundBeforeCuts = undefined;
       if (relaxed.bound >= state.cutoff || state.stopped) return relaxed;
       if (!isSolved(relaxed)) return yield* this.solveNonlinear(box, depth);
       if (relaxed.basis) start = startFrom(relaxed);
       const { x } = relaxed.point;
       if (fractionalAmong(state.integers, x, box).length > 0 || state.sets.countViolated(x, box) > 0) {
         const isCut =
-          fractionalRounds-- > 0 && this.addCuts(this.cutOffFractional(x, relaxed.objective, depth), 'passing');
+          fractionalRounds-- > 0 && this.addCuts(this.cutOffFractional(x, relaxed.objective, depth), 'transient');
         if (!isCut) return relaxed;
-        if (depth > 0) uncut = relaxed.bound;
+        if (depth > 0) boundBeforeCuts = relaxed.bound;
         continue;
       }
       const mayCut = wholeRounds < (fixed.has(x) ? ROUNDS_AT_WHOLE_POINT : ROUNDS_BEFORE_SUBPROBLEM);
       wholeRounds++;
-      if (mayCut && this.addCuts(this.cutOffWhole(x, LEAST_VIOLATION), 'passing')) continue;
+      if (mayCut && this.addCuts(this.cutOffWhole(x, LEAST_VIOLATION), 'transient')) continue;
       if (fixed.has(x)) return relaxed;
       yield* fixed.solve(x, 'subproblem');
     }
@@ -104,10 +104,10 @@ export class OuterRelaxation implements Relaxation {
   }
 
   /** Returns whether any of them is new. */
-  addCuts(cuts: readonly Row[], tenure: Tenure = 'pooled'): boolean {
-    if (tenure !== 'pooled') this.state.watch?.checkRows(cuts, this.approximation.box, 'a tangent');
-    if (this.simplex) return this.simplex.addCuts(cuts, tenure);
-    const fresh = this.pool.admit(cuts, tenure).map(({ row }) => row);
+  addCuts(cuts: readonly Row[], lifetime: Lifetime = 'pooled'): boolean {
+    if (lifetime !== 'pooled') this.state.watch?.checkRows(cuts, this.approximation.box, 'a tangent');
+    if (this.simplex) return this.simplex.addCuts(cuts, lifetime);
+    const fresh = this.pool.admit(cuts, lifetime).map(({ row }) => row);
     if (fresh.length > 0) this.linear.addCuts(fresh);
     return fresh.length > 0;
   }
@@ -116,12 +116,12 @@ export class OuterRelaxation implements Relaxation {
     this.simplex?.withdrawCuts();
   }
 
-  /** Of the subproblems solved since the last call. Returns whether that gave a new cut. */
+  /** Adds the linearisations at the subproblems' solutions since the last call. Returns whether any is new. */
   linearizeSolutions(): boolean {
     if (this.points.length === 0) return false;
     return this.addCuts(
       this.points.splice(0).flatMap((x) => this.approximation.cutsAt(x)),
-      'lasting',
+      'permanent',
     );
   }
 
@@ -129,15 +129,15 @@ export class OuterRelaxation implements Relaxation {
     const { state } = this;
     const cuts = this.approximation.separate(x, 0.1 * state.settings.feastol, 0.1 * state.gapLimit, leastDepth);
     // The linearisations at a subproblem's solution close its gap at once.
-    return this.fixed.has(x) ? [...this.pool.missedBy(x), ...cuts] : cuts;
+    return this.fixed.has(x) ? [...this.pool.violatedBy(x), ...cuts] : cuts;
   }
 
-  /** Keeps, of the cuts that are not lasting, only those that bind now. */
+  /** Drops the cuts that are slack now. The permanent ones stay in the pool. */
   dropSlackCuts(): void {
     this.simplex?.dropCuts(1);
   }
 
-  private weighRound(before: number, after: number): void {
+  private recordRound(before: number, after: number): void {
     const gap = Math.min(this.state.objective - before, this.state.sizeOf(before));
     this.misses = after - before > USEFUL_GAIN * gap ? 0 : Math.min(LONGEST_WAIT, this.misses + 1);
     this.wait = this.misses;

@@ -14,7 +14,10 @@ import { OuterRelaxation } from './outer-relaxation.js';
 
 type Asked = 'auto' | 'HQG' | 'oa';
 
-/** Tangents describe a term with this many arguments too poorly, so `auto` first gives BB so many nodes. */
+/**
+ * Tangents approximate a term with this many arguments poorly, so `auto` first runs nonlinear branch and bound for so
+ * many nodes.
+ */
 const WIDE_TERM = 8;
 const WIDE_TERM_NODES = 500;
 

@@ -2,7 +2,10 @@ import type { Box } from '../../core/problem.js';
 import type { Implication } from '../cuts/probing.js';
 import type { Site, Tangents } from './tangents.js';
 
-/** A binary variable that turns a term off: where it is `off`, the term's arguments are `at` and its value `value`. */
+/**
+ * An indicator of a term, for perspective cuts: when the binary equals `off`, the arguments are `at` and the value is
+ * `value`.
+ */
 export interface Switch extends Site {
   readonly binary: number;
   readonly off: number;

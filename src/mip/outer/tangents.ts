@@ -2,7 +2,7 @@ import type { Box } from '../../core/problem.js';
 import { clamp, violation } from '../../core/vector.js';
 import type { TermFunctions } from './formulation.js';
 
-/** A term, and a value for each of its arguments. */
+/** A linearisation point: a term, and a value for each of its arguments. */
 export interface Site {
   readonly term: number;
   readonly at: readonly number[];
@@ -10,33 +10,37 @@ export interface Site {
 
 export interface Tangent extends Site {
   readonly value: number;
-  readonly slopes: readonly number[];
+  readonly gradient: readonly number[];
   /** How far the line may be too high, beyond the rounding of its own terms. */
   readonly error?: number;
 }
 
 /** A tangent this many times steeper than the one at the reference point would wreck an LP. */
 const STEEPEST = 1e6;
-/** The shares of the way to the reference point by which a site retreats, one after the other. */
-const RETREATS = [1e-4, 1e-2, 0.1, 0.3, 0.5, 0.5, 0.5, 0.7, 0.9, 0.9, 0.99, 0.99, 1];
+/**
+ * Where a tangent is unusable, its point moves towards the reference point by these shares of the distance, in turn.
+ */
+const BACKTRACKS = [1e-4, 1e-2, 0.1, 0.3, 0.5, 0.5, 0.5, 0.7, 0.9, 0.9, 0.99, 0.99, 1];
 
 /** Evaluates each term at a point of its own, with as few evaluations of all the terms as the points allow. */
 export class Tangents {
   readonly argumentsOf: readonly (readonly number[])[];
   /** At the reference point, or a step away from it for a term that is singular there. */
   references: readonly Tangent[];
-  /** By term: its steepness at the reference point or a step away, whichever is more. */
+  /** By term: the largest entry of its gradient, at the reference point or a step away. */
   private usual: readonly number[] = [];
   private readonly x: Float64Array;
   private readonly values: Float64Array;
-  private readonly slopes: Float64Array;
+  private readonly gradients: Float64Array;
   private readonly taken: Uint8Array;
 
   constructor(
     private readonly functions: TermFunctions,
     /** Where the terms are most likely to be defined. */
     private readonly reference: Float64Array,
-    /** Where they are known to be convex. A site beyond it, as rounding can make one, could be on the far side of a kink. */
+    /**
+     * Where the terms are known to be convex. Rounding could put a point just outside it, on the far side of a kink.
+     */
     private readonly domain?: Box,
   ) {
     const { start, column } = functions.pattern;
@@ -44,21 +48,24 @@ export class Tangents {
     this.x = reference.slice();
     this.taken = new Uint8Array(reference.length);
     this.values = new Float64Array(start.length - 1);
-    this.slopes = new Float64Array(start[start.length - 1]);
+    this.gradients = new Float64Array(start[start.length - 1]);
     this.references = this.exactlyAt(this.sitesAt(reference));
   }
 
-  /** A term beside a pole, or at the edge of its domain, says nothing of its usual size. It takes its other site instead. */
+  /**
+   * Replaces the reference point of a term that is near a pole or the edge of its domain there by its point in
+   * `others`.
+   */
   avoidPoles(others: readonly Site[]): void {
-    const sizeOf = ({ value, slopes }: Tangent): number => Math.max(Math.abs(value), steepness(slopes));
+    const sizeOf = ({ value, gradient }: Tangent): number => Math.max(Math.abs(value), normOf(gradient));
     const nearby = this.exactlyAt(others);
     this.references = nearby.map((other, term) => {
       const own = this.references[term];
       return sizeOf(other) < Infinity && !(sizeOf(own) <= STEEPEST * Math.max(1, sizeOf(other))) ? other : own;
     });
-    this.usual = nearby.map(({ slopes }, term) => {
-      const own = steepness(this.references[term].slopes);
-      return steepness(slopes) < Infinity ? Math.max(own, steepness(slopes)) : own;
+    this.usual = nearby.map(({ gradient }, term) => {
+      const own = normOf(this.references[term].gradient);
+      return normOf(gradient) < Infinity ? Math.max(own, normOf(gradient)) : own;
     });
   }
 
@@ -72,7 +79,7 @@ export class Tangents {
     return this.values;
   }
 
-  /** In the order of the sites. Values and slopes may be undefined. */
+  /** The tangents in the order of the sites. Values and gradients may be NaN or infinite. */
   exactlyAt(given: readonly Site[]): Tangent[] {
     const sites = given.map((site) => this.withinDomain(site));
     const { start } = this.functions.pattern;
@@ -81,11 +88,11 @@ export class Tangents {
     while (waiting.length > 0) {
       const taken = this.taken.fill(0);
       const fitting = waiting.filter((k) => this.place(sites[k], taken));
-      this.functions.evaluate(this.x, this.values, this.slopes);
+      this.functions.evaluate(this.x, this.values, this.gradients);
       for (const k of fitting) {
         const { term, at } = sites[k];
-        const slopes = at.map((_, place) => this.slopes[start[term] + place]);
-        tangents[k] = { term, at, value: this.values[term], slopes };
+        const gradient = at.map((_, place) => this.gradients[start[term] + place]);
+        tangents[k] = { term, at, value: this.values[term], gradient };
       }
       waiting = waiting.filter((k) => !tangents[k]);
       this.x.set(this.reference);
@@ -93,24 +100,24 @@ export class Tangents {
     return tangents;
   }
 
-  /** Where a term is undefined or too steep, its site retreats towards the reference point. */
+  /** Usable tangents: where a term is undefined or too steep, its site moves towards the reference point. */
   near(sites: readonly Site[]): Tangent[] {
     let usable: Tangent[] = [];
     let waiting = sites;
-    for (let k = 0; k <= RETREATS.length && waiting.length > 0; k++) {
+    for (let k = 0; k <= BACKTRACKS.length && waiting.length > 0; k++) {
       const tangents = this.exactlyAt(waiting);
       usable = usable.concat(tangents.filter((tangent) => this.isUsable(tangent)));
       if (usable.length === sites.length) break;
       waiting = tangents
         .filter((tangent) => !this.isUsable(tangent))
-        .map(({ term, at }) => ({ term, at: at.map((a, p) => a + RETREATS[k] * (this.references[term].at[p] - a)) }));
+        .map(({ term, at }) => ({ term, at: at.map((a, p) => a + BACKTRACKS[k] * (this.references[term].at[p] - a)) }));
     }
     return usable;
   }
 
-  isUsable({ term, value, slopes }: Tangent): boolean {
-    const usual = this.usual[term] ?? steepness(this.references[term].slopes);
-    return Number.isFinite(value) && steepness(slopes) <= STEEPEST * (usual < Infinity ? Math.max(1, usual) : 1);
+  isUsable({ term, value, gradient }: Tangent): boolean {
+    const usual = this.usual[term] ?? normOf(this.references[term].gradient);
+    return Number.isFinite(value) && normOf(gradient) <= STEEPEST * (usual < Infinity ? Math.max(1, usual) : 1);
   }
 
   private withinDomain(site: Site): Site {
@@ -132,6 +139,6 @@ export class Tangents {
   }
 }
 
-export function steepness(slopes: readonly number[]): number {
-  return slopes.reduce((most, slope) => Math.max(most, Math.abs(slope)), 0);
+export function normOf(gradient: readonly number[]): number {
+  return gradient.reduce((most, slope) => Math.max(most, Math.abs(slope)), 0);
 }

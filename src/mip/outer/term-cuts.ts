@@ -10,14 +10,18 @@ export interface TermCut extends Row {
   readonly term: number;
 }
 
-// An interior solution is a hair off its bounds, and tangents there have coefficients and constants near 0. HiGHS's
-// presolve can draw false conclusions from such rows, so they are cleaned first.
+// An interior-point solution is slightly off its bounds, and tangents there have coefficients and constants near 0.
+// HiGHS's presolve can draw false conclusions from such rows, so they are cleaned first.
 /** A site within this share of its range from a bound moves onto it. */
 const SNAP = 1e-6;
-/** A smaller coefficient gives way to its variable's safe bound, if that lowers the cut by at most `SLIGHT`. */
+/**
+ * A smaller coefficient is removed by relaxing its variable to a bound, if that weakens the cut by at most `SLIGHT`.
+ */
 const TINY = 1e-6;
 const SLIGHT = 1e-4;
-/** The error of a secant's slope is allowed for over so many steps. Beyond them the term has long curved away. */
+/**
+ * The rounding error of a secant's slope is covered up to this distance. Farther out, the term's curvature covers it.
+ */
 const LONGEST_SECANT = 1e4;
 
 /** Makes the strongest cuts for terms: tangents, secants between whole numbers, and the perspectives of both. */
@@ -36,14 +40,17 @@ export class TermCuts {
     this.sum = new Inequality(integer.length);
   }
 
-  /** For each term, the cut that is highest at x. With a switch half on, that is a tangent twice as far out. */
+  /**
+   * For each term, the cut that is highest at x. For a perspective cut with the binary at y, that is the tangent at x /
+   * y.
+   */
   deepestAt(x: Float64Array): TermCut[] {
     return this.at(this.outwards(this.tangents.sitesAt(x), x), x);
   }
 
   /** The same for an LP's solution, and only where it may be violated. A vertex is exact, so its sites are not snapped. */
   against(x: Float64Array, leastDepth: number): TermCut[] {
-    return this.at(this.outwards(this.tangents.sitesAt(x, this.suspectsAt(x, leastDepth)), x), x, 0);
+    return this.at(this.outwards(this.tangents.sitesAt(x, this.candidatesAt(x, leastDepth)), x), x, 0);
   }
 
   private outwards(sites: readonly Site[], x: Float64Array): Site[] {
@@ -54,23 +61,25 @@ export class TermCuts {
     });
   }
 
-  /** The terms that x may understate by more than `leastDepth`: at their own value, or between whole numbers. */
-  private suspectsAt(x: Float64Array, leastDepth: number): number[] {
+  /**
+   * The terms that may have a cut which x violates by more than `leastDepth`: a tangent, a secant or a perspective cut.
+   */
+  private candidatesAt(x: Float64Array, leastDepth: number): number[] {
     const { argumentsOf } = this.tangents;
     const values = this.tangents.valuesAt(x);
-    const suspects: number[] = [];
+    const candidates: number[] = [];
     for (let term = 0; term < values.length; term++) {
       const first = argumentsOf[term][0];
-      const isSuspect =
+      const isCandidate =
         !(this.scales[term] * values[term] - x[this.firstTerm + term] <= leastDepth) ||
         (this.integer[first] === 1 && !Number.isInteger(x[first])) ||
         isPartlyOn(this.switches[term], x);
-      if (isSuspect) suspects.push(term);
+      if (isCandidate) candidates.push(term);
     }
-    return suspects;
+    return candidates;
   }
 
-  /** With switches chosen by `x`. */
+  /** The cuts at these sites. Each uses the switch that is least on at `x`. */
   at(sites: readonly Site[], x: Float64Array, snap = SNAP): TermCut[] {
     return this.linesAt(sites, snap).flatMap((line) => this.cutOf(line, this.leastOn(line.term, x), x) ?? []);
   }
@@ -99,28 +108,31 @@ export class TermCuts {
     const secants = tangents.exactlyAt(steps).map((line, k) => {
       const [j] = tangents.argumentsOf[line.term];
       const rise = RoundedSum.of(next[k].value, -line.value);
-      return { ...line, slopes: [rise.value], error: rise.error * Math.min(upper[j] - lower[j], LONGEST_SECANT) };
+      return { ...line, gradient: [rise.value], error: rise.error * Math.min(upper[j] - lower[j], LONGEST_SECANT) };
     });
     const failed = between.filter((_, k) => !tangents.isUsable(secants[k]));
     return [...secants.filter((secant) => tangents.isUsable(secant)), ...tangents.near([...smooth, ...failed])];
   }
 
-  /** Where its switch is off the term's value is known, so the cut can rise to it there (Frangioni and Gentile 2006). */
+  /**
+   * The perspective cut: where the switch is off the term's value is known, so the cut is lifted to it (Frangioni and
+   * Gentile 2006).
+   */
   private cutOf(line: Tangent, by: Switch | undefined, x: Float64Array): TermCut | undefined {
-    const { term, slopes, error = 0 } = line;
+    const { term, gradient, error = 0 } = line;
     const { box, firstTerm } = this;
     const scale = this.scales[term];
-    /** The limit on slopes·x − t that a point of the term gives. */
+    /** The right-hand side with which gradient·x − t ≤ side passes through this point of the term's graph. */
     const limitAt = ({ at, value }: Pick<Tangent, 'at' | 'value'>): number => {
       const limit = RoundedSum.of(-value);
-      slopes.forEach((slope, k) => limit.add(slope * at[k]));
+      gradient.forEach((slope, k) => limit.add(slope * at[k]));
       return scale * limit.high;
     };
     const whenOn = limitAt(line) + scale * error;
     const whenOff = by ? Math.min(whenOn, limitAt(by)) : whenOn;
     const sum = this.sum.clear();
     sum.add(firstTerm + term, -1);
-    sum.addTerms({ columns: this.tangents.argumentsOf[term], values: slopes }, scale);
+    sum.addTerms({ columns: this.tangents.argumentsOf[term], values: gradient }, scale);
     sum.side.add(by?.off === 0 ? whenOff : whenOn);
     if (by) sum.add(by.binary, by.off === 0 ? whenOff - whenOn : whenOn - whenOff);
     const isSlight = (j: number, size: number): boolean =>

@@ -52,9 +52,9 @@ export class TermGraph {
       names: {},
     });
     const gradient = new Float64Array(n);
-    const evaluate: TermFunctions['evaluate'] = (x, out, slopes) => {
+    const evaluate: TermFunctions['evaluate'] = (x, out, gradients) => {
       values(x, out);
-      if (slopes) derivatives(x, gradient, slopes);
+      if (gradients) derivatives(x, gradient, gradients);
     };
     return { pattern: jacobianPattern, evaluate };
   }

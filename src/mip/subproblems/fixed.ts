@@ -20,11 +20,11 @@ type Solution = Pick<Outcome, 'code' | 'feasible'> & { readonly point?: Point; r
 
 /** Solves the model with its integer variables and its choices in the sets fixed, once for each assignment, and offers what it finds. */
 export class FixedSubproblems {
-  /** If set, hears of each solution, and for an infeasible assignment of the point that comes nearest. */
+  /** If set, is called with each solution, and for an infeasible assignment with the point of least violation. */
   onPoint: ((x: Float64Array) => void) | undefined;
   private readonly known = new Map<string, FixedValue>();
   private readonly problem: Problem;
-  /** For when presolve is off, or would move the ends of a complementarity. */
+  /** The solver without presolve: for when that is off, or would change the bounds of a complemented variable. */
   private readonly fullSize: Subsolver | undefined;
 
   /** With `maxIterations`, a subproblem gets one attempt of that length, and a failure proves nothing. */
@@ -108,7 +108,7 @@ export class FixedSubproblems {
   private *optimize(problem: Problem, start: Start): Task<Solution> {
     const { state, maxIterations } = this;
     const solveBy = (solver: Subsolver, from: Start): Task<Outcome | undefined> =>
-      maxIterations ? solver.solve(from, maxIterations) : solver.solveFirmly(from);
+      maxIterations ? solver.solve(from, maxIterations) : solver.solveWithRetries(from);
     if (this.fullSize && problem === this.problem) return solutionOf(yield* solveBy(this.fullSize, start));
     const reduced = presolve(problem, { tolerance: Math.min(state.settings.presolve_tol, state.settings.feastol) });
     if (!('problem' in reduced)) return { code: reduced.code, feasible: false, solved: false };

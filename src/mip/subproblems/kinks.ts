@@ -4,7 +4,7 @@ import { copyOf } from '../box.js';
 
 const NUDGE = 1e-12;
 
-/** `x` with each value that is on a bound moved a hair inside it. */
+/** `x` with each value that is on a bound moved slightly inside it. */
 export function justInside({ lower, upper }: Box, x: Float64Array): Float64Array {
   return x.map((value, j) => {
     const inwards = Number(value === lower[j]) - Number(value === upper[j]);
@@ -13,9 +13,9 @@ export function justInside({ lower, upper }: Box, x: Float64Array): Float64Array
 }
 
 /**
- * The problem with bound arrays of its own, and derivatives that survive fixing. Branching fixes variables where a cost
- * such as x^0.6 has no derivative, and that ∞ spreads to the variables still free. Derivatives that are undefined are
- * taken again a hair inside the original bounds, with nothing for the fixed variables, which cannot move.
+ * The problem with bound arrays of its own, and derivatives that stay finite when variables are fixed. Branching can
+ * fix x where a cost such as x^0.6 has an infinite derivative, which would spread to the free variables. Such
+ * derivatives are evaluated again slightly inside the original bounds, with zeros for the fixed variables.
  */
 export function withFixableBounds(original: Problem): Problem {
   const { lower, upper } = copyOf(original);

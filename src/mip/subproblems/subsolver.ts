@@ -27,11 +27,17 @@ type Budget = Pick<Counts, 'iterations' | 'factorizations'>;
 
 const DEFAULT_ITERATION_LIMIT = 3000;
 const ALL_ALGORITHMS: readonly Algorithm[] = ['direct', 'active', 'sqp', 'cg'];
-/** An objective sums the errors of many rows and bounds, and is then held against the gap limits. */
+/**
+ * Subproblems are solved to this share of `opttol`, as the errors of many rows add up in an objective that must meet
+ * the gap limits.
+ */
 const EXTRA_ACCURACY = 0.05;
 /** A first attempt that takes longer than this is usually stuck, and a fresh start is the quicker way. */
 const FIRST_ATTEMPT_ITERATIONS = 200;
-/** For each iteration that a retry is given. SQP needs one near a solution, and up to a hundred where it is lost. */
+/**
+ * The factorisations that a retry may use for each iteration. SQP needs one near a solution, and up to a hundred far
+ * from it.
+ */
 const RETRY_FACTORIZATIONS = 5;
 
 export function lpMethod({ mip_lpalg }: Settings): Method {
@@ -61,7 +67,7 @@ export class Subsolver {
     private readonly state: SearchState,
     private readonly method: Method,
   ) {
-    // A solver takes the ends of each complementarity from the bounds that it is built with.
+    // A solver reads each complementarity's bounds when it is built, so all are built before branching changes them.
     if (problem.complements.length > 0) for (const retry of this.retries()) this.solversFor(retry.method, 1);
     this.solversFor(method, EXTRA_ACCURACY);
   }
@@ -75,7 +81,7 @@ export class Subsolver {
   }
 
   /** For as long as the solves fail, tries again with the user's own tolerance, other starts and other algorithms. */
-  *solveFirmly(start: Start): Task<Outcome | undefined> {
+  *solveWithRetries(start: Start): Task<Outcome | undefined> {
     let best = yield* this.solve(start, this.method === 'simplex' ? Infinity : FIRST_ATTEMPT_ITERATIONS);
     if (!best || isConclusive(best)) return best;
     for (const { method, from, maxIterations } of this.retries()) {
@@ -123,7 +129,7 @@ export class Subsolver {
     return outcome;
   }
 
-  /** Where "infeasible" would be taken as a proof, it stands only if its multipliers are one. */
+  /** On a convex model "infeasible" prunes a node for good, so it stands only if its multipliers certify it. */
   private checked(outcome: Outcome): Outcome {
     const { problem } = this;
     if (outcome.code !== Code.Infeasible || !this.state.isKnownConvex || this.method === 'simplex') return outcome;

@@ -96,7 +96,7 @@ export class Branching {
       const { bound, objective } = yield* this.tryChild(variable, side, parent);
       this.pseudocosts.record(variable, shift, objective - parent.objective, incumbent - parent.objective);
       rises[side] = Number.isNaN(objective) ? this.pseudocosts.estimate(variable, shift) : objective - parent.objective;
-      // A single local solve is too little to give up a part of a nonconvex model on.
+      // In a nonconvex model a local solve gives no valid bound.
       if (this.state.convex) bounds[side] = bound;
     }
     this.trialEffort += this.state.effort - effort;

@@ -17,7 +17,7 @@ export class GubSets {
     }
   }
 
-  /** Parts the variable's set into two runs that share x's weight as evenly as they can, the lighter run first. */
+  /** Splits the variable's set into two runs whose sums of x are as equal as possible, the smaller sum first. */
   split(variable: number, x: Float64Array): [number[], number[]] | undefined {
     const members = this.setOf.get(variable) ?? [];
     const total = members.reduce((sum, j) => sum + x[j], 0);

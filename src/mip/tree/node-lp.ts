@@ -23,20 +23,23 @@ export interface NodeLpOptions {
   readonly mustStop: () => boolean;
 }
 
-/** A long solve pauses after so many iterations, to see a limit. */
+/** A long solve pauses after so many iterations, to check the limits. */
 const SLICE = 500;
-/** A solve that takes this many iterations for each row and column is going round in circles. */
+/** A solve that takes this many iterations for each row and column is taken to cycle. */
 const PATIENCE = 10;
 /** To begin and end a solve takes about as long as so many iterations, each of which goes over the rows and columns. */
 const SOLVE_ITERATIONS = 10;
 
 /**
- * The LP of a tree: lasting rows, and cuts that age. Its bounds and its proofs of infeasibility are worked out afresh from
- * the multipliers, so they do not rest on any solver's tolerances.
+ * The LP of a tree: fixed rows, and cuts that age. Its bounds and proofs of infeasibility are recomputed from the
+ * multipliers with outward rounding, so they do not rest on any solver's tolerances.
  */
 export class NodeLp<Cut extends LpCut> {
   readonly cuts: Cut[] = [];
-  /** Of the last solve. No point of the box that meets the rows is below `bound` + Σ |reduced cost|·distance from its end. */
+  /**
+   * The safe bound of the last solve. A feasible x has an objective of at least `bound` + Σ |reduced cost|·(distance
+   * from its bound).
+   */
   bound = -Infinity;
   multipliers: Float64Array = new Float64Array(0);
   /** In entries read, or what takes as long. */
@@ -102,7 +105,7 @@ export class NodeLp<Cut extends LpCut> {
     return dropped;
   }
 
-  /** Counts a solve against the cuts that are slack in it. */
+  /** Ages the cuts that are slack in the last solve, and resets the others. */
   age(): void {
     const statuses = this.cutStatuses();
     this.cuts.forEach((cut, k) => (cut.age = statuses[k] === BasisStatus.Basic ? cut.age + 1 : 0));
@@ -129,7 +132,7 @@ export class NodeLp<Cut extends LpCut> {
     this.simplex.setStatuses(wanted);
   }
 
-  /** Without statuses, that of the logicals, which is at least sound. */
+  /** Without statuses, the slack basis. */
   setBasis(statuses?: Uint8Array): void {
     const { rowCount, columnCount } = this.simplex;
     this.simplex.setStatuses(statuses ?? new Uint8Array(columnCount + rowCount).fill(BasisStatus.Basic, columnCount));
@@ -166,7 +169,8 @@ export class NodeLp<Cut extends LpCut> {
       const ending = this.check(status, box, simplex.values(), ray ?? simplex.multipliers(), cutoff);
       const isUnproved = ending === 'failed' ? status !== 'failed' : ending === 'optimal' && this.bound === -Infinity;
       if (!isUnproved || isRenewed) return ending;
-      // Worn factors leave residuals in the multipliers, which a column without bounds magnifies.
+      // Updated factors leave residuals in the multipliers, which a free column magnifies, so the basis is factorised
+      // anew.
       simplex.discardFactors();
       isRenewed = true;
     }

@@ -7,7 +7,7 @@ export interface Restriction extends Narrowing {
   readonly earlier: Restriction | undefined;
 }
 
-/** The branching that made a node, from which its solve teaches a pseudo-cost. */
+/** The branching that made a node. The node's solve updates that variable's pseudo-cost. */
 export interface Origin {
   readonly variable: number;
   /** From the parent's value to the new bound: positive on the branch up. */

@@ -27,7 +27,7 @@ export class NonlinearRelaxation implements Relaxation {
 
   *solve(box: Box, start: Start): Task<Relaxed> {
     const { problem, solver } = this.restrictTo(box);
-    return this.relaxedOf(problem, yield* solver.solveFirmly(fitted(start, problem)));
+    return this.relaxedOf(problem, yield* solver.solveWithRetries(fitted(start, problem)));
   }
 
   *trial(box: Box, start: Start, maxIterations: number): Task<Relaxed> {
@@ -41,8 +41,8 @@ export class NonlinearRelaxation implements Relaxation {
   }
 
   /**
-   * Branching leaves rows that pin a variable to its bound, and so no interior. Pinned variables are fixed, rows in one
-   * free variable become bounds, and rows that then cannot be violated lose their bounds. No pattern changes.
+   * Branching can leave rows that force a variable to its bound, so that the interior is empty. Here such variables are
+   * fixed, singleton rows become bounds, and redundant rows lose their sides. No sparsity pattern changes.
    */
   private restrictTo(box: Box): { problem: Problem; solver: Subsolver } {
     const { problem, linear, original, solver } = (this.current ??= this.build());
@@ -101,7 +101,7 @@ function canBeViolated(linear: LinearProgram, i: number, box: Box): boolean {
   return exceeds(1, linear.rowUpper[i]) || exceeds(-1, -linear.rowLower[i]);
 }
 
-/** Succeeds for a row with one free variable, whose bounds it leaves uncrossed. */
+/** Turns a row with one free variable into bounds on it, unless they would cross. Returns whether it did. */
 function turnIntoBound({ matrix, rowLower, rowUpper }: LinearProgram, i: number, { lower, upper }: Box): boolean {
   let free = -1;
   let rest = 0;
@@ -121,15 +121,18 @@ function turnIntoBound({ matrix, rowLower, rowUpper }: LinearProgram, i: number,
   return true;
 }
 
-/** How far the Lagrangian's tangent falls within the bounds; where there is none, within a variable's own size. */
+/**
+ * How much the linearised Lagrangian can fall within the bounds or, for an unbounded variable, within its own
+ * magnitude.
+ */
 function descentLeft({ n, lower, upper, jacobianPattern, derivatives }: Problem, { x, lambda, z }: Outcome): number {
-  const slopes = new Float64Array(n);
+  const gradient = new Float64Array(n);
   const jacobian = new Float64Array(jacobianPattern.column.length);
-  derivatives(x, slopes, jacobian);
-  addTransposed(jacobianPattern, jacobian, lambda, slopes);
-  return slopes.reduce((sum, slope, j) => {
-    const room = slope + z[j] > 0 ? x[j] - lower[j] : upper[j] - x[j];
-    return sum + Math.abs(slope + z[j]) * (room < Infinity ? room : Math.max(1, Math.abs(x[j])));
+  derivatives(x, gradient, jacobian);
+  addTransposed(jacobianPattern, jacobian, lambda, gradient);
+  return gradient.reduce((sum, entry, j) => {
+    const room = entry + z[j] > 0 ? x[j] - lower[j] : upper[j] - x[j];
+    return sum + Math.abs(entry + z[j]) * (room < Infinity ? room : Math.max(1, Math.abs(x[j])));
   }, 0);
 }
 

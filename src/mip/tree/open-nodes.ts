@@ -49,7 +49,10 @@ export class OpenNodes {
     for (const node of nodes) this.heap.push(node);
   }
 
-  /** Offers every second one of the best nodes, or else the root of the dive, and gives up those that are taken. */
+  /**
+   * Offers every second one of the best nodes, or else the shallowest of the dive, and removes those that `take`
+   * accepts.
+   */
   offerBest(most: number, take: (node: Node) => boolean): void {
     if (this.heap.length < 2) {
       if (this.stack.length < 2 || !take(this.stack[0].node)) return;

@@ -1,10 +1,10 @@
 /** The mean rise of the objective per unit that branching moved each variable, down (negative shifts) and up. */
 export class Pseudocosts {
-  /** If set, gathers what is recorded, for other threads to learn. */
-  lessons: number[] | undefined;
+  /** If set, gathers the observations as triples (variable, shift, rise), for other threads. */
+  observations: number[] | undefined;
   private readonly sums: Float64Array;
   private readonly counts: Int32Array;
-  /** Children seen, with those that gave no rise to record. */
+  /** How many children were solved, including those that gave no finite rise. */
   private readonly seen: Int32Array;
   /** Over all variables, down and up. */
   private readonly totals = [0, 0];
@@ -16,20 +16,21 @@ export class Pseudocosts {
     this.seen = new Int32Array(2 * n);
   }
 
-  /** `rise` is Infinity for an empty child, of which it is known only that it used up the `room` below the incumbent. */
+  /** `rise` is Infinity for an infeasible child, which is recorded as a rise by `room`, the gap to the incumbent. */
   record(variable: number, shift: number, rise: number, room: number): void {
     const known = Math.min(rise, room);
-    this.lessons?.push(variable, shift, known);
+    this.observations?.push(variable, shift, known);
     this.add(variable, shift, known);
   }
 
-  /** Those gathered since the last call, in no more than so many numbers. */
-  takeLessons(most: number): number[] {
-    return this.lessons?.splice(0).slice(0, 3 * Math.floor(most / 3)) ?? [];
+  /** The observations since the last call, cut to at most so many numbers. */
+  takeObservations(most: number): number[] {
+    return this.observations?.splice(0).slice(0, 3 * Math.floor(most / 3)) ?? [];
   }
 
-  learn(lessons: ArrayLike<number>): void {
-    for (let at = 0; at < lessons.length; at += 3) this.add(lessons[at], lessons[at + 1], lessons[at + 2]);
+  learn(observations: ArrayLike<number>): void {
+    for (let at = 0; at < observations.length; at += 3)
+      this.add(observations[at], observations[at + 1], observations[at + 2]);
   }
 
   private add(variable: number, shift: number, known: number): void {

@@ -4,14 +4,14 @@ import { INTEGER_NOISE } from '../box.js';
 import type { SearchState } from '../state.js';
 import type { Restriction } from './node.js';
 
-/** What a solution may cost beyond the bound, rounded up. */
+/** ceiling − bound, rounded up. */
 export function roomBelow(ceiling: number, bound: number): number {
   return Math.max(0, ceiling - bound) + ULPS * (Math.abs(ceiling) + Math.abs(bound));
 }
 
 /**
- * In a convex relaxation, moving a variable off its bound by d costs at least d times its multiplier.
- * Adds to `last` the restrictions that keep that cost within reach of the incumbent.
+ * Reduced-cost fixing. In a convex relaxation, moving a variable off its bound by d costs at least d times its
+ * multiplier. Adds to `last` the restrictions that keep that cost below the gap to the incumbent.
  */
 export function fixByReducedCosts(
   state: SearchState,

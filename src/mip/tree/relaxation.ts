@@ -5,20 +5,20 @@ import type { Combination } from '../../lp/dual-simplex.js';
 import type { Narrowing } from '../box.js';
 import type { Pseudocosts } from './pseudocosts.js';
 
-/** A row that comes and goes. */
+/** A cut, which may enter and leave the LP many times. */
 export interface LpCut {
   readonly row: Row;
   /** In the LP, the solves in a row at which it was slack. */
   age: number;
   /** Its place among the LP's cuts, or −1. */
   place: number;
-  /** Whether it has been given up, even for the nodes that it binds at. */
+  /** Whether it is discarded for good, even for the nodes whose stored bases have it. */
   withdrawn: boolean;
 }
 
 /** A basis with the cuts that it belongs to. */
 export interface LpBasis<Cut extends LpCut = LpCut> {
-  /** Of the columns, the lasting rows and those cuts. */
+  /** Of the columns, the fixed rows and those cuts. */
   readonly statuses: Uint8Array;
   readonly cuts: readonly Cut[];
 }
@@ -68,7 +68,7 @@ export interface OpenNode {
   readonly depth: number;
   /** The integer variables that the tree would branch on. Empty unless the relaxation is solved. */
   readonly fractional: readonly number[];
-  /** For every column. They learn from the branches that name a `move`. */
+  /** For every column. A branch that names a `move` updates them. */
   readonly pseudocosts: Pseudocosts;
 }
 
@@ -77,23 +77,26 @@ export interface Branch {
   readonly narrowings: readonly Narrowing[];
   /** If more is known than the parent's. */
   readonly bound?: number;
-  /** The pseudo-cost that the child's solve teaches: the rise per unit of `shift`, which is positive on the way up. */
+  /**
+   * The pseudo-cost that the child's solve updates: the rise per unit of `shift`, which is positive on the up branch.
+   */
   readonly move?: { readonly variable: number; readonly shift: number };
 }
 
 /** Branches on something other than a fractional integer. */
 export interface Splitter {
   /**
-   * The node's children, the most promising first, or undefined to leave the node to the tree. Together they must hold
-   * all its solutions that beat the incumbent, so none at all closes it. Each must be smaller than the node. An only
-   * child is no level deeper, and that of the root narrows the whole tree.
+   * The node's children, the most promising first, or undefined to let the tree branch. Together they must hold all of
+   * its solutions that beat the incumbent, so an empty list prunes it. Each must be smaller than the node. A single
+   * child keeps its parent's depth, and at the root it tightens the whole tree.
    */
   split(node: OpenNode): Task<readonly Branch[] | undefined>;
 }
 
 /**
  * What the tree bounds its nodes with. Its leading columns are the model's variables. One that relaxes more than
- * integrality has `split`, to reject a point. The tree then closes nodes on its bounds alone, never on a subproblem.
+ * integrality has `split`, to branch on an integral point. The tree then prunes by bounds alone, never by a
+ * subproblem's value.
  */
 export interface Relaxation extends Partial<Splitter> {
   /** Present if the simplex method solves it, which also makes a solve cheap enough to spend on heuristics. */

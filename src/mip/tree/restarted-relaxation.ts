@@ -13,15 +13,19 @@ const ROOT_ITERATIONS = 600;
 /** Above this depth a node gets two restarts, as more of the tree hangs on it. */
 const SHALLOW = 5;
 const RESTART_ITERATIONS = 200;
-/** Restarts that a search gets before they have to earn their keep, and what each success earns. */
+/**
+ * A node's restart costs one credit. A search begins with so many, and a restart that saves a node from pruning earns
+ * more.
+ */
 const FIRST_CREDIT = 30;
 const REWARD = 10;
-/** Earned by every node, so that a long search never stops doubting. */
+/** Earned by every node, so that restarts never cease in a long search. */
 const CREDIT_PER_NODE = 0.05;
 
 /**
- * A local solve of a nonconvex relaxation may miss its feasible points or its best optimum. The root, and a node that
- * is about to be given up, are solved again from other starts, for as long as that changes verdicts often enough.
+ * A local solve of a nonconvex relaxation may miss its feasible points or its best optimum. So the root, and a node
+ * that is about to be pruned, are solved again from random starts, for as long as that changes the outcome often
+ * enough.
  */
 export class RestartedRelaxation implements Relaxation {
   private readonly random = createRandom(1);

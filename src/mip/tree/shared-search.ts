@@ -1,6 +1,6 @@
-// One tree on several threads. Each thread has made the same search up to here, so each has the relaxation, its cuts
-// and the pseudo-costs, and only bounds need to cross. The threads work in rounds that are measured in effort, not in
-// time, and each acts on what the others posted a round earlier. So they seldom wait, and every run takes one course.
+// Deterministic parallel branch and bound. Each thread has run the same search up to here, so each has the relaxation,
+// its cuts and the pseudo-costs, and nodes travel as bounds alone. The threads work in rounds that are measured in
+// effort, not time, and each acts on the messages of the round before. So they seldom wait, and every run is the same.
 import type { Crew } from '../../core/crew.js';
 import { interruption, now, type Counts } from '../../core/monitor.js';
 import { Code, statusOf } from '../../core/status.js';
@@ -8,20 +8,23 @@ import type { Task } from '../../core/task.js';
 import { pointWithin } from '../../verdict/assess.js';
 import type { SearchState } from '../state.js';
 import type { FixedSubproblems } from '../subproblems/fixed.js';
-import { packBulletin, packNode, unpackBulletin, unpackNode, type Bulletin } from './bulletin.js';
+import { packMessage, packNode, unpackMessage, unpackNode, type Message } from './message.js';
 import type { Node } from './node.js';
 import type { OpenNodes } from './open-nodes.js';
 import type { Pseudocosts } from './pseudocosts.js';
 
-/** Long enough to even out what effort misjudges, and a short share of the search so far. */
-const ROUND = { effort: 2500, share: 0.02 };
-/** A thread with under half as many open nodes as another may run out, so that one evens out their numbers by so many. */
-const MOST_GIFTS = 2000;
 /**
- * Otherwise few nodes change threads, as they lose their bases: so many, if they are better than the receiver's best by
- * this share of the gap.
+ * The length of a round: enough effort to average out its errors as a measure of time, and a small share of the search
+ * so far.
  */
-const FEW_GIFTS = 4;
+const ROUND = { effort: 2500, share: 0.02 };
+/** A thread donates up to so many nodes to one that has less than half as many open nodes, and so may run out. */
+const MOST_DONATED = 2000;
+/**
+ * Otherwise it donates few, as they lose their bases: so many, if they beat the receiver's best bound by this share of
+ * the gap.
+ */
+const FEW_DONATED = 4;
 const UNEVEN = 0.1;
 /** Once a limit is reached, the others have this long to send their last solutions. */
 const GRACE_SECONDS = 0.3;
@@ -42,14 +45,14 @@ export interface Share {
 }
 
 export class SharedSearch {
-  /** The last that was read of each thread, this one included. */
-  private readonly latest: Bulletin[] = [];
+  /** The latest message of each thread, this one included. */
+  private readonly latest: Message[] = [];
   private readonly countsBefore: Counts;
   /** Of the whole tree, as of the last round that every thread took part in. */
   private bound: number;
   /** The best objective that every thread has been told of. */
   private announced: number;
-  private hasGiven = false;
+  private hasDonated = false;
 
   constructor(
     private readonly state: SearchState,
@@ -67,11 +70,11 @@ export class SharedSearch {
     const { state, crew, share } = this;
     const limits = { ...state.limits };
     state.divideLimits(crew.size);
-    share.pseudocosts.lessons = [];
+    share.pseudocosts.observations = [];
     if (crew.rank > 0) share.open.clear();
     else state.note(`${crew.size} threads share the tree from node ${state.nodes}.`);
     const isComplete = yield* this.takePart();
-    share.pseudocosts.lessons = undefined;
+    share.pseudocosts.observations = undefined;
     if (crew.rank > 0) state.verdict = Code.UserStop;
     this.chargeOthers();
     if (isComplete) {
@@ -79,9 +82,10 @@ export class SharedSearch {
       this.adoptEnding();
     } else {
       state.limits = limits;
-      if (this.hasGiven && !state.stopped) state.note('A thread has failed, and its nodes stay in the gap.', 'warning');
+      if (this.hasDonated && !state.stopped)
+        state.note('A thread has failed, and its nodes stay in the gap.', 'warning');
     }
-    return isComplete || this.hasGiven ? this.bound : Infinity;
+    return isComplete || this.hasDonated ? this.bound : Infinity;
   }
 
   /** Returns whether every thread was heard to the end. */
@@ -89,12 +93,12 @@ export class SharedSearch {
     const { state, crew, share, latest } = this;
     let round = 0;
     while (!this.post(round)) {
-      // The first round only shows that all have come.
+      // Round 0 has no work. It only shows that every thread has started.
       const due = state.effort + (round > 0 ? Math.max(ROUND.effort, ROUND.share * state.effort) : 0);
       while (share.open.size > 0 && state.effort < due && state.ending() === undefined) yield* share.step();
       if (!(yield* this.gather(round++, true))) return false;
     }
-    // The others see that in the next round, and post their last too.
+    // The others read this thread's last message in the next round, and then post their own.
     const count = (): number => latest.filter(({ isLast }) => isLast).length;
     for (let isFull = count() === 1; crew.rank === 0 && count() < crew.size; isFull = false) {
       if (!(yield* this.gather(round++, isFull))) return false;
@@ -102,53 +106,53 @@ export class SharedSearch {
     return true;
   }
 
-  /** Returns whether that was this thread's last bulletin. */
+  /** Returns whether that was this thread's last message. */
   private post(round: number): boolean {
     const { state, crew, share, latest } = this;
     const { open, pseudocosts } = share;
-    const isIdle = ({ openNodes, gifts }: Bulletin): boolean => openNodes + gifts.length === 0;
+    const isIdle = ({ openNodes, donated }: Message): boolean => openNodes + donated.length === 0;
     const isOver = round > 0 && (latest.some(({ isLast }) => isLast) || latest.every(isIdle));
     const ending = state.ending();
     const isLast = isOver || ending !== undefined;
     const bound = Math.min(open.bound, share.closedBound(), state.objective);
     const receiver = (crew.rank + 1 + (round % (crew.size - 1))) % crew.size;
-    const gifts = isLast || round === 0 ? [] : this.giftsFor(receiver);
+    const donated = isLast || round === 0 ? [] : this.donationFor(receiver);
     const { counts } = state.monitor;
-    const bulletin = {
-      ...{ isLast, ending, bound, openNodes: open.size, openBound: open.bound, receiver, gifts },
+    const message = {
+      ...{ isLast, ending, bound, openNodes: open.size, openBound: open.bound, receiver, donated },
       work: namesOf(counts).map((name) => counts[name] - this.countsBefore[name]),
       solution: state.objective < this.announced ? state.incumbent!.x : [],
-      lessons: pseudocosts.takeLessons(crew.capacity / 4),
+      observations: pseudocosts.takeObservations(crew.capacity / 4),
     };
     this.announced = state.objective;
-    this.hasGiven ||= gifts.length > 0;
-    crew.post(round, packBulletin(bulletin));
-    latest[crew.rank] = bulletin;
+    this.hasDonated ||= donated.length > 0;
+    crew.post(round, packMessage(message));
+    latest[crew.rank] = message;
     return isLast;
   }
 
-  private giftsFor(receiver: number): number[][] {
+  private donationFor(receiver: number): number[][] {
     const { state, crew, latest } = this;
     const { openNodes, openBound } = latest[receiver];
-    // Its bulletin does not yet show what it was sent in that same round.
-    if (latest.some((each) => each.receiver === receiver && each.gifts.length > 0)) return [];
+    // The receiver's message does not yet count the nodes that were donated to it in that same round.
+    if (latest.some((each) => each.receiver === receiver && each.donated.length > 0)) return [];
     const { open } = this.share;
     const isShort = openNodes < open.size / 2;
-    const gifts: number[][] = [];
+    const donated: number[][] = [];
     let room = crew.capacity / 2;
     const give = (node: Node): boolean => {
       const gap = state.incumbent ? state.objective - node.bound : 0;
       if (!isShort && !(openBound - node.bound > UNEVEN * gap)) return false;
       const packed = packNode(node);
-      return (room -= packed.length + 1) >= 0 && gifts.push(packed) > 0;
+      return (room -= packed.length + 1) >= 0 && donated.push(packed) > 0;
     };
-    open.offerBest(isShort ? Math.min(MOST_GIFTS, Math.ceil((open.size - openNodes) / 2)) : FEW_GIFTS, give);
-    return gifts;
+    open.offerBest(isShort ? Math.min(MOST_DONATED, Math.ceil((open.size - openNodes) / 2)) : FEW_DONATED, give);
+    return donated;
   }
 
   /**
-   * Takes in the bulletins of a round, and returns false if one of them does not come. Nodes may have gone to a thread
-   * after its last bulletin, so only a round that all took part in, and so `isFull`, gives a bound.
+   * Reads the messages of a round, and returns false if one of them does not come. Nodes may have gone to a thread
+   * after its last message, so only a round that all took part in (`isFull`) gives a bound.
    */
   private *gather(round: number, isFull: boolean): Task<boolean> {
     const { state, crew, latest } = this;
@@ -156,7 +160,7 @@ export class SharedSearch {
       if (rank === crew.rank || latest[rank]?.isLast) continue;
       const message = yield* this.waitFor(rank, round);
       if (!message) return false;
-      this.absorb((latest[rank] = unpackBulletin(message)));
+      this.absorb((latest[rank] = unpackMessage(message)));
     }
     if (isFull) this.bound = Math.min(...latest.map(({ bound }) => bound));
     state.raiseBound(Math.min(this.bound, state.objective));
@@ -179,10 +183,10 @@ export class SharedSearch {
     return undefined;
   }
 
-  private absorb({ solution, lessons, receiver, gifts }: Bulletin): void {
+  private absorb({ solution, observations, receiver, donated }: Message): void {
     const { state, share } = this;
-    share.pseudocosts.learn(lessons);
-    if (receiver === this.crew.rank) share.open.adopt(gifts.map(unpackNode));
+    share.pseudocosts.learn(observations);
+    if (receiver === this.crew.rank) share.open.adopt(donated.map(unpackNode));
     if (solution.length === 0) return;
     const x = Float64Array.from(solution);
     const { objective } = state.incumbents.offer({ ...pointWithin(state.problem, x), x }, 'thread');
@@ -190,7 +194,9 @@ export class SharedSearch {
     this.fixed.onPoint?.(x);
   }
 
-  /** The work of the others counts only now, as this thread's own effort is what times its rounds. */
+  /**
+   * Adds the other threads' work to the counts. Any earlier, it would have changed the length of this thread's rounds.
+   */
   private chargeOthers(): void {
     const { state, crew } = this;
     const { counts } = state.monitor;

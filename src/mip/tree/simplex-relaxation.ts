@@ -5,7 +5,7 @@ import { dot } from '../../core/vector.js';
 import { solveByHighs } from '../../lp/fallback.js';
 import type { LpStatus } from '../../lp/linear-model.js';
 import { copyOf } from '../box.js';
-import { CutPool, type Cut, type Tenure } from '../cuts/pool.js';
+import { CutPool, type Cut, type Lifetime } from '../cuts/pool.js';
 import { packRows, sumOfCosts, withinBox, type Costs } from '../rows.js';
 import type { SearchState } from '../state.js';
 import { NodeLp } from './node-lp.js';
@@ -33,10 +33,12 @@ export class SimplexRelaxation implements Relaxation {
     weightsOf: (column) => this.lp.tableau.weightsOf(column),
   };
   private lp!: NodeLp<Cut>;
-  /** The root's, with a node's for the columns that are branched on. The LP sees for itself what those imply. */
+  /**
+   * The root's bounds, with the node's for the columns that are branched on. The LP's rows imply the propagated ones.
+   */
   private given!: Box;
   private readonly branched: readonly number[];
-  /** The stored basis that the LP is at, but for rows added since, and for trials. */
+  /** The stored basis that the LP holds now, apart from rows added since and from trials. */
   private present: StoredBasis | undefined;
   /** Whether the rows have changed, so that the next solve must factorise anyway. */
   private hasNewRows = false;
@@ -79,8 +81,8 @@ export class SimplexRelaxation implements Relaxation {
   }
 
   /** Returns whether any of them is new to the LP. */
-  addCuts(rows: readonly Row[], tenure: Tenure = 'pooled'): boolean {
-    const fresh = this.pool.admit(rows, tenure);
+  addCuts(rows: readonly Row[], lifetime: Lifetime = 'pooled'): boolean {
+    const fresh = this.pool.admit(rows, lifetime);
     this.append(fresh);
     return fresh.length > 0;
   }

@@ -43,7 +43,7 @@ export interface TreeParts extends Pick<LinearPart, 'box' | 'integer' | 'rows'> 
   readonly priority?: Int32Array;
   readonly pseudocosts: Pseudocosts;
   readonly improvement?: Improvement;
-  /** Of an earlier tree whose root this one takes over. */
+  /** The bound of the closed nodes of the tree before a restart. */
   readonly closedBound?: number;
   readonly propagator?: Propagator;
 }
@@ -51,14 +51,17 @@ export interface TreeParts extends Pick<LinearPart, 'box' | 'integer' | 'rows'> 
 /** Open nodes keep their parent's solution or basis only while all of them together hold fewer bytes than this. */
 const MOST_KEPT_BYTES = 2 ** 28;
 
-/** A value as near as this is whole but for rounding, so that splitting at it overrules no tolerance. */
+/** A value within this of a whole number is integral up to rounding, so `mip_integer_tol` does not apply to it. */
 const EXACTLY_WHOLE = 1e-8;
 /** Two solves of one subproblem that differ by this many times their noise contradict each other. */
 const DOUBTFUL = 100;
 
 /** Branch and bound on any relaxation. */
 export class Tree {
-  /** The least bound of the nodes that are done with but not proved to be beaten. */
+  /**
+   * The least bound of the nodes that were closed within the gap limits or abandoned, and so not proved worse than the
+   * incumbent.
+   */
   closedBound: number;
   private readonly open: OpenNodes;
   private readonly propagator: Propagator;
@@ -105,7 +108,7 @@ export class Tree {
 
   /**
    * Searches until the state has an ending, no node is left, or `pause` says so. After `sharedFrom` nodes the monitor's
-   * crew, if it has one, shares the tree, which then no longer pauses.
+   * other threads, if it has any, share the tree, which then no longer pauses.
    */
   *run(pause: () => boolean, sharedFrom = Infinity): Task<void> {
     const { state, open } = this;
@@ -142,16 +145,16 @@ export class Tree {
     const { state, propagator } = this;
     if (!propagator.run(box)) return;
     const tree = new Tree(state, this.fixed, { ...this.parts, box, propagator, improvement: undefined });
-    // It lies below the levels of strong branching.
+    // A depth at which there is no strong branching.
     const depth = state.settings.mip_strong_level + 1;
-    // What a relaxation that splits has learnt at a node holds only below that node.
+    // The cuts in the basis of a spatial relaxation are valid only below its node, so that basis cannot be reused.
     const start = this.parts.relaxation.split ? undefined : startFrom(from);
     tree.open.add([{ restrictions: undefined, depth, bound: -Infinity, start }]);
     for (let left = nodes; left > 0 && !tree.isExhausted && !state.stopped && !isOverBudget();)
       yield* tree.step(() => left--);
   }
 
-  /** Takes the next node. Returns whether it was worth solving, which `count` hears first. */
+  /** Processes the next node. Returns false if it was pruned unsolved; otherwise `count` is called before the solve. */
   private *step(count: () => unknown): Task<boolean> {
     const node = this.open.take(this.state.objective)!;
     if (this.closes(node.bound) || !this.enter(node)) return false;
@@ -159,18 +162,20 @@ export class Tree {
     const { watch, ceiling } = this.state;
     const isWatched = this.state.isGlobal && watch?.isIn(this.box, ceiling);
     const children = yield* this.expand(node);
-    if (isWatched) this.watchOver(children, watch!);
+    if (isWatched) this.checkKnownSolution(children, watch!);
     this.open.add(children);
     return true;
   }
 
-  /** Unless the incumbent is as good by now, the known solution must be in a child, or within the gap. */
-  private watchOver(children: readonly Node[], watch: Watch): void {
-    const heirs = children.filter(({ restrictions }) => {
+  /**
+   * The debug check: unless the incumbent is as good by now, the known solution must be in a child, or within the gap.
+   */
+  private checkKnownSolution(children: readonly Node[], watch: Watch): void {
+    const holders = children.filter(({ restrictions }) => {
       const box = copyOf(this.box);
       return applyRestrictions(restrictions, box, []) && watch.isIn(box);
     });
-    const bound = Math.min(this.closedBound, this.state.ceiling, ...heirs.map((heir) => heir.bound));
+    const bound = Math.min(this.closedBound, this.state.ceiling, ...holders.map((child) => child.bound));
     watch.expectBound(bound, `a node with ${children.length} children`);
   }
 
@@ -242,14 +247,14 @@ export class Tree {
   }
 
   /**
-   * A node whose solution is nearly whole is done with, once the model reaches its objective with those integers.
-   * If it does not, the node is split again, unless `mip_integer_tol` says that its values count as whole.
+   * Closes a node with a nearly integral solution, if the model attains its objective with those integers fixed.
+   * Otherwise it is split again, unless `mip_integer_tol` counts its values as integral.
    */
   private *settle(node: Node, relaxed: Solved): Task<Node[]> {
     const { state } = this;
     const { x } = relaxed.point;
     const free = this.freeIntegers();
-    // The bound of an interior solution lacks its barrier's gap, which no branching would close.
+    // An interior-point bound is below its objective by the duality gap, which no branching would close.
     const least = relaxed.basis ? relaxed.bound : relaxed.objective;
     const isReached = (): boolean => state.objective - least <= Math.min(state.noise(least), state.gapLimit);
     // An LP's vertex needs no subproblem to make it exact.
@@ -281,8 +286,8 @@ export class Tree {
     const free = this.freeIntegers();
     if (free.every((j) => point && fractionality(x[j]) <= INTEGER_NOISE) || status === 'unbounded') {
       const value = yield* this.fixed.solve(x, 'node', box);
-      // With rational data, an integer program that has a solution is unbounded if its relaxation is. The ray keeps to
-      // the node's choices in the sets, so the solution must too.
+      // With rational data, a feasible integer program is unbounded if its relaxation is. The ray respects the node's
+      // SOS fixings, so the feasible point must too.
       const hasSolution = (value !== undefined && value < Infinity) || (state.sets.size === 0 && state.incumbent);
       const mayBeUnbounded = status === 'unbounded' && hasSolution && isLinear(state.problem);
       if (mayBeUnbounded && hasImprovingRay({ ...linearProgramOf(state.problem), ...box }))
@@ -341,7 +346,7 @@ export class Tree {
       given.basis?.bytes ?? given.basis?.statuses.length ?? 8 * (2 * given.x.length + (given.lambda?.length ?? 0));
     const start = this.open.size * bytes < MOST_KEPT_BYTES ? given : undefined;
     const left = branches.filter(({ bound = -Infinity }) => !this.closes(Math.max(node.bound, bound)));
-    // An only child is its parent with tighter bounds, and no level deeper.
+    // A single child is its parent with tighter bounds, and keeps its depth.
     const depth = node.depth + Number(left.length > 1);
     return left.map(({ narrowings, bound = -Infinity, move }) => ({
       restrictions: restricted(shared, narrowings),

@@ -100,7 +100,9 @@ class Table {
     this.unprinted.textContent = `These are the first ${whole(rows.length)} rows. On the screen, Export CSV saves them all.`;
   }
 
-  /** A barrier method leaves a value a hair from its bound, and a price a hair from 0. The tooltip has those digits. */
+  /**
+   * A barrier method leaves a value slightly off its bound, and a price slightly off 0. The tooltip has those digits.
+   */
   private row(i: number): HTMLElement {
     const { data } = this;
     const { names, value, lower, upper, price, states } = data;
