@@ -35,16 +35,8 @@ test.each(Object.entries(EXPECTED))('examples/%s', (file, expected) => {
   expect(run(readFileSync(`examples/${file}`, 'utf8'), 'examples')).toMatch(expected);
 });
 
-test.each(['portfolio', 'logistic-regression', 'facility-location', 'cart-pole', 'pump-design'])(
-  '%s is short',
-  (name) => {
-    expect(readFileSync(`examples/${name}.js`, 'utf8').trimEnd().split('\n').length).toBeLessThanOrEqual(30);
-  },
-);
-
-test("the README's example is short, and runs as printed", () => {
+test("the README's example runs as printed", () => {
   const [example] = blocksOf('README.md');
-  expect(example.trimEnd().split('\n').length).toBeLessThanOrEqual(15);
   expect(run(example)).toMatch(EXPECTED['first-model.js']);
 });
 

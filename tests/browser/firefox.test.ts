@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import puppeteer from 'puppeteer-core';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
 import { Model, sub, sumSquares } from '../../src/index.js';
 import { browserPath } from './chromium.js';
 import { MISTAKES, program, servePlayground } from './playground.js';
@@ -20,13 +20,20 @@ beforeAll(async () => {
     executablePath,
     defaultViewport: { width: 1280, height: 720 },
   });
-  page = await browser.newPage();
+});
+
+beforeEach(async () => {
+  page = await (await browser.createBrowserContext()).newPage();
   page.setDefaultTimeout(90_000);
   page.on('pageerror', (error) => errors.push(error.message));
   await page.goto(site.url);
+  await verdict();
 });
 
-afterEach(() => expect(errors.splice(0)).toEqual([]));
+afterEach(async () => {
+  await page.browserContext().close();
+  expect(errors.splice(0)).toEqual([]);
+});
 
 afterAll(async () => {
   await browser?.close();

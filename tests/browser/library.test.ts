@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
 import { launch, open, serve } from './chromium.js';
 import { buildPackedApp } from './packed.js';
 
@@ -14,8 +14,14 @@ let browser, site, page, errors;
 beforeAll(async () => {
   site = await serve(await buildPackedApp(folder), { 'Content-Security-Policy': POLICY });
   browser = await launch();
+});
+
+beforeEach(async () => {
+  site.fetched.length = 0;
   ({ page, errors } = await open(browser, site.url));
 });
+
+afterEach(() => page.close());
 
 afterAll(async () => {
   await browser?.close();
@@ -55,6 +61,7 @@ test.each([{ algorithm: 'multi' }, { ms_enable: 'yes' }])('%o works in a page', 
 });
 
 test("the report's assets are fetched only when a report is asked for", async () => {
+  await solve('continuous');
   const before = site.fetched.length;
   const html = await page.evaluate(async () => (await globalThis.nearest('continuous')).report());
   expect(html).toContain('Optimal solution found');

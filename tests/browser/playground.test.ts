@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createServer } from 'vite';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
 import { OPTION_NAMES } from '../../src/options/table.js';
 import { launch, open } from './chromium.js';
 import { actionsOn, MISTAKES, program, servePlayground, unexpected, VITE } from './playground.js';
@@ -12,10 +12,18 @@ const { verdict, solveExample, retype, openFiles } = actionsOn(() => page);
 beforeAll(async () => {
   site = await servePlayground();
   browser = await launch();
-  ({ page, errors } = await open(browser, site.url));
 });
 
-afterEach(() => expect(unexpected(errors)).toEqual([]));
+beforeEach(async () => {
+  site.fetched.length = 0;
+  ({ page, errors } = await open(browser, site.url));
+  await verdict();
+});
+
+afterEach(async () => {
+  await page.close();
+  expect(unexpected(errors)).toEqual([]);
+});
 
 afterAll(async () => {
   await browser?.close();
@@ -91,6 +99,8 @@ test('offers every control, and solves with those that are set', async () => {
   expect(await verdict()).toMatch(/maxit.*many/s);
   expect(await verdict()).not.toContain('Line');
   await page.click('#controls >> text=Reset');
+  await page.click('#solve');
+  expect(await verdict()).toContain('Optimal');
 });
 
 test('solves edited text, and keeps it across a change of example', async () => {
@@ -250,7 +260,6 @@ test.each([1280, 360])('a new verdict comes into view, and the focus stays, in a
     expect(await page.locator(selector).evaluate((control) => control === document.activeElement)).toBe(true);
   }
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
-  await page.setViewportSize({ width: 1280, height: 720 });
 });
 
 test('solves a dropped .nl file under its own names, and saves the report', async () => {

@@ -171,7 +171,7 @@ describe('global=yes', () => {
       m.minimize`${far} * (sin(${far}) + cos(${far}) + 1.5) - ${near}`;
     });
     const result = await search(model, { ...YES, mip_maxnodes: 100 });
-    expect(result.status).toBe('limit');
+    expect([result.status, ...result.x]).toEqual(['limit', expect.closeTo(0, 4), expect.closeTo(1, 4)]);
     expect(result.search.bound).toBe(-Infinity);
     expect(result.message).toMatch(/A proof needs bounds on far, which/);
   });

@@ -113,7 +113,8 @@ describe.each(['auto', 'BB', 'HQG', 'oa'])('mip_method=%s', (mip_method) => {
       m.minimize`-${x} - ${y}`;
       m.subjectTo`(${x} - ${y})^2 + (${on} - 0.5)^2 <= 0.1`;
     });
-    expect((await search(model, { mip_method })).status).not.toBe('unbounded');
+    const { status, feasible } = await search(model, { mip_method });
+    expect([status === 'unbounded', feasible]).toEqual([false, false]);
   });
 });
 

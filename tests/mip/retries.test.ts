@@ -1,32 +1,44 @@
-// What a search spends on a relaxation that its methods cannot finish.
+// What a search does with relaxations that no method can finish.
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createMonitor } from '../../src/core/monitor.js';
-import { Code } from '../../src/core/status.js';
-import { Subsolver } from '../../src/mip/subproblems/subsolver.js';
+import { ge, ifElse, neg } from '../../src/index.js';
 import * as nlp from '../../src/nlp/solver.js';
-import { resolveSettings } from '../../src/options/settings.js';
+import { expr, modelOf, sum } from '../support/models.js';
+import { expectSolution, search } from './support.js';
 
-test('a lost SQP takes less of the work on a relaxation than the interior method', () => {
-  const spent = { auto: 0, sqp: 0 };
-  // Neither method gets anywhere, and SQP's subproblems take a hundred factorisations each.
-  // A spy, not a mocked module: the test files share the modules that they have loaded.
-  const spy = vi.spyOn(nlp, 'createSolver').mockImplementation((_, { algorithm, maxit }) => ({
-    *solve({ x }, { counts, stopRequested }) {
-      const cost = algorithm === 'sqp' ? 100 : 2;
-      for (let k = 0; k < maxit && !stopRequested(); k++) {
-        counts.iterations++;
-        counts.factorizations += cost;
-        spent[algorithm] += cost;
-        yield;
-      }
-      return { code: Code.FeasibleNoProgress, feasible: true, objective: 1, x };
-    },
-  }));
+// As a branch, a kink is not rewritten, so each solve stalls on it.
+const kinked = modelOf((m) => {
+  const x = m.addVariables('x', 20, { lower: -1, upper: 1, start: 0.5 });
+  const k = m.addVariable('k', { type: 'integer', lower: 0, upper: 3 });
+  const size = (u) => ifElse(ge(u, 0), u, neg(u));
+  const term = (j) => expr`${size(expr`${x[j]} + 2 * ${x[(j + 1) % 20]} - ${Math.sin(j)}`)} - 0.3 * ${x[j]}^2`;
+  m.minimize`${sum(20, term)} + (${k} - 1.4)^2`;
+  m.subjectTo`sum(${x}^2) <= 2.5 + ${k} / 10`;
+});
+const BRIEF = { mip_method: 'BB', global: 'no', mip_maxnodes: 3, mip_branchrule: 'most_frac' };
+
+test('a search whose solves all stall gives a good point, and an SQP with costly steps adds little to its work', async () => {
+  const usual = await search(kinked, BRIEF);
+  expectSolution(kinked, usual);
+  expect([usual.status, usual.objective < 0.5]).toEqual(['limit', true]);
+
+  // Far from a solution, a step of SQP can take a hundred factorisations.
+  const { createSolver } = nlp;
+  const spy = vi.spyOn(nlp, 'createSolver').mockImplementation((problem, settings) => {
+    const solver = createSolver(problem, settings);
+    if (settings.algorithm !== 'sqp') return solver;
+    return {
+      *solve(start, monitor) {
+        const task = solver.solve(start, monitor);
+        for (let step; ; yield) {
+          if ((step = task.next()).done) return step.value;
+          monitor.counts.factorizations += 100;
+        }
+      },
+    };
+  });
   onTestFinished(() => spy.mockRestore());
-
-  const start = { x: new Float64Array(1) };
-  const state = { settings: resolveSettings(), quiet: createMonitor(), start, admitSolve: () => true };
-  Array.from(new Subsolver({ complements: [] }, state, 'auto').solveWithRetries(start));
-  expect(spent.sqp).toBeGreaterThan(0);
-  expect(spent.sqp).toBeLessThan(spent.auto);
+  const costly = await search(kinked, BRIEF);
+  expectSolution(kinked, costly);
+  expect(spy.mock.calls.map(([, { algorithm }]) => algorithm)).toContain('sqp');
+  expect(costly.factorizations).toBeLessThan(2 * usual.factorizations);
 });

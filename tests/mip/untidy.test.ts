@@ -1,11 +1,7 @@
 // Small models on which one careless deduction loses the optimum.
 import { describe, expect, test } from 'vitest';
-import { SearchState } from '../../src/mip/state.js';
-import { compile } from '../../src/autodiff/compile.js';
-import { createMonitor } from '../../src/core/monitor.js';
-import { resolveSettings } from '../../src/options/settings.js';
 import { expr, le, modelOf } from '../support/models.js';
-import { search } from './support.js';
+import { expectSolution, search } from './support.js';
 
 const binary = { type: 'binary' };
 const whole = (lower, upper = Infinity) => ({ type: 'integer', lower, upper });
@@ -91,13 +87,14 @@ const models = {
 describe.each(['auto', 'BB', 'oa'])('mip_method=%s', (mip_method) => {
   test.each(Object.keys(models))('%s', async (name) => {
     let optimum;
-    const result = await search(
-      modelOf((m) => (optimum = models[name](m))),
-      { mip_method },
-    );
+    const model = modelOf((m) => (optimum = models[name](m)));
+    const result = await search(model, { mip_method });
+    expectSolution(model, result);
     expect(result.objective).toBeCloseTo(optimum, 4);
-    // A leaf at a pole has no value, and so no certificate.
-    expect(mip_method === 'BB' ? ['optimal', 'limit'] : ['optimal']).toContain(result.status);
+    // A leaf where the model is undefined has no value, and so no certificate.
+    expect(mip_method === 'BB' && /pole|undefined/.test(name) ? ['optimal', 'limit'] : ['optimal']).toContain(
+      result.status,
+    );
     expect(result.search.bound).toBeLessThan(optimum + 1e-4);
   });
 });
@@ -111,18 +108,12 @@ test('a branch that is never taken does not lower a global bound', async () => {
   expect((await search(model, { global: 'yes', mip_maxnodes: 500 })).search.bound).toBeGreaterThanOrEqual(2e6);
 });
 
-test('a solution below a proved bound takes the bound away', () => {
-  const model = modelOf((m) => m.minimize(m.addVariable('n', whole(0, 9))));
-  const after = (bound, value) => {
-    const traits = { convexity: 'known', constant: 0 };
-    const state = new SearchState(compile(model), resolveSettings({}), { x: model.start }, createMonitor(), traits);
-    state.raiseBound(bound);
-    state.incumbents.offerValues(Float64Array.of(value), 'test');
-    return [state.ending(), state.summary().bound];
-  };
-  expect([after(3, 3), after(3, 2), after(Infinity, 2)]).toEqual([
-    [0, 3],
-    [-403, -Infinity],
-    [-403, -Infinity],
-  ]);
+test('a solution below the bound of a model that was wrongly declared convex takes the bound away', async () => {
+  const model = modelOf((m) => {
+    const n = m.addVariable('n', { ...binary, start: 0.3 });
+    m.minimize`(${n} - 0.4)^2 - 5 * exp(-400 * (${n} - 1)^2)`;
+  });
+  const { status, x, search: proof, notes } = await search(model, { convex: 'yes', mip_method: 'BB' });
+  expect([status, x[0], proof.bound]).toEqual(['limit', 1, -Infinity]);
+  expect(notes).toContain('A solution has refuted the bound');
 });

@@ -161,7 +161,9 @@ describe.each(['auto', 'direct', 'cg', 'active', 'sqp'])('algorithm=%s', (algori
   test('a logarithm has no maximum at the largest number', async () => {
     const model = new Model();
     model.maximize`log(${model.addVariable('x', { lower: 0.1, start: 1 })})`;
-    expect((await model.solve({ ...quiet, algorithm })).status).not.toBe('optimal');
+    const { status, x } = await model.solve({ ...quiet, algorithm });
+    expect(status).not.toBe('optimal');
+    expect(x[0]).toBeGreaterThan(1e3);
   });
 
   test('an objective that falls along a parabola has no optimum', async () => {
@@ -170,8 +172,10 @@ describe.each(['auto', 'direct', 'cg', 'active', 'sqp'])('algorithm=%s', (algori
       m.maximize`2 * ${x}`;
       m.subjectTo`${y} >= 3 * ${x}^2`;
     });
-    const { status } = await solveModel(model, { algorithm, maxit: algorithm === 'auto' ? 0 : 500 });
+    const { status, x } = await solveModel(model, { algorithm, maxit: algorithm === 'auto' ? 0 : 500 });
     expect(algorithm === 'auto' ? ['unbounded'] : ['unbounded', 'limit', 'feasible']).toContain(status);
+    expect(x[0]).toBeGreaterThan(10);
+    expect(x[1]).toBeGreaterThan(0.999 * 3 * x[0] ** 2);
   });
 
   test('a constrained maximum is left, from a cold start and from a warm one', async () => {
@@ -291,6 +295,8 @@ test.each([
   model.minimize`(${y} - ${x}^2)^2 + ${floor} * (1 + (${x} / 2 - 1)^2)`;
   const { status, objective } = await model.solve(quiet);
   expect(['optimal', wanted]).toContain(status);
+  // The valley's floor is at 3.25 times its least where the solve begins.
+  expect(objective).toBeLessThan(3.25 * floor);
   if (status === 'optimal') expect(relativeError(objective, floor)).toBeLessThan(1e-4);
 });
 
@@ -304,6 +310,8 @@ test.each([
   model.minimize`${wall} * (${y}^2 - ${x})^2 + ${floor} * (1 + (${x} / ${3 * start} - 1)^2)`;
   const { status, objective } = await model.solve({ ...quiet, algorithm: 'direct', maxit: 500 });
   expect(['optimal', 'limit']).toContain(status);
+  // The start is on the valley's floor, at 13/9 of its least.
+  expect(objective).toBeLessThan(1.4445 * floor);
   if (status === 'optimal') expect(relativeError(objective, floor)).toBeLessThan(1e-4);
 });
 
