@@ -1,9 +1,7 @@
 // Time and memory to write and compile two dense models in three styles: element by element, a row at a time with `dot`,
 // and with arrays. Each runs in a fresh process.
-// `node bench/arrays.js path/to/dist/lib/index.js` takes that other build for the first two styles.
 import { execFileSync } from 'node:child_process';
-import { resolve } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { fileURLToPath } from 'node:url';
 
 const REPEATS = 5;
 const wave = (i, j) => Math.sin(1 + i * 12.9898 + j * 78.233 + i * j);
@@ -51,8 +49,8 @@ function retainedBytes() {
 }
 
 /** The data are made first, and count for neither side. */
-async function measure(name, style, library) {
-  const karush = await import(library);
+async function measure(name, style) {
+  const karush = await import('karush');
   const data = CASES[name].data();
   const [bytes, rss, cpu, began] = [retainedBytes(), process.memoryUsage.rss(), process.cpuUsage(), performance.now()];
   const model = CASES[name].write(karush, data, style);
@@ -71,16 +69,13 @@ async function measure(name, style, library) {
   return { figures, objective: data && objective };
 }
 
-function compare(name, baseline) {
+function compare(name) {
   const run = (style) => {
-    const given = [name, style, style === 'arrays' ? 'karush' : baseline];
-    return JSON.parse(execFileSync(process.execPath, ['--expose-gc', fileURLToPath(import.meta.url), ...given]));
+    return JSON.parse(execFileSync(process.execPath, ['--expose-gc', fileURLToPath(import.meta.url), name, style]));
   };
   const rounds = Array.from({ length: REPEATS }, () => ['elements', 'rows', 'arrays'].map(run));
   const objectives = rounds[0].map(({ objective }) => objective);
-  // Another build may scale the model otherwise, and so take a slightly different step.
-  const tolerance = baseline === 'karush' ? 1e-6 : 1e-2;
-  if (!objectives.every((value) => Math.abs(value / objectives[0] - 1) < tolerance)) {
+  if (!objectives.every((value) => Math.abs(value / objectives[0] - 1) < 1e-6)) {
     throw new Error(`The styles of "${name}" differ after one iteration: ${objectives}.`);
   }
   const lines = Object.keys(rounds[0][0].figures).map((figure) => {
@@ -93,6 +88,6 @@ function compare(name, baseline) {
   console.table(Object.fromEntries(lines));
 }
 
-const [first, style, library] = process.argv.slice(2);
-if (library) console.log(JSON.stringify(await measure(first, style, library)));
-else for (const name in CASES) compare(name, first ? pathToFileURL(resolve(first)).href : 'karush');
+const [first, style] = process.argv.slice(2);
+if (style) console.log(JSON.stringify(await measure(first, style)));
+else for (const name in CASES) compare(name);
