@@ -32,7 +32,7 @@ export function withDifferences(problem: Problem, options: DifferenceOptions): D
     hessianProduct: undefined,
     values: (x, c) => differences().values(x, c),
     derivatives: (x, gradient, jacobian) => differences().derivatives(x, gradient, jacobian),
-        noise: () => differences().resolution,
+    noise: () => differences().resolution,
     differences,
   };
 }
@@ -73,7 +73,7 @@ export class Differences {
     return this.search?.isNoisy(index) ?? false;
   }
 
-    /** A forward difference with the best step leaves Newton's step an error worth four times the noise in each variable. */
+  /** A forward difference with the best step leaves Newton's step an error worth four times the noise in each variable. */
   get resolution(): number {
     const { n, m } = this.problem;
     return 4 * n * Math.max(this.noise[m], this.search?.rounding[m] ?? 0);
