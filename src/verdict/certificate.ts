@@ -63,8 +63,10 @@ export function certify(
   const terms = firstOrderTerms(problem, at, units);
   const tolerated = toleratedGap(at.objective, terms, tolerance);
   const userUnit = problem.scaling?.objective ?? 1;
-  const noise =
-    objectiveNoise(problem, at, sums.curvedOverReach) + step.noise + VANISHED * Math.min(units.objective, userUnit);
+    const least = VANISHED * Math.min(units.objective, userUnit);
+  // Where the value itself has vanished, the rounding of the derivatives is all that is left to see.
+  const floor = Math.abs(at.objective) > least ? least : least + Number.EPSILON * sums.curvedOverSize;
+  const noise = objectiveNoise(problem, at, sums.curvedOverReach) + step.noise + floor;
 
   const isDetermined = curvature === 'positive' || curvature === 'unknown';
   const isShort = length <= 1 && gapLeft <= tolerated + noise + (tolerance / SLACK) ** 2 * sums.curvedOverSize;
@@ -75,8 +77,10 @@ export function certify(
   const userSize = Math.max(userUnit, Math.abs(at.objective));
   // Without an objective to show it, only the step tells rows that each pass from rows that hold together.
   const isFarFromRows = isConstant && backwardError > FAR_FROM_ROWS.error && sums.shareOfReach > FAR_FROM_ROWS.step;
+    // Second-order terms may be huge far out on a ray, so their noise excuses only a short step from the user's own limit.
+  const excused = isDetermined && length <= 1 ? noise : objectiveNoise(problem, at) + step.noise;
   const isAdmissible =
-    objectiveError <= SLACK * tolerance * userSize + noise &&
+    objectiveError <= SLACK * tolerance * userSize + excused &&
     !isFarFromRows &&
     !unstationary(problem, at, units, SLACK * tolerance) &&
     !new Feasibility(problem, tolerances).offender(at, 1);

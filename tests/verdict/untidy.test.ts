@@ -39,6 +39,18 @@ test('the border of two pieces is no maximum if only one side curves down', asyn
   expect([result.status, result.objective]).toEqual(['optimal', expect.closeTo(4, 5)]);
 });
 
+test('the rounding of a valley far out on a ray makes no optimum', async () => {
+  const result = await solveModel(
+    modelOf((m) => {
+      const [x, y] = m.addVariables('x', 2);
+      m.minimize`5.36 * ${y} - 0.68 * ${x} + (${x} + ${y} + 0.254)^2`;
+      m.subjectTo`0.254 * ${y} <= 4`;
+      m.subjectTo`0.003 * softplus(${y} - ${x} + 1) + ${y} <= 1e6`;
+    }),
+  );
+  expect(['unbounded', 'feasible']).toContain(result.status);
+});
+
 test('a limit that is out of sight gives no unit', async () => {
   const result = await solveModel(
     modelOf((m) => {
