@@ -107,7 +107,7 @@ export class KktSystem {
     this.unfinished = negative > m;
     if (this.unfinished) return 'nonconvex';
     if (negative < m) return 'singular';
-    // With all m negative eigenvalues there, a zero one is a flat direction, which no shift of the rows would mend.
+    // With all m negative eigenvalues there, a zero one is a flat direction, which no shift of the rows would remove.
     if (zero > 0) return 'nonconvex';
     return !this.withHessian || (this.correction?.prepare(this.solveSparse) ?? true) ? 'correct' : 'nonconvex';
   }

@@ -41,7 +41,7 @@ export async function withKinksRewritten(
     const present = epigraphOf(model, isSearch);
     if (present?.signature !== first.signature) {
       note(
-        'The kinks stay as they are, since new bounds or parameters have changed their roles. Compile again to mend that.',
+        'The kinks stay as they are, since new bounds or parameters have changed their roles. Compile again to rewrite them.',
       );
       return yield* asStated(start, monitor);
     }

@@ -51,7 +51,7 @@ export function analyseSensitivity(model: AlgebraicModel, result: Result): Sensi
   const { gradient, jacobian } = derivativesAt(extended, point);
   const mixed = hessianAt(extended, point, lambda);
   addTransposed(extended.jacobianPattern, jacobian, lambda, gradient);
-  const objective = gradient.slice(n).map((slope) => sense * slope);
+  const objective = gradient.slice(n).map((derivative) => sense * derivative);
   if (!allFinite(objective)) warnings.push('The model has no finite derivative with respect to some parameter.');
 
   const x = (parameter: number): Float64Array => {

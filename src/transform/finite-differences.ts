@@ -103,9 +103,9 @@ export class Differences {
     gradient.fill(0, 0, steps.length);
     const { start, column } = quotients.pattern;
     const rowEntries = start[this.problem.m];
-    const isWhole = quotients.sweep(x, steps, (entry, slope) => {
-      if (entry < rowEntries) jacobian[entry] = slope;
-      else gradient[column[entry]] = slope;
+    const isWhole = quotients.sweep(x, steps, (entry, quotient) => {
+      if (entry < rowEntries) jacobian[entry] = quotient;
+      else gradient[column[entry]] = quotient;
     });
     if (!isWhole) for (const derivatives of [gradient, jacobian]) derivatives.fill(NaN);
   }

@@ -7,28 +7,28 @@ import { neighbourOf } from '../verdict/feasibility.js';
 import { Space } from '../wasm/space.js';
 import { dustAt, estimateUnits, type Evidence } from './variable-units.js';
 
-/** A function is scaled down until its largest slope is at most this. */
+/** A function is scaled down until its gradient norm is at most this. */
 const STEEP = 100;
-/** One whose slopes are all below this is scaled up until they are near 1. */
+/** One whose gradient norm is below this is scaled up until it is near 1. */
 const FLAT = 1e-2;
 /** A cost this far above the typical one is a penalty, and must not flatten the rest. */
 const OUTLIER = 1e3;
 /** A variable this many units from 0 is measured from where it is. */
 const FAR = 100;
-/** The shares of a unit at which slopes are taken: beside the point, which may be stationary, and farther off. */
+/** The shares of a unit at which gradients are taken: beside the point, which may be stationary, and farther off. */
 const BESIDE = 0.01;
 const FARTHER = 0.5;
-/** A slope that falls by the square of this, when taken this much nearer, grows faster than any cubic's. */
+/** A gradient that falls by the square of this, when taken this much nearer, grows faster than any cubic's. */
 const NEARER = 30;
 /** A function's unit is at least this share of its terms, or their rounding would exceed the tolerances. */
 const LEAST_SHARE = 1e-8;
-/** A variable whose scaled slopes are all below this can pass for one that mends no row. */
+/** A variable whose scaled derivatives are all below this can pass for one that moves no row. */
 const FAINT = 1e-4;
 
-/** The factor that brings a slope into range: a power of two, so that scaling loses no digits. */
-function factorFor(slope: number): number {
-  if (!(slope > 0) || (slope >= FLAT && slope <= STEEP)) return 1;
-  return 2 ** clamp(Math.floor(Math.log((slope > STEEP ? STEEP : 2) / slope) / Math.LN2), -200, 200);
+/** The factor that brings a gradient norm into range: a power of two, so that scaling loses no digits. */
+function factorFor(norm: number): number {
+  if (!(norm > 0) || (norm >= FLAT && norm <= STEEP)) return 1;
+  return 2 ** clamp(Math.floor(Math.log((norm > STEEP ? STEEP : 2) / norm) / Math.LN2), -200, 200);
 }
 
 export function noScaling({ n, m }: Problem, space = Space.NONE): Scaling {
@@ -78,13 +78,13 @@ export class ScalingFactors {
     this.placeOrigins(x, scaling);
   }
 
-  /** From the slopes beside x. Undefined ones, and those of fixed variables, do not count. */
+  /** From the derivatives beside x. Undefined ones, and those of fixed variables, do not count. */
   chooseFunctions(x: Float64Array, scaling: Scaling): void {
     this.space.during((scratch) => {
-      const slopes = this.slopesBeside(x, scaling.unit, scratch);
-      if (this.hasSlopeOutside(slopes, FLAT, Infinity, Degree.Linear))
-        this.liftFlatSlopes(slopes, this.slopesNear(x, scaling.unit, FARTHER, scratch));
-      this.setFactors(slopes, scaling);
+      const norms = this.normsBeside(x, scaling.unit, scratch);
+      if (this.hasNormOutside(norms, FLAT, Infinity, Degree.Linear))
+        this.liftFlatNorms(norms, this.normsNear(x, scaling.unit, FARTHER, scratch));
+      this.setFactors(norms, scaling);
     });
   }
 
@@ -100,9 +100,9 @@ export class ScalingFactors {
         felt[column[k]] = Math.max(felt[column[k]], Math.abs(jacobian[k]) * rows[i]);
     }
     let isChanged = false;
-    felt.forEach((slope, j) => {
-      const length = Math.min(1 / slope, problem.upper[j] - problem.lower[j]);
-      if (!(slope > 0 && FAINT * length > unit[j]) || problem.scalingFactors?.variables?.[j]) return;
+    felt.forEach((norm, j) => {
+      const length = Math.min(1 / norm, problem.upper[j] - problem.lower[j]);
+      if (!(norm > 0 && FAINT * length > unit[j]) || problem.scalingFactors?.variables?.[j]) return;
       unit[j] = 2 ** Math.min(200, Math.floor(Math.log2(length)));
       isChanged = true;
     });
@@ -121,10 +121,10 @@ export class ScalingFactors {
   }
 
   /** @compiled if large(this.problem) */
-  private setFactors(slopes: Float64Array, scaling: Scaling): void {
+  private setFactors(norms: Float64Array, scaling: Scaling): void {
     const { m, scalingFactors } = this.problem;
-    for (let i = 0; i < m; i++) scaling.rows[i] = (scalingFactors?.rows?.[i] ?? 0) || factorFor(slopes[i]);
-    scaling.objective = (scalingFactors?.objective ?? 0) || factorFor(slopes[m]);
+    for (let i = 0; i < m; i++) scaling.rows[i] = (scalingFactors?.rows?.[i] ?? 0) || factorFor(norms[i]);
+    scaling.objective = (scalingFactors?.objective ?? 0) || factorFor(norms[m]);
   }
 
   /** Of a row or, after them, of the objective. */
@@ -132,58 +132,53 @@ export class ScalingFactors {
     return i < this.problem.m ? this.problem.rowDegree[i] : this.problem.objectiveDegree;
   }
 
-  /** Among the functions above this degree. @compiled if resident(slopes) */
-  private hasSlopeOutside(slopes: Float64Array, least: number, most: number, degree: Degree): boolean {
-    for (let i = 0; i < slopes.length; i++) {
-      if ((slopes[i] < least || slopes[i] > most) && this.degreeOf(i) > degree) return true;
+  /** Among the functions above this degree. @compiled if resident(norms) */
+  private hasNormOutside(norms: Float64Array, least: number, most: number, degree: Degree): boolean {
+    for (let i = 0; i < norms.length; i++) {
+      if ((norms[i] < least || norms[i] > most) && this.degreeOf(i) > degree) return true;
     }
     return false;
   }
 
-  /** @compiled if resident(slopes) */
-  private liftFlatSlopes(slopes: Float64Array, farther: Float64Array): void {
-    for (let i = 0; i < slopes.length; i++) {
-      if (slopes[i] < FLAT && this.degreeOf(i) !== Degree.Linear) slopes[i] = clamp(farther[i], slopes[i], 1);
+  /** @compiled if resident(norms) */
+  private liftFlatNorms(norms: Float64Array, farther: Float64Array): void {
+    for (let i = 0; i < norms.length; i++) {
+      if (norms[i] < FLAT && this.degreeOf(i) !== Degree.Linear) norms[i] = clamp(farther[i], norms[i], 1);
     }
   }
 
-  /** Where a unit is too long, an exponential is far steeper beside x than at it. Then a nearer slope is taken. */
-  private slopesBeside(x: Float64Array, unit: Float64Array, space: Space): Float64Array {
-    const slopes = this.slopesNear(x, unit, BESIDE, space);
-    let isOpen = this.hasSlopeOutside(slopes, 0, STEEP, Degree.Quadratic);
+  /** Where a unit is too long, an exponential is far steeper beside x than at it. Then a nearer gradient is taken. */
+  private normsBeside(x: Float64Array, unit: Float64Array, space: Space): Float64Array {
+    const norms = this.normsNear(x, unit, BESIDE, space);
+    let isOpen = this.hasNormOutside(norms, 0, STEEP, Degree.Quadratic);
     for (let share = BESIDE / NEARER; isOpen && share > LEAST_SHARE; share /= NEARER) {
-      isOpen = takeNearer(slopes, this.slopesNear(x, unit, share, space));
+      isOpen = takeNearer(norms, this.normsNear(x, unit, share, space));
     }
-    return slopes;
+    return norms;
   }
 
-  /** The steepest slope of each row, and last that of the objective. */
-  private slopesNear(x: Float64Array, unit: Float64Array, share: number, space: Space): Float64Array {
+  /** The gradient norm (∞-norm, in units) of each row, and last that of the objective. */
+  private normsNear(x: Float64Array, unit: Float64Array, share: number, space: Space): Float64Array {
     const { problem } = this;
-    const slopes = space.reals(problem.m + 1);
+    const norms = space.reals(problem.m + 1);
     space.during((scratch) => {
       const gradient = scratch.reals(problem.n);
       const jacobian = scratch.reals(problem.jacobianPattern.column.length);
       problem.derivatives(neighbourOf(problem, x, unit, share, scratch), gradient, jacobian);
-      this.measureSlopes(gradient, jacobian, unit, slopes);
+      this.measureNorms(gradient, jacobian, unit, norms);
     });
-    return slopes;
+    return norms;
   }
 
   /** Spoils the gradient. @compiled if large(this.problem) */
-  private measureSlopes(
-    gradient: Float64Array,
-    jacobian: Float64Array,
-    unit: Float64Array,
-    slopes: Float64Array,
-  ): void {
+  private measureNorms(gradient: Float64Array, jacobian: Float64Array, unit: Float64Array, norms: Float64Array): void {
     const { n, m, lower, upper, rowLower, rowUpper } = this.problem;
     const { start, column } = this.problem.jacobianPattern;
     const size = (value: number, j: number): number =>
       lower[j] < upper[j] && Number.isFinite(value) ? Math.abs(value) * unit[j] : 0;
     for (let i = 0; i < m; i++) {
-      for (let k = start[i]; k < start[i + 1]; k++) slopes[i] = Math.max(slopes[i], size(jacobian[k], column[k]));
-      if (rowLower[i] === rowUpper[i]) slopes[i] = Math.max(slopes[i], LEAST_SHARE * Math.abs(rowLower[i]));
+      for (let k = start[i]; k < start[i + 1]; k++) norms[i] = Math.max(norms[i], size(jacobian[k], column[k]));
+      if (rowLower[i] === rowUpper[i]) norms[i] = Math.max(norms[i], LEAST_SHARE * Math.abs(rowLower[i]));
     }
     let count = 0;
     let steepest = 0;
@@ -192,7 +187,7 @@ export class ScalingFactors {
       if (cost > 0) gradient[count++] = cost;
       if (cost > steepest) steepest = cost;
     }
-    slopes[m] = clamp(OUTLIER * lowerMedian(gradient, count), LEAST_SHARE * steepest, steepest) || 0;
+    norms[m] = clamp(OUTLIER * lowerMedian(gradient, count), LEAST_SHARE * steepest, steepest) || 0;
   }
 
   private curvaturesAt(x: Float64Array, space: Space): Float64Array | undefined {
@@ -219,12 +214,12 @@ function sweepAway(problem: Problem, dust: number, x: Float64Array): boolean {
   return isChanged;
 }
 
-/** Returns whether it replaced any slope. @compiled if resident(slopes) */
-function takeNearer(slopes: Float64Array, nearer: Float64Array): boolean {
+/** Returns whether it replaced any norm. @compiled if resident(norms) */
+function takeNearer(norms: Float64Array, nearer: Float64Array): boolean {
   let isChanged = false;
-  for (let i = 0; i < slopes.length; i++) {
-    if (!(nearer[i] > 0 && slopes[i] > Math.max(STEEP, NEARER ** 2 * nearer[i]))) continue;
-    slopes[i] = Math.max(STEEP, nearer[i]);
+  for (let i = 0; i < norms.length; i++) {
+    if (!(nearer[i] > 0 && norms[i] > Math.max(STEEP, NEARER ** 2 * nearer[i]))) continue;
+    norms[i] = Math.max(STEEP, nearer[i]);
     isChanged = true;
   }
   return isChanged;

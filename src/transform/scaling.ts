@@ -99,7 +99,7 @@ export class ScaledProblem implements Transform {
     return differs(fresh, scaling, STALE[when]);
   }
 
-  /** The same for a point that seems infeasible: whether some variable's unit is too short for it to mend any row. */
+  /** The same for a point that seems infeasible: whether some variable's unit is too short for it to move any row. */
   findsFaint(x: Float64Array): boolean {
     const { factors, scaling } = this;
     if (!factors) return false;

@@ -29,10 +29,10 @@ interface Finding {
 }
 
 export class StepSearch {
-  /** The rounding error of each function, from its value and the terms that its slopes imply. */
+  /** The rounding error of each function, from its value and the terms that its derivatives imply. */
   readonly rounding: Float64Array;
-  private readonly slopes: Float64Array;
-  private readonly bends: Float64Array;
+  private readonly quotientsAt: Float64Array;
+  private readonly chordGaps: Float64Array;
   private readonly gaps: Float64Array;
 
   constructor(
@@ -40,7 +40,7 @@ export class StepSearch {
     private readonly noise: Float64Array,
   ) {
     const entries = quotients.pattern.column.length;
-    [this.slopes, this.bends, this.gaps] = [0, 0, 0].map(() => new Float64Array(entries));
+    [this.quotientsAt, this.chordGaps, this.gaps] = [0, 0, 0].map(() => new Float64Array(entries));
     this.rounding = new Float64Array(noise.length);
   }
 
@@ -78,11 +78,14 @@ export class StepSearch {
   }
 
   private compare(x: Float64Array, steps: Float64Array): boolean {
-    const { quotients, slopes, bends, gaps } = this;
+    const { quotients, quotientsAt, chordGaps, gaps } = this;
     const wider = steps.map((step) => WIDER * step);
     return (
-      quotients.sweep(x, steps, (entry, slope, bend) => void ((slopes[entry] = slope), (bends[entry] = bend))) &&
-      quotients.sweep(x, wider, (entry, slope) => void (gaps[entry] = Math.abs(slope - slopes[entry])))
+      quotients.sweep(
+        x,
+        steps,
+        (entry, quotient, chordGap) => void ((quotientsAt[entry] = quotient), (chordGaps[entry] = chordGap)),
+      ) && quotients.sweep(x, wider, (entry, quotient) => void (gaps[entry] = Math.abs(quotient - quotientsAt[entry])))
     );
   }
 
@@ -91,9 +94,9 @@ export class StepSearch {
     for (let i = 0; i < this.rounding.length; i++) {
       let terms = Math.abs(this.quotients.base.all[i]);
       for (let k = start[i]; k < start[i + 1]; k++) {
-        const term = Math.abs(this.slopes[k] * x[column[k]]);
+        const term = Math.abs(this.quotientsAt[k] * x[column[k]]);
         // A quotient that the wider one contradicts says nothing of the terms.
-        if (this.gaps[k] <= Math.abs(this.slopes[k])) terms += term;
+        if (this.gaps[k] <= Math.abs(this.quotientsAt[k])) terms += term;
       }
       this.rounding[i] = Number.EPSILON * terms;
     }
@@ -109,21 +112,21 @@ export class StepSearch {
     let [squares, felt, objective, rows] = [0, 0, 0, 0];
     for (const entry of entries) {
       const i = columns.row[entry];
-      const steepest = Math.abs(this.slopes[entry]) + this.bends[entry];
+      const steepest = Math.abs(this.quotientsAt[entry]) + this.chordGaps[entry];
       if (!Number.isFinite(steepest + this.gaps[entry])) {
         if (Number.isFinite(this.quotients.base.all[i])) return { ratio: Infinity, signal: 0 };
         continue;
       }
       if ((isAnyNoisy && !this.isNoisy(i)) || steepest + this.gaps[entry] === 0) continue;
-      const swell = (Number.EPSILON * this.bends[entry] * step) / this.rounding[i];
+      const swell = (Number.EPSILON * this.chordGaps[entry] * step) / this.rounding[i];
       if (swell > SWOLLEN && step > LONGEST * Math.abs(x) && x !== 0 && !isAnyNoisy)
         return { ratio: Infinity, signal: 0 };
       const level = Math.max(this.noise[i], this.rounding[i] + Number.EPSILON * steepest * (Math.abs(x) + step));
       squares += ((this.gaps[entry] * step) / level) ** 2;
       felt++;
       let signal = (steepest * step) / level;
-      // Near a minimum the slope vanishes, and what counts is how well the curvature fixes the variable.
-      const curvature = (this.bends[entry] * step) / level;
+      // Near a minimum the derivative vanishes, and what counts is how well the curvature fixes the variable.
+      const curvature = (this.chordGaps[entry] * step) / level;
       if (signal >= enough || (curvature > FAINT && curvature * Math.abs(x) >= enough * step)) signal = Infinity;
       if (i === problem.m) objective = signal;
       else rows = Math.max(rows, signal);

@@ -1,11 +1,11 @@
 // The unit of a variable is the distance over which it matters. The user's own unit stays unless the evidence agrees
 // that it is far off. All lengths here are logarithms to base 2.
+import { ROUNDING } from '../analysis/convexity/facts.js';
 import { entriesByColumn, type ByColumn } from '../core/grouping.js';
 import { Degree, type Problem } from '../core/problem.js';
 import { lowerMedian } from '../core/vector.js';
 import type { Evaluated } from '../verdict/sizes.js';
 import { Space } from '../wasm/space.js';
-import { ROUNDING } from './presolve/linear-rows.js';
 
 /** A unit within this many doublings of the user's is not worth changing. */
 const NEAR_ENOUGH = 6;
@@ -22,7 +22,7 @@ export interface Evidence {
   readonly at: Evaluated;
   /** The objective's second derivative in each variable, if known. */
   readonly curvatures?: Float64Array;
-  /** On the way to a solution, slopes and slacks vanish and say nothing; the distance covered speaks in their place. */
+  /** On the way to a solution, derivatives and slacks vanish and say nothing; the distance covered speaks in their place. */
   readonly travel?: Float64Array;
   /** From `dustAt`. */
   readonly dust: number;
@@ -56,10 +56,10 @@ export function estimateUnits(problem: Problem, evidence: Evidence, out: Float64
 class VariableUnits {
   private readonly columns: ByColumn;
   /** Of the Jacobian's entries, and of the objective's terms. */
-  private readonly slopes: Float64Array;
+  private readonly entries: Float64Array;
   private readonly objectiveRow: Float64Array;
   /** For each row, how far its value is from its nearer bound. */
-  private readonly mends: Float64Array;
+  private readonly slacks: Float64Array;
   /** The sum and the number of each row's known terms, and last those of the objective. */
   private readonly sum: Float64Array;
   private readonly terms: Float64Array;
@@ -74,9 +74,9 @@ class VariableUnits {
   ) {
     const { n, m, jacobianPattern } = problem;
     this.columns = entriesByColumn(jacobianPattern, n, m, space);
-    this.slopes = space.reals(evidence.at.jacobian.length);
+    this.entries = space.reals(evidence.at.jacobian.length);
     this.objectiveRow = space.reals(n);
-    this.mends = space.reals(m);
+    this.slacks = space.reals(m);
     this.sum = space.reals(m + 1);
     this.terms = space.reals(m + 1);
     this.lengths = space.reals(2 * m + 8);
@@ -102,14 +102,14 @@ class VariableUnits {
       let steepest = 0;
       for (let k = start[i]; k < start[i + 1]; k++) {
         terms += Math.abs(at.jacobian[k] * at.x[column[k]]);
-        this.slopes[k] = logarithm(at.jacobian[k]);
+        this.entries[k] = logarithm(at.jacobian[k]);
         steepest = Math.max(steepest, Math.abs(at.jacobian[k]));
       }
       // A row in a tiny unit has tiny coefficients too.
       const least = Math.max(NEGLIGIBLE * terms, this.evidence.dust * Math.min(1, steepest));
       // The tangent of a curved row says nothing of a limit that is out of sight, as that of eˣ ≤ 1e20 is.
       const isRemote = this.problem.rowDegree[i] !== Degree.Linear && NEGLIGIBLE * slack > Math.max(1, terms);
-      this.mends[i] = !travel && !isRemote && Math.abs(slack) > least ? logarithm(slack) : NaN;
+      this.slacks[i] = !travel && !isRemote && Math.abs(slack) > least ? logarithm(slack) : NaN;
     }
   }
 
@@ -126,7 +126,7 @@ class VariableUnits {
   /** @compiled if large(this.problem) */
   private sweep(units: Float64Array): void {
     const { n, m, lower, upper } = this.problem;
-    const { slopes, sum, terms } = this;
+    const { entries, sum, terms } = this;
     const { start, items, row } = this.columns;
     const chain = logarithm(n);
     this.sumRowTerms(units);
@@ -135,8 +135,8 @@ class VariableUnits {
       this.count = 0;
       for (let k = start[j]; k < start[j + 1]; k++) {
         const i = row[items[k]];
-        this.add(this.mends[i] - slopes[items[k]]);
-        this.add(balance(sum[i], terms[i], slopes[items[k]], units[j]));
+        this.add(this.slacks[i] - entries[items[k]]);
+        this.add(balance(sum[i], terms[i], entries[items[k]], units[j]));
       }
       this.add(balance(sum[m], terms[m], this.objectiveRow[j], units[j]));
       this.addOwnLengths(j);
@@ -152,7 +152,7 @@ class VariableUnits {
 
   private sumRowTerms(units: Float64Array): void {
     const { n, m, jacobianPattern } = this.problem;
-    const { slopes, sum, terms } = this;
+    const { entries, sum, terms } = this;
     const add = (i: number, term: number): void => {
       if (!Number.isFinite(term)) return;
       sum[i] += term;
@@ -160,7 +160,7 @@ class VariableUnits {
     };
     sum.fill(0);
     terms.fill(0);
-    for (let k = 0; k < slopes.length; k++) add(this.columns.row[k], slopes[k] + units[jacobianPattern.column[k]]);
+    for (let k = 0; k < entries.length; k++) add(this.columns.row[k], entries[k] + units[jacobianPattern.column[k]]);
     for (let j = 0; j < n; j++) add(m, this.objectiveRow[j] + units[j]);
   }
 
@@ -205,8 +205,8 @@ class VariableUnits {
 }
 
 /** The length at which a variable's term is like the others' in a row. Its present `unit` may not be known yet. */
-function balance(sum: number, terms: number, slope: number, unit: number): number {
-  return Number.isNaN(unit) ? sum / terms - slope : (sum - slope - unit) / (terms - 1) - slope;
+function balance(sum: number, terms: number, entry: number, unit: number): number {
+  return Number.isNaN(unit) ? sum / terms - entry : (sum - entry - unit) / (terms - 1) - entry;
 }
 
 /** Of the size; NaN for 0, which is no evidence, and for what is undefined. */

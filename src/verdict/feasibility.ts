@@ -1,4 +1,4 @@
-// Feasible: a move of feastol times a variable's size would mend each row, or rounding explains its violation.
+// Feasible: a move of feastol times a variable's size would meet each row, or rounding explains its violation.
 import { Degree, spaceOf, type FeasibilityTolerances, type Problem } from '../core/problem.js';
 import { randomAt } from '../core/random.js';
 import { clamp, violation } from '../core/vector.js';
@@ -9,16 +9,16 @@ type Rows = Pick<Evaluated, 'x' | 'constraints' | 'jacobian'>;
 
 /** Constants are exact, so a big M earns only the rounding of adding it. */
 const CONSTANT_ROUNDING = 2 * Number.EPSILON;
-/** The slopes of x² = 0 vanish where it is met, so those count too that it has within this share of x's size. */
+/** The derivatives of x² = 0 vanish where it is met, so those count too that it has within this share of x's size. */
 const NEARBY = 0.01;
-/** Where rounding may hide more than this share of a row's slope, its value is no evidence that it is met. */
+/** Where rounding may hide more than this share of a row's derivative, its value is no evidence that it is met. */
 const BLURRED = 0.01;
 /** A miss or a bound that is this many times less than what a last digit does to its row cannot be told from 0. */
 const UNRESOLVED = 1e12;
 
-/** How far a row with this slope (for a move of a variable's size) and this sum of terms may miss its bound. */
-export function allowance(tolerance: number, slope: number, terms: number): number {
-  return tolerance * slope + ROUNDING * terms;
+/** How far a row with this derivative (for a move of a variable's size) and this sum of terms may miss its bound. */
+export function allowance(tolerance: number, effect: number, terms: number): number {
+  return tolerance * effect + ROUNDING * terms;
 }
 
 /** A point within the bounds that differs from x by about this share of each variable's size. */
@@ -45,7 +45,7 @@ function scatterAbout(problem: Problem, x: Float64Array, sizes: Float64Array, sh
 }
 
 export class Feasibility {
-  /** Whether the point last judged passed only thanks to rounding errors as large as its rows' slopes. */
+  /** Whether the point last judged passed only thanks to rounding errors as large as its rows' derivatives. */
   blurred = false;
   /** Whether it passed only because no number that can be stored comes nearer, as where 0 multiplies e¹⁰⁰. */
   unresolved = false;
@@ -53,9 +53,9 @@ export class Feasibility {
   private nearby: Float64Array | undefined;
   private hasNearby = false;
   /** Of the row last measured. */
-  private slope = 0;
+  private effect = 0;
   private terms = 0;
-  /** No slope nearby excuses more than `feastol` in the user's scale, or than the terms: x = 0 does not meet x³ ≥ 1e-15. */
+  /** No derivative nearby excuses more than `feastol` in the user's scale, or than the terms: x = 0 does not meet x³ ≥ 1e-15. */
   private mostExcused = 0;
 
   constructor(
@@ -105,20 +105,20 @@ export class Feasibility {
     if (excess > allowed && excess <= this.mostExcused && rowDegree[i] !== Degree.Linear) {
       // A bound other than 0 shows the row's size, however small.
       const bound = Math.abs(clamp(at.constraints[i], rowLower[i], rowUpper[i])) || Infinity;
-      const size = Math.min(bound, this.nearbySlope(at.x, i));
+      const size = Math.min(bound, this.nearbyEffect(at.x, i));
       allowed = Math.max(allowed, Math.min(this.mostExcused, this.tolerances.feastol * size));
     }
     this.noteBlur(excess, i);
     return excess / allowed;
   }
 
-  /** Fixed variables and whole integer ones are constants: they mend nothing. */
+  /** Fixed variables and whole integer ones are constants: they cannot move to meet a row. */
   rowAllowance({ x, constraints, jacobian }: Rows, i: number): number {
     const { problem } = this;
     const { start, column } = problem.jacobianPattern;
-    let slope = 0;
+    let effect = 0;
     let terms = 0;
-    let constantSlope = 0;
+    let constantEffect = 0;
     let constantTerms = Math.abs(constraints[i]);
     let hasVariable = false;
     for (let k = start[i]; k < start[i + 1]; k++) {
@@ -126,23 +126,23 @@ export class Feasibility {
       const size = Math.abs(jacobian[k]);
       if (!(size < Infinity)) continue;
       if (this.isConstant(x, j)) {
-        constantSlope = Math.max(constantSlope, size);
+        constantEffect = Math.max(constantEffect, size);
         constantTerms += size * magnitudeOf(problem, x, j);
       } else {
         hasVariable = true;
-        slope = Math.max(slope, size * this.moveOf(x, j));
+        effect = Math.max(effect, size * this.moveOf(x, j));
         terms += size * magnitudeOf(problem, x, j);
       }
     }
-    // A row of constants has no slope to go by, but its data were rounded when they were written down. Slopes that
+    // A row of constants has no derivative to go by, but its data were rounded when they were written down. Derivatives that
     // vanish only here, as those of xy do at 0, do not make it one.
-    const isFlatHere = hasVariable && constantSlope === 0 && problem.rowDegree[i] !== Degree.Linear;
-    const isConstant = slope === 0 && !isFlatHere;
+    const isFlatHere = hasVariable && constantEffect === 0 && problem.rowDegree[i] !== Degree.Linear;
+    const isConstant = effect === 0 && !isFlatHere;
     const userUnit = problem.scaling?.rows[i] ?? 1;
-    this.slope = isConstant ? Math.min(userUnit, constantSlope || userUnit) : slope;
+    this.effect = isConstant ? Math.min(userUnit, constantEffect || userUnit) : effect;
     this.terms = terms;
     this.mostExcused = Math.min(this.tolerances.feastol * Math.max(userUnit, terms), terms + Number.EPSILON * userUnit);
-    const relative = allowance(this.tolerances.feastol, Math.min(this.slope, Math.max(userUnit, terms)), terms);
+    const relative = allowance(this.tolerances.feastol, Math.min(this.effect, Math.max(userUnit, terms)), terms);
     return Math.max(relative + CONSTANT_ROUNDING * constantTerms, this.absolute(i));
   }
 
@@ -153,7 +153,7 @@ export class Feasibility {
     return n;
   }
 
-  /** The first row that its slopes at this point do not excuse, or m. @compiled if large(this.problem) */
+  /** The first row that its derivatives at this point do not excuse, or m. @compiled if large(this.problem) */
   private firstInDoubt(at: Rows): number {
     const { m, rowLower, rowUpper } = this.problem;
     for (let i = 0; i < m; i++) {
@@ -166,7 +166,7 @@ export class Feasibility {
     return m;
   }
 
-  /** Whether one slope is enough to excuse a row, as it is for most. That spares a pass over the rest of it. */
+  /** Whether one derivative is enough to excuse a row, as it is for most. That spares a pass over the rest of it. */
   private isPlainlyMet({ x, constraints, jacobian }: Rows, i: number): boolean {
     const { problem } = this;
     const { start, column } = problem.jacobianPattern;
@@ -176,14 +176,14 @@ export class Feasibility {
     if (excess === 0) return true;
     if (excess > feastol * (problem.scaling?.rows[i] ?? 1)) return false;
     for (let k = start[i]; k < start[i + 1]; k++) {
-      const slope = Math.abs(jacobian[k]) * this.moveOf(x, column[k]);
-      if (excess <= feastol * slope && slope < Infinity && !this.isConstant(x, column[k])) return true;
+      const effect = Math.abs(jacobian[k]) * this.moveOf(x, column[k]);
+      if (excess <= feastol * effect && effect < Infinity && !this.isConstant(x, column[k])) return true;
     }
     return false;
   }
 
   private noteBlur(excess: number, i: number): void {
-    if (excess > Math.max(BLURRED, this.tolerances.feastol) * this.slope + this.absolute(i)) this.blurred = true;
+    if (excess > Math.max(BLURRED, this.tolerances.feastol) * this.effect + this.absolute(i)) this.blurred = true;
     const userUnit = this.problem.scaling?.rows[i] ?? 1;
     const isMiss = excess > this.tolerances.feastol * userUnit + this.absolute(i);
     const { rowLower, rowUpper } = this.problem;
@@ -207,17 +207,17 @@ export class Feasibility {
     return this.tolerances.feastol_abs * (this.problem.scaling?.rows[i] ?? 1);
   }
 
-  private nearbySlope(x: Float64Array, i: number): number {
+  private nearbyEffect(x: Float64Array, i: number): number {
     const { start, column } = this.problem.jacobianPattern;
     const nearby = (this.nearby ??= new Float64Array(column.length));
     if (!this.hasNearby) this.differentiateNear(x, nearby);
     this.hasNearby = true;
-    let slope = 0;
+    let effect = 0;
     for (let k = start[i]; k < start[i + 1]; k++) {
       const move = Math.abs(nearby[k]) * this.moveOf(x, column[k]);
-      if (move < Infinity && !this.isConstant(x, column[k])) slope = Math.max(slope, move);
+      if (move < Infinity && !this.isConstant(x, column[k])) effect = Math.max(effect, move);
     }
-    return slope;
+    return effect;
   }
 
   private differentiateNear(x: Float64Array, jacobian: Float64Array): void {

@@ -22,12 +22,12 @@ const FARTHEST = 1e20;
 /** A barrier method leaves such a share of the largest weight on rows that have no part in the proof. */
 const FAINT = 1e-7;
 
-/** The sum yᵀ(c − b), where bᵢ is the bound that the sign of yᵢ names, and its slopes. No |yᵢ| is above 1. */
+/** The sum yᵀ(c − b), where bᵢ is the bound that the sign of yᵢ names, and its derivatives. No |yᵢ| is above 1. */
 class WeightedViolation {
   readonly y: Float64Array;
   readonly sum: number;
-  readonly slope: Float64Array;
-  /** For each variable, the sum of the sizes of the terms of its slope. */
+  readonly gradient: Float64Array;
+  /** For each variable, the sum of the sizes of the terms of its derivative. */
   readonly terms: Float64Array;
 
   constructor({ n, rowLower, rowUpper, jacobianPattern }: Problem, at: Evaluated, weights: Float64Array) {
@@ -38,9 +38,9 @@ class WeightedViolation {
       (sum, weight, i) => (weight === 0 ? sum : sum + weight * (at.constraints[i] - boundOf(i))),
       0,
     );
-    this.slope = new Float64Array(n);
+    this.gradient = new Float64Array(n);
     this.terms = new Float64Array(n);
-    addTransposed(jacobianPattern, at.jacobian, this.y, this.slope);
+    addTransposed(jacobianPattern, at.jacobian, this.y, this.gradient);
     addTransposed(jacobianPattern, at.jacobian.map(Math.abs), this.y.map(Math.abs), this.terms);
   }
 }
@@ -52,17 +52,17 @@ class WeightedViolation {
 export function provesInfeasible(problem: Problem, at: Evaluated, weights: Float64Array, tolerance: number): boolean {
   const { n, lower, upper, rowDegree } = problem;
   const { x } = at;
-  const { y, sum, slope, terms } = new WeightedViolation(problem, at, weights);
-  // A linear row with tiny coefficients has a tiny slope everywhere, which must not pass for none.
-  const slopeScale = Math.max(normInf(terms), normInf(y.filter((_, i) => rowDegree[i] !== Degree.Linear)));
+  const { y, sum, gradient, terms } = new WeightedViolation(problem, at, weights);
+  // A linear row with tiny coefficients has a tiny derivative everywhere, which must not pass for none.
+  const gradientScale = Math.max(normInf(terms), normInf(y.filter((_, i) => rowDegree[i] !== Degree.Linear)));
   let steepest = 0;
   let decrease = 0;
   for (let j = 0; j < n; j++) {
-    const room = distance(-slope[j], x[j], lower[j], upper[j]);
-    steepest = Math.max(steepest, Math.abs(slope[j]) * Math.min(1, room));
-    decrease += Math.abs(slope[j]) * Math.min(Math.max(1, Math.abs(x[j])), room);
+    const room = distance(-gradient[j], x[j], lower[j], upper[j]);
+    steepest = Math.max(steepest, Math.abs(gradient[j]) * Math.min(1, room));
+    decrease += Math.abs(gradient[j]) * Math.min(Math.max(1, Math.abs(x[j])), room);
   }
-  return sum > 0 && steepest <= tolerance * slopeScale && decrease <= dentAllowed(tolerance) * sum;
+  return sum > 0 && steepest <= tolerance * gradientScale && decrease <= dentAllowed(tolerance) * sum;
 }
 
 /** Whether the weights show that no point of the box meets the rows, if those are convex: their sum's tangent stays positive. */
@@ -78,11 +78,12 @@ export function fallsFarOff(problem: Problem, at: Evaluated, weights: Float64Arr
   const { lower, upper } = problem;
   const rows = new Float64Array(problem.m);
   return readingsOf(problem, at, weights).every((each) => {
-    const { y, sum, slope, terms } = new WeightedViolation(problem, at, each);
+    const { y, sum, gradient, terms } = new WeightedViolation(problem, at, each);
     const steps = at.x.map((value, j) => {
-      const isOpen = distance(-slope[j], value, lower[j], upper[j]) > STATIONARY.reach * Math.max(1, Math.abs(value));
-      const isFaint = isOpen && Math.abs(slope[j]) > STATIONARY.share * terms[j];
-      return isFaint ? -Math.sign(slope[j]) * Math.max(1, Math.abs(value)) : 0;
+      const isOpen =
+        distance(-gradient[j], value, lower[j], upper[j]) > STATIONARY.reach * Math.max(1, Math.abs(value));
+      const isFaint = isOpen && Math.abs(gradient[j]) > STATIONARY.share * terms[j];
+      return isFaint ? -Math.sign(gradient[j]) * Math.max(1, Math.abs(value)) : 0;
     });
     for (let length = STATIONARY.reach; normInf(steps) > 0 && length < FARTHEST; length *= STATIONARY.reach) {
       problem.values(
@@ -111,7 +112,7 @@ function staysPositive(problem: Problem, at: Evaluated, weights: Float64Array, b
   const { n, rowLower, rowUpper } = problem;
   const { start, column } = problem.jacobianPattern;
   const { x, constraints, jacobian } = at;
-  const { y, slope, terms } = new WeightedViolation(problem, at, weights);
+  const { y, gradient, terms } = new WeightedViolation(problem, at, weights);
   const tangent = new Inequality(n);
   y.forEach((weight, i) => {
     if (weight === 0) return;
@@ -124,14 +125,16 @@ function staysPositive(problem: Problem, at: Evaluated, weights: Float64Array, b
   });
   if (tangent.leastExcess(box, x) > 0) return true;
   const near = { lower: box.lower.slice(0, n), upper: box.upper.slice(0, n) };
-  const steps = x.map((value, j) => -Math.sign(slope[j]) * Math.max(1, Math.abs(value)));
+  const steps = x.map((value, j) => -Math.sign(gradient[j]) * Math.max(1, Math.abs(value)));
   const isOpen = (j: number): boolean =>
     distance(steps[j], x[j], box.lower[j], box.upper[j]) > STATIONARY.reach * Math.abs(steps[j]);
   const away = x.map((value, j) => (isOpen(j) ? value + steps[j] : value));
-  const turned = allRowsLinear(problem) ? slope : new WeightedViolation(problem, evaluateAt(problem, away), y).slope;
+  const turned = allRowsLinear(problem)
+    ? gradient
+    : new WeightedViolation(problem, evaluateAt(problem, away), y).gradient;
   for (let j = 0; j < n; j++) {
     const rise = Math.max(0, Math.sign(steps[j]) * turned[j]) || 0;
-    if (isOpen(j) && Math.abs(slope[j]) <= STATIONARY.share * (terms[j] + rise))
+    if (isOpen(j) && Math.abs(gradient[j]) <= STATIONARY.share * (terms[j] + rise))
       (steps[j] > 0 ? near.upper : near.lower)[j] = x[j] + STATIONARY.reach * steps[j];
   }
   return tangent.leastExcess(near, x) > 0;

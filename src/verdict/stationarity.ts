@@ -5,8 +5,8 @@ import { distance } from './kkt-errors.js';
 import { magnitudeOf, ROUNDING, type Evaluated, type Offender } from './sizes.js';
 
 /**
- * Each variable's gain is held against the objective's unit, or against the terms that cancel in its own slope if they
- * are larger. So one huge cost hides no other variable's slope. Undefined if the point passes.
+ * Each variable's gain is held against the objective's unit, or against the terms that cancel in its own derivative if they
+ * are larger. So one huge cost hides no other variable's derivative. Undefined if the point passes.
  */
 export function unstationary(
   problem: Problem,
@@ -31,9 +31,9 @@ function findWorst(
   const { n, m, lower, upper, rowLower, rowUpper } = problem;
   const { start, column } = problem.jacobianPattern;
   const { x, lambda, constraints, jacobian } = at;
-  const slope = at.gradient.slice();
+  const reduced = at.gradient.slice();
   const terms = new Float64Array(n);
-  for (let j = 0; j < n; j++) terms[j] = Math.abs(slope[j]);
+  for (let j = 0; j < n; j++) terms[j] = Math.abs(reduced[j]);
   const note = (isRow: boolean, index: number, gain: number, reference: number): void => {
     const factor = gain > 0 ? gain / (tolerance * Math.max(units.objective, reference)) : gain;
     if (factor <= worst.factor) return;
@@ -48,7 +48,7 @@ function findWorst(
     for (let k = start[i]; k < start[i + 1]; k++) {
       const j = column[k];
       if (lower[j] === upper[j]) continue;
-      slope[j] += lambda[i] * jacobian[k];
+      reduced[j] += lambda[i] * jacobian[k];
       terms[j] = Math.max(terms[j], Math.abs(lambda[i] * jacobian[k]));
       reach = Math.max(reach, Math.abs(jacobian[k]) * units.variables[j]);
       rounding += Math.abs(jacobian[k]) * magnitudeOf(problem, x, j);
@@ -58,8 +58,8 @@ function findWorst(
   }
   for (let j = 0; j < n; j++) {
     if (lower[j] === upper[j]) continue;
-    const room = distance(-slope[j], x[j], lower[j], upper[j]) - ROUNDING * magnitudeOf(problem, x, j);
+    const room = distance(-reduced[j], x[j], lower[j], upper[j]) - ROUNDING * magnitudeOf(problem, x, j);
     if (room > 0)
-      note(false, j, Math.abs(slope[j]) * Math.min(units.variables[j], room), terms[j] * units.variables[j]);
+      note(false, j, Math.abs(reduced[j]) * Math.min(units.variables[j], room), terms[j] * units.variables[j]);
   }
 }

@@ -74,8 +74,8 @@ export class LpPhase {
     if (model.problem.m === 0) return this.solveBox();
     // HiGHS's tolerances are absolute, so small steps and gradients are scaled up.
     const length = clamp(model.radius, 1e-6, 1);
-    const slope = Math.max(clamp(normInf(model.iterate.gradient), 1e-3, 1), 1e-7 * model.penalty);
-    this.fillColumns(length, slope);
+    const costUnit = Math.max(clamp(normInf(model.iterate.gradient), 1e-3, 1), 1e-7 * model.penalty);
+    this.fillColumns(length, costUnit);
     this.fillRows(length);
     const simplex = this.load();
     const solved = this.run(simplex, TOLERANCE, monitor) || this.run(simplex, LOOSE_TOLERANCE, monitor);
@@ -85,7 +85,7 @@ export class LpPhase {
     this.failures = 0;
     const { n, m } = model.problem;
     for (let j = 0; j < n; j++) step.d[j] = clamp(length * point.x[j], model.boxLower[j], model.boxUpper[j]);
-    for (let i = 0; i < m; i++) step.lambda[i] = slope * point.lambda[i];
+    for (let i = 0; i < m; i++) step.lambda[i] = costUnit * point.lambda[i];
     this.readVariables(this.basis);
     this.readRows(this.basis, point.x);
     return true;
@@ -127,15 +127,15 @@ export class LpPhase {
     return true;
   }
 
-  private fillColumns(length: number, slope: number): void {
+  private fillColumns(length: number, costUnit: number): void {
     const { cost, lower, upper } = this.program;
     const { boxLower, boxUpper, iterate, penalty, problem } = this.model;
     for (let j = 0; j < problem.n; j++) {
-      cost[j] = clamp(iterate.gradient[j] / slope, -LARGEST_ENTRY, LARGEST_ENTRY);
+      cost[j] = clamp(iterate.gradient[j] / costUnit, -LARGEST_ENTRY, LARGEST_ENTRY);
       lower[j] = Math.max(boxLower[j] / length, -1e19);
       upper[j] = Math.min(boxUpper[j] / length, 1e19);
     }
-    cost.fill(penalty / slope, problem.n);
+    cost.fill(penalty / costUnit, problem.n);
   }
 
   private fillRows(length: number): void {

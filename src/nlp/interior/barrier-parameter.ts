@@ -19,7 +19,7 @@ const AHEAD = 100;
 const LOQO = { factor: 0.1, slope: 0.05, most: 2, least: 0.01 };
 /** So many steps in a row below this length, under a small μ and far from a solution, are a slide along the boundary. */
 const SLIDE = { steps: 4, length: 0.05, mu: 0.01, error: 1e-3 };
-/** So are this many steps along curved rows that leave the slopes this many times a held μ. */
+/** So are this many steps along curved rows that leave the dual error this many times a held μ. */
 const CREEP = { steps: 40, slopes: 1e3 };
 /** After a step below this length, μ may be lifted by up to this factor. */
 const LIFT = { length: 0.1, most: 100 };

@@ -12,7 +12,7 @@ const PUSH = 0.01;
 const NUDGE = 1e-8;
 /** A far bound must not inflate the first mean gap·z, from which μ is taken. */
 const LARGEST_PRODUCT = 100;
-/** The first bound multipliers add up to at most so many times the objective's slopes, but are cut by no more than this. */
+/** The first bound multipliers add up to at most so many times the objective's gradient, in the 1-norm, but are cut by no more than this. */
 const BARRIER_WEIGHT = { most: 100, least: 1e-3 };
 /** Least-squares multipliers above this come from a nearly dependent Jacobian, and 0 serves better. */
 const LARGEST_ESTIMATE = 1e3;
@@ -95,9 +95,9 @@ function placeBoundMultipliers(state: BarrierState, start: Start, centered: bool
 /** Thousands of multipliers of 1 would drown an objective of one variable, as a trajectory's final height is. */
 function lightenBarrier(state: BarrierState): void {
   const { z, iterate } = state.current;
-  const slopes = iterate.gradient.reduce((sum, slope) => sum + Math.abs(slope), 0);
-  const factor = Math.max(BARRIER_WEIGHT.least, (BARRIER_WEIGHT.most * slopes) / state.model.boundCount);
-  if (slopes === 0 || factor >= 1) return;
+  const gradientNorm = iterate.gradient.reduce((sum, slope) => sum + Math.abs(slope), 0);
+  const factor = Math.max(BARRIER_WEIGHT.least, (BARRIER_WEIGHT.most * gradientNorm) / state.model.boundCount);
+  if (gradientNorm === 0 || factor >= 1) return;
   scale(z, factor);
   state.mu *= factor;
 }

@@ -9,7 +9,7 @@ import type { BarrierState } from './state.js';
 const ACCURATE = 1e-7;
 /** δc = factor·μ^power, for dependent rows (Wächter and Biegler 2006, Algorithm IC). */
 const DUAL_SHIFT = { factor: 1e-8, power: 0.25 };
-/** Each time that so many more steps in a row were convexified, the slopes are disturbed by this share of their mean. */
+/** Each time that so many more steps in a row were convexified, the gradient is disturbed by this share of its mean entry. */
 const STIR = { steps: 40, share: 0.01 };
 
 /** The primal-dual equations at the current point: one factorisation, then any number of directions. */
@@ -63,7 +63,7 @@ export class NewtonSystem {
   }
 
   /**
-   * In a symmetric model the slope along a direction of negative curvature can be exactly 0 (the hard case of Moré and
+   * In a symmetric model the derivative along a direction of negative curvature can be exactly 0 (the hard case of Moré and
    * Sorensen 1983). The shift then keeps the steps short for ever. Once there is a trace of that direction, they amplify it.
    */
   private stir(): void {

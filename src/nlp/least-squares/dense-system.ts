@@ -60,8 +60,8 @@ export class DenseSystem implements LinearSystem {
     out.fill(0);
     for (const [k, axis] of this.axes.entries()) {
       if (damping === 0 && singular[k] <= at.accuracy) continue;
-      const slope = residuals ? dot(axis, force) : dot(this.images[k], this.triangle[out.length]);
-      addScaled(out, -slope / (singular[k] ** 2 + damping), axis);
+      const component = residuals ? dot(axis, force) : dot(this.images[k], this.triangle[out.length]);
+      addScaled(out, -component / (singular[k] ** 2 + damping), axis);
     }
     out.forEach((value, j) => (out[j] = value * reciprocals[j]));
   }

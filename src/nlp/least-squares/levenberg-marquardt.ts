@@ -19,7 +19,7 @@ const DAMPING = { first: 0.1, least: 1e-32, most: 1e32 };
 /** A step must bring this share of the fall that it predicts. */
 const SUFFICIENT = 1e-4;
 /** A correction above the first share of its step shows a leap out of the linear model; below the second, none. */
-const BEND = { most: 0.5, least: 1e-3 };
+const ACCELERATION = { most: 0.5, least: 1e-3 };
 /** A scale shrinks by at most this factor an iteration, so a parameter that is losing its effect cannot run off. */
 const MEMORY = 0.5;
 /** Iterations in a row that lower neither the cost nor the fall that is still promised. */
@@ -101,14 +101,14 @@ export class LevenbergMarquardt {
     for (let growth = 2; this.damping < DAMPING.most && this.limit() === undefined; growth *= 2) {
       const predicted = this.propose(scales);
       const noise = at.costNoise;
-      const bend = predicted > 0 ? this.tryStep(scales, predicted) : Infinity;
+      const acceleration = predicted > 0 ? this.tryStep(scales, predicted) : Infinity;
       const fall = at.cost - trial.cost;
       // Where the cost is too coarse to judge a step, the derivatives still know the way.
       const ratio = predicted <= noise && fall >= -noise ? 1 : fall / predicted;
-      if (bend <= BEND.most && ratio > SUFFICIENT) {
+      if (acceleration <= ACCELERATION.most && ratio > SUFFICIENT) {
         if (misfit.linearize(trial.x, at, trial)) {
           // Nielsen's rule (1999), but faster where the model is as good as linear.
-          const factor = Math.max(bend < BEND.least ? 0.03 : 1 / 3, 1 - (2 * ratio - 1) ** 3);
+          const factor = Math.max(acceleration < ACCELERATION.least ? 0.03 : 1 / 3, 1 - (2 * ratio - 1) ** 3);
           this.damping = Math.max(DAMPING.least, this.damping * factor);
           return true;
         }
@@ -158,12 +158,12 @@ export class LevenbergMarquardt {
     const correction = new Float64Array(step.length);
     this.system.solve(this.damping, correction, image);
     const length = (vector: Float64Array): number => norm2(vector.map((move, j) => move * scales[j]));
-    const bend = length(correction) / length(step);
-    if (bend > BEND.most || at.cost - trial.cost > 0.9 * predicted) return bend;
+    const acceleration = length(correction) / length(step);
+    if (acceleration > ACCELERATION.most || at.cost - trial.cost > 0.9 * predicted) return acceleration;
     const plain = trial.cost;
     addScaled(correction, 1, step);
     if (!(this.moveBy(correction) && trial.cost <= plain) && plain < at.cost) this.moveBy(step);
-    return bend;
+    return acceleration;
   }
 
   private moveBy(step: Float64Array): boolean {

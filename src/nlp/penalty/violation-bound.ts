@@ -10,13 +10,13 @@ import type { PenaltyModel } from './model.js';
 export class ViolationBound {
   private readonly y: Float64Array;
   /** Jᵀy */
-  private readonly slope: Float64Array;
+  private readonly gradient: Float64Array;
   /** v(c) − yᵀ(c − b) */
   private rowGap = 0;
 
   constructor(private readonly model: PenaltyModel) {
     this.y = new Float64Array(model.problem.m);
-    this.slope = new Float64Array(model.problem.n);
+    this.gradient = new Float64Array(model.problem.n);
   }
 
   measure(lambda: Float64Array): void {
@@ -30,15 +30,15 @@ export class ViolationBound {
       const proved = y[i] === 0 ? 0 : y[i] * (constraints[i] - bound);
       this.rowGap += violation(constraints[i], rowLower[i], rowUpper[i]) - proved;
     }
-    addTransposed(jacobianPattern, jacobian, y, this.slope.fill(0));
+    addTransposed(jacobianPattern, jacobian, y, this.gradient.fill(0));
   }
 
   /** No step in the model's box lowers the linearised violation by more than this. */
   attainableDecrease(): number {
-    const { slope } = this;
+    const { gradient } = this;
     const { boxLower, boxUpper } = this.model;
     let decrease = this.rowGap;
-    for (let j = 0; j < slope.length; j++) decrease -= slope[j] * (slope[j] > 0 ? boxLower[j] : boxUpper[j]);
+    for (let j = 0; j < gradient.length; j++) decrease -= gradient[j] * (gradient[j] > 0 ? boxLower[j] : boxUpper[j]);
     return decrease;
   }
 

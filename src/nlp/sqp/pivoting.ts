@@ -10,7 +10,7 @@ const TOLERANCE = 1e-11;
 
 /**
  * Solves the QP from a guess of its active set by block pivoting (the primal-dual active-set method of Hintermüller,
- * Ito and Kunisch): solve with the guess as equations, then mend every wrong guess at once. A good guess costs one
+ * Ito and Kunisch): solve with the guess as equations, then correct every wrong guess at once. A good guess costs one
  * factorisation. A bad one may cycle, so the method gives up early.
  */
 export class BlockPivoting {
@@ -40,7 +40,7 @@ export class BlockPivoting {
       this.solveEquations(set, step, offset);
       if (!allFinite(this.solution)) return false;
       shift = this.system.shift;
-      const wrong = this.mendVariables(set, step) + this.mendRows(set, step);
+      const wrong = this.correctVariables(set, step) + this.correctRows(set, step);
       if (wrong === 0) return true;
       if (wrong >= fewest && ++setbacks > MOST_SETBACKS) return false;
       fewest = Math.min(fewest, wrong);
@@ -89,7 +89,7 @@ export class BlockPivoting {
     if (offset) addScaled(model.rows, 1, offset);
   }
 
-  private mendVariables({ variables }: WorkingSet, { d }: Step): number {
+  private correctVariables({ variables }: WorkingSet, { d }: Step): number {
     const { boxLower, boxUpper, iterate } = this.model;
     const slack = TOLERANCE * Math.min(1, normInf(d)) + 1e-16;
     const dualSlack = TOLERANCE * Math.max(1e-3, normInf(iterate.gradient));
@@ -106,7 +106,7 @@ export class BlockPivoting {
     return wrong;
   }
 
-  private mendRows({ rows }: WorkingSet, { d, lambda }: Step): number {
+  private correctRows({ rows }: WorkingSet, { d, lambda }: Step): number {
     const { penalty, problem, iterate, rows: values } = this.model;
     const { rowLower, rowUpper } = problem;
     const stepSlack = TOLERANCE * Math.min(1, normInf(d));

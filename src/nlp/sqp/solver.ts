@@ -69,7 +69,7 @@ class Sqp extends PenaltySearch {
     return this.isOptimalNow() ? Code.Optimal : progress.stalled('small step');
   }
 
-  /** A Newton step that the box did not bend is a good direction even when too long, and shortening it costs no QP. */
+  /** A Newton step that the box did not deflect is a good direction even when too long, and shortening it costs no QP. */
   private backtrack(): boolean {
     const { qp, merit, model } = this;
     const length = model.radiusOf(qp.step.d);

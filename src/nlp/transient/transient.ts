@@ -73,15 +73,15 @@ class Flow {
     const places =
       start.evaluate() && start.differentiate() && heaviestMatching(problem.jacobianPattern, start.jacobian);
     if (!places) return false;
-    // D holds each equation's slope in its own variable, so that each by itself would relax at the rate 1.
-    const slopes = Float64Array.from(places, (k) => start.jacobian[k]);
+    // D holds each equation's derivative in its own variable, so that each by itself would relax at the rate 1.
+    const derivatives = Float64Array.from(places, (k) => start.jacobian[k]);
     const first = norm2(this.residuals(start));
     for (let size = first, time = TIME_STEP.first; size > RESIDUAL.steady * first; yield) {
       const isLost = time < TIME_STEP.least || time > TIME_STEP.most || size > RESIDUAL.unstable * first;
       if (isLost || steps <= 0 || interruption(monitor, false) !== undefined) return false;
       this.matrix.set(this.current.jacobian);
-      places.forEach((k, i) => (this.matrix[k] += slopes[i] / time));
-      const error = this.tryStep(places, slopes) / size;
+      places.forEach((k, i) => (this.matrix[k] += derivatives[i] / time));
+      const error = this.tryStep(places, derivatives) / size;
       const isTaken = error <= ERROR.most && this.trial.differentiate();
       const change = isTaken || error > ERROR.most ? Math.sqrt(ERROR.aim / error) : 0;
       time *= clamp(change, TIME_STEP.shrinking, TIME_STEP.growth);
@@ -96,7 +96,7 @@ class Flow {
   }
 
   /** Solves (J + D/Δt)·d = −r and evaluates the trial point. Returns the error of r + J·d there, or Infinity. */
-  private tryStep(places: Int32Array, slopes: Float64Array): number {
+  private tryStep(places: Int32Array, derivatives: Float64Array): number {
     const { problem, current, trial, system, step, work } = this;
     const { n, lower, upper } = problem;
     system.assemble(this.matrix);
@@ -106,7 +106,7 @@ class Flow {
     // Too long a Δt turns a growing mode round, and the step then goes against the flow: rᵀD·d > 0.
     const { column } = problem.jacobianPattern;
     let against = 0;
-    places.forEach((k, i) => (against -= work[i] * slopes[i] * step[column[k]]));
+    places.forEach((k, i) => (against -= work[i] * derivatives[i] * step[column[k]]));
     if (against > 0) return Infinity;
     current.x.forEach((x, j) => {
       step[j] = clamp(-step[j], TO_BOUND * (lower[j] - x), TO_BOUND * (upper[j] - x));

@@ -50,7 +50,7 @@ export class Incumbent {
     const objective = known?.objective ?? this.original.values(x, c);
     this.latest = { x: x.slice(0, n), objective, constraints: c.slice(0, m) };
     if (known || (this.best && !(objective < this.best.objective))) return objective;
-    // Without slopes, only a point that meets the rows outright passes as feasible.
+    // Without derivatives, only a point that meets the rows outright passes as feasible.
     this.offer(
       { ...this.latest, gradient: new Float64Array(n), jacobian: new Float64Array(jacobianPattern.start[m]) },
       false,
@@ -73,11 +73,11 @@ export class Incumbent {
     return !!known && known.x.every((value, j) => value === x[j]);
   }
 
-  private offer(at: Evaluated, hasSlopes: boolean): void {
-    // The verdict may ask for slopes nearby, which must cost no calls.
+  private offer(at: Evaluated, hasDerivatives: boolean): void {
+    // The verdict may ask for derivatives nearby, which must cost no calls.
     const frozen: Problem = { ...this.original, derivatives: (_, __, jacobian) => jacobian.set(at.jacobian) };
     const measured = assess(frozen, { x: at.x, ...this.multipliers }, this.settings, at);
-    const outcome = { ...measured, code: Code.UserStop, ...(!hasSlopes && { optimalityError: Infinity }) };
+    const outcome = { ...measured, code: Code.UserStop, ...(!hasDerivatives && { optimalityError: Infinity }) };
     if (!this.best || !outranks(this.best, outcome, false)) this.best = outcome;
   }
 }

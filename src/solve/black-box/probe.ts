@@ -1,4 +1,4 @@
-// Looks for a lower point near one whose differenced slopes vanish. That may be a saddle, a cusp, a plateau or the
+// Looks for a lower point near one whose differenced gradient vanishes. That may be a saddle, a cusp, a plateau or the
 // floor of a valley, none of which a quasi-Newton method can tell from a minimum.
 import { createRandom } from '../../core/random.js';
 import type { Task } from '../../core/task.js';
@@ -16,7 +16,7 @@ const MOVED = 1e-5;
 const MOST_STEPS = 30;
 /** A line is searched at lengths that differ by this factor, so many times in either direction. */
 const LINE = { factor: 3, tries: 8 };
-/** The share of Newton's step at which the valley's bend is measured. */
+/** The share of Newton's step at which the valley's curve is measured. */
 const AHEAD = 0.01;
 /** Slanting directions, at this share of the variables' sizes, for a saddle such as that of x·y·z. */
 const SLANTS = { count: 3, share: 0.03 };
@@ -103,13 +103,15 @@ export class Probe {
   private descend(): void {
     const { survey, x, height } = this;
     const { noise, resolution } = this.site;
-    const slopes = survey.axes.map(({ slope }) => slope);
-    const { step, promised } = this.newtonStep(slopes);
+    const gradient = survey.axes.map(({ slope }) => slope);
+    const { step, promised } = this.newtonStep(gradient);
     if (promised > resolution) this.search(x, step, true);
     if (promised > resolution && height - this.height < promised / 4) {
       const ahead = survey.slopesAt(x.map((value, j) => value + AHEAD * step[j]));
-      const bend = this.newtonStep(ahead.map((slope, k) => (slope - (1 - AHEAD) * slopes[k]) / AHEAD ** 2 || 0)).step;
-      this.search(x, step, true, bend);
+      const acceleration = this.newtonStep(
+        ahead.map((slope, k) => (slope - (1 - AHEAD) * gradient[k]) / AHEAD ** 2 || 0),
+      ).step;
+      this.search(x, step, true, acceleration);
     }
     for (const { direction, slope, curvature } of survey.axes) {
       if (curvature < -FELT * noise)
@@ -121,8 +123,8 @@ export class Probe {
     }
   }
 
-  /** For these slopes along the axes. Curvature counts by its size, so that the step leads down. */
-  private newtonStep(slopes: readonly number[]): { step: Float64Array; promised: number } {
+  /** For this gradient along the axes. Curvature counts by its size, so that the step leads down. */
+  private newtonStep(gradient: readonly number[]): { step: Float64Array; promised: number } {
     const step = new Float64Array(this.x.length);
     let promised = 0;
     for (const [k, axis] of this.survey.axes.entries()) {
@@ -132,16 +134,16 @@ export class Probe {
         FELT * this.site.noise,
         Number.EPSILON * Math.abs(axis.slope),
       );
-      addScaled(step, -slopes[k] / curvature, axis.direction);
-      promised += slopes[k] ** 2 / curvature;
+      addScaled(step, -gradient[k] / curvature, axis.direction);
+      promised += gradient[k] ** 2 / curvature;
     }
     return { step, promised };
   }
 
-  /** On the path t·step + t²·bend: raises t from 1 while that pays or, if 1 does not pay, lowers it. */
-  private search(from: Float64Array, step: Float64Array, mayShorten: boolean, bend?: Float64Array): void {
+  /** On the path t·step + t²·acceleration: raises t from 1 while that pays or, if 1 does not pay, lowers it. */
+  private search(from: Float64Array, step: Float64Array, mayShorten: boolean, acceleration?: Float64Array): void {
     const pays = (t: number): boolean =>
-      this.attempt(from.map((value, j) => value + t * (step[j] + t * (bend?.[j] ?? 0))));
+      this.attempt(from.map((value, j) => value + t * (step[j] + t * (acceleration?.[j] ?? 0))));
     if (pays(1)) for (let k = 1; k <= 2 * LINE.tries && pays(LINE.factor ** k); k++);
     else for (let k = 1; mayShorten && k <= LINE.tries && !pays(LINE.factor ** -k); k++);
   }

@@ -35,7 +35,7 @@ const NUDGE = 0.03;
 /** Thrown in place of a call that a limit forbids. */
 class LimitReached {}
 
-/** A continuous solve whose slopes are differences. It keeps its limits between calls, and probes where it stops. */
+/** A continuous solve whose derivatives are differences. It keeps its limits between calls, and probes where it stops. */
 export class BlackBoxSolver {
   private readonly incumbent: Incumbent;
   private readonly problem: Problem;

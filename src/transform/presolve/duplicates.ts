@@ -1,4 +1,4 @@
-import { ROUNDING } from './linear-rows.js';
+import { ROW_ROUNDING } from './linear-rows.js';
 import type { Reduction } from './reduction.js';
 
 /** Folds each linear row into an earlier one that it is a multiple of. Returns the row that cannot be met, or -1. */
@@ -67,7 +67,7 @@ function ratioOf(reduction: Reduction, row: number, other: number): number {
   const ratio = coefficient[k] / coefficient[l];
   while (k < end && l < otherEnd) {
     const mismatch = Math.abs(coefficient[k] - ratio * coefficient[l]);
-    if (column[k] !== column[l] || mismatch > ROUNDING * Math.abs(coefficient[k])) return 0;
+    if (column[k] !== column[l] || mismatch > ROW_ROUNDING * Math.abs(coefficient[k])) return 0;
     k = nextFree(reduction, k + 1, end);
     l = nextFree(reduction, l + 1, otherEnd);
   }
@@ -92,14 +92,14 @@ function merge(reduction: Reduction, row: number, kept: number, ratio: number): 
   if (lower > rowLower[kept]) {
     const gap = rowUpper[kept] - lower;
     if (reduction.exceeds(row, -gap * Math.abs(ratio), Math.abs(lower * ratio))) return false;
-    if (gap <= ROUNDING * Math.abs(lower)) lower = rowUpper[kept];
+    if (gap <= ROW_ROUNDING * Math.abs(lower)) lower = rowUpper[kept];
     rowLower[kept] = lower;
     trail.rowBound(row, kept, -1, ratio);
   }
   if (upper < rowUpper[kept]) {
     const gap = upper - rowLower[kept];
     if (reduction.exceeds(row, -gap * Math.abs(ratio), Math.abs(upper * ratio))) return false;
-    if (gap <= ROUNDING * Math.abs(upper)) upper = rowLower[kept];
+    if (gap <= ROW_ROUNDING * Math.abs(upper)) upper = rowLower[kept];
     rowUpper[kept] = upper;
     trail.rowBound(row, kept, 1, ratio);
   }

@@ -3,7 +3,7 @@ import { clampAll } from '../../core/vector.js';
 import { Space } from '../../wasm/space.js';
 
 /** Differences below this, relative to the terms that made them, are rounding errors. */
-export const ROUNDING = 1e-14;
+export const ROW_ROUNDING = 1e-14;
 
 /** The linear rows of a Problem, as constant + Σ coefficient·x on the Jacobian's pattern. */
 export class LinearRows {
@@ -52,7 +52,7 @@ export class LinearRows {
       for (let k = this.start[row]; k < this.start[row + 1]; k++) sum += this.value[k] * x[this.column[k]];
       const constant = this.constant[row] - sum;
       this.known[row] = Number.isFinite(constant) ? 1 : 0;
-      this.constant[row] = Math.abs(constant) <= ROUNDING * Math.abs(sum) ? 0 : constant;
+      this.constant[row] = Math.abs(constant) <= ROW_ROUNDING * Math.abs(sum) ? 0 : constant;
     }
   }
 

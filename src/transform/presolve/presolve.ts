@@ -30,7 +30,7 @@ export function presolveTolerance({ presolve_tol, feastol, feastol_abs }: Settin
 
 /**
  * Removes fixed variables and the rows that are empty, redundant, duplicates or only bounds.
- * A row that misses its bounds by less than `tolerance` of its slope is removed rather than reported.
+ * A row that misses its bounds by less than `tolerance` of its largest coefficient is removed rather than reported.
  */
 export function presolve(problem: Problem, { tolerance }: { tolerance: number }): Presolved | Conflict {
   const reduction = new Reduction(problem, tolerance);

@@ -82,27 +82,27 @@ export class Reduction implements Box {
 
   /** Whether a row misses its bound by more than the verdict would allow it among terms of this size. */
   exceeds(row: number, excess: number, terms: number): boolean {
-    return excess > 0 && !this.excuses(excess, this.slopeOf(row), terms);
+    return excess > 0 && !this.excuses(excess, this.largestCoefficient(row), terms);
   }
 
-  private excuses(excess: number, slope: number, terms: number): boolean {
-    if (excess > allowance(this.tolerance, slope, terms)) return false;
-    if (excess > Math.max(STRAIN, this.tolerance) * terms + Number.EPSILON * slope) this.isStrained = true;
+  private excuses(excess: number, effect: number, terms: number): boolean {
+    if (excess > allowance(this.tolerance, effect, terms)) return false;
+    if (excess > Math.max(STRAIN, this.tolerance) * terms + Number.EPSILON * effect) this.isStrained = true;
     return true;
   }
 
-  /** As in the verdict, a fixed or integer variable's big M is no slope. */
-  private slopeOf(row: number): number {
+  /** As in the verdict, a fixed or integer variable's big M earns no tolerance. */
+  private largestCoefficient(row: number): number {
     const { start, column, value: coefficient, known } = this.rows;
     const { lower, upper, integer } = this.problem;
-    let [slope, constantSlope] = [0, 0];
+    let [effect, constantEffect] = [0, 0];
     for (let k = start[row]; known[row] && k < start[row + 1]; k++) {
       const j = column[k];
       if (lower[j] < upper[j] && !integer[j])
-        slope = Math.max(slope, Math.abs(coefficient[k]) * Math.min(1, upper[j] - lower[j]));
-      else constantSlope = Math.max(constantSlope, Math.abs(coefficient[k]));
+        effect = Math.max(effect, Math.abs(coefficient[k]) * Math.min(1, upper[j] - lower[j]));
+      else constantEffect = Math.max(constantEffect, Math.abs(coefficient[k]));
     }
-    return slope || Math.min(1, constantSlope || 1);
+    return effect || Math.min(1, constantEffect || 1);
   }
 
   private roundIntegerBounds(): void {
