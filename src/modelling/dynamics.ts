@@ -13,7 +13,7 @@ const DEFAULT_DEGREE = 3;
 /** In intervals: how far rounding may put a time from the boundary that it means. */
 const TIME_TOLERANCE = 1e-9;
 
-/** @internal A quantity of a system of differential equations. The times may have any spacing. */
+/** A quantity of a system of differential equations. The times may have any spacing. */
 export interface Signal {
   readonly name: string;
   readonly variables: readonly Variable[];
