@@ -1,10 +1,9 @@
 // The unit of a variable is the distance over which it matters. The user's own unit stays unless the evidence agrees
 // that it is far off. All lengths here are logarithms to base 2.
-import { ROUNDING } from '../analysis/convexity/facts.js';
 import { entriesByColumn, type ByColumn } from '../core/grouping.js';
 import { Degree, type Problem } from '../core/problem.js';
 import { lowerMedian } from '../core/vector.js';
-import type { Evaluated } from '../verdict/sizes.js';
+import { ROUNDING, type Evaluated } from '../verdict/sizes.js';
 import { Space } from '../wasm/space.js';
 
 /** A unit within this many doublings of the user's is not worth changing. */
