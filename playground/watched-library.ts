@@ -49,6 +49,22 @@ karush.CallbackModel.prototype.solve = function (options = {}) {
   return watched(() => solveCallbacks.call(this, { ...options, ...watcher.controls, ...watcher.begin(options) }));
 };
 
+const { solveInOrder, tradeOff } = karush.Model.prototype;
+karush.Model.prototype.solveInOrder = function (goals, options = {}) {
+  return watched(() => solveInOrder.call(this, goals, { ...options, ...watcher.controls, ...watcher.begin(options) }));
+};
+karush.Model.prototype.tradeOff = function (first, second, options = {}) {
+  return watcher.track(async () => {
+    const curve = await tradeOff.call(this, first, second, {
+      ...options,
+      ...watcher.controls,
+      ...watcher.begin(options),
+    });
+    watcher.end(curve[0]);
+    return curve;
+  });
+};
+
 function watched<T extends Answer>(solve: () => Promise<T>): Promise<T> {
   return watcher.track(async () => watcher.end(await solve()));
 }

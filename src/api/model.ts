@@ -1,10 +1,12 @@
 import { compile } from '../autodiff/compile.js';
 import { type UserFunction, userFunctionsOf } from '../graph/externals.js';
 import { ModelBuilder } from '../modelling/builder.js';
+import type { Goal, RankedGoal } from './goals.js';
 import type { SolveOptions } from './options.js';
 import type { Result } from './result.js';
 import { compileSource, type Solver, solveSource } from './solver.js';
 import type { Source } from './source.js';
+import type { TradeOffOptions } from './trade-off.js';
 
 /**
  * An optimisation model written in formulas, whose derivatives are found automatically.
@@ -30,6 +32,29 @@ export class Model extends ModelBuilder {
   /** Solves the model as it stands now, from its starts, without blocking the event loop. */
   solve(options: SolveOptions = {}): Promise<Result> {
     return solveSource(this.#source, options);
+  }
+
+  /**
+   * Optimises goals in order of priority, in place of the model's objective. Each is kept within its tolerance while the
+   * later ones are optimised.
+   *
+   * @example await model.solveInOrder([{ minimize: cost, relativeTolerance: 0.02 }, { maximize: fairness }]);
+   */
+  async solveInOrder(goals: readonly RankedGoal[], options: SolveOptions = {}): Promise<Result> {
+    const source = { ...this.#source, taken: this.draft.take() };
+    const { solveInOrder, GoalSolver } = await import('./goals.js');
+    return solveInOrder(new GoalSolver(source, options), goals);
+  }
+
+  /**
+   * Points at which neither goal can improve but at the other's expense, from the best for the first to the best for the
+   * second. The report of each draws the whole curve.
+   *
+   * @example const curve = await model.tradeOff({ name: 'cost', minimize: cost }, { name: 'CO2', minimize: emissions });
+   */
+  async tradeOff(first: Goal, second: Goal, options: TradeOffOptions = {}): Promise<Result[]> {
+    const source = { ...this.#source, taken: this.draft.take() };
+    return (await import('./trade-off.js')).tradeOff(source, [first, second], options);
   }
 
   /** Loads and analyses all that solving needs, for a solver that then solves and re-solves with no `await`. */

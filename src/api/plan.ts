@@ -6,11 +6,13 @@ import type { Task } from '../core/task.js';
 import { explain } from '../diagnose/diagnose.js';
 import { asChosen } from '../formats/choices.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import type { Taken } from '../modelling/draft.js';
 import { GivenOptions } from '../options/given.js';
 import { resolveSettings, type Options, type Settings } from '../options/settings.js';
 import { History } from '../report/history.js';
 import { createLog } from '../report/log.js';
 import { monitorFor } from '../solve/session.js';
+import { withMisses } from './misses.js';
 import { progressOf, type Hooks } from './options.js';
 import { repeatedNames } from './repeated-names.js';
 import { Result } from './result.js';
@@ -26,6 +28,7 @@ export interface Run {
 export class Plan {
   readonly settings: Settings;
   readonly snapshot: AlgebraicModel;
+  readonly taken: Taken;
   subject!: LiveSubject;
   private readonly revision: number;
   private readonly notes: string[];
@@ -62,7 +65,8 @@ export class Plan {
     const isGuarded = settings.honorbnds === 'initpt' && source.callsUserCode();
     this.settings = isGuarded ? { ...settings, honorbnds: 'always' } : settings;
     this.revision = source.draft.revision;
-    this.snapshot = asChosen(source.draft.localSnapshot(), { relax });
+    this.taken = source.taken ?? source.draft.take();
+    this.snapshot = asChosen(this.taken.model, { relax });
     this.warnings.push(...repeatedNames(this.snapshot.names));
     this.compileSeconds = now() - began;
   }
@@ -84,12 +88,13 @@ export class Plan {
 
   /** Starts the clock and the log. */
   begin({ logger = (line) => console.log(line), onProgress, signal }: Hooks): Run {
-    const { settings, subject } = this;
+    const { settings, subject, taken, source } = this;
     const history = new History();
     const warnings: string[] = [];
     let stopped = false;
     const stop = (): void => void (stopped = true);
     const monitor = monitorFor(settings, {
+      deadline: (source.began ?? now()) + settings.maxtime_real,
       stopRequested: () => stopped || signal?.aborted === true,
       emit(event) {
         log.event(event);
@@ -108,9 +113,10 @@ export class Plan {
     for (const text of this.warnings) monitor.emit?.({ type: 'warning', text });
     for (const text of this.notes) monitor.emit?.({ type: 'note', text });
 
-    const record = { source: this.source, snapshot: this.frozenSnapshot(), settings, history };
+    const record = { source, taken, snapshot: this.frozenSnapshot(), settings, history };
     function* finish(plain: PlainResult): Task<Result> {
-      const { result, diagnosis } = yield* explain(subject, plain, settings, monitor);
+      const { result: explained, diagnosis } = yield* explain(subject, plain, settings, monitor);
+      const result = withMisses(explained, subject.problem, record.snapshot, taken);
       log.summary(result, diagnosis, 'result.value gives every value.');
       return new Result(result, diagnosis, warnings, record);
     }

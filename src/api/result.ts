@@ -2,27 +2,18 @@ import { describe, modelError } from '../core/checks.js';
 import type { Result as PlainResult } from '../core/result.js';
 import type { Diagnosis } from '../diagnose/diagnosis.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
-import { evaluateGraph } from '../graph/evaluate.js';
-import { Op } from '../graph/graph.js';
-import { partUnder } from '../graph/subgraph.js';
-import { leavesOf, mapLeaves } from '../modelling/collections.js';
+import { mapLeaves } from '../modelling/collections.js';
+import type { Taken } from '../modelling/draft.js';
 import { Dynamics } from '../modelling/dynamics.js';
-import {
-  checkedExpression,
-  checkOwner,
-  Constraint,
-  Formula,
-  nameOfHandle,
-  Parameter,
-  Variable,
-  type Expression,
-} from '../modelling/handles.js';
+import { Constraint, Parameter, Variable, type Expression } from '../modelling/handles.js';
 import type { Many, Shaped } from '../modelling/shapes.js';
 import type { Settings } from '../options/settings.js';
 import type { History } from '../report/history.js';
 import { resultJson } from '../report/json.js';
 import type { ReportData } from '../report/report-data.js';
 import { analyseSensitivity, type Sensitivity as Analysis } from '../solve/sensitivity.js';
+import { bodyOf } from './misses.js';
+import { indexIn, Solution, type Solved, valuesAt } from './solution.js';
 import type { Source } from './source.js';
 
 /** How the optimum moves with one parameter. Integer variables are held. */
@@ -38,12 +29,13 @@ export interface Sensitivity {
 /** @internal What was solved, and how it went. */
 export interface SolveRecord {
   readonly source: Source;
+  readonly taken: Taken;
   readonly snapshot: AlgebraicModel;
   readonly settings: Settings;
   readonly history: History;
 }
 
-type Handle = Variable | Parameter | Constraint;
+type Handle = Variable | Parameter;
 
 /** Holds the plain result's fields as its own, so that they print and serialise. */
 const Fields = Object as unknown as new () => PlainResult;
@@ -54,6 +46,10 @@ export class Result extends Fields {
   readonly diagnosis: Diagnosis;
   /** The log's warnings, such as the entries that `derivcheck` found wrong. */
   readonly warnings: readonly string[];
+  /** An integer search under `mip_solutions` only; best first. */
+  declare readonly solutions?: readonly Solution[];
+  /** From `solveInOrder` and `tradeOff` only: each goal's value here, and the best that it had in its turn. */
+  declare readonly goals?: readonly { readonly name: string; readonly value: number; readonly best: number }[];
   readonly #record: SolveRecord;
   readonly #units: PlainResult['units'];
   readonly #rewritten: PlainResult['rewritten'];
@@ -71,6 +67,7 @@ export class Result extends Fields {
     this.diagnosis = diagnosis;
     this.warnings = warnings;
     this.#record = record;
+    if (plain.solutions) this.solutions = plain.solutions.map((point) => new Solution(point, this.#solved));
   }
 
   /** The value of a variable, of any expression (even one written after the solve), or of a constraint's body. */
@@ -82,14 +79,9 @@ export class Result extends Fields {
   value<A extends Many<Expression | Constraint>>(of: A): Shaped<A, number>;
   value(of: unknown): unknown {
     if (of instanceof Dynamics) return of.trajectories((expression) => this.value(expression));
-    const isCompound = (item: unknown): item is Formula => item instanceof Formula && !(item instanceof Variable);
-    let valueOf: ((formula: Formula) => number) | undefined;
-    return mapLeaves(of, (item: unknown) => {
-      if (item instanceof Variable) return this.x[this.#indexOf(item, this.x)];
-      if (item instanceof Constraint) return this.constraints[this.#indexOf(item, this.constraints)];
-      const expression = checkedExpression(item, 'The argument of value');
-      if (typeof expression === 'number') return expression;
-      return (valueOf ??= this.#evaluate(leavesOf(of).filter(isCompound)))(expression);
+    return valuesAt(this.x, this.#solved, of, (constraint) => {
+      const row = this.#rowOf(constraint);
+      return bodyOf(this, row, this.#record.taken.softs.get(row));
     });
   }
 
@@ -98,7 +90,7 @@ export class Result extends Fields {
   dual<A extends Many<Constraint>>(constraints: A): Shaped<A, number>;
   dual(of: unknown): unknown {
     return mapLeaves(of, (item: unknown) => {
-      if (item instanceof Constraint) return this.duals[this.#indexOf(item, this.duals)];
+      if (item instanceof Constraint) return this.duals[this.#rowOf(item)];
       throw modelError(`dual takes a constraint, as subjectTo returns it, not ${describe(item)}.`);
     });
   }
@@ -158,6 +150,7 @@ export class Result extends Fields {
         settings,
         warnings,
         trajectories,
+        tradeOff: source.curve && { ...source.curve, own: this.goals!.map(({ value }) => value) },
       });
     };
     return source.replay?.settle(gather) ?? gather();
@@ -172,23 +165,15 @@ export class Result extends Fields {
     return { ...this, units: this.#units, iterates: this.#iterates };
   }
 
-  #indexOf(handle: Handle, solved: Float64Array): number {
-    checkOwner(this.#record.source.draft, handle);
-    if (handle.index < solved.length) return handle.index;
-    throw modelError(`This result has no ${nameOfHandle(handle)}, which was added after the solve.`);
+  get #solved(): Solved {
+    return { draft: this.#record.source.draft, parameters: this.#record.snapshot.parameters };
   }
 
-  /** Works out all the formulas at once, as they may share much. */
-  #evaluate(formulas: readonly Formula[]): (formula: Formula) => number {
-    const { source, snapshot } = this.#record;
-    for (const formula of formulas) checkOwner(source.draft, formula);
-    const roots = formulas.map(({ node }) => node);
-    const { graph, placeOf } = partUnder(source.draft.graph.view(), roots);
-    const isNew = (op: number, node: number): boolean =>
-      (op === Op.Variable && graph.first[node] >= this.x.length) ||
-      (op === Op.Parameter && graph.first[node] >= snapshot.parameters.length);
-    if (graph.op.some(isNew)) throw modelError('The formula uses a variable or parameter added after the solve.');
-    const values = evaluateGraph(graph, this.x, snapshot.parameters);
-    return ({ node }) => values[placeOf(node)];
+  #rowOf(constraint: Constraint): number {
+    return indexIn(this.#record.source.draft, constraint, this.#record.taken.rows);
+  }
+
+  #indexOf(handle: Handle, values: Float64Array): number {
+    return indexIn(this.#record.source.draft, handle, values);
   }
 }

@@ -1,7 +1,8 @@
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
-import type { Draft } from '../modelling/draft.js';
+import type { Draft, Taken } from '../modelling/draft.js';
 import type { Signal } from '../modelling/dynamics.js';
 import type { Options, Settings } from '../options/settings.js';
+import type { TradeOffCurve } from '../report/report-data.js';
 import type { Subject } from '../solve/session.js';
 import type { Replay } from './callback-replay.js';
 
@@ -13,6 +14,11 @@ export interface LiveSubject extends Subject {
 /** What solving needs of a model, whether its functions are formulas or callbacks. */
 export interface Source {
   readonly draft: Draft;
+  /** For one of a series of solves: the model to solve in place of the draft's, and when the time limit began. */
+  readonly taken?: Taken;
+  readonly began?: number;
+  /** The trade-off that the solve gives a point of. */
+  readonly curve?: TradeOffCurve;
   readonly signals?: readonly Signal[];
   /** Present if the functions may be asynchronous. Whatever calls them must then go through it. */
   readonly replay?: Replay;

@@ -23,6 +23,12 @@ export interface LocalOptimum {
   readonly starts: number;
 }
 
+/** A soft constraint that is not met, and by how much, in its own unit. */
+export interface Miss {
+  readonly name: string;
+  readonly amount: number;
+}
+
 /** The answer in the user's order, sense and scale. Plain data, so that it can cross between threads. */
 export interface Result {
   readonly status: Status;
@@ -55,6 +61,10 @@ export interface Result {
   readonly search?: Search;
   /** Multistart only; best first. */
   readonly optima?: readonly LocalOptimum[];
+  /** An integer search under `mip_solutions` only; best first. */
+  readonly solutions?: readonly { readonly objective: number; readonly x: Float64Array }[];
+  /** A model with soft constraints only. */
+  readonly misses?: readonly Miss[];
   readonly counts: Readonly<Counts>;
   /** Seconds by phase, and in all. */
   readonly times: Readonly<Record<Phase | 'total', number>>;

@@ -22,6 +22,7 @@ export class QuadraticModel {
   readonly lower: number[] = [];
   readonly upper: number[] = [];
   readonly integer: number[] = [];
+  readonly auxiliary: number[] = [];
   readonly rowNames: string[] = [];
   readonly rowLower: number[] = [];
   readonly rowUpper: number[] = [];
@@ -125,6 +126,7 @@ export class QuadraticModel {
       upper: Float64Array.from(this.upper),
       integer: Uint8Array.from(this.integer),
       start: new Float64Array(this.lower.length),
+      ...(this.auxiliary.length > 0 && { auxiliary: this.auxiliary }),
       rowLower: Float64Array.from(this.rowLower),
       rowUpper: Float64Array.from(this.rowUpper),
       rowLinear: this.matrix(),

@@ -92,6 +92,7 @@ export class Switches {
   private addBinary(name: string): number {
     const variable = this.model.addVariable(name);
     this.model.upper[variable] = this.model.integer[variable] = 1;
+    this.model.auxiliary.push(variable);
     return variable;
   }
 

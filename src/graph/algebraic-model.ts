@@ -25,6 +25,8 @@ export interface AlgebraicModel {
   readonly start: Float64Array;
   /** Branching priorities; higher goes first. */
   readonly priority?: Int32Array;
+  /** The binary variables that were added to state a rule, a kink or a set, and so tell no two solutions apart. */
+  readonly auxiliary?: readonly number[];
 
   readonly rowLower: Float64Array;
   readonly rowUpper: Float64Array;

@@ -3,6 +3,7 @@ import type { Box, Point, Problem } from '../core/problem.js';
 import { exactSolvabilityTest } from '../lp/linearize.js';
 import type { Settings } from '../options/settings.js';
 import { assess, pointWithin, type Assessment } from '../verdict/assess.js';
+import type { BestSolutions } from './best-solutions.js';
 import { whole } from './box.js';
 import type { OrderedSets } from './ordered-sets.js';
 
@@ -19,6 +20,7 @@ export interface Judged {
 
 /** The best solution of a search. Every point that any part of the search finds is offered here. */
 export class Incumbents {
+  /** While several solutions are sought, the last of a full list. */
   best: Assessment | undefined;
   /** Whether the best is optimal for its integer values, and so has multipliers. */
   polished = false;
@@ -26,27 +28,36 @@ export class Incumbents {
 
   constructor(
     private readonly model: Judged,
-    private readonly onBetter: (solution: Assessment, foundBy: string) => void,
+    private readonly onBetter: (solution: Assessment, foundBy: string, isNew: boolean) => void,
     /**
      * If the searched problem is a reformulation: the user's problem, with its disjunctions fixed as x chooses them.
      */
     private readonly original?: (x: Float64Array) => Problem,
+    readonly several?: BestSolutions,
   ) {}
+
+  /** Best first. */
+  get all(): readonly Assessment[] {
+    return this.several?.list ?? (this.best ? [this.best] : []);
+  }
 
   /** Rounds the point's integers, and keeps it if it then satisfies the model and beats the best. */
   offer(point: Point, foundBy: string, polished = false): Assessment {
     const { sought, settings } = this.model;
     const candidate = this.measure(point);
     if (!candidate.feasible || candidate.objective >= (this.best?.objective ?? sought)) return candidate;
+    const listed = this.several?.valueAt(candidate.x) ?? Infinity;
+    if (candidate.objective >= listed) return candidate;
     if (this.best && settings.mip_terminate === 'feasible') return candidate;
     // A variable in small units can satisfy two contradictory rows within the tolerances, so an exact solution must be
     // near.
     if (candidate.feasibilityError > 0 && !this.isExactlySolvable()(candidate.x, this.zeroedAt(candidate.x))) {
       return { ...candidate, feasible: false };
     }
-    this.best = candidate;
-    this.polished = polished;
-    this.onBetter(candidate, foundBy);
+    this.several?.add(candidate);
+    this.best = this.several ? this.several.last : candidate;
+    this.polished = polished && !this.several;
+    this.onBetter(candidate, foundBy, listed === Infinity);
     return candidate;
   }
 

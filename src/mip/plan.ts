@@ -26,6 +26,7 @@ const BRANCHING_CONTROLS: readonly OptionName[] = [
   'mip_selectrule',
   'mip_rounding',
   'mip_integer_tol',
+  'mip_solutions',
 ];
 /** The controls that HiGHS cannot obey for a whole MILP, but that outer approximation obeys outside its masters. */
 const ROOT_CONTROLS: readonly OptionName[] = [
@@ -82,12 +83,13 @@ export function planSearch(curvature: ModelCurvature, settings: Settings, mayUse
   }
   if (!known)
     warnings.push(`mip_method=${asked} is for convex models. If this one is not, its cuts may remove solutions.`);
-  if (asked === 'oa' && hasSets) {
-    warnings.push(`The master problems of mip_method=oa cannot hold ${DISJUNCTIONS}, so HQG is used.`);
+  const beyondMasters = hasSets ? `hold ${DISJUNCTIONS}` : settings.mip_solutions > 1 && 'list several solutions';
+  if (asked === 'oa' && beyondMasters) {
+    warnings.push(`The master problems of mip_method=oa cannot ${beyondMasters}, so HQG is used.`);
   } else if (asked === 'oa' && branching.length > 0) {
     warnings.push(`HiGHS solves the master problems of mip_method=oa without ${branching.join(', ')}; HQG obeys them.`);
   }
-  const method = (asked === 'auto' ? steering.length > 0 : hasSets) ? 'HQG' : asked;
+  const method = (asked === 'auto' ? steering.length > 0 : beyondMasters) ? 'HQG' : asked;
   return plan(method, known ? 'known' : 'assumed', `${about}: ${DESCRIPTIONS[method]}.`);
 }
 

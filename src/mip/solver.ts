@@ -13,6 +13,8 @@ import { loadActiveSet } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { Metered } from '../transform/metered.js';
 import { pointWithin } from '../verdict/assess.js';
+import { BestSolutions } from './best-solutions.js';
+import { integerIndices } from './box.js';
 import { branchAndBound } from './branch-and-bound.js';
 import type { Job } from './job.js';
 import type { ModelCurvature } from './convexity.js';
@@ -37,6 +39,8 @@ export interface MipOutcome extends Outcome {
   readonly method: string;
   /** Replaces the code's standard message. */
   readonly message?: string;
+  /** Under `mip_solutions`, best first. */
+  readonly solutions?: readonly Pick<Outcome, 'objective' | 'x'>[];
 }
 
 export interface MipSolver {
@@ -66,6 +70,8 @@ export async function prepareMip(
     };
   const first = restate(problem, model, settings, compilerFor(createMonitor())).curvature;
   const hasHighs = needsHighs(planSearch(first, settings, true), first.problem, settings);
+  const auxiliary = new Set(model?.auxiliary);
+  const deciding = integerIndices(problem.integer).filter((j) => !auxiliary.has(j));
   await Promise.all([loadSimplex(), hasHighs && loadActiveSet()]);
 
   function* solve(start: Start, monitor: Monitor): Task<MipOutcome> {
@@ -80,12 +86,14 @@ export async function prepareMip(
       restated(monitor, scaled.forward),
     );
     const point = scaled.back(inner);
-    if (point.feasible || !inner.feasible) return { ...inner, ...point, feasible: inner.feasible };
+    const solutions = inner.solutions?.map(({ x }) => scaled.back({ ...inner, x }));
+    if (!inner.feasible || (solutions ?? [point]).every(({ feasible }) => feasible))
+      return { ...inner, ...point, solutions, feasible: inner.feasible };
     // Tolerances in large units are looser in the user's, so the continuous variables are solved for again, unscaled.
     const traits = { convexity: 'unknown', constant: constantOf(model) } as const;
     const users = new SearchState(heldAt(problem, model, point.x), settings, start, silenced(monitor), traits);
     yield* new FixedSubproblems(users).solve(point.x, 'subproblem');
-    if (Math.abs(users.objective - point.objective) <= users.noise(point.objective))
+    if (!solutions && Math.abs(users.objective - point.objective) <= users.noise(point.objective))
       return { ...inner, ...users.incumbent, units: point.units };
     monitor.emit?.({ type: 'note', text: "That solution does not hold in the model's own units; going on in those." });
     return yield* solveAsGiven(problem, model, { x: users.incumbent?.x ?? point.x }, monitor);
@@ -107,20 +115,25 @@ export async function prepareMip(
         ...traits,
         original,
         sets,
+        several: chosen.mip_solutions > 1 ? new BestSolutions(chosen.mip_solutions, deciding) : undefined,
       });
     let state = stateFor(settings);
     if (note) state.note(note);
     for (const warning of plan.warnings) state.note(warning, 'warning');
     state.note(plan.reason);
+    if (state.incumbents.several)
+      state.note(`The incumbent and the gap below are of the last of ${settings.mip_solutions} solutions.`);
     let searched = yield* search(state, plan, curvature, prover);
     if (state.isRefuted) {
       state.note('A solution has refuted the bound. Searching again, with fewer deductions.');
-      const witness = state.incumbent!;
+      const witnesses = state.incumbents.all;
       state = stateFor({ ...settings, ...CAUTIOUS });
       searched = yield* search(state, plan.method === 'highs' ? { ...plan, method: 'BB' } : plan, curvature, prover);
-      // Offered only now, so that it can refute the second search's bound too.
-      state.incumbents.offer(witness, 'first search');
+      // Offered only now, so that they can refute the second search's bound too.
+      for (const witness of witnesses) state.incumbents.offer(witness, 'first search');
     }
+    const { several } = state.incumbents;
+    const isComplete = several && state.closeList(several);
     const { method, unbounded = [] } = searched;
     // Multipliers belong to the user's own model.
     const held = original && state.incumbent ? original(state.incumbent.x) : problem;
@@ -128,7 +141,8 @@ export async function prepareMip(
     if (original) users.adopt(state);
     if (users.incumbent && !users.incumbents.polished) yield* new FixedSubproblems(users).polish();
     const names = unbounded.filter((j) => j < problem.n).map((j) => variableName(model?.names ?? {}, j));
-    return withUnbounded(outcomeOf(users, state, method), names);
+    const outcome = withUnbounded(outcomeOf(users, state, method), names);
+    return several ? withList(outcome, several, isComplete! && state.isGlobal) : outcome;
   }
   return { solve };
 }
@@ -147,7 +161,8 @@ function* search(state: SearchState, plan: Plan, curvature: ModelCurvature, prov
     searchByPlan({ state, fixed }, plan, curvature, prover, pause);
   const isByHighs = plan.method === 'highs' && (state.stopped || (yield* solveWholeMilp(state, fixed, searchOwn)));
   const searched = isByHighs ? { method: 'highs' } : yield* searchOwn();
-  if (state.isGlobal) state.watch?.expectBound(Math.min(state.bound, state.ceiling), 'the search');
+  if (state.isGlobal && !state.watch?.isListed(state.incumbents.several))
+    state.watch?.expectBound(Math.min(state.bound, state.ceiling), 'the search');
   // The last check: the point that would be returned in place of a solution may be one.
   if (!state.incumbent && state.bound >= state.cutoff) state.incumbents.offerValues(state.guess, 'rounding');
   return searched;
@@ -209,6 +224,20 @@ function outcomeOf(state: SearchState, searched: SearchState, method: string): M
   const search = state.summary();
   const point = incumbent ?? { ...state.incumbents.measure(pointWithin(problem, state.guess)), feasible: false };
   return { ...point, code, search, method, message: messageOf(code, search, searched) };
+}
+
+function withList(outcome: MipOutcome, { list, count }: BestSolutions, isProved: boolean): MipOutcome {
+  const n = outcome.x.length;
+  // The first has been polished since.
+  const solutions = list
+    .map((each, k) => (k > 0 ? each : outcome))
+    .map(({ objective, x }) => ({ objective, x: x.slice(0, n) }));
+  if (!isProved || list.length === 0) return { ...outcome, solutions };
+  const claim =
+    list.length < count
+      ? `Of the ${count} solutions sought, there ${list.length === 1 ? 'is' : 'are'} only ${list.length}.`
+      : `No other solution is better than the ${count} listed.`;
+  return { ...outcome, solutions, message: `${outcome.message ?? standardMessage(outcome.code)} ${claim}` };
 }
 
 const MOST_NAMED = 5;

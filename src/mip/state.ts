@@ -10,6 +10,7 @@ import { Watch } from '../safe/watch.js';
 import { isBeyondRange } from '../transform/scaling-factors.js';
 import { assess, pointWithin, type Assessment } from '../verdict/assess.js';
 import { ROUNDING } from '../verdict/sizes.js';
+import type { BestSolutions } from './best-solutions.js';
 import { copyOf, integerIndices } from './box.js';
 import { Incumbents } from './incumbents.js';
 import { typicalChange } from './objective-size.js';
@@ -29,6 +30,8 @@ export interface Traits {
   /** If the searched problem is a reformulation: the user's problem, with its disjunctions fixed as x chooses them. */
   readonly original?: (x: Float64Array) => Problem;
   readonly sets?: readonly OrderedSet[];
+  /** An empty list, if several solutions are sought. */
+  readonly several?: BestSolutions;
 }
 
 /** Tolerances that allow only rounding errors. */
@@ -94,7 +97,7 @@ export class SearchState {
       this.box.lower[j] = Math.ceil(problem.lower[j] - slack) + 0;
       this.box.upper[j] = Math.floor(problem.upper[j] + slack);
     }
-    this.incumbents = new Incumbents(this, (solution, foundBy) => this.onIncumbent(solution, foundBy), traits.original);
+    this.incumbents = new Incumbents(this, this.onIncumbent.bind(this), traits.original, traits.several);
     const { known } = monitor;
     if (known) {
       const objective = problem.values(known.x, new Float64Array(problem.m));
@@ -149,8 +152,11 @@ export class SearchState {
 
   /** The absolute gap to stop at, slightly inside the limits so that rounding cannot put the reported gap outside. */
   get gapLimit(): number {
+    return this.gapLimitAt(this.incumbent?.objective ?? 0);
+  }
+
+  gapLimitAt(objective: number): number {
     const { mip_integral_gap_abs: absolute, mip_integral_gap_rel: relative } = this.settings;
-    const objective = this.incumbent?.objective ?? 0;
     // A global search has a wide relative gap, so that is taken of the objective itself, even where the objective is
     // small.
     const size = Math.min(this.sizeOf(objective), this.settings.global === 'yes' ? Math.abs(objective) : Infinity);
@@ -189,11 +195,12 @@ export class SearchState {
    * Checks the bound against a new incumbent. One that is feasible only within the tolerances may rightly be a little
    * below it.
    */
-  private onIncumbent(solution: Assessment, foundBy: string): void {
+  private onIncumbent(solution: Assessment, foundBy: string, isNew: boolean): void {
     const { x, objective } = solution;
     this.calibrate(x, objective);
     if (isBeyondRange(objective, this.problem, this.start.x, this.settings)) this.verdict = Code.Unbounded;
-    else if (this.isGlobal && objective < this.bound - this.noise(objective)) {
+    // Among several solutions, the bound is of the assignments that are not listed.
+    else if (isNew && this.isGlobal && objective < this.bound - this.noise(objective)) {
       this.isRefuted = this.bound === Infinity || assess(this.problem, solution, EXACTLY).feasible;
       if (this.isRefuted) [this.bound, this.verdict] = [-Infinity, Code.TreeExhaustedFeasible];
     }
@@ -210,6 +217,19 @@ export class SearchState {
   switchRelaxation(convexity: Convexity, bound: number): void {
     this.traits = { ...this.traits, convexity };
     this.bound = bound;
+  }
+
+  /** Ends a search for several solutions: the best becomes the incumbent. Returns whether no other can enter the list. */
+  closeList({ list: [first], closedBound }: BestSolutions): boolean {
+    const isComplete = this.verdict === undefined && this.bound >= this.cutoff;
+    if (!first) return isComplete;
+    this.incumbents.best = first;
+    this.bound = Math.min(this.bound, closedBound, first.objective);
+    // The best alone may be proved, but that is not what was asked for.
+    if (!isComplete)
+      this.verdict ??=
+        this.interruption() ?? (this.nodesLeft > 0 ? Code.TreeExhaustedFeasible : Code.NodeLimitFeasible);
+    return isComplete;
   }
 
   /** Takes over what the search of a reformulation has found. */

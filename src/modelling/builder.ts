@@ -32,18 +32,19 @@ import { Relation } from './relations.js';
 import { type Host, type Statement, statementOf } from './rule-rows.js';
 import { Rule } from './rules.js';
 import type { Many, Shaped } from './shapes.js';
+import { soften } from './soft.js';
 import { expr, isTemplate, namedRelation, type TemplateValue } from './template.js';
 import { modelText } from './text.js';
 
 /** Collects variables, parameters, an objective and constraints. */
 export class ModelBuilder {
+  /** @internal */
+  readonly draft = new Draft();
   /** In the order of `result.x`. */
   readonly variables: readonly Variable[] = [];
   /** In the order of `result.duals`. */
-  readonly constraints: readonly Constraint[] = [];
+  readonly constraints: readonly Constraint[] = this.draft.constraints as Constraint[];
   readonly parameters: readonly Parameter[] = [];
-  /** @internal */
-  readonly draft = new Draft();
   /** @internal What the report draws against time. */
   readonly signals: Signal[] = [];
   private readonly parameterNames = new Set<string>();
@@ -189,6 +190,18 @@ export class ModelBuilder {
     return rest.length === 0 ? this.addConstraints(undefined, first) : this.addConstraints(first, rest[0]);
   }
 
+  /**
+   * Lets a constraint be missed, at a penalty for each unit that the objective pays. Returns by how much it is missed.
+   *
+   * @example const shortfall = model.soften(model.subjectTo`demand: ${supply} >= ${need}`, 500);
+   */
+  soften(constraint: Constraint, penalty: number | Parameter): Expression;
+  /** The same for a family, to whose shape the penalties broadcast. */
+  soften<A extends Many<Constraint>>(constraints: A, penalties: Many<number | Parameter>): Shaped<A, Expression>;
+  soften(constraints: unknown, penalties: unknown): unknown {
+    return soften(this.draft, constraints, penalties, (name) => this.addVariable(name, { lower: 0 }));
+  }
+
   /** At most one of the variables is nonzero. They need no bounds. */
   addSos1(name: string, variables: Many<Variable>): void {
     this.addDisjunction(checkedSet(this.draft, 'sos1', name, variables));
@@ -293,7 +306,6 @@ export class ModelBuilder {
       draft.truncate(n, m);
       draft.revision = revision;
       (this.variables as Variable[]).length = n;
-      (this.constraints as Constraint[]).length = m;
       throw error;
     }
   }

@@ -4,7 +4,7 @@ import type { SparseMatrix } from '../core/sparse.js';
 import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
 import type { Disjunction, Indicator } from '../graph/disjunctions.js';
 import { userFunctionsOf } from '../graph/externals.js';
-import { GraphBuilder } from '../graph/graph.js';
+import { GraphBuilder, Op } from '../graph/graph.js';
 
 /** A constraint that is checked, and not yet added. */
 export interface Row {
@@ -14,6 +14,26 @@ export interface Row {
   readonly node: number;
   readonly partner: number | undefined;
   readonly indicator?: Indicator;
+}
+
+/** What stands for a row outside the draft. */
+export interface RowHandle {
+  readonly index: number;
+}
+
+/** A row that has gained x[under] − x[over], two variables from 0 up that the objective pays for. */
+export interface Soft {
+  readonly under?: number;
+  readonly over?: number;
+  /** The node of what a miss costs. */
+  readonly cost: number;
+}
+
+/** A model as it stood at one time, with the constraints that its leading rows were, and the soft ones by row. */
+export interface Taken {
+  readonly model: AlgebraicModel;
+  readonly rows: readonly RowHandle[];
+  readonly softs: ReadonlyMap<number, Soft>;
 }
 
 /** A model while it is being written: the growing tables behind a builder and its handles. */
@@ -33,12 +53,14 @@ export class Draft {
   readonly switches = new Set<number>();
   readonly auxiliary = new Set<number>();
 
+  readonly constraints: RowHandle[] = [];
   readonly rowNames: string[] = [];
   readonly rowLower: number[] = [];
   readonly rowUpper: number[] = [];
   readonly rowNode: number[] = [];
   readonly complements: Complement[] = [];
   readonly disjunctions: Disjunction[] = [];
+  readonly softs = new Map<RowHandle, Soft>();
 
   readonly parameterNames: string[] = [];
   readonly parameters: number[] = [];
@@ -62,7 +84,7 @@ export class Draft {
   truncate(n: number, m: number): void {
     const { variableNames, lower, upper, start, integer, priority, startStamp, complements, disjunctions } = this;
     for (const table of [variableNames, lower, upper, start, integer, priority, startStamp]) table.length = n;
-    for (const table of [this.rowNames, this.rowLower, this.rowUpper, this.rowNode]) table.length = m;
+    for (const table of [this.constraints, this.rowNames, this.rowLower, this.rowUpper, this.rowNode]) table.length = m;
     complements.length = complements.filter(({ row }) => row < m).length;
     disjunctions.length = disjunctions.filter((each) => each.kind !== 'indicator' || each.row < m).length;
     for (const set of [this.switches, this.auxiliary]) for (const j of set) if (j >= n) set.delete(j);
@@ -70,6 +92,20 @@ export class Draft {
 
   indicatorOf(row: number): Indicator | undefined {
     return this.disjunctions.find((each): each is Indicator => each.kind === 'indicator' && each.row === row);
+  }
+
+  /** The node of an objective that pays for missing soft constraints. */
+  withPenalties(objective: number, maximize: boolean, softs: Iterable<Soft>): number {
+    const { graph } = this;
+    const costs = Array.from(softs, ({ cost }) => cost);
+    if (costs.length === 0) return objective;
+    const own = objective === NO_NODE ? graph.constant(0) : objective;
+    return graph.binary(maximize ? Op.Subtract : Op.Add, own, graph.list(Op.Sum, costs));
+  }
+
+  take(): Taken {
+    const softs = new Map(Array.from(this.softs, ([{ index }, soft]) => [index, soft]));
+    return { model: this.localSnapshot(), rows: this.constraints.slice(), softs };
   }
 
   /** The model as it stands, as plain data that can go anywhere. Later changes to the draft do not reach it. */
@@ -87,6 +123,7 @@ export class Draft {
     const n = this.lower.length;
     const m = this.rowNode.length;
     const { rowLinear, objectiveLinear, dualStart, reducedCostStart, scalingFactors } = this.imported;
+    const objectiveNode = this.withPenalties(this.objectiveNode, this.maximize, this.softs.values());
     return {
       graph: this.graph.view(),
       lower: new Float64Array(this.lower),
@@ -94,6 +131,7 @@ export class Draft {
       integer: new Uint8Array(this.integer),
       start: new Float64Array(this.start),
       priority: this.priority.some((priority) => priority !== 0) ? new Int32Array(this.priority) : undefined,
+      ...(this.auxiliary.size > 0 && { auxiliary: [...this.auxiliary] }),
       rowLower: new Float64Array(this.rowLower),
       rowUpper: new Float64Array(this.rowUpper),
       rowLinear: withRows(rowLinear, m),
@@ -104,7 +142,7 @@ export class Draft {
       reducedCostStart: reducedCostStart && padded(reducedCostStart, n),
       maximize: this.maximize,
       objectiveLinear: padded(objectiveLinear ?? [], n),
-      objectiveNode: this.objectiveNode,
+      objectiveNode,
       scalingFactors: scalingFactors && {
         objective: scalingFactors.objective,
         variables: scalingFactors.variables && padded(scalingFactors.variables, n),

@@ -165,7 +165,7 @@ export class Constraint {
   }
 
   set lower(value: number) {
-    this.checkBoundable();
+    this.checkBoundable(value > -Infinity && 'under');
     this.draft.rowLower[this.index] = checkedNumber(value, 'The lower bound', this.name, -Infinity);
   }
 
@@ -175,17 +175,21 @@ export class Constraint {
   }
 
   set upper(value: number) {
-    this.checkBoundable();
+    this.checkBoundable(value < Infinity && 'over');
     this.draft.rowUpper[this.index] = checkedNumber(value, 'The upper bound', this.name, Infinity);
   }
 
-  private checkBoundable(): void {
+  private checkBoundable(side: 'under' | 'over' | false): void {
     const free = this.lower === -Infinity && this.upper === Infinity;
     if (free && this.draft.complements.some(({ row }) => row === this.index)) {
       throw modelError(`${this.name} is a complementarity, which takes its bounds from its variable.`);
     }
     if (free && this.draft.indicatorOf(this.index)) {
       throw modelError(`${this.name} is an indicator constraint, whose bounds cannot change. Use a parameter in it.`);
+    }
+    const soft = this.draft.softs.get(this);
+    if (soft && side && soft[side] === undefined) {
+      throw modelError(`${this.name} was made soft without a limit on that side. Add another constraint for it.`);
     }
   }
 
@@ -229,6 +233,14 @@ export function nameOfHandle(handle: Formula | Constraint): string {
 
 export function checkOwner(draft: Draft, handle: Formula | Constraint): void {
   if (handle.draft !== draft) throw modelError(`Cannot use ${nameOfHandle(handle)} here: it belongs to another model.`);
+}
+
+export function checkedConstraint(draft: Draft, given: unknown, method: string): Constraint {
+  if (!(given instanceof Constraint)) {
+    throw modelError(`${method} takes a constraint, as subjectTo returns it, not ${describe(given)}.`);
+  }
+  checkOwner(draft, given);
+  return given;
 }
 
 /** The graph node of `expression` in `draft`. */

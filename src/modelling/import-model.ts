@@ -22,6 +22,7 @@ export function importModel(builder: ModelBuilder, model: AlgebraicModel): void 
     draft.rowNode.push(node);
     append(builder.constraints, new Constraint(draft, i));
   });
+  for (const j of model.auxiliary ?? []) draft.auxiliary.add(j);
   for (const complement of model.complements) draft.complements.push(complement);
   for (const disjunction of model.disjunctions ?? []) {
     draft.disjunctions.push(disjunction);

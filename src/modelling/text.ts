@@ -66,14 +66,15 @@ export function modelText(draft: Draft): string {
   const { lower, upper, integer, variableNames, parameterNames, parameters } = draft;
   const costs = Array.from(draft.imported.objectiveLinear ?? [], (cost, j): [number, number] => [cost, j]);
   const linear = costs.filter(([cost]) => cost !== 0);
-  const objective = draft.objectiveNode === NO_NODE && linear.length === 0 ? [] : ['objective'];
+  const node = draft.withPenalties(draft.objectiveNode, draft.maximize, draft.softs.values());
+  const objective = node === NO_NODE && linear.length === 0 ? [] : ['objective'];
   const variable = (j: number): string =>
     relationText(lower[j], variableNames[j], upper[j]) + (integer[j] ? ', integer' : '');
   const sets = draft.disjunctions.filter(isOrderedSet);
   const semis = draft.disjunctions.filter((each) => each.kind === 'semicontinuous');
   const semiNames = semis.map(({ variable }) => variableNames[variable]);
   const lines = [
-    section(draft.maximize ? 'maximize' : 'minimize', objective, () => formulaText(draft, draft.objectiveNode, linear)),
+    section(draft.maximize ? 'maximize' : 'minimize', objective, () => formulaText(draft, node, linear)),
     section('subject to', draft.rowNames, (i) => constraintText(draft, i)),
     section('variables', variableNames, variable),
     section('semi-continuous', semiNames, (k) => `${relationText(semis[k].lower, semiNames[k], semis[k].upper)}, or 0`),

@@ -233,6 +233,11 @@ const additions = {
    * none it ends with code -413. A size of 1e20 or more means no cutoff.
    */
   mip_cutoff: real(2044, 1e20, { min: -Infinity }),
+  /**
+   * An integer search finds this many solutions, the best in order, of which any two differ in an integer variable. They are
+   * the result's `solutions`.
+   */
+  mip_solutions: integer(9002, 1, { min: 1 }),
   /** Most threads to use; 0 picks by the machine and the task. A large factorisation takes a second; an integer search is shared only with 2 or more. */
   threads: integer(3001, 0, { max: 1024, aliases: ['par_numthreads', 'numthreads'] }),
 };

@@ -191,6 +191,10 @@ class Rewriter {
       integer: Uint8Array.from(withColumns(model.integer, ({ integer }) => integer)),
       start: zeros(model.start),
       priority: model.priority && Int32Array.from(zeros(model.priority)),
+      auxiliary: [
+        ...(model.auxiliary ?? []),
+        ...columns.flatMap(({ integer }, k) => (integer ? model.lower.length + k : [])),
+      ],
       rowLower: Float64Array.from(withRows(model.rowLower, ({ lower }) => lower)),
       rowUpper: Float64Array.from(withRows(model.rowUpper, ({ upper }) => upper)),
       rowLinear: { ...rowLinear, start: Int32Array.from(withRows(rowLinear.start, () => rowLinear.start.at(-1)!)) },

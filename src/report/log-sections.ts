@@ -1,6 +1,6 @@
 // What the log says before and after a solve.
 import { Degree, type Problem } from '../core/problem.js';
-import type { LocalOptimum, Result } from '../core/result.js';
+import type { Result } from '../core/result.js';
 import { VERSION } from '../core/version.js';
 import { brief, STOP_REASONS } from '../diagnose/wording.js';
 import { changedControls, type Settings } from '../options/settings.js';
@@ -58,6 +58,7 @@ export function summaryLines(result: Result): string[] {
     entry('Feasibility error', exponent(result.feasibilityError, 2)),
     ...quality,
     ...(result.optima?.length ? [entry('Local optima', optimaText(result.optima))] : []),
+    ...(result.solutions?.length ? [entry('Solutions', optimaText(result.solutions))] : []),
     entry('Iterations', counts.iterations + breakdown(work)),
     entry('Evaluations', counts.functionEvaluations + breakdown(evaluations)),
     entry('Time', timeText(result.times)),
@@ -75,7 +76,7 @@ function certificateLines({ certificate }: Result): string[] {
   ];
 }
 
-function optimaText(optima: readonly LocalOptimum[]): string {
+function optimaText(optima: readonly { objective: number }[]): string {
   const best = optima.slice(0, 5).map(({ objective }) => brief(objective, 8));
   return `${optima.length} (${best.join(', ')}${optima.length > best.length ? ', ...' : ''})`;
 }

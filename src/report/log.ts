@@ -10,7 +10,7 @@ import type { Settings } from '../options/settings.js';
 import { CONTROLS } from '../options/table.js';
 import { headerLines, summaryLines } from './log-sections.js';
 import { exponent, Table, valueLines, type Column } from './log-table.js';
-import { solutionLines } from './solution.js';
+import { missLines, solutionLines } from './solution.js';
 
 export interface Log {
   /** The model's size, and the options that differ from their defaults. */
@@ -70,6 +70,7 @@ export function createLog(output: Write, settings: Settings, subject: Examined, 
       writeAll(summaryLines(result));
       const isUsable = result.feasible && result.status !== 'unbounded';
       if (rest && isUsable && level < LEVEL.iter_x) writeAll(['', ...solutionLines(subject, result, rest)]);
+      if (isUsable) writeAll(missLines(result));
       if (diagnosis) writeAll(['', ...diagnosisLines(diagnosis)]);
       if (level >= LEVEL.iter_x) writeAll(pointLines(result, names, level === LEVEL.all));
     },

@@ -8,11 +8,19 @@ import { pictureOf, type Picture, type Trajectory } from './picture.js';
 import { shownValues } from './solution.js';
 import { tablesOf, type Explained, type Tables } from './tables.js';
 
+/** The names of two goals, and their values at each point of the trade-off between them. */
+export interface TradeOffCurve {
+  readonly names: string[];
+  readonly points: number[][];
+}
+
 export interface ReportInput extends Explained {
   readonly title?: string;
   readonly history: History;
   readonly warnings: readonly string[];
   readonly trajectories?: readonly Trajectory[];
+  /** With the values at this result's own point. */
+  readonly tradeOff?: TradeOffCurve & { readonly own: number[] };
 }
 
 /** The Jacobian's pattern on a grid of cells, each with the number of entries that fall in it. */
@@ -23,7 +31,7 @@ export interface Sparsity {
 }
 
 /** All that the views show. Plain data, so that it can be embedded in a page or leave a worker. */
-export interface ReportData extends Tables {
+export interface ReportData extends Tables, Pick<ReportInput, 'tradeOff'> {
   readonly title: string;
   readonly result: Omit<Result, 'x' | 'constraints' | 'duals' | 'reducedCosts'>;
   readonly size: { variables: number; integers: number; constraints: number; nonzeros: number };
@@ -41,16 +49,17 @@ export interface ReportData extends Tables {
 const MOST_CELLS = 240;
 
 export function reportData(input: ReportInput): ReportData {
-  const { title, subject, result, diagnosis, history, settings, warnings, trajectories } = input;
+  const { title, subject, result, diagnosis, history, settings, warnings, trajectories, tradeOff } = input;
   const { problem } = subject;
   const { status, code, message, method, objective, feasible, feasibilityError, optimalityError } = result;
-  const { certificate, search, counts, times } = result;
+  const { certificate, search, counts, times, misses } = result;
   const verdict = { status, code, message, method, objective, feasible, feasibilityError, optimalityError };
   const tables = tablesOf(input);
   const isUsable = feasible && status !== 'unbounded';
   return {
     title: title ?? 'Karush report',
-    result: { ...verdict, certificate, search, counts, times },
+    result: { ...verdict, certificate, search, counts, times, misses },
+    tradeOff,
     size: {
       variables: problem.n,
       integers: problem.integer.reduce((sum, flag) => sum + flag, 0),

@@ -39,6 +39,19 @@ export function solutionLines(subject: Examined, result: Result, rest: string): 
   return [`${title}, by name:`, ...aligned(rows), ...more, rest];
 }
 
+/** The soft constraints that are missed, if the model has any soft ones. */
+export function missLines({ misses }: Result): string[] {
+  if (!misses) return [];
+  const rows = misses.slice(0, MOST_LINES).map(({ name, amount }) => [name, `by ${brief(amount, DIGITS)}`, '']);
+  const more = misses.length > MOST_LINES ? [`  ... and ${misses.length - MOST_LINES} more.`] : [];
+  return [
+    '',
+    misses.length > 0 ? 'Missed soft constraints:' : 'No soft constraint is missed.',
+    ...aligned(rows),
+    ...more,
+  ];
+}
+
 /** Such as "600 values from 0 to 40, 61 nonzero, sum 1500". */
 export function spreadOf(values: readonly number[], { isSummed = true } = {}): string {
   const [least, most] = [Math.min, Math.max].map((pick) =>

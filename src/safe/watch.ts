@@ -34,6 +34,11 @@ export class Watch {
     return this.objective < ceiling - this.noise() && this.firstOutside(box, STRICT) < 0;
   }
 
+  /** Whether a search for several solutions has this one's assignment already. */
+  isListed(list?: { valueAt(x: Float64Array): number }): boolean {
+    return list !== undefined && list.valueAt(this.x) < Infinity;
+  }
+
   /** `false` is a box that was found to be empty. */
   expectIn(box: Box | false, deduction: string): void {
     const j = box ? this.firstOutside(box, 1) : -1;

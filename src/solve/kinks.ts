@@ -121,7 +121,13 @@ class WayBack {
       ...{ x, objective, constraints, feasible, feasibilityError, units },
       duals: inner.duals.slice(0, m),
       reducedCosts: inner.reducedCosts.slice(0, n),
+      ...(inner.solutions && { solutions: inner.solutions.map((each) => this.solution(each.x.slice(0, n))) }),
     };
+  }
+
+  private solution(x: Float64Array): { objective: number; x: Float64Array } {
+    const { values, m, maximize } = this.problem;
+    return { objective: (maximize ? -1 : 1) * values(x, new Float64Array(m)) + 0, x };
   }
 
   /** Whether the first objective is better than the second by more than the tolerances explain. */

@@ -11,6 +11,7 @@ export interface Answer extends Outcome {
   /** Replaces the code's standard message. */
   readonly message?: string;
   readonly search?: Search;
+  readonly solutions?: Result['solutions'];
 }
 
 const UNKNOWN_ERRORS: Certificate = {
@@ -45,6 +46,9 @@ export function resultOf(answer: Answer, problem: Problem, monitor: Monitor, beg
     ...(answer.feasible && !answer.search && answer.code !== Code.Unbounded && { certificate: certificateOf(answer) }),
     ...(answer.units && { units: answer.units }),
     ...(answer.search && { search: answer.search }),
+    ...(answer.solutions && {
+      solutions: answer.solutions.map(({ objective, x }) => ({ objective: sense * objective + 0, x })),
+    }),
     ...workDone(monitor, began),
   };
 }

@@ -53,7 +53,7 @@ export function aside(job: Job): Promise<Result | undefined> {
 function isShared({ problem, model, settings, monitor }: Job): boolean {
   const isSearch = problem.integer.includes(1) || hasDisjunctions(model) || settings.global === 'yes';
   const canShare = typeof SharedArrayBuffer === 'function' && monitor.maxEvaluations === Infinity;
-  return settings.threads > 1 && isSearch && canShare;
+  return settings.threads > 1 && isSearch && canShare && settings.mip_solutions === 1;
 }
 
 /** Every contender gets a thread, however few the cores, unless `threads` says that some must share. */

@@ -23,6 +23,8 @@ const EXPECTED = {
   'pooling.js': /profit 100\nGlobally optimal solution found\. Profit 400, and no plan makes over 400\n.* 1\.0%/,
   'control.js': /step 0: distance 1\.41, force -1\.00[^]*step 80: distance 0\.00/,
   'black-box.js': /central differences[^]*quasi-Newton[^]*optimal: throw at 27\.\d m\/s and 4\d degrees/,
+  'cost-and-emissions.js': /^Point 1 \(optimal\): cost \d+[^]*Point 6 .*\nFor 5% more than the least cost: \d+ tonnes/,
+  'roster.js': /than the 5 listed\.\n303 Ada M\.W\.FS\. {2}Ben/,
   'unit-commitment.js': /optimal: cost 34750, no plan is below 34750\ncoal: 150 250 250 216/,
 };
 

@@ -269,3 +269,25 @@ test('a table of 100,000 rows scrolls, searches and sorts with a dozen rows in t
   expect((await names()).slice(0, 2)).toEqual(['x[7777]', 'x[77770]']);
   expect(errors).toEqual([]);
 });
+
+test('a point of a trade-off draws the curve, and lists the soft constraints that it misses', async () => {
+  const model = new Model();
+  const x = model.addVariable('x', { lower: 0, upper: 4 });
+  model.soften(model.subjectTo`<i>wish</i>: ${x} <= 1`, 2);
+  const goals = [
+    { name: '<b>cost</b>', minimize: x },
+    { name: 'output', maximize: x },
+  ];
+  const curve = await model.tradeOff(...goals, { points: 3, outlev: 'none' });
+  const { page, errors } = await openReportOf(curve[1], 'Curve', { viewport: { width: 360, height: 700 } });
+
+  await expect.poll(() => page.locator('.trade-off canvas').evaluate(isPainted)).toBe(true);
+  expect(await page.innerText('.trade-off .simple thead')).toContain('<b>cost</b> per unit of output');
+  expect(await page.locator('.trade-off table.simple tbody tr').allInnerTexts()).toEqual([
+    '1\t0\t0\t',
+    '2 (this report)\t4\t2\t2',
+    '3\t10\t4\t3',
+  ]);
+  expect(await page.innerText('.misses tbody')).toBe('<i>wish</i>\t1');
+  expect([await page.evaluate(() => document.documentElement.scrollWidth), errors]).toEqual([360, []]);
+});

@@ -50,7 +50,7 @@ function bestAmount({ price, curvature, leastRun, limits }, t) {
   return costs.reduce((a, b) => (b.cost < a.cost ? b : a), { amount: NaN, cost: Infinity });
 }
 
-/** `best` is undefined if the model has no solution. */
+/** `ranked` has the best solution of each assignment of the integers, best first. `best` is undefined if there is none. */
 export function plantedModel(seed, kind) {
   const random = createRandom(seed);
   const draw = (least, most) => least + Math.floor(random() * (most - least + 1));
@@ -75,14 +75,14 @@ export function plantedModel(seed, kind) {
   const plants = range(draw(0, 3)).map(() => drawPlant(draw, pick, steps, kind !== 'linear'));
   const exclusive = random() < 0.25 ? range(steps.length).filter((j) => offsets[j] === 0 && random() < 0.7) : [];
 
-  let best;
+  const found = [];
   for (const t of combinations(steps.map((count) => range(count + 1)))) {
     if (rows.some(({ weights, least, most }) => inner(weights, t) < least || inner(weights, t) > most)) continue;
     if (exclusive.filter((j) => t[j] !== 0).length > 1) continue;
     const runs = plants.map((plant) => bestAmount(plant, t));
     const parts = [inner(prices, t), ...terms.map(([shape, j]) => shape.of(t[j])), ...runs.map(({ cost }) => cost)];
     const objective = parts.reduce((a, b) => a + b);
-    if (objective < (best?.objective ?? Infinity)) best = { objective, t, amounts: runs.map(({ amount }) => amount) };
+    if (objective < Infinity) found.push({ objective, t, amounts: runs.map(({ amount }) => amount) });
   }
 
   const unit = () => pick([1, 1, 0.1, 0.3, 0.07, 1e-7, 1e-4, 1e5, 1e8]);
@@ -124,6 +124,11 @@ export function plantedModel(seed, kind) {
     );
     m.minimize(sum([dot(prices, t), ...terms.map(([shape, j]) => shape.write(t[j])), ...running]));
   });
-  const x = best && [...best.t.map((t, j) => t + offsets[j]), ...best.amounts.map((a, k) => decimal(a * units[k]))];
-  return { model, best: best && { objective: best.objective, x: Float64Array.from(x) } };
+  const ranked = found
+    .sort((a, b) => a.objective - b.objective)
+    .map(({ objective, t, amounts }) => ({
+      objective,
+      x: Float64Array.of(...t.map((step, j) => step + offsets[j]), ...amounts.map((a, k) => decimal(a * units[k]))),
+    }));
+  return { model, ranked, best: ranked.at(0), hasPole: terms.some(([shape]) => shape === SHAPES.pole) };
 }

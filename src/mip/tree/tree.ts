@@ -162,7 +162,7 @@ export class Tree {
     const { watch, ceiling } = this.state;
     const isWatched = this.state.isGlobal && watch?.isIn(this.box, ceiling);
     const children = yield* this.expand(node);
-    if (isWatched) this.checkKnownSolution(children, watch!);
+    if (isWatched && !watch!.isListed(this.state.incumbents.several)) this.checkKnownSolution(children, watch!);
     this.open.add(children);
     return true;
   }
@@ -198,6 +198,8 @@ export class Tree {
     if (!isSolved(relaxed))
       return (yield* this.splitOtherwise(bounded, relaxed, [])) ?? (yield* this.branchBlindly(bounded, relaxed));
 
+    const apart = this.setApart(bounded, relaxed);
+    if (apart) return apart;
     const { x } = relaxed.point;
     const fractional = fractionalAmong(state.integers, x, box, Math.max(INTEGER_NOISE, state.settings.mip_integer_tol));
     const unsettled = fractional.length + state.sets.countViolated(x, box);
@@ -254,16 +256,17 @@ export class Tree {
     const { state } = this;
     const { x } = relaxed.point;
     const free = this.freeIntegers();
-    // An interior-point bound is below its objective by the duality gap, which no branching would close.
-    const least = relaxed.basis ? relaxed.bound : relaxed.objective;
-    const isReached = (): boolean => state.objective - least <= Math.min(state.noise(least), state.gapLimit);
+    const least = leastOf(relaxed);
+    const held = (): number => Math.min(state.objective, state.incumbents.several?.valueAt(x) ?? Infinity);
+    const isReached = (): boolean => this.reaches(held(), least);
     // An LP's vertex needs no subproblem to make it exact.
     if (isLinear(state.problem)) state.incumbents.offerValues(x, 'node');
-    const value =
-      isLinear(state.problem) && isReached() ? state.objective : yield* this.fixed.solve(x, 'node', this.box);
+    const value = isLinear(state.problem) && isReached() ? held() : yield* this.fixed.solve(x, 'node', this.box);
     if (!isReached()) state.incumbents.offerValues(x, 'node');
     if (this.closes(isReached() ? Math.max(least, node.bound) : node.bound)) return [];
     if (state.stopped) return [node];
+    const apart = this.setApart(node, relaxed);
+    if (apart) return apart;
     const inSet = this.splitSet(node, relaxed, x, free.length === 0 ? -Infinity : 0);
     if (inSet) return inSet;
     // With its integers fixed, a MILP's relaxation is its subproblem, and the two solves must agree.
@@ -274,6 +277,30 @@ export class Tree {
     const off = fractionality(x[farthest]);
     const excused = off > EXACTLY_WHOLE && off <= state.settings.mip_integer_tol && value !== Infinity;
     return excused ? this.abandon(node) : this.childrenOf(node, relaxed, this.halves(farthest, x[farthest]));
+  }
+
+  private reaches(objective: number, least: number): boolean {
+    const { state } = this;
+    return objective < Infinity && objective - least <= Math.min(state.noise(least), state.gapLimitAt(objective));
+  }
+
+  /**
+   * Where several solutions are sought, a node that gives a listed assignment is split until that is alone in its box, and
+   * is then closed against the listed objective. Undefined if the node needs the usual treatment.
+   */
+  private setApart(node: Node, relaxed: Solved): Node[] | undefined {
+    const { state, box } = this;
+    const { several } = state.incumbents;
+    const { x } = relaxed.point;
+    const listed = several?.valueAt(x) ?? Infinity;
+    if (!several || listed === Infinity) return undefined;
+    const variable = several.nextToFix(x, box);
+    if (variable !== undefined) return this.childrenOf(node, relaxed, this.halves(variable, whole(x[variable])));
+    const least = leastOf(relaxed);
+    const bound = this.reaches(listed, least) ? Math.max(least, node.bound) : node.bound;
+    if (bound < listed - state.gapLimitAt(listed)) return undefined;
+    several.closedBound = Math.min(several.closedBound, bound);
+    return [];
   }
 
   /** Without a solved relaxation nothing is proved, so the node is split until its sets and integers are fixed. */
@@ -392,4 +419,9 @@ export class Tree {
   private freeIntegers(): number[] {
     return this.state.integers.filter((j) => this.box.lower[j] < this.box.upper[j]);
   }
+}
+
+/** An interior-point bound is below its objective by the duality gap, which no branching would close. */
+function leastOf({ basis, bound, objective }: Solved): number {
+  return basis ? bound : objective;
 }

@@ -1,5 +1,6 @@
 import type { ReportData } from '../report-data.js';
 import { convergenceCards } from './convergence.js';
+import { missesView, tradeOffView } from './goals.js';
 import { phasesView } from './phases.js';
 import { solutionCards } from './solution.js';
 import { sparsityView } from './sparsity.js';
@@ -8,9 +9,11 @@ import { diagnosisView, verdictView } from './verdict.js';
 
 /** The cards of a report, for an element of class "cards": the answer first, and how it was reached last. */
 export function reportCards(data: ReportData, ...extras: HTMLElement[]): HTMLElement[] {
-  const { solution, result, size } = data;
+  const { solution, result, size, tradeOff } = data;
   return [
     verdictView(data),
+    ...(tradeOff?.points.length ? [tradeOffView(tradeOff, result.search !== undefined)] : []),
+    ...(solution && result.misses?.length ? [missesView(result.misses)] : []),
     ...(solution ? solutionCards(solution, result.status === 'optimal' ? 'Solution' : 'Best point') : []),
     diagnosisView(data),
     ...extras,

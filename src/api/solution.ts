@@ -1,0 +1,89 @@
+import { modelError } from '../core/checks.js';
+import { evaluateGraph } from '../graph/evaluate.js';
+import { Op } from '../graph/graph.js';
+import { partUnder } from '../graph/subgraph.js';
+import { leavesOf, mapLeaves } from '../modelling/collections.js';
+import type { Draft } from '../modelling/draft.js';
+import {
+  checkedExpression,
+  checkOwner,
+  Constraint,
+  type Expression,
+  Formula,
+  nameOfHandle,
+  type Parameter,
+  Variable,
+} from '../modelling/handles.js';
+import type { Many, Shaped } from '../modelling/shapes.js';
+
+/** @internal A model with the parameters that it was solved for. */
+export interface Solved {
+  readonly draft: Draft;
+  readonly parameters: Float64Array;
+}
+
+/** One point of a search, which is read as a result is. */
+export class Solution {
+  readonly objective: number;
+  /** In the order of `model.variables`. */
+  readonly x: Float64Array;
+  readonly #solved: Solved;
+
+  /** @internal */
+  constructor({ objective, x }: { objective: number; x: Float64Array }, solved: Solved) {
+    this.objective = objective;
+    this.x = x;
+    this.#solved = solved;
+  }
+
+  /** The value of a variable or of any expression. */
+  value(of: Expression): number;
+  value(of: readonly Expression[]): number[];
+  /** Arrays and keyed collections give their values in the same shape. */
+  value<A extends Many<Expression>>(of: A): Shaped<A, number>;
+  value(of: unknown): unknown {
+    return valuesAt(this.x, this.#solved, of);
+  }
+}
+
+/** @internal */
+export function valuesAt(
+  x: Float64Array,
+  solved: Solved,
+  of: unknown,
+  valueOfRow?: (row: Constraint) => number,
+): unknown {
+  const isCompound = (item: unknown): item is Formula => item instanceof Formula && !(item instanceof Variable);
+  let valueOf: ((formula: Formula) => number) | undefined;
+  return mapLeaves(of, (item: unknown) => {
+    if (item instanceof Variable) return x[indexIn(solved.draft, item, x)];
+    if (item instanceof Constraint && valueOfRow) return valueOfRow(item);
+    const expression = checkedExpression(item, 'The argument of value');
+    if (typeof expression === 'number') return expression;
+    return (valueOf ??= evaluate(leavesOf(of).filter(isCompound), x, solved))(expression);
+  });
+}
+
+/** @internal The handle's place among the values of a solve. */
+export function indexIn(draft: Draft, handle: Variable | Parameter | Constraint, values: ArrayLike<unknown>): number {
+  checkOwner(draft, handle);
+  if (handle.index < values.length) return handle.index;
+  throw modelError(`This result has no ${nameOfHandle(handle)}, which was added after the solve.`);
+}
+
+/** Works out all the formulas at once, as they may share much. */
+function evaluate(
+  formulas: readonly Formula[],
+  x: Float64Array,
+  { draft, parameters }: Solved,
+): (formula: Formula) => number {
+  for (const formula of formulas) checkOwner(draft, formula);
+  const roots = formulas.map(({ node }) => node);
+  const { graph, placeOf } = partUnder(draft.graph.view(), roots);
+  const isNew = (op: number, node: number): boolean =>
+    (op === Op.Variable && graph.first[node] >= x.length) ||
+    (op === Op.Parameter && graph.first[node] >= parameters.length);
+  if (graph.op.some(isNew)) throw modelError('The formula uses a variable or parameter added after the solve.');
+  const values = evaluateGraph(graph, x, parameters);
+  return ({ node }) => values[placeOf(node)];
+}
