@@ -17,7 +17,7 @@ export interface Source {
   /** For one of a series of solves: the model to solve in place of the draft's, and when the time limit began. */
   readonly taken?: Taken;
   readonly began?: number;
-  /** The trade-off that the solve gives a point of. */
+  /** @internal The trade-off that the solve gives a point of. */
   readonly curve?: TradeOffCurve;
   readonly signals?: readonly Signal[];
   /** Present if the functions may be asynchronous. Whatever calls them must then go through it. */
