@@ -4,6 +4,7 @@ import { now, type Monitor } from '../core/monitor.js';
 import type { Result as PlainResult } from '../core/result.js';
 import type { Task } from '../core/task.js';
 import { explain } from '../diagnose/diagnose.js';
+import type { Ranging } from '../diagnose/ranges.js';
 import { asChosen } from '../formats/choices.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Taken } from '../modelling/draft.js';
@@ -11,6 +12,7 @@ import { GivenOptions } from '../options/given.js';
 import { resolveSettings, type Options, type Settings } from '../options/settings.js';
 import { History } from '../report/history.js';
 import { createLog } from '../report/log.js';
+import { rangingFor } from '../solve/ranges.js';
 import { monitorFor } from '../solve/session.js';
 import { withMisses } from './misses.js';
 import { progressOf, type Hooks } from './options.js';
@@ -30,6 +32,7 @@ export class Plan {
   readonly snapshot: AlgebraicModel;
   readonly taken: Taken;
   subject!: LiveSubject;
+  private ranging?: Ranging;
   private readonly revision: number;
   private readonly notes: string[];
   private readonly warnings: string[] = [];
@@ -46,6 +49,7 @@ export class Plan {
       if (plan.monitor) plan.monitor.counts.functionEvaluations++;
     });
     plan.compileSeconds += now() - began;
+    plan.ranging = await rangingFor(plan.subject);
     return plan;
   }
 
@@ -113,7 +117,7 @@ export class Plan {
     for (const text of this.warnings) monitor.emit?.({ type: 'warning', text });
     for (const text of this.notes) monitor.emit?.({ type: 'note', text });
 
-    const record = { source, taken, snapshot: this.frozenSnapshot(), settings, history };
+    const record = { source, taken, snapshot: this.frozenSnapshot(), settings, history, ranging: this.ranging };
     function* finish(plain: PlainResult): Task<Result> {
       const { result: explained, diagnosis } = yield* explain(subject, plain, settings, monitor);
       const result = withMisses(explained, subject.problem, record.snapshot, taken);

@@ -1,6 +1,7 @@
 import { describe, modelError } from '../core/checks.js';
-import type { Result as PlainResult } from '../core/result.js';
+import type { Ranges, Result as PlainResult, Spans } from '../core/result.js';
 import type { Diagnosis } from '../diagnose/diagnosis.js';
+import type { Ranging } from '../diagnose/ranges.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { mapLeaves } from '../modelling/collections.js';
 import type { Taken } from '../modelling/draft.js';
@@ -11,6 +12,7 @@ import type { Settings } from '../options/settings.js';
 import type { History } from '../report/history.js';
 import { resultJson } from '../report/json.js';
 import type { ReportData } from '../report/report-data.js';
+import { NO_RANGES, withRangesForReport } from '../solve/ranges.js';
 import { analyseSensitivity, type Sensitivity as Analysis } from '../solve/sensitivity.js';
 import { bodyOf } from './misses.js';
 import { indexIn, Solution, type Solved, valuesAt } from './solution.js';
@@ -26,6 +28,13 @@ export interface Sensitivity {
   readonly warnings: readonly string[];
 }
 
+/** A cost or a limit, and the least and the most that it can be, all else being the same, before the optimal basis changes. */
+export interface Range {
+  readonly value: number;
+  readonly lower: number;
+  readonly upper: number;
+}
+
 /** @internal What was solved, and how it went. */
 export interface SolveRecord {
   readonly source: Source;
@@ -33,6 +42,8 @@ export interface SolveRecord {
   readonly snapshot: AlgebraicModel;
   readonly settings: Settings;
   readonly history: History;
+  /** Of a linear program. */
+  readonly ranging?: Ranging;
 }
 
 type Handle = Variable | Parameter;
@@ -55,6 +66,7 @@ export class Result extends Fields {
   readonly #rewritten: PlainResult['rewritten'];
   readonly #iterates: PlainResult['iterates'];
   #analysis?: Analysis;
+  #ranges?: Ranges;
 
   /** @internal */
   constructor(plain: PlainResult, diagnosis: Diagnosis, warnings: readonly string[], record: SolveRecord) {
@@ -105,6 +117,27 @@ export class Result extends Fields {
     });
   }
 
+  /** In a linear model, how far the variable's coefficient in the objective can move while this solution stays optimal. */
+  costRange(variable: Variable): Range;
+  costRange<A extends Many<Variable>>(variables: A): Shaped<A, Range>;
+  costRange(of: unknown): unknown {
+    return mapLeaves(of, (item: unknown) => {
+      if (item instanceof Variable) return this.#rangeOf('costs', this.#indexOf(item, this.x));
+      throw modelError(`costRange takes a variable, not ${describe(item)}.`);
+    });
+  }
+
+  /** In a linear model, how far the nearer limit of a constraint, or bound of a variable, can move while its price holds. */
+  limitRange(of: Constraint | Variable): Range;
+  limitRange<A extends Many<Constraint | Variable>>(of: A): Shaped<A, Range>;
+  limitRange(of: unknown): unknown {
+    return mapLeaves(of, (item: unknown) => {
+      if (item instanceof Constraint) return this.#rangeOf('limits', this.#rowOf(item));
+      if (item instanceof Variable) return this.#rangeOf('bounds', this.#indexOf(item, this.x));
+      throw modelError(`limitRange takes a constraint or a variable, not ${describe(item)}.`);
+    });
+  }
+
   /** The derivatives of the optimum with respect to a parameter. One factorisation serves every parameter. */
   sensitivity(parameter: Parameter): Sensitivity {
     if (!(parameter instanceof Parameter))
@@ -129,7 +162,7 @@ export class Result extends Fields {
   /** @internal */
   async reportData(title?: string): Promise<ReportData> {
     const { reportData } = await import('../report/report-data.js');
-    const { source, snapshot, settings, history } = this.#record;
+    const { source, snapshot, settings, history, ranging } = this.#record;
     const { diagnosis } = this;
     const warnings = [...source.draft.fileWarnings, ...this.warnings];
     const trajectories = (source.signals ?? [])
@@ -144,7 +177,7 @@ export class Result extends Fields {
       return reportData({
         title,
         subject,
-        result: this.#plain(),
+        result: withRangesForReport(this.#plain(), subject.problem, settings, ranging),
         diagnosis,
         history,
         settings,
@@ -163,6 +196,15 @@ export class Result extends Fields {
 
   #plain(): PlainResult {
     return { ...this, units: this.#units, iterates: this.#iterates };
+  }
+
+  #rangeOf(kind: keyof Ranges, index: number): Range {
+    const { source, snapshot, settings, ranging } = this.#record;
+    if (!ranging || this.status !== 'optimal') throw modelError(NO_RANGES);
+    this.#ranges ??=
+      this.ranges ?? ranging(source.subjectOf(snapshot, settings, () => undefined).problem, this.#plain());
+    const { value, lower, upper }: Spans = this.#ranges[kind];
+    return { value: value[index], lower: lower[index], upper: upper[index] };
   }
 
   get #solved(): Solved {

@@ -29,6 +29,23 @@ export interface Miss {
   readonly amount: number;
 }
 
+/** Some numbers of a model, each with the least and the most that it could be. */
+export interface Spans {
+  readonly value: Float64Array;
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+/** How far each number of a linear model can move on its own before the optimal basis changes. */
+export interface Ranges {
+  /** Of each variable's coefficient in the objective. Within its range the solution stays optimal. */
+  readonly costs: Spans;
+  /** Of each variable's nearer bound. Within its range the reduced cost holds. */
+  readonly bounds: Spans;
+  /** Of each constraint's nearer limit. Within its range the dual holds. */
+  readonly limits: Spans;
+}
+
 /** The answer in the user's order, sense and scale. Plain data, so that it can cross between threads. */
 export interface Result {
   readonly status: Status;
@@ -65,6 +82,8 @@ export interface Result {
   readonly solutions?: readonly { readonly objective: number; readonly x: Float64Array }[];
   /** A model with soft constraints only. */
   readonly misses?: readonly Miss[];
+  /** Only where the control `ranges` asks for them. */
+  readonly ranges?: Ranges;
   readonly counts: Readonly<Counts>;
   /** Seconds by phase, and in all. */
   readonly times: Readonly<Record<Phase | 'total', number>>;

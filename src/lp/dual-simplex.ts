@@ -199,6 +199,11 @@ export class DualSimplex {
     return { rows, weights: rows.map((i) => scaled[i] * this.rowFactors[i] * this.units[column]) };
   }
 
+  /** Those weights up to a factor, for every row and without noise. The logical of row i is the variable n + i. */
+  inverseRow(variable: number): Float64Array | undefined {
+    return withMemory(() => this.kernel.invertRowOf(variable)) ? this.ray() : undefined;
+  }
+
   private unscaled(weights: Float64Array, factor: number): Float64Array {
     const least = NOISE * normInf(weights);
     for (let i = 0; i < weights.length; i++) {

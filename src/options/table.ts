@@ -238,6 +238,12 @@ const additions = {
    * the result's `solutions`.
    */
   mip_solutions: integer(9002, 1, { min: 1 }),
+  /**
+   * How far each cost and each limit of a linear model can move before its optimal basis changes. `yes` puts them in the log,
+   * the JSON and the report. `auto` does so for a logged solve of up to 40 variables and constraints, and in the report of
+   * up to 20,000, unless that would take long.
+   */
+  ranges: choice(9003, 'auto', { auto: -1, no: 0, yes: 1 }),
   /** Most threads to use; 0 picks by the machine and the task. A large factorisation takes a second; an integer search is shared only with 2 or more. */
   threads: integer(3001, 0, { max: 1024, aliases: ['par_numthreads', 'numthreads'] }),
 };

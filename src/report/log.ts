@@ -10,7 +10,7 @@ import type { Settings } from '../options/settings.js';
 import { CONTROLS } from '../options/table.js';
 import { headerLines, summaryLines } from './log-sections.js';
 import { exponent, Table, valueLines, type Column } from './log-table.js';
-import { missLines, solutionLines } from './solution.js';
+import { missLines, rangeLines, solutionLines } from './solution.js';
 
 export interface Log {
   /** The model's size, and the options that differ from their defaults. */
@@ -71,6 +71,7 @@ export function createLog(output: Write, settings: Settings, subject: Examined, 
       const isUsable = result.feasible && result.status !== 'unbounded';
       if (rest && isUsable && level < LEVEL.iter_x) writeAll(['', ...solutionLines(subject, result, rest)]);
       if (isUsable) writeAll(missLines(result));
+      if (rest || settings.ranges === 'yes') writeAll(rangeLines(subject, result));
       if (diagnosis) writeAll(['', ...diagnosisLines(diagnosis)]);
       if (level >= LEVEL.iter_x) writeAll(pointLines(result, names, level === LEVEL.all));
     },

@@ -5,6 +5,7 @@ import { changedControls } from '../options/settings.js';
 import { variablesOf } from '../verdict/activity.js';
 import type { Course, History } from './history.js';
 import { pictureOf, type Picture, type Trajectory } from './picture.js';
+import { rangeTablesOf, type RangeTables } from './range-tables.js';
 import { shownValues } from './solution.js';
 import { tablesOf, type Explained, type Tables } from './tables.js';
 
@@ -34,6 +35,8 @@ export interface Sparsity {
 export interface ReportData extends Tables, Pick<ReportInput, 'tradeOff'> {
   readonly title: string;
   readonly result: Omit<Result, 'x' | 'constraints' | 'duals' | 'reducedCosts'>;
+  /** Of a linear program. */
+  readonly ranges?: RangeTables;
   readonly size: { variables: number; integers: number; constraints: number; nonzeros: number };
   readonly maximize: boolean;
   /** Those that are not at their defaults, as `name=value`. */
@@ -73,6 +76,7 @@ export function reportData(input: ReportInput): ReportData {
     course: history.course(result),
     sparsity: sparsityOf(problem),
     ...tables,
+    ranges: result.ranges && rangeTablesOf(result.ranges, tables),
     solution: isUsable
       ? pictureOf(tables.variables.names, shownValues(variablesOf(problem, result)), problem.integer, trajectories)
       : undefined,

@@ -1,6 +1,6 @@
 // The answer as a person wants to read it, for the log and the report alike.
 import type { Problem } from '../core/problem.js';
-import type { Result } from '../core/result.js';
+import type { Result, Spans } from '../core/result.js';
 import type { Examined } from '../diagnose/diagnosis.js';
 import { familiesOf } from '../diagnose/families.js';
 import { indicesWhere } from '../diagnose/select.js';
@@ -52,6 +52,23 @@ export function missLines({ misses }: Result): string[] {
   ];
 }
 
+/** The range of each cost and of each constraint's limit, if the result has them. */
+export function rangeLines(subject: Examined, { ranges }: Result): string[] {
+  if (!ranges) return [];
+  const section = (heading: string, about: Bounded['about'], { value, lower, upper }: Spans): string[] => {
+    const rows = Array.from(value, (_, index) => [
+      nameOfPart(subject, { about, index }),
+      brief(value[index], DIGITS),
+      `from ${brief(lower[index], DIGITS)} to ${brief(upper[index], DIGITS)}`,
+    ]);
+    return rows.length > 0 ? ['', heading, ...aligned(rows)] : [];
+  };
+  return [
+    ...section('Costs, and the range of each in which this solution stays optimal:', 'variable', ranges.costs),
+    ...section('Limits, and the range of each in which its price holds:', 'constraint', ranges.limits),
+  ];
+}
+
 /** Such as "600 values from 0 to 40, 61 nonzero, sum 1500". */
 export function spreadOf(values: readonly number[], { isSummed = true } = {}): string {
   const [least, most] = [Math.min, Math.max].map((pick) =>
@@ -75,7 +92,7 @@ function remarkOn(items: Bounded, j: number, { integer }: Problem): string {
 }
 
 function aligned(rows: readonly string[][]): string[] {
-  const [names, values] = [0, 1].map((k) => Math.max(0, ...rows.map((row) => row[k].length)));
+  const [names, values] = [0, 1].map((k) => rows.reduce((most, row) => Math.max(most, row[k].length), 0));
   const line = ([name, value, remark]: string[]): string =>
     `  ${name.padEnd(names)}  ${value ? `${value.padEnd(values)}  ` : ''}${remark}`.trimEnd();
   return rows.map(line);

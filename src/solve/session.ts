@@ -20,6 +20,7 @@ import { ContinuousSolver, type ContinuousModel } from './continuous.js';
 import { asGlobalIf, convexityTest } from './convex-optimum.js';
 import { withGradientOption, type Calls } from './derivatives.js';
 import { contenders, raceInTurn } from './race.js';
+import { rangesByOption } from './ranges.js';
 import { resultOf, type Answer } from './result.js';
 import { loadGlobal, Review, Reviewer } from './review.js';
 import { followReview } from './stages.js';
@@ -119,6 +120,7 @@ export async function prepare(subject: Subject, settings: Settings, canWait = fa
   const check = settings.derivcheck !== 'none' && (await import('./derivcheck.js'));
   // A global search makes its own starts.
   const starts = settings.ms_enable === 'yes' && settings.global !== 'yes' && (await import('./multistart.js'));
+  const withRanges = await rangesByOption(subject, subject.isRewritten ? { ...settings, ranges: 'no' } : settings);
   function* solve(start: Start, monitor: Monitor): Task<Result> {
     const began = now();
     metered.monitor = monitor;
@@ -127,7 +129,7 @@ export async function prepare(subject: Subject, settings: Settings, canWait = fa
     const result = yield* starts
       ? starts.multistart(problem, start, settings, monitor, solveOnce)
       : solveOnce(start, monitor);
-    return yield* review(result, start, monitor);
+    return withRanges(yield* review(result, start, monitor), monitor);
   }
   return { solve, solveOnce, review };
 }

@@ -5,6 +5,7 @@ import type { Result } from '../core/result.js';
 import { runAsync } from '../core/task.js';
 import { algorithmFor, needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
+import { rangesByOption } from '../solve/ranges.js';
 import { prepare, type Subject } from '../solve/session.js';
 import { isLocalFailure } from '../solve/stages.js';
 import { helperFor } from './helper.js';
@@ -39,6 +40,7 @@ export async function solveAsync(
     const job = { problem, model: model!, start, settings, monitor: own };
     const result = await (await import('./threaded.js'))[plan](job);
     if (!result) return here(own);
+    if (plan !== 'aside' && result.status === 'optimal') return (await rangesByOption(subject, settings))(result, own);
     return isLocalFailure(result.code) && !result.search
       ? runAsync((await session()).review(result, start, own))
       : result;

@@ -291,3 +291,18 @@ test('a point of a trade-off draws the curve, and lists the soft constraints tha
   expect(await page.innerText('.misses tbody')).toBe('<i>wish</i>\t1');
   expect([await page.evaluate(() => document.documentElement.scrollWidth), errors]).toEqual([360, []]);
 });
+
+test("a linear model's report has its ranges", async () => {
+  const model = new Model();
+  const [x, y] = model.addVariables('x', 2, { lower: 0, upper: [4, 6] });
+  model.maximize`3 * ${x} + 5 * ${y}`;
+  model.subjectTo`hours: 3 * ${x} + 2 * ${y} <= 18`;
+  const { page, errors } = await openReportOf(model, 'Ranges', { viewport: { width: 360, height: 700 } });
+  const cellsOf = (card, row) => page.locator(`.${card} tbody tr:nth-child(${row}) td`).allInnerTexts();
+
+  expect(await page.innerText('.cost-ranges thead')).toMatch(/Cost\s+From\s+To/);
+  expect(await cellsOf('cost-ranges', 2)).toEqual(['x[1]', '5', '2', '∞', '3', 'binding']);
+  expect(await cellsOf('limit-ranges', 1)).toEqual(['hours', '18', '12', '24', '1', 'binding']);
+  expect(await cellsOf('limit-ranges', 2)).toEqual(['bound of x[1]', '6', '3', '9', '3', 'binding']);
+  expect([await page.evaluate(() => document.documentElement.scrollWidth), errors]).toEqual([360, []]);
+});

@@ -20,6 +20,7 @@ import { resultJson } from '../../report/json.js';
 import { iterationCountLine, withoutLeadingDigits } from '../../report/log-ampl.js';
 import { createLog } from '../../report/log.js';
 import { tablesOf } from '../../report/tables.js';
+import { rangingFor, withRangesForReport } from '../../solve/ranges.js';
 import { monitorFor, startOf, type Subject } from '../../solve/session.js';
 import { solveAsync } from '../../threads/dispatch.js';
 import { parseArguments, usageError } from '../arguments.js';
@@ -107,7 +108,11 @@ export async function run(args: string[]): Promise<number> {
     if (request.report && history) {
       const { renderReport } = await import('../../report/html.js');
       const title = basename(request.path);
-      writeAtomically(request.report, renderReport({ title, subject, result, diagnosis, history, settings, warnings }));
+      const shown = withRangesForReport(result, subject.problem, settings, await rangingFor(subject));
+      writeAtomically(
+        request.report,
+        renderReport({ title, subject, result: shown, diagnosis, history, settings, warnings }),
+      );
     }
   } else ipoptLog?.close(answer);
   if (request.ampl) return ExitCode.Success;

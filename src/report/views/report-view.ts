@@ -9,7 +9,7 @@ import { diagnosisView, verdictView } from './verdict.js';
 
 /** The cards of a report, for an element of class "cards": the answer first, and how it was reached last. */
 export function reportCards(data: ReportData, ...extras: HTMLElement[]): HTMLElement[] {
-  const { solution, result, size, tradeOff } = data;
+  const { solution, result, size, tradeOff, ranges } = data;
   return [
     verdictView(data),
     ...(tradeOff?.points.length ? [tradeOffView(tradeOff, result.search !== undefined)] : []),
@@ -19,6 +19,8 @@ export function reportCards(data: ReportData, ...extras: HTMLElement[]): HTMLEle
     ...extras,
     tableView('Variables', data.variables),
     ...(size.constraints > 0 ? [tableView('Constraints', data.constraints)] : []),
+    ...(ranges ? [tableView('Cost ranges', ranges.costs, 'Cost')] : []),
+    ...(ranges?.limits.names.length ? [tableView('Limit ranges', ranges.limits, 'Limit')] : []),
     ...convergenceCards(data.course),
     phasesView(data),
     ...(size.nonzeros > 1 ? [sparsityView(data)] : []),

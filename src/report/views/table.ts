@@ -36,6 +36,7 @@ class Table {
   constructor(
     title: string,
     private readonly data: TableData,
+    private readonly headings: typeof HEADINGS,
   ) {
     this.order = data.names.map((_, index) => index);
     this.state.append(...['all', ...new Set(data.states)].filter(Boolean).map((state) => el('option', {}, state)));
@@ -46,9 +47,10 @@ class Table {
     new ResizeObserver(() => (this.scroller.style.maxHeight = `${table.offsetHeight}px`)).observe(table);
     this.search.oninput = this.state.onchange = () => this.filter();
     this.scroller.onscroll = () => this.draw();
-    const save = (): void => download(`${title.toLowerCase()}.csv`, 'text/csv', toCsv(data, this.matches));
+    const slug = title.toLowerCase().replace(' ', '-');
+    const save = (): void => download(`${slug}.csv`, 'text/csv', toCsv(data, this.matches));
     const tools = [this.search, this.state, this.count, el('button', { onclick: save }, 'Export CSV')];
-    const className = `full table ${title.toLowerCase()}`;
+    const className = `full table ${slug}`;
     this.element = card(title, className, el('div', { className: 'tools' }, ...tools), this.scroller, this.unprinted);
     onNewMedium(this.element, (isPrinting) => {
       this.isPrinting = isPrinting;
@@ -58,7 +60,11 @@ class Table {
   }
 
   private heading(column: Column): HTMLElement {
-    const cell = el('th', { scope: 'col' }, el('button', { onclick: () => this.sort(column, cell) }, HEADINGS[column]));
+    const cell = el(
+      'th',
+      { scope: 'col' },
+      el('button', { onclick: () => this.sort(column, cell) }, this.headings[column]),
+    );
     return cell;
   }
 
@@ -121,6 +127,7 @@ class Table {
   }
 }
 
-export function tableView(title: string, data: TableData): HTMLElement {
-  return new Table(title, data).element;
+/** `ranged` is the heading of the values in a table of ranges. */
+export function tableView(title: string, data: TableData, ranged?: string): HTMLElement {
+  return new Table(title, data, ranged ? { ...HEADINGS, value: ranged, lower: 'From', upper: 'To' } : HEADINGS).element;
 }
