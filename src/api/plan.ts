@@ -2,7 +2,7 @@ import { loadForLarge } from '../autodiff/large-models.js';
 import { modelError } from '../core/checks.js';
 import { now, type Monitor } from '../core/monitor.js';
 import type { Result as PlainResult } from '../core/result.js';
-import type { Task } from '../core/task.js';
+import { runAsync, type Task } from '../core/task.js';
 import { explain } from '../diagnose/diagnose.js';
 import type { Ranging } from '../diagnose/ranges.js';
 import { asChosen } from '../formats/choices.js';
@@ -49,7 +49,7 @@ export class Plan {
       if (plan.monitor) plan.monitor.counts.functionEvaluations++;
     });
     plan.compileSeconds += now() - began;
-    plan.ranging = await rangingFor(plan.subject);
+    plan.ranging = await runAsync(rangingFor(plan.subject));
     return plan;
   }
 

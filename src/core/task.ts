@@ -13,6 +13,15 @@ export function runSync<T>(task: Task<T>): T {
   }
 }
 
+/** Code that is loaded when a task first needs it. From then on a synchronous caller can have it too. */
+export function onDemand<T>(load: () => Promise<T>): () => Task<T> {
+  let loaded: { readonly value: T } | undefined;
+  return function* () {
+    if (!loaded) yield load().then((value) => (loaded = { value }));
+    return loaded!.value;
+  };
+}
+
 const SLICE_MS = 50;
 
 export async function runAsync<T>(task: Task<T>): Promise<T> {

@@ -1,11 +1,14 @@
 import type { Highs } from 'highs';
 import { addressSpaceError, KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
+import type { Task } from '../core/task.js';
 
 type Loader = (options: { locateFile?: () => string }) => Promise<Highs>;
 
 let loading: Promise<void> | undefined;
 let loaded: Highs | undefined;
+/** False from a trap until the next load. */
+let isSound = false;
 let location: string | undefined;
 
 /** Says where a later load will find `highs.wasm`, without loading it. */
@@ -27,6 +30,12 @@ async function instantiate(wasmUrl: string | undefined): Promise<void> {
   // The package's declarations describe its CommonJS build, whose default export TypeScript wraps once more.
   const load = (await import('highs')).default as unknown as Loader;
   loaded = await load(wasmUrl === undefined ? {} : { locateFile: () => wasmUrl });
+  isSound = true;
+}
+
+/** Waits only if it must. */
+export function* needHighs(): Task<void> {
+  if (!isSound) yield loadHighs();
 }
 
 export function isHighsLoaded(): boolean {
@@ -45,6 +54,7 @@ export function guarded<T>(call: () => T): T {
   } catch (error) {
     if (!(error instanceof WebAssembly.RuntimeError)) throw error;
     loading = undefined;
+    isSound = false;
     if (/memory access|unreachable|signature/i.test(error.message)) {
       throw new KarushError(Code.LpSolverError, `The LP solver failed: ${error.message}`);
     }

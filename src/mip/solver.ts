@@ -4,12 +4,12 @@ import type { Outcome } from '../core/outcome.js';
 import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
 import { Code, messageOf as standardMessage, OPTIMAL, PROVED_INFEASIBLE } from '../core/status.js';
-import type { Task } from '../core/task.js';
+import { onDemand, type Task } from '../core/task.js';
 import { variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { heldAt, isOrderedSet } from '../graph/disjunctions.js';
 import { isDefined, linearProgramOf } from '../lp/linearize.js';
 import { loadSimplex } from '../lp/simplex-kernel.js';
-import { loadActiveSet } from '../nlp/solver.js';
+import { needActiveSet } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { Metered } from '../transform/metered.js';
 import { pointWithin } from '../verdict/assess.js';
@@ -52,15 +52,16 @@ export type WithGradients = (problem: Problem, model: AlgebraicModel, stop: () =
 
 /** For a second search, after a solution has refuted the first. */
 const CAUTIOUS = { mip_implications: 'no', mip_knapsack: 'none', presolve: 'none' } as const;
+const needSimplex = onDemand(loadSimplex);
 
 /** Loads what the search will need. Each solve reads the bounds and parameters afresh, and chooses its method anew. */
-export async function prepareMip(
+export function* prepareMip(
   problem: Problem,
   model: AlgebraicModel | undefined,
   settings: Settings,
   withGradients: WithGradients,
   prover?: Prover,
-): Promise<MipSolver> {
+): Task<MipSolver> {
   const compilerFor =
     (monitor: Monitor): Compiler =>
     (other) => {
@@ -72,7 +73,8 @@ export async function prepareMip(
   const hasHighs = needsHighs(planSearch(first, settings, true), first.problem, settings);
   const auxiliary = new Set(model?.auxiliary);
   const deciding = integerIndices(problem.integer).filter((j) => !auxiliary.has(j));
-  await Promise.all([loadSimplex(), hasHighs && loadActiveSet()]);
+  yield* needSimplex();
+  if (hasHighs) yield* needActiveSet();
 
   function* solve(start: Start, monitor: Monitor): Task<MipOutcome> {
     const scaled = model && settings.scale === 'yes' && (yield* inUnits(problem, model, settings, start.x, monitor));

@@ -1,7 +1,8 @@
 import type { Algorithm } from '../core/events.js';
 import type { Solver } from '../core/outcome.js';
 import type { Problem } from '../core/problem.js';
-import { loadHighs } from '../lp/highs.js';
+import type { Task } from '../core/task.js';
+import { loadHighs, needHighs } from '../lp/highs.js';
 import type { Settings } from '../options/settings.js';
 import { boundsAsRows } from '../transform/bounds-as-rows.js';
 import { withComplementarity } from '../transform/complementarity.js';
@@ -18,6 +19,12 @@ export async function loadActiveSet(): Promise<void> {
   const loading = [import('./active-set/solver.js'), import('./active-set/crossover.js'), loadHighs()] as const;
   const [solver, crossover] = await Promise.all(loading);
   activeSet = { ...solver, ...crossover };
+}
+
+/** Waits only if it must. */
+export function* needActiveSet(): Task<void> {
+  if (activeSet) yield* needHighs();
+  else yield loadActiveSet();
 }
 
 /** Whether these settings call for Active Set, which needs `loadActiveSet` first. */

@@ -2,22 +2,25 @@
 import { Degree, isLinear, type Problem } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code, OPTIMAL } from '../core/status.js';
+import { onDemand, type Task } from '../core/task.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
 
 /** In operations and their operands. The proof for a larger model can cost a good part of its solve. */
 const LARGEST_PROVED = 200_000;
 
+const needConvexity = onDemand(() => import('../analysis/convexity.js'));
+
 /** Returns the test of whether the model is convex with its present bounds and parameters. */
-export async function convexityTest(
+export function* convexityTest(
   problem: Problem,
   model: AlgebraicModel | undefined,
   { convex }: Settings,
-): Promise<() => boolean> {
+): Task<() => boolean> {
   if (isLinear(problem) || convex === 'yes') return () => true;
   const isSmall = model && model.graph.op.length + model.graph.lists.length <= LARGEST_PROVED;
   if (!isSmall || convex === 'no' || hasCurvedEquation(problem)) return () => false;
-  const { isConvexModel } = await import('../analysis/convexity.js');
+  const { isConvexModel } = yield* needConvexity();
   const data = [model.lower, model.upper, model.rowLower, model.rowUpper, model.parameters];
   let known: { data: Float64Array[]; isConvex: boolean } | undefined;
   return () => {

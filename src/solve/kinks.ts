@@ -21,17 +21,17 @@ import type { Session, Subject } from './session.js';
 type Solve = Session['solveOnce'];
 
 /** `asStated` itself if the model has no kink that can be rewritten. */
-export async function withKinksRewritten(
+export function* withKinksRewritten(
   { problem, model }: { problem: Problem; model: AlgebraicModel },
   settings: Settings,
   isSearch: boolean,
   asStated: Solve,
-  prepare: (subject: Subject, settings: Settings) => Promise<Session>,
-): Promise<Solve> {
+  prepare: (subject: Subject, settings: Settings) => Task<Session>,
+): Task<Solve> {
   const first = epigraphOf(model, isSearch);
   if (!first) return asStated;
   const smooth = compile(first.model);
-  const session = await prepare({ problem: smooth, model: first.model, isRewritten: true }, settings);
+  const session = yield* prepare({ problem: smooth, model: first.model, isRewritten: true }, settings);
   const back = new WayBack(problem, settings);
   let previous: Point | undefined;
 

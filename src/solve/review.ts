@@ -3,8 +3,7 @@ import { interruption, now, type Monitor } from '../core/monitor.js';
 import { allRowsLinear, Degree, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code, PROVED_INFEASIBLE, statusOf } from '../core/status.js';
-import type { Task } from '../core/task.js';
-import type * as Global from '../global/prover.js';
+import { onDemand, type Task } from '../core/task.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { DEFAULT_ITERATION_LIMIT } from '../nlp/progress.js';
 import type { Settings } from '../options/settings.js';
@@ -15,14 +14,14 @@ import type * as Squares from './sum-of-squares.js';
 
 type Solve = (start: Start, monitor: Monitor) => Task<Result>;
 
-let global: typeof Global | undefined;
 let squares: typeof Squares | undefined;
 
-export async function loadGlobal(): Promise<typeof Global> {
+export const needGlobal = onDemand(async () => {
   const loaded = await import('../global/prover.js');
   await loaded.loadSimplex();
-  return (global = loaded);
-}
+  return loaded;
+});
+const needSquares = onDemand(() => import('./sum-of-squares.js'));
 
 /** What the `LAST_STAGES` need of a continuous model with formulas. It lasts from one solve to the next. */
 export class Reviewer {
@@ -47,9 +46,9 @@ export class Reviewer {
   }
 
   /** The global search is large and seldom needed, so only a caller that cannot wait for it loads it first. */
-  async load(canWait: boolean): Promise<void> {
-    if (this.mayBeFit) squares = await import('./sum-of-squares.js');
-    if (this.maySearch && !canWait) await loadGlobal();
+  *load(canWait: boolean): Task<void> {
+    if (this.mayBeFit) squares = yield* needSquares();
+    if (this.maySearch && !canWait) yield* needGlobal();
   }
 }
 
@@ -94,8 +93,8 @@ export class Review {
   *searchGlobally(): Task<void> {
     const { result, monitor } = this;
     const { problem, model, settings, solve } = this.reviewer;
-    if (!global) yield loadGlobal();
-    const { solution, proof } = yield* global!.findAnySolution(problem, model, settings, { x: result.x }, monitor);
+    const global = yield* needGlobal();
+    const { solution, proof } = yield* global.findAnySolution(problem, model, settings, { x: result.x }, monitor);
     const code = Code.Infeasible;
     if (proof) this.result = { ...result, code, status: statusOf(code), message: PROVED_INFEASIBLE, search: proof };
     if (proof || !solution) return;

@@ -4,14 +4,14 @@ import { unsolvedAt } from '../core/outcome.js';
 import { isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
-import type { Task } from '../core/task.js';
+import { onDemand, runAsync, type Task } from '../core/task.js';
 import type { AlgebraicModel, Names } from '../graph/algebraic-model.js';
 import { hasDisjunctions } from '../graph/disjunctions.js';
 import { Op } from '../graph/graph.js';
 import { loadKernels } from '../linalg/kernels.js';
-import { loadHighs } from '../lp/highs.js';
+import { needHighs } from '../lp/highs.js';
 import type { WithGradients } from '../mip/solver.js';
-import { loadActiveSet, needsHighs } from '../nlp/solver.js';
+import { needActiveSet, needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import type { Differences } from '../transform/finite-differences.js';
 import { Metered } from '../transform/metered.js';
@@ -22,7 +22,7 @@ import { withGradientOption, type Calls } from './derivatives.js';
 import { contenders, raceInTurn } from './race.js';
 import { rangesByOption } from './ranges.js';
 import { resultOf, type Answer } from './result.js';
-import { loadGlobal, Review, Reviewer } from './review.js';
+import { needGlobal, Review, Reviewer } from './review.js';
 import { followReview } from './stages.js';
 
 /** What is to be solved. A callback model has no `model`, and may bring its names itself. */
@@ -46,6 +46,12 @@ export interface Session {
 
 type Engine = { solve(start: Start, monitor: Monitor): Task<Answer> };
 
+const needKinks = onDemand(() => import('./kinks.js'));
+const needDerivcheck = onDemand(() => import('./derivcheck.js'));
+const needMultistart = onDemand(() => import('./multistart.js'));
+const needBlackBox = onDemand(() => import('./black-box/solver.js'));
+const needSearch = onDemand(() => import('../mip/solver.js'));
+
 const mayBeKink = (op: Op): boolean =>
   op === Op.Abs || op === Op.Max || op === Op.Min || op === Op.Sqrt || op === Op.Hypot;
 
@@ -65,6 +71,11 @@ export function monitorFor(settings: Settings, given: Partial<Monitor> = {}): Mo
 /** Loads the code that these settings need for this model. A caller that `canWait` during a solve gets the rare parts then. */
 export async function prepare(subject: Subject, settings: Settings, canWait = false): Promise<Session> {
   await loadKernels();
+  return runAsync(preparing(subject, settings, canWait));
+}
+
+/** The same once the kernels are loaded. It waits only for code that no earlier call has needed. */
+export function* preparing(subject: Subject, settings: Settings, canWait = false): Task<Session> {
   const metered = new Metered(subject.problem);
   const isCutShort = (): boolean => metered.monitor.stopRequested() || now() >= metered.monitor.deadline;
   const problem = withGradientOption(metered.problem, subject.model, settings, isCutShort, subject.calls);
@@ -73,8 +84,8 @@ export async function prepare(subject: Subject, settings: Settings, canWait = fa
   const reference = subject.model ? metered.problem : problem;
   const integer = problem.integer.includes(1) || hasDisjunctions(subject.model) || settings.global === 'yes';
   const create = integer
-    ? await integerEngines(problem, subject.model, settings)
-    : await continuousEngines({ problem, reference, names }, settings, differences, subject.calls);
+    ? yield* integerEngines(problem, subject.model, settings)
+    : yield* continuousEngines({ problem, reference, names }, settings, differences, subject.calls);
 
   const engines = new Map<string, Engine>();
   function* solveWith(chosen: Settings, start: Start, monitor: Monitor): Task<Result> {
@@ -103,24 +114,24 @@ export async function prepare(subject: Subject, settings: Settings, canWait = fa
       ? raceInTurn(contenders(settings), (chosen, turn) => solveWith(chosen, start, turn), monitor, problem.maximize)
       : solveWith(settings, start, monitor);
   const { model } = subject;
-  const kinks = model && !subject.isRewritten && model.graph.op.some(mayBeKink) && (await import('./kinks.js'));
+  const kinks = model && !subject.isRewritten && model.graph.op.some(mayBeKink) && (yield* needKinks());
   const solveSmooth = kinks
-    ? await kinks.withKinksRewritten({ problem: subject.problem, model }, settings, integer, asStated, prepare)
+    ? yield* kinks.withKinksRewritten({ problem: subject.problem, model }, settings, integer, asStated, preparing)
     : asStated;
-  const isConvex = integer || subject.isRewritten ? () => false : await convexityTest(problem, model, settings);
+  const isConvex = integer || subject.isRewritten ? () => false : yield* convexityTest(problem, model, settings);
   function* solveOnce(start: Start, monitor: Monitor): Task<Result> {
     return asGlobalIf(isConvex, yield* solveSmooth(start, monitor));
   }
   const reviewer = model && !integer && !subject.isRewritten && new Reviewer(problem, model, settings, solveOnce);
-  if (reviewer) await reviewer.load(canWait);
+  if (reviewer) yield* reviewer.load(canWait);
   function* review(result: Result, start: Start, monitor: Monitor): Task<Result> {
     metered.monitor = monitor;
     return reviewer ? yield* followReview(new Review(reviewer, result, start, monitor)) : result;
   }
-  const check = settings.derivcheck !== 'none' && (await import('./derivcheck.js'));
+  const check = settings.derivcheck !== 'none' && (yield* needDerivcheck());
   // A global search makes its own starts.
-  const starts = settings.ms_enable === 'yes' && settings.global !== 'yes' && (await import('./multistart.js'));
-  const withRanges = await rangesByOption(subject, subject.isRewritten ? { ...settings, ranges: 'no' } : settings);
+  const starts = settings.ms_enable === 'yes' && settings.global !== 'yes' && (yield* needMultistart());
+  const withRanges = yield* rangesByOption(subject, subject.isRewritten ? { ...settings, ranges: 'no' } : settings);
   function* solve(start: Start, monitor: Monitor): Task<Result> {
     const began = now();
     metered.monitor = monitor;
@@ -134,31 +145,31 @@ export async function prepare(subject: Subject, settings: Settings, canWait = fa
   return { solve, solveOnce, review };
 }
 
-async function continuousEngines(
+function* continuousEngines(
   model: ContinuousModel,
   settings: Settings,
   differences?: Differences,
   calls?: Calls,
-): Promise<(chosen: Settings) => Engine> {
-  if (usesSimplex(model.problem, settings)) await loadHighs();
-  if (needsHighs(settings)) await loadActiveSet();
+): Task<(chosen: Settings) => Engine> {
+  if (usesSimplex(model.problem, settings)) yield* needHighs();
+  if (needsHighs(settings)) yield* needActiveSet();
   if (!differences) return (chosen) => new ContinuousSolver(model, chosen);
-  const { BlackBoxSolver } = await import('./black-box/solver.js');
+  const { BlackBoxSolver } = yield* needBlackBox();
   return (chosen) => new BlackBoxSolver(model, chosen, differences, calls);
 }
 
 /** An integer search keeps nothing from one solve to the next, so one engine serves them all. */
-async function integerEngines(
+function* integerEngines(
   problem: Problem,
   model: AlgebraicModel | undefined,
   settings: Settings,
-): Promise<(chosen: Settings) => Engine> {
-  const { prepareMip, refusal } = await import('../mip/solver.js');
-  const global = model && settings.global !== 'no' && !isLinear(problem) ? await loadGlobal() : undefined;
+): Task<(chosen: Settings) => Engine> {
+  const { prepareMip, refusal } = yield* needSearch();
+  const global = model && settings.global !== 'no' && !isLinear(problem) ? yield* needGlobal() : undefined;
   const obstacle = model ? global?.externalIn(model) : 'callbacks in place of formulas';
   if (obstacle && settings.global === 'yes') throw refusal(obstacle);
   const withGradients: WithGradients = (restated, restatedModel, stop) =>
     withGradientOption(restated, restatedModel, settings, stop);
-  const engine = await prepareMip(problem, model, settings, withGradients, global?.prover);
+  const engine = yield* prepareMip(problem, model, settings, withGradients, global?.prover);
   return () => engine;
 }

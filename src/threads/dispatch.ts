@@ -40,7 +40,8 @@ export async function solveAsync(
     const job = { problem, model: model!, start, settings, monitor: own };
     const result = await (await import('./threaded.js'))[plan](job);
     if (!result) return here(own);
-    if (plan !== 'aside' && result.status === 'optimal') return (await rangesByOption(subject, settings))(result, own);
+    if (plan !== 'aside' && result.status === 'optimal')
+      return (await runAsync(rangesByOption(subject, settings)))(result, own);
     return isLocalFailure(result.code) && !result.search
       ? runAsync((await session()).review(result, start, own))
       : result;

@@ -108,7 +108,7 @@ export async function run(args: string[]): Promise<number> {
     if (request.report && history) {
       const { renderReport } = await import('../../report/html.js');
       const title = basename(request.path);
-      const shown = withRangesForReport(result, subject.problem, settings, await rangingFor(subject));
+      const shown = withRangesForReport(result, subject.problem, settings, await runAsync(rangingFor(subject)));
       writeAtomically(
         request.report,
         renderReport({ title, subject, result: shown, diagnosis, history, settings, warnings }),
