@@ -63,7 +63,7 @@ export function curveOf(op: Op): Curve {
     curvatureAt: (t) => (op === Op.Abs ? Curvature.Convex : behaviour!([t, t], [t, t]).curvature),
     inverse,
     // These are sums of series.
-    noise: op === Op.Lgamma || op === Op.Erf ? () => 10 : undefined,
+    noise: op === Op.Lgamma || op === Op.Erf || op === Op.Erfc ? () => 10 : undefined,
     periodic: op === Op.Sin || op === Op.Cos,
   };
 }

@@ -63,6 +63,18 @@ export const enum Op {
   // With data: Σ coefficient·argument, and a table or a function of the user's
   Dot,
   Call,
+  // Lists of one operand or two, without data
+  Erfc,
+  // The real part of the Faddeeva function, then the real and imaginary parts of its first two derivatives
+  Faddeeva,
+  FaddeevaRe1,
+  FaddeevaIm1,
+  FaddeevaRe2,
+  FaddeevaIm2,
+}
+
+export function hasData(op: Op): boolean {
+  return op === Op.Dot || op === Op.Call;
 }
 
 /**
@@ -101,7 +113,7 @@ export function operand(graph: Graph, node: number, position: number): number {
 
 /** The operands, without the one that stands for a node's data. */
 export function argumentsOf(graph: Graph, node: number): number[] {
-  const skipped = graph.op[node] >= Op.Dot ? 1 : 0;
+  const skipped = hasData(graph.op[node]) ? 1 : 0;
   return Array.from({ length: operandCount(graph, node) - skipped }, (_, k) => operand(graph, node, k + skipped));
 }
 
@@ -168,7 +180,7 @@ export class GraphBuilder {
 
   /** A node over `operands[from … to - 1]`. */
   list(op: Op, operands: ArrayLike<number>, from = 0, to = operands.length): number {
-    if (op >= Op.Dot) throw new Error('a node with data must be made by dot, call or copyNode');
+    if (hasData(op)) throw new Error('a node with data must be made by dot, call or copyNode');
     const offset = this.listLength;
     if (offset + to - from > this.lists.length) this.lists = grown(this.lists, offset + to - from);
     for (let k = from; k < to; k++) this.lists[this.listLength++] = operands[k];

@@ -1,12 +1,12 @@
 // Functions that JavaScript lacks, from their series (Abramowitz and Stegun 1964, chapters 6 and 7).
+import { faddeeva } from './faddeeva.js';
 
 /** B₂, B₄, … */
 const BERNOULLI = [1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6, -3617 / 510];
 /** From here on, those terms of Stirling's series give every digit. */
 const LARGE = 12;
-/** Beyond this, erf's continued fraction of so many terms is exact to rounding, and shorter than its series. */
-const ERF_TAIL = 2.5;
-const ERF_TAIL_TERMS = 40;
+/** Beyond this, 1 − erfc loses no digit, and is quicker than erf's series. */
+const ERF_TAIL = 1;
 
 /** log(exp(a) + exp(b)) */
 export function logAddExp(a: number, b: number): number {
@@ -15,16 +15,16 @@ export function logAddExp(a: number, b: number): number {
 
 export function erf(x: number): number {
   const size = Math.abs(x);
-  const bell = Math.exp(-x * x) / Math.sqrt(Math.PI);
-  if (!(size < ERF_TAIL)) {
-    let fraction = size;
-    for (let k = ERF_TAIL_TERMS; k > 0; k--) fraction = size + k / 2 / fraction;
-    return Math.sign(x) * (1 - bell / fraction);
-  }
+  if (!(size < ERF_TAIL)) return Math.sign(x) * (1 - erfc(size));
   // This form of the series has terms of one sign, so nothing cancels.
   let sum = x;
   for (let k = 3, term = x; Math.abs(term) > Number.EPSILON * size; k += 2) sum += term *= (2 * x * x) / k;
-  return 2 * bell * sum;
+  return (2 * Math.exp(-x * x) * sum) / Math.sqrt(Math.PI);
+}
+
+/** 1 − erf(x), with all its digits in the tail. */
+export function erfc(x: number): number {
+  return x < 0 ? 2 - erfc(-x) : Math.exp(-x * x) * faddeeva(0, x, 0, false);
 }
 
 /** log Γ(x), for x ≥ 0. */

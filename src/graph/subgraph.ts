@@ -1,4 +1,4 @@
-import { coefficientsOf, externalOf, type Graph, GraphBuilder, Op, operand, operandCount } from './graph.js';
+import { coefficientsOf, externalOf, type Graph, GraphBuilder, hasData, Op, operand, operandCount } from './graph.js';
 
 /** Appends one node to `target`, a copy of `node`, where `placeOf` gives the copies of its operands. */
 export function copyNode(graph: Graph, node: number, target: GraphBuilder, placeOf: (node: number) => number): number {
@@ -10,7 +10,7 @@ export function copyNode(graph: Graph, node: number, target: GraphBuilder, place
   if (op < Op.Add) return target.unary(op, placeOf(first));
   if (op < Op.Sum) return target.binary(op, placeOf(first), placeOf(graph.second[node]));
   const operands = graph.lists.subarray(first, first + graph.second[node]).map(placeOf);
-  if (op < Op.Dot) return target.list(op, operands);
+  if (!hasData(op)) return target.list(op, operands);
   const [tag, rest] = [operands[0], operands.subarray(1)];
   return op === Op.Dot
     ? target.dot(coefficientsOf(graph, node), rest, tag)

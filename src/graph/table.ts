@@ -3,10 +3,11 @@
 // Comparisons and choices pass NaN on, so that an undefined point is never hidden.
 import { always, flattening, powerBehaviour, proportional, steepening, times, UNKNOWN, waving } from './behaviours.js';
 import { Curvature } from './curvature.js';
+import { faddeeva } from './faddeeva.js';
 import { Op } from './graph.js';
 import { type Interval, powerRange, productRange, quotientRange, signOf, sizes, UNBOUNDED } from './intervals.js';
 import { type Calculus, type Derivative, type Operation, Precedence } from './operation.js';
-import { erf, lgamma, logAddExp, polygamma } from './special-functions.js';
+import { erf, erfc, lgamma, logAddExp, polygamma } from './special-functions.js';
 
 const { Affine, Concave, Convex } = Curvature;
 const NONNEGATIVE: Interval = [0, Infinity];
@@ -44,6 +45,7 @@ const inverseRoot = <F>(c: Calculus<F>, radicand: F): F => c.reciprocal(c.apply(
 /** 1 - a², in the form that keeps its digits near ±1. */
 const complement = <F>(c: Calculus<F>, a: F): F => c.multiply(c.subtract(c.one, a), c.add(c.one, a));
 const inverseSquares = <F>(c: Calculus<F>, a: F, b: F): F => c.reciprocal(c.add(c.square(a), c.square(b)));
+const erfSlope: Derivative = (c, _, a) => c.scaled(c.apply(Op.Exp, c.scaled(c.square(a), -1)), 2 / Math.sqrt(Math.PI));
 const atUnit = (a: number): boolean => Math.abs(a) === 1;
 const atRootOfZero = (a: number, b: number): boolean => a === 0 && b < 2 && !Number.isInteger(b);
 const atOrigin = (a: number, b: number): boolean => a === 0 && b === 0;
@@ -53,6 +55,19 @@ const never = (): number => Infinity;
 function nextQuarterTurn(a: number): number {
   const nearest = Math.round(a / (Math.PI / 2));
   return (nearest * (Math.PI / 2) > a ? nearest : nearest + 1) * (Math.PI / 2);
+}
+
+/**
+ * A part of a derivative of w(a + ib). Its own derivatives are parts of the next one, whose real part is `next`, by the
+ * Cauchy-Riemann equations. Nothing asks for those of the second.
+ */
+function faddeevaPart(order: number, isImaginary: boolean, next?: Op): Operation {
+  const part =
+    (offset: number, sign: number): Derivative =>
+    (c, _, a, b) =>
+      c.scaled(c.apply(next! + offset, a, b), sign);
+  const derivatives = isImaginary ? [part(1, 1), part(0, 1)] : [part(0, 1), part(1, -1)];
+  return { name: 'voigt', value: (a, b) => faddeeva(a, b, order, isImaginary), derivatives: next ? derivatives : [] };
 }
 
 const PLUS: Operation = {
@@ -283,14 +298,10 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
     (c, _, a) => c.apply(Op.Logistic, a),
     { behaviour: always(Convex, 1), spelling: 'o43 o0 n1 o44 a' },
   ),
-  [Op.Erf]: unary(
-    'erf',
-    erf,
-    (c, _, a) => c.scaled(c.apply(Op.Exp, c.scaled(c.square(a), -1)), 2 / Math.sqrt(Math.PI)),
-    {
-      behaviour: flattening,
-    },
-  ),
+  [Op.Erf]: unary('erf', erf, erfSlope, { behaviour: flattening }),
+  [Op.Erfc]: unary('erfc', erfc, (c, v, a, b) => c.scaled(erfSlope(c, v, a, b), -1), {
+    behaviour: (a) => times(flattening(a), -1),
+  }),
   [Op.Lgamma]: unary('lgamma', lgamma, (c, _, a) => c.apply(Op.Polygamma, a, c.zero), {
     domain: NONNEGATIVE,
     range([low, high]) {
@@ -327,6 +338,11 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
     behaviour: always(Convex, 1),
     spelling: 'o43 o0 o44 a o44 b',
   },
+  [Op.Faddeeva]: { ...faddeevaPart(0, false, Op.FaddeevaRe1), range: () => [0, 1] },
+  [Op.FaddeevaRe1]: faddeevaPart(1, false, Op.FaddeevaRe2),
+  [Op.FaddeevaIm1]: faddeevaPart(1, true, Op.FaddeevaRe2),
+  [Op.FaddeevaRe2]: faddeevaPart(2, false),
+  [Op.FaddeevaIm2]: faddeevaPart(2, true),
 
   [Op.Dot]: { name: 'dot', value: () => NaN },
   [Op.Call]: { name: 'call', value: () => NaN },

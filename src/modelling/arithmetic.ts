@@ -79,5 +79,7 @@ export const expm1 = unary(Op.Expm1);
 export const softplus = unary(Op.Softplus);
 /** The error function. */
 export const erf = unary(Op.Erf);
+/** 1 − erf(a), with all its digits for a large a. */
+export const erfc = unary(Op.Erfc);
 /** The logarithm of the gamma function, for a > 0. */
 export const lgamma = unary(Op.Lgamma);

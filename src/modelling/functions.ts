@@ -2,4 +2,5 @@
 // of code can both state a model's equations and simulate them.
 export * from './arithmetic.js';
 export { matmul, quadForm, transpose } from './matrices.js';
+export * from './peaks.js';
 export { dot, logSumExp, max, maximum, min, minimum, norm, sum, sumSquares } from './reductions.js';

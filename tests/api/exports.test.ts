@@ -9,7 +9,8 @@ test('the exports are these, and change only on purpose', () => {
     allOf anyOf atLeast atMost implies not
     add div dot max maximum min minimum mul neg pow sub sum
     abs exp log log10 logistic sqrt
-    erf expm1 hypot lgamma log1p logSumExp softplus
+    gaussian lorentzian pseudoVoigt voigt
+    erf erfc expm1 hypot lgamma log1p logSumExp softplus
     matmul norm quadForm sparse sumSquares transpose
     cross keyed sumBy defineFunction interpolate piecewise
     acos acosh asin asinh atan atan2 atanh cos cosh sin sinh tan tanh`;

@@ -3,7 +3,7 @@ import { afterEach, beforeAll, expect, test } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
 import { loadForLarge } from '../../src/autodiff/large-models.js';
 import { createRandom } from '../../src/core/random.js';
-import { Op } from '../../src/graph/graph.js';
+import { hasData, Op } from '../../src/graph/graph.js';
 import { OPERATIONS } from '../../src/graph/table.js';
 import { compileFrom } from '../../src/wasm/loops.js';
 import { bandedControl } from '../support/models.js';
@@ -27,7 +27,7 @@ function derivatives(model, x, length) {
 
 const operations = Object.keys(OPERATIONS)
   .map(Number)
-  .filter((op) => op >= Op.Negate && op < Op.Dot);
+  .filter((op) => op >= Op.Negate && op <= Op.Faddeeva && !hasData(op));
 
 test.each(operations)('operation %i has the derivatives that the interpreter gives', (op) => {
   const model = graphModel(TERMS + 2, (g, x) => {

@@ -25,6 +25,9 @@ describe('functions at their extremes', () => {
     ['erf', [2.49], 0.9995707121322661],
     ['erf', [2.51], 0.9996142945182758],
     ['erf', [-Infinity], -1],
+    ['erfc', [-0.7], 1.6778011938374184],
+    ['erfc', [2.25], 0.0014627165866811518],
+    ['erfc', [20], 5.395865611607901e-176],
     ['lgamma', [1e-300], 690.7755278982137],
     ['lgamma', [0.7], 0.2608672465316669],
     ['lgamma', [1.6], -0.11259176569675566],
@@ -52,6 +55,60 @@ describe('functions at their extremes', () => {
     expect(jetAt([3e200, 4e200], k.hypot)[1]).toEqual(close([0.6, 0.8], 14));
     expect(jetAt([1], k.lgamma)).toEqual(close([0, [-EULER], [[Math.PI ** 2 / 6]]], 14));
     expect([k.lgamma(1), k.lgamma(2), k.lgamma(0), k.lgamma(-1)]).toEqual([0, 0, Infinity, NaN]);
+  });
+});
+
+describe('peaks', () => {
+  // From mpmath at 80 digits: the value, its derivatives in x, sigma and gamma, and those in x twice and in x and gamma.
+  test.each([
+    [
+      [0.3, 0, 1, 0.5],
+      [
+        0.27057196799654587, -0.05492993505323172, -0.17045353299153715, -0.16727890897807848, -0.17045353299153715,
+        0.07520201585827178,
+      ],
+    ],
+    [
+      [9, 1, 1, 1e-9],
+      [
+        5.23232859518579e-12, -1.4164834479996996e-12, 8.722626647095539e-13, 0.005227276324102252,
+        8.722626647095539e-13, -0.0013760652793314042,
+      ],
+    ],
+    [
+      [40, 1, 0.5, 2],
+      [
+        0.0004176603431658012, -2.1372743942119643e-5, 8.19686515070971e-7, 0.00020773341365966467,
+        1.639373030141942e-6, -1.0574087483211362e-5,
+      ],
+    ],
+    [
+      [1, 0, 0.001, 2],
+      [
+        0.12732394938054648, -0.050929545120121066, -1.0185962805557953e-5, -0.038197197037231304,
+        -0.010185962805557953, 0.056022489853628045,
+      ],
+    ],
+  ])('voigt(%j) and its derivatives', (point, expected) => {
+    const [value, gradient, hessian] = jetAt(point, k.voigt);
+    const found = [value, gradient[0], gradient[2], gradient[3], hessian[0][0], hessian[3][0]];
+    expect(found.map((each, i) => each / expected[i])).toEqual(close([1, 1, 1, 1, 1, 1], 7));
+    expect(value / expected[0]).toBeCloseTo(1, 12);
+  });
+
+  test('the mixed shapes have the pure ones as their limits', () => {
+    for (const x of [0, 1.2, 6, 15]) {
+      const [normal, cauchy] = [
+        Math.exp(-((x - 1) ** 2) / 2) / Math.sqrt(2 * Math.PI),
+        2 / Math.PI / ((x - 1) ** 2 + 4),
+      ];
+      const normals = [k.gaussian(x, 1, 1), k.voigt(x, 1, 1, 0), k.pseudoVoigt(x, 1, Math.sqrt(2 * Math.LN2), 0)];
+      const cauchys = [k.lorentzian(x, 1, 2), k.voigt(x, 1, 0, 2), k.pseudoVoigt(x, 1, 2, 1)];
+      expect([...normals.map((y) => y / normal), ...cauchys.map((y) => y / cauchy)]).toEqual(
+        close(Array(6).fill(1), 12),
+      );
+    }
+    expect(k.pseudoVoigt([3, 5], 3, 2, 0.4).reduce((top, half) => top / half)).toBeCloseTo(2, 13);
   });
 });
 
