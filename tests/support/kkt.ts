@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import type { Point } from '../../src/core/problem.js';
 import { type AlgebraicModel, NO_NODE } from '../../src/graph/algebraic-model.js';
 import { coefficientsOf, Op, operand, operandCount } from '../../src/graph/graph.js';
-import { erf, lgamma } from '../../src/graph/special-functions.js';
+import { erf, erfc, lgamma } from '../../src/graph/special-functions.js';
 
 // Shares no arithmetic with the solver: it evaluates the graph itself, and takes derivatives by differences.
 
@@ -52,8 +52,9 @@ const OPERATIONS: Record<number, (...operands: number[]) => number> = {
   [Op.Softplus]: (a) => Math.log(1 + Math.exp(a)),
   [Op.Hypot]: Math.hypot,
   [Op.LogSumExp]: (a, b) => Math.log(Math.exp(a) + Math.exp(b)),
-  // These two are the solver's own, and are tested against published values.
+  // These are the solver's own, and are tested against published values.
   [Op.Erf]: erf,
+  [Op.Erfc]: erfc,
   [Op.Lgamma]: lgamma,
 };
 
