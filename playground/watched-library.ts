@@ -40,7 +40,12 @@ for (const { prototype } of [karush.Model, karush.CallbackModel]) {
   };
 }
 
+const solveFormulas = karush.Model.prototype.solve;
 karush.Model.prototype.solve = function (options) {
+  // What a callback returns may need code that a compiled solver cannot wait for.
+  if (options?.lazyConstraints) {
+    return watched(() => solveFormulas.call(this, { ...options, ...watcher.controls, ...watcher.begin(options) }));
+  }
   return watcher.track(async () => (await this.compile(options)).solve());
 };
 

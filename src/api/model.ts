@@ -1,8 +1,9 @@
 import { compile } from '../autodiff/compile.js';
+import { describe } from '../core/checks.js';
 import { type UserFunction, userFunctionsOf } from '../graph/externals.js';
 import { ModelBuilder } from '../modelling/builder.js';
 import type { Goal, RankedGoal } from './goals.js';
-import type { SolveOptions } from './options.js';
+import { type ModelSolveOptions, optionError, splitOptions } from './options.js';
 import type { Result } from './result.js';
 import { compileSource, type Solver, solveSource } from './solver.js';
 import type { Source } from './source.js';
@@ -30,8 +31,8 @@ export class Model extends ModelBuilder {
   };
 
   /** Solves the model as it stands now, from its starts, without blocking the event loop. */
-  solve(options: SolveOptions = {}): Promise<Result> {
-    return solveSource(this.#source, options);
+  async solve(options: ModelSolveOptions = {}): Promise<Result> {
+    return solveSource(...this.#split(options));
   }
 
   /**
@@ -40,10 +41,11 @@ export class Model extends ModelBuilder {
    *
    * @example await model.solveInOrder([{ minimize: cost, relativeTolerance: 0.02 }, { maximize: fairness }]);
    */
-  async solveInOrder(goals: readonly RankedGoal[], options: SolveOptions = {}): Promise<Result> {
-    const source = { ...this.#source, taken: this.draft.take() };
+  async solveInOrder(goals: readonly RankedGoal[], options: ModelSolveOptions = {}): Promise<Result> {
+    const [source, rest] = this.#split(options);
+    const taken = this.draft.take();
     const { solveInOrder, GoalSolver } = await import('./goals.js');
-    return solveInOrder(new GoalSolver(source, options), goals);
+    return solveInOrder(new GoalSolver({ ...source, taken }, rest), goals);
   }
 
   /**
@@ -53,13 +55,24 @@ export class Model extends ModelBuilder {
    * @example const curve = await model.tradeOff({ name: 'cost', minimize: cost }, { name: 'CO2', minimize: emissions });
    */
   async tradeOff(first: Goal, second: Goal, options: TradeOffOptions = {}): Promise<Result[]> {
-    const source = { ...this.#source, taken: this.draft.take() };
-    return (await import('./trade-off.js')).tradeOff(source, [first, second], options);
+    const [source, rest] = this.#split(options);
+    const taken = this.draft.take();
+    return (await import('./trade-off.js')).tradeOff({ ...source, taken }, [first, second], rest);
   }
 
   /** Loads and analyses all that solving needs, for a solver that then solves and re-solves with no `await`. */
-  compile(options: SolveOptions = {}): Promise<Solver> {
-    return compileSource(this.#source, options);
+  async compile(options: ModelSolveOptions = {}): Promise<Solver> {
+    return compileSource(...this.#split(options));
+  }
+
+  /** The lazy constraints belong to what is solved, and the other options to how. */
+  #split<Given extends ModelSolveOptions>(options: Given): [Source, Omit<Given, 'lazyConstraints'>] {
+    splitOptions(options);
+    const { lazyConstraints, ...rest } = options;
+    if (lazyConstraints !== undefined && typeof lazyConstraints !== 'function') {
+      throw optionError(`lazyConstraints must be a function, not ${describe(lazyConstraints)}.`);
+    }
+    return [{ ...this.#source, lazyConstraints }, rest];
   }
 }
 

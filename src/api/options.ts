@@ -3,6 +3,7 @@ import type { IterationEvent, NodeEvent, SolverEvent } from '../core/events.js';
 import { Code } from '../core/status.js';
 import { describe } from '../core/checks.js';
 import type { Options } from '../options/settings.js';
+import type { LazyConstraints } from './solution.js';
 
 /** One iteration of a continuous algorithm. */
 interface IterationProgress extends Pick<
@@ -33,6 +34,12 @@ export interface Hooks {
 
 /** Any of the controls that `docs/options.md` lists, and the caller's hooks. */
 export interface SolveOptions extends Options, Hooks {}
+
+/** For a model in formulas. */
+export interface ModelSolveOptions extends SolveOptions {
+  /** For constraints that are too many to state. It is called on this thread, and cannot wait. */
+  lazyConstraints?: LazyConstraints;
+}
 
 export function optionError(message: string): KarushError {
   return new KarushError(Code.OptionError, message);

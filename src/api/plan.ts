@@ -13,7 +13,7 @@ import { resolveSettings, type Options, type Settings } from '../options/setting
 import { History } from '../report/history.js';
 import { createLog } from '../report/log.js';
 import { rangingFor } from '../solve/ranges.js';
-import { monitorFor } from '../solve/session.js';
+import { monitorFor, type Subject } from '../solve/session.js';
 import { withMisses } from './misses.js';
 import { progressOf, type Hooks } from './options.js';
 import { repeatedNames } from './repeated-names.js';
@@ -23,7 +23,8 @@ import type { LiveSubject, Source } from './source.js';
 /** One solve from the caller's side: its limits and listeners, and the way from its end to a Result. */
 export interface Run {
   readonly monitor: Monitor;
-  finish(plain: PlainResult): Task<Result>;
+  /** `solved` is the subject with its lazy constraints, if the solve has added some. */
+  finish(plain: PlainResult, solved?: Subject): Task<Result>;
 }
 
 /** A model compiled under its settings. Changes to the model reach it only through `refresh`. */
@@ -44,18 +45,17 @@ export class Plan {
   static async of(source: Source, given: Options): Promise<Plan> {
     const plan = new Plan(source, given);
     await loadForLarge(plan.snapshot);
-    const began = now();
-    plan.subject = source.subjectOf(plan.snapshot, plan.settings, () => {
-      if (plan.monitor) plan.monitor.counts.functionEvaluations++;
-    });
-    plan.compileSeconds += now() - began;
-    plan.ranging = await runAsync(rangingFor(plan.subject));
-    return plan;
+    return runAsync(plan.compile());
+  }
+
+  /** A plan for the model as it stands now. */
+  anew(): Task<Plan> {
+    return new Plan(this.source, this.given).compile();
   }
 
   private constructor(
     readonly source: Source,
-    given: Options,
+    private readonly given: Options,
   ) {
     const began = now();
     if (source.draft.lower.length === 0) throw modelError('The model has no variables.');
@@ -75,15 +75,25 @@ export class Plan {
     this.compileSeconds = now() - began;
   }
 
+  private *compile(): Task<Plan> {
+    const began = now();
+    this.subject = this.source.subjectOf(this.snapshot, this.settings, () => {
+      if (this.monitor) this.monitor.counts.functionEvaluations++;
+    });
+    this.compileSeconds += now() - began;
+    this.ranging = yield* rangingFor(this.subject);
+    return this;
+  }
+
+  /** Whether the model has changed in more than its bounds, starts and parameters. */
+  get isStale(): boolean {
+    return this.source.draft.revision !== this.revision;
+  }
+
   /** Takes in the model's present bounds and parameters. */
   refresh(): void {
     const { snapshot } = this;
     const { draft } = this.source;
-    if (draft.revision !== this.revision) {
-      throw modelError(
-        'The model has gained a variable, parameter, constraint or objective since it was compiled. Compile it again.',
-      );
-    }
     for (const bounds of ['lower', 'upper', 'rowLower', 'rowUpper'] as const) snapshot[bounds].set(draft[bounds]);
     if (draft.parameters.every((value, k) => value === snapshot.parameters[k])) return;
     snapshot.parameters.set(draft.parameters);
@@ -117,26 +127,27 @@ export class Plan {
     for (const text of this.warnings) monitor.emit?.({ type: 'warning', text });
     for (const text of this.notes) monitor.emit?.({ type: 'note', text });
 
-    const record = { source, taken, snapshot: this.frozenSnapshot(), settings, history, ranging: this.ranging };
-    function* finish(plain: PlainResult): Task<Result> {
-      const { result: explained, diagnosis } = yield* explain(subject, plain, settings, monitor);
-      const result = withMisses(explained, subject.problem, record.snapshot, taken);
+    const record = { source, taken, snapshot: frozen(this.snapshot), settings, history, ranging: this.ranging };
+    function* finish(plain: PlainResult, solved: Subject = subject): Task<Result> {
+      if (solved !== subject) record.snapshot = frozen(solved.model!);
+      const { result: explained, diagnosis } = yield* explain(solved, plain, settings, monitor);
+      const result = withMisses(explained, solved.problem, record.snapshot, taken);
       log.summary(result, diagnosis, 'result.value gives every value.');
       return new Result(result, diagnosis, warnings, record);
     }
     return { monitor, finish };
   }
+}
 
-  /** A result answers for the numbers it was solved with, whatever later solves do. */
-  private frozenSnapshot(): AlgebraicModel {
-    const { lower, upper, rowLower, rowUpper, parameters } = this.snapshot;
-    return {
-      ...this.snapshot,
-      lower: lower.slice(),
-      upper: upper.slice(),
-      rowLower: rowLower.slice(),
-      rowUpper: rowUpper.slice(),
-      parameters: parameters.slice(),
-    };
-  }
+/** A result answers for the numbers it was solved with, whatever later solves do. */
+function frozen(model: AlgebraicModel): AlgebraicModel {
+  const { lower, upper, rowLower, rowUpper, parameters } = model;
+  return {
+    ...model,
+    lower: lower.slice(),
+    upper: upper.slice(),
+    rowLower: rowLower.slice(),
+    rowUpper: rowUpper.slice(),
+    parameters: parameters.slice(),
+  };
 }

@@ -6,7 +6,7 @@ import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { mapLeaves } from '../modelling/collections.js';
 import type { Taken } from '../modelling/draft.js';
 import { Dynamics } from '../modelling/dynamics.js';
-import { Constraint, Parameter, Variable, type Expression } from '../modelling/handles.js';
+import { checkOwner, Constraint, Parameter, Variable, type Expression } from '../modelling/handles.js';
 import type { Many, Shaped } from '../modelling/shapes.js';
 import type { Settings } from '../options/settings.js';
 import type { History } from '../report/history.js';
@@ -67,6 +67,7 @@ export class Result extends Fields {
   readonly #iterates: PlainResult['iterates'];
   #analysis?: Analysis;
   #ranges?: Ranges;
+  #rows?: Map<object, number>;
 
   /** @internal */
   constructor(plain: PlainResult, diagnosis: Diagnosis, warnings: readonly string[], record: SolveRecord) {
@@ -212,7 +213,15 @@ export class Result extends Fields {
   }
 
   #rowOf(constraint: Constraint): number {
-    return indexIn(this.#record.source.draft, constraint, this.#record.taken.rows);
+    const { source, taken } = this.#record;
+    checkOwner(source.draft, constraint);
+    if (taken.rows[constraint.index] === constraint) return constraint.index;
+    // Constraints have been removed since.
+    const row = (this.#rows ??= new Map(taken.rows.map((each, i) => [each, i]))).get(constraint);
+    if (row !== undefined) return row;
+    throw modelError(
+      `This result has no constraint ${constraint.name}, which was ${constraint.index < 0 ? 'not in the model at' : 'added after'} the solve.`,
+    );
   }
 
   #indexOf(handle: Handle, values: Float64Array): number {

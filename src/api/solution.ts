@@ -14,6 +14,8 @@ import {
   type Parameter,
   Variable,
 } from '../modelling/handles.js';
+import type { Relation } from '../modelling/relations.js';
+import type { Rule } from '../modelling/rules.js';
 import type { Many, Shaped } from '../modelling/shapes.js';
 
 /** @internal A model with the parameters that it was solved for. */
@@ -46,6 +48,9 @@ export class Solution {
   }
 }
 
+/** Sees each candidate that meets the model, and returns constraints that it breaks, or nothing to accept it. */
+export type LazyConstraints = (candidate: Solution) => Many<Relation | Rule> | undefined | void;
+
 /** @internal */
 export function valuesAt(
   x: Float64Array,
@@ -65,7 +70,7 @@ export function valuesAt(
 }
 
 /** @internal The handle's place among the values of a solve. */
-export function indexIn(draft: Draft, handle: Variable | Parameter | Constraint, values: ArrayLike<unknown>): number {
+export function indexIn(draft: Draft, handle: Variable | Parameter, values: Float64Array): number {
   checkOwner(draft, handle);
   if (handle.index < values.length) return handle.index;
   throw modelError(`This result has no ${nameOfHandle(handle)}, which was added after the solve.`);

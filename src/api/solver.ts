@@ -1,10 +1,14 @@
+import { modelError } from '../core/checks.js';
+import type { Monitor } from '../core/monitor.js';
 import type { Start } from '../core/problem.js';
-import { runAsync, runSync } from '../core/task.js';
+import type { Result as PlainResult } from '../core/result.js';
+import { onDemand, runAsync, runSync, type Task } from '../core/task.js';
 import { allFinite, normInf } from '../core/vector.js';
 import { loadDiagnosis } from '../diagnose/diagnose.js';
 import { userFunctionsOf } from '../graph/externals.js';
 import { loadKernels } from '../linalg/kernels.js';
-import { prepare, startOf, type Session } from '../solve/session.js';
+import type { Taken } from '../modelling/draft.js';
+import { prepare, preparing, startOf, type Session, type Subject } from '../solve/session.js';
 import { solveAsync } from '../threads/dispatch.js';
 import { optionError, splitOptions, type Hooks, type SolveOptions } from './options.js';
 import { Plan } from './plan.js';
@@ -14,16 +18,18 @@ import type { Source } from './source.js';
 /** A solve that grows x by this factor without reaching an optimum is on its way to infinity. */
 const RUNAWAY = 1e6;
 
+const needLazy = onDemand(() => import('./lazy-constraints.js'));
+
 /** For one solve of a compiled model. Hooks given here take the place of those given to `compile`. */
 export interface ResolveOptions extends Hooks {
   /** False begins at the model's starts, as the first solve does, and not at the previous solution. */
   warmStart?: boolean;
 }
 
-/** A compiled model. It keeps its derivative plan, its symbolic factorisation and its last solution. */
+/** A compiled model. It keeps its last solution and, until the model is edited, its derivative plan and symbolic factorisation. */
 export class Solver {
-  readonly #plan: Plan;
-  readonly #session: Session;
+  #plan: Plan;
+  #session: Session;
   readonly #hooks: Hooks;
   #previous?: { start: Start; startChanges: number };
   #busy = false;
@@ -36,7 +42,7 @@ export class Solver {
   }
 
   /**
-   * Solves on this thread, with the model's present parameters and bounds. It begins at the previous solution and its
+   * Solves the model as it stands now, on this thread. It begins at the previous solution and its
    * multipliers, except for variables whose `start` was set since.
    */
   solve(options: ResolveOptions = {}): Result {
@@ -46,10 +52,25 @@ export class Solver {
 
     this.#busy = true;
     try {
+      if (this.#plan.isStale) runAtOnce(this.#followEdits());
       return this.#run(warmStart, hooks);
     } finally {
       this.#busy = false;
     }
+  }
+
+  /** Loads what an edited model needs. `solve` asks for this if an edit changes the kind of model, as a first rule does. */
+  async update(): Promise<void> {
+    if (this.#busy) throw optionError('A solver cannot be updated from within its own solve.');
+    while (this.#plan.isStale) await runAsync(this.#followEdits());
+  }
+
+  *#followEdits(): Task<void> {
+    const plan = yield* this.#plan.anew();
+    const session = yield* preparing(plan.subject, plan.settings);
+    const previous = this.#previous;
+    this.#previous = previous && { ...previous, start: carried(previous.start, this.#plan.taken, plan.taken) };
+    [this.#plan, this.#session] = [plan, session];
   }
 
   #run(warmStart: boolean, hooks: Hooks): Result {
@@ -59,13 +80,17 @@ export class Solver {
     const { startChanges } = plan.source.draft;
     const start = this.#start(warmStart);
     const { monitor, finish } = plan.begin({ logger, onProgress, signal });
-    const result = runSync(finish(runSync(this.#session.solve(start, monitor))));
+    const result = runSync(finish(...runAtOnce(solveHere(plan, this.#session, start, monitor))));
 
     // The multipliers or the point of an infeasible or unbounded solve are huge, and would mislead the next.
     const hasRunAway = normInf(result.x) > RUNAWAY * Math.max(1, normInf(start.x));
     const usable = result.status === 'optimal' || (['feasible', 'limit'].includes(result.status) && !hasRunAway);
     if (usable && [result.x, result.duals, result.reducedCosts].every(allFinite)) {
-      const solution = { start: result.x.slice(), dualStart: result.duals, reducedCostStart: result.reducedCosts };
+      const solution = {
+        start: result.x.slice(),
+        dualStart: result.duals.subarray(0, plan.subject.problem.m),
+        reducedCostStart: result.reducedCosts,
+      };
       this.#previous = { start: startOf({ ...plan.snapshot, ...solution }), startChanges };
     }
     return result;
@@ -81,10 +106,42 @@ export class Solver {
   }
 }
 
+/** A start for an edited model. What is new begins at its own start, with no multiplier. */
+function carried({ x, lambda, z }: Start, before: Taken, { model, rows }: Taken): Start {
+  const multipliers = new Map(before.rows.map((row, i) => [row, lambda![i]]));
+  return {
+    x: model.start.map((own, j) => x[j] ?? own),
+    lambda: Float64Array.from(rows, (row) => multipliers.get(row) ?? 0),
+    z: model.start.map((_, j) => z![j] ?? 0),
+  };
+}
+
+/** As `runSync`, where the user's own changes may make the task wait. */
+function runAtOnce<T>(task: Task<T>): T {
+  for (let step = task.next(); ; step = task.next()) {
+    if (step.done) return step.value;
+    if (!step.value) continue;
+    // The next load will report a failure of this one.
+    step.value.catch(() => undefined);
+    throw modelError(
+      'The model has become one that needs more of Karush to be loaded. After an edit, call await solver.update(). ' +
+        'With lazy constraints, call await model.solve(…).',
+    );
+  }
+}
+
+function* solveHere(plan: Plan, session: Session, start: Start, monitor: Monitor): Task<[PlainResult, Subject]> {
+  const { source, subject, settings } = plan;
+  const { draft, lazyConstraints: callback } = source;
+  if (!callback) return [yield* session.solve(start, monitor), subject];
+  return yield* (yield* needLazy()).solveLazily({ callback, draft, subject, session, settings }, start, monitor);
+}
+
 export async function compileSource(source: Source, options: SolveOptions): Promise<Solver> {
   const [hooks, controls] = splitOptions(options);
   const plan = await Plan.of(source, controls);
   await loadDiagnosis();
+  if (source.lazyConstraints) await runAsync(needLazy());
   return new Solver(plan, await prepare(plan.subject, plan.settings), hooks);
 }
 
@@ -101,11 +158,10 @@ export async function solveSource(source: Source, options: SolveOptions): Promis
     await loadDiagnosis(plain);
     return replay.settle(() => (subject.calls?.differences?.().reset(), runAsync(finish(plain))));
   }
-  const staysHere = userFunctionsOf(snapshot.graph).length > 0;
-  const solving = staysHere
-    ? runAsync((await prepare(subject, settings, true)).solve(startOf(snapshot), monitor))
-    : solveAsync(subject, startOf(snapshot), settings, monitor, async () => hooks.signal !== undefined);
-  const plain = await solving;
+  const staysHere = source.lazyConstraints || userFunctionsOf(snapshot.graph).length > 0;
+  const [plain, solved] = staysHere
+    ? await runAsync(solveHere(plan, await prepare(subject, settings, true), startOf(snapshot), monitor))
+    : [await solveAsync(subject, startOf(snapshot), settings, monitor, async () => hooks.signal !== undefined)];
   await loadDiagnosis(plain);
-  return runAsync(finish(plain));
+  return runAsync(finish(plain, solved));
 }

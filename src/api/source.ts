@@ -5,6 +5,7 @@ import type { Options, Settings } from '../options/settings.js';
 import type { TradeOffCurve } from '../report/report-data.js';
 import type { Subject } from '../solve/session.js';
 import type { Replay } from './callback-replay.js';
+import type { LazyConstraints } from './solution.js';
 
 /** A subject that shares the bounds and parameters of the snapshot it was made from. */
 export interface LiveSubject extends Subject {
@@ -17,6 +18,7 @@ export interface Source {
   /** For one of a series of solves: the model to solve in place of the draft's, and when the time limit began. */
   readonly taken?: Taken;
   readonly began?: number;
+  readonly lazyConstraints?: LazyConstraints;
   /** @internal The trade-off that the solve gives a point of. */
   readonly curve?: TradeOffCurve;
   readonly signals?: readonly Signal[];

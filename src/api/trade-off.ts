@@ -5,11 +5,11 @@ import { brief } from '../diagnose/wording.js';
 import type { Taken } from '../modelling/draft.js';
 import type { TradeOffCurve } from '../report/report-data.js';
 import { GOAL_FIELDS, GoalSolver } from './goals.js';
-import { optionError, type SolveOptions, splitOptions } from './options.js';
+import { optionError, type ModelSolveOptions, splitOptions } from './options.js';
 import type { Result } from './result.js';
 import type { Source } from './source.js';
 
-export interface TradeOffOptions extends SolveOptions {
+export interface TradeOffOptions extends ModelSolveOptions {
   /** How many points to seek, the two ends included. 9 by default. */
   points?: number;
 }

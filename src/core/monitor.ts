@@ -1,5 +1,6 @@
 import type { Crew } from './crew.js';
 import type { SolverEvent } from './events.js';
+import type { Row } from './sparse.js';
 import { Code } from './status.js';
 
 /** The work done by a solve and all its subsolves. */
@@ -49,6 +50,11 @@ export interface Monitor {
   readonly crew?: Crew;
   /** Present if a large factorisation may take a second thread. */
   readonly helper?: Helper;
+  /**
+   * Present if the model has lazy constraints. Takes a solution whose leading values are the user's variables, and returns the
+   * linear rows among those that it breaks; undefined if it breaks none.
+   */
+  readonly screen?: (x: Float64Array) => readonly Row[] | undefined;
   /** For tests: see `Watch`. */
   readonly known?: KnownSolution;
 }

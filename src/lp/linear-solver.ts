@@ -9,6 +9,7 @@ import { assess, evaluateAt, pointWithin } from '../verdict/assess.js';
 import { refutesConvexRows } from '../verdict/infeasibility.js';
 import { distance } from '../verdict/kkt-errors.js';
 import { outranks } from '../verdict/ranking.js';
+import { basisNear } from './basis-near.js';
 import { asStated, equilibrated, type Equilibrated } from './conditioning.js';
 import { highsTolerance, type LinearProgram, type LpStatus } from './linear-model.js';
 import { isDefined, linearProgramOf } from './linearize.js';
@@ -28,7 +29,8 @@ export interface LinearSettings extends FeasibilityTolerances {
 const NOISE = 1e-14;
 
 /**
- * Solves a problem whose functions are all linear by the simplex method. A later solve starts from the last basis.
+ * Solves a problem whose functions are all linear by the simplex method. A later solve starts from the last basis,
+ * and a first from that of a warm start.
  * HiGHS's tolerances are absolute, so each verdict is checked, and one that fails is sought again on a scaled program.
  */
 export function createLinearSolver(problem: Problem, settings: LinearSettings): Solver {
@@ -40,6 +42,8 @@ export function createLinearSolver(problem: Problem, settings: LinearSettings): 
     monitor.counts.gradientEvaluations++;
     const fallback = pointWithin(problem, start.x);
     if (!isDefined(program)) return { ...assess(problem, fallback, settings), code: Code.EvaluationError };
+    const { x, lambda, z } = start;
+    if (lambda && z) basis ??= basisNear(program, { x, lambda, z });
     const first = yield* attempt(program, asStated(program), fallback, monitor);
     if (statusOf(first.code) !== 'error' && first.code !== Code.FeasibleNoProgress) return first;
     const second = yield* attempt(program, equilibrated(program), fallback, monitor);

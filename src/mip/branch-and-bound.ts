@@ -6,6 +6,7 @@ import { findFirstPoint, solveRoot } from './root.js';
 import type { Costs } from './rows.js';
 import type { SearchState } from './state.js';
 import { methodFor, type Method } from './subproblems/subsolver.js';
+import { LazyRelaxation } from './tree/lazy-relaxation.js';
 import { NonlinearRelaxation } from './tree/nonlinear-relaxation.js';
 import type { Relaxation, Relaxed } from './tree/relaxation.js';
 import { RestartedRelaxation } from './tree/restarted-relaxation.js';
@@ -16,9 +17,11 @@ import { SimplexRelaxation } from './tree/simplex-relaxation.js';
 export function* branchAndBound(job: Job, pause?: () => boolean): Task<void> {
   const { state, linear } = job;
   const method = methodFor(state);
+  const isLazy = method === 'simplex' && state.monitor.screen !== undefined;
+  if (isLazy) state.incumbents.lazyRows ??= [];
   const relaxation =
     method === 'simplex'
-      ? new SimplexRelaxation(objectiveOf(state.problem), linear.rows, linear.box, state)
+      ? new (isLazy ? LazyRelaxation : SimplexRelaxation)(objectiveOf(state.problem), linear.rows, linear.box, state)
       : ownRelaxation(state, method);
   const root = yield* solveRootOf(job, relaxation);
   yield* findFirstPoint(state, job.fixed, linear, root, relaxation.tableau ? 'none' : 'feaspump');

@@ -1,5 +1,7 @@
 import { lazy } from '../core/lazy.js';
+import type { Monitor } from '../core/monitor.js';
 import type { Box, Point, Problem } from '../core/problem.js';
+import type { Row } from '../core/sparse.js';
 import { exactSolvabilityTest } from '../lp/linearize.js';
 import type { Settings } from '../options/settings.js';
 import { assess, pointWithin, type Assessment } from '../verdict/assess.js';
@@ -11,6 +13,7 @@ import type { OrderedSets } from './ordered-sets.js';
 export interface Judged {
   readonly problem: Problem;
   readonly settings: Settings;
+  readonly monitor: Monitor;
   readonly integers: readonly number[];
   readonly sets: OrderedSets;
   readonly box: Box;
@@ -24,6 +27,8 @@ export class Incumbents {
   best: Assessment | undefined;
   /** Whether the best is optimal for its integer values, and so has multipliers. */
   polished = false;
+  /** Set by a relaxation that takes lazy constraints: the rows that it has still to add. */
+  lazyRows: Row[] | undefined;
   private readonly isExactlySolvable = lazy(() => exactSolvabilityTest(this.model.problem, this.model.settings));
 
   constructor(
@@ -52,6 +57,12 @@ export class Incumbents {
     // A variable in small units can satisfy two contradictory rows within the tolerances, so an exact solution must be
     // near.
     if (candidate.feasibilityError > 0 && !this.isExactlySolvable()(candidate.x, this.zeroedAt(candidate.x))) {
+      return { ...candidate, feasible: false };
+    }
+    // Without such a relaxation the search is of the model as it stands, and the caller repeats it if need be.
+    const broken = this.model.monitor.screen?.(candidate.x);
+    if (broken?.length && this.lazyRows) {
+      for (const row of broken) this.lazyRows.push(row);
       return { ...candidate, feasible: false };
     }
     this.several?.add(candidate);

@@ -42,7 +42,7 @@ const ROOT_CONTROLS: readonly OptionName[] = [
 const DISJUNCTIONS = 'SOS sets, semi-continuous variables and indicators';
 
 /** Chooses the method from `mip_method`, the model's curvature and the controls that the user set. */
-export function planSearch(curvature: ModelCurvature, settings: Settings, mayUseHighs: boolean): Plan {
+export function planSearch(curvature: ModelCurvature, settings: Settings, mayUseHighs: boolean, isLazy = false): Plan {
   const { mip_method: asked, convex } = settings;
   const set = (names: readonly OptionName[]): string[] =>
     changedControls(settings).filter((name) => names.includes(name));
@@ -62,6 +62,7 @@ export function planSearch(curvature: ModelCurvature, settings: Settings, mayUse
       return plan('BB', 'known', 'The model is linear: branch and bound on its LP relaxations.');
     if (settings.maxit > 0) steering.push('maxit');
     if (hasSets) steering.push(DISJUNCTIONS);
+    if (isLazy && asked === 'auto') steering.push('lazy constraints');
     if (steering.length === 0 && mayUseHighs)
       return plan('highs', 'known', 'The model is linear: HiGHS solves it whole.');
     return plan('BB', 'known', `The model is linear: branch and bound, which obeys ${steering.join(', ')}.`);

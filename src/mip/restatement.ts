@@ -1,6 +1,6 @@
 import { isConvexModel } from '../analysis/convexity.js';
 import { modelError } from '../core/checks.js';
-import type { Problem } from '../core/problem.js';
+import { isLinear, type Problem } from '../core/problem.js';
 import { variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { disjunctiveVariables } from '../graph/disjunctions.js';
 import type { Settings } from '../options/settings.js';
@@ -40,7 +40,11 @@ export function restate(
   const isOwn = model === given || (!isExact && !inSets && inRows === given);
   const curvature = new ModelCurvature(isOwn ? problem : compile(model), model);
   const linearized =
-    isExact && settings.convex === 'auto' && !curvature.isProvedConvex() && linearizeBinaryProducts(model);
+    isExact &&
+    !isLinear(curvature.problem) &&
+    settings.convex === 'auto' &&
+    !curvature.isProvedConvex() &&
+    linearizeBinaryProducts(model);
   if (!linearized || !isConvexModel(linearized.model)) return { curvature, forward };
   const added = linearized.model.lower.length - model.lower.length;
   return {

@@ -85,7 +85,7 @@ export function* prepareMip(
       compiled,
       scaled.model,
       { x: scaled.forward(start.x) },
-      restated(monitor, scaled.forward),
+      scaled.monitorFrom(monitor),
     );
     const point = scaled.back(inner);
     const solutions = inner.solutions?.map(({ x }) => scaled.back({ ...inner, x }));
@@ -108,7 +108,7 @@ export function* prepareMip(
     monitor: Monitor,
   ): Task<MipOutcome> {
     const { curvature, forward, note } = restate(problem, model, settings, compilerFor(monitor));
-    const plan = planSearch(curvature, settings, hasHighs);
+    const plan = planSearch(curvature, settings, hasHighs, monitor.screen !== undefined);
     const traits = { convexity: plan.convexity, constant: constantOf(model) };
     const original = curvature.problem === problem ? undefined : (x: Float64Array) => heldAt(problem, model, x);
     const sets = curvature.model?.disjunctions?.filter(isOrderedSet);

@@ -1,6 +1,6 @@
 // Scales an integer model before the search. Its LPs, bounds and sets have absolute tolerances, in which a variable
 // near 1e-7 would be 0, and the coefficients of one near 1e12 would be rounding noise.
-import { silenced, type Monitor } from '../core/monitor.js';
+import { restated, silenced, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
 import type { Problem } from '../core/problem.js';
 import type { Task } from '../core/task.js';
@@ -29,6 +29,7 @@ export interface InUnits {
   /** How many variables have a new unit. */
   readonly count: number;
   forward(x: Float64Array): Float64Array;
+  monitorFrom(monitor: Monitor): Monitor;
   /** Measures the point on the user's model. */
   back(outcome: Outcome): Assessment;
 }
@@ -60,10 +61,19 @@ export function* inUnits(
   const { start: first, column } = problem.jacobianPattern;
   const hasUnit = (i: number): boolean => column.subarray(first[i], first[i + 1]).some((j) => unit[j] !== 1);
   rows.set(rows.map((factor, i) => (hasUnit(i) ? factor : 1)));
+  const forward = (given: Float64Array): Float64Array => given.map((value, j) => value / unit[j]);
   return {
     model: rescaled(model, unit, rows),
     count,
-    forward: (given) => given.map((value, j) => value / unit[j]),
+    forward,
+    monitorFrom(given) {
+      const screen: Monitor['screen'] = (point) =>
+        given.screen!(unit.map((each, j) => each * point[j]))?.map((row) => ({
+          ...row,
+          values: row.values.map((value, k) => value * unit[row.columns[k]]),
+        }));
+      return { ...restated(given, forward), screen: given.screen && screen };
+    },
     back(inner) {
       const point = {
         x: inner.x.map((value, j) => value * unit[j]),

@@ -29,6 +29,7 @@ import {
 import { indexOf } from './indices.js';
 import { INSPECT, Keyed } from './keyed.js';
 import { Relation } from './relations.js';
+import { remove } from './removal.js';
 import { type Host, type Statement, statementOf } from './rule-rows.js';
 import { Rule } from './rules.js';
 import type { Many, Shaped } from './shapes.js';
@@ -190,6 +191,11 @@ export class ModelBuilder {
     return rest.length === 0 ? this.addConstraints(undefined, first) : this.addConstraints(first, rest[0]);
   }
 
+  /** Takes out a constraint or a family. Those after it move up in `constraints`, and a compiled solver follows. */
+  remove(constraints: Many<Constraint>): void {
+    remove(this.draft, constraints);
+  }
+
   /**
    * Lets a constraint be missed, at a penalty for each unit that the objective pays. Returns by how much it is missed.
    *
@@ -270,7 +276,12 @@ export class ModelBuilder {
   private addConstraints(givenName: unknown, relations: unknown): unknown {
     const name = givenName === undefined ? undefined : checkedName(givenName, 'constraint');
     const add = (relation: unknown, path: unknown[]): Constraint => {
-      const own = name === undefined ? `c[${this.constraints.length}]` : path.length === 0 ? name : `${name}[${path}]`;
+      const own =
+        name === undefined
+          ? `c[${this.constraints.length + this.draft.removedRows}]`
+          : path.length === 0
+            ? name
+            : `${name}[${path}]`;
       return relation instanceof Rule ? this.addRule(own, relation) : this.addRow(this.checkedRow(own, relation));
     };
     return this.allOrNothing(() => named(name, mapLeaves(relations, add)));
@@ -293,18 +304,20 @@ export class ModelBuilder {
       add: (statement) => add(`${name}.part${this.constraints.length - m + 1}`, statement),
       relyOn: (variable) => (checkOwner(draft, variable), draft.switches.add(variable.index)),
     };
-    return add(name, statementOf(rule, host));
+    const constraint = add(name, statementOf(rule, host));
+    const variables = this.variables.slice(n).map(({ index }) => index);
+    if (variables.length > 0) draft.parts.set(constraint, { rows: this.constraints.slice(m, -1), variables });
+    return constraint;
   }
 
   /** Takes back the variables and constraints that `build` has added, if it throws. */
   private allOrNothing<T>(build: () => T): T {
     const { draft } = this;
-    const [n, m, revision] = [this.variables.length, this.constraints.length, draft.revision];
+    const [n, m] = [this.variables.length, this.constraints.length];
     try {
       return build();
     } catch (error) {
       draft.truncate(n, m);
-      draft.revision = revision;
       (this.variables as Variable[]).length = n;
       throw error;
     }

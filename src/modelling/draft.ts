@@ -18,6 +18,7 @@ export interface Row {
 
 /** What stands for a row outside the draft. */
 export interface RowHandle {
+  /** -1 once it is removed. */
   readonly index: number;
 }
 
@@ -61,6 +62,9 @@ export class Draft {
   readonly complements: Complement[] = [];
   readonly disjunctions: Disjunction[] = [];
   readonly softs = new Map<RowHandle, Soft>();
+  /** What was added to state each rule. */
+  readonly parts = new Map<RowHandle, { readonly rows: readonly RowHandle[]; readonly variables: readonly number[] }>();
+  removedRows = 0;
 
   readonly parameterNames: string[] = [];
   readonly parameters: number[] = [];
@@ -72,8 +76,9 @@ export class Draft {
   isFrame = false;
   maximize = false;
   objectiveNode = NO_NODE;
-  /** Counts the changes that a compiled model cannot follow. */
+  /** Counts the changes after which a compiled model must be compiled anew. */
   revision = 0;
+  private penalised?: { readonly key: string; readonly node: number };
 
   /** What a model read from a file holds outside the graph. It covers the first variables and rows only. */
   imported: Partial<
@@ -83,6 +88,7 @@ export class Draft {
   /** Drops all but the first n variables and m rows. */
   truncate(n: number, m: number): void {
     const { variableNames, lower, upper, start, integer, priority, startStamp, complements, disjunctions } = this;
+    for (const row of this.constraints.slice(m)) this.parts.delete(row);
     for (const table of [variableNames, lower, upper, start, integer, priority, startStamp]) table.length = n;
     for (const table of [this.constraints, this.rowNames, this.rowLower, this.rowUpper, this.rowNode]) table.length = m;
     complements.length = complements.filter(({ row }) => row < m).length;
@@ -101,6 +107,15 @@ export class Draft {
     if (costs.length === 0) return objective;
     const own = objective === NO_NODE ? graph.constant(0) : objective;
     return graph.binary(maximize ? Op.Subtract : Op.Add, own, graph.list(Op.Sum, costs));
+  }
+
+  /** The objective's node with the penalties. It is kept, as each new one would stay in the graph for good. */
+  get wholeObjective(): number {
+    const { objectiveNode, maximize, softs } = this;
+    const key = `${objectiveNode} ${maximize} ${Array.from(softs.values(), ({ cost }) => cost)}`;
+    if (this.penalised?.key !== key)
+      this.penalised = { key, node: this.withPenalties(objectiveNode, maximize, softs.values()) };
+    return this.penalised.node;
   }
 
   take(): Taken {
@@ -123,7 +138,7 @@ export class Draft {
     const n = this.lower.length;
     const m = this.rowNode.length;
     const { rowLinear, objectiveLinear, dualStart, reducedCostStart, scalingFactors } = this.imported;
-    const objectiveNode = this.withPenalties(this.objectiveNode, this.maximize, this.softs.values());
+    const objectiveNode = this.wholeObjective;
     return {
       graph: this.graph.view(),
       lower: new Float64Array(this.lower),

@@ -146,8 +146,10 @@ export class Constraint {
   declare private readonly brand: never;
   /** @internal */
   readonly draft: Draft;
-  /** Its place in `model.constraints` and in `result.duals`. */
+  /** Its present place in `model.constraints` and in `result.duals`; -1 once it is removed. */
   readonly index: number;
+  /** @internal Set when it is removed. */
+  declare readonly formerName?: string;
 
   /** @internal */
   constructor(draft: Draft, index: number) {
@@ -156,12 +158,12 @@ export class Constraint {
   }
 
   get name(): string {
-    return this.draft.rowNames[this.index];
+    return this.formerName ?? this.draft.rowNames[this.index];
   }
 
   /** -Infinity for none. */
   get lower(): number {
-    return this.draft.rowLower[this.index];
+    return this.draft.rowLower[rowOf(this)];
   }
 
   set lower(value: number) {
@@ -171,7 +173,7 @@ export class Constraint {
 
   /** Infinity for none. */
   get upper(): number {
-    return this.draft.rowUpper[this.index];
+    return this.draft.rowUpper[rowOf(this)];
   }
 
   set upper(value: number) {
@@ -200,7 +202,7 @@ export class Constraint {
 
   /** As mathematics, after its name. JSON has the same text. */
   toString(): string {
-    return constraintText(this.draft, this.index);
+    return this.index < 0 ? `${this.name}: removed` : constraintText(this.draft, this.index);
   }
 
   /** @internal */
@@ -240,7 +242,13 @@ export function checkedConstraint(draft: Draft, given: unknown, method: string):
     throw modelError(`${method} takes a constraint, as subjectTo returns it, not ${describe(given)}.`);
   }
   checkOwner(draft, given);
+  rowOf(given);
   return given;
+}
+
+function rowOf({ index, name }: Constraint): number {
+  if (index >= 0) return index;
+  throw modelError(`The constraint ${name} has been removed. To bring it back, pass its relation to subjectTo again.`);
 }
 
 /** The graph node of `expression` in `draft`. */

@@ -66,7 +66,7 @@ export function modelText(draft: Draft): string {
   const { lower, upper, integer, variableNames, parameterNames, parameters } = draft;
   const costs = Array.from(draft.imported.objectiveLinear ?? [], (cost, j): [number, number] => [cost, j]);
   const linear = costs.filter(([cost]) => cost !== 0);
-  const node = draft.withPenalties(draft.objectiveNode, draft.maximize, draft.softs.values());
+  const node = draft.wholeObjective;
   const objective = node === NO_NODE && linear.length === 0 ? [] : ['objective'];
   const variable = (j: number): string =>
     relationText(lower[j], variableNames[j], upper[j]) + (integer[j] ? ', integer' : '');

@@ -1,7 +1,7 @@
 // Solves a model through its rewriting without kinks, and answers in the terms of the model as it was stated.
 import { compile } from '../autodiff/compile.js';
 import { interruption, now, restated } from '../core/monitor.js';
-import type { Point, Problem, Start } from '../core/problem.js';
+import { isLinear, type Point, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code, messageOf, statusOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
@@ -13,6 +13,7 @@ import type { Settings } from '../options/settings.js';
 import { epigraphOf, type Epigraph } from '../reformulate/epigraph.js';
 import { reportingBack } from '../transform/transform.js';
 import { SLACK } from '../verdict/certificate.js';
+import { pointWithin } from '../verdict/assess.js';
 import { outranks } from '../verdict/ranking.js';
 import { Assessment } from './assessment.js';
 import { workDone } from './result.js';
@@ -33,7 +34,8 @@ export function* withKinksRewritten(
   const smooth = compile(first.model);
   const session = yield* prepare({ problem: smooth, model: first.model, isRewritten: true }, settings);
   const back = new WayBack(problem, settings);
-  let previous: Point | undefined;
+  // The simplex method finds its basis from the point, so it can start warm without the new rows' multipliers.
+  let previous: Point | undefined = isLinear(smooth) ? pointWithin(smooth, first.model.start) : undefined;
 
   return function* (start, monitor): Task<Result> {
     const began = now();

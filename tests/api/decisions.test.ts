@@ -62,3 +62,56 @@ test('each point of the week is the optimum of an LP that is written out for HiG
   expect(plan[0]).toBeCloseTo(1.05 * cheapest, 3);
   expect(plan[1]).toBeCloseTo(least(tonnes, cost, 1.05 * cheapest), 3);
 });
+
+test('the tour is as short as that of a loop around HiGHS', async () => {
+  const [lengths, tour] = outcomeOf('tour', '[length.values(), result.value(all)]');
+  const highs = await loadHighs();
+  const roads = range(80).flatMap((a) => range(80).flatMap((b) => (a < b ? [[a, b]] : [])));
+  const loopsOf = (isUsed) => {
+    let loops = range(80).map((city) => [city]);
+    for (const road of roads.filter((_, k) => isUsed(k))) {
+      const joins = (loop) => road.some((city) => loop.includes(city));
+      loops = [loops.filter(joins).flat(), ...loops.filter((loop) => !joins(loop))];
+    }
+    return loops;
+  };
+  const among = (keeps) => roads.flatMap((road, k) => (keeps(road) ? `+ x${k}` : [])).join('\n');
+  const rows = range(80).map((city) => `${among((road) => road.includes(city))} = 2`);
+  const [cost, names] = [lengths.map((each, k) => `+ ${each} x${k}`), roads.map((_, k) => `x${k}`)].map((list) =>
+    list.join('\n'),
+  );
+  for (;;) {
+    const { Columns, ObjectiveValue } = highs.solve(
+      `Minimize\n${cost}\nSubject To\n${rows.join('\n')}\nBinary\n${names}\nEnd`,
+      { mip_rel_gap: 0 },
+    );
+    const loops = loopsOf((k) => Columns[`x${k}`].Primal > 0.5);
+    if (loops.length === 1) {
+      expect(inner(lengths, tour)).toBeCloseTo(ObjectiveValue, 6);
+      break;
+    }
+    for (const loop of loops.filter(({ length }) => length <= 40))
+      rows.push(`${among((road) => road.every((city) => loop.includes(city)))} <= ${loop.length - 1}`);
+  }
+  expect([total(tour), loopsOf((k) => tour[k] === 1).length]).toEqual([80, 1]);
+});
+
+test('each edit of the layout gives the optimum of a QP that is written out for HiGHS', async () => {
+  const [preferred, widths] = outcomeOf('layout', '[preferred, results.map((result) => result.value(width))]');
+  const highs = await loadHighs();
+  const tiles = combinations([range(10), range(10)]);
+  const first = (i, count, sign = '+') =>
+    range(count)
+      .map((j) => `${sign} w${i}_${j}`)
+      .join(' ');
+  const linear = tiles.map(([i, j]) => `- ${preferred[i][j]} w${i}_${j} - 60 h${i}_${j}`).join('\n');
+  const squares = tiles.map(([i, j]) => `+ w${i}_${j}^2 + h${i}_${j}^2`).join('\n');
+  const always = tiles.map(([i, j]) => `h${i}_${j} - 0.6 w${i}_${j} >= 0\nw${i}_${j} >= 40\nh${i}_${j} >= 30`);
+  const [aligned, pinned] = [range(9).map((i) => `${first(i + 1, 3)} ${first(0, 3, '-')} = 0`), 'w0_1 = 200'];
+  const stages = [[1100], [1100, aligned], [1100, aligned, pinned], [900, aligned, pinned], [900]];
+  stages.forEach(([page, ...edits], k) => {
+    const rows = [always, range(10).map((i) => `${first(i, 10)} = ${page - 80}`), ...edits].flat().join('\n');
+    const { Columns } = highs.solve(`Minimize\n${linear} + [ ${squares} ] / 2\nSubject To\n${rows}\nEnd`);
+    expect(widths[k].flat()).toEqual(tiles.map(([i, j]) => expect.closeTo(Columns[`w${i}_${j}`].Primal, 2)));
+  });
+});

@@ -24,6 +24,8 @@ const EXPECTED = {
   'control.js': /step 0: distance 1\.41, force -1\.00[^]*step 80: distance 0\.00/,
   'black-box.js': /central differences[^]*quasi-Newton[^]*optimal: throw at 27\.\d m\/s and 4\d degrees/,
   'cost-and-emissions.js': /^Point 1 \(optimal\): cost \d+[^]*Point 6 .*\nFor 5% more than the least cost: \d+ tonnes/,
+  'tour.js': /^optimal: 1 loop of length 6484$/m,
+  'layout.js': /^as it comes +57 107 [^]*a tile is pinned +40 200 71 /,
   'roster.js': /than the 5 listed\.\n303 Ada M\.W\.FS\. {2}Ben/,
   'unit-commitment.js': /optimal: cost 34750, no plan is below 34750\ncoal: 150 250 250 216/,
 };

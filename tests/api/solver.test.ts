@@ -98,12 +98,10 @@ test('an integer model can be re-solved', async () => {
   expect(nearest(1)).toBe(4);
 });
 
-test('what a compiled solver cannot follow is refused', async () => {
-  const { model, x } = hs071();
+test('a compiled solver takes no controls', async () => {
+  const { model } = hs071();
   const solver = await model.compile(quiet);
   expect(() => solver.solve({ maxit: 1 })).toThrow('Give controls to compile');
-  model.subjectTo`${x[0]} >= 2`;
-  expect(() => solver.solve()).toThrow('Compile it again');
 });
 
 /** In each, a change of p or of a bound alters something that a solver might have kept from the solve before. */

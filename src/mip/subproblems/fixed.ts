@@ -86,7 +86,7 @@ export class FixedSubproblems {
     const polished = point && solved && state.incumbents.measure(point);
     if (!polished || !polished.feasible) return;
     const keepsGap = polished.objective <= state.objective || polished.objective - state.bound <= state.gapLimit;
-    if (keepsGap) state.incumbents.best = polished;
+    if (keepsGap && !state.monitor.screen?.(polished.x)) state.incumbents.best = polished;
   }
 
   private accept({ point, solved, code }: Solution, foundBy: string): FixedValue {

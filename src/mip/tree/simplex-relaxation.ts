@@ -47,7 +47,7 @@ export class SimplexRelaxation implements Relaxation {
     private readonly costs: Costs,
     rows: readonly Row[],
     box: Box,
-    private readonly state: SearchState,
+    protected readonly state: SearchState,
   ) {
     this.branched = [...state.integers, ...state.sets.members];
     this.restart(rows, box);
