@@ -192,6 +192,9 @@ class Sums {
     // A unit may come from a start that is a mere trace. It must not hide a force that nothing balances.
     const isUnbalanced = Math.abs(z[j]) > Math.max(UNBALANCED * force, curvatures[j] * reach);
     this.addGap(z[j], room, d[j], isUnbalanced ? Math.max(reach, userUnitOf(problem, j)) : reach);
+        // Huge multipliers that cancel, as those of opposite rows do, may hide the objective's own derivative.
+    const hidden = Math.min(4 * Number.EPSILON * force, Math.abs(this.at.gradient[j]));
+    if (Math.abs(z[j]) <= hidden) this.addGap(hidden, reach, 0, reach);
     const steepest = LARGEST_COST / units.variables[j];
     const curvature = Math.min(curvatures[j], steepest * steepest * units.objective);
     this.curvedOverSize += curvature * size * size;

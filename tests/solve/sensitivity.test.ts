@@ -93,6 +93,14 @@ test('warns of dependent constraints', async () => {
   expect(warnings).toMatch(/once, twice.*dependent/);
 });
 
+test('a slack row lends a flat direction no curvature', async () => {
+  const warnings = await warningsOf((m, x, y, p) => {
+    m.minimize`(${y} - ${p})^2`;
+    m.subjectTo`(${x} - ${p})^2 <= 4`;
+  });
+  expect(warnings).toContain('not strict');
+});
+
 test('warns of an optimum that is not strict', async () => {
   expect(await warningsOf((m, x, y, p) => m.minimize`(${x} + ${y} - ${p})^2`)).toContain('not strict');
 });

@@ -95,6 +95,16 @@ describe('min x with x ≥ 1 as a row', () => {
   });
 });
 
+test('multipliers so large that their rounding hides the gradient show nothing', () => {
+  const opposite = (m) => {
+    const [x, y] = m.addVariables('x', 2);
+    m.subjectTo`${x} - ${y} <= 0`;
+    m.subjectTo`${y} - ${x} <= 0`;
+    m.minimize`1e-3 * (${x} + ${y})`;
+  };
+  expect(certificateOf(opposite, { x: [1, 1], lambda: [1e14, 1e14] }, { d: [0, 0] }).reason).toBe('stall');
+});
+
 test('rows that each pass are no solution while the step to their crossing is long', () => {
   const nearlyParallel = (m) => {
     const [x, y] = m.addVariables('x', 2);
