@@ -1,5 +1,5 @@
 // The locals of one compiled function. Its inputs are the numbers and arrays that it reaches from its arguments, each
-// named by a path such as 0.model.gap. The caller writes them to slots of eight bytes from address 0 on.
+// named by a path such as 0.model.gap. The caller writes them to slots of eight bytes, and passes their address.
 import type ts from 'typescript';
 import { SLOT_BYTES } from '../src/wasm/heap.js';
 import { real, refuse, runTime, type Local, type NumberValue, type Value } from './values.js';
@@ -149,7 +149,7 @@ export class Frame {
     const reads: string[] = [];
     const writes: string[] = [];
     [...this.inputs.values()].forEach((input, slot) => {
-      const at = `(i32.const ${8 * slot})`;
+      const at = `(i32.add (local.get $slots) (i32.const ${8 * slot}))`;
       if ('address' in input) {
         reads.push(`(local.set ${input.address.name} (i32.load ${at}))`);
         reads.push(`(local.set ${input.length.name} (i32.load offset=4 ${at}))`);
@@ -159,7 +159,7 @@ export class Frame {
       reads.push(`(local.set ${name} (${type}.load ${at}))`);
       if (input.isWritten) writes.push(`(${type}.store ${at} ${code})`);
     });
-    return `(func $${name} (export "${name}") (result f64) (local $result f64) ${this.locals.join(' ')}
+    return `(func $${name} (export "${name}") (param $slots i32) (result f64) (local $result f64) ${this.locals.join(' ')}
       ${reads.join(' ')} (local.set $result ${body}) ${writes.join(' ')} (local.get $result))`;
   }
 

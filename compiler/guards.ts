@@ -3,8 +3,8 @@ import { dirname, relative, resolve } from 'node:path';
 import ts from 'typescript';
 
 const RUNTIME = 'src/wasm/loops.js';
-const TESTS = { resident: 'isResident', long: 'isLong', large: 'isLarge' };
-const TEST = /\b(resident|long|large)\(/g;
+const TESTS = { resident: 'isResident', long: 'isLong', large: 'isLarge', bound: 'isBeingBound' };
+const TEST = /\b(resident|long|large|bound)\(/g;
 const GIVEN = /^given\((.*)\)$/;
 
 export interface Guard {

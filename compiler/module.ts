@@ -83,7 +83,7 @@ function checkCondition(node: ts.Node, checker: ts.TypeChecker): void {
     if (ts.isIdentifier(node) && checker.getTypeAtLocation(node).flags & ts.TypeFlags.Any) {
       refuse('an unknown name in its condition');
     }
-    if (!ts.isCallExpression(node)) return;
+    if (!ts.isCallExpression(node) || node.arguments.length === 0) return;
     const wanted = checker.getResolvedSignature(node)!.getTypeParameterAtPosition(0);
     if (!checker.isTypeAssignableTo(checker.getTypeAtLocation(node.arguments[0]), wanted)) {
       refuse('an argument of this type in its condition');

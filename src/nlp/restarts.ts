@@ -7,7 +7,7 @@ import type { Task } from '../core/task.js';
 import type { Settings } from '../options/settings.js';
 import type { ScaledProblem } from '../transform/scaling.js';
 import { reportingBack } from '../transform/transform.js';
-import { SLACK } from '../verdict/certificate.js';
+import { SLACK } from '../verdict/sizes.js';
 import { supersedes, withFeasibility } from '../verdict/ranking.js';
 import type { Iterate } from './iterate.js';
 import type { Progress } from './progress.js';

@@ -14,7 +14,7 @@ import type { Field } from '../nlp/least-squares/field.js';
 import { LevenbergMarquardt } from '../nlp/least-squares/levenberg-marquardt.js';
 import { Linearization, Misfit } from '../nlp/least-squares/misfit.js';
 import type { Settings } from '../options/settings.js';
-import { SLACK } from '../verdict/certificate.js';
+import { SLACK } from '../verdict/sizes.js';
 
 /** The second run's iterations. */
 export const GAUSS_NEWTON_TURN = 300;

@@ -84,6 +84,11 @@ export class Feasibility {
     return worst;
   }
 
+  /** True spares `offender`, with no call of the problem's functions. */
+  isPlainlyFeasible(at: Rows): boolean {
+    return this.firstOutside(at.x) === this.problem.n && this.firstInDoubt(at) === this.problem.m;
+  }
+
   /** Call before `rowExcess` or `rowAllowance` at a new point. */
   begin(): void {
     this.blurred = this.unresolved = this.hasNearby = false;

@@ -7,6 +7,10 @@ import type { Evaluated } from './sizes.js';
 
 export type Tolerances = Pick<Settings, 'feastol' | 'feastol_abs' | 'opttol' | 'opttol_abs'> & AbsoluteTolerances;
 
+export function toleranceOf({ opttol, opttol_abs }: Tolerances): number {
+  return Math.max(opttol, opttol_abs);
+}
+
 /** The distance to the bound that a multiplier of this sign claims to be active. */
 export function distance(multiplier: number, value: number, lower: number, upper: number): number {
   return Math.max(0, multiplier > 0 ? upper - value : value - lower);

@@ -2,6 +2,8 @@
 import type { Units } from '../core/outcome.js';
 import { Degree, spaceOf, type Problem } from '../core/problem.js';
 
+/** The objective's error, and each derivative, may be this many times `opttol` of their units. A step is as much less. */
+export const SLACK = 10;
 /** The share of a sum's terms that their rounding errors may add up to. */
 export const ROUNDING = 200 * Number.EPSILON;
 /** A variable that nears 0 cannot be held to its own size for ever; below this share of its unit it counts as 0. */
@@ -44,14 +46,14 @@ export function unitSizes(problem: Problem): Units {
  * The rounding error of the objective, from its terms. `curved` is their second-order part: squares of residuals have
  * first-order terms of √(f·curved), which cancel in the gradient, and a quadratic may be written out.
  */
-export function objectiveNoise(problem: Problem, at: Evaluated, curved = 0): number {
+export function objectiveNoise(problem: Problem, at: Evaluated, curved = 0, linear = linearTerms(problem, at)): number {
   const value = Math.abs(at.objective);
   const expanded = problem.objectiveDegree === Degree.Quadratic ? curved : 0;
-  return Number.EPSILON * (10 * (value + linearTerms(problem, at) + Math.sqrt(value * curved)) + expanded);
+  return Number.EPSILON * (10 * (value + linear + Math.sqrt(value * curved)) + expanded);
 }
 
 /** @compiled if large(problem) */
-function linearTerms(problem: Problem, at: Evaluated): number {
+export function linearTerms(problem: Problem, at: Evaluated): number {
   let terms = 0;
   for (let j = 0; j < at.x.length; j++) terms += Math.abs(at.gradient[j]) * magnitudeOf(problem, at.x, j);
   return terms;

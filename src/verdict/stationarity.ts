@@ -14,20 +14,29 @@ export function unstationary(
   units: Units,
   tolerance: number,
 ): Offender | undefined {
-  const worst = { isRow: false, index: -1, factor: 1 };
+  const worst = new Worst();
   findWorst(problem, at, units, tolerance, worst);
   const { isRow, index, factor } = worst;
   return index < 0 ? undefined : { about: isRow ? 'constraint' : 'variable', index, factor };
 }
 
+export class Worst {
+  isRow = false;
+  /** Negative if nothing offends. */
+  index = -1;
+  factor = 1;
+}
+
 /** @compiled if large(problem) */
-function findWorst(
+export function findWorst(
   problem: Problem,
   at: Evaluated & Pick<Point, 'lambda'>,
   units: Units,
   tolerance: number,
-  worst: { isRow: boolean; index: number; factor: number },
+  worst: Worst,
 ): void {
+  worst.index = -1;
+  worst.factor = 1;
   const { n, m, lower, upper, rowLower, rowUpper } = problem;
   const { start, column } = problem.jacobianPattern;
   const { x, lambda, constraints, jacobian } = at;
@@ -45,11 +54,15 @@ function findWorst(
     if (lambda[i] === 0) continue;
     let reach = 0;
     let rounding = Math.abs(constraints[i]);
-    for (let k = start[i]; k < start[i + 1]; k++) {
+    // An equation has no slack, which spares it most of the work.
+    const mayBeSlack = rowLower[i] < rowUpper[i];
+    for (let k = start[i], end = start[i + 1]; k < end; k++) {
       const j = column[k];
       if (lower[j] === upper[j]) continue;
-      reduced[j] += lambda[i] * jacobian[k];
-      terms[j] = Math.max(terms[j], Math.abs(lambda[i] * jacobian[k]));
+      const force = lambda[i] * jacobian[k];
+      reduced[j] += force;
+      if (Math.abs(force) > terms[j]) terms[j] = Math.abs(force);
+      if (!mayBeSlack) continue;
       reach = Math.max(reach, Math.abs(jacobian[k]) * units.variables[j]);
       rounding += Math.abs(jacobian[k]) * magnitudeOf(problem, x, j);
     }

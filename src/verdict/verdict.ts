@@ -1,14 +1,10 @@
 import type { NewtonStep, Units } from '../core/outcome.js';
 import type { Point, Problem } from '../core/problem.js';
-import {
-  certify,
-  firstOrderTerms,
-  shortMove,
-  SLACK,
-  toleranceOf,
-  toleratedGap,
-  type Judgement,
-} from './certificate.js';
+import { certify, toleratedGap, type Judgement } from './certificate.js';
+import { firstOrderTerms } from './sums.js';
+import { shortMove } from './sums.js';
+import { SLACK } from './sizes.js';
+import { toleranceOf } from './kkt-errors.js';
 import { Feasibility } from './feasibility.js';
 import { distance, KktErrors, type Tolerances } from './kkt-errors.js';
 import { objectiveNoise, unitSizes, type Evaluated } from './sizes.js';

@@ -1,9 +1,10 @@
 // Calls the WebAssembly that the build made of the tagged functions, with what each reads from its arguments.
-import { fromHex } from './hex.js';
 import { aligned, Heap, SLOT_BYTES } from './heap.js';
-import { Staging } from './staging.js';
+import { fromHex } from './hex.js';
 import { loopImports, loopPlans, loopsHex } from './loops.generated.js';
-import type { NumberArray } from './space.js';
+import { Pool } from './pool.js';
+import type { NumberArray, Space } from './space.js';
+import { Staging } from './staging.js';
 
 /** Something that a loop reads from its arguments: an array, a boolean, an integer, a real, or a temporary's length. */
 interface Input {
@@ -19,7 +20,7 @@ interface Plan {
 
 /** The loops on one memory, and its slots for their inputs. */
 interface Instance {
-  readonly loops: Record<string, () => number>;
+  readonly loops: Record<string, (slots: number) => number>;
   readonly ints: Int32Array;
   readonly reals: Float64Array;
 }
@@ -32,6 +33,7 @@ interface LoopCode {
 }
 
 export class LoopRunner {
+  readonly pool = new Pool();
   /** Null where the engine refuses to compile at once, as some do on a page's main thread. */
   private module: WebAssembly.Module | null | undefined;
   private readonly plans = new Map<string, Plan>();
@@ -66,10 +68,51 @@ export class LoopRunner {
     const staging = new Staging(arrays, written, spare);
     const instance = this.instanceOf(staging.heap);
     writeSlots(instance, inputs, values, staging);
-    const result = instance.loops[name]();
+    const result = instance.loops[name](0);
     staging.copyBack();
     readSlots(instance, inputs, args);
     return (returnsBoolean ? result !== 0 : result) as Result;
+  }
+
+  /** The call with slots of its own, in which only the numbers that may change are written anew. */
+  bind(name: string, args: unknown[], space: Space): (() => unknown) | undefined {
+    const { inputs, returnsBoolean } = this.planOf(name);
+    const values = inputs.map(({ path }) => follow(args, path, path.length));
+    const spare = inputs.reduce(
+      (sum, { kind }, slot) => sum + (kind === 't' ? aligned(8 * Number(values[slot])) : 0),
+      0,
+    );
+    const reals = space.reals(inputs.length + spare / 8);
+    const arrays = values.filter((value, slot) => value && inputs[slot].kind === 'a') as NumberArray[];
+    if (![reals, ...arrays].every((array) => space.holds(array))) return undefined;
+    const address = reals.byteOffset;
+    const ints = new Int32Array(reals.buffer, address, 2 * inputs.length);
+    writeSlots({ ints, reals }, inputs, values, {
+      spareAddress: address + 8 * inputs.length,
+      addressOf: (array) => array.byteOffset,
+    });
+
+    const fields = inputs.flatMap(({ kind, path, isWritten }, slot) => {
+      const owner = follow(args, path, path.length - 1) as Record<string, number | boolean> | undefined;
+      const mayChange = isWritten || kind === 'r' || typeof values[slot] === 'boolean';
+      if (kind === 'a' || kind === 't' || !mayChange || !owner) return [];
+      return [{ owner, key: path[path.length - 1], slot, isReal: kind === 'r', isBoolean: kind === 'b', isWritten }];
+    });
+    const written = fields.filter(({ isWritten }) => isWritten);
+    const loop = this.instanceOf(space.heap!).loops[name];
+    return () => {
+      for (let k = 0; k < fields.length; k++) {
+        const { owner, key, slot, isReal } = fields[k];
+        if (isReal) reals[slot] = owner[key] as number;
+        else ints[2 * slot] = owner[key] as number;
+      }
+      const result = loop(address);
+      for (let k = 0; k < written.length; k++) {
+        const { owner, key, slot, isReal, isBoolean } = written[k];
+        owner[key] = isReal ? reals[slot] : isBoolean ? ints[2 * slot] !== 0 : ints[2 * slot];
+      }
+      return returnsBoolean ? result !== 0 : result;
+    };
   }
 
   private planOf(name: string): Plan {
@@ -101,7 +144,12 @@ export class LoopRunner {
   }
 }
 
-function writeSlots({ ints, reals }: Instance, inputs: readonly Input[], values: unknown[], staging: Staging): void {
+function writeSlots(
+  { ints, reals }: Omit<Instance, 'loops'>,
+  inputs: readonly Input[],
+  values: unknown[],
+  staging: Pick<Staging, 'spareAddress' | 'addressOf'>,
+): void {
   for (let slot = 0, spare = staging.spareAddress; slot < inputs.length; slot++) {
     const { kind, path } = inputs[slot];
     const value = values[slot] as number;

@@ -9,6 +9,8 @@ const LONG = 1000;
 
 let runner: LoopRunner | undefined;
 let shortest = LONG;
+/** Set during `bind`. */
+let binding: Space | undefined;
 
 /** Until then, every loop runs as JavaScript. Small models never need this, and so never fetch it. */
 export async function loadLoops(): Promise<void> {
@@ -44,6 +46,30 @@ export function spaceFor(length: number, numbers: number, shared = Space.NONE): 
     : new Space(Heap.vacant(1.5 * 8 * numbers) ?? Heap.create(2 * 8 * numbers));
 }
 
+/** A space for a small model that is solved again and again, if the loops have been loaded. */
+export function pooledSpace(numbers: number): Space {
+  return shortest < Infinity && runner?.isUsable() ? runner.pool.spaceFor(8 * numbers) : Space.NONE;
+}
+
+export function isBeingBound(): boolean {
+  return binding !== undefined;
+}
+
+/**
+ * Makes a call so cheap that it pays on the shortest arrays, by looking its inputs up once. `call` may only call a function
+ * with the condition `bound()`. Of what that reaches, only reals, booleans and the contents of arrays may change from
+ * outside. It stays JavaScript unless all of its arrays lie in `space`.
+ */
+export function bind<Result>(space: Space, call: () => Result): () => Result {
+  if (!space.heap || !runner?.isUsable()) return call;
+  binding = space;
+  try {
+    return (call() as (() => Result) | undefined) ?? call;
+  } finally {
+    binding = undefined;
+  }
+}
+
 /** Marks what compiled code cannot do, such as growing an array. It stops there, for `orInJavaScript` to catch. */
 export function leaveWasm(): void {}
 
@@ -63,5 +89,5 @@ export function orInJavaScript<T>(work: () => T): T {
 
 /** Runs the compiled form of the function `name`. Only the guards that the build adds call this. */
 export function inWasm<Result>(name: string, ...args: unknown[]): Result {
-  return runner!.run(name, args);
+  return binding ? (runner!.bind(name, args, binding) as Result) : runner!.run(name, args);
 }

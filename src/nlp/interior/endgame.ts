@@ -1,4 +1,4 @@
-import { SLACK } from '../../verdict/certificate.js';
+import { SLACK } from '../../verdict/sizes.js';
 import type { Progress } from '../progress.js';
 import type { Phase } from './phase.js';
 

@@ -11,7 +11,7 @@ import type { Differences } from '../../transform/finite-differences.js';
 import type { Terrain } from '../../transform/plateau.js';
 import { isBinding, rowsOf, variablesOf } from '../../verdict/activity.js';
 import { evaluateAt } from '../../verdict/assess.js';
-import { toleranceOf } from '../../verdict/certificate.js';
+import { toleranceOf } from '../../verdict/kkt-errors.js';
 import { neighbourOf } from '../../verdict/feasibility.js';
 import { KktErrors } from '../../verdict/kkt-errors.js';
 import { withFeasibility } from '../../verdict/ranking.js';
