@@ -24,8 +24,8 @@ export class Model extends ModelBuilder {
     signals: this.signals,
     complete: (options) => ({ options, notes: userFunctionsOf(this.draft.graph.view()).map(noteOn) }),
     callsUserCode: () => userFunctionsOf(this.draft.graph.view()).length > 0,
-    subjectOf(model) {
-      const problem = compile(model);
+    subjectOf(model, _settings, _onEvaluation, isRepeated) {
+      const problem = compile(model, isRepeated);
       return { problem, model, refreshParameters: problem.refreshParameters };
     },
   };

@@ -32,6 +32,12 @@ export interface Hooks {
   signal?: AbortSignal;
 }
 
+/** The limits of one solve of a compiled model. With `maxit: 1` it takes one Newton step, as the real-time iteration does. */
+export interface Limits {
+  maxit?: number;
+  maxtime_real?: number;
+}
+
 /** Any of the controls that `docs/options.md` lists, and the caller's hooks. */
 export interface SolveOptions extends Options, Hooks {}
 

@@ -1,5 +1,6 @@
-import { loadForLarge } from '../autodiff/large-models.js';
+import { loadCompiledCode, loadForLarge } from '../autodiff/large-models.js';
 import { modelError } from '../core/checks.js';
+import { lazy } from '../core/lazy.js';
 import { now, type Monitor } from '../core/monitor.js';
 import type { Result as PlainResult } from '../core/result.js';
 import { runAsync, type Task } from '../core/task.js';
@@ -15,9 +16,9 @@ import { createLog } from '../report/log.js';
 import { rangingFor } from '../solve/ranges.js';
 import { monitorFor, type Subject } from '../solve/session.js';
 import { withMisses } from './misses.js';
-import { progressOf, type Hooks } from './options.js';
+import { progressOf, type Hooks, type Limits } from './options.js';
 import { repeatedNames } from './repeated-names.js';
-import { Result } from './result.js';
+import { Result, type SolveRecord, type Views } from './result.js';
 import type { LiveSubject, Source } from './source.js';
 
 /** One solve from the caller's side: its limits and listeners, and the way from its end to a Result. */
@@ -40,17 +41,19 @@ export class Plan {
   /** Charged to the first solve. */
   private compileSeconds: number;
   private monitor?: Monitor;
+  /** A copy of the snapshot's bounds, which results share until one changes. */
+  private frozen: AlgebraicModel | undefined;
 
   /** The model is taken as it is at the call, before anything is awaited. */
-  static async of(source: Source, given: Options): Promise<Plan> {
+  static async of(source: Source, given: Options, isRepeated = false): Promise<Plan> {
     const plan = new Plan(source, given);
-    await loadForLarge(plan.snapshot);
-    return runAsync(plan.compile());
+    await (isRepeated ? loadCompiledCode() : loadForLarge(plan.snapshot));
+    return runAsync(plan.compile(isRepeated));
   }
 
   /** A plan for the model as it stands now. */
   anew(): Task<Plan> {
-    return new Plan(this.source, this.given).compile();
+    return new Plan(this.source, this.given).compile(true);
   }
 
   private constructor(
@@ -75,11 +78,10 @@ export class Plan {
     this.compileSeconds = now() - began;
   }
 
-  private *compile(): Task<Plan> {
+  private *compile(isRepeated: boolean): Task<Plan> {
     const began = now();
-    this.subject = this.source.subjectOf(this.snapshot, this.settings, () => {
-      if (this.monitor) this.monitor.counts.functionEvaluations++;
-    });
+    const count = (): void => void (this.monitor && this.monitor.counts.functionEvaluations++);
+    this.subject = this.source.subjectOf(this.snapshot, this.settings, count, isRepeated);
     this.compileSeconds += now() - began;
     this.ranging = yield* rangingFor(this.subject);
     return this;
@@ -94,22 +96,38 @@ export class Plan {
   refresh(): void {
     const { snapshot } = this;
     const { draft } = this.source;
-    for (const bounds of ['lower', 'upper', 'rowLower', 'rowUpper'] as const) snapshot[bounds].set(draft[bounds]);
-    if (draft.parameters.every((value, k) => value === snapshot.parameters[k])) return;
-    snapshot.parameters.set(draft.parameters);
-    this.subject.refreshParameters?.();
+    const variables = update(snapshot.lower, draft.lower) + update(snapshot.upper, draft.upper);
+    if (variables + update(snapshot.rowLower, draft.rowLower) + update(snapshot.rowUpper, draft.rowUpper) > 0)
+      this.frozen = undefined;
+    if (update(snapshot.parameters, draft.parameters) > 0) this.subject.refreshParameters?.();
   }
 
-  /** Starts the clock and the log. */
-  begin({ logger = (line) => console.log(line), onProgress, signal }: Hooks): Run {
-    const { settings, subject, taken, source } = this;
+  /** The limits of a solve that begins now, with nobody listening. */
+  startClock({ maxit, maxtime_real = this.settings.maxtime_real }: Limits, signal?: AbortSignal): Monitor {
+    const deadline = maxtime_real < Infinity ? (this.source.began ?? now()) + maxtime_real : Infinity;
+    const monitor = monitorFor(this.settings, { deadline, maxit, stopRequested: () => signal?.aborted === true });
+    monitor.times.compile = this.compileSeconds;
+    this.compileSeconds = 0;
+    return (this.monitor = monitor);
+  }
+
+  /** A result that needs no log, and whose diagnosis and history wait until they are asked for. */
+  quietResult(plain: PlainResult, views: Views): Result {
+    const record = this.record(views.history);
+    const result = withMisses(plain, this.subject.problem, this.snapshot, this.taken);
+    return new Result(result, views, this.warnings.slice(), record);
+  }
+
+  /** Starts the log of a solve whose clock runs. */
+  begin({ logger = (line) => console.log(line), onProgress }: Hooks, clock: Monitor): Run {
+    const { settings, subject, taken } = this;
     const history = new History();
     const warnings: string[] = [];
     let stopped = false;
     const stop = (): void => void (stopped = true);
-    const monitor = monitorFor(settings, {
-      deadline: (source.began ?? now()) + settings.maxtime_real,
-      stopRequested: () => stopped || signal?.aborted === true,
+    const monitor: Monitor = {
+      ...clock,
+      stopRequested: () => stopped || clock.stopRequested(),
       emit(event) {
         log.event(event);
         history.record(event);
@@ -117,37 +135,56 @@ export class Plan {
         const progress = onProgress && progressOf(event, stop);
         if (progress) onProgress(progress);
       },
-    });
+    };
     const log = createLog(logger, settings, subject, monitor.counts);
-    this.monitor = monitor;
-    monitor.times.compile = this.compileSeconds;
-    this.compileSeconds = 0;
 
     log.header();
     for (const text of this.warnings) monitor.emit?.({ type: 'warning', text });
     for (const text of this.notes) monitor.emit?.({ type: 'note', text });
 
-    const record = { source, taken, snapshot: frozen(this.snapshot), settings, history, ranging: this.ranging };
+    const own = this.record(() => history);
     function* finish(plain: PlainResult, solved: Subject = subject): Task<Result> {
-      if (solved !== subject) record.snapshot = frozen(solved.model!);
+      const record = solved === subject ? own : { ...own, snapshot: frozen(withOwnBounds(solved.model!)) };
       const { result: explained, diagnosis } = yield* explain(solved, plain, settings, monitor);
-      const result = withMisses(explained, solved.problem, record.snapshot, taken);
+      const result = withMisses(explained, solved.problem, record.snapshot(), taken);
       log.summary(result, diagnosis, 'result.value gives every value.');
       return new Result(result, diagnosis, warnings, record);
     }
     return { monitor, finish };
   }
+
+  /** A result answers for the numbers it was solved with, whatever later solves do. */
+  private record(history: () => History): SolveRecord {
+    const { source, taken, settings, ranging, snapshot } = this;
+    this.frozen ??= withOwnBounds(snapshot);
+    return { source, taken, settings, ranging, history, snapshot: frozen(this.frozen) };
+  }
 }
 
-/** A result answers for the numbers it was solved with, whatever later solves do. */
-function frozen(model: AlgebraicModel): AlgebraicModel {
-  const { lower, upper, rowLower, rowUpper, parameters } = model;
+function withOwnBounds(model: AlgebraicModel): AlgebraicModel {
+  const { lower, upper, rowLower, rowUpper } = model;
   return {
     ...model,
     lower: lower.slice(),
     upper: upper.slice(),
     rowLower: rowLower.slice(),
     rowUpper: rowUpper.slice(),
-    parameters: parameters.slice(),
   };
+}
+
+/** The model with its present parameters, put together when it is asked for. */
+function frozen(model: AlgebraicModel): () => AlgebraicModel {
+  const parameters = model.parameters.slice();
+  return lazy(() => ({ ...model, parameters }));
+}
+
+/** Copies the numbers that differ, and counts them. */
+function update(target: Float64Array, source: readonly number[]): number {
+  let count = 0;
+  for (let k = 0; k < target.length; k++) {
+    if (target[k] === source[k]) continue;
+    target[k] = source[k];
+    count++;
+  }
+  return count;
 }

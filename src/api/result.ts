@@ -39,11 +39,18 @@ export interface Range {
 export interface SolveRecord {
   readonly source: Source;
   readonly taken: Taken;
-  readonly snapshot: AlgebraicModel;
+  readonly snapshot: () => AlgebraicModel;
   readonly settings: Settings;
-  readonly history: History;
+  readonly history: () => History;
   /** Of a linear program. */
   readonly ranging?: Ranging;
+}
+
+/** @internal What a re-solve works out only when it is asked for. */
+export interface Views {
+  readonly message: (snapshot: AlgebraicModel) => string;
+  readonly diagnosis: (snapshot: AlgebraicModel) => Diagnosis;
+  readonly history: () => History;
 }
 
 type Handle = Variable | Parameter;
@@ -54,7 +61,7 @@ const Fields = Object as unknown as new () => PlainResult;
 /** How a solve ended, and at what point. Later changes to the model do not alter it. */
 export class Result extends Fields {
   /** Why the solve ended as it did, by the model's own names. */
-  readonly diagnosis: Diagnosis;
+  declare readonly diagnosis: Diagnosis;
   /** The log's warnings, such as the entries that `derivcheck` found wrong. */
   readonly warnings: readonly string[];
   /** An integer search under `mip_solutions` only; best first. */
@@ -69,15 +76,42 @@ export class Result extends Fields {
   #ranges?: Ranges;
   #rows?: Map<object, number>;
 
+  readonly #views?: Views;
+  #message?: string;
+  #diagnosis?: Diagnosis;
+
+  /** Own and enumerable like the other fields, so that they are copied and serialised with them. */
+  static readonly #LAZY: Record<'message' | 'diagnosis', PropertyDescriptor & ThisType<Result>> = {
+    message: {
+      enumerable: true,
+      get() {
+        return (this.#message ??= this.#views!.message(this.#record.snapshot()));
+      },
+    },
+    diagnosis: {
+      enumerable: true,
+      get() {
+        return (this.#diagnosis ??= this.#views!.diagnosis(this.#record.snapshot()));
+      },
+    },
+  };
+
   /** @internal */
-  constructor(plain: PlainResult, diagnosis: Diagnosis, warnings: readonly string[], record: SolveRecord) {
+  constructor(plain: PlainResult, diagnosis: Diagnosis | Views, warnings: readonly string[], record: SolveRecord) {
     super();
-    const { units, rewritten, iterates, ...fields } = plain;
-    Object.assign(this, fields);
+    const { units, rewritten, iterates } = plain;
+    const own = this as unknown as Record<string, unknown>;
+    const views = (this.#views = 'history' in diagnosis ? diagnosis : undefined);
+    for (const field in plain) {
+      if (field === 'message' && views) Object.defineProperty(this, field, Result.#LAZY.message);
+      else if (field !== 'units' && field !== 'rewritten' && field !== 'iterates')
+        own[field] = plain[field as keyof PlainResult];
+    }
+    if (views) Object.defineProperty(this, 'diagnosis', Result.#LAZY.diagnosis);
+    else own.diagnosis = diagnosis;
     this.#units = units;
     this.#rewritten = rewritten;
     this.#iterates = iterates;
-    this.diagnosis = diagnosis;
     this.warnings = warnings;
     this.#record = record;
     if (plain.solutions) this.solutions = plain.solutions.map((point) => new Solution(point, this.#solved));
@@ -143,7 +177,7 @@ export class Result extends Fields {
   sensitivity(parameter: Parameter): Sensitivity {
     if (!(parameter instanceof Parameter))
       throw modelError(`sensitivity takes a parameter, not ${describe(parameter)}.`);
-    const { snapshot } = this.#record;
+    const snapshot = this.#record.snapshot();
     const index = this.#indexOf(parameter, snapshot.parameters);
     // At a kink only the smooth form has the derivatives.
     const { model, result } = (this.status === 'optimal' && this.#rewritten) || {
@@ -163,7 +197,8 @@ export class Result extends Fields {
   /** @internal */
   async reportData(title?: string): Promise<ReportData> {
     const { reportData } = await import('../report/report-data.js');
-    const { source, snapshot, settings, history, ranging } = this.#record;
+    const { source, settings, ranging } = this.#record;
+    const [snapshot, history] = [this.#record.snapshot(), this.#record.history()];
     const { diagnosis } = this;
     const warnings = [...source.draft.fileWarnings, ...this.warnings];
     const trajectories = (source.signals ?? [])
@@ -192,7 +227,7 @@ export class Result extends Fields {
 
   /** What `JSON.stringify` writes, as the command's `--json` does: plain arrays, and the names that go with them. */
   toJSON(): Record<string, unknown> {
-    return JSON.parse(resultJson(this, { names: this.#record.snapshot.names }));
+    return JSON.parse(resultJson(this, { names: this.#record.snapshot().names }));
   }
 
   #plain(): PlainResult {
@@ -200,7 +235,8 @@ export class Result extends Fields {
   }
 
   #rangeOf(kind: keyof Ranges, index: number): Range {
-    const { source, snapshot, settings, ranging } = this.#record;
+    const { source, settings, ranging } = this.#record;
+    const snapshot = this.#record.snapshot();
     if (!ranging || this.status !== 'optimal') throw modelError(NO_RANGES);
     this.#ranges ??=
       this.ranges ?? ranging(source.subjectOf(snapshot, settings, () => undefined).problem, this.#plain());
@@ -209,7 +245,7 @@ export class Result extends Fields {
   }
 
   get #solved(): Solved {
-    return { draft: this.#record.source.draft, parameters: this.#record.snapshot.parameters };
+    return { draft: this.#record.source.draft, parameters: this.#record.snapshot().parameters };
   }
 
   #rowOf(constraint: Constraint): number {

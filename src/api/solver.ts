@@ -1,5 +1,5 @@
 import { modelError } from '../core/checks.js';
-import type { Monitor } from '../core/monitor.js';
+import { now, type Monitor } from '../core/monitor.js';
 import type { Start } from '../core/problem.js';
 import type { Result as PlainResult } from '../core/result.js';
 import { onDemand, runAsync, runSync, type Task } from '../core/task.js';
@@ -8,20 +8,23 @@ import { loadDiagnosis } from '../diagnose/diagnose.js';
 import { userFunctionsOf } from '../graph/externals.js';
 import { loadKernels } from '../linalg/kernels.js';
 import type { Taken } from '../modelling/draft.js';
+import { checkedValue } from '../options/values.js';
 import { prepare, preparing, startOf, type Session, type Subject } from '../solve/session.js';
 import { solveAsync } from '../threads/dispatch.js';
-import { optionError, splitOptions, type Hooks, type SolveOptions } from './options.js';
+import { optionError, splitOptions, type Hooks, type Limits, type SolveOptions } from './options.js';
 import { Plan } from './plan.js';
 import type { Result } from './result.js';
 import type { Source } from './source.js';
+import type { WarmSolver } from './warm-solver.js';
 
 /** A solve that grows x by this factor without reaching an optimum is on its way to infinity. */
 const RUNAWAY = 1e6;
 
 const needLazy = onDemand(() => import('./lazy-constraints.js'));
+const needWarm = onDemand(() => import('./warm-solver.js'));
 
 /** For one solve of a compiled model. Hooks given here take the place of those given to `compile`. */
-export interface ResolveOptions extends Hooks {
+export interface ResolveOptions extends Hooks, Limits {
   /** False begins at the model's starts, as the first solve does, and not at the previous solution. */
   warmStart?: boolean;
 }
@@ -31,11 +34,13 @@ export class Solver {
   #plan: Plan;
   #session: Session;
   readonly #hooks: Hooks;
+  #warm: WarmSolver | undefined;
   #previous?: { start: Start; startChanges: number };
   #busy = false;
 
   /** @internal */
-  constructor(plan: Plan, session: Session, hooks: Hooks) {
+  constructor(plan: Plan, session: Session, hooks: Hooks, warm?: WarmSolver) {
+    this.#warm = warm;
     this.#plan = plan;
     this.#session = session;
     this.#hooks = hooks;
@@ -45,15 +50,14 @@ export class Solver {
    * Solves the model as it stands now, on this thread. It begins at the previous solution and its
    * multipliers, except for variables whose `start` was set since.
    */
-  solve(options: ResolveOptions = {}): Result {
-    const [hooks, { warmStart = true, ...others }] = splitOptions(options);
-    for (const name in others) throw optionError(`A compiled solver cannot take ${name}. Give controls to compile.`);
+  solve(options?: ResolveOptions): Result {
+    const chosen = options === undefined ? this.#hooks : checkedOptions(options, this.#hooks);
     if (this.#busy) throw optionError('A solver cannot be called from within its own solve. Compile a second one.');
 
     this.#busy = true;
     try {
       if (this.#plan.isStale) runAtOnce(this.#followEdits());
-      return this.#run(warmStart, hooks);
+      return this.#run(chosen);
     } finally {
       this.#busy = false;
     }
@@ -68,19 +72,29 @@ export class Solver {
   *#followEdits(): Task<void> {
     const plan = yield* this.#plan.anew();
     const session = yield* preparing(plan.subject, plan.settings);
+    this.#warm = (yield* needWarm()).WarmSolver.of(plan, session);
     const previous = this.#previous;
     this.#previous = previous && { ...previous, start: carried(previous.start, this.#plan.taken, plan.taken) };
     [this.#plan, this.#session] = [plan, session];
   }
 
-  #run(warmStart: boolean, hooks: Hooks): Result {
+  #run(options: ResolveOptions): Result {
     const plan = this.#plan;
-    const { logger = this.#hooks.logger, onProgress = this.#hooks.onProgress, signal = this.#hooks.signal } = hooks;
+    const began = now();
     plan.refresh();
     const { startChanges } = plan.source.draft;
-    const start = this.#start(warmStart);
-    const { monitor, finish } = plan.begin({ logger, onProgress, signal });
-    const result = runSync(finish(...runAtOnce(solveHere(plan, this.#session, start, monitor))));
+    const start = this.#start(options.warmStart ?? true);
+    const clock = plan.startClock(options, options.signal);
+    const isQuiet = plan.settings.outlev === 'none' && !options.onProgress;
+    let run = isQuiet ? undefined : plan.begin(options, clock);
+    const warm = this.#warm;
+    const plain = warm?.solve(start, run?.monitor ?? clock, began);
+    if (warm && plain) {
+      this.#previous = { start: warm.end, startChanges };
+      return run ? runSync(run.finish(plain)) : plan.quietResult(plain, warm.viewsOf(plain));
+    }
+    run ??= plan.begin(options, clock);
+    const result = runSync(run.finish(...runAtOnce(solveHere(plan, this.#session, start, run.monitor))));
 
     // The multipliers or the point of an infeasible or unbounded solve are huge, and would mislead the next.
     const hasRunAway = normInf(result.x) > RUNAWAY * Math.max(1, normInf(start.x));
@@ -101,6 +115,7 @@ export class Solver {
     const { start, startStamp } = source.draft;
     const previous = this.#previous;
     if (!warm || !previous) return startOf({ ...snapshot, start: new Float64Array(start) });
+    if (previous.startChanges === source.draft.startChanges) return previous.start;
     const x = previous.start.x.map((value, j) => (startStamp[j] > previous.startChanges ? start[j] : value));
     return { ...previous.start, x };
   }
@@ -137,18 +152,37 @@ function* solveHere(plan: Plan, session: Session, start: Start, monitor: Monitor
   return yield* (yield* needLazy()).solveLazily({ callback, draft, subject, session, settings }, start, monitor);
 }
 
+function checkedOptions(options: ResolveOptions, usual: Hooks): ResolveOptions {
+  const [hooks, { warmStart, maxit, maxtime_real, ...others }] = splitOptions(options);
+  for (const name in others) throw optionError(`A compiled solver cannot take ${name}. Give controls to compile.`);
+  const { logger = usual.logger, onProgress = usual.onProgress, signal = usual.signal } = hooks;
+  const limit = (name: keyof Limits, value?: number): number | undefined =>
+    value === undefined ? value : (checkedValue(name, value) as number);
+  return {
+    logger,
+    onProgress,
+    signal,
+    warmStart,
+    maxit: limit('maxit', maxit),
+    maxtime_real: limit('maxtime_real', maxtime_real),
+  };
+}
+
 export async function compileSource(source: Source, options: SolveOptions): Promise<Solver> {
   const [hooks, controls] = splitOptions(options);
-  const plan = await Plan.of(source, controls);
+  const plan = await Plan.of(source, controls, true);
   await loadDiagnosis();
   if (source.lazyConstraints) await runAsync(needLazy());
-  return new Solver(plan, await prepare(plan.subject, plan.settings), hooks);
+  const session = await prepare(plan.subject, plan.settings);
+  const warm = (await runAsync(needWarm())).WarmSolver.of(plan, session);
+  warm?.rehearse();
+  return new Solver(plan, session, hooks, warm);
 }
 
 export async function solveSource(source: Source, options: SolveOptions): Promise<Result> {
   const [hooks, controls] = splitOptions(options);
   const plan = await Plan.of(source, controls);
-  const { monitor, finish } = plan.begin(hooks);
+  const { monitor, finish } = plan.begin(hooks, plan.startClock({}, hooks.signal));
   // The diagnosis and sensitivities factorise here, even if the solve runs on other threads.
   await loadKernels();
   const { subject, snapshot, settings } = plan;

@@ -26,7 +26,7 @@ export interface Source {
   readonly replay?: Replay;
   /** The user's options with the model's own choices added, and the log's lines about those. */
   complete(options: Options): { options: Options; notes: string[] };
-  /** `onEvaluation` hears of evaluations that the subject makes on its own account. */
   callsUserCode(): boolean;
-  subjectOf(snapshot: AlgebraicModel, settings: Settings, onEvaluation: () => void): LiveSubject;
+  /** `onEvaluation` hears of evaluations that the subject makes on its own account. */
+  subjectOf(snapshot: AlgebraicModel, settings: Settings, onEvaluation: () => void, isRepeated?: boolean): LiveSubject;
 }

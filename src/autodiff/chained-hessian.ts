@@ -1,5 +1,6 @@
-import { type ByColumn, entriesByColumn } from '../core/grouping.js';
+import { entriesByColumn, type ByColumn } from '../core/grouping.js';
 import type { SparsePattern } from '../core/sparse.js';
+import { bind } from '../wasm/loops.js';
 import type { LiftedFunctions } from './lifted.js';
 import { RowCombinations } from './row-combinations.js';
 import { TotalGradients } from './total-gradients.js';
@@ -22,7 +23,10 @@ export class ChainedHessian {
   /** The scaled partials for T, then the partials, then W. */
   private readonly coefficients: Float64Array;
   private readonly liftedEntries: Float64Array;
-  private readonly entries: Float64Array;
+  /** As last evaluated. */
+  readonly entries: Float64Array;
+  private readonly scalePartials: () => void;
+  private readonly combine: () => void;
 
   constructor(private readonly lifted: LiftedFunctions) {
     const { n, intermediates } = lifted;
@@ -42,14 +46,16 @@ export class ChainedHessian {
     this.entries = this.rows.value.subarray(this.rows.builder.start.data[firstRow]);
     this.coefficients = lifted.space.reals(2 * partialCount + hessian.column.length);
     this.liftedEntries = this.coefficients.subarray(2 * partialCount);
+    this.scalePartials = bind(lifted.space, () => this.gradients.scalePartials(this.coefficients, true));
+    this.combine = bind(lifted.space, () => this.rows.evaluate(this.coefficients, true));
   }
 
   evaluate(entries: Float64Array): void {
     const partials = this.lifted.jacobian.value;
-    this.gradients.scalePartials(this.coefficients, true);
+    this.scalePartials();
     this.coefficients.set(partials, partials.length);
     this.lifted.hessian(this.liftedEntries);
-    this.rows.evaluate(this.coefficients, true);
+    this.combine();
     entries.set(this.entries);
   }
 

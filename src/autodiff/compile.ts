@@ -3,8 +3,8 @@ import { Degree, type Problem } from '../core/problem.js';
 import type { SparsePattern } from '../core/sparse.js';
 import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Graph } from '../graph/graph.js';
-import { analyseNodes, Kind } from '../graph/node-analysis.js';
-import { orInJavaScript, spaceFor } from '../wasm/loops.js';
+import { analyseNodes, Kind, ParametricNodes } from '../graph/node-analysis.js';
+import { orInJavaScript, pooledSpace, spaceFor } from '../wasm/loops.js';
 import { Space } from '../wasm/space.js';
 import { ChainedHessian } from './chained-hessian.js';
 import { FirstDerivatives } from './first-derivatives.js';
@@ -22,6 +22,8 @@ const ROOM = { part: 12, item: 120 };
 
 /** With more constants than this for each node, the model is mostly matrix data. */
 const DATA_PER_NODE = 2;
+/** A model that takes more numbers than this has a memory of its own. */
+const MOST_POOLED = 2e6;
 
 export interface CompiledProblem extends Problem {
   readonly hessianPattern: SparsePattern;
@@ -34,9 +36,11 @@ export interface CompiledProblem extends Problem {
 /**
  * The model as a Problem with exact derivatives; the two share their bound arrays.
  * The Hessian is planned when `hessianPattern`'s fields are first read, so a solve that needs none never pays for it.
+ * A model whose solve `isRepeated` is worth turning into WebAssembly, however small it is.
  */
-export function compile(model: AlgebraicModel): CompiledProblem {
-  const { lifted, objectiveDegree, rowDegree } = lift(model);
+export function compile(model: AlgebraicModel, isRepeated = false): CompiledProblem {
+  const { lifted, objectiveDegree, rowDegree } = lift(model, isRepeated);
+  const parametric = lazy(() => new ParametricNodes(model));
   const { n, intermediates, point } = lifted;
   const m = rowDegree.length;
   const rows = point.subarray(n + intermediates, n + intermediates + m);
@@ -44,6 +48,9 @@ export function compile(model: AlgebraicModel): CompiledProblem {
   const chain = lazy(() => new ChainedHessian(lifted));
   const product = lazy(() => new HessianProduct(lifted));
 
+  // A QP's Hessian is the same at every point, which is worth knowing where it takes the chain rule.
+  const isQp = objectiveDegree === Degree.Quadratic && rowDegree.every((degree) => degree === Degree.Linear);
+  let latest: { weight: number; version: number } | undefined;
   return {
     n,
     m,
@@ -58,7 +65,7 @@ export function compile(model: AlgebraicModel): CompiledProblem {
     objectiveDegree,
     rowDegree,
     isPiecewise: lifted.isPiecewise,
-    space: lifted.space,
+    space: lifted.space.isPooled ? undefined : lifted.space,
     jacobianPattern: first.pattern,
     hessianPattern: lazyPattern(() => (intermediates > 0 ? chain().pattern : lifted.hessianPattern())),
     values: (x, c) => {
@@ -68,27 +75,32 @@ export function compile(model: AlgebraicModel): CompiledProblem {
     },
     derivatives: (x, gradient, jacobian) => first.evaluate(x, gradient, jacobian),
     hessian: (x, weight, lambda, entries) => {
+      if (isQp && latest?.weight === weight && latest.version === lifted.curvatureVersion)
+        return entries.set(chain().entries);
       lifted.weigh(x, weight, lambda);
-      if (intermediates > 0) chain().evaluate(entries);
-      else lifted.hessian(entries);
+      if (intermediates === 0) return lifted.hessian(entries);
+      chain().evaluate(entries);
+      if (isQp) latest = { weight, version: lifted.curvatureVersion };
     },
     hessianProduct: (x, weight, lambda, v, out) => {
       lifted.weigh(x, weight, lambda);
       product().multiply(v, out);
     },
-    refreshParameters: () => lifted.setParametricValues(analyseNodes(model.graph, model.parameters)),
+    refreshParameters: () => lifted.setParametricValues(parametric().evaluate()),
   };
 }
 
 /** A function of its own, so that no closure keeps the arrays that only compilation needs. */
-function lift(model: AlgebraicModel): { lifted: LiftedFunctions; objectiveDegree: Degree; rowDegree: Uint8Array } {
+function lift(
+  model: AlgebraicModel,
+  isRepeated: boolean,
+): { lifted: LiftedFunctions; objectiveDegree: Degree; rowDegree: Uint8Array } {
   const { graph, lower, rowLinear, rowNode } = model;
   const parts = graph.op.length + graph.lists.length + rowLinear.column.length;
   const items = lower.length + rowNode.length;
-  const space = spaceFor(
-    Math.max(lower.length, rowNode.length, parts / PARTS_PER_ITEM),
-    ROOM.part * parts + ROOM.item * items,
-  );
+  const numbers = ROOM.part * parts + ROOM.item * items;
+  const length = Math.max(lower.length, rowNode.length, parts / PARTS_PER_ITEM);
+  const space = isRepeated && numbers < MOST_POOLED ? pooledSpace(numbers) : spaceFor(length, numbers);
   const rowDegree = space.flags(rowNode.length);
   // Compiled passes would each copy a dense matrix in, which takes longer than JavaScript's few tight loops over it.
   const isMostlyData = graph.constants.length > DATA_PER_NODE * graph.op.length;

@@ -40,11 +40,16 @@ export class ExternalCalls {
     this.jets = this.externals.map(() => []);
   }
 
+  get isEmpty(): boolean {
+    return this.externals.length === 0;
+  }
+
   /** Call before each evaluation, as the bounds may have been rewritten. */
   readBounds(): void {
     const { box, model } = this;
-    const isSame = (side: 'lower' | 'upper'): boolean => model[side].every((bound, j) => bound === box![side][j]);
-    if (box && !(isSame('lower') && isSame('upper'))) this.forget();
+    if (!box) return;
+    const isSame = (side: 'lower' | 'upper'): boolean => model[side].every((bound, j) => bound === box[side][j]);
+    if (!(isSame('lower') && isSame('upper'))) this.forget();
   }
 
   evaluate({ external: index, along }: Callee, point: readonly number[], lane: number): number {

@@ -1,5 +1,6 @@
 import type { SparsePattern } from '../core/sparse.js';
 import { IntList } from '../graph/lists.js';
+import { bind } from '../wasm/loops.js';
 import { absorbingProduct } from './kernels.js';
 import type { LiftedFunctions } from './lifted.js';
 import { RowCombinations } from './row-combinations.js';
@@ -15,6 +16,8 @@ export class FirstDerivatives {
   /** The objective's derivative in each column. */
   private readonly adjoints: Float64Array;
   private readonly gradient: Float64Array;
+  private readonly sweepBound: () => void;
+  private version = 0;
 
   constructor(private readonly lifted: LiftedFunctions) {
     const { n, intermediates, functions } = lifted;
@@ -23,6 +26,7 @@ export class FirstDerivatives {
     this.underObjective = lifted.space.adopt(intermediatesUnderObjective(lifted));
     this.adjoints = lifted.space.reals(n + intermediates);
     this.gradient = this.adjoints.subarray(0, n);
+    this.sweepBound = bind(lifted.space, () => this.sweepObjective());
     if (intermediates === 0 || column.subarray(from, to).every((j) => j < n)) {
       const starts = start.subarray(intermediates, functions);
       this.pattern = { start: from > 0 ? starts.map((k) => k - from) : starts, column: column.subarray(from, to) };
@@ -36,17 +40,19 @@ export class FirstDerivatives {
     rows.allocate();
     this.pattern = rows.builder.pattern(firstRow);
     this.jacobian = rows.value.subarray(rows.builder.start.data[firstRow]);
-    this.applyChainRule = () => {
-      gradients.scalePartials(scaled, lifted.branches);
-      rows.evaluate(scaled, lifted.branches);
-    };
+    const scale = bind(lifted.space, () => gradients.scalePartials(scaled, lifted.branches));
+    const combine = bind(lifted.space, () => rows.evaluate(scaled, lifted.branches));
+    this.applyChainRule = () => (scale(), combine());
   }
 
   evaluate(x: Float64Array, gradient: Float64Array, jacobian: Float64Array): void {
     this.lifted.differentiate(x);
-    this.applyChainRule?.();
+    if (this.version !== this.lifted.partialsVersion) {
+      this.version = this.lifted.partialsVersion;
+      this.applyChainRule?.();
+      this.sweepBound();
+    }
     jacobian.set(this.jacobian);
-    this.sweepObjective();
     gradient.set(this.gradient);
   }
 

@@ -1,4 +1,4 @@
-// The code that only large models need, loaded on demand.
+// The code that only large models need, and those that are solved again and again, loaded on demand.
 import type { Graph } from '../graph/graph.js';
 import { loadLoops } from '../wasm/loops.js';
 
@@ -16,7 +16,10 @@ export async function loadForLarge(model: {
   graph?: Graph;
 }): Promise<void> {
   const nodes = model.graph ? model.graph.op.length + model.graph.lists.length : 0;
-  if (model.lower.length + model.rowLower.length + nodes / NODES_PER_ITEM < LEAST_SIZE) return;
+  if (model.lower.length + model.rowLower.length + nodes / NODES_PER_ITEM >= LEAST_SIZE) await loadCompiledCode();
+}
+
+export async function loadCompiledCode(): Promise<void> {
   await loadLoops();
   programs ??= await import('./programs/programs.js');
 }

@@ -3,7 +3,7 @@ import type { SparsePattern } from '../core/sparse.js';
 import { IntList } from '../graph/lists.js';
 import { Kind } from '../graph/node-analysis.js';
 import { Space } from '../wasm/space.js';
-import type { Batch } from './assembler.js';
+import { Stage, type Batch } from './assembler.js';
 import type { Machine } from './machine.js';
 import type { Terms } from './terms.js';
 
@@ -16,6 +16,8 @@ export interface Schedule {
   readonly runStart: Int32Array;
   /** Pairs: an address in memory, and the parametric node whose value belongs there. */
   readonly parametric: Int32Array;
+  /** The highest stage whose results depend on a parameter. */
+  readonly parametricStage: Stage;
 }
 
 /** Copies each term's numbers and indices to its place in its batch, level after level. */
@@ -25,7 +27,8 @@ export function placeTerms(terms: Terms, jacobian: SparsePattern, batches: Batch
   const placer = new TermPlacer(terms, batches, machine, levels);
   const runStart = new Int32Array(levels + 1);
   placer.placeAll(functions, functionStart, runStart);
-  return { functions, functionStart, runs: placer.runs.data, runStart, parametric: placer.parametric.view() };
+  const { runs, parametric, parametricStage } = placer;
+  return { functions, functionStart, runs: runs.data, runStart, parametric: parametric.view(), parametricStage };
 }
 
 function groupByLevel(terms: Terms, { start, column }: SparsePattern): Groups {
@@ -48,12 +51,14 @@ const enum Field {
   Constants,
   Indices,
   Numbers,
+  LastStage,
   Size,
 }
 
 class TermPlacer {
   readonly runs: IntList;
   readonly parametric: IntList;
+  parametricStage = Stage.Value;
   private readonly table: Int32Array;
   private readonly placed: Int32Array;
   private readonly latestRun: Int32Array;
@@ -69,12 +74,13 @@ class TermPlacer {
       terms.analysis.kind.includes(Kind.Parametric) ? 2 * terms.finder.constants.length : 0,
     );
     this.table = Int32Array.from(
-      batches.flatMap(({ count, shape, indices, numbers }) => [
+      batches.flatMap(({ count, shape, indices, numbers, pairs }) => [
         count,
         shape.inputCount,
         shape.constantCount,
         indices,
         numbers,
+        pairs.length > 0 ? Stage.Hessian : shape.inputCount > 0 ? Stage.Gradient : Stage.Value,
       ]),
     );
     this.placed = new Int32Array(batches.length);
@@ -109,8 +115,18 @@ class TermPlacer {
         indices[index + (k + inputCount) * count] = inputEntry[input];
       }
       memory[number] = terms.factor.data[term];
+      const known = this.parametric.length;
       for (let k = 1; k <= table[batch + Field.Constants]; k++) this.placeConstant(constant++, number + k * count);
+      if (this.parametric.length === known) continue;
+      // The chain rule may carry an intermediate's value into any derivative, and a gradient into its weight.
+      const isChained = f < terms.intermediates || this.readsIntermediate(index, count, inputCount);
+      this.parametricStage = Math.max(this.parametricStage, isChained ? Stage.Hessian : table[batch + Field.LastStage]);
     }
+  }
+
+  private readsIntermediate(index: number, count: number, inputCount: number): boolean {
+    for (let k = 1; k <= inputCount; k++) if (this.machine.indices[index + k * count] >= this.terms.n) return true;
+    return false;
   }
 
   private nextLane(batch: number, firstRunOfLevel: number): number {

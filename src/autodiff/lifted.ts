@@ -1,6 +1,6 @@
 import type { SparseMatrix, SparsePattern } from '../core/sparse.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
-import type { NodeAnalysis } from '../graph/node-analysis.js';
+import { bind } from '../wasm/loops.js';
 import { Space } from '../wasm/space.js';
 import { Assembler, Stage, type Batch } from './assembler.js';
 import { ExternalCalls } from './external-calls.js';
@@ -8,12 +8,6 @@ import { absorbingProduct } from './kernels.js';
 import { liftedHessianPattern, placeTerms, type Schedule } from './layout.js';
 import { Machine } from './machine.js';
 import type { Terms } from './terms.js';
-
-const enum Known {
-  Nothing,
-  Values,
-  Partials,
-}
 
 /**
  * Evaluates the lifted functions (see `Terms`) and their derivatives, with the intermediates as independent columns.
@@ -29,22 +23,29 @@ export class LiftedFunctions {
   /** Whether a zero derivative may come from a branch that is not taken, and so must cancel an undefined factor. */
   readonly branches: boolean;
   readonly isPiecewise: boolean;
+  /** Rise whenever `jacobian` is worked out anew, and whenever a parameter of the second derivatives changes. */
+  partialsVersion = 0;
+  curvatureVersion = 0;
   /** Rises whenever the point or the multipliers change. */
   version = 0;
   readonly space: Space;
   private readonly adjoints: Float64Array;
   private readonly offset: Float64Array;
-  private readonly linear: SparseMatrix;
-  private readonly linearEntry: Int32Array;
+  private linear: SparseMatrix;
+  private linearEntry: Int32Array;
   private readonly isConstant: Uint8Array;
-  private readonly changing: Int32Array;
+  private changing: Int32Array;
   private readonly batches: Batch[];
   private readonly calls: ExternalCalls;
   private readonly machine: Machine;
   private readonly schedule: Schedule;
   private readonly curvatureCount: number;
   private pattern: SparsePattern | undefined;
-  private known = Known.Nothing;
+  private hasValues = false;
+  private hasPartials = false;
+  /** In a pooled space: the calls that make up each stage, and where the Hessian's go. */
+  private readonly bound: (() => void)[][] = [];
+  private boundEntries: Float64Array | undefined;
 
   constructor(terms: Terms, model: AlgebraicModel) {
     this.n = terms.n;
@@ -71,6 +72,45 @@ export class LiftedFunctions {
     this.machine = new Machine(assembler, this.point, this.adjoints, this.calls, space);
     this.machine.compile(this.batches);
     this.schedule = placeTerms(terms, this.jacobian, this.batches, this.machine);
+    if (space.isPooled) this.bindStages();
+  }
+
+  private bindStages(): void {
+    const { space, machine, point, linear } = this;
+    this.linear = {
+      start: space.adopt(linear.start),
+      column: space.adopt(linear.column),
+      value: space.adopt(linear.value),
+    };
+    [this.linearEntry, this.changing] = [space.adopt(this.linearEntry), space.adopt(this.changing)];
+    const values: (() => void)[] = [];
+    this.followSchedule(
+      (from, to) => values.push(bind(space, () => this.evaluateLinear(from, to))),
+      (batch, from, to) => values.push(machine.bound(batch, Stage.Value, from, to, point)),
+    );
+    const partials = [
+      bind(space, () => this.differentiateLinear()),
+      ...this.bindAll(Stage.Gradient, this.jacobian.value),
+    ];
+    this.bound.push(values, partials);
+  }
+
+  private bindAll(stage: Stage, target: Float64Array): (() => void)[] {
+    const busy = this.batches.filter(({ program }) => program[stage] < program[stage + 1]);
+    return busy.map((batch) => this.machine.bound(batch, stage, 0, batch.count, target));
+  }
+
+  /** Level after level: the linear parts of its functions, then their terms. */
+  private followSchedule(
+    linear: (from: number, to: number) => void,
+    terms: (batch: Batch, from: number, to: number) => void,
+  ): void {
+    const { functionStart, runs, runStart } = this.schedule;
+    for (let level = 0; level < functionStart.length - 1; level++) {
+      linear(functionStart[level], functionStart[level + 1]);
+      for (let k = runStart[level]; k < runStart[level + 1]; k += 3)
+        terms(this.batches[runs[k]], runs[k + 1], runs[k + 2]);
+    }
   }
 
   hessianPattern(): SparsePattern {
@@ -84,37 +124,44 @@ export class LiftedFunctions {
     ));
   }
 
-  setParametricValues({ value }: NodeAnalysis): void {
+  setParametricValues(value: Float64Array): void {
     const { parametric } = this.schedule;
     for (let k = 0; k < parametric.length; k += 2) this.machine.memory[parametric[k]] = value[parametric[k + 1]];
     this.calls.forget();
-    this.known = Known.Nothing;
+    // A parameter that is only added, as a measured state is, leaves the derivatives as they were.
+    const stage = this.calls.isEmpty ? this.schedule.parametricStage : Stage.Hessian;
+    this.hasValues = false;
+    this.hasPartials &&= stage === Stage.Value;
+    if (stage === Stage.Hessian) this.curvatureVersion++;
   }
 
   /** Brings `point` up to date. */
   evaluate(x: Float64Array): void {
-    if (!copyChanged(x, this.point, 0, this.n) && this.known !== Known.Nothing) return;
+    if (copyChanged(x, this.point, 0, this.n)) this.hasValues = this.hasPartials = false;
+    if (this.hasValues) return;
     this.calls.readBounds();
-    // A function of the user's may throw.
-    this.known = Known.Nothing;
-    const { functionStart, runs, runStart } = this.schedule;
-    for (let level = 0; level < functionStart.length - 1; level++) {
-      this.evaluateLinear(functionStart[level], functionStart[level + 1]);
-      for (let k = runStart[level]; k < runStart[level + 1]; k += 3) {
-        this.machine.run(this.batches[runs[k]], Stage.Value, runs[k + 1], runs[k + 2], this.point);
-      }
+    if (this.space.isPooled) callEach(this.bound[Stage.Value]);
+    else {
+      this.followSchedule(
+        (from, to) => this.evaluateLinear(from, to),
+        (batch, from, to) => this.machine.run(batch, Stage.Value, from, to, this.point),
+      );
     }
-    this.known = Known.Values;
+    this.hasValues = true;
     this.version++;
   }
 
   /** Brings `jacobian` up to date. */
   differentiate(x: Float64Array): void {
     this.evaluate(x);
-    if (this.known === Known.Partials) return;
-    this.differentiateLinear();
-    this.runAll(Stage.Gradient, this.jacobian.value);
-    this.known = Known.Partials;
+    if (this.hasPartials) return;
+    if (this.space.isPooled) callEach(this.bound[Stage.Gradient]);
+    else {
+      this.differentiateLinear();
+      this.runAll(Stage.Gradient, this.jacobian.value);
+    }
+    this.hasPartials = true;
+    this.partialsVersion++;
   }
 
   /** Sets the point and the multipliers for `hessian`. */
@@ -130,6 +177,16 @@ export class LiftedFunctions {
   hessian(entries: Float64Array): void {
     const { space } = this;
     const { length } = this.hessianPattern().column;
+    if (space.isPooled) {
+      const sums = (this.boundEntries ??= space.reals(length));
+      this.bound[Stage.Hessian] ??= [
+        bind(space, () => this.weighIntermediates()),
+        ...this.bindAll(Stage.Hessian, sums),
+      ];
+      sums.fill(0);
+      callEach(this.bound[Stage.Hessian]);
+      return entries.set(sums);
+    }
     if (this.intermediates > 0) this.weighIntermediates();
     if (!space.heap || space.holds(entries)) return this.runAll(Stage.Hessian, entries.fill(0, 0, length));
     space.during((scratch) => {
@@ -191,6 +248,10 @@ export class LiftedFunctions {
     const { batches, machine } = this;
     for (let k = 0; k < batches.length; k++) machine.run(batches[k], stage, 0, batches[k].count, target);
   }
+}
+
+function callEach(calls: readonly (() => void)[]): void {
+  for (let k = 0; k < calls.length; k++) calls[k]();
 }
 
 function countShapes({ shape, finder }: Terms): Int32Array {

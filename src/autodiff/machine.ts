@@ -43,7 +43,7 @@ export class Machine {
       point: point.byteOffset,
       adjoints: adjoints.byteOffset,
     };
-    this.programs = compilePrograms(batches, { code, immediates, ...addresses }, space.heap!.memory);
+    this.programs = compilePrograms(batches, { code, immediates, ...addresses }, space);
   }
 
   /** Adds to `target` the results of the terms `from … to - 1`. */
@@ -55,6 +55,14 @@ export class Machine {
     const begin = batch.program[stage];
     const end = batch.program[stage + 1];
     for (let term = from; term < to; term += LANES) this.execute(begin, end, term, Math.min(LANES, to - term), target);
+  }
+
+  /** The same call, with all that it looks up done once. */
+  bound(batch: Batch, stage: Stage, from: number, to: number, target: Float64Array): () => void {
+    const program = this.programs?.get(batch)?.[stage];
+    if (!program || !this.space.holds(target) || (stage === Stage.Hessian && !this.space.holds(this.curvatureEntries)))
+      return () => this.run(batch, stage, from, to, target);
+    return program.bind(undefined, from, to, target.byteOffset, this.curvatureEntries.byteOffset);
   }
 
   private execute(begin: number, end: number, term: number, lanes: number, target: Float64Array): void {

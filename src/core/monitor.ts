@@ -41,6 +41,8 @@ export interface Monitor {
   readonly deadline: number;
   /** Infinity for none. */
   readonly maxEvaluations: number;
+  /** Takes the place of the control, for one solve of a compiled model. */
+  readonly maxit?: number;
   readonly stopRequested: () => boolean;
   /** Told of work that holds the thread for about this long, without a pause of the task. */
   readonly onLongStep?: (seconds: number) => void;
@@ -64,8 +66,10 @@ export function now(): number {
   return performance.now() / 1000;
 }
 
-export function createMonitor(given: Partial<Monitor> = {}): Monitor {
-  return {
+const never = (): boolean => false;
+
+export function createMonitor(given?: Partial<Monitor>): Monitor {
+  const monitor = {
     counts: {
       iterations: 0,
       cgIterations: 0,
@@ -80,9 +84,10 @@ export function createMonitor(given: Partial<Monitor> = {}): Monitor {
     times: { read: 0, compile: 0, order: 0, factorize: 0, solve: 0, evaluate: 0, lp: 0, diagnose: 0 },
     deadline: Infinity,
     maxEvaluations: Infinity,
-    stopRequested: () => false,
-    ...given,
+    maxit: undefined,
+    stopRequested: never,
   };
+  return Object.assign(monitor, given);
 }
 
 /** The monitor of a subsolve: the same limits and counts, but no events. */

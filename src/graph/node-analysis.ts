@@ -124,3 +124,26 @@ export function isCombination({ graph, kind, value }: NodeAnalysis, node: number
   if (op !== Op.Multiply) return false;
   return kind[a] === Kind.Literal ? Number.isFinite(value[a]) : kind[b] === Kind.Literal && Number.isFinite(value[b]);
 }
+
+/** Works out again only the nodes that depend on parameters alone. */
+export class ParametricNodes {
+  private readonly value: Float64Array;
+  private readonly nodes: Int32Array;
+
+  constructor(private readonly model: Pick<AlgebraicModel, 'graph' | 'parameters'>) {
+    const { kind, value } = analyseNodes(model.graph, model.parameters);
+    this.value = value;
+    this.nodes = Int32Array.from(kind.keys()).filter((node) => kind[node] === Kind.Parametric);
+  }
+
+  /** The values of all nodes without variables, for the model's present parameters. */
+  evaluate(): Float64Array {
+    const { nodes, value } = this;
+    const { graph, parameters } = this.model;
+    for (let k = 0; k < nodes.length; k++) {
+      const node = nodes[k];
+      value[node] = graph.op[node] === Op.Parameter ? parameters[graph.first[node]] : applyNode(graph, node, value);
+    }
+    return value;
+  }
+}

@@ -1,4 +1,4 @@
-import { checkFields, describe, modelError } from '../core/checks.js';
+import { checkFields, describe, isList, modelError } from '../core/checks.js';
 import { broadcast, depthOf, isCollection, itemsOf, leavesOf } from './collections.js';
 import type { Draft } from './draft.js';
 import { checkOwner, Constraint, nameOfHandle, Parameter, Variable } from './handles.js';
@@ -28,6 +28,7 @@ export function asFamily(handles: unknown): unknown {
 /** Sets fields of many handles, all or none. */
 export function assign(draft: Draft, handles: unknown, fields: object): void {
   checkFields(fields, 'The fields of set', FIELDS);
+  if (assignsPlainValues(draft, handles, fields)) return;
   const given = Object.entries(fields).filter(([, values]) => values !== undefined);
   const all = leavesOf(handles);
   for (const handle of all) {
@@ -59,4 +60,16 @@ export function assign(draft: Draft, handles: unknown, fields: object): void {
     stamps.forEach((stamp, j) => (draft.startStamp[j] = stamp));
     throw error;
   }
+}
+
+/** The usual case in a control loop, a list of parameters and one of numbers, at a tenth of the cost. False for any other. */
+function assignsPlainValues(draft: Draft, handles: unknown, fields: { value?: unknown }): boolean {
+  const { value } = fields;
+  if (!Array.isArray(handles) || !isList(value) || value.length !== handles.length) return false;
+  if (Object.keys(fields).length > 1) return false;
+  for (let k = 0; k < handles.length; k++) {
+    if (!(handles[k] instanceof Parameter && handles[k].draft === draft && Number.isFinite(value[k]))) return false;
+  }
+  for (let k = 0; k < handles.length; k++) draft.parameters[handles[k].index] = value[k] as number;
+  return true;
 }

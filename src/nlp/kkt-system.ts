@@ -62,7 +62,7 @@ export class KktSystem {
 
   constructor(
     private readonly problem: Problem,
-    readonly curvature?: Curvature,
+    readonly curvature?: Pick<Curvature, 'matrix' | 'lowRank'>,
   ) {
     const size = problem.n + problem.m;
     const space = spaceOf(problem);
@@ -92,12 +92,24 @@ export class KktSystem {
     if (this.anyMasked) this.clearMasked();
   }
 
+  /** `assemble` and the first half of `factorize` in one pass, for a caller that binds it. `solve` then masks nothing. */
+  write(hessian: SparseMatrix, jacobian: Float64Array, dualShift: number): void {
+    this.assembleHessian(hessian);
+    this.assembleJacobian(jacobian);
+    this.clearMasked();
+    this.writeDiagonal(0, dualShift);
+  }
+
   /** Factorises with the current diagonals and the shifts δx and δc. */
   factorize(primalShift = 0, dualShift = 0): Inertia {
+    this.writeDiagonal(primalShift, dualShift);
+    return this.factorizeWritten();
+  }
+
+  factorizeWritten(): Inertia {
     const { m } = this.problem;
     const { monitor, solver } = this;
     const began = now();
-    this.writeDiagonal(primalShift, dualShift);
     const { negative, zero } = solver.factorize(this.values, m, this.interrupt, monitor.helper);
     const ordering = solver.orderSeconds - this.orderSecondsReported;
     this.orderSecondsReported = solver.orderSeconds;

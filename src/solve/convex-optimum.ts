@@ -11,21 +11,21 @@ const LARGEST_PROVED = 200_000;
 
 const needConvexity = onDemand(() => import('../analysis/convexity.js'));
 
-/** Returns the test of whether the model is convex with its present bounds and parameters. */
+/** Returns the test of whether the model is convex with its present bounds and parameters, or those of a copy. */
 export function* convexityTest(
   problem: Problem,
   model: AlgebraicModel | undefined,
   { convex }: Settings,
-): Task<() => boolean> {
+): Task<(present?: AlgebraicModel) => boolean> {
   if (isLinear(problem) || convex === 'yes') return () => true;
   const isSmall = model && model.graph.op.length + model.graph.lists.length <= LARGEST_PROVED;
   if (!isSmall || convex === 'no' || hasCurvedEquation(problem)) return () => false;
   const { isConvexModel } = yield* needConvexity();
-  const data = [model.lower, model.upper, model.rowLower, model.rowUpper, model.parameters];
   let known: { data: Float64Array[]; isConvex: boolean } | undefined;
-  return () => {
+  return (present = model) => {
+    const data = [present.lower, present.upper, present.rowLower, present.rowUpper, present.parameters];
     if (!known?.data.every((earlier, k) => earlier.every((value, i) => value === data[k][i]))) {
-      known = { data: data.map((array) => array.slice()), isConvex: isConvexModel(model) };
+      known = { data: data.map((array) => array.slice()), isConvex: isConvexModel(present) };
     }
     return known.isConvex;
   };

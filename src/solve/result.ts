@@ -30,7 +30,8 @@ export function resultOf(answer: Answer, problem: Problem, monitor: Monitor, beg
     addScaled(result, -sense, multipliers);
     return result;
   };
-  return {
+  // A re-solve takes microseconds, so no object is spread here.
+  const result: { -readonly [Field in keyof Result]?: Result[Field] } = {
     status: statusOf(answer.code),
     code: answer.code,
     message: answer.message ?? messageFor(answer.code, problem),
@@ -43,14 +44,14 @@ export function resultOf(answer: Answer, problem: Problem, monitor: Monitor, beg
     feasible: answer.feasible,
     feasibilityError: answer.feasibilityError,
     optimalityError: answer.optimalityError,
-    ...(answer.feasible && !answer.search && answer.code !== Code.Unbounded && { certificate: certificateOf(answer) }),
-    ...(answer.units && { units: answer.units }),
-    ...(answer.search && { search: answer.search }),
-    ...(answer.solutions && {
-      solutions: answer.solutions.map(({ objective, x }) => ({ objective: sense * objective + 0, x })),
-    }),
-    ...workDone(monitor, began),
   };
+  const { units, search, solutions } = answer;
+  if (answer.feasible && !search && answer.code !== Code.Unbounded) result.certificate = certificateOf(answer);
+  if (units) result.units = units;
+  if (search) result.search = search;
+  if (solutions) result.solutions = solutions.map(({ objective, x }) => ({ objective: sense * objective + 0, x }));
+  ({ counts: result.counts, times: result.times } = workDone(monitor, began));
+  return result as Result;
 }
 
 function certificateOf({ code, certificate = UNKNOWN_ERRORS }: Answer): Certificate {
@@ -65,5 +66,7 @@ function messageFor(code: Code, problem: Problem): string {
 }
 
 export function workDone({ counts, times }: Monitor, began: number): Pick<Result, 'counts' | 'times'> {
-  return { counts: { ...counts }, times: { ...times, total: now() - began + times.read + times.compile } };
+  const { read, compile, order, factorize, solve, evaluate, lp, diagnose } = times;
+  const total = now() - began + read + compile;
+  return { counts: { ...counts }, times: { read, compile, order, factorize, solve, evaluate, lp, diagnose, total } };
 }

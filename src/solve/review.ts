@@ -80,7 +80,11 @@ export class Review {
   *tryGaussNewton(): Task<void> {
     const { reviewer, result, monitor } = this;
     const { settings, problem } = reviewer;
-    if (monitor.counts.iterations + squares!.GAUSS_NEWTON_TURN > (settings.maxit || DEFAULT_ITERATION_LIMIT)) return;
+    if (
+      monitor.counts.iterations + squares!.GAUSS_NEWTON_TURN >
+      ((monitor.maxit ?? settings.maxit) || DEFAULT_ITERATION_LIMIT)
+    )
+      return;
     const fit = reviewer.asSquares();
     const x = fit && (yield* fit.below(result, this.start.x, settings, monitor));
     if (!x) return;

@@ -4,7 +4,7 @@ import { unsolvedAt } from '../core/outcome.js';
 import { isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
-import { onDemand, runAsync, type Task } from '../core/task.js';
+import { onDemand, runAsync, runSync, type Task } from '../core/task.js';
 import type { AlgebraicModel, Names } from '../graph/algebraic-model.js';
 import { hasDisjunctions } from '../graph/disjunctions.js';
 import { Op } from '../graph/graph.js';
@@ -42,6 +42,7 @@ export interface Session {
   solveOnce(start: Start, monitor: Monitor): Task<Result>;
   /** The last stages of `solve`, for a result that came from other threads. */
   review(result: Result, start: Start, monitor: Monitor): Task<Result>;
+  isConvex(present: AlgebraicModel): boolean;
 }
 
 type Engine = { solve(start: Start, monitor: Monitor): Task<Answer> };
@@ -51,6 +52,8 @@ const needDerivcheck = onDemand(() => import('./derivcheck.js'));
 const needMultistart = onDemand(() => import('./multistart.js'));
 const needBlackBox = onDemand(() => import('./black-box/solver.js'));
 const needSearch = onDemand(() => import('../mip/solver.js'));
+/** One is kept for each algorithm and iteration limit that a session is solved with. */
+const MOST_ENGINES = 8;
 
 const mayBeKink = (op: Op): boolean =>
   op === Op.Abs || op === Op.Max || op === Op.Min || op === Op.Sqrt || op === Op.Hypot;
@@ -65,7 +68,8 @@ export function startOf({ start, dualStart, reducedCostStart, maximize }: Algebr
 /** A monitor with the time and evaluation limits of the settings, counted from now. */
 export function monitorFor(settings: Settings, given: Partial<Monitor> = {}): Monitor {
   const maxEvaluations = settings.maxfevals < 0 ? Infinity : settings.maxfevals;
-  return createMonitor({ deadline: now() + settings.maxtime_real, maxEvaluations, ...given });
+  const deadline = given.deadline ?? now() + settings.maxtime_real;
+  return Object.assign(createMonitor({ deadline, maxEvaluations }), given);
 }
 
 /** Loads the code that these settings need for this model. A caller that `canWait` during a solve gets the rare parts then. */
@@ -91,8 +95,11 @@ export function* preparing(subject: Subject, settings: Settings, canWait = false
   function* solveWith(chosen: Settings, start: Start, monitor: Monitor): Task<Result> {
     const began = now();
     // A solver remembers pivot orders and scalings, which would make one start's answer depend on the others.
-    const engine = (settings.ms_enable === 'no' && engines.get(chosen.algorithm)) || create(chosen);
-    engines.set(chosen.algorithm, engine);
+    const { maxit = chosen.maxit } = monitor;
+    const key = `${chosen.algorithm} ${maxit}`;
+    const engine = (settings.ms_enable === 'no' && engines.get(key)) || create({ ...chosen, maxit });
+    if (engines.size === MOST_ENGINES && !engines.has(key)) engines.clear();
+    engines.set(key, engine);
     metered.monitor = monitor;
     differences?.reset();
     try {
@@ -142,7 +149,7 @@ export function* preparing(subject: Subject, settings: Settings, canWait = false
       : solveOnce(start, monitor);
     return withRanges(yield* review(result, start, monitor), monitor);
   }
-  return { solve, solveOnce, review };
+  return { solve, solveOnce, review, isConvex };
 }
 
 function* continuousEngines(
@@ -158,7 +165,7 @@ function* continuousEngines(
   return (chosen) => new BlackBoxSolver(model, chosen, differences, calls);
 }
 
-/** An integer search keeps nothing from one solve to the next, so one engine serves them all. */
+/** An integer search keeps nothing from one solve to the next, so one engine serves all that have the same limit. */
 function* integerEngines(
   problem: Problem,
   model: AlgebraicModel | undefined,
@@ -171,5 +178,8 @@ function* integerEngines(
   const withGradients: WithGradients = (restated, restatedModel, stop) =>
     withGradientOption(restated, restatedModel, settings, stop);
   const engine = yield* prepareMip(problem, model, settings, withGradients, global?.prover);
-  return () => engine;
+  return (chosen) =>
+    chosen.maxit === settings.maxit
+      ? engine
+      : runSync(prepareMip(problem, model, chosen, withGradients, global?.prover));
 }

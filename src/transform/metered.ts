@@ -6,7 +6,11 @@ export class Metered {
   readonly problem: Problem;
   monitor: Monitor = createMonitor();
 
-  constructor(original: Problem) {
+  /** Reading the clock costs as much as evaluating a small model, so a re-solve does without. */
+  constructor(
+    original: Problem,
+    private readonly isTimed = true,
+  ) {
     const { hessian, hessianProduct } = original;
     this.problem = {
       ...original,
@@ -21,6 +25,7 @@ export class Metered {
     evaluate: (...inputs: Inputs) => Output,
     count: keyof Counts,
   ): (...inputs: Inputs) => Output {
+    if (!this.isTimed) return (...inputs) => (this.monitor.counts[count]++, evaluate(...inputs));
     return (...inputs) => {
       const began = now();
       const output = evaluate(...inputs);

@@ -1,8 +1,9 @@
-import type { NewtonStep, Outcome } from '../core/outcome.js';
+import type { NewtonStep, Outcome, Units } from '../core/outcome.js';
 import type { Point, Problem, Scaling, Start } from '../core/problem.js';
 import { scaleEntries, type SparsePattern } from '../core/sparse.js';
 import { clampAll, divideEach, isAll, multiplyEach, scale } from '../core/vector.js';
-import { spaceFor } from '../wasm/loops.js';
+import type { Evaluated } from '../verdict/sizes.js';
+import { bind, spaceFor } from '../wasm/loops.js';
 import { Space } from '../wasm/space.js';
 import { noScaling, ScalingFactors } from './scaling-factors.js';
 import type { Transform } from './transform.js';
@@ -21,6 +22,10 @@ export interface ScalingRule {
   readonly usesHessian: boolean;
 }
 
+interface Evaluation extends Point, Omit<Evaluated, 'objective'> {
+  objective: number;
+}
+
 /** A problem in other units, which are chosen anew for each solve and may be renewed during one. */
 export class ScaledProblem implements Transform {
   readonly problem: Problem;
@@ -34,6 +39,7 @@ export class ScaledProblem implements Transform {
   private readonly box: Pick<Problem, 'lower' | 'upper'>;
   private readonly x: Float64Array;
   private readonly multipliers: Float64Array;
+  private hasChosen = false;
   private scalesRows = false;
   private scalesVariables = false;
 
@@ -76,7 +82,8 @@ export class ScaledProblem implements Transform {
   choose(start: Start): void {
     const { original, factors, scaling } = this;
     if (!factors) return;
-    const keeps = start.z && this.origin;
+    const keeps = start.z && this.hasChosen;
+    this.hasChosen = true;
     const x = (this.origin ??= this.space.reals(original.n));
     x.set(start.x);
     clampAll(x, original.lower, original.upper);
@@ -85,6 +92,12 @@ export class ScaledProblem implements Transform {
     const fresh = keeps ? { ...scaling, rows: scaling.rows.slice() } : scaling;
     factors.chooseFunctions(x, fresh);
     if (!keeps || differs(fresh, scaling, STALE.stopped)) this.adopt(fresh);
+  }
+
+  /** The same without regard to the solve before. */
+  chooseAnew(start: Start): void {
+    this.hasChosen = false;
+    this.choose(start);
   }
 
   /** Whether x, in the user's variables, calls for other factors than the present ones. `renew` then takes those. */
@@ -137,18 +150,56 @@ export class ScaledProblem implements Transform {
 
   /** An outcome in the original's terms, with the units that it was judged in. */
   restore(outcome: Outcome): Outcome {
-    const { objective, rows, unit } = this.scaling;
+    const { objective, rows } = this.scaling;
     const constraints = outcome.constraints.slice();
-    const rowUnits = new Float64Array(rows.length).fill(1);
     divideEach(constraints, rows);
-    divideEach(rowUnits, rows);
     return {
       ...outcome,
       ...this.back(outcome),
       objective: outcome.objective / objective,
       constraints,
       step: outcome.step && this.restoreStep(outcome.x, outcome.step),
-      units: { objective: 1 / objective, variables: unit.slice(), rows: rowUnits },
+      units: this.units(),
+    };
+  }
+
+  units(): Units {
+    const { objective, rows, unit } = this.scaling;
+    const rowUnits = new Float64Array(rows.length).fill(1);
+    divideEach(rowUnits, rows);
+    return { objective: 1 / objective, variables: unit.slice(), rows: rowUnits };
+  }
+
+  /** What `restore` does to the arrays, with none allocated. */
+  copyOutward(from: Point & Pick<Outcome, 'constraints'>, to: Point & Pick<Outcome, 'constraints'>): void {
+    this.moveOutward(from.x);
+    to.x.set(this.x);
+    to.lambda.set(from.lambda);
+    to.z.set(from.z);
+    to.constraints.set(from.constraints);
+    this.unscaleMultipliers(to);
+    divideEach(to.constraints, this.scaling.rows);
+  }
+
+  /** Evaluates the problem at one iterate again and again, with its passes bound. */
+  evaluatorOf(at: Evaluation, entries: Float64Array): Record<'firstOrder' | 'secondOrder', () => void> {
+    const { original, space, scaling, x, multipliers } = this;
+    const moveOutward = bind(space, () => this.moveOutward(at.x));
+    const scaleFirstOrder = bind(space, () => this.scaleFirstOrder(at));
+    const weighMultipliers = bind(space, () => this.weigh(at.lambda));
+    const scaleHessian = bind(space, () => this.scaleHessian(entries));
+    return {
+      firstOrder() {
+        moveOutward();
+        at.objective = scaling.objective * original.values(x, at.constraints);
+        original.derivatives(x, at.gradient, at.jacobian);
+        scaleFirstOrder();
+      },
+      secondOrder: () => {
+        weighMultipliers();
+        original.hessian!(x, scaling.objective, multipliers, entries);
+        if (this.scalesVariables) scaleHessian();
+      },
     };
   }
 
@@ -163,7 +214,7 @@ export class ScaledProblem implements Transform {
   }
 
   /** Scales the bounds, and the start in place. @compiled if large(this.problem) */
-  private moveInward(start: Start): void {
+  moveInward(start: Start): void {
     const { original, problem, box } = this;
     const { objective, rows, unit, offset } = this.scaling;
     const { x, lambda, z } = start;
@@ -214,9 +265,32 @@ export class ScaledProblem implements Transform {
     }
   }
 
+  /** @compiled if bound() */
+  private scaleFirstOrder(at: Evaluation): void {
+    multiplyEach(at.constraints, this.scaling.rows, 1);
+    this.scaleDerivatives(at.gradient, at.jacobian);
+  }
+
+  private scaleDerivatives(gradient: Float64Array, jacobian: Float64Array): void {
+    const { objective, rows, unit } = this.scaling;
+    multiplyEach(gradient, unit, objective);
+    if (this.scalesRows || this.scalesVariables) scaleEntries(this.problem.jacobianPattern, jacobian, rows, unit);
+  }
+
+  /** Sets the user's `multipliers`, but for the objective's factor. @compiled if bound() */
+  private weigh(lambda: Float64Array): void {
+    this.multipliers.set(lambda);
+    multiplyEach(this.multipliers, this.scaling.rows, 1);
+  }
+
+  /** @compiled if bound() */
+  private scaleHessian(entries: Float64Array): void {
+    scaleEntries(this.problem.hessianPattern!, entries, this.scaling.unit, this.scaling.unit);
+  }
+
   private firstOrder(): Pick<Problem, 'values' | 'derivatives'> {
     const { original, scaling } = this;
-    const { rows, unit } = scaling;
+    const { rows } = scaling;
     return {
       values: (u, c) => {
         const objective = original.values(this.outward(u), c);
@@ -225,8 +299,7 @@ export class ScaledProblem implements Transform {
       },
       derivatives: (u, gradient, jacobian) => {
         original.derivatives(this.outward(u), gradient, jacobian);
-        multiplyEach(gradient, unit, scaling.objective);
-        if (this.scalesRows || this.scalesVariables) scaleEntries(this.problem.jacobianPattern, jacobian, rows, unit);
+        this.scaleDerivatives(gradient, jacobian);
       },
     };
   }
@@ -234,12 +307,11 @@ export class ScaledProblem implements Transform {
   private secondOrder(): Pick<Problem, 'hessian' | 'hessianProduct'> {
     const { original, scaling, multipliers } = this;
     const { hessian, hessianProduct } = original;
-    const { rows, unit } = scaling;
+    const { unit } = scaling;
     const direction = this.space.reals(original.n);
     const weighted = (lambda: Float64Array): Float64Array => {
       if (!this.scalesRows) return lambda;
-      multipliers.set(lambda);
-      multiplyEach(multipliers, rows, 1);
+      this.weigh(lambda);
       return multipliers;
     };
     return {
@@ -247,7 +319,7 @@ export class ScaledProblem implements Transform {
         hessian &&
         ((u, weight, lambda, out) => {
           hessian(this.outward(u), weight * scaling.objective, weighted(lambda), out);
-          if (this.scalesVariables) scaleEntries(this.problem.hessianPattern!, out, unit, unit);
+          if (this.scalesVariables) this.scaleHessian(out);
         }),
       hessianProduct:
         hessianProduct &&

@@ -35,6 +35,7 @@ export class KktErrors {
 
   /** ∇f + Jᵀλ, where the caller does not bring it. */
   private readonly ownGradient: Float64Array;
+  private readonly absolute: Required<AbsoluteTolerances>;
   private optimalityTolerance = 0;
   /** The largest entry of the Lagrangian's gradient in the user's scale, and the largest term of the gap. */
   private userDual = 0;
@@ -46,6 +47,8 @@ export class KktErrors {
     private readonly problem: Problem,
     private readonly tolerances: Tolerances,
   ) {
+    const { constr_viol_tol = Infinity, dual_inf_tol = Infinity, compl_inf_tol = Infinity } = tolerances;
+    this.absolute = Object.freeze({ constr_viol_tol, dual_inf_tol, compl_inf_tol });
     this.ownGradient = spaceOf(problem).reals(problem.n);
   }
 
@@ -63,7 +66,7 @@ export class KktErrors {
   }
 
   meetsAbsolute(factor: number): boolean {
-    const { constr_viol_tol = Infinity, dual_inf_tol = Infinity, compl_inf_tol = Infinity } = this.tolerances;
+    const { constr_viol_tol, dual_inf_tol, compl_inf_tol } = this.absolute;
     const product = this.largestProduct / this.objectiveScale;
     return !(
       this.userFeasibility > factor * constr_viol_tol ||

@@ -95,7 +95,8 @@ export class LoopRunner {
     const fields = inputs.flatMap(({ kind, path, isWritten }, slot) => {
       const owner = follow(args, path, path.length - 1) as Record<string, number | boolean> | undefined;
       const mayChange = isWritten || kind === 'r' || typeof values[slot] === 'boolean';
-      if (kind === 'a' || kind === 't' || !mayChange || !owner) return [];
+      if (kind === 'a' || kind === 't' || !mayChange || !owner || owner === (args as unknown) || Object.isFrozen(owner))
+        return [];
       return [{ owner, key: path[path.length - 1], slot, isReal: kind === 'r', isBoolean: kind === 'b', isWritten }];
     });
     const written = fields.filter(({ isWritten }) => isWritten);

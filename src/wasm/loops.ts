@@ -25,7 +25,7 @@ export function compileFrom(length = LONG): void {
 
 /** Whether a pass of this length is worth copying its arrays into WebAssembly for, if it runs only a few times. */
 export function isLong(length: number): boolean {
-  return length >= shortest && runner !== undefined && runner.isUsable();
+  return (length >= shortest || isBeingBound()) && runner !== undefined && runner.isUsable();
 }
 
 /** The same for a pass over a problem's variables or rows. */
@@ -35,11 +35,12 @@ export function isLarge({ n, m }: { n: number; m: number }): boolean {
 
 /** The test for a pass that runs again and again: whether the array is long, and is there already. */
 export function isResident(array: NumberArray): boolean {
-  return array.length >= shortest && Heap.of(array.buffer) !== undefined;
+  return (array.length >= shortest && Heap.of(array.buffer) !== undefined) || isBeingBound();
 }
 
 /** A space for about this many numbers, if passes of this length are compiled: `shared` if that has room for them. */
 export function spaceFor(length: number, numbers: number, shared = Space.NONE): Space {
+  if (shared.isPooled) return shared;
   if (!isLong(length)) return Space.NONE;
   return shared.hasRoom(8 * numbers)
     ? shared
@@ -56,8 +57,8 @@ export function isBeingBound(): boolean {
 }
 
 /**
- * Makes a call so cheap that it pays on the shortest arrays, by looking its inputs up once. `call` may only call a function
- * with the condition `bound()`. Of what that reaches, only reals, booleans and the contents of arrays may change from
+ * Makes a call so cheap that it pays on the shortest arrays, by looking its inputs up once. `call` may only call one tagged
+ * function, whose condition then holds. Of what that reaches, only reals, booleans and the contents of arrays may change from
  * outside. It stays JavaScript unless all of its arrays lie in `space`.
  */
 export function bind<Result>(space: Space, call: () => Result): () => Result {

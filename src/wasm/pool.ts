@@ -20,6 +20,7 @@ export class Pool {
     if (!heap) return Space.NONE;
     const lent: Block[] = [];
     const space = new Space(heap, lent);
+    space.isPooled = true;
     this.registry.register(space, { heap, lent });
     return space;
   }

@@ -16,6 +16,9 @@ const RESERVE = 0.25;
 export class Space {
   static readonly NONE = new Space(undefined);
 
+  /** Whether it comes from the `Pool`, and so is worth using for the shortest arrays. */
+  isPooled = false;
+
   /** Arrays are never given back, unless they are listed in `lent`. */
   constructor(
     readonly heap: Heap | undefined,

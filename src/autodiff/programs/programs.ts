@@ -1,10 +1,11 @@
 import { lazy } from '../../core/lazy.js';
 import { Op } from '../../graph/graph.js';
+import { choose } from '../../graph/operations.js';
 import { OPERATIONS } from '../../graph/table.js';
+import { fromHex } from '../../wasm/hex.js';
+import type { Space } from '../../wasm/space.js';
 import { Step } from '../algebra.js';
 import { INSTRUCTION_SIZE, Stage, type Batch } from '../assembler.js';
-import { choose } from '../../graph/operations.js';
-import { fromHex } from '../../wasm/hex.js';
 import { lowerPowerOf } from '../kernels.js';
 import { encodeModule } from './encoding.js';
 import { kernelsHex } from './math.generated.js';
@@ -13,7 +14,7 @@ import { IMPORTS, SIGNATURE, translate, type Layout } from './translate.js';
 /** See `SIGNATURE`. There must be at least one term. */
 export type Program = (from: number, to: number, target: number, curvatureEntries: number) => void;
 
-/** A shape with fewer terms does not repay its compilation. */
+/** In one solve, a shape with fewer terms does not repay its compilation. */
 const LEAST_TERMS = 24;
 
 const elementary = lazy(
@@ -29,16 +30,16 @@ function other(op: number, a: number, b: number, c: number): number {
 export function compilePrograms(
   batches: readonly Batch[],
   layout: Layout,
-  memory: WebAssembly.Memory,
+  { heap, isPooled }: Space,
 ): Map<Batch, Program[]> {
-  const chosen = batches.filter((batch) => batch.count >= LEAST_TERMS && !hasCalls(batch, layout));
+  const chosen = batches.filter((batch) => (isPooled || batch.count >= LEAST_TERMS) && !hasCalls(batch, layout));
   if (chosen.length === 0) return new Map();
   const stages = [Stage.Value, Stage.Gradient, Stage.Hessian];
   const bodies = chosen.flatMap(({ program }) =>
     stages.map((stage) => translate(layout, program[stage], program[stage + 1])),
   );
   const module = new WebAssembly.Module(encodeModule(IMPORTS, SIGNATURE, bodies));
-  const { exports } = new WebAssembly.Instance(module, { host: { ...elementary(), other, memory } });
+  const { exports } = new WebAssembly.Instance(module, { host: { ...elementary(), other, memory: heap!.memory } });
   return new Map(
     chosen.map((batch, k) => [batch, stages.map((stage) => exports[stages.length * k + stage] as Program)]),
   );

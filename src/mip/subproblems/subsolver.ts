@@ -1,4 +1,5 @@
 import type { Algorithm } from '../../core/events.js';
+import { lazy } from '../../core/lazy.js';
 import type { Counts, Monitor } from '../../core/monitor.js';
 import type { Outcome, Solver } from '../../core/outcome.js';
 import { isLinear, type Problem, type Start } from '../../core/problem.js';
@@ -6,6 +7,7 @@ import { Code, statusOf } from '../../core/status.js';
 import type { Task } from '../../core/task.js';
 import { createLinearSolver } from '../../lp/linear-solver.js';
 import { createSolver } from '../../nlp/solver.js';
+import { WarmPath } from '../../nlp/warm/warm-path.js';
 import { withWitness } from '../../nlp/witness.js';
 import { conflictIn, type Settings } from '../../options/settings.js';
 import { evaluateAt } from '../../verdict/assess.js';
@@ -60,6 +62,12 @@ export function isConclusive(outcome: Outcome): boolean {
 
 /** Solves one continuous problem again and again as its owner rewrites the bounds, within the search's limits. */
 export class Subsolver {
+  /** It pays where the relaxations have strict minima, and elsewhere soon rests. */
+  private readonly warm = lazy(() => {
+    const { problem, state, method } = this;
+    const settings = { ...state.settings, opttol: EXTRA_ACCURACY * state.settings.opttol };
+    return method === 'auto' && WarmPath.suits(problem, settings) ? new WarmPath(problem, settings) : undefined;
+  });
   private readonly solvers = new Map<string, Solver[]>();
 
   constructor(
@@ -73,11 +81,13 @@ export class Subsolver {
   }
 
   /** Undefined if the search must stop. */
-  solve(start: Start, maxIterations: number): Task<Outcome | undefined> {
-    return this.solveBy(this.solversFor(this.method, EXTRA_ACCURACY), start, {
-      iterations: maxIterations,
-      factorizations: Infinity,
-    });
+  *solve(start: Start, maxIterations: number): Task<Outcome | undefined> {
+    const { state } = this;
+    const warm = start.z && this.warm()?.solve(start, state.quiet, state.settings.maxit || maxIterations);
+    if (warm?.code === Code.Optimal)
+      return state.admitSolve() ? { ...warm, lambda: warm.lambda.slice(), z: warm.z.slice() } : undefined;
+    const budget = { iterations: maxIterations, factorizations: Infinity };
+    return yield* this.solveBy(this.solversFor(this.method, EXTRA_ACCURACY), start, budget);
   }
 
   /** For as long as the solves fail, tries again with the user's own tolerance, other starts and other algorithms. */
