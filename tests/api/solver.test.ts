@@ -101,7 +101,7 @@ test('an integer model can be re-solved', async () => {
 test('a compiled solver takes no controls', async () => {
   const { model } = hs071();
   const solver = await model.compile(quiet);
-  expect(() => solver.solve({ maxit: 1 })).toThrow('Give controls to compile');
+  expect(() => solver.solve({ opttol: 1e-3 })).toThrow('Give controls to compile');
 });
 
 /** In each, a change of p or of a bound alters something that a solver might have kept from the solve before. */

@@ -13,12 +13,17 @@ import { LoopRunner } from '../../src/wasm/loop-runner.js';
 import { loopPlans } from '../../src/wasm/loops.generated.js';
 import { compileFrom, loadLoops } from '../../src/wasm/loops.js';
 import { bandedControl, expr, infeasible, modelOf, solvable, sum, unbounded } from '../support/models.js';
+import { movingModel } from '../support/moving.js';
+
+// The programs of derivatives add terms in another order than the interpreter does.
+vi.mock('../../src/autodiff/programs/programs.js', () => ({ compilePrograms: () => undefined }));
 
 beforeAll(loadLoops);
 afterEach(() => compileFrom());
-afterAll(() => called.mockRestore());
+afterAll(() => vi.restoreAllMocks());
 
 const called = vi.spyOn(LoopRunner.prototype, 'run');
+const bound = vi.spyOn(LoopRunner.prototype, 'bind');
 
 const textOf = (pieces) => Array.from(pieces, (piece) => Buffer.from(piece).toString()).join('');
 
@@ -90,6 +95,16 @@ async function solveTwice(text: Uint8Array, options) {
   return [numbers, ...[cold, warm].map((result) => ({ ...result, times: undefined }))];
 }
 
+async function follow(shape) {
+  const { model, move } = movingModel(3, shape);
+  const solver = await model.compile({ outlev: 'none' });
+  return Array.from({ length: 8 }, () => {
+    move(0.4);
+    const { x, duals, reducedCosts, counts, certificate } = solver.solve();
+    return { x, duals, reducedCosts, counts, certificate };
+  });
+}
+
 test('both forms solve to the same bits, on models that reach every compiled loop', async () => {
   const unreached = new Set(Object.keys(loopPlans));
   for (const [name, make] of Object.entries(models)) {
@@ -101,6 +116,11 @@ test('both forms solve to the same bits, on models that reach every compiled loo
       called.mockClear();
     }
   }
+  for (const shape of [{}, { curved: true, decades: 3 }]) {
+    const [plain, compiled] = await bothWays(() => follow(shape));
+    expect.soft(compiled, `re-solves of ${JSON.stringify(shape)}`).toEqual(plain);
+  }
+  for (const [loop] of bound.mock.calls) unreached.delete(loop);
   expect([...unreached]).toEqual([]);
 });
 
