@@ -3,6 +3,8 @@ import { isIllScaled } from '../lp/conditioning.js';
 import type { LinearProgram } from '../lp/linear-model.js';
 import type { SearchState } from './state.js';
 
+export type OwnSearch = (pause: () => boolean) => Task<unknown>;
+
 /** The check may take this effort, divided by the model's size: enough to close a small model, and brief on a large one. */
 const CHECK_WORK = 2e7;
 const LEAST_SIZE = 100;
@@ -17,14 +19,20 @@ export type Checked = 'settled' | 'unsettled' | 'refuted';
  * HiGHS's branch and cut gives no certificate. Where its result is in doubt, its bound is discarded and our own search,
  * on safe bounds, runs for a limited effort. The state keeps the bound of that search.
  */
-export function* checkByOwnSearch(state: SearchState, search: (pause: () => boolean) => Task<unknown>): Task<Checked> {
-  const { bound, problem } = state;
-  const lastEffort = state.effort + CHECK_WORK / (LEAST_SIZE + problem.n + problem.m);
+export function* checkByOwnSearch(state: SearchState, search: OwnSearch): Task<Checked> {
+  const { bound } = state;
   state.note('Checking that with a search on safe bounds.');
   state.bound = -Infinity;
-  yield* search(() => state.effort > lastEffort);
+  const isSettled = yield* settles(state, search, CHECK_WORK);
   if (state.objective < bound - state.noise(state.objective)) return 'refuted';
-  return state.bound >= state.cutoff || state.verdict !== undefined ? 'settled' : 'unsettled';
+  return isSettled ? 'settled' : 'unsettled';
+}
+
+/** Runs our own search for this work at most. Returns whether it has come to an end. */
+export function* settles(state: SearchState, search: OwnSearch, work: number): Task<boolean> {
+  const lastEffort = state.effort + work / (LEAST_SIZE + state.problem.n + state.problem.m);
+  yield* search(() => state.effort > lastEffort);
+  return state.bound >= state.cutoff || state.verdict !== undefined;
 }
 
 /** Whether HiGHS has just claimed that there is no solution, or none better, on a program that it may have misjudged. */

@@ -161,8 +161,8 @@ function* search(state: SearchState, plan: Plan, curvature: ModelCurvature, prov
   const fixed = new FixedSubproblems(state);
   const searchOwn = (pause?: () => boolean): Task<Searched> =>
     searchByPlan({ state, fixed }, plan, curvature, prover, pause);
-  const isByHighs = plan.method === 'highs' && (state.stopped || (yield* solveWholeMilp(state, fixed, searchOwn)));
-  const searched = isByHighs ? { method: 'highs' } : yield* searchOwn();
+  const method = plan.method === 'highs' && (state.stopped ? 'highs' : yield* solveWholeMilp(state, fixed, searchOwn));
+  const searched = method ? { method } : yield* searchOwn();
   if (state.isGlobal && !state.watch?.isListed(state.incumbents.several))
     state.watch?.expectBound(Math.min(state.bound, state.ceiling), 'the search');
   // The last check: the point that would be returned in place of a solution may be one.

@@ -6,7 +6,7 @@ import { solveMilp, type MilpRequest, type MilpResult } from '../lp/milp.js';
 import { isBinary } from './box.js';
 import { tighten } from './root.js';
 import { linearRowsOf, packRows } from './rows.js';
-import { checkByOwnSearch, isInDoubt } from './second-opinion.js';
+import { checkByOwnSearch, isInDoubt, settles, type OwnSearch } from './second-opinion.js';
 import type { SearchState } from './state.js';
 import type { FixedSubproblems } from './subproblems/fixed.js';
 import { hasImprovingRay } from './unbounded.js';
@@ -14,32 +14,38 @@ import { hasImprovingRay } from './unbounded.js';
 const STRICTEST_TOLERANCE = 1e-9;
 /** From this M on, x ≤ M·y holds with a y within HiGHS's tolerance of 0, and its presolve can lose the optimum. */
 const BIG_M = 1e6;
+/** HiGHS takes ten milliseconds for the smallest MILP. Up to this many variables and rows, our own tree gets about as long first. */
+const SMALL = { size: 14, work: 1e5 };
 
 /**
- * Hands a MILP to HiGHS, and has `searchOwn` check a claim that is in doubt. Returns whether HiGHS's answer stands. If it
- * does not, and the state has no ending, the caller must search for itself.
+ * Hands a MILP to HiGHS, and has `searchOwn` check a claim that is in doubt. Returns the method whose answer stands. If
+ * there is none, and the state has no ending, the caller must search for itself.
  */
 export function* solveWholeMilp(
   state: SearchState,
   fixed: FixedSubproblems,
-  searchOwn: (pause: () => boolean) => Task<unknown>,
-): Task<boolean> {
+  searchOwn: OwnSearch,
+): Task<'highs' | 'BB' | undefined> {
   const { feastol, feastol_abs, presolve } = state.settings;
   const stated = { ...linearProgramOf(state.problem), ...state.box };
   const program = withSmallerBigMs(state, stated);
-  if (!program) return (state.raiseBound(state.objective), true);
+  if (!program) return (state.raiseBound(state.objective), 'highs');
+  if (state.problem.n + state.problem.m <= SMALL.size) {
+    state.note('It is small, so branch and bound has a short try first.');
+    if ((yield* settles(state, searchOwn, SMALL.work)) || state.stopped) return 'BB';
+  }
   // With large coefficients a solution may become infeasible when its integers are rounded, so a stricter run may
   // follow.
   for (const tolerance of [10 * highsTolerance(feastol, feastol_abs), STRICTEST_TOLERANCE]) {
     if (state.ending() === undefined) yield* askHighs(state, fixed, program, tolerance, presolve !== 'none');
   }
-  if (!isInDoubt(state, stated, state.problem.integer)) return state.ending() !== undefined;
+  if (!isInDoubt(state, stated, state.problem.integer)) return state.ending() === undefined ? undefined : 'highs';
   const { bound } = state;
   const checked = yield* checkByOwnSearch(state, searchOwn);
   if (checked === 'unsettled' && state.incumbent) state.raiseBound(bound);
   else if (checked === 'unsettled' && !state.stopped)
     yield* askHighs(state, fixed, program, STRICTEST_TOLERANCE, false);
-  return checked !== 'refuted' && state.ending() !== undefined;
+  return checked === 'refuted' || state.ending() === undefined ? undefined : 'highs';
 }
 
 function* askHighs(

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Code } from '../../src/core/status.js';
 import { controlTest } from '../support/control.js';
 import { dot, modelOf, sum } from '../support/models.js';
-import { expectOptimum, expectSolution, knapsack, plants, range, search } from './support.js';
+import { expectOptimum, expectSolution, knapsack, padded, plants, range, search } from './support.js';
 
 /** Plain branch and bound, in which each control shows its own effect alone. */
 const BARE = {
@@ -30,8 +30,8 @@ controlTest('mip_method', 'BB solves a nonlinear problem at each node, HQG and o
   const [bb, hqg, oa] = await Promise.all(['BB', 'HQG', 'oa'].map((mip_method) => solved(plants(), { mip_method })));
   expect([bb.method, hqg.method, oa.method]).toEqual(['BB', 'HQG', 'oa']);
   expect(bb.times.lp).toBe(0);
-  expect(bb.factorizations).toBeGreaterThan(2 * bb.nodes);
-  expect(hqg.factorizations).toBeLessThan(bb.factorizations);
+  expect(bb.hessianEvaluations).toBeGreaterThan(bb.nodes);
+  expect(hqg.hessianEvaluations).toBeLessThan(bb.hessianEvaluations);
   expect(oa.finders).toContain('master');
   expect(hqg.finders).not.toContain('master');
 });
@@ -75,9 +75,11 @@ controlTest('mip_strong_level', 'nodes below it are branched on without trials',
 });
 
 controlTest('mip_strong_maxit', 'bounds the iterations of each trial', async () => {
-  const rootOnly = await atRoot(plants(), {});
+  // Under `auto` one Newton step would solve each of these QPs.
+  const algorithm = 'direct';
+  const rootOnly = await atRoot(plants(), { algorithm });
   const [short, long] = await Promise.all(
-    [1, 1000].map((limit) => atRoot(plants(), { mip_branchrule: 'strong', mip_strong_maxit: limit })),
+    [1, 1000].map((limit) => atRoot(plants(), { algorithm, mip_branchrule: 'strong', mip_strong_maxit: limit })),
   );
   expect(short.iterations - rootOnly.iterations).toBe(2 * 7);
   expect(long.iterations).toBeGreaterThan(short.iterations);
@@ -322,4 +324,11 @@ controlTest('mip_cutoff', 'only better solutions count, and their absence is not
   const nodes = async (options) => (await search(straight.model, { ...BARE, ...options })).nodes;
   expect(await nodes({ mip_cutoff: straight.objective + 1 })).toBeLessThan(await nodes({}));
   expect(await nodes({ mip_cutoff: -1e100 })).toBe(await nodes({}));
+});
+
+test('a tiny MILP is closed by our own tree, and a larger one by HiGHS', async () => {
+  const { model, objective } = knapsack({ size: 8, bend: 0 });
+  const [tiny, larger] = [await search(model), await search(padded(model))];
+  expect([tiny.method, larger.method]).toEqual(['BB', 'highs']);
+  for (const result of [tiny, larger]) expectOptimum(model, result, objective);
 });

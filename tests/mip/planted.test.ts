@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { LostSolution } from '../../src/safe/watch.js';
 import { plantedModel } from './planted-models.js';
-import { knapsack, range, search } from './support.js';
+import { knapsack, padded, range, search } from './support.js';
 
 const MODELS = 120;
 const EXACT = { relativeError: 1e-10, absoluteError: 1e-16 };
@@ -11,7 +11,11 @@ const BARE = { mip_heuristic: 'none', mip_rounding: 'none' };
 async function faultOf(seed, kind, options) {
   const { model, best } = plantedModel(seed, kind);
   const monitor = best && { known: { x: best.x, ...EXACT } };
-  const result = await search(model, { mip_maxnodes: 2000, ...options }, { monitor });
+  const result = await search(
+    kind === 'linear' && seed % 4 > 0 ? padded(model) : model,
+    { mip_maxnodes: 2000, ...options },
+    { monitor },
+  );
   if (/refuted/.test(result.notes)) return 'refuted';
   if (!best) return result.feasible ? 'false solution' : '';
   const allowed = 1e-4 * (1 + Math.abs(best.objective));

@@ -2,6 +2,7 @@ import { expect } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
 import { createRandom } from '../../src/core/random.js';
 import { runSync } from '../../src/core/task.js';
+import { NO_NODE } from '../../src/graph/algebraic-model.js';
 import { resolveSettings } from '../../src/options/settings.js';
 import { monitorFor, prepare, startOf } from '../../src/solve/session.js';
 import { violationAt } from '../support/kkt.js';
@@ -22,6 +23,17 @@ export async function search(model, options = {}, { callbacks = false, wrap = (p
     nodeEvents,
     finders: nodeEvents.flatMap((event) => event.foundBy ?? []),
     notes: events.flatMap((event) => event.text ?? []).join('\n'),
+  };
+}
+
+/** With so many empty rows that HiGHS takes it whole, if it is linear, however few variables it has. */
+export function padded(model) {
+  const longer = (array, value) => array.constructor.of(...array, ...Array(15).fill(value));
+  const { rowLower, rowUpper, rowNode, rowLinear } = model;
+  return {
+    ...model,
+    ...{ rowLower: longer(rowLower, -1), rowUpper: longer(rowUpper, 1), rowNode: longer(rowNode, NO_NODE) },
+    rowLinear: { ...rowLinear, start: longer(rowLinear.start, rowLinear.column.length) },
   };
 }
 

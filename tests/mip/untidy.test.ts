@@ -1,7 +1,7 @@
 // Small models on which one careless deduction loses the optimum.
 import { describe, expect, test } from 'vitest';
 import { expr, le, modelOf } from '../support/models.js';
-import { expectSolution, search } from './support.js';
+import { expectSolution, padded, search } from './support.js';
 
 const binary = { type: 'binary' };
 const whole = (lower, upper = Infinity) => ({ type: 'integer', lower, upper });
@@ -87,7 +87,7 @@ const models = {
 describe.each(['auto', 'BB', 'oa'])('mip_method=%s', (mip_method) => {
   test.each(Object.keys(models))('%s', async (name) => {
     let optimum;
-    const model = modelOf((m) => (optimum = models[name](m)));
+    const model = padded(modelOf((m) => (optimum = models[name](m))));
     const result = await search(model, { mip_method });
     expectSolution(model, result);
     expect(result.objective).toBeCloseTo(optimum, 4);

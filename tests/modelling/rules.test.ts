@@ -6,11 +6,15 @@ import { ruledModel } from './ruled-models.js';
 
 const { allOf, anyOf, atLeast, atMost, ge, implies, le, Model, not, sum } = k;
 
+/** Then the method is `BB` only if a rule has found no M. */
+const outgrowOwnTree = (model) => model.addVariables('spare', 15, { lower: 0, upper: 0 });
+
 describe('random rules have the optimum that enumeration finds', () => {
   test.each(['bounds', 'rows', 'nothing'])('with the variables held by %s', async (heldBy) => {
     const methods = new Set();
     for (const seed of range(60)) {
       const { model, plans, holdsAt } = ruledModel(seed, heldBy);
+      outgrowOwnTree(model);
       const result = await model.solve(quiet);
       expect(result.status, `seed ${seed}`).toBe(plans.length > 0 ? 'optimal' : 'infeasible');
       if (plans.length === 0) continue;
@@ -59,6 +63,7 @@ test('the M follows the bounds and parameters of each solve', async () => {
   const leak = model.addParameter('leak', 1);
   model.maximize`${flow} - 10 * ${open}`;
   model.subjectTo`${flow} > ${leak} -> ${open}`;
+  outgrowOwnTree(model);
   const solver = await model.compile(quiet);
   const outcome = () => {
     const { objective, method } = solver.solve();

@@ -83,10 +83,12 @@ export class Subsolver {
   /** Undefined if the search must stop. */
   *solve(start: Start, maxIterations: number): Task<Outcome | undefined> {
     const { state } = this;
-    const warm = start.z && this.warm()?.solve(start, state.quiet, state.settings.maxit || maxIterations);
-    if (warm?.code === Code.Optimal)
-      return state.admitSolve() ? { ...warm, lambda: warm.lambda.slice(), z: warm.z.slice() } : undefined;
-    const budget = { iterations: maxIterations, factorizations: Infinity };
+    const { counts } = state.quiet;
+    const last = counts.iterations + maxIterations;
+    const maxit = Math.min(state.settings.maxit || Infinity, maxIterations);
+    const warm = start.z && this.warm()?.solve(start, state.quiet, maxit);
+    if (warm) return state.admitSolve() ? { ...warm, lambda: warm.lambda.slice(), z: warm.z.slice() } : undefined;
+    const budget = { iterations: last - counts.iterations, factorizations: Infinity };
     return yield* this.solveBy(this.solversFor(this.method, EXTRA_ACCURACY), start, budget);
   }
 
