@@ -1,4 +1,4 @@
-// What re-solving saves: warm against cold iterations in the control example, and the time of one compiled solve.
+// The time of a compiled model's solves: in four loops whose data move, and for HS071 from its start.
 //
 //   node bench/resolve.js [PEER]
 //
@@ -9,7 +9,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readModel } from 'karush';
-import { advance, controller } from '../examples/control-model.js';
+import * as LOOPS from './loops.js';
 
 const HS071 = fileURLToPath(new URL('../examples/hs071.nl', import.meta.url));
 const quiet = { outlev: 'none' };
@@ -24,38 +24,48 @@ function timedSolve(solver, options) {
 
 const mean = (values) => values.reduce((a, b) => a + b) / values.length;
 
-/** The iterations and the time of each period but the first, which is always cold. */
-async function closedLoop({ warmStart, shifted }) {
-  const { model, measured, forces, shift } = controller(30);
-  const solver = await model.compile(quiet);
-  const periods = [];
-  let state = [1, 1];
-  for (let step = 0; step <= 80; step++) {
-    measured.forEach((parameter, i) => (parameter.value = state[i]));
-    const { result, milliseconds } = timedSolve(solver, { warmStart });
-    periods.push({ iterations: result.counts.iterations, milliseconds });
-    state = advance(state, result.value(forces[0]));
-    if (shifted) shift(result);
+const STEPS = 200;
+const PASSES = 10;
+
+/** In microseconds. The quantiles are of the second half of the solves. */
+async function follow(make, options, passes) {
+  const loop = make();
+  const solver = await loop.model.compile(quiet);
+  let result = solver.solve();
+  const times = [];
+  for (let k = 0; k < passes * STEPS; k++) {
+    loop.step(k, result);
+    const began = performance.now();
+    result = solver.solve(options);
+    times.push(1000 * (performance.now() - began));
+    if (result.status !== 'optimal' && !options?.maxit) throw new Error(result.message);
   }
-  return periods.slice(1);
+  const later = times.slice(times.length / 2).sort((a, b) => a - b);
+  const quantile = (share) => later[Math.floor(share * later.length)];
+  return { ...loop, median: quantile(0.5), slow: quantile(0.99), first: mean(times.slice(0, STEPS)) };
 }
 
-async function control() {
-  const runs = {
-    cold: await closedLoop({ warmStart: false }),
-    'warm, unshifted': await closedLoop({ warmStart: true }),
-    'warm, as in the example': await closedLoop({ warmStart: true, shifted: true }),
-  };
-  const iterations = (periods, count) => mean(periods.slice(0, count).map((period) => period.iterations));
-  const rounded = (value) => Number(value.toFixed(2));
-  const rowOf = (periods) => ({
-    iterations: rounded(iterations(periods)),
-    'against cold': rounded(iterations(periods) / iterations(runs.cold)),
-    // Near rest every solve is easy.
-    'in the first 30 periods': rounded(iterations(periods, 30) / iterations(runs.cold, 30)),
-    ms: rounded(mean(periods.map((period) => period.milliseconds))),
-  });
-  console.table(Object.fromEntries(Object.entries(runs).map(([name, periods]) => [name, rowOf(periods)])));
+async function loops() {
+  const table = {};
+  for (const [name, make] of Object.entries(LOOPS)) {
+    const { model, median, slow, first } = await follow(make, undefined, PASSES);
+    const cold = await follow(make, { warmStart: false }, 2);
+    table[name] = {
+      variables: model.variables.length,
+      'median, µs': Math.round(median),
+      '99th percentile': Math.round(slow),
+      [`mean of the first ${STEPS}`]: Math.round(first),
+      'against warmStart: false': Number((median / cold.median).toFixed(2)),
+    };
+  }
+  console.table(table);
+
+  const [whole, single] = [
+    await follow(LOOPS.cartPole, undefined, PASSES),
+    await follow(LOOPS.cartPole, { maxit: 1 }, PASSES),
+  ];
+  const [cost, time] = [single.cost / whole.cost, single.median / whole.median].map((ratio) => ratio.toFixed(3));
+  console.log(`The cart-pole under maxit: 1 has ${cost} of the cost of whole solves, in ${time} of the time.`);
 }
 
 /** On a copy of the model, since an AMPL solver writes its answer beside it. */
@@ -87,5 +97,5 @@ async function hs071(peer) {
   );
 }
 
+await loops();
 await hs071(process.argv[2]);
-await control();

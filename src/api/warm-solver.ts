@@ -1,4 +1,4 @@
-import { createMonitor, type Monitor } from '../core/monitor.js';
+import { createMonitor, now, type Monitor } from '../core/monitor.js';
 import { allRowsLinear, Degree, type Start } from '../core/problem.js';
 import type { Result as PlainResult } from '../core/result.js';
 import { Code, messageOf, OPTIMAL } from '../core/status.js';
@@ -15,8 +15,11 @@ import { Metered } from '../transform/metered.js';
 import type { Plan } from './plan.js';
 import type { Views } from './result.js';
 
-const MOST_REHEARSED = 2000;
-const REHEARSED_STEPS = 6;
+/** The largest model that is rehearsed, and the limits of a rehearsal. */
+const REHEARSAL = { variables: 2000, newtonSteps: 6, iterations: 20, seconds: 0.2 };
+
+/** The engine compiles a function once for all models. */
+let hasRehearsedWhole = false;
 
 /** A compiled model's way round presolve and the stages: the `WarmPath`, on the model as it was stated. */
 export class WarmSolver {
@@ -52,9 +55,17 @@ export class WarmSolver {
    * own function is not called for that.
    */
   rehearse(): void {
-    const { plan, path } = this;
-    if (plan.source.callsUserCode() || plan.snapshot.lower.length > MOST_REHEARSED) return;
-    path.solve(startOf(plan.snapshot), createMonitor(), REHEARSED_STEPS);
+    const { plan, path, session } = this;
+    if (plan.source.callsUserCode() || plan.snapshot.lower.length > REHEARSAL.variables) return;
+    const start = startOf(plan.snapshot);
+    if (!hasRehearsedWhole && !this.isQp) {
+      hasRehearsedWhole = true;
+      // The session keeps a solver for each limit, so the usual one keeps nothing of this.
+      runSync(
+        session.solveOnce(start, createMonitor({ maxit: REHEARSAL.iterations, deadline: now() + REHEARSAL.seconds })),
+      );
+    }
+    path.solve(start, createMonitor(), REHEARSAL.newtonSteps);
     path.forgive();
   }
 
