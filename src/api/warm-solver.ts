@@ -77,7 +77,8 @@ export class WarmSolver {
   /** Undefined if a whole solve must follow. */
   solve(start: Start, monitor: Monitor, began: number): PlainResult | undefined {
     const { settings, subject } = this.plan;
-    if (!start.z && !this.isQp) return undefined;
+    // The solution that follows will show the units better than any point before it.
+    if (!start.z && !this.isQp) return void (this.path.isScaled = false);
     this.metered.monitor = monitor;
     const outcome = this.path.solve(start, monitor, (monitor.maxit ?? settings.maxit) || DEFAULT_ITERATION_LIMIT);
     if (!outcome) return undefined;

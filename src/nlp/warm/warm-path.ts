@@ -19,12 +19,13 @@ export class WarmPath {
   /** Where the last solve ended, in the original's terms. The next solve overwrites it. */
   readonly end: Point & { readonly constraints: Float64Array };
   units!: Units;
+  /** While this is false, the next solve chooses the units at its start. */
+  isScaled = false;
   readonly newton: WarmNewton;
 
   private readonly problem: Problem;
   private readonly scaled: ScaledProblem;
   private readonly calls: Record<'enter' | 'leave', () => void>;
-  private isScaled = false;
   private failures = 0;
   private rest = 0;
 
