@@ -32,7 +32,11 @@ export class WarmSolver {
   static of(plan: Plan, session: Session): WarmSolver | undefined {
     const { settings, subject } = plan;
     const { problem, model } = subject;
-    const isLocal = settings.ms_enable === 'no' && settings.global !== 'yes' && settings.derivcheck === 'none';
+    const isLocal =
+      !plan.source.lazyConstraints &&
+      settings.ms_enable === 'no' &&
+      settings.global !== 'yes' &&
+      settings.derivcheck === 'none';
     const isContinuous = !problem.integer.includes(1) && !hasDisjunctions(model);
     const isExact = !subject.calls?.differences;
     return isLocal && isContinuous && isExact && WarmPath.suits(problem, settings)

@@ -39,7 +39,7 @@ export function analyseSensitivity(model: AlgebraicModel, result: Result): Sensi
   const problem = heldAt<Problem>(compile(model), model, result.x);
   const { n } = problem;
   const sense = model.maximize ? -1 : 1;
-    const { set, warnings } = bindingSet({ problem, model }, result);
+  const { set, warnings } = bindingSet({ problem, model }, result);
   // What a barrier leaves of a slack row's multiplier would lend a flat direction that row's curvature.
   const lambda = new Float64Array(problem.m);
   for (const i of set.rows) lambda[i] = -sense * result.duals[i];

@@ -33,7 +33,7 @@ export function movingModel(seed, { n = 6, m = 4, curved = false, decades = 0 } 
     for (const values of [point, states])
       values.forEach((value, k) => (values[k] = Math.max(-1, Math.min(1, value + pace * (2 * random() - 1)))));
     const [price, slack] = [1, -1].map((sign) => states.map((state) => Math.max(0, sign * state)));
-    const gradient = point.map((at, j) => 2 * at + (curved ? Math.exp(at) : 0));
+    const gradient = point.map((at) => 2 * at + (curved ? Math.exp(at) : 0));
     for (const row of factor) row.forEach((entry, j) => (gradient[j] += 2 * dot(row, point) * entry));
     rows.forEach((row, i) => {
       const multiplier = i === 0 ? states[0] : price[i];
