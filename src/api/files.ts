@@ -7,7 +7,6 @@ import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { importModel } from '../modelling/import-model.js';
 import { GivenOptions } from '../options/given.js';
 import type { Reading } from '../options/reading.js';
-import { withRulesAsRows } from '../reformulate/indicator-rows.js';
 import { Model } from './model.js';
 
 /** The contents of a file. */
@@ -49,7 +48,7 @@ export async function readModel(data: FileData, options: ReadOptions = {}): Prom
 
 /** The model as the text of an .nl file, for any solver that speaks AMPL. Parameters become their present values. */
 export function writeNl(model: Model): WrittenNl {
-  return write(withRulesAsRows(snapshotOf(model, 'writeNl')));
+  return write(snapshotOf(model, 'writeNl'));
 }
 
 /** A linear or quadratic model as the text of an LP file. Parameters become their present values. */

@@ -149,7 +149,7 @@ function describeRelaxation(subject: Examined, x: Float64Array, settings: Settin
   });
   if (hasDisjunctions(subject.model)) {
     const summary =
-      'The plain constraints and bounds can be met, so the conflict involves whole values, SOS sets, semi-continuous variables or indicators.';
+      'The plain constraints and bounds can be met, so the conflict involves whole values, rules, SOS sets, semi-continuous variables or indicators.';
     return { ...unproved, summary, findings: fractional };
   }
   if (fractional.length > 0) {

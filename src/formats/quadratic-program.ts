@@ -8,7 +8,7 @@ import { Op, operand } from '../graph/graph.js';
 import { analyseNodes, Kind } from '../graph/node-analysis.js';
 import { printNode } from '../graph/print.js';
 import { epigraphOf } from '../reformulate/epigraph.js';
-import { withRulesAsRows } from '../reformulate/indicator-rows.js';
+import { withIndicatorsAsRows } from '../reformulate/indicator-rows.js';
 import { type Spelling, spelt } from './spelling.js';
 
 export interface Polynomial {
@@ -50,9 +50,9 @@ export interface Format extends Spelling {
   readonly hasRanges: boolean;
 }
 
-/** Kinks and rules are rewritten as for a search, and parameters become their values. */
+/** Kinks and rules are rewritten as for a search, the user's own indicators stay, and parameters become their values. */
 export function quadraticProgramOf(given: AlgebraicModel, format: Format): QuadraticProgram {
-  const model = withRulesAsRows(epigraphOf(given, true)?.model ?? given);
+  const model = withIndicatorsAsRows(epigraphOf(given, true)?.model ?? given, ({ isOfRule = false }) => isOfRule);
   const { names, disjunctions = [] } = model;
   const refuse = (what: string, advice = ''): never => {
     throw modelError(`${format.name} cannot hold ${what}.${advice}`);

@@ -97,7 +97,7 @@ export class Draft {
   }
 
   indicatorOf(row: number): Indicator | undefined {
-    return this.disjunctions.find((each): each is Indicator => each.kind === 'indicator' && each.row === row);
+    return this.disjunctions.findLast((each): each is Indicator => each.kind === 'indicator' && each.row === row);
   }
 
   /** The node of an objective that pays for missing soft constraints. */

@@ -64,11 +64,6 @@ export function withIndicatorsAsRows(
   };
 }
 
-/** The same for a file, in which the user's own indicators stay as they are. */
-export function withRulesAsRows(model: AlgebraicModel): AlgebraicModel {
-  return withIndicatorsAsRows(model, ({ isOfRule = false }) => isOfRule);
-}
-
 /** Undefined unless every side has an M of a safe size. */
 function sidesOf({ variable, value, lower, upper }: Indicator, sum: FlatSum, box: Box): Switched[] | undefined {
   if (!isLinear(sum)) return undefined;

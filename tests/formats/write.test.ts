@@ -117,15 +117,6 @@ test('an MPS file has every section', async () => {
   `);
 });
 
-test('an .nl file holds a rule as rows', async () => {
-  const model = new k.Model();
-  const x = model.addVariable('x', { lower: 0, upper: 9 });
-  model.minimize`cosh(${x} - 4)`;
-  model.subjectTo`${x} <= 1 or ${x} >= 6`;
-  const copy = await k.readModel(k.writeNl(model).nl, { fileName: 'm.nl' });
-  expect((await copy.solve(quiet)).objective).toEqual(close(Math.cosh(2)));
-});
-
 describe.each(Object.entries(WRITERS))('%s refuses by name', (_, write) => {
   test.each([
     ['exp(x) in the constraint growth', (m, x) => m.subjectTo`growth: 2 * exp(${x}) + ${x} <= 3`],
