@@ -5,10 +5,13 @@ import { Code, messageOf, statusOf } from '../core/status.js';
 import { brief } from '../diagnose/wording.js';
 import { withAddedRows } from '../graph/added-rows.js';
 import { evaluateGraph } from '../graph/evaluate.js';
+import { Flattener } from '../graph/flatten.js';
+import { analyseNodes } from '../graph/node-analysis.js';
 import type { Taken } from '../modelling/draft.js';
 import { checkedExpression, type Expression, nodeOf } from '../modelling/handles.js';
 import { GivenOptions } from '../options/given.js';
 import type { Options } from '../options/settings.js';
+import { ROUNDING } from '../verdict/sizes.js';
 import { optionError, type SolveOptions, splitOptions } from './options.js';
 import type { Result } from './result.js';
 import { solveSource } from './solver.js';
@@ -37,6 +40,8 @@ export interface Aim {
   /** 1 to minimise, and -1 to maximise. */
   readonly sense: number;
   toleranceAt(best: number): number;
+  /** What a solve cannot tell from nothing at this value. A constant in the goal adds only its rounding. */
+  leewayAt(value: number): number;
 }
 
 /** @internal That a goal is no worse than `limit`. One that is at its best leaves the solver no room. */
@@ -79,11 +84,14 @@ export class GoalSolver {
       }
       const sense = 'minimize' in goal ? 1 : -1;
       const own = nodeOf(draft, checkedExpression(minimize ?? maximize, `The objective of ${name}`));
+      const { constant } = new Flattener(analyseNodes(draft.graph.view(), taken.model.parameters, true)).flatten(own);
       return {
         name,
         node: k === 0 ? draft.withPenalties(own, sense < 0, taken.softs.values()) : own,
         sense,
         toleranceAt: (best) => Math.max(absoluteTolerance, relativeTolerance * Math.abs(best)),
+        leewayAt: (value) =>
+          LEEWAY * Math.min(Math.abs(value), Math.abs(value - constant)) + ROUNDING * Math.abs(value),
       };
     });
   }
@@ -106,7 +114,7 @@ export class GoalSolver {
       bests.push(result.objective);
       if (result.status === 'limit') break;
       const tolerance = aim.toleranceAt(result.objective);
-      const isAtBest = tolerance < LEEWAY * Math.abs(result.objective);
+      const isAtBest = tolerance < aim.leewayAt(result.objective);
       held.push({ aim, limit: result.objective + aim.sense * tolerance, isAtBest });
     }
     return [reached!, bests];
@@ -120,7 +128,7 @@ export class GoalSolver {
       if (hasRoom || ['optimal', 'unbounded', 'limit'].includes(exact.status)) return exact;
     }
     const eased = held.map((each) => {
-      const leeway = each.isAtBest ? LEEWAY * Math.abs(each.limit) : 0;
+      const leeway = each.isAtBest ? each.aim.leewayAt(each.limit) : 0;
       return { ...each, limit: each.limit + each.aim.sense * leeway };
     });
     return this.solveWithin(aim, eased, from);

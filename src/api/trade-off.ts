@@ -14,8 +14,6 @@ export interface TradeOffOptions extends ModelSolveOptions {
   points?: number;
 }
 
-/** Two values of a goal are the same within this share of their size. */
-const SAME = 1e-7;
 /** A level's multiplier counts from this share of the curve's mean slope. */
 const PRICED = 1e-3;
 
@@ -41,7 +39,7 @@ export async function tradeOff(
   const results: Result[] = [];
   const bests = [NaN, NaN];
   const secondAt = (result: Result): number => solver.valuesAt(result, aims)[1];
-  const isPast = (value: number, level: number): boolean => second.sense * (level - value) > SAME * Math.abs(level);
+  const isPast = (value: number, level: number): boolean => second.sense * (level - value) > second.leewayAt(level);
   const add = (result: Result): void => {
     const values = solver.valuesAt(result, aims);
     results.push(

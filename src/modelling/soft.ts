@@ -18,7 +18,9 @@ export function soften(
 ): unknown {
   // Only a row without limits of its own can be an indicator constraint or a complementarity.
   const isFree = ({ lower, upper }: Constraint): boolean => lower === -Infinity && upper === Infinity;
-  const indicators = lazy(() => new Map(draft.disjunctions.map((each) => [each.kind === 'indicator' && each.row, each])));
+  const indicators = lazy(
+    () => new Map(draft.disjunctions.map((each) => [each.kind === 'indicator' && each.row, each])),
+  );
   const indicatorOf = (row: number): Indicator | undefined =>
     isCollection(constraints) ? (indicators().get(row) as Indicator) : draft.indicatorOf(row);
   const seen = new Set<Constraint>();
@@ -27,7 +29,8 @@ export function soften(
     const constraint = checkedConstraint(draft, given, 'soften');
     const { name, index } = constraint;
     if (seen.has(constraint) || draft.softs.has(constraint)) throw modelError(`${name} cannot have two penalties.`);
-    if (isFree(constraint) && draft.complements.some(({ row }) => row === index)) throw modelError(`${name} is a complementarity, which cannot be soft.`);
+    if (isFree(constraint) && draft.complements.some(({ row }) => row === index))
+      throw modelError(`${name} is a complementarity, which cannot be soft.`);
     const value = penalty instanceof Parameter && penalty.draft === draft ? penalty.value : penalty;
     if (typeof value !== 'number' || !(value >= 0 && value < Infinity)) {
       throw modelError(`The penalty of ${name} must be a number or a parameter of its model, from 0 up.`);

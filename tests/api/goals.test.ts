@@ -93,6 +93,7 @@ describe('goals in order', () => {
   test.each([
     ['a valley at 0', 1, 0],
     ['a valley above 0', 1, 5],
+    ['a valley above a large constant', 1, 1e6],
     ['a valley in small units', 1e-8, 5],
   ])('keep to %s', async (_, unit, floor) => {
     const model = new Model();
@@ -173,6 +174,13 @@ describe('a trade-off', () => {
       names: ['near', 'goal 2'],
       own: curve[2].value([near, far]),
     });
+  });
+
+  test('is not flattened by a large constant', async () => {
+    const model = new Model();
+    const x = model.addVariable('x', { lower: 0, upper: 4 });
+    const curve = await model.tradeOff({ minimize: x }, { maximize: expr`${x} + 1e9` }, { ...quiet, points: 3 });
+    expect(curve.map((point) => point.value(x))).toEqual(close([0, 2, 4]));
   });
 
   test('is one result if the goals agree, or there is no solution', async () => {
