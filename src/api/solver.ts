@@ -36,6 +36,7 @@ export class Solver {
   readonly #hooks: Hooks;
   #warm: WarmSolver | undefined;
   #previous?: { start: Start; startChanges: number };
+  #declarations: number;
   #busy = false;
 
   /** @internal */
@@ -44,6 +45,7 @@ export class Solver {
     this.#plan = plan;
     this.#session = session;
     this.#hooks = hooks;
+    this.#declarations = plan.source.draft.declarations;
   }
 
   /**
@@ -53,6 +55,9 @@ export class Solver {
   solve(options?: ResolveOptions): Result {
     const chosen = options === undefined ? this.#hooks : checkedOptions(options, this.#hooks);
     if (this.#busy) throw optionError('A solver cannot be called from within its own solve. Compile a second one.');
+    // The caller's arrays, which go by the length of x, may not know of it either.
+    if (this.#declarations !== this.#plan.source.draft.declarations)
+      throw modelError('The model has a new variable since it was compiled. Call await solver.update() first.');
 
     this.#busy = true;
     try {
@@ -63,10 +68,11 @@ export class Solver {
     }
   }
 
-  /** Loads what an edited model needs. `solve` asks for this if an edit changes the kind of model, as a first rule does. */
+  /** Takes in the model's edits. `solve` asks for this after a new variable, or a change of kind such as a first rule. */
   async update(): Promise<void> {
     if (this.#busy) throw optionError('A solver cannot be updated from within its own solve.');
     while (this.#plan.isStale) await runAsync(this.#followEdits());
+    this.#declarations = this.#plan.source.draft.declarations;
   }
 
   *#followEdits(): Task<void> {

@@ -53,7 +53,9 @@ export class ModelBuilder {
   /** @example const x = model.addVariable('x', { lower: 0, start: 1 }); */
   addVariable(name: string, options: VariableOptions = {}): Variable {
     checkFields(options, `The options of ${checkedName(name, 'variable')}`, VARIABLE_FIELDS);
-    return this.declare(checkedDeclaration(name, options));
+    const variable = this.declare(checkedDeclaration(name, options));
+    this.draft.declarations++;
+    return variable;
   }
 
   /**
@@ -80,6 +82,7 @@ export class ModelBuilder {
     checkFields(options, `The options of ${checkedName(name, 'variable')}`, VARIABLE_FIELDS);
     const index = indexOf(name, over);
     const variables = checkedElements(name, index, options).map((declaration) => this.declare(declaration));
+    this.draft.declarations++;
     return asFamily(index.arrange(variables));
   }
 
@@ -205,7 +208,7 @@ export class ModelBuilder {
   /** The same for a family, to whose shape the penalties broadcast. */
   soften<A extends Many<Constraint>>(constraints: A, penalties: Many<number | Parameter>): Shaped<A, Expression>;
   soften(constraints: unknown, penalties: unknown): unknown {
-    return soften(this.draft, constraints, penalties, (name) => this.addVariable(name, { lower: 0 }));
+    return soften(this.draft, constraints, penalties, (name) => this.declare(checkedDeclaration(name, { lower: 0 })));
   }
 
   /** At most one of the variables is nonzero. They need no bounds. */
@@ -297,7 +300,8 @@ export class ModelBuilder {
     const [n, m] = [this.variables.length, this.constraints.length];
     const host: Host = {
       addBinary: () => {
-        const variable = this.addVariable(`${name}.case${this.variables.length - n + 1}`, { type: 'binary' });
+        const own = `${name}.case${this.variables.length - n + 1}`;
+        const variable = this.declare(checkedDeclaration(own, { type: 'binary' }));
         draft.auxiliary.add(variable.index);
         return variable;
       },

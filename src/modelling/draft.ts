@@ -78,6 +78,8 @@ export class Draft {
   objectiveNode = NO_NODE;
   /** Counts the changes after which a compiled model must be compiled anew. */
   revision = 0;
+  /** Counts the user's own declarations of variables. Those that serve a rule or a soft constraint are not among them. */
+  declarations = 0;
   private penalised?: { readonly key: string; readonly node: number };
 
   /** What a model read from a file holds outside the graph. It covers the first variables and rows only. */

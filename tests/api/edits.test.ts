@@ -124,3 +124,15 @@ test('an edit that needs more code says what to call, in a process that has not 
   const printed = execFileSync(process.execPath, ['--input-type=module'], { input, encoding: 'utf8' });
   expect(printed).toMatch(/call await solver\.update\(\).*\n6\.000\n$/);
 });
+
+test('a new variable is taken in by an update, and refused before it', async () => {
+  const model = new Model();
+  const x = model.addVariable('x');
+  model.minimize`(${x} - 3)^2`;
+  const solver = await model.compile(quiet);
+  const y = model.addVariable('y', { upper: 1 });
+  model.subjectTo(le(x, y));
+  expect(() => solver.solve()).toThrow('await solver.update()');
+  await solver.update();
+  expect(solver.solve().objective).toBeCloseTo(4, 4);
+});
