@@ -79,3 +79,13 @@ for (const [route, run] of Object.entries(ROUTES)) {
   }
 }
 console.table(table);
+
+// Peaks and decays may come out in another order, so the sum of squares tells whether the fit is the certified one.
+const missed = [];
+for (const set of sets) {
+  const run = (startOf) =>
+    fit(formula(set, 1), set.data, Object.fromEntries(Object.entries(set.certified).map(startOf)));
+  const [best, found] = [await run((known) => known), await run(([name]) => [name, 1]).catch(() => undefined)];
+  if (!(found?.chiSquare <= best.chiSquare * (1 + 1e-6) + 1e-20)) missed.push(`${set.name} (${found?.status})`);
+}
+console.log(`From starts of all ones, ${sets.length - missed.length} of ${sets.length} are right.`, missed.join(', '));

@@ -80,7 +80,8 @@ function stoppable<Given extends { signal?: AbortSignal }>(options?: Given): Giv
 
 export const library: typeof karush = {
   ...karush,
-  fit: (curve, data, starts, options) => watched(() => karush.fit(curve, data, starts, stoppable(options))),
+  fit: ((...[curve, data, starts, options]: Parameters<typeof karush.fit>) =>
+    watched(() => karush.fit(curve, data, starts, stoppable(options)))) as typeof karush.fit,
   leastSquares: (residuals, starts, options) =>
     watched(() => karush.leastSquares(residuals, starts, stoppable(options))),
   readModel: (data, options) => watcher.track(() => karush.readModel(data, options)),

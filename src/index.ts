@@ -36,8 +36,16 @@ export type { Dynamics } from './modelling/dynamics.js';
 export type { DynamicsDefinition, SignalOptions, StateOptions } from './modelling/dynamics-definition.js';
 export type { Awaitable, CallbackMatrix } from './api/callback-problem.js';
 export type { Pattern } from './core/patterns.js';
-export type { Data, FitOptions, Fitted, LeastSquaresOptions, RowOf, Starts } from './fit/definition.js';
-export type { Prediction } from './fit/record.js';
+export type {
+  Data,
+  FitOptions,
+  Fitted,
+  FormulaStarts,
+  LeastSquaresOptions,
+  Prediction,
+  RowOf,
+  Starts,
+} from './fit/definition.js';
 export type { FitResult, LeastSquaresResult } from './fit/result.js';
 export type { WrittenNl } from './formats/nl/write.js';
 export type { Options } from './options/settings.js';

@@ -1,20 +1,27 @@
-import type { Data, FitOptions, Fitted, LeastSquaresOptions, RowOf, Starts } from '../fit/definition.js';
+import type { Data, FitOptions, Fitted, FormulaStarts, LeastSquaresOptions, RowOf, Starts } from '../fit/definition.js';
 import type { FitResult, LeastSquaresResult } from '../fit/result.js';
 
 /**
  * Fits a curve to data by least squares. The curve is a formula, whose derivatives are exact, or a function of one row
- * and the parameters.
+ * and the parameters. A parameter that enters a formula linearly needs no start.
  *
- * @example const { parameters } = await fit('y = a * exp(-k * t)', { t, y }, { a: 1, k: { start: 0.1, lower: 0 } });
+ * @example const { parameters } = await fit('y = a * exp(-k * t)', { t, y }, { k: { start: 0.1, lower: 0 } });
  */
-export async function fit<D extends Data, S extends Starts>(
+export function fit<D extends Data, S extends Starts = Record<never, never>, Formula extends string = string>(
+  formula: Formula,
+  data: D,
+  starts?: S,
+  options?: FitOptions<FormulaStarts<Formula, S>>,
+): Promise<FitResult<FormulaStarts<Formula, S>, RowOf<D>>>;
+export function fit<D extends Data, S extends Starts>(
   curve: string | ((row: RowOf<D>, parameters: Fitted<S>) => number),
   data: D,
   starts: S,
-  options: FitOptions<S> = {},
-): Promise<FitResult<S, RowOf<D>>> {
+  options?: FitOptions<S>,
+): Promise<FitResult<S, RowOf<D>>>;
+export async function fit(curve: unknown, data: Data, starts: Starts = {}, options: object = {}): Promise<unknown> {
   const { fitCurve, Table } = await import('../fit/fit.js');
-  return (await fitCurve(curve, new Table(data), starts, options as FitOptions)) as never;
+  return fitCurve(curve, new Table(data), starts, options);
 }
 
 /**

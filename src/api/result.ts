@@ -188,6 +188,16 @@ export class Result extends Fields {
     return { objective: objective[index], x: x(index).slice(0, this.x.length), warnings };
   }
 
+  /**
+   * The covariance matrix of some variables or formulas, if the objective is a negative log-likelihood, or a
+   * log-likelihood that is maximised. A variance is Infinity if the model leaves it open, and NaN if a bound holds it.
+   */
+  async covariance(of: readonly Expression[]): Promise<number[][]> {
+    const { covarianceAt } = await import('./covariance.js');
+    const { model, result } = this.#rewritten ?? { model: this.#record.snapshot(), result: this.#plain() };
+    return covarianceAt(this, { model: model as AlgebraicModel, result }, this.#solved, of);
+  }
+
   /** One self-contained HTML page about the solve. */
   async report({ title }: { title?: string } = {}): Promise<string> {
     const { reportPage } = await import('../report/html.js');

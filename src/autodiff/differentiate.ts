@@ -19,7 +19,7 @@ export interface Derivatives {
 }
 
 /** Reverse mode for the gradient, and forward mode over that for the Hessian. */
-export function differentiate(shape: Shape): Derivatives {
+export function differentiate(shape: Shape, withHessian = true): Derivatives {
   const algebra = new Algebra();
   const inputs: Formula[] = [];
   for (let i = 0; i < shape.inputCount; i++) inputs.push(algebra.input(i));
@@ -30,7 +30,7 @@ export function differentiate(shape: Shape): Derivatives {
   const gradient = inputs.map(({ node }) => adjoints[node.id]);
   const curvatures: Formula[] = [];
   const pairs: number[] = [];
-  const curved = gradient.some(({ node }) => node.inputs !== 0);
+  const curved = withHessian && gradient.some(({ node }) => node.inputs !== 0);
   for (let j = 0; curved && j < inputs.length; j++) {
     const tangents: Formula[] = [];
     for (let i = j; i < inputs.length; i++) {

@@ -1,6 +1,6 @@
-// The columns of numbers that a fit needs.
+// The columns that a fit needs.
 import { modelError } from '../core/checks.js';
-import type { Source } from '../formats/text.js';
+import { errorAt, quoted, type Source } from '../formats/text.js';
 import type { TableChoices } from './table/flags.js';
 import type { ColumnsOf } from './table/header.js';
 import { matcherFor } from './table/names.js';
@@ -12,11 +12,13 @@ export interface Wanted {
   readonly optional: readonly string[];
   /** Those that were given a start, and so are not a heading in another letter case. */
   readonly started: readonly string[];
+  /** Those of the required ones that only name each row's data set. */
+  readonly labels?: readonly string[];
 }
 
 export interface Readings {
   /** Under the names that were asked for. */
-  readonly columns: Record<string, Float64Array>;
+  readonly columns: Record<string, Float64Array | readonly string[]>;
   /** The line of each row. */
   readonly lines: Int32Array;
   readonly headings: string[];
@@ -24,14 +26,16 @@ export interface Readings {
 
 export function readReadings(
   pieces: Iterable<string>,
-  { required, optional, started }: Wanted,
+  { required, optional, started, labels = [] }: Wanted,
   choices: TableChoices,
   source: Source,
 ): Readings {
   const match = matcherFor([...required, ...optional], new Set(started));
   const columnsOf: ColumnsOf = (headings) =>
     match(headings).flatMap((name, place) =>
-      name === undefined ? [] : { name, place, holds: 'numbers', isRequired: required.includes(name) },
+      name === undefined
+        ? []
+        : { name, place, holds: labels.includes(name) ? 'text' : 'numbers', isRequired: required.includes(name) },
     );
   const { header, lines, columns } = readTable(
     pieces,
@@ -44,5 +48,13 @@ export function readReadings(
   if (absent) throw modelError(`${source.fileName} has no column ${absent}. Its columns are ${headings.join(', ')}.`);
   if (lines.length === 0)
     throw modelError(`${source.fileName}: no row has a number under each of ${names.join(', ')}.`);
-  return { columns: Object.fromEntries(columns.map(({ name, numbers }) => [name, numbers])), lines, headings };
+  const labelsIn = ({ name, words }: (typeof columns)[number]): string[] =>
+    Array.from(lines, (line, row) => {
+      // A spreadsheet's merged cell leaves the rest of its set empty, which must not be dropped.
+      if (words[row] === undefined)
+        throw errorAt(source.fileName, line, `the cell under ${quoted(name)} is empty. Name the set in each row.`);
+      return words[row];
+    });
+  const cells = columns.map((column) => [column.name, column.holds === 'text' ? labelsIn(column) : column.numbers]);
+  return { columns: Object.fromEntries(cells), lines, headings };
 }

@@ -1,16 +1,41 @@
 // What a user hands to `fit` and `leastSquares`.
 import type { Options } from '../options/settings.js';
 
-/** A start, an array of starts, or either with bounds. Equal bounds hold a parameter. */
+/** A start, an array of starts or one for each set, alone or with bounds. Equal bounds hold a parameter. */
 export type Starts = Record<
   string,
-  number | ArrayLike<number> | { start: number | ArrayLike<number>; lower?: number | null; upper?: number | null }
+  | number
+  | ArrayLike<number>
+  | Readonly<Record<string, number>>
+  | {
+      start?: number | ArrayLike<number> | Readonly<Record<string, number>>;
+      lower?: number | null;
+      upper?: number | null;
+    }
 >;
 
 /** A number, or an array of them, for each parameter. */
 export type Fitted<S> = {
-  -readonly [Name in keyof S]: S[Name] extends ArrayLike<number> | { start: ArrayLike<number> } ? number[] : number;
+  -readonly [Name in keyof S]: 0 extends 1 & S[Name]
+    ? S[Name]
+    : S[Name] extends ArrayLike<number> | { start: ArrayLike<number> }
+      ? number[]
+      : number;
 };
+
+/** The parameters of a formula: those with starts, and the linear ones. One such as `a[set]` is an object with a key for each set. */
+export type FormulaStarts<Formula, S> = Formula extends `${string}[${string}`
+  ? // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the formula's text tells which have sets
+    Record<string, any>
+  : S & Record<string, number>;
+
+/** A value that follows from a fit, and its confidence interval. */
+export interface Prediction {
+  readonly value: number;
+  readonly standardError: number;
+  readonly lower: number;
+  readonly upper: number;
+}
 
 /** Named columns of equal length, or an array of rows. */
 export type Data = Readonly<Record<string, ArrayLike<unknown>>> | readonly object[];
@@ -43,6 +68,10 @@ export interface SharedOptions<S, PerPoint> extends Pick<Options, (typeof LIMITS
 export interface FitOptions<S = Starts> extends SharedOptions<S, number | ArrayLike<number> | string> {
   /** The column that a function is fitted to: `y` by default. A formula names it on its left side. */
   response?: string;
+  /** Fits counts, or proportions of `trials`, by maximum likelihood. The curve is their mean. */
+  likelihood?: 'poisson' | 'binomial';
+  /** The number of trials behind each proportion: 1 by default. */
+  trials?: number | ArrayLike<number> | string;
 }
 
 export interface LeastSquaresOptions<S = Starts> extends SharedOptions<S, number | ArrayLike<number>> {

@@ -1,170 +1,225 @@
-import { now } from '../core/monitor.js';
-import type { Result } from '../core/result.js';
 import { Code, messageOf, statusOf } from '../core/status.js';
 import { runAsync } from '../core/task.js';
+import { norm2 } from '../core/vector.js';
 import { listed } from '../diagnose/wording.js';
 import { LevenbergMarquardt } from '../nlp/least-squares/levenberg-marquardt.js';
-import type { Loss } from '../nlp/least-squares/loss.js';
-import { Linearization, Misfit } from '../nlp/least-squares/misfit.js';
-import { resolveSettings, type Settings } from '../options/settings.js';
-import { prepare } from '../solve/session.js';
-import { offPlateau } from '../transform/plateau.js';
-import { isBinding, rowsOf, variablesOf } from '../verdict/activity.js';
-import { assess, pointWithin } from '../verdict/assess.js';
+import { Misfit } from '../nlp/least-squares/misfit.js';
+import type { Settings } from '../options/settings.js';
+import type { Terrain } from '../transform/plateau.js';
 import type { Restriction } from './constraints.js';
-import { generalProblem } from './general-problem.js';
-import type { Unknowns } from './unknowns.js';
+import { Descent, type Ending } from './descent.js';
+import { hasLostRank, idleAt, leavePlateau, looseAt, ROUNDING_MARGIN, runningOff } from './doubts.js';
+import type { ProbedField } from './function-field.js';
+import { isPoor, Search, withUsualSigns } from './search.js';
+import { balanceRows, hasSmallRows } from './small-rows.js';
+import { Uncertainty } from './uncertainty.js';
+import { DEFAULT_START, type Place, type Unknowns } from './unknowns.js';
 
-const MOST_RESTARTS = 5;
-/** The scale of a robust loss is estimated again until it changes by less than this share, or so many times. */
-const SCALE = { settled: 1e-3, mostRounds: 30 };
-/** A parameter has no effect if a move of its own size changes the residuals by less than this many rounding errors. */
-const ROUNDING_MARGIN = 1e3;
-/**
- * Parameters start at 1 by default, whatever their units, so one without an effect is tried up to this many powers of
- * ten away.
- */
-const DECADES = 12;
+const MOST_RESTARTS = 6;
+/** The starts that a search tries, and the iterations that each gets. */
+const SEARCH = { starts: 8, iterations: 60 };
+/** Another minimum is taken if it is lower by this share. The same share of the cost is the slack of a stalled fit. */
+const CLEARLY = 1e-8;
 
-/** How a fit ended, and its active bounds and constraints. */
-export interface Ending {
-  readonly code: Code;
-  readonly message: string;
-  readonly isOnPlateau?: boolean;
-  readonly onBound: readonly boolean[];
-  readonly binding: readonly Restriction[];
+/** An ending with what the data determine there. */
+export interface Verdict extends Ending {
+  readonly uncertainty: Uncertainty;
 }
 
-/** Runs a fit. `at` is left holding the linearisation at its last point. */
+/** Descends, judges where that has ended, and tries to come back if it is no minimum. */
 export class Fitter {
-  readonly at: Linearization;
-  private readonly method: LevenbergMarquardt;
+  descent: Descent;
 
+  /** `inputs` gives the columns of numbers that a curve is a function of. */
   constructor(
-    private readonly misfit: Misfit,
+    misfit: Misfit,
     private readonly unknowns: Unknowns,
-    private readonly restrictions: readonly Restriction[],
-    private readonly settings: Settings,
+    restrictions: readonly Restriction[],
+    settings: Settings,
+    private readonly inputs: () => readonly Float64Array[],
   ) {
-    this.at = new Linearization(misfit.field.pattern, unknowns.names.length);
-    this.method = new LevenbergMarquardt(misfit, this.at, unknowns, settings);
+    this.descent = new Descent(misfit, unknowns, restrictions, settings);
   }
 
-  /** Without a scale, a robust fit takes it from the residuals, first those of a plain fit and then its own. */
-  async run(loss?: Loss, scale?: number): Promise<Ending> {
-    const { misfit, at } = this;
-    if (loss && scale) misfit.robust = { loss, scale };
-    let ending = await this.solve(this.unknowns.start);
-    for (let round = 0; loss && !scale && round < SCALE.mostRounds; round++) {
-      if (!['optimal', 'feasible'].includes(statusOf(ending.code))) break;
-      const next = Math.max(loss.tuning * misfit.spread(at), ROUNDING_MARGIN * at.rounding);
-      if (next === 0 || Math.abs(next / (misfit.robust?.scale ?? 0) - 1) < SCALE.settled) break;
-      misfit.robust = { loss, scale: next };
-      // Outliers may have pulled the plain fit far off, so the solve begins at the user's start if that is now better.
-      const [fromStart, fromHere] = [this.unknowns.start, at.x].map((x) => misfit.evaluate(x, at.weighted));
-      ending = await this.solve(fromStart < fromHere ? this.unknowns.start : at.x.slice());
+  async solve(start: Float64Array, maySearch = true): Promise<Verdict> {
+    const isTied = this.descent.restrictions.some(({ lower, upper }) => lower === upper);
+    const isUnstarted = this.isUnguided() || [...this.unknowns.places.values()].some(({ hasStart }) => !hasStart);
+    if (!isTied || isUnstarted) {
+      const free = await this.solveFree(start, maySearch);
+      if (free.code === Code.EvaluationError || (!isTied && this.descent.meetsConstraints())) return free;
+      if (isUnstarted && free.code === Code.Optimal) start = this.descent.at.x.slice();
     }
-    return ending;
+    const ending = await this.withTrueField(start, (x) => this.descent.general(x));
+    return (await this.judged(ending)).verdict;
   }
 
-  /** Whether a move of the parameter's own size would be lost in the residuals' rounding. */
-  isIdle(j: number): boolean {
-    const { x, columnNorms, rounding } = this.at;
-    return !(
-      columnNorms[j] * Math.max(Math.abs(x[j]), Math.abs(this.unknowns.start[j]) || 1) >
-      ROUNDING_MARGIN * rounding
-    );
-  }
-
-  private async solve(start: Float64Array): Promise<Ending> {
-    const { at, restrictions } = this;
-    const isTied = restrictions.some(({ lower, upper }) => lower === upper);
-    const free = isTied ? undefined : await this.solveFree(start);
-    if (free?.code === Code.EvaluationError) return free;
-    if (!free || !this.isFeasible(at.x)) return this.solveGeneral(start);
-    if (free.code !== Code.FeasibleNoProgress || free.isOnPlateau) return free;
-    const [stalledAt, cost] = [at.x.slice(), at.cost];
-    const general = await this.solveGeneral(stalledAt);
-    if (general.code === Code.Optimal && at.cost <= cost * (1 + this.settings.opttol)) return general;
-    this.misfit.linearize(stalledAt, at);
-    return free;
-  }
-
-  private async solveFree(start: Float64Array): Promise<Ending> {
-    const { at } = this;
-    const { lower, upper } = this.unknowns;
+  private async solveFree(start: Float64Array, maySearch: boolean): Promise<Verdict> {
     for (let restarts = 0; ; restarts++) {
-      let code = await runAsync(this.method.solve(start));
-      const isSettled = code === Code.Optimal || code === Code.FeasibleNoProgress;
-      const { better, stranded } = isSettled ? this.leavePlateau() : { better: undefined, stranded: [] };
-      if (better && restarts < MOST_RESTARTS) {
-        start = better;
-        continue;
+      const ending = await this.withTrueField(start, (x) => this.descent.free(x));
+      let { verdict, better } = await this.judged(ending);
+      const { descent } = this;
+      const isStalled = ending.code === Code.FeasibleNoProgress && verdict.message === ending.message;
+      if (isStalled && !better && descent.meetsConstraints())
+        ({ verdict, better } = await this.judged(await descent.polish(ending)));
+      const isWanting = verdict.code === Code.Optimal ? this.isUnguided() && this.isPoor() : !descent.method.limit();
+      if (!better && maySearch && isWanting && ending.code !== Code.EvaluationError) {
+        maySearch = false;
+        better = await this.search();
       }
-      if (better || stranded.length > 0) code = Code.FeasibleNoProgress;
-      const message =
-        stranded.length > 0
-          ? `The fit stopped on a plateau, where the residuals do not change with ${listed(stranded)}. Try other starts.`
-          : messageOf(code);
+      if (!better && verdict.code === Code.Optimal && !descent.method.limit()) better = this.mirrored();
+      if (!better || restarts === MOST_RESTARTS) return verdict;
+      start = better;
+    }
+  }
+
+  /** Descends again if what was found out about a function does not hold where the descent has ended. */
+  private async withTrueField(start: Float64Array, descend: (x: Float64Array) => Promise<Ending>): Promise<Ending> {
+    for (;;) {
+      const ending = await descend(start);
+      const { misfit, at, restrictions, settings } = this.descent;
+      const field = (misfit.field as Partial<ProbedField>).revised?.(at.x);
+      if (!field) return ending;
+      const revised = new Misfit(field, misfit.observed, misfit.factors, misfit.monitor);
+      revised.criterion = misfit.criterion;
+      this.descent = new Descent(revised, this.unknowns, restrictions, settings);
+    }
+  }
+
+  /** Withdraws "optimal" where the certificate cannot see far enough, and may find a `better` point. */
+  private async judged(ending: Ending): Promise<{ verdict: Verdict; better?: Float64Array }> {
+    const { unknowns, descent } = this;
+    const { at, misfit, method } = descent;
+    let verdict = this.verdictOf(ending);
+    const { uncertainty, certificate, code } = verdict;
+    const isStalled = code === Code.FeasibleNoProgress;
+    // A short step along every direction leaves no doubt.
+    const isIsolated =
+      certificate?.reason === 'step' && (certificate.curvature === 'positive' || certificate === method.certificate);
+    if (isIsolated || !(isStalled || statusOf(code) === 'optimal') || this.isExact()) return { verdict };
+    const withdrawn = (message: string): Verdict => ({
+      ...verdict,
+      code: Code.FeasibleNoProgress,
+      message,
+      certificate: certificate && { ...certificate, reason: 'stall', xError: Infinity },
+    });
+    const named = (some: number[]): string => listed(some.map((j) => unknowns.names[j]));
+
+    if (hasSmallRows(descent) && descent.restrictions.length === 0) {
+      const { root, rank } = await balanceRows(descent);
+      if (root && at.moveTo(root))
+        return { verdict: this.verdictOf({ ...ending, code: Code.Optimal, message: messageOf(Code.Optimal) }) };
+      if (rank > uncertainty.rank || misfit.size <= uncertainty.rank)
+        return {
+          verdict: withdrawn(
+            'Some residuals are small only beside the others, and not beside their own terms. Scale them.',
+          ),
+        };
+    }
+    if (this.nonlinearNames().length === 0) return { verdict };
+
+    const idle = idleAt(at, unknowns, descent.projection?.isLinear);
+    const open = [...idle.keys()].filter(
+      (j) => unknowns.lower[j] < unknowns.upper[j] && (ending.onBound[j] || uncertainty.isIdle(j)),
+    );
+    const { better, stranded } = leavePlateau(at, open, this.terrain(ending.binding.length === 0), unknowns);
+    if (better || stranded.length > 0) {
+      const which = named(better ? open : stranded);
       return {
-        code,
-        message,
-        isOnPlateau: stranded.length > 0,
-        onBound: Array.from(at.x, (x, j) => x === lower[j] || x === upper[j]),
-        binding: [],
+        verdict: withdrawn(
+          `The fit stopped on a plateau, where the residuals do not change with ${which}. Try other starts.`,
+        ),
+        better,
       };
     }
+
+    const promised = isStalled ? CLEARLY * at.cost : Math.max(0, (certificate?.objectiveError ?? 0) - at.costNoise);
+    const slack = promised + at.costRounding + (misfit.criterion?.negligible ?? 0);
+    const isRankLost = uncertainty.deficiency > 0 && hasLostRank(at, idle, unknowns, method.greatestRank);
+    const running = await runningOff(descent, looseAt(at, uncertainty, unknowns, slack, isRankLost), slack);
+    if (running.length > 0)
+      verdict = withdrawn(
+        `The fit runs off along a valley in ${named(running)}, and has reached no minimum. A simpler curve may fit as well.`,
+      );
+    return { verdict };
   }
 
-  /**
-   * The gradient vanishes on a plateau as at a minimum, so each parameter without an effect is tried at distant values.
-   */
-  private leavePlateau(): { better?: Float64Array; stranded: string[] } {
-    const { at, misfit } = this;
-    const { lower, upper, start, names } = this.unknowns;
-    const residuals = new Float64Array(misfit.size);
-    const terrain = { lower, upper, value: (x: Float64Array) => misfit.evaluate(x, residuals) };
-    const margin = Math.max(at.noise, ROUNDING_MARGIN * at.rounding) * (Math.sqrt(2 * at.cost) + at.noise);
-    const stranded: string[] = [];
-    const free = [...names.keys()].filter((j) => lower[j] < upper[j]);
-    const idle = free.filter((j) => this.isIdle(j));
-    for (const j of idle) {
-      if (now() >= misfit.monitor.deadline) break;
-      const found = offPlateau(terrain, at.x, j, start[j], [at.cost - margin, at.cost + margin], DECADES);
-      if (found.lower) return { better: found.lower, stranded: [] };
-      const isFlat = !(terrain.value(at.x.with(j, Math.min(upper[j], 2 * at.x[j] || 1))) > at.cost + margin);
-      const isSuspect = found.matters || idle.length === free.length;
-      if (isSuspect && isFlat && at.cost > margin) stranded.push(names[j]);
+  private verdictOf(ending: Ending): Verdict {
+    const { at, projection } = this.descent;
+    const idle = idleAt(at, this.unknowns, projection?.isLinear);
+    return { ...ending, uncertainty: new Uncertainty(at, ending.onBound, ending.binding, idle) };
+  }
+
+  /** Whether squares have vanished to the rounding of the data, so that no point can be better. */
+  private isExact(): boolean {
+    const { at, misfit } = this.descent;
+    const { observed, factors, criterion } = misfit;
+    if (criterion || at.residualNorm > ROUNDING_MARGIN * at.rounding) return false;
+    const size = norm2(factors ? observed.map((value, i) => value * factors[i]) : observed);
+    return size > 0 ? at.residualNorm <= ROUNDING_MARGIN * Number.EPSILON * size : at.loudest <= ROUNDING_MARGIN;
+  }
+
+  /** A point that is clearly lower than the present one, at which `at` is left. */
+  private async search(): Promise<Float64Array | undefined> {
+    const { unknowns } = this;
+    const { at, method, misfit, projection, settings } = this.descent;
+    const names = this.nonlinearNames();
+    if (names.length === 0) return undefined;
+    const search = new Search(this.terrain(), names, unknowns, this.inputs(), misfit.size);
+    const here = at.x.slice();
+    let best = { x: here, cost: (1 - CLEARLY) * at.cost - at.costNoise };
+    for (let k = projection && !this.isUnguided() ? -1 : 0; k < SEARCH.starts && !method.limit(); k++) {
+      // The starts of the linear parameters may know more than their projection does.
+      const solver = k < 0 ? new LevenbergMarquardt(at, unknowns, settings) : method;
+      const start = k < 0 ? unknowns.start : search.improved(k % 4 === 3 ? best.x : search.fresh());
+      const code = await runAsync(solver.solve(start, SEARCH.iterations)).catch(() => Code.EvaluationError);
+      if (code === Code.EvaluationError || !(at.cost + at.costNoise < best.cost)) continue;
+      best = { x: at.x.slice(), cost: (1 - CLEARLY) * at.cost };
+      if (code === Code.Optimal && solver.certificate!.reason === 'step' && !this.isPoor()) break;
     }
-    return { stranded };
+    at.moveTo(here);
+    return best.x === here ? undefined : best.x;
   }
 
-  private isFeasible(x: Float64Array): boolean {
-    if (this.restrictions.length === 0) return true;
-    const problem = generalProblem(this.misfit, this.unknowns, this.restrictions);
-    return assess(problem, pointWithin(problem, x), this.settings).feasible;
+  /** The same minimum with more of the signs that the starts have, if there is one. */
+  private mirrored(): Float64Array | undefined {
+    const { at } = this.descent;
+    const x = withUsualSigns(
+      at.x,
+      this.unknowns.start,
+      this.nonlinearNames(),
+      this.terrain(),
+      at.cost + 4 * at.costNoise,
+    );
+    return x === at.x ? undefined : x;
   }
 
-  private async solveGeneral(x: Float64Array): Promise<Ending> {
-    const { misfit, unknowns, restrictions } = this;
-    const problem = generalProblem(misfit, unknowns, restrictions);
-    const { opttol, maxit } = this.settings;
-    const settings = resolveSettings({
-      opttol,
-      maxit: maxit && Math.max(1, maxit - misfit.monitor.counts.iterations),
-      honorbnds: 'always',
-      hessopt: problem.hessian ? 'exact' : 'product',
-    });
-    const names = { variables: unknowns.names, rows: restrictions.map(({ name }) => name) };
-    const session = await prepare({ problem, names }, settings);
-    const result: Result = await runAsync(session.solve({ x }, misfit.monitor));
-    misfit.linearize(result.x, this.at);
-    const [variables, rows] = [variablesOf(problem, result), rowsOf(problem, result)];
-    return {
-      code: result.code,
-      message: result.message,
-      onBound: unknowns.names.map((_, j) => isBinding(variables, j)),
-      binding: restrictions.filter((_, i) => isBinding(rows, i)),
+  /** A function may refuse a point that is only tried. Projection would break a constraint that binds. */
+  private terrain(isProjected = true): Terrain {
+    const { lower, upper } = this.unknowns;
+    const value = (x: Float64Array): number => {
+      try {
+        return isProjected ? this.descent.costAt(x) : this.descent.misfit.evaluate(x);
+      } catch {
+        return NaN;
+      }
     };
+    return { lower, upper, value };
+  }
+
+  private nonlinearNames(): Place[] {
+    return this.unknowns.byFreedom().filter(({ at }) => !this.descent.projection?.isLinear[at]);
+  }
+
+  /** Whether no parameter that needs a start has been given a guess. */
+  private isUnguided(): boolean {
+    const isDefault = ({ at, length = 1 }: Place): boolean =>
+      this.unknowns.start.subarray(at, at + length).every((start) => start === DEFAULT_START);
+    return this.nonlinearNames().every(isDefault);
+  }
+
+  private isPoor(): boolean {
+    const { misfit, at } = this.descent;
+    const [input] = this.inputs();
+    return input !== undefined && !this.isExact() && isPoor(misfit, at.x, input);
   }
 }

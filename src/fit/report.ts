@@ -1,14 +1,18 @@
 import { axisFor, placeOn, type Axis } from '../report/axis.js';
 import type { FitReportData, Plot } from '../report/fit-data.js';
-import type { Figures, FitRecord, Prediction } from './record.js';
+import type { Prediction } from './definition.js';
+import type { Figures, FitRecord } from './record.js';
 import { rowsToDraw, traceCurve } from './sampling.js';
 import type { Summary } from './summary.js';
+import type { Table } from './table.js';
 
 /**
  * A logarithmic axis magnifies the residuals of small values, so most points must be within half their value of the
  * fit.
  */
 const CLOSE = { miss: 0.5, points: 0.9 };
+/** Of more data sets than this, curves would hide one another. */
+const MOST_CURVES = 20;
 
 export function fitReportData(
   title: string | undefined,
@@ -28,9 +32,9 @@ export function fitReportData(
 }
 
 /** Against the curve's input if it has just one; otherwise against the fitted value, or the residual's number. */
-function plotsOf(result: Figures, { curve, misfit, isAbsolute }: FitRecord): Plot[] {
+function plotsOf(result: Figures, { curve, descent, errors: { options } }: FitRecord): Plot[] {
   const { residuals } = result;
-  const { observed, factors, size } = misfit;
+  const { observed, factors, size } = descent.misfit;
   const input =
     curve?.inputs.length === 1 && typeof curve.table.row(0)[curve.inputs[0]] === 'number' && curve.inputs[0];
   const places = residuals.map((residual, i) =>
@@ -51,8 +55,9 @@ function plotsOf(result: Figures, { curve, misfit, isAbsolute }: FitRecord): Plo
   const pick = (values: Float64Array): number[] => shown.map((i) => values[i]);
   const x = pick(places);
   const ends = [x[0], x[x.length - 1]];
-  const errors = isAbsolute ? pick(factors).map((factor) => 1 / factor) : undefined;
-  const isIgnored = factors.includes(0) ? pick(factors).map((factor) => factor === 0) : undefined;
+  const errors = options.sigma === undefined ? undefined : pick(factors!).map((factor) => 1 / factor);
+  const sets = curve?.sets.length ? setsAmong(shown, curve.table, curve.sets) : undefined;
+  const isIgnored = factors?.includes(0) ? pick(factors).map((factor) => factor === 0) : undefined;
   const note =
     shown.length < size
       ? `${shown.length} of the ${size} points: a random sample, and those that stand apart from it.`
@@ -61,23 +66,46 @@ function plotsOf(result: Figures, { curve, misfit, isAbsolute }: FitRecord): Plo
     title: 'Residuals',
     across,
     up: { label: 'residual' },
-    points: { x, y: pick(residuals), errors, isIgnored },
-    line: { x: ends, y: [0, 0] },
+    points: { x, y: pick(residuals), errors, isIgnored, set: sets?.ofPoint },
+    lines: [{ x: ends, y: [0, 0] }],
+    sets: sets?.all.map(({ label }) => label),
     note,
   };
   if (!curve) return [below];
 
   const points = { ...below.points, y: pick(observed) };
-  let line: Plot['line'] = { x: ends, y: ends };
-  if (input) {
-    const predict = (at: number[]): Prediction[] => result.predict!(at.map((place) => ({ [input]: place })));
-    const samples = traceCurve(predict, points, { across, up });
+  const fitted: Plot = { ...below, title: 'Data and fit', up, points, lines: [{ x: ends, y: ends }] };
+  if (!input) return [fitted, below];
+  const lineOf = (cells: object, set?: number): Plot['lines'][number] => {
+    const predict = (at: number[]): Prediction[] => result.predict!(at.map((place) => ({ ...cells, [input]: place })));
+    const own = (all: number[]): number[] => all.filter((_, i) => points.set?.[i] === set);
+    const samples = traceCurve(predict, { x: own(points.x), y: own(points.y) }, { across, up });
     const [at, y, lower, upper] = (['x', 'value', 'lower', 'upper'] as const).map((field) =>
       samples.map((sample) => sample[field]),
     );
-    line = { x: at, y, band: [lower, upper] };
-  }
-  return [{ title: 'Data and fit', across, up, points, line, note }, below];
+    return { x: at, y, set, band: lower.some(Number.isFinite) ? [lower, upper] : undefined };
+  };
+  if (!sets) return [{ ...fitted, lines: [lineOf({})] }, below];
+  const lines = sets.all.slice(0, MOST_CURVES).map(({ cells }, set) => lineOf(cells, set));
+  const left = sets.all.length > lines.length && `Of ${sets.all.length} sets, ${lines.length} have their curves drawn.`;
+  return [{ ...fitted, lines, note: [note, left].filter(Boolean).join(' ') }, below];
+}
+
+/** The data sets that these rows belong to, in the order of the table. */
+function setsAmong(
+  rows: readonly number[],
+  table: Table,
+  columns: readonly string[],
+): { all: { label: string; cells: object }[]; ofPoint: number[] } {
+  const cellsOf = (i: number): unknown[] => columns.map((name) => table.cell(name, i));
+  const keyOf = (i: number): string => JSON.stringify(cellsOf(i).map(String));
+  const examples = new Map(rows.toSorted((a, b) => a - b).map((i) => [keyOf(i), i]));
+  const places = new Map(Array.from(examples.keys(), (key, k) => [key, k]));
+  const all = Array.from(examples.values(), (i) => ({
+    label: cellsOf(i).join(', '),
+    cells: Object.fromEntries(columns.map((name) => [name, table.cell(name, i)])),
+  }));
+  return { all, ofPoint: rows.map((i) => places.get(keyOf(i))!) };
 }
 
 function responseAxis(label: string, observed: Float64Array, residuals: Float64Array): Axis {

@@ -3,7 +3,7 @@ import { randomAt } from '../core/random.js';
 import { clamp } from '../core/vector.js';
 import { indicesWhere } from '../diagnose/select.js';
 import { extentOf, placeOn, valueAt, type Axis } from '../report/axis.js';
-import type { Prediction } from './record.js';
+import type { Prediction } from './definition.js';
 
 /** Of more points than this, about so many are drawn. */
 const SAMPLE_SIZE = 8000;

@@ -1,106 +1,126 @@
-// The covariance of a fit's parameters, from the Jacobian at the solution.
+// The covariance (JᵀJ)⁻¹ of a fit whose weighted residuals have a variance of 1, from one rank-revealing factorisation.
+// A dependent column leaves a null vector v, of which J·v is known only to be below a tolerance. A quantity with the
+// gradient g is undetermined if gᵀv over that tolerance exceeds the error that it has otherwise. Rounding cannot cause that.
+import { lazy } from '../core/lazy.js';
 import { addScaled, dot, norm2 } from '../core/vector.js';
-import { linearSystemFor, type LinearSystem } from '../nlp/least-squares/linear-system.js';
-import { Linearization, Misfit } from '../nlp/least-squares/misfit.js';
-import type { Ending } from './fitter.js';
+import { RowBlocks } from '../linalg/qr/blocks.js';
+import { inverseDiagonal, SparseSolve } from '../linalg/qr/inverse.js';
+import { COLUMN_ROUNDING, SparseQr } from '../linalg/qr/sparse-qr.js';
+import { patternOf } from '../nlp/least-squares/layout.js';
+import type { Linearization } from '../nlp/least-squares/linearization.js';
+import type { Quantity } from './quantity.js';
 
-/** A parameter is unidentified if its component in the Jacobian's null space exceeds this. */
-const INVOLVED = 1e-4;
 /** An active constraint is redundant if, after the others, less than this is left of its gradient's variance. */
 const REDUNDANT = 1e-10;
 
 export class Uncertainty {
-  readonly degreesOfFreedom: number;
-  readonly isUnidentified: readonly boolean[];
-  /** Of those, the ones that have no effect even alone. */
-  readonly isIdle: readonly boolean[];
-  /** The variance of a weighted residual. */
-  private readonly variance: number;
-  private readonly system: LinearSystem;
+  /** The number of independent parameters that the data determine, and of directions in which they do not. */
+  readonly rank: number;
+  readonly deficiency: number;
+  /** Of each parameter: whether it is undetermined, and its variance apart from that. */
+  readonly isUnidentified: (j: number) => boolean;
+  readonly variances: () => Float64Array;
+  private readonly qr: SparseQr;
+  private readonly solve: SparseSolve;
+  private readonly norms: Float64Array;
   /** The projection onto the active constraints: the covariance is (JᵀJ)⁻¹ − Σ u·uᵀ. */
   private readonly removed: Float64Array[] = [];
+  private readonly idle = new Map<number, number>();
 
-  /** With `isAbsolute`, the factors are the reciprocals of known standard deviations. */
+  /** `idle` has, for each parameter without an effect, the norm below which its column is lost in rounding. */
   constructor(
-    misfit: Misfit,
-    end: Linearization,
-    { onBound, binding }: Ending,
-    isIdle: readonly boolean[],
-    isAbsolute: boolean,
+    at: Linearization,
+    isHeld: readonly boolean[],
+    binding: readonly Quantity[],
+    idle: ReadonlyMap<number, number>,
   ) {
-    const normals = binding.map(({ jacobian }) => {
-      const gradient = new Float64Array(end.x.length);
-      jacobian(end.x, gradient);
-      const length = norm2(gradient.map((entry, j) => entry / (end.columnNorms[j] || Infinity)));
-      return gradient.map((entry) => entry / (length || 1));
+    const normals = binding.map(({ gradient }) => {
+      const normal = new Float64Array(at.x.length);
+      gradient(at.x, normal);
+      const length = norm2(normal.map((entry, j) => (idle.has(j) ? 0 : entry / at.columnNorms[j])));
+      return normal.map((entry) => entry / (length || 1));
     });
+    for (const [j, least] of idle)
+      if (!isHeld[j] && normals.every((normal) => normal[j] === 0)) this.idle.set(j, least);
     // Appending the constraints' gradients to J leaves the projected covariance as it is, and can restore J's rank.
-    const at = withRows(end, normals);
-    this.isIdle = onBound.map((_, j) => isIdle[j] && normals.every((normal) => normal[j] === 0));
-    const scales = at.columnNorms.map((norm, j) => (onBound[j] || this.isIdle[j] ? 0 : norm));
-    this.system = linearSystemFor(at);
-    this.system.load();
-    this.system.scale(scales);
-    const { shares, rank } = this.system.nullSpace();
-    this.isUnidentified = Array.from(shares, (share, j) => !onBound[j] && (scales[j] === 0 || share > INVOLVED));
+    const qr = (this.qr = new SparseQr(withRows(at.matrix, normals)));
+    const [norms, tolerances] = [at.columnNorms.slice(), at.tolerances.slice()];
+    normals.forEach((normal, i) =>
+      normal.forEach((entry, j) => {
+        norms[j] = Math.hypot(norms[j], entry);
+        tolerances[j] += Math.abs(entry) * (COLUMN_ROUNDING + binding[i].accuracy);
+      }),
+    );
+    qr.factorize(
+      norms,
+      tolerances.map((tolerance, j) => (isHeld[j] || this.idle.has(j) ? Infinity : tolerance)),
+    );
+    [this.norms, this.solve] = [norms, new SparseSolve(qr)];
     for (const normal of normals) {
-      const image = this.inverseTimes(normal);
+      const image = this.times(normal);
       const left = dot(normal, image);
       if (left > REDUNDANT) this.removed.push(image.map((value) => value / Math.sqrt(left)));
     }
-    const points = misfit.factors.reduce((count, factor) => count + Number(factor > 0), 0);
-    this.degreesOfFreedom = points - rank + this.removed.length;
-    const scatter = misfit.robust
-      ? robustVariance(misfit, end, points, this.degreesOfFreedom)
-      : (2 * end.cost) / this.degreesOfFreedom;
-    this.variance = isAbsolute ? 1 : this.degreesOfFreedom > 0 ? scatter : NaN;
+    [this.rank, this.deficiency] = [qr.rank - this.removed.length, qr.deficiency];
+
+    const [within, withNull] = [false, true].map((withDependent) => lazy(() => inverseDiagonal(qr, withDependent)));
+    this.isUnidentified = (j) => this.idle.has(j) || (qr.deficiency > 0 && !(withNull()[j] <= 2 * within()[j]));
+    this.variances = lazy(() =>
+      norms.map((_, j) =>
+        Math.max(
+          0,
+          this.removed.reduce((left, u) => left - u[j] * u[j], within()[j]),
+        ),
+      ),
+    );
   }
 
-  /** The covariance matrix times a vector. What is held or unidentified adds nothing. */
+  /** Whether it has no effect even alone. */
+  isIdle(j: number): boolean {
+    return this.idle.has(j);
+  }
+
+  /** The covariance matrix times a vector. What is held or undetermined adds nothing. */
   times(vector: Float64Array): Float64Array {
-    return this.inverseTimes(vector).map((value) => value * this.variance);
-  }
-
-  /** The variance of a function of the parameters that has this gradient (the delta method). */
-  varianceAlong(gradient: Float64Array): number {
-    return Math.max(0, dot(gradient, this.times(gradient)));
-  }
-
-  private inverseTimes(vector: Float64Array): Float64Array {
-    const product = this.system.inverseTimes(vector);
+    const product = new Float64Array(vector.length);
+    this.qr.solveNormal(vector, product);
     for (const u of this.removed) addScaled(product, -dot(u, vector), u);
     return product;
   }
+
+  /** Of a quantity with these derivatives (the delta method), which may be wrong by the share `accuracy`. */
+  varianceOf(columns: ArrayLike<number>, slopes: ArrayLike<number>, accuracy = 0): number {
+    const { qr, norms, idle } = this;
+    let [within, hidden, removed] = [0, 0, 0];
+    this.solve.run(columns, slopes, (j, entry, isDependent) => {
+      if (isDependent) hidden += (entry / Math.max(qr.tolerances[j], accuracy * (norms[j] ?? 0))) ** 2;
+      else within += entry * entry;
+    });
+    for (let k = 0; k < columns.length; k++) {
+      if (slopes[k] !== 0 && idle.has(columns[k])) hidden += (slopes[k] / idle.get(columns[k])!) ** 2;
+    }
+    for (const u of this.removed) {
+      let along = 0;
+      for (let k = 0; k < columns.length; k++) along += u[columns[k]] * slopes[k];
+      removed += along * along;
+    }
+    return hidden > within ? Infinity : Math.max(0, within - removed);
+  }
 }
 
-/** Huber's (1981, §7.6) estimate, for a Jacobian whose rows carry their robust weights. */
-function robustVariance(
-  { robust, factors }: Misfit,
-  { residuals }: Linearization,
-  points: number,
-  freedom: number,
-): number {
-  const { loss, scale } = robust!;
-  let [influence, weights, curvatures] = [0, 0, 0];
-  residuals.forEach((residual, i) => {
-    if (factors[i] === 0) return;
-    const weight = loss.weight(residual / scale);
-    influence += (weight * residual) ** 2;
-    weights += weight / points;
-    curvatures += loss.curvature(residual / scale) / points;
-  });
-  return ((influence / freedom) * weights) / curvatures ** 2;
-}
-
-function withRows(at: Linearization, rows: readonly Float64Array[]): Linearization {
-  if (rows.length === 0) return at;
-  const [n, m, entries] = [at.x.length, at.weighted.length, at.jacobian.length];
-  const start = new Int32Array(m + rows.length + 1).map((_, i) => at.pattern.start[i] ?? entries + (i - m) * n);
-  const column = new Int32Array(entries + rows.length * n).map((_, k) => at.pattern.column[k] ?? (k - entries) % n);
-  const longer = new Linearization({ start, column }, n);
-  longer.jacobian.set(at.jacobian);
-  rows.forEach((row, i) => longer.jacobian.set(row, entries + i * n));
-  longer.columnNorms.set(at.columnNorms.map((norm, j) => Math.hypot(norm, ...rows.map((row) => row[j]))));
-  longer.accuracy = at.accuracy;
+function withRows(matrix: RowBlocks, rows: readonly Float64Array[]): RowBlocks {
+  if (rows.length === 0) return matrix;
+  const { start, column } = matrix.columns;
+  const own = Array.from(matrix.heights, (_, block) => column.subarray(start[block], start[block + 1]));
+  const added = rows.map((row) => [...row.keys()].filter((j) => row[j] !== 0));
+  const heights = Int32Array.from([...matrix.heights, ...added.map(({ length }) => Math.min(1, length))]);
+  const longer = new RowBlocks(matrix.n, patternOf([...own, ...added]), heights);
+  longer.values.set(matrix.values);
+  added.forEach((columns, i) =>
+    longer.values.set(
+      columns.map((j) => rows[i][j]),
+      longer.offsets[own.length + i],
+    ),
+  );
   return longer;
 }

@@ -1,7 +1,15 @@
 import type { Status } from '../core/status.js';
 import type { Axis } from './axis.js';
 
-/** Points with their error bars, and a line with its confidence band. Both are in ascending order of x. */
+/** NaN where it is undefined. */
+export interface Line {
+  readonly x: number[];
+  readonly y: number[];
+  readonly band?: [number[], number[]];
+  readonly set?: number;
+}
+
+/** Points with their error bars, and lines with their confidence bands. All are in ascending order of x. */
 export interface Plot {
   readonly title: string;
   readonly across: Axis;
@@ -12,9 +20,12 @@ export interface Plot {
     readonly errors?: number[];
     /** Present if any point has a weight of 0, and so no part in the fit. */
     readonly isIgnored?: boolean[];
+    /** Each one's place in `sets`. */
+    readonly set?: number[];
   };
-  /** NaN where it is undefined. */
-  readonly line: { readonly x: number[]; readonly y: number[]; readonly band?: [number[], number[]] };
+  readonly lines: readonly Line[];
+  /** The names of the data sets, if there are several. */
+  readonly sets?: readonly string[];
   readonly note?: string;
 }
 

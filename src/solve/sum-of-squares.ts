@@ -10,9 +10,10 @@ import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { Op } from '../graph/graph.js';
 import { analyseNodes, isCombination, Kind } from '../graph/node-analysis.js';
 import { Summands } from '../graph/summands.js';
-import type { Field } from '../nlp/least-squares/field.js';
+import { storedField, type Field } from '../nlp/least-squares/field.js';
 import { LevenbergMarquardt } from '../nlp/least-squares/levenberg-marquardt.js';
-import { Linearization, Misfit } from '../nlp/least-squares/misfit.js';
+import { Linearization } from '../nlp/least-squares/linearization.js';
+import { Misfit } from '../nlp/least-squares/misfit.js';
 import type { Settings } from '../options/settings.js';
 import { SLACK } from '../verdict/sizes.js';
 
@@ -46,17 +47,16 @@ function residualsOf(model: AlgebraicModel): { nodes: number[]; factors: number[
   return found;
 }
 
-function fieldOf(model: AlgebraicModel, nodes: readonly number[]): Field & { refresh(): void } {
+/** Each call gives the residuals for the model's present parameters. */
+function fieldsOf(model: AlgebraicModel, nodes: readonly number[]): () => Field {
   const free = new Float64Array(nodes.length);
   const rowLinear = { start: new Int32Array(nodes.length + 1), column: new Int32Array(), value: new Float64Array() };
   const rows = { rowNode: Int32Array.from(nodes), rowLinear, rowLower: free, rowUpper: free, objectiveNode: NO_NODE };
   const { n, jacobianPattern, values, derivatives, refreshParameters } = compile({ ...model, ...rows });
   const unused = new Float64Array(n);
-  return {
-    pattern: jacobianPattern,
-    values,
-    jacobian: (x, entries) => derivatives(x, unused, entries),
-    refresh: refreshParameters,
+  return () => {
+    refreshParameters();
+    return storedField(jacobianPattern, n, values, (x, entries) => derivatives(x, unused, entries));
   };
 }
 
@@ -64,29 +64,28 @@ function fieldOf(model: AlgebraicModel, nodes: readonly number[]): Field & { ref
 export class SumOfSquares {
   private constructor(
     private readonly problem: Problem,
-    private readonly field: Field & { refresh(): void },
+    private readonly field: () => Field,
     private readonly factors: Float64Array,
   ) {}
 
   static of(problem: Problem, model: AlgebraicModel): SumOfSquares | undefined {
     const { nodes = [], factors = [] } = residualsOf(model) ?? {};
     return nodes.length > problem.n
-      ? new SumOfSquares(problem, fieldOf(model, nodes), Float64Array.from(factors))
+      ? new SumOfSquares(problem, fieldsOf(model, nodes), Float64Array.from(factors))
       : undefined;
   }
 
   /** Where Gauss-Newton steps lead from the start, if that is clearly lower than the result. */
   *below(result: Result, start: Float64Array, settings: Settings, monitor: Monitor): Task<Float64Array | undefined> {
     const { problem, field, factors } = this;
-    field.refresh();
-    const misfit = new Misfit(field, new Float64Array(factors.length), factors, silenced(monitor));
-    const at = new Linearization(field.pattern, problem.n);
+    const misfit = new Misfit(field(), new Float64Array(factors.length), factors, silenced(monitor));
+    const at = new Linearization(misfit);
     const x = start.slice();
     clampAll(x, problem.lower, problem.upper);
-    const [first, reached] = [x, result.x].map((point) => misfit.evaluate(point, at.residuals));
+    const [first, reached] = [x, result.x].map((point) => misfit.evaluate(point));
     if (result.status === 'optimal' && reached <= VANISHED * first) return undefined;
     const maxit = monitor.counts.iterations + GAUSS_NEWTON_TURN;
-    yield* new LevenbergMarquardt(misfit, at, problem, { ...settings, maxit }).solve(x);
+    yield* new LevenbergMarquardt(at, problem, { ...settings, maxit }).solve(x);
     return at.cost < reached * (1 - SLACK * SLACK * settings.opttol) ? at.x : undefined;
   }
 }

@@ -7,6 +7,8 @@ import { StepSearch } from './step-search.js';
 export interface DifferenceOptions extends QuotientOptions {
   /** Above 0, each step is this share of max(1, |x|), and nothing is estimated. */
   readonly relativeStep?: number;
+  /** The longest that each variable's first step may be. */
+  readonly firstSteps?: Float64Array;
 }
 
 /** Steps are chosen again after this many gradients, or half as many as there have been if that is more. */
@@ -134,6 +136,7 @@ export class Differences {
       previous[j] = x[j];
       if (!isFirst && !isResized(j)) continue;
       steps[j] = share * (Math.abs(x[j]) > (isFirst ? LEAST_SIZE : 0) ? Math.abs(x[j]) : 1);
+      steps[j] = Math.min(steps[j], options.firstSteps?.[j] ?? Infinity);
       isDue = true;
     }
     if (!isDue) return;

@@ -11,6 +11,8 @@ export interface QuotientOptions extends DifferenceRule {
    * Each needs evaluations of its own, so only a short list lets the Jacobian's sparsity save any.
    */
   readonly objectiveColumns?: Int32Array;
+  /** Set if the rows are many values of one function, which is noisy only if most of them seem so. */
+  readonly areRowsAlike?: boolean;
   /** Asked between evaluations, since one gradient may take very many. Once it is true the derivatives are NaN. */
   readonly stop?: () => boolean;
   /** Hears of points whose values are needed next, so that a slow function may work on several at once. */

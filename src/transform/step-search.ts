@@ -106,7 +106,8 @@ export class StepSearch {
   private findingFor(j: number, x: number, step: number): Finding {
     const { problem, columns, options } = this.quotients;
     const entries = columns.items.subarray(columns.start[j], columns.start[j + 1]);
-    const isAnyNoisy = entries.some((entry) => this.isNoisy(columns.row[entry]));
+    const noisy = entries.reduce((count, entry) => count + Number(this.isNoisy(columns.row[entry])), 0);
+    const isAnyNoisy = noisy > (options.areRowsAlike ? entries.length / 2 : 0);
     const share = usualShare(options);
     const enough = (ENOUGH * share) / Number.EPSILON;
     let [squares, felt, objective, rows] = [0, 0, 0, 0];

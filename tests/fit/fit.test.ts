@@ -144,13 +144,11 @@ test('a rate that runs off to infinity is not called optimal', async () => {
   expect([result.status, result.message]).toEqual(['feasible', expect.stringMatching(/plateau.* with k\./)]);
 });
 
-test('a peak far from the default starts is found, or the fit is not called optimal', async () => {
+test('a peak far from the default starts is found', async () => {
   const x = range(80).map((i) => 600 + i);
   const data = { x, y: x.map((place) => 7 * Math.exp(-((place - 640) ** 2) / 50)) };
   const found = await fit('y = a * exp(-(x - m)^2 / (2 * s^2))', data, { a: 1, m: 1, s: 1 });
-  expectDigits(found.parameters, { a: 7, m: 640 }, 6);
-  const lost = await fit('y = a * exp(-(x - m)^2)', data, { a: 1, m: 1 });
-  expect([lost.status, lost.message]).toEqual(['feasible', expect.stringMatching(/plateau.* with a, m\./)]);
+  expectDigits(found.parameters, { a: 7, m: 640, s: 5 }, 6);
 });
 
 test('a formula may transform its response, bracket a name and have a root at 0', async () => {
@@ -253,7 +251,9 @@ test.each([
 
 test.each([
   ['must say what is fitted', ['a * t', decay(), { a: 1 }]],
-  ['c is neither a parameter with a start nor a column', [FORMULA, decay(), { a: 1, k: 1 }]],
+  ['k is neither a parameter with a start nor a column', [FORMULA, decay(), { a: 1, c: 1 }]],
+  ['tt is neither', ['y = a + b * tt', decay(), { a: 1, b: 1 }]],
+  ['tt is neither', ['y = a + b * tt', decay()]],
   ['t is both', [FORMULA, decay(), { ...starts, t: 1 }]],
   ['d has a start, but is not in the formula', [FORMULA, decay(), { ...starts, d: 1 }]],
   ['A product needs its "*".\n  y = a t\n        ^', ['y = a t', decay(), { a: 1 }]],

@@ -38,3 +38,19 @@ export function expectDigits(found: object, wanted: Record<string, number>, digi
     expect(Math.abs(found[name] / value - 1), `${name} is ${found[name]}, not ${value}`).toBeLessThan(10 ** -digits);
   }
 }
+
+/** Counts with a given mean, from the gaps between events. */
+export function counts(seed: number): (mean: number) => number {
+  const random = createRandom(seed);
+  return (mean) => {
+    let count = 0;
+    for (let time = -Math.log(1 - random()); time < mean; time -= Math.log(1 - random())) count++;
+    return count;
+  };
+}
+
+/** A formula's right side, as a formula and as a function of t. */
+export function bothWays(right: string) {
+  const body = `const { exp, sin, tanh } = Math; return ${right.replaceAll('^', '**')};`;
+  return [`y = ${right}`, new Function('{ t }', '{ a, b, c, d, k }', body)];
+}

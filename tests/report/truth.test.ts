@@ -30,19 +30,19 @@ test.each([1, 2, 3, 4])('the drawn curve follows a narrow peak and a fast wave, 
   const peak = (x) => 10 + 100 * Math.exp(-(((x - m) / s) ** 2));
   const x = listOf(2001, (k) => k / 2);
   const [hill] = await plotsOf('y = 10 + a * exp(-((x - m) / s)^2)', { x, y: x.map(peak) }, { a: 90, m, s });
-  expect(strayOf(hill.line, peak)).toBeLessThan(1);
+  expect(strayOf(hill.lines[0], peak)).toBeLessThan(1);
 
   // The 400 even steps are each one period.
   const wave = (t) => Math.sin(100 * Math.PI * t + p);
   const t = [0, 8, ...listOf(50, () => 8 * random())];
   const [ripple] = await plotsOf('y = a * sin(100 * pi * t + p)', { t, y: t.map(wave) }, { a: 2, p });
-  expect(strayOf(ripple.line, wave)).toBeLessThan(0.03);
+  expect(strayOf(ripple.lines[0], wave)).toBeLessThan(0.03);
 });
 
 test('a function of whole numbers only is drawn at the data', async () => {
   const sizes = [2, 3, 5, 7];
   const [plot] = await plotsOf(({ n }, { a }) => a * sizes[n], { n: [3, 0, 2, 1], y: [14, 4, 10, 6] }, { a: 1 });
-  expect(plot.line).toMatchObject({ x: [0, 1, 2, 3], y: sizes.map((size) => expect.closeTo(2 * size, 6)) });
+  expect(plot.lines[0]).toMatchObject({ x: [0, 1, 2, 3], y: sizes.map((size) => expect.closeTo(2 * size, 6)) });
 });
 
 test('an axis is logarithmic if its data span decades, unless that would magnify noise', async () => {
@@ -147,4 +147,17 @@ test.each(['auto', 'direct', 'sqp'])('an infeasible LP is not "locally" so under
   );
   const { code, message } = await model.solve({ ...QUIET, algorithm });
   expect([code, message]).toEqual([-200, 'The model is infeasible: its constraints and bounds cannot all be met.']);
+});
+
+test('each data set has its own points and curve', async () => {
+  const rows = ['b', 'a'].flatMap((set, k) => [1, 2, 3].map((t) => ({ set, t, y: (k + 2) * t + 0.01 * (t % 2) })));
+  const [{ sets, points, lines }] = await plotsOf('y = slope[set] * t', rows);
+  expect([sets, points.set]).toEqual([
+    ['b', 'a'],
+    [0, 1, 0, 1, 0, 1],
+  ]);
+  expect(lines.map(({ set, y }) => [set, y.at(-1)])).toEqual([
+    [0, expect.closeTo(6, 1)],
+    [1, expect.closeTo(9, 1)],
+  ]);
 });

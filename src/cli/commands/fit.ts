@@ -1,32 +1,41 @@
-import { modelError } from '../../core/checks.js';
 import { parseNumber } from '../../core/number-text.js';
+import { listed } from '../../diagnose/wording.js';
 import { type FitOptions, LIMITS } from '../../fit/definition.js';
+import type { Extras } from '../../fit/findings.js';
 import { fitCurve, Table } from '../../fit/fit.js';
 import { parseEquation } from '../../fit/formula.js';
+import type { FitResult } from '../../fit/result.js';
 import { quoted } from '../../formats/text.js';
 import { parseFlags, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';
+import { sortWords, startedIn } from '../fit-words.js';
 import { checkWritable, writeAtomically } from '../output-files.js';
 import { print, printWarning } from '../output.js';
-import { readReadings, type Readings } from '../readings.js';
+import { readReadings } from '../readings.js';
 import { watchSignals } from '../signals.js';
 import { TABLE_FLAGS, tableChoices } from '../table/flags.js';
 import { linesOf } from '../table/rows.js';
 
 const USAGE = `Usage: karush fit DATA.csv "FORMULA" [name=start ...] ["CONSTRAINT" ...] [flags]
 
-Fits a formula to the columns of a CSV file by least squares, and gives the parameters with their standard errors.
+Fits a formula to the columns of a CSV file, and gives the parameters with their standard errors.
 
-  karush fit data.csv "y = a * exp(-k * t) + c" a=1 k=0.1 "k >= 0"
+  karush fit data.csv "y = a * exp(-k * t) + c" k=0.1 "k >= 0"
+  karush fit data.csv "y = a[sample] * exp(-k * t)" --derive "half-life = log(2) / k" --profile k
 
-A name that is not a column is a parameter, and starts at 1 unless it is given a start. A heading with spaces goes in
-square brackets, and its unit may be left out: [Flow rate] is the column "Flow rate (l/s)".
+A name that is not a column is a parameter. One that enters linearly needs no start, and any other starts at 1 unless it
+is given one. a[sample] has a value for each number or name in the column sample. A heading with spaces goes in square
+brackets, and its unit may be left out: [Flow rate] is the column "Flow rate (l/s)".
 
 Flags:
   --sigma COLUMN     the known standard deviation of each point; or one number for all
   --weights COLUMN   relative weights
   --loss NAME        huber, soft_l1 or cauchy, to limit the pull of outliers
   --loss-scale S     the residual at which that loss sets in; by default, from the residuals
+  --likelihood NAME  poisson for counts, or binomial for proportions
+  --trials COLUMN    the trials behind each proportion; or one number for all
+  --derive FORMULA   a quantity to give with its error, such as "area = a * w"; may be repeated
+  --profile NAME     a parameter to give a profile interval for, or all; may be repeated
   --decimal MARK     point or comma, for a file whose numbers do not tell
   --rows LINES       the lines of the file that are data, such as 2-40 or 2-9,12-
   --json             print one JSON object in place of the table
@@ -38,12 +47,13 @@ const text = { type: 'string' } as const;
 const FLAGS = {
   help: { type: 'boolean', short: 'h' },
   json: { type: 'boolean' },
-  ...{ sigma: text, weights: text, loss: text, 'loss-scale': text, report: text },
+  ...{ sigma: text, weights: text, loss: text, 'loss-scale': text, likelihood: text, trials: text, report: text },
+  derive: { type: 'string', multiple: true },
+  profile: { type: 'string', multiple: true },
   ...TABLE_FLAGS,
 } as const;
-const ASSIGNMENT = /^\s*([\p{L}_][\p{L}\d_]*)\s*=\s*([^\s=]*)\s*$/u;
-
-type Start = { start: number; lower?: number; upper?: number };
+/** A derived quantity may begin with its name. */
+const NAMED = /^(?:([^=]+)=)?(.*)$/s;
 
 export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parseFlags(args, FLAGS);
@@ -61,25 +71,35 @@ export async function run(args: string[]): Promise<number> {
   const warnings: string[] = [];
   const source = { fileName: path, warn: (warning: string) => (warnings.push(warning), printWarning(warning)) };
   const { left, right } = parseEquation(formula, () => false);
-  const [sigma, weights, lossScale] = [flags.sigma, flags.weights, flags['loss-scale']].map(numberOrName);
-  const required = [...left.names, sigma, weights].filter((name) => typeof name === 'string');
-  const started = words.flatMap((word) => ASSIGNMENT.exec(word)?.[1] ?? []);
-  const readings = readReadings(linesOf(source), { required, optional: right.names, started }, choices, source);
+  const [sigma, weights, trials, lossScale] = [flags.sigma, flags.weights, flags.trials, flags['loss-scale']].map(
+    numberOrName,
+  );
+  const numeric = [...left.names, sigma, weights, trials].filter((name) => typeof name === 'string');
+  const sets = Array.from(right.indexed.values(), ({ column }) => column);
+  const optional = right.names.filter((name) => !right.indexed.has(name));
+  const labels = sets.filter((name) => !numeric.includes(name) && !optional.includes(name));
+  const wanted = { required: [...numeric, ...sets], optional, labels, started: startedIn(words) };
+  const readings = readReadings(linesOf(source), wanted, choices, source);
 
-  const { starts, options } = sortWords(words, right.names, readings, source.warn);
+  const { starts, options, unstarted } = sortWords(words, right, readings);
   const signals = watchSignals();
   const table = new Table(readings.columns, (i) => `line ${readings.lines[i]} of ${path}`, true);
-  const given = { ...options, sigma, weights, lossScale, loss: flags.loss, signal: signals.signal };
+  const { loss, likelihood } = flags;
+  const given = { ...options, sigma, weights, trials, lossScale, loss, likelihood, signal: signals.signal };
   const result = await fitCurve(formula, table, starts, given as FitOptions);
+  const guessed = unstarted.filter((name) => !result.isLinear(name));
+  if (guessed.length > 0) source.warn(`No start was given for ${guessed.join(', ')}, so 1 is used.`);
+  const extras = await extrasOf(result, values as { derive?: string[]; profile?: string[] }, signals.signal);
   const json = (): object => ({
     ...result.toJSON(),
+    ...extras,
     lines: [...readings.lines],
     warnings: [...warnings, ...result.warnings],
   });
-  print(flags.json ? JSON.stringify(json()) : `${formula}\n${result}`);
+  print(flags.json ? JSON.stringify(json()) : `${formula}\n${result.summary({ ...extras, mostShown: Infinity }).text}`);
   if (flags.report) {
     const { reportPage } = await import('../../report/html.js');
-    writeAtomically(flags.report, reportPage(await result.reportData(path, warnings)));
+    writeAtomically(flags.report, reportPage(await result.reportData(path, warnings, extras)));
   }
   return signals.exitCode() ?? (result.status === 'error' ? ExitCode.Failure : ExitCode.Success);
 }
@@ -88,51 +108,27 @@ function numberOrName(word: string | undefined): number | string | undefined {
   return word === undefined || Number.isNaN(parseNumber(word)) ? word : parseNumber(word);
 }
 
-/** Each word after the formula is a start, an option, a bound or a constraint. */
-function sortWords(
-  words: readonly string[],
-  names: readonly string[],
-  { columns, headings }: Readings,
-  warn: (text: string) => void,
-): { starts: Record<string, Start>; options: FitOptions } {
-  const parameters = names.filter((name) => !Object.hasOwn(columns, name));
-  const starts = new Map<string, Start>(parameters.map((name) => [name, { start: 1 }]));
-  const unstarted = new Set(parameters);
-  const constraints: string[] = [];
-  const options: Record<string, unknown> = { constraints };
-  for (const word of words) {
-    const [, name, value] = ASSIGNMENT.exec(word) ?? [];
-    if (starts.has(name) && !parameters.some((other) => value.split(/[^\p{L}\d_]/u).includes(other))) {
-      if (!unstarted.delete(name)) throw usageError(`${name} has two starts.`);
-      starts.get(name)!.start = parseNumber(value);
-      if (!Number.isFinite(parseNumber(value)))
-        throw usageError(`The start of ${name} must be a number such as 0.5, not ${quoted(value)}.`);
-    } else if (LIMITS.includes(name as 'maxit')) options[name] = value;
-    else if (name && !starts.has(name)) {
-      const what = Object.hasOwn(columns, name) ? 'a column' : 'not in the formula';
-      throw usageError(`${name} is ${what}, so it takes no start. The parameters are ${parameters.join(', ')}.`);
-    } else if (!/[<>=≤≥]/.test(word))
-      throw usageError(`${quoted(word)} is no start and no constraint. Put quotes around a formula.`);
-    else if (!applyBounds(word, starts)) constraints.push(word);
+/** An interruption leaves the profiles that are finished. */
+async function extrasOf(
+  result: FitResult,
+  { derive, profile }: { derive?: string[]; profile?: string[] },
+  signal: AbortSignal,
+): Promise<Extras> {
+  const derived = derive?.map((text) => {
+    const [, name = text, formula] = NAMED.exec(text)!;
+    return [name.trim(), result.derive(formula.trim())];
+  });
+  const chosen = profile?.flatMap((word) => {
+    const names = result.names.filter((name) => name === word || name.startsWith(`${word}[`));
+    if (names.length === 0 && word !== 'all')
+      throw usageError(`--profile takes all, or one of ${listed(result.names)}, not ${quoted(word)}.`);
+    return names.length > 0 ? names : result.names;
+  });
+  const profiles = [];
+  try {
+    for (const name of new Set(chosen)) profiles.push([name, await result.profile(name)]);
+  } catch (error) {
+    if (!signal.aborted) throw error;
   }
-  if (parameters.length === names.length && unstarted.size > 0) {
-    throw modelError(`The formula's right side names none of the columns, which are ${headings.join(', ')}.`);
-  }
-  if (unstarted.size > 0) warn(`No start was given for ${[...unstarted].join(', ')}, so 1 is used.`);
-  return { starts: Object.fromEntries(starts), options };
-}
-
-/** Takes "k >= 0" or "0 <= k <= 1" as bounds, which unlike constraints are never crossed on the way. */
-function applyBounds(word: string, starts: ReadonlyMap<string, Start>): boolean {
-  const sign = word.includes('<=') ? '<=' : '>=';
-  const parts = word.split(sign).map((part) => part.trim());
-  const rising = sign === '<=' ? parts : parts.reverse();
-  const at = rising.findIndex((part) => starts.has(part));
-  const [lower, upper] = [rising[at - 1] ?? '-inf', rising[at + 1] ?? 'inf'].map(parseNumber);
-  if (at < 0 || at > 1 || rising.length > at + 2 || rising.length < 2 || Number.isNaN(lower) || Number.isNaN(upper))
-    return false;
-  const start = starts.get(rising[at])!;
-  start.lower = Math.max(lower, start.lower ?? -Infinity);
-  start.upper = Math.min(upper, start.upper ?? Infinity);
-  return true;
+  return { derived: derived && Object.fromEntries(derived), profiles: profile && Object.fromEntries(profiles) };
 }

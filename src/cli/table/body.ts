@@ -73,7 +73,8 @@ export class Body {
     this.header.columns.forEach((_, k) => (this.numbers[k][this.size] = this.valueIn(row, k)));
     if (this.keepsGaps || !this.format.mark) this.surveyUnused(cells);
     if (this.firstColumn === undefined && cells[0].startsWith('#')) this.hashed.push(this.size);
-    if (this.firstColumn !== 'numbers' && /^\d/.test(cells[0])) {
+    // A fit's sets may be named 1, 2 and control.
+    if ((this.keepsGaps ? this.firstColumn !== 'numbers' : !this.firstColumn) && /^\d/.test(cells[0])) {
       if (this.numbered.all++ === this.size) this.numbered.leading++;
     }
     this.lines[this.size++] = line;

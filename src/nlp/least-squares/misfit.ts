@@ -1,117 +1,102 @@
 import type { Monitor } from '../../core/monitor.js';
-import { addTransposed, type SparsePattern } from '../../core/sparse.js';
-import { allFinite, dot, lowerMedian, norm2 } from '../../core/vector.js';
-import type { Field } from './field.js';
-import type { Loss } from './loss.js';
+import { BLOCK_ROWS, type Block, type Field } from './field.js';
 
-/** The median size of a normal error, in standard deviations. */
-const NORMAL_MEDIAN = 0.6745;
-/** Below these shares of a Jacobian's columns, a singular value may be an error of rounding, or of differences. */
-const ACCURACY = { exact: 1e-13, differences: 2e-9 };
-
-/** The least-squares model of the misfit at x. A robust loss enters by reweighting the rows (Beaton and Tukey 1974). */
-export class Linearization {
-  readonly x: Float64Array;
-  /** As `Misfit.evaluate` writes them. */
-  readonly residuals: Float64Array;
-  /** The square root of each row's robust weight, by which `weighted` and `jacobian` are multiplied. */
-  readonly roots: Float64Array;
-  readonly weighted: Float64Array;
-  readonly jacobian: Float64Array;
-  readonly gradient: Float64Array;
-  readonly columnNorms: Float64Array;
-  cost = NaN;
-  /** The norm of the errors in the residuals' values: from rounding, and from that or the function's own noise. */
-  rounding = 0;
-  noise = 0;
-  /** The share of its norm by which a column may be wrong. */
-  accuracy = 0;
-
-  constructor(
-    readonly pattern: SparsePattern,
-    n: number,
-  ) {
-    [this.x, this.gradient, this.columnNorms] = [0, 0, 0].map(() => new Float64Array(n));
-    [this.residuals, this.roots, this.weighted] = [0, 0, 0].map(() => new Float64Array(pattern.start.length - 1));
-    this.jacobian = new Float64Array(pattern.column.length);
-  }
-
-  get costNoise(): number {
-    return (norm2(this.weighted) + this.noise) * this.noise;
-  }
+/** What a point costs, if not half of (factor·(value − observed))². */
+export interface Criterion {
+  readonly cost: (value: number, observed: number, factor: number) => number;
+  /** The cost's derivative in the value. */
+  readonly slope: Criterion['cost'];
+  /** The positive second derivative of the square that stands in for the cost (Beaton and Tukey 1974; Fisher scoring). */
+  readonly weight: Criterion['cost'];
+  /** If the cost has a scale of its own: a change of it that means nothing. */
+  readonly negligible?: number;
 }
 
-/** What a fit minimises: the sum of a loss over the weighted residuals, factor·(field − observed). */
+/** What a fit minimises: the sum of its points' costs. A point whose factor is 0 has no part in it. */
 export class Misfit {
   readonly size: number;
   /** Unset for plain squares. */
-  robust: { loss: Loss; scale: number } | undefined;
+  criterion: Criterion | undefined;
+  /** The field's values at the point that was last evaluated. */
+  readonly values: Float64Array;
+  /** Of the block that was last weighed: the square roots of the weights, and the residuals of the squares. */
+  readonly roots: Float64Array;
+  readonly residuals: Float64Array;
 
+  /** Without `factors`, each is 1. */
   constructor(
     readonly field: Field,
     readonly observed: Float64Array,
-    readonly factors: Float64Array,
+    readonly factors: Float64Array | undefined,
     readonly monitor: Monitor,
   ) {
     this.size = observed.length;
+    this.values = new Float64Array(this.size);
+    [this.roots, this.residuals] = [0, 0].map(() => new Float64Array(Math.min(BLOCK_ROWS, this.size)));
   }
 
-  /** Writes the weighted residuals and returns the cost, which is half of chi-square under plain squares. */
-  evaluate(x: Float64Array, residuals: Float64Array): number {
-    const { observed, factors, robust } = this;
+  /** The cost, which is half of chi-square under plain squares. */
+  evaluate(x: Float64Array): number {
+    const { observed, factors, criterion, values } = this;
     this.monitor.counts.functionEvaluations++;
-    this.field.values(x, residuals);
-    for (let i = 0; i < residuals.length; i++) residuals[i] = factors[i] && factors[i] * (residuals[i] - observed[i]);
-    if (!robust) return dot(residuals, residuals) / 2;
+    this.field.values(x, values);
     let cost = 0;
-    for (let i = 0; i < residuals.length; i++) cost += robust.loss.value(residuals[i] / robust.scale);
-    return cost * robust.scale ** 2;
+    for (let i = 0; i < values.length; i++) {
+      const factor = factors ? factors[i] : 1;
+      if (factor === 0) continue;
+      const residual = factor * (values[i] - observed[i]);
+      cost += criterion ? criterion.cost(values[i], observed[i], factor) : (residual * residual) / 2;
+    }
+    return cost;
   }
 
-  /** Moves `at` to x. False if a value or a derivative is undefined there. */
-  linearize(x: Float64Array, at: Linearization, known?: { cost: number; residuals: Float64Array }): boolean {
-    const { field, factors, robust } = this;
-    const { start, column } = field.pattern;
-    const { residuals, roots, weighted, jacobian, columnNorms } = at;
-    at.x.set(x);
-    if (known) residuals.set(known.residuals);
-    at.cost = known?.cost ?? this.evaluate(x, residuals);
-    if (!Number.isFinite(at.cost)) return false;
-    this.monitor.counts.gradientEvaluations++;
-    field.jacobian(x, jacobian);
-    columnNorms.fill(0);
-    for (let i = 0; i < this.size; i++) {
-      roots[i] = robust ? Math.sqrt(robust.loss.weight(residuals[i] / robust.scale)) : 1;
-      weighted[i] = roots[i] * residuals[i];
-      const factor = roots[i] * factors[i];
-      for (let k = start[i]; k < start[i + 1]; k++) {
-        jacobian[k] = factor && factor * jacobian[k];
-        columnNorms[column[k]] += jacobian[k] * jacobian[k];
+  /** Sets `roots` and `residuals`, and returns the block's cost. */
+  weigh({ rows, values, count }: Block): number {
+    const { observed, factors, criterion, roots, residuals } = this;
+    let cost = 0;
+    for (let i = 0; i < count; i++) {
+      const y = observed[rows[i]];
+      const factor = factors ? factors[rows[i]] : 1;
+      if (criterion && factor !== 0) {
+        roots[i] = Math.sqrt(criterion.weight(values[i], y, factor));
+        residuals[i] = criterion.slope(values[i], y, factor) / roots[i];
+        cost += criterion.cost(values[i], y, factor);
+      } else {
+        roots[i] = factor;
+        residuals[i] = factor && factor * (values[i] - y);
+        cost += (residuals[i] * residuals[i]) / 2;
       }
     }
-    columnNorms.forEach((squares, j) => (columnNorms[j] = Math.sqrt(squares)));
-    addTransposed(field.pattern, jacobian, weighted, at.gradient.fill(0));
-    this.measureErrors(at);
-    return allFinite(columnNorms);
+    return cost;
   }
 
-  /** The standard deviation of the weighted residuals, from their median size. */
-  spread({ residuals }: Linearization): number {
-    return lowerMedian(residuals.filter((_, i) => this.factors[i] > 0).map(Math.abs)) / NORMAL_MEDIAN;
-  }
-
-  private measureErrors(at: Linearization): void {
-    const { observed, factors } = this;
-    const { differences } = this.field;
-    let [sizes, measured] = [0, 0];
-    for (let i = 0; i < this.size; i++) {
-      const factor = at.roots[i] * factors[i];
-      sizes += (factor * observed[i]) ** 2;
-      if (differences) measured += (factor * differences.noise[i]) ** 2;
-    }
-    const terms = Math.sqrt(sizes) + norm2(at.weighted) + norm2(at.columnNorms.map((norm, j) => norm * at.x[j]));
-    at.rounding = Number.EPSILON * terms;
-    at.noise = Math.max(Math.sqrt(measured), at.rounding);
-    at.accuracy = differences ? ACCURACY.differences : ACCURACY.exact;
+  /**
+   * out = Jᵀc at x, for the Jacobian that is not weighted. Once a block is weighed, `coefficients` overwrites its part of
+   * J·d with its part of c.
+   */
+  transposed(
+    x: Float64Array,
+    d: Float64Array,
+    out: Float64Array,
+    coefficients: (block: Block, image: Float64Array) => void,
+  ): void {
+    const { start, column } = this.field.layout.columns;
+    const image = new Float64Array(this.roots.length);
+    out.fill(0);
+    this.field.sweep(x, (block) => {
+      const { group, count, entries } = block;
+      this.weigh(block);
+      image.fill(0);
+      for (let k = start[group], at = 0; k < start[group + 1]; k++, at += count) {
+        const move = d[column[k]];
+        for (let i = 0; i < count; i++) image[i] += entries[at + i] * move;
+      }
+      coefficients(block, image);
+      for (let k = start[group], at = 0; k < start[group + 1]; k++, at += count) {
+        let sum = 0;
+        for (let i = 0; i < count; i++) if (this.roots[i] !== 0) sum += entries[at + i] * image[i];
+        out[column[k]] += sum;
+      }
+    });
   }
 }

@@ -1,3 +1,5 @@
+import type { Criterion } from '../nlp/least-squares/misfit.js';
+
 /** A function ρ of a residual u, in units of the loss's scale, that is u²/2 near 0. */
 export interface Loss {
   readonly value: (u: number) => number;
@@ -29,3 +31,14 @@ export const ROBUST_LOSSES: Record<string, Loss> = {
     tuning: 2.385,
   },
 };
+
+/** `scale` is the weighted residual at which the loss sets in. */
+export function robustCriterion(loss: Loss, scale: number): Criterion {
+  const weight: Criterion['weight'] = (value, observed, factor) =>
+    factor * factor * loss.weight((factor * (value - observed)) / scale);
+  return {
+    cost: (value, observed, factor) => scale * scale * loss.value((factor * (value - observed)) / scale),
+    slope: (value, observed, factor) => weight(value, observed, factor) * (value - observed),
+    weight,
+  };
+}
