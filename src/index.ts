@@ -34,7 +34,7 @@ export type { Matrix, Product, Vector } from './modelling/matrices.js';
 export type { TemplateValue } from './modelling/template.js';
 export type { Dynamics } from './modelling/dynamics.js';
 export type { DynamicsDefinition, SignalOptions, StateOptions } from './modelling/dynamics-definition.js';
-export type { Awaitable, CallbackMatrix } from './api/callback-problem.js';
+export type { Awaitable, CallbackMatrix } from './api/callback-functions.js';
 export type { Pattern } from './core/patterns.js';
 export type {
   Data,

@@ -1,6 +1,6 @@
 import { conflictIn, type Options, resolveSettings } from '../options/settings.js';
 import { CONTROLS, type OptionName } from '../options/table.js';
-import type { Callbacks } from './callback-problem.js';
+import type { Callbacks } from './callback-functions.js';
 
 /** Beyond this many variables, factorising a dense quasi-Newton matrix costs more than its better steps save. */
 const DENSE_VARIABLES = 200;

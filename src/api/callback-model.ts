@@ -4,7 +4,8 @@ import { VARIABLE_FIELDS, type VariableOptions } from '../modelling/declarations
 import type { Constraint, Variable } from '../modelling/handles.js';
 import { between } from '../modelling/relations.js';
 import { completeOptions } from './callback-defaults.js';
-import { callbackProblem, type Callbacks, layoutsOf } from './callback-problem.js';
+import { type Callbacks, FUNCTIONS, Functions } from './callback-functions.js';
+import { callbackSubject } from './callback-problem.js';
 import { Replay } from './callback-replay.js';
 import { optionError, type SolveOptions, splitOptions } from './options.js';
 import type { Result } from './result.js';
@@ -33,7 +34,6 @@ export interface CallbackSolveOptions extends SolveOptions {
   concurrency?: number;
 }
 
-const FUNCTIONS = ['objective', 'gradient', 'constraints', 'jacobian', 'hessian', 'hessianProduct'] as const;
 const FIELDS = [...FUNCTIONS, 'variables', 'constraintBounds', 'maximize', 'jacobianPattern', 'hessianPattern'];
 /** Each field, and the one without which it would be ignored. */
 const NEEDS = [
@@ -49,34 +49,35 @@ export class CallbackModel {
   readonly variables: readonly Variable[];
   /** Their bounds may be changed between solves. */
   readonly constraints: readonly Constraint[];
-  readonly #sourceWith: (replay?: Replay) => Source;
+  readonly #sourceWith: (concurrency?: number) => Source;
 
   constructor(definition: CallbackDefinition) {
     checkDefinition(definition);
     const callbacks = { ...definition };
     const { draft, variables, constraints } = frameOf(definition);
-    const layouts = layoutsOf(callbacks, variables.length, constraints.length);
+    const functions = new Functions(callbacks, variables.length, constraints.length);
     this.variables = variables;
     this.constraints = constraints;
-    this.#sourceWith = (replay) => ({
-      draft,
-      replay,
-      complete: (options) => completeOptions(callbacks, variables.length, options),
-      callsUserCode: () => true,
-      subjectOf(frame, { honorbnds, findiff_relstepsize: relativeStep }, onEvaluation) {
-        const differencing = { honorBounds: honorbnds === 'always', relativeStep, onEvaluation, replay };
-        return { ...callbackProblem(callbacks, layouts, frame, differencing), names: frame.names };
-      },
-    });
+    this.#sourceWith = (concurrency) => {
+      const replay = concurrency ? new Replay(functions, concurrency) : undefined;
+      return {
+        draft,
+        replay,
+        complete: (options) => completeOptions(callbacks, variables.length, options),
+        callsUserCode: () => true,
+        subjectOf: (frame, settings, onEvaluation) =>
+          callbackSubject(functions.shape, replay ?? functions, frame, settings, onEvaluation),
+      };
+    };
   }
 
-  /** Solves from the variables' starts, on this thread, letting other work run between iterations. */
+  /** Solves from the variables' starts, letting other work run meanwhile. The functions are called on this thread. */
   async solve(options: CallbackSolveOptions = {}): Promise<Result> {
     const [hooks, { concurrency = 1, ...controls }] = splitOptions(options);
     if (!(concurrency >= 1 && (Number.isInteger(concurrency) || concurrency === Infinity))) {
       throw optionError(`concurrency must be a whole number from 1 up, not ${describe(concurrency)}.`);
     }
-    return solveSource(this.#sourceWith(new Replay(concurrency)), { ...hooks, ...controls });
+    return solveSource(this.#sourceWith(concurrency), { ...hooks, ...controls });
   }
 
   /** Loads and analyses all that solving needs, for a solver that then solves and re-solves with no `await`. */

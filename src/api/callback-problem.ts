@@ -1,56 +1,11 @@
 import { Degree, type Problem } from '../core/problem.js';
-import type { AlgebraicModel } from '../graph/algebraic-model.js';
-import { describe, modelError } from '../core/checks.js';
 import { clamp } from '../core/vector.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
+import type { Settings } from '../options/settings.js';
 import type { Calls } from '../solve/derivatives.js';
-import { type Differenced, withDifferences } from '../transform/finite-differences.js';
-import { copyVector, denseLayout, type Layout, type Pattern, sparseLayout } from '../core/patterns.js';
-import { isPromise, type Replay } from './callback-replay.js';
-
-/** An array of rows if the matrix has no pattern; otherwise one number for each position of the pattern. */
-export type CallbackMatrix = ArrayLike<number> | ArrayLike<ArrayLike<number>>;
-
-/** A promise will do under `solve`, but not for a compiled solver. */
-export type Awaitable<T> = T | PromiseLike<T>;
-
-/**
- * The functions of a model. The arrays they are given are valid only during the call, and what they return is copied at
- * once. Where a function is undefined it should return NaN; an exception ends the solve and reaches its caller.
- */
-export interface Callbacks {
-  objective: (x: Float64Array) => Awaitable<number>;
-  gradient?: (x: Float64Array) => Awaitable<ArrayLike<number>>;
-  /** The value of every constraint. */
-  constraints?: (x: Float64Array) => Awaitable<ArrayLike<number>>;
-  jacobian?: (x: Float64Array) => Awaitable<CallbackMatrix>;
-  /** Dense by default. Even with no `jacobian`, a pattern saves evaluations. */
-  jacobianPattern?: Pattern;
-  /** The Hessian of weight·objective + Σ multipliers[i]·constraints[i]. */
-  hessian?: (x: Float64Array, weight: number, multipliers: Float64Array) => Awaitable<CallbackMatrix>;
-  /** One triangle of the Hessian. Dense by default. */
-  hessianPattern?: Pattern;
-  /** That Hessian times `vector`. */
-  hessianProduct?: (
-    x: Float64Array,
-    weight: number,
-    multipliers: Float64Array,
-    vector: Float64Array,
-  ) => Awaitable<ArrayLike<number>>;
-}
-
-export interface Layouts {
-  readonly jacobian: Layout;
-  readonly hessian?: Layout;
-}
-
-export function layoutsOf(callbacks: Callbacks, n: number, m: number): Layouts {
-  const layout = (name: string, rows: number, symmetric: boolean, pattern?: Pattern): Layout =>
-    pattern ? sparseLayout(name, rows, n, symmetric, pattern) : denseLayout(name, rows, n, symmetric);
-  return {
-    jacobian: layout('jacobian', m, false, callbacks.jacobianPattern),
-    hessian: callbacks.hessian && layout('hessian', n, true, callbacks.hessianPattern),
-  };
-}
+import type { Subject } from '../solve/session.js';
+import { type Differenced, type DifferenceOptions, withDifferences } from '../transform/finite-differences.js';
+import type { Argument, Caller, FunctionName, Shape } from './callback-functions.js';
 
 /** Hands out a copy, so that a callback which writes to its argument cannot disturb the solver. */
 function copier(length: number): (source: Float64Array) => Float64Array {
@@ -61,23 +16,18 @@ function copier(length: number): (source: Float64Array) => Float64Array {
   };
 }
 
-export interface Differencing {
-  readonly honorBounds: boolean;
-  readonly relativeStep: number;
-  /** Hears of each evaluation made for a missing derivative, which the solver's own count cannot see. */
-  readonly onEvaluation: () => void;
-  /** Absent if the callbacks must answer at once. */
-  readonly replay?: Replay;
-}
-
-/** The callbacks as a Problem that shares the bounds of `frame`. A missing first derivative is found by differences. */
-export function callbackProblem(
-  callbacks: Callbacks,
-  layouts: Layouts,
+/**
+ * The callbacks as a Problem that shares the bounds of `frame`. A missing first derivative is found by differences, and
+ * `onEvaluation` hears of each evaluation made for one, which the solver's own count cannot see.
+ */
+export function callbackSubject(
+  { sizes, jacobianPattern, hessianPattern }: Shape,
+  caller: Caller,
   frame: AlgebraicModel,
-  differencing: Differencing,
-): { problem: Problem; calls: Calls } {
-  const { replay, honorBounds } = differencing;
+  settings: Settings,
+  onEvaluation: () => void,
+): Subject {
+  const honorBounds = settings.honorbnds === 'always';
   const { lower, upper, rowLower, rowUpper, integer, maximize } = frame;
   const [n, m] = [lower.length, rowLower.length];
   const sign = maximize ? -1 : 1;
@@ -88,29 +38,23 @@ export function callbackProblem(
     return x;
   };
   const point = (x: Float64Array): Float64Array => inside(copy(x));
-  const guarded = <F extends (...given: never[]) => unknown>(callback?: F): F | undefined => {
-    const prompt = callback && (replay?.wrap(callback) ?? callback);
-    return prompt && (((...given: never[]) => (calls.before?.(), prompt(...given))) as F);
+  const has = (name: FunctionName): boolean => name in sizes;
+  const call = (name: FunctionName, out: Float64Array, ...given: Argument[]): void => {
+    calls.before?.();
+    caller.call(name, given, out);
   };
-  const [objective, gradient] = [guarded(callbacks.objective)!, guarded(callbacks.gradient)];
-  const [constraints, jacobian] = [guarded(callbacks.constraints), guarded(callbacks.jacobian)];
-  const [hessian, hessianProduct] = [guarded(callbacks.hessian), guarded(callbacks.hessianProduct)];
-  const expecting = (...needed: (Callbacks['objective' | 'constraints'] | false)[]): Calls['expect'] =>
-    replay &&
-    ((points) =>
-      replay.expect(
-        needed.filter((callback) => !!callback),
-        points,
-      ));
+  const expecting = (...needed: (FunctionName | false)[]): Calls['expect'] => {
+    const names = needed.filter((name) => name !== false).filter(has);
+    return caller.expect && ((points) => caller.expect!(names, points));
+  };
 
+  const objective = new Float64Array(1);
   const objectiveAt = (x: Float64Array): number => {
-    const value = objective(point(x));
-    if (typeof value === 'number') return sign * value;
-    const hint = isPromise(value) ? ' Only solve can wait for one, and a compiled solver cannot.' : '';
-    throw modelError(`The result of objective must be a number, not ${describe(value)}.${hint}`);
+    call('objective', objective, point(x));
+    return sign * objective[0];
   };
   const rowsAt = (x: Float64Array, c: Float64Array): void => {
-    if (constraints) copyVector('constraints', constraints(point(x)), c);
+    if (has('constraints')) call('constraints', c, point(x));
   };
 
   const problem: Problem = {
@@ -125,42 +69,42 @@ export function callbackProblem(
     complements: [],
     objectiveDegree: Degree.General,
     rowDegree: new Uint8Array(m).fill(Degree.General),
-    jacobianPattern: layouts.jacobian.pattern,
-    hessianPattern: layouts.hessian?.pattern,
+    jacobianPattern,
+    hessianPattern,
     values: (x, c) => {
       const value = objectiveAt(x);
       rowsAt(x, c);
       return value;
     },
-    derivatives: (x, gradientOut, jacobianOut) => {
-      differenced?.derivatives(x, gradientOut, jacobianOut);
-      if (gradient) {
-        copyVector('gradient', gradient(point(x)), gradientOut);
-        for (let j = 0; j < n; j++) gradientOut[j] *= sign;
+    derivatives: (x, gradient, jacobian) => {
+      differenced?.derivatives(x, gradient, jacobian);
+      if (has('gradient')) {
+        call('gradient', gradient, point(x));
+        for (let j = 0; j < n; j++) gradient[j] *= sign;
       }
-      if (jacobian) layouts.jacobian.copy(jacobian(point(x)), jacobianOut);
+      if (has('jacobian')) call('jacobian', jacobian, point(x));
     },
-    hessian:
-      hessian &&
-      ((x, weight, lambda, entries) =>
-        layouts.hessian!.copy(hessian(point(x), sign * weight, multipliers(lambda)), entries)),
-    hessianProduct:
-      hessianProduct &&
-      ((x, weight, lambda, v, out) =>
-        copyVector('hessianProduct', hessianProduct(point(x), sign * weight, multipliers(lambda), vector(v)), out)),
+    hessian: has('hessian')
+      ? (x, weight, lambda, entries) => call('hessian', entries, point(x), sign * weight, multipliers(lambda))
+      : undefined,
+    hessianProduct: has('hessianProduct')
+      ? (x, weight, lambda, v, out) =>
+          call('hessianProduct', out, point(x), sign * weight, multipliers(lambda), vector(v))
+      : undefined,
   };
   const differenced = differencesOf(
     problem,
-    gradient ? undefined : objectiveAt,
-    jacobian || m === 0 ? undefined : rowsAt,
-    differencing,
-    expecting(!gradient && callbacks.objective, !jacobian && callbacks.constraints),
+    has('gradient') ? undefined : objectiveAt,
+    has('jacobian') || m === 0 ? undefined : rowsAt,
+    onEvaluation,
+    {
+      honorBounds,
+      relativeStep: settings.findiff_relstepsize,
+      expect: expecting(!has('gradient') && 'objective', !has('jacobian') && 'constraints'),
+    },
   );
-  const calls: Calls = {
-    expect: expecting(callbacks.objective, callbacks.constraints),
-    differences: differenced?.differences,
-  };
-  return { problem, calls };
+  const calls: Calls = { expect: expecting('objective', 'constraints'), differences: differenced?.differences };
+  return { problem, calls, names: frame.names };
 }
 
 /** Central differences of only the functions given, so that one with its own derivative is not evaluated for them. */
@@ -168,8 +112,8 @@ function differencesOf(
   problem: Problem,
   objectiveAt: ((x: Float64Array) => number) | undefined,
   rowsAt: ((x: Float64Array, c: Float64Array) => void) | undefined,
-  { onEvaluation, honorBounds, relativeStep }: Differencing,
-  expect: Calls['expect'],
+  onEvaluation: () => void,
+  options: Omit<DifferenceOptions, 'central'>,
 ): Differenced | undefined {
   if (!objectiveAt && !rowsAt) return undefined;
   const values = (x: Float64Array, c: Float64Array): number => {
@@ -179,8 +123,5 @@ function differencesOf(
     return value;
   };
   const objectiveColumns = objectiveAt ? undefined : new Int32Array();
-  return withDifferences(
-    { ...problem, values },
-    { central: true, honorBounds, relativeStep, expect, objectiveColumns },
-  );
+  return withDifferences({ ...problem, values }, { ...options, central: true, objectiveColumns });
 }

@@ -1,7 +1,6 @@
 import { checkedList, checkedNumber, describe, modelError } from '../core/checks.js';
 import { CallbackModel, type CallbackSolveOptions, type ConstraintBounds } from './callback-model.js';
-import type { Awaitable } from './callback-problem.js';
-import { isPromise } from './callback-replay.js';
+import { type Awaitable, isPromise } from './callback-functions.js';
 import type { Result } from './result.js';
 
 /** A function of the variables that gives one number. */

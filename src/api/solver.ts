@@ -194,9 +194,11 @@ export async function solveSource(source: Source, options: SolveOptions): Promis
   const { subject, snapshot, settings } = plan;
   const { replay } = source;
   if (replay) {
-    const plain = await replay.solve(monitor, (own) => solveAsync(subject, startOf(snapshot), settings, own));
+    const here = (own: Monitor): Promise<PlainResult> => solveAsync(subject, startOf(snapshot), settings, own);
+    const hasDifferences = settings.gradopt !== 'exact' || subject.calls?.differences !== undefined;
+    const plain = await replay.solve(snapshot, settings, monitor, here, hasDifferences && hooks.signal !== undefined);
     await loadDiagnosis(plain);
-    return replay.settle(() => (subject.calls?.differences?.().reset(), runAsync(finish(plain))));
+    return replay.settle(() => (subject.calls?.differences?.().reset(), runAsync(finish(plain))), monitor);
   }
   const staysHere = source.lazyConstraints || userFunctionsOf(snapshot.graph).length > 0;
   const [plain, solved] = staysHere

@@ -7,8 +7,8 @@ const JOBS_PER_THREAD = 2;
 /** Worker threads or, where none can start, this thread. */
 export async function openThreads(threads: number, stopRequested: () => boolean, most?: number): Promise<Venue> {
   // A job that is stopped has no result to wait for, so closing the pool is all the stop that the threads need.
-  const pool = await Pool.open(threads, undefined, most);
-  if (pool) return { capacity: JOBS_PER_THREAD * pool.size, run: runnerOn(pool), close: () => pool.close() };
+  const pool = await Pool.open(threads, { most });
+  if (pool) return { capacity: JOBS_PER_THREAD * pool.size, run: runnerOn(pool), close: async () => pool.close() };
   const executor = new (await import('./execute.js')).Executor();
   return { capacity: 1, run: (job) => executor.execute(job, stopRequested), close: async () => undefined };
 }

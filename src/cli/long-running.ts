@@ -5,7 +5,7 @@ import { usageError } from './arguments.js';
 
 /** For a command that has to keep this thread free. */
 export async function requirePool(threads: number, stopRequested: () => boolean): Promise<Pool> {
-  const pool = await Pool.open(threads, stopRequested);
+  const pool = await Pool.open(threads, { stopRequested });
   if (!pool) throw new KarushError(Code.InternalError, 'No worker thread could be started. Is dist/worker.cjs there?');
   return pool;
 }

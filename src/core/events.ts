@@ -35,6 +35,8 @@ export interface NodeEvent {
   readonly relativeGap: number;
   /** What found a new incumbent here, if anything did. */
   readonly foundBy?: string;
+  /** With `foundBy`: that incumbent, whose leading values are the user's variables. */
+  readonly x?: Float64Array;
 }
 
 /**

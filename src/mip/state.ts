@@ -313,7 +313,8 @@ export class SearchState {
     const { bound, relativeGap } = this.summary();
     const incumbent = this.incumbent && this.inUserSense(this.objective);
     const [nodes, openNodes] = [this.nodes + this.elsewhere.nodes, this.openNodes + this.elsewhere.openNodes];
-    this.monitor.emit({ type: 'node', nodes, openNodes, bound, incumbent, relativeGap, foundBy });
+    const x = foundBy ? this.incumbent?.x : undefined;
+    this.monitor.emit({ type: 'node', nodes, openNodes, bound, incumbent, relativeGap, foundBy, x });
   }
 
   note(text: string, type: 'note' | 'warning' = 'note'): void {

@@ -72,7 +72,9 @@ export function* inUnits(
           ...row,
           values: row.values.map((value, k) => value * unit[row.columns[k]]),
         }));
-      return { ...restated(given, forward), screen: given.screen && screen };
+      const emit: Monitor['emit'] = (event) =>
+        given.emit!(event.type === 'node' && event.x ? { ...event, x: unit.map((u, j) => u * event.x![j]) } : event);
+      return { ...restated(given, forward), screen: given.screen && screen, emit: given.emit && emit };
     },
     back(inner) {
       const point = {

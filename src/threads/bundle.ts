@@ -39,6 +39,7 @@ export function unpack(bundle: Bundle, hear: (event: SolverEvent, counts: Counts
 }
 
 function portable(event: SolverEvent): PortableEvent {
+  if (event.type === 'node') return { ...event, x: event.x?.slice() };
   if (event.type !== 'iteration') return event;
   const { x, constraints, lambda, z } = event.point();
   return { ...event, point: { x: x.slice(), constraints: constraints.slice(), lambda: lambda.slice(), z: z.slice() } };

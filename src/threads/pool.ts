@@ -1,104 +1,104 @@
-import type { Pool as WorkerPool } from 'workerpool';
 import { KarushError } from '../core/errors.js';
 import { Code } from '../core/status.js';
-import { ADDRESS_LIMIT_VARIABLE, importOnNode } from './node-only.js';
-import type { Link } from './protocol.js';
 import type { Methods } from '../worker.js';
+import type { Link } from './protocol.js';
+import { borrow, type Claim, giveBack, inBackground, POLL_MS } from './reserve.js';
+import { type Team, usualThreadCount } from './team.js';
 
-const POLL_MS = 20;
-/** Under a limit on address space: how much of it a thread should have, and the part of that for compiled code. */
-const CRAMPED = { bytesPerThread: 2 ** 30, codeRangeSizeMb: 64 };
+/** How long the requests that a pool leaves behind, such as the losers of a race, have to heed the stop. */
+const PARTING_MS = 500;
 
-type Request<Name extends keyof Methods> = Parameters<Methods[Name]>[0];
+export type Request<Name extends keyof Methods> = Parameters<Methods[Name]>[0];
 type Reply<Name extends keyof Methods> = Awaited<ReturnType<Methods[Name]>>;
 
-/** Worker threads in Node, and Web Workers in a browser. They keep the process alive until `close`. */
+export interface PoolOptions {
+  /** Passed on to the threads. */
+  readonly stopRequested?: () => boolean;
+  readonly most?: number;
+  readonly claim?: Claim;
+  /** Asked while the pool waits for threads. */
+  readonly givesUp?: () => boolean;
+}
+
+/** The threads of one solve or batch, on loan from the process's reserve. They keep the process alive until `close`. */
 export class Pool {
   private readonly flag = typeof SharedArrayBuffer === 'function' && new Int32Array(new SharedArrayBuffer(4));
   private readonly ports = new Set<MessagePort>();
   private readonly poller?: ReturnType<typeof setInterval>;
+  /** The requests under way, each with the way to reject it. */
+  private readonly running = new Map<PromiseLike<unknown>, (error: Error) => void>();
+  private readonly loan: number;
+  private isClosed = false;
 
   private constructor(
-    private readonly workers: WorkerPool,
-    readonly size: number,
-    private readonly highsUrl: string | undefined,
+    private readonly team: Team,
+    private readonly claim: Claim,
     stopRequested: (() => boolean) | undefined,
   ) {
+    this.loan = ++team.loans;
     if (stopRequested) this.poller = setInterval(() => stopRequested() && this.stop(), POLL_MS);
   }
 
-  /** `threads` of 0 is one a core. Gives undefined where no worker can start, as when a bundler left its script behind. */
-  static async open(threads: number, stopRequested?: () => boolean, most = Infinity): Promise<Pool | undefined> {
-    let pool: Pool | undefined;
+  /** `threads` of 0 is one a core. Undefined if there are none to be had. */
+  static async open(threads: number, options: PoolOptions = {}): Promise<Pool | undefined> {
+    const { stopRequested, most = Infinity, claim = 'insists', givesUp = () => false } = options;
     try {
-      const { default: workerpool } = await import('workerpool');
-      const addressLimit = Number(globalThis.process?.env?.[ADDRESS_LIMIT_VARIABLE] ?? Infinity);
-      const usual = Math.min(await coreCount(workerpool), Math.floor(addressLimit / CRAMPED.bytesPerThread));
-      const size = Math.max(1, Math.min(most, threads || usual));
-      const resourceLimits = addressLimit < Infinity ? { codeRangeSizeMb: CRAMPED.codeRangeSizeMb } : undefined;
-      const browser = workerpool.platform === 'browser';
-      const script = browser ? new URL('../../dist/lib/web-worker.js', import.meta.url) : nodeScript();
-      const workers = workerpool.pool(script.href, {
-        maxWorkers: size,
-        workerOpts: { type: 'module' },
-        // Flags such as --input-type are for the main script, and stop a thread from starting.
-        workerThreadOpts: { execArgv: [], resourceLimits },
-        workerTerminateTimeout: 1,
-        // Node takes a file's URL only as an object, which `pool` does not.
-        onCreateWorker: () => ({ script: script as unknown as string }),
-      });
-      const highsUrl = browser ? new URL('../../dist/lib/highs.wasm', import.meta.url).href : undefined;
-      pool = new Pool(workers, size, highsUrl, stopRequested);
-      await Promise.any(Array.from({ length: size }, async () => await workers.exec('methods')));
-      return pool;
+      const team = await borrow(Math.max(1, Math.min(most, threads || (await usualThreadCount()))), claim, givesUp);
+      return team && new Pool(team, claim, stopRequested);
     } catch {
-      await pool?.close();
+      // A bundler has left the package of the workers out.
       return undefined;
     }
   }
 
-  /** Runs one of the worker's methods on the next free thread. */
+  get size(): number {
+    return this.team.size;
+  }
+
+  /** Runs one of the worker's methods on the next free thread. `hear` gets its messages until the pool closes. */
   async run<Name extends keyof Methods>(
     method: Name,
     request: Request<Name>,
-    on?: (payload: never) => void,
+    hear?: (message: never) => void,
   ): Promise<Reply<Name>> {
+    if (this.isClosed) throw new Error('the pool is closed');
     const channel = this.flag ? undefined : new MessageChannel();
-    const link: Link = { stop: this.flag || channel!.port2, highsUrl: this.highsUrl };
+    const link: Link = { stop: this.flag || channel!.port2, highsUrl: this.team.highsUrl, loan: this.loan };
+    const on = (message: unknown): void => void (this.isClosed || hear?.(message as never));
+    const reply = this.team.workers.exec(method, [request, link], { on, transfer: channel && [channel.port2] });
     if (channel) this.ports.add(channel.port1);
     try {
-      const options = { on: on as (payload: unknown) => void, transfer: channel && [channel.port2] };
-      return await this.workers.exec(method, [request, link], options);
+      return await new Promise<Reply<Name>>((resolve, reject) => {
+        this.running.set(reply, reject);
+        reply.then((value) => resolve(value as Reply<Name>), reject);
+      });
     } catch (error) {
       throw revived(error);
     } finally {
+      this.running.delete(reply);
       if (channel) this.ports.delete(channel.port1);
       channel?.port1.close();
     }
   }
 
-  /** Ends the threads, whatever they are doing. Requests that are under way are rejected. */
-  async close(): Promise<void> {
+  /** Stops the requests that are under way, and rejects them. */
+  close(): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
     clearInterval(this.poller);
     this.stop();
-    await this.workers.terminate(true);
+    const { team, claim, running } = this;
+    if (running.size === 0) return giveBack(team, claim, false);
+    for (const reject of running.values()) reject(new Error('the pool is closed'));
+    team.keepProcessAlive(false);
+    const late = new Promise((resolve) => inBackground(PARTING_MS, () => resolve('late')));
+    void Promise.race([Promise.allSettled(running.keys()), late]).then((end) => giveBack(team, claim, end === 'late'));
   }
 
   private stop(): void {
     if (this.flag) Atomics.store(this.flag, 0, 1);
     for (const port of this.ports) port.postMessage('stop');
   }
-}
-
-/** The command is bundled into dist/; the library and these sources lie two folders down from the package's root. */
-function nodeScript(): URL {
-  const here = import.meta.url;
-  return new URL(here.endsWith('.cjs') ? './worker.cjs' : '../../dist/worker.cjs', here);
-}
-
-async function coreCount({ platform, cpus }: { platform: string; cpus: number }): Promise<number> {
-  if (platform === 'browser') return cpus || 2;
-  return (await importOnNode<typeof import('node:os')>('node:os')).availableParallelism();
 }
 
 /** An error loses its class between threads. */

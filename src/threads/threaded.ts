@@ -1,27 +1,20 @@
-import { createMonitor, interruption, now, silenced, type Counts, type Monitor, type Phase } from '../core/monitor.js';
-import type { Problem, Start } from '../core/problem.js';
+import type { Algorithm, IterationEvent } from '../core/events.js';
+import { createMonitor, interruption, isCutShort, now, silenced, type Monitor } from '../core/monitor.js';
 import type { Result } from '../core/result.js';
 import { runAsync } from '../core/task.js';
-import type { AlgebraicModel } from '../graph/algebraic-model.js';
-import { hasDisjunctions } from '../graph/disjunctions.js';
-import type { Settings } from '../options/settings.js';
 import { Multistart } from '../solve/multistart.js';
 import { contenders, Standings } from '../solve/race.js';
 import { workDone } from '../solve/result.js';
 import { prepare } from '../solve/session.js';
-import { unpack, type Bundle } from './bundle.js';
+import { LastHeard } from './last-heard.js';
 import { createMailboxes, dismiss } from './mailbox.js';
 import { Pool } from './pool.js';
-import { clockOffset, type SolveRequest } from './protocol.js';
+import { isSearch, type Job, type SolveRequest } from './protocol.js';
+import { ListenerError, relayed, rethrow } from './relay.js';
+import { POLL_MS } from './reserve.js';
 
-export interface Job {
-  readonly problem: Problem;
-  readonly model: AlgebraicModel;
-  readonly start: Start;
-  readonly settings: Settings;
-  readonly monitor: Monitor;
-}
-
+/** How long after a stop or the time limit a solve's threads have to answer. */
+const OVERDUE_MS = 1000;
 /** Once a limit is reached and one contender has answered, how long the others have to end their iterations. */
 const GRACE_MS = 300;
 /** Unless threads were asked for, a multistart that is over by then never pays for starting them. */
@@ -35,10 +28,10 @@ const STARTS_AHEAD_PER_THREAD = 8;
 export function aside(job: Job): Promise<Result | undefined> {
   const { problem, settings, monitor } = job;
   const field = [settings];
-  if (!isShared(job)) return withPool(job, 1, (pool) => solveOn(pool, job, { field, isAlone: true }));
-  return withPool(job, settings.threads, (pool) => {
+  if (!isShared(job)) return inTime(job, 1, (pool, heard) => solveOn(pool, heard, { field, isAlone: true }));
+  return inTime(job, settings.threads, (pool, heard) => {
     const mailboxes = createMailboxes(pool.size, problem.n + problem.m);
-    const answer = solveOn(pool, job, { field, seat: { mailboxes, rank: 0 } });
+    const answer = solveOn(pool, heard, { field, seat: { mailboxes, rank: 0 } });
     // The first thread counts the others' work, and says so if one of them fails.
     const helping = { ...job, monitor: createMonitor({ deadline: monitor.deadline }) };
     for (let rank = 1; rank < pool.size; rank++) {
@@ -50,10 +43,10 @@ export function aside(job: Job): Promise<Result | undefined> {
 }
 
 /** The course of a search depends on the number of threads, so that number is never taken from the machine. */
-function isShared({ problem, model, settings, monitor }: Job): boolean {
-  const isSearch = problem.integer.includes(1) || hasDisjunctions(model) || settings.global === 'yes';
+function isShared(job: Job): boolean {
+  const { settings, monitor } = job;
   const canShare = typeof SharedArrayBuffer === 'function' && monitor.maxEvaluations === Infinity;
-  return settings.threads > 1 && isSearch && canShare && settings.mip_solutions === 1;
+  return settings.threads > 1 && isSearch(job) && canShare && settings.mip_solutions === 1;
 }
 
 /** Every contender gets a thread, however few the cores, unless `threads` says that some must share. */
@@ -61,17 +54,36 @@ export function race(job: Job): Promise<Result | undefined> {
   const { settings, monitor, problem } = job;
   const all = contenders(settings);
   const size = Math.min(settings.threads || all.length, all.length);
-  return withPool(job, size, async (pool) => {
+  return inTime(job, size, async (pool, heard) => {
     const standings = new Standings(monitor, problem.maximize);
     const running = new Set<Promise<Result>>();
+    let hasIterated = false;
+    const emit: Monitor['emit'] = (event) => (
+      (hasIterated ||= event.type === 'iteration'),
+      heard.monitor.emit?.(event)
+    );
     for (let thread = 0; thread < size; thread++) {
       const field = all.filter((_, i) => i % size === thread);
-      const run = solveOn(pool, thread === 0 ? job : { ...job, monitor: silenced(monitor) }, { field, isRace: true });
+      const run = solveOn(
+        pool,
+        { ...job, monitor: { ...monitor, emit: thread ? undefined : emit } },
+        { field, isRace: true },
+      );
       running.add(run);
     }
     await collect(running, standings, monitor);
-    return standings.result!;
+    const result = standings.result!;
+    // The listeners follow the first thread, which may not even have begun.
+    if (!hasIterated && result.iterates?.length) emit(lastIterationOf(result, problem.maximize));
+    return result;
   });
+}
+
+function lastIterationOf(result: Result, maximize: boolean): IterationEvent {
+  const { x, constraints, duals, reducedCosts, method, iterates } = result;
+  const [lambda, z] = [duals, reducedCosts].map((prices) => prices.map((price) => (maximize ? price : -price)));
+  const point = (): ReturnType<IterationEvent['point']> => ({ x, constraints, lambda, z });
+  return { ...iterates!.at(-1)!, algorithm: method as Algorithm, stepNorm: 0, step: method, point };
 }
 
 /** Waits until the race is won or over. A thread that fails matters only if no other gives a result. */
@@ -84,8 +96,15 @@ function collect(runs: Set<Promise<Result>>, standings: Standings, monitor: Moni
       limitSeen = standings.result !== undefined && interruption(monitor, false) !== undefined;
     }, GRACE_MS);
     const settle = async (run: Promise<Result>): Promise<void> => {
-      const result = await run;
-      if (runs.size > 0 && standings.add(result)) resolve();
+      const result = await run.catch((error) => {
+        if (error instanceof ListenerError) reject(error);
+        throw error;
+      });
+      try {
+        if (runs.size > 0 && standings.add(result)) resolve();
+      } catch (error) {
+        reject(error);
+      }
     };
     void Promise.allSettled([...runs].map(settle)).then((endings) => {
       const failure = endings.find((ending) => ending.status === 'rejected');
@@ -128,6 +147,27 @@ async function spreadStarts(pool: Pool, search: Multistart, job: Job): Promise<u
   }
 }
 
+/** As `withPool`, but a stop or the time limit is answered even if the threads do not answer it. */
+async function inTime(
+  job: Job,
+  threads: number,
+  use: (pool: Pool, heard: Job) => Promise<Result>,
+): Promise<Result | undefined> {
+  const { monitor } = job;
+  const lastHeard = new LastHeard(job);
+  const emit: Monitor['emit'] = (event) => (lastHeard.hear(event), monitor.emit?.(event));
+  let watch: ReturnType<typeof setInterval> | undefined;
+  const result = await withPool(job, threads, (pool) => {
+    // Polls are counted, so that time in which this thread could not have heard an answer is not.
+    let polls = 0;
+    const overdue = new Promise<undefined>((resolve) => {
+      watch = setInterval(() => isCutShort(monitor) && ++polls * POLL_MS >= OVERDUE_MS && resolve(undefined), POLL_MS);
+    });
+    return Promise.race([use(pool, { ...job, monitor: { ...monitor, emit } }), overdue]);
+  }).finally(() => clearInterval(watch));
+  return result ?? (isCutShort(monitor) ? lastHeard.result() : undefined);
+}
+
 async function withPool(
   { monitor }: Job,
   threads: number,
@@ -135,56 +175,25 @@ async function withPool(
   most?: number,
 ): Promise<Result | undefined> {
   const began = now();
-  const pool = await Pool.open(threads, monitor.stopRequested, most);
+  const givesUp = (): boolean => isCutShort(monitor);
+  const pool = await Pool.open(threads, { stopRequested: monitor.stopRequested, most, claim: 'waits', givesUp });
   if (!pool) {
-    monitor.emit?.({ type: 'note', text: 'No worker thread could be started, so the solve runs on this one.' });
+    const text = 'No worker thread could be started, so the solve runs on this one.';
+    if (!givesUp()) monitor.emit?.({ type: 'note', text });
     return undefined;
   }
   try {
-    const result = await use(pool);
+    const result = await use(pool).catch(rethrow);
     return result && { ...result, ...workDone(monitor, began) };
   } finally {
-    await pool.close();
+    pool.close();
   }
 }
 
-/** Solves on a worker as if here: the monitor hears the events, and is charged with the work. */
-async function solveOn(
+function solveOn(
   pool: Pool,
-  job: Job,
+  { model, start, monitor }: Job,
   what: Pick<SolveRequest, 'field' | 'key' | 'seat' | 'isAlone' | 'isRace'>,
 ): Promise<Result> {
-  const { model, start, monitor } = job;
-  const charged = createMonitor().counts;
-  const charge = (counts: Counts): void => {
-    for (const name of Object.keys(counts) as (keyof Counts)[]) {
-      monitor.counts[name] += counts[name] - charged[name];
-      charged[name] = counts[name];
-    }
-  };
-  const request: SolveRequest = {
-    ...what,
-    model,
-    start,
-    deadline: monitor.deadline + clockOffset(),
-    maxEvaluations: monitor.maxEvaluations,
-    reportsEvents: monitor.emit !== undefined,
-  };
-  const result = await new Promise<Result>((resolve, reject) => {
-    const relay = (bundle: Bundle): void => {
-      try {
-        unpack(bundle, (event, counts) => {
-          charge(counts);
-          monitor.emit?.(event);
-        });
-      } catch (error) {
-        // What a listener throws belongs to the caller of the solve, not to the pool's message handler.
-        reject(error);
-      }
-    };
-    pool.run('solve', request, relay).then(resolve, reject);
-  });
-  charge(result.counts);
-  for (const phase of Object.keys(monitor.times) as Phase[]) monitor.times[phase] += result.times[phase];
-  return result;
+  return relayed(monitor, (limits, hear) => pool.run('solve', { ...what, ...limits, model, start }, hear));
 }

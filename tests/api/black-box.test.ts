@@ -183,6 +183,48 @@ describe('asynchronous callbacks', () => {
     expect([never.status, await never.report()]).toEqual(['infeasible', expect.stringContaining('violated')]);
   });
 
+  const chain = (x) => x.reduce((total, v, i) => total + Math.cosh(v - i / 20) + (i && (v - x[i - 1]) ** 2), 0);
+  const zeros = (n) => Array(n).fill(0);
+
+  test('of many variables give the same answer from a thread, and stop at the very iteration', async () => {
+    const options = { ...quiet, constraints: [{ value: (x) => x[0] + x[39], upper: 1 }] };
+    const outcome = ({ x, duals, counts, status }) => ({ x, duals, counts, status });
+    const later = async (x) => chain(x);
+    expect(outcome(await minimize(later, zeros(40), options))).toEqual(
+      outcome(await minimize(chain, zeros(40), options)),
+    );
+    const onProgress = ({ iteration, stop }) => iteration === 5 && stop();
+    const stopped = await minimize(later, zeros(40), { ...options, onProgress });
+    expect([stopped.code, stopped.counts.iterations]).toEqual([-504, 5]);
+  });
+
+  test.each([
+    ['here', 5],
+    ['on a thread', 500],
+  ])('that hang or fail %s end the solve', async (_, fatal) => {
+    const controller = new AbortController();
+    let calls = 0;
+    const hanging = async (x) => (++calls < fatal ? chain(x) : new Promise(() => controller.abort()));
+    const result = await minimize(hanging, zeros(40), { ...quiet, signal: controller.signal });
+    expect([result.code, result.objective, calls]).toEqual([-504, chain(result.x), fatal]);
+    const fault = new Error('the server is down');
+    const failing = async (x) => (++calls === 2 * fatal ? Promise.reject(fault) : chain(x));
+    await expect(minimize(failing, zeros(40), quiet)).rejects.toBe(fault);
+  });
+
+  test('or plain ones with a signal let the event loop run within the first gradient', async () => {
+    const controller = new AbortController();
+    let calls = 0;
+    const slow = (x) => {
+      if (++calls === 100) setTimeout(() => controller.abort());
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+      return chain(x);
+    };
+    const { code } = await minimize(slow, zeros(300), { ...quiet, signal: controller.signal });
+    expect(code).toBe(-504);
+    expect(calls).toBeLessThan(600);
+  });
+
   test('keep the deadline, pass on a failure, and are refused by a compiled solver', async () => {
     const late = await minimize(async (x) => (await pause(5), rosenbrock(x)), [-1, 1], {
       ...quiet,

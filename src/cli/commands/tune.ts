@@ -76,7 +76,7 @@ async function search(
     });
   } finally {
     bar.clear();
-    await pool.close();
+    pool.close();
   }
 }
 

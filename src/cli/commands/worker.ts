@@ -38,7 +38,7 @@ export async function run(args: string[]): Promise<number> {
       log: print,
     });
   } finally {
-    await pool.close();
+    pool.close();
   }
   return exitCode() ?? ExitCode.Success;
 }
