@@ -2,6 +2,7 @@
 import { isList, modelError } from '../core/checks.js';
 import { KarushError } from '../core/errors.js';
 import { Keyed } from './keyed.js';
+import { checkDepth, checkSize, DEEPEST, MOST } from './limits.js';
 
 type Collection = ArrayLike<unknown> | Keyed<unknown, unknown>;
 /** The indices or labels that lead to an element. It is reused, so a visitor must not keep it. */
@@ -17,13 +18,34 @@ export function itemsOf(collection: Collection): ArrayLike<unknown> {
 
 /** By the first elements. */
 export function depthOf(value: unknown): number {
-  return isCollection(value) ? 1 + depthOf(itemsOf(value)[0]) : 0;
+  let depth = 0;
+  for (let part = value; isCollection(part); part = itemsOf(part)[0]) checkDepth(++depth);
+  return depth;
+}
+
+/** Refuses operands that would broadcast to far more than any of them holds, by their first elements. */
+function checkBroadcast(name: string, operands: unknown[]): void {
+  if (operands.every((operand) => depthOf(operand) < 2)) return;
+  const shapes = operands.map((operand) => {
+    const shape: number[] = [];
+    for (let part = operand; isCollection(part); part = itemsOf(part)[0]) shape.push(itemsOf(part).length);
+    // Keys are matched, and never repeated.
+    return operand instanceof Keyed ? [] : shape;
+  });
+  const lengths: number[] = [];
+  for (const shape of shapes)
+    shape.toReversed().forEach((length, k) => (lengths[k] = Math.max(lengths[k] ?? 0, length)));
+  const sizeOf = (shape: number[]): number => shape.reduce((a, b) => a * b, 1);
+  if (sizeOf(lengths) <= MOST.elements) return;
+  const hint = `The shapes are ${shapes.map((shape) => `[${shape}]`).join(' and ')}. Is a column meant to be a plain array?`;
+  checkSize(`The result of ${name}`, sizeOf(lengths), Math.max(...shapes.map(sizeOf), MOST.elements), hint);
 }
 
 /** The elements in order. */
-export function leavesOf(value: unknown, leaves: unknown[] = []): unknown[] {
+export function leavesOf(value: unknown, leaves: unknown[] = [], depth = 0): unknown[] {
+  checkDepth(depth);
   if (!isCollection(value)) leaves.push(value);
-  else for (let items = itemsOf(value), k = 0; k < items.length; k++) leavesOf(items[k], leaves);
+  else for (let items = itemsOf(value), k = 0; k < items.length; k++) leavesOf(items[k], leaves, depth + 1);
   return leaves;
 }
 
@@ -42,7 +64,7 @@ export function broadcast(name: string, combine: (...leaves: never[]) => unknown
   const path: Path = [];
   const walk = (parts: unknown[]): unknown => {
     const depths = parts.map(depthOf);
-    const deepest = Math.max(...depths);
+    const deepest = depths.reduce((a, b) => Math.max(a, b));
     const outer = parts.filter((_, k) => depths[k] === deepest) as Collection[];
     const lead = outer.find((part) => itemsOf(part).length !== 1) ?? outer[0];
     const lists = parts.map((part, k) => {
@@ -60,10 +82,13 @@ export function broadcast(name: string, combine: (...leaves: never[]) => unknown
       return nested ? walk(inner) : combine(...(inner as never[]));
     });
   };
+  checkBroadcast(name, operands);
   try {
     return operands.some(isCollection) ? walk(operands) : combine(...(operands as never[]));
   } catch (error) {
-    throw error instanceof KarushError && path.length > 0 ? modelError(`At [${path}]: ${error.message}`) : error;
+    throw error instanceof KarushError && path.length > 0 && path.length < DEEPEST
+      ? modelError(`At [${path}]: ${error.message}`)
+      : error;
   }
 }
 
@@ -110,6 +135,7 @@ function rebuilt(model: Collection, path: Path, itemAt: (k: number) => unknown):
   const items = new Array<unknown>(itemsOf(model).length);
   const list = model instanceof Keyed && model.list;
   const level = path.length;
+  checkDepth(level + 1);
   for (let k = 0; k < items.length; k++) {
     path[level] = list ? list.label(list.keys[k]) : k;
     items[k] = itemAt(k);

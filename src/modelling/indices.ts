@@ -3,9 +3,7 @@ import { checkedList, describe, isList, modelError } from '../core/checks.js';
 import { depthOf } from './collections.js';
 import { Keyed } from './keyed.js';
 import { KeyList } from './keys.js';
-
-/** More than any solve could hold; a shape this large is usually a list of years or of other numeric keys. */
-const MOST_ELEMENTS = 2 ** 26;
+import { checkSize, MOST } from './limits.js';
 
 /** Elements are numbered from 0 to `size` - 1. */
 export interface Index {
@@ -27,9 +25,10 @@ export function indexOf(name: string, given: unknown): Index {
       `The size of ${name} must be a count, an array of counts or a list of keys, not ${describe(given)}.`,
     );
   }
-  const index = shapeIndex(shape as number[]);
-  if (index.size <= MOST_ELEMENTS) return index;
-  throw modelError(`The shape of ${name} has ${index.size} elements, too many. For numbers as keys, pass a Set.`);
+  // A shape this large is usually a list of years or of other numeric keys.
+  const size = (shape as number[]).reduce((product, length) => product * (length || 1), 1);
+  checkSize(`The shape of ${name}`, size, MOST.items, 'For numbers as keys, pass a Set.');
+  return shapeIndex(shape as number[]);
 }
 
 function shapeIndex(shape: readonly number[]): Index {

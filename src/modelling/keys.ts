@@ -1,4 +1,5 @@
 import { describe, modelError } from '../core/checks.js';
+import { checkDepth, checkSize, MOST } from './limits.js';
 
 /** How many keys an error lists. */
 const KEYS_SHOWN = 5;
@@ -13,6 +14,11 @@ export function labelOf(key: unknown, unnamed: (key: object) => string = () => '
   return String([name, id].find((field) => typeof field === 'string' || typeof field === 'number') ?? unnamed(key));
 }
 
+function partsOf(key: unknown, depth = 0): unknown[] {
+  checkDepth(depth);
+  return Array.isArray(key) ? key.flatMap((part) => partsOf(part, depth + 1)) : [key];
+}
+
 /** Distinct keys in order. Tuples are equal if their parts are, dates if their times are, and objects by identity. */
 export class KeyList {
   readonly keys: readonly unknown[];
@@ -24,8 +30,9 @@ export class KeyList {
       throw modelError(`The keys of ${subject} must be an array or another iterable, not ${describe(keys)}.`);
     }
     this.keys = Array.from(keys);
+    checkSize(`The keys of ${subject}`, this.keys.length, MOST.items);
     this.keys.forEach((key, position) => {
-      const parts: unknown[] = [key].flat(Infinity);
+      const parts = partsOf(key);
       if (parts.some((part) => part === undefined || part === null)) {
         throw modelError(`Key ${position} of ${subject} is [${labelOf(key)}], which lacks a value.`);
       }
@@ -58,17 +65,19 @@ export class KeyList {
     return labelOf(key, (part) => `#${this.partNumbers.get(part) ?? '?'}`);
   }
 
-  private codeOf(key: unknown): string {
-    if (Array.isArray(key)) return `(${key.map((part) => this.codeOf(part))})`;
+  private codeOf(key: unknown, depth = 0): string {
+    checkDepth(depth);
+    if (Array.isArray(key)) return `(${key.map((part) => this.codeOf(part, depth + 1))})`;
     return key instanceof Date ? `t${key.getTime()}` : String(this.partNumbers.get(key));
   }
 }
 
 /** Every tuple of one key from each list. Filter it for a sparse set. */
 export function cross<Keys extends unknown[]>(...lists: { [I in keyof Keys]: Iterable<Keys[I]> }): Keys[] {
-  const extend = (tuples: unknown[][], list: Iterable<unknown>, k: number): unknown[][] => {
-    const { keys } = new KeyList(list, `list ${k} of cross`);
-    return tuples.flatMap((tuple) => keys.map((key) => [...tuple, key]));
-  };
-  return lists.reduce(extend, [[]]) as Keys[];
+  const all = lists.map((list, k) => new KeyList(list, `list ${k} of cross`).keys);
+  const size = all.reduce((product, keys) => product * keys.length, 1);
+  checkSize('The result of cross', size, MOST.items, 'For a sparse set, list its tuples yourself.');
+  const extend = (tuples: unknown[][], keys: readonly unknown[]): unknown[][] =>
+    tuples.flatMap((tuple) => keys.map((key) => [...tuple, key]));
+  return (size === 0 ? [] : all.reduce(extend, [[]])) as Keys[];
 }

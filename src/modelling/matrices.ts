@@ -2,6 +2,7 @@
 import { checkedList, describe, isList, modelError } from '../core/checks.js';
 import { add } from './arithmetic.js';
 import { checkedExpression, type Expression } from './handles.js';
+import { checkSize, MOST } from './limits.js';
 import { timesVector } from './lines.js';
 import { checkedTerms, product, total } from './operands.js';
 import type { Scalar } from './shapes.js';
@@ -35,6 +36,7 @@ export function matmul(a: unknown, b: unknown): Expression | Expression[] | Expr
   if (left instanceof SparseMatrix && columns instanceof SparseMatrix) {
     throw modelError('Cannot multiply two sparse matrices. Put brackets so that each meets a vector: A @ (B @ x).');
   }
+  checkSize('The matrix product', shapeOf(left)[0] * shapeOf(columns)[0], MOST.elements);
   // The side with the data goes through line by line, so that each line can be one node.
   const dataOnRight = !(left instanceof SparseMatrix) && (columns instanceof SparseMatrix || hasFormula(left));
   const lines = dataOnRight

@@ -5,6 +5,7 @@ import { abs, mul, pow, sqrt } from './arithmetic.js';
 import { elementwise, isCollection, leavesOf } from './collections.js';
 import type { Expression } from './handles.js';
 import { Keyed } from './keyed.js';
+import { checkSize, MOST } from './limits.js';
 import { KeyList } from './keys.js';
 import { applied, checkedTerms, list, product, total } from './operands.js';
 import type { Elementwise, Many, Scalar } from './shapes.js';
@@ -49,6 +50,7 @@ export function sum(items: unknown, term?: (item: never, index: never) => Expres
     const hint = term ? '' : ' If min or max made one value of arrays, write minimum or maximum.';
     throw modelError(`sum takes an array, or a count and a function, not ${describe(items)}.${hint}`);
   }
+  if (counted) checkSize('The sum', items as number, MOST.elements);
   const elements = Array.from((counted ? Array(items).keys() : items) as Iterable<never>);
   return total(checkedTerms('sum', term ? elements.map((item, i) => term(item, i as never)) : elements));
 }

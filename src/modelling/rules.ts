@@ -9,6 +9,9 @@ import type { Broadcast, Many } from './shapes.js';
 /** What is true or false at each point. A binary variable is true where it is 1. */
 export type Condition = Variable | Relation | Rule | boolean;
 
+/** Rules within rules are taken apart by recursion. */
+const DEEPEST = 500;
+
 /** A statement about conditions. It binds a model only once it is passed to `subjectTo`. */
 export class Rule {
   // Makes the type nominal, so that no other object passes for a rule.
@@ -19,12 +22,16 @@ export class Rule {
   readonly parts: readonly Condition[];
   /** @internal */
   readonly isNegated: boolean;
+  readonly #depth: number;
 
   /** @internal */
   constructor(least: number, parts: readonly Condition[], isNegated = false) {
     this.least = least;
     this.parts = parts;
     this.isNegated = isNegated;
+    this.#depth = 1 + parts.reduce((most, part) => Math.max(most, part instanceof Rule ? part.#depth : 0), 0);
+    if (this.#depth > DEEPEST)
+      throw modelError(`A rule is nested more than ${DEEPEST} deep. Give anyOf or allOf one array of conditions.`);
   }
 
   /** @internal */

@@ -35,6 +35,9 @@ const OPPOSITES: Record<string, Callable> = { '<': ge, '>': le };
 /** How many arguments a function may take, where its `length` does not say. One of length 0 takes any number. */
 const ARGUMENTS: Record<string, number[]> = { sum: [1], norm: [1, 2], atLeast: [0], atMost: [0] };
 
+/** Brackets, signs and powers within each other. Each level takes about twenty frames of the stack. */
+const DEEPEST = 200;
+
 /**
  * rule     = any ("->" rule)?
  * any      = all ("or" all)*
@@ -50,6 +53,7 @@ const ARGUMENTS: Record<string, number[]> = { sum: [1], norm: [1, 2], atLeast: [
  */
 export class TemplateParser {
   private position = 0;
+  private depth = 0;
   private isConstraint = false;
   /** The pieces that are relations or rules, each with its sign or its function. */
   private readonly statements = new Map<Build, Token>();
@@ -125,6 +129,14 @@ export class TemplateParser {
     return build;
   }
 
+  /** Every circle of the grammar passes through here. */
+  private nested(parse: () => Build): Build {
+    if (++this.depth > DEEPEST) throw this.error(`The formula is nested more than ${DEEPEST} deep.`);
+    const build = parse();
+    this.depth--;
+    return build;
+  }
+
   private inner(): Build {
     return this.isConstraint ? this.rule() : this.sum();
   }
@@ -133,12 +145,12 @@ export class TemplateParser {
     const all = (): Build => this.chain(['and'], () => this.negated(), this.state);
     const premise = this.chain(['or'], all, this.state);
     const arrow = this.accept('->');
-    return arrow ? this.state(arrow, implies, [premise, this.rule()]) : premise;
+    return arrow ? this.state(arrow, implies, [premise, this.nested(() => this.rule())]) : premise;
   }
 
   private negated(): Build {
     const word = this.accept('not');
-    return word ? this.state(word, not, [this.negated()]) : this.relation();
+    return word ? this.state(word, not, [this.nested(() => this.negated())]) : this.relation();
   }
 
   private relation(): Build {
@@ -166,23 +178,43 @@ export class TemplateParser {
   }
 
   private product(): Build {
-    return this.chain(['*', '/', '@'], () => this.signed());
+    return this.chain(['*', '/', '@'], () => this.operand());
   }
 
+  /** Built in a loop, so that the stack sets no limit to its length. */
   private chain(symbols: string[], operand: () => Build, join = this.apply): Build {
-    let build = operand();
+    const first = operand();
+    const links: Build[] = [];
+    // Each link reads this before it builds its other operand, which may call the same template.
+    let soFar: unknown;
     for (let token = this.accept(...symbols); token; token = this.accept(...symbols)) {
-      build = join.call(this, token, OPERATORS[token.text], [build, operand()]);
+      links.push(join.call(this, token, OPERATORS[token.text], [() => soFar, operand()]));
     }
+    if (links.length === 0) return first;
+    const build: Build = (values) => {
+      let built = first(values);
+      for (const link of links) {
+        soFar = built;
+        built = link(values);
+      }
+      soFar = undefined;
+      return built;
+    };
+    const sign = this.statements.get(links.at(-1)!);
+    if (sign) this.statements.set(build, sign);
     return build;
+  }
+
+  private operand(): Build {
+    return this.nested(() => this.signed());
   }
 
   private signed(): Build {
     const sign = this.accept('+', '-');
-    if (sign) return sign.text === '+' ? this.signed() : this.apply(sign, functions.neg, [this.signed()]);
+    if (sign) return sign.text === '+' ? this.operand() : this.apply(sign, functions.neg, [this.operand()]);
     const base = this.atom();
     const caret = this.accept('^');
-    return caret ? this.apply(caret, functions.pow, [base, this.signed()]) : base;
+    return caret ? this.apply(caret, functions.pow, [base, this.operand()]) : base;
   }
 
   private atom(): Build {

@@ -25,6 +25,8 @@ const SYNONYMS: Record<string, string> = {
   '⊥': 'complements',
 };
 const OPERATOR_WORDS = ['complements', 'implies', 'and', 'or', 'not'];
+/** The most characters that an error shows on each side of its place. */
+const SHOWN = 200;
 
 /** A mistake in a template. A stack trace leads only to the template's first line. */
 export class TemplateError extends KarushError {
@@ -65,8 +67,11 @@ export class TemplateSource {
 
   /** An error that quotes the line holding the position `at`, with a caret beneath. */
   errorAt(at: number, message: string): KarushError {
-    const before = this.text.slice(0, at).replace(/^[^]*\n\s*/, '');
-    const after = this.text.slice(at).replace(/\n[^]*/, '');
+    const before = this.text
+      .slice(0, at)
+      .replace(/^[^]*\n\s*/, '')
+      .slice(-SHOWN);
+    const after = this.text.slice(at, at + SHOWN).replace(/\n[^]*/, '');
     const linesDown = this.text.slice(0, at).split('\n').length - 1;
     return new TemplateError(`${message}\n  ${before}${after}\n  ${' '.repeat(before.length)}^`, linesDown);
   }

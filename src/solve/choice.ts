@@ -16,11 +16,31 @@ export const FEW_VARIABLES = 60;
  */
 const MANY_EQUATIONS = { count: 5000, share: 0.45 };
 
+/**
+ * A row or column is dense if it spans a tenth of the matrix, as the coefficients of a least-absolute fit do. Every pivot
+ * then reads it whole, where a factorisation leaves it to a small dense block at the end. That decides when such lines
+ * hold half of the entries, and there are about this many pivots, with this many readings in all.
+ */
+const DENSE_LINES = { span: 0.1, share: 0.5, pivots: 500, readings: 1e7 };
+
 /** `auto` hands a linear program to the simplex method, unless a control shows that the user expects a barrier. */
 export function usesSimplex(problem: Problem, { algorithm, explicit }: Settings): boolean {
   if (!isLinear(problem) || algorithm !== 'auto' || explicit.some((name) => name.startsWith('bar_'))) return false;
   const equations = problem.rowLower.filter((bound, i) => bound === problem.rowUpper[i]).length;
-  return equations < Math.max(MANY_EQUATIONS.count, MANY_EQUATIONS.share * problem.n);
+  return equations < Math.max(MANY_EQUATIONS.count, MANY_EQUATIONS.share * problem.n) && !hasCostlyPivots(problem);
+}
+
+function hasCostlyPivots({ n, m, jacobianPattern: { start, column } }: Problem): boolean {
+  const { span, share, pivots, readings } = DENSE_LINES;
+  if (Math.min(n, m) < pivots) return false;
+  const heights = new Int32Array(n);
+  for (let k = 0; k < start[m]; k++) heights[column[k]]++;
+  let dense = 0;
+  for (let i = 0; i < m; i++) {
+    const isDenseRow = start[i + 1] - start[i] >= span * n;
+    for (let k = start[i]; k < start[i + 1]; k++) if (isDenseRow || heights[column[k]] >= span * m) dense++;
+  }
+  return dense >= share * start[m] && Math.min(n, m) * dense >= readings;
 }
 
 /** Under `algorithm=auto`, a Hessian too large and dense to factorise is used through its products instead. */
