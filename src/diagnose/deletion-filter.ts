@@ -11,6 +11,10 @@ export interface Conflict {
 
 /** The multipliers of violated rows are 1, so this is relative. */
 const NEGLIGIBLE = 1e-6;
+/** With fewer members a probe for each is cheap, and gives a point where a rank gives only an argument. */
+const MANY = 20;
+/** The probes to come may be cheaper than the last by this factor. */
+const HOPE = 2;
 
 /**
  * Sorts by the multiplier's magnitude, coarsely, so that those which differ only by the solver's error keep the model's
@@ -34,14 +38,19 @@ export function* reduceConflict(prober: Prober, known: Weights): Task<Conflict> 
   let { weights, verified } = yield* narrowed(prober, known);
   let block = weights.size >> 1;
   let minimal = true;
+  let ranked: Weights | undefined;
   const kept = new Set<Requirement>();
   for (;;) {
     const members = largestFirst(weights);
     const untried = members.filter((item) => !kept.has(item));
     if (untried.length === 0) return { members, weights, verified, minimal: minimal && verified };
-    if (prober.exhausted) return { members, weights, verified, minimal: false };
-
+    if (verified && weights !== ranked && weights.size >= MANY && prober.isIrreducible((ranked = weights)))
+      return { members, weights, verified, minimal: true };
     block = Math.max(1, Math.min(block, untried.length >> 1));
+    // Once members turn out to be needed, more probes serve only to show that the set is minimal, which takes one for each.
+    const isFutile = kept.size > 0 && !prober.affords(untried.length / HOPE);
+    if (prober.exhausted || isFutile) return { members, weights, verified, minimal: false };
+
     const dropped = new Set(untried.slice(-block));
     const verdict = yield* prober.probe(members.filter((item) => !dropped.has(item)));
     if (verdict.kind === 'conflict') {
@@ -60,6 +69,7 @@ export function* reduceConflict(prober: Prober, known: Weights): Task<Conflict> 
 function* narrowed(prober: Prober, weights: Weights): Task<{ weights: Weights; verified: boolean }> {
   const support = supportOf(weights);
   if (support.size === weights.size) return { weights, verified: true };
+  if (prober.isProof(support)) return { weights: support, verified: true };
   const verdict = yield* prober.probe([...support.keys()]);
   if (verdict.kind === 'unknown') return { weights: support, verified: false };
   return { weights: verdict.kind === 'conflict' ? verdict.weights : weights, verified: true };

@@ -22,6 +22,11 @@ const FRACTIONS_LISTED = 5;
  * The iteration limit of the solves that look for a first conflict. It is high, as without one there is no diagnosis.
  */
 const PATIENCE = 400;
+/**
+ * The budgets on a large model, in iterations of a barrier method, of which a linear model's solve takes about 15. The first
+ * is seldom spent, as the search ends with the first conflict.
+ */
+const BUDGET = { search: 200, reduction: 15, remedies: 25 };
 
 const TRY_OTHER_STARTS: Advice = {
   text: 'If the model should be feasible, try another start, or ms_enable=yes.',
@@ -58,8 +63,10 @@ function* findCause(
   const near = problem.lower.map((lower, j) => {
     return clamp(Number.isFinite(result.x[j]) ? result.x[j] : 0, lower, problem.upper[j]);
   });
-  const createProber = (): Prober => new Prober(problem, near, settings, monitor, iterationBudget(subject, result));
-  const prober = createProber();
+  const spare = spareIterations(subject, result);
+  const createProber = (budget: number): Prober =>
+    new Prober(problem, near, settings, monitor, Math.max(budget, spare));
+  const prober = createProber(BUDGET.search);
   let verdict: Verdict = { kind: 'unknown' };
   for (const set of prober.exhausted ? [] : suspects(problem, result, settings)) {
     verdict = yield* prober.probe(set, PATIENCE);
@@ -67,10 +74,9 @@ function* findCause(
   }
 
   if (verdict.kind === 'conflict') {
-    const conflict = yield* reduceConflict(prober, verdict.weights);
+    const conflict = yield* reduceConflict(createProber(BUDGET.reduction), verdict.weights);
     const groups = groupsOf(subject, conflict);
-    // The remedies have a budget of their own, as a large conflict can use up the first.
-    const remedies = yield* findRemedies(subject, groups, createProber());
+    const remedies = yield* findRemedies(subject, groups, createProber(BUDGET.remedies));
     return { ...describe(subject, conflict, groups), remedies };
   }
   if (verdict.kind === 'met')
@@ -89,12 +95,13 @@ function refutationAt({ problem, model }: Examined, x: Float64Array, settings: S
 }
 
 /**
- * The iterations of about two more solves, or on a small model those of a fraction of a second. Callbacks get fewer, as
- * they may be slow.
+ * The iterations of one more solve, or on a small model those of a fraction of a second. Callbacks get fewer, as they may be
+ * slow. Pivots and the nodes of a search are no measure of a barrier's iterations.
  */
-function iterationBudget({ problem, model }: Examined, { counts }: Result): number {
+function spareIterations({ problem, model }: Examined, { counts, method, search }: Result): number {
   const size = problem.n + problem.m + problem.jacobianPattern.column.length + (model?.graph.op.length ?? 0);
-  return Math.max(2 * clamp(counts.iterations, 30, 100), Math.min(model ? 1500 : 300, 1e6 / size));
+  const solve = method === 'simplex' || search ? 0 : Math.min(counts.iterations, 100);
+  return Math.max(solve, Math.min(model ? 1500 : 300, 1e6 / size));
 }
 
 function describe(

@@ -1,16 +1,19 @@
 import { lazy } from '../core/lazy.js';
 import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
-import type { Problem } from '../core/problem.js';
+import { Degree, type Problem } from '../core/problem.js';
 import { Code } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
 import { createSolver } from '../nlp/solver.js';
 import { resolveSettings, type Settings } from '../options/settings.js';
 import { boundsAsRows } from '../transform/bounds-as-rows.js';
+import { evaluateAt } from '../verdict/assess.js';
 import { Feasibility } from '../verdict/feasibility.js';
+import { refutesConvexRows } from '../verdict/infeasibility.js';
+import { dependentRows } from './active-system.js';
 import { elasticOf, type Elastic } from './elastic.js';
-import { indicesWhere } from './select.js';
+import { columnsOf, indicesWhere } from './select.js';
 import { derivativesAt } from './derivatives.js';
 
 /** A constraint (its row) or the bounds of a variable (m + its index). */
@@ -29,9 +32,13 @@ export type Verdict =
 const LEAST_TOLERANCE = 1e-9;
 /** The multipliers of the elastic rows are at most 1. A bound with more than this has a part in a conflict. */
 const LEANING = 1e-6;
+/** One of this size is no zero that the barrier has kept positive. */
+const CLEAR = 1e-3;
 const ITERATIONS_A_PROBE = 100;
 /** Setting up a probe costs about this many iterations. */
 const SET_UP_COST = 3;
+/** A barrier's multipliers are exact to about so many digits. Those of a network are then exactly ±1. */
+const WEIGHT_DIGITS = 6;
 /** The part of an iteration's cost that a smaller set does not save, as the whole model is evaluated. */
 const EVALUATION_SHARE = 0.1;
 
@@ -40,6 +47,8 @@ const EVALUATION_SHARE = 0.1;
  * limits.
  */
 export class Prober {
+  /** In iterations on the whole model. */
+  private lastCost = 0;
   private readonly problem: Problem;
   private readonly settings: Settings;
   private readonly feasibility: Feasibility;
@@ -65,7 +74,46 @@ export class Prober {
   }
 
   get exhausted(): boolean {
-    return this.budget <= 0 || interruption(this.monitor, false) !== undefined;
+    return this.budget <= 0 || this.isStopped;
+  }
+
+  private get isStopped(): boolean {
+    return interruption(this.monitor, false) !== undefined;
+  }
+
+  /** Whether the budget would last for so many probes like the last. */
+  affords(probes: number): boolean {
+    return probes * this.lastCost <= this.budget;
+  }
+
+  /** Whether these multipliers prove, with no solve, that their own requirements conflict: Farkas's lemma, for linear rows. */
+  isProof(weights: Weights): boolean {
+    const { problem, near } = this;
+    const { m, lower, upper, rowLower } = problem;
+    if (!this.areLinear(weights)) return false;
+    const box = {
+      lower: lower.map((bound, j) => (weights.has(m + j) ? bound : -Infinity)),
+      upper: upper.map((bound, j) => (weights.has(m + j) ? bound : Infinity)),
+    };
+    const rounded = rowLower.map((_, i) => Number((weights.get(i) ?? 0).toPrecision(WEIGHT_DIGITS)));
+    return refutesConvexRows(problem, evaluateAt(problem, near), rounded, box);
+  }
+
+  /**
+   * Whether a linear conflict is irreducible by its rank: these multipliers are its only dependence, and none is 0, so any
+   * smaller set is independent and can be met (Gleeson and Ryan 1990).
+   */
+  isIrreducible(weights: Weights): boolean {
+    const { n, m, jacobianPattern } = this.problem;
+    if (!this.areLinear(weights) || [...weights.values()].some((weight) => Math.abs(weight) < CLEAR)) return false;
+    const rows = [...weights.keys()].filter((item) => item < m).slice(1);
+    const variables = columnsOf(jacobianPattern, rows, n).filter((j) => !weights.has(m + j));
+    return dependentRows({ rows, variables, n, jacobian: { ...jacobianPattern, value: this.jacobian() } }).length === 0;
+  }
+
+  private areLinear(weights: Weights): boolean {
+    const { m, rowDegree } = this.problem;
+    return [...weights.keys()].every((item) => item >= m || rowDegree[item] === Degree.Linear);
   }
 
   /** Then a bound that is left out of a set still holds, and a conflict counts only if it does not lean on one. */
@@ -85,13 +133,20 @@ export class Prober {
       if (!witness && this.isMet(set, x, c)) witness = x.slice();
     });
     this.impose(set, rows, elastic);
-    const outcome = yield* this.solve(elastic, patience, () => witness !== undefined);
+    const outcome = yield* this.solve(
+      elastic,
+      Math.min(patience, this.budget / this.costOf(elastic)),
+      () => witness !== undefined,
+    );
     return witness ? { kind: 'met', x: witness } : this.verdictOf(set, rows, elastic, outcome);
   }
 
-  /** The shifts of these requirements' limits, of least 1-norm, that make the whole model feasible. */
+  /**
+   * The shifts of these requirements' limits, of least 1-norm, that make the whole model feasible. Half a solve tells
+   * nothing, so this one may overdraw the budget.
+   */
   *leastShifts(yielding: readonly Requirement[]): Task<Weights | undefined> {
-    if (this.exhausted || (this.keepsBounds && yielding.some((item) => item >= this.problem.m))) return undefined;
+    if (this.isStopped || (this.keepsBounds && yielding.some((item) => item >= this.problem.m))) return undefined;
     const { n, m, lower, upper, rowLower, rowUpper } = this.problem;
     const yields = new Set(yielding);
     const isLimited = (i: number): boolean => rowLower[i] > -Infinity || rowUpper[i] < Infinity;
@@ -114,16 +169,21 @@ export class Prober {
       : undefined;
   }
 
-  private *solve(elastic: Elastic, patience: number, isSettled: () => boolean): Task<Outcome> {
-    const { problem, monitor } = this;
-    const cost = EVALUATION_SHARE + Math.min(1, elastic.problem.m / problem.m);
-    const allowed = Math.min(patience, this.budget / cost);
+  /** Of one iteration. */
+  private costOf({ problem: sub }: Elastic): number {
+    return EVALUATION_SHARE + Math.min(1, sub.m / this.problem.m);
+  }
+
+  private *solve(elastic: Elastic, allowed: number, isSettled: () => boolean): Task<Outcome> {
+    const { monitor } = this;
     const own = createMonitor({
       deadline: monitor.deadline,
       stopRequested: () => isSettled() || own.counts.iterations >= allowed || monitor.stopRequested(),
     });
     const outcome = yield* createSolver(elastic.problem, this.settings).solve({ x: this.startOf(elastic) }, own);
-    this.budget -= cost * (own.counts.iterations + SET_UP_COST);
+    const { iterations, factorizations } = own.counts;
+    this.lastCost = this.costOf(elastic) * (Math.max(iterations, factorizations) + SET_UP_COST);
+    this.budget -= this.lastCost;
     return outcome;
   }
 

@@ -28,6 +28,7 @@ export function* findRemedies(subject: Examined, groups: readonly ConflictGroup[
   for (const { about, family } of groups
     .filter((group) => isNegotiable(subject.problem, group))
     .slice(0, MOST_FAMILIES)) {
+    if (prober.exhausted && remedies.length > 0) break;
     const yielding = family.members.map((index) => (about === 'variable' ? m + index : index));
     remedies.push(...remedyOf(subject, yield* prober.leastShifts(yielding)));
   }

@@ -10,6 +10,8 @@ import { columnsOf, largest, indicesWhere } from './select.js';
 
 /** Beyond this share of the rows, a neighbourhood is no cheaper to test than the whole model. */
 const NEIGHBOURHOOD_SHARE = 0.25;
+/** Nor are the rows with a multiplier beyond this share. */
+const PRICED_SHARE = 0.9;
 
 /**
  * Sets that may hold a conflict, the small ones first: ever wider neighbourhoods of the worst row, then the rows with a
@@ -26,7 +28,7 @@ export function* suspects(problem: Problem, result: Result, settings: Settings):
 
   const least = 1e-6 * normInf(duals);
   const priced = indicesWhere(m, (i) => Math.abs(duals[i]) > least);
-  if (priced.length > 0 && priced.length < m) yield requirementsOf(problem, priced);
+  if (priced.length > 0 && priced.length < PRICED_SHARE * m) yield requirementsOf(problem, priced);
   yield requirementsOf(problem, [...duals.keys()]);
 }
 

@@ -4,7 +4,7 @@ import type { KarushError } from '../core/errors.js';
 import { listed } from '../diagnose/wording.js';
 import * as functions from '../modelling/functions.js';
 import { type Build, TemplateParser } from '../modelling/template-parser.js';
-import { TemplateSource } from '../modelling/template-tokens.js';
+import { SHOWN, TemplateSource } from '../modelling/template-tokens.js';
 
 const CONSTANTS = ['pi', 'π', 'Infinity'];
 /** As spreadsheets and other languages spell them. */
@@ -28,6 +28,9 @@ export interface Parsed {
   readonly widths: ReadonlySet<string>;
 }
 
+/** A formula is differentiated as one term, by recursion. */
+const LONGEST = 8000;
+
 class FormulaSource extends TemplateSource {
   private readonly names: string[] = [];
   private readonly indexed = new Map<string, { parameter: string; column: string }>();
@@ -40,6 +43,8 @@ class FormulaSource extends TemplateSource {
   ) {
     const piece = ' '.repeat(from) + whole.slice(from, to);
     super([piece.replace(BRACKETED, (name) => '_'.repeat(name.length))]);
+    if (this.tokens.length > LONGEST)
+      throw this.errorAt(this.tokens[LONGEST].at, `The formula has more than ${LONGEST} names, numbers and signs.`);
     if (this.label.length > 0) throw this.errorAt(this.text.indexOf(':'), 'A formula cannot hold a colon.');
     for (const [k, token] of this.tokens.entries()) {
       if (token.kind !== 'word') continue;
@@ -76,7 +81,9 @@ class FormulaSource extends TemplateSource {
 
   override errorAt(at: number, message: string): KarushError {
     const worded = message.replace('${value}', 'name').replace('The template', 'The formula');
-    return modelError(`${worded}\n  ${this.whole.replaceAll('\n', ' ')}\n  ${' '.repeat(at)}^`);
+    const from = Math.max(0, at - SHOWN);
+    const line = this.whole.slice(from, at + SHOWN).replaceAll('\n', ' ');
+    return modelError(`${worded}\n  ${line}\n  ${' '.repeat(at - from)}^`);
   }
 }
 

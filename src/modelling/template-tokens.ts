@@ -26,7 +26,7 @@ const SYNONYMS: Record<string, string> = {
 };
 const OPERATOR_WORDS = ['complements', 'implies', 'and', 'or', 'not'];
 /** The most characters that an error shows on each side of its place. */
-const SHOWN = 200;
+export const SHOWN = 200;
 
 /** A mistake in a template. A stack trace leads only to the template's first line. */
 export class TemplateError extends KarushError {

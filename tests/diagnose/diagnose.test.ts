@@ -7,7 +7,7 @@ import { explain, loadDiagnosis } from '../../src/diagnose/diagnose.js';
 import { diagnosisLines } from '../../src/diagnose/diagnosis.js';
 import { resolveSettings } from '../../src/options/settings.js';
 import { violationAt } from '../support/kkt.js';
-import { bandedControl, dot, ge, hs071, infeasible, modelOf, rosenbrock } from '../support/models.js';
+import { expr, bandedControl, dot, ge, hs071, infeasible, modelOf, rosenbrock } from '../support/models.js';
 import { solveModel } from '../support/solve.js';
 
 /** Solves, then diagnoses as if the solve had ended with `ending` and the diagnosis ran under `limits`. */
@@ -143,14 +143,40 @@ describe('an infeasible model', () => {
     expect(minimal).toBe(true);
   });
 
-  test('a conflict too long for the budget is not called minimal', async () => {
+  test.each([
+    ['is minimal by its rank', 0, true],
+    ['that is too curved for that, and too long for the budget, is not called minimal', 1e-9, false],
+  ])('a long conflict %s', async (_, curvature, isMinimal) => {
     const model = modelOf((m) => {
       const x = m.addVariables('x', 600, { lower: 0, upper: 100 });
-      x.slice(1).forEach((_, i) => m.subjectTo`${x[i + 1]} >= ${x[i]} + 0.17`);
+      const step = (i) => (curvature ? expr`0.17 + ${curvature} * ${x[i]}^2` : 0.17);
+      x.slice(1).forEach((_, i) => m.subjectTo`${x[i + 1]} >= ${x[i]} + ${step(i)}`);
     });
     const { verified, minimal, findings, text } = await diagnosed(model);
-    expect([verified, minimal, findings.length]).toEqual([true, false, 601]);
+    expect([verified, minimal, findings.length]).toEqual([true, isMinimal, 601]);
     expect(text).toContain('All 599 c constraints.');
+  });
+
+  test('two long conflicts are not taken for one', async () => {
+    const model = modelOf((m) => {
+      for (const x of m.addVariables('x', [2, 30], { lower: 0, upper: 4 }))
+        x.slice(1).forEach((_, i) => m.subjectTo`${x[i + 1]} >= ${x[i]} + 0.17`);
+    });
+    const { minimal, findings } = await diagnosed(model);
+    expect(minimal).toBe(true);
+    expect(findings.length).toBeLessThanOrEqual(31);
+  });
+
+  test('a shortage in a large network costs few iterations, and has a remedy', async () => {
+    const model = modelOf((m) => {
+      const x = m.addVariables('x', [50, 120], { lower: 0 });
+      x.forEach((row, i) => m.subjectTo`supply[${i}]: sum(${row}) <= 23`);
+      x[0].forEach((_, j) => m.subjectTo`demand[${j}]: sum(${x.map((row) => row[j])}) >= ${9 + (j % 3)}`);
+      m.minimize`dot(${x.flat().map((_, k) => 1 + ((k * k) % 17))}, ${x.flat()})`;
+    });
+    const { verified, findings, remedies, evaluations } = await diagnosed(model);
+    expect([verified, findings.length, remedies[0].amount]).toEqual([true, 170, 1200 - 1150]);
+    expect(evaluations).toBeLessThan(120);
   });
 
   test('a verdict that a further search refutes is withdrawn, and the point returned', async () => {

@@ -34,8 +34,9 @@ test.each([
   ['a cyclic operand', () => k.add(cyclic(1), 1), 'contain itself'],
   ['cyclic terms', () => k.sum(cyclic(1)), 'contain itself'],
   ['a cyclic key', (model) => model.addVariables('y', [cyclic('a')]), 'contain itself'],
-  ['brackets', () => k.fit(`y = ${'('.repeat(1e5)}a * t${')'.repeat(1e5)}`, line, { a: 1 }), '200 deep'],
-  ['powers', () => k.fit(`y = a * t${'^1'.repeat(1e5)}`, line, { a: 1 }), '200 deep'],
+  ['brackets', () => k.fit(`y = ${'('.repeat(1000)}a * t${')'.repeat(1000)}`, line, { a: 1 }), '200 deep'],
+  ['powers', () => k.fit(`y = a * t${'^1'.repeat(1000)}`, line, { a: 1 }), '200 deep'],
+  ['terms', () => k.fit(`y = a * t${' + t'.repeat(1e5)}`, line, { a: 1 }), 'more than 8000'],
   ['rules', (model) => model.addVariables('b', 900, { type: 'binary' }).reduce((a, b) => k.anyOf(a, b)), 'one array'],
 ])('%s past the limit is refused, in few words', async (_, mistake, words) => {
   const error = await (async () => mistake(new k.Model()))().catch((thrown) => thrown);
@@ -44,7 +45,7 @@ test.each([
   expect(error.message.length).toBeLessThan(1000);
 });
 
-test('a formula may have any number of terms', async () => {
-  const { parameters } = await k.fit(`y = a * t${' + t - t'.repeat(5000)}`, line, { a: 1 });
+test('a formula just within the limit is fitted', async () => {
+  const { parameters } = await k.fit(`y = a * t${' + t - t'.repeat(1995)}`, line, { a: 1 });
   expect(parameters.a).toBeCloseTo(2, 6);
 });
