@@ -47,6 +47,7 @@ class Solver {
   /** Of the factorisation under way. */
   threshold: f64;
   maxNegative: i32;
+  isConvex: bool;
 }
 
 const SOLVER = memory.data(offsetof<Solver>(), 16);
@@ -94,13 +95,13 @@ export function needsOrder(): bool {
   return solver().delayCostSoFar > solver().delayCostLimit;
 }
 
-export function order(): void {
+export function order(isConvex: bool): void {
   const self = solver();
   self.hasFactor = false;
   release(self.analysisBase);
   resetScale(self.matrix);
   equilibrate(self.matrix, 1, self.vectors.permuted);
-  self.tree = analyse(self.matrix);
+  self.tree = analyse(self.matrix, isConvex);
   self.workspace = createWorkspace(self.tree);
   self.saving = sharedCost(self.tree, SHARED_HEIGHT);
   self.factorBase = mark();
@@ -131,8 +132,9 @@ function scaleAndBegin(threshold: f64): bool {
   return true;
 }
 
-export function factorize(threshold: f64, maxNegative: i32): i32 {
+export function factorize(threshold: f64, maxNegative: i32, isConvex: bool): i32 {
   const self = solver();
+  self.isConvex = isConvex;
   self.maxNegative = maxNegative;
   resetScale(self.matrix);
   return scaleAndBegin(threshold) ? resume() : self.matrix.size;
@@ -146,7 +148,7 @@ export function resume(): i32 {
   self.hasFactor = ending == Ending.Done;
   const found = self.workspace.first;
   if (wasCostly()) self.delayCostSoFar += found.delayCost;
-  const isInDoubt = found.isZeroInDoubt && self.threshold < CAREFUL_THRESHOLD;
+  const isInDoubt = found.isZeroInDoubt && self.threshold < CAREFUL_THRESHOLD && !self.isConvex;
   return isInDoubt && scaleAndBegin(CAREFUL_THRESHOLD) ? resume() : found.zeroCount;
 }
 

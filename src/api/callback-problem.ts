@@ -3,7 +3,7 @@ import { clamp } from '../core/vector.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Settings } from '../options/settings.js';
 import type { Calls } from '../solve/derivatives.js';
-import type { Subject } from '../solve/session.js';
+import type { Subject } from '../solve/subject.js';
 import { type Differenced, type DifferenceOptions, withDifferences } from '../transform/finite-differences.js';
 import type { Argument, Caller, FunctionName, Shape } from './callback-functions.js';
 

@@ -23,7 +23,8 @@ import { Rule } from '../modelling/rules.js';
 import type { Settings } from '../options/settings.js';
 import { RoundedSum } from '../safe/rounding.js';
 import { workDone } from '../solve/result.js';
-import { preparing, type Session, type Subject } from '../solve/session.js';
+import { preparing } from '../solve/session.js';
+import type { Session, Subject } from '../solve/subject.js';
 import { assess, pointWithin } from '../verdict/assess.js';
 import { type LazyConstraints, Solution } from './solution.js';
 

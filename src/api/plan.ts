@@ -14,7 +14,8 @@ import { resolveSettings, type Options, type Settings } from '../options/setting
 import { History } from '../report/history.js';
 import { createLog } from '../report/log.js';
 import { rangingFor } from '../solve/ranges.js';
-import { monitorFor, type Subject } from '../solve/session.js';
+import { monitorFor } from '../solve/session.js';
+import type { Subject } from '../solve/subject.js';
 import { withMisses } from './misses.js';
 import { progressOf, type Hooks, type Limits } from './options.js';
 import { repeatedNames } from './repeated-names.js';

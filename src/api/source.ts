@@ -3,7 +3,7 @@ import type { Draft, Taken } from '../modelling/draft.js';
 import type { Signal } from '../modelling/dynamics.js';
 import type { Options, Settings } from '../options/settings.js';
 import type { TradeOffCurve } from '../report/report-data.js';
-import type { Subject } from '../solve/session.js';
+import type { Subject } from '../solve/subject.js';
 import type { Replay } from './callback-replay.js';
 import type { LazyConstraints } from './solution.js';
 

@@ -64,6 +64,7 @@ export function compile(model: AlgebraicModel, isRepeated = false): CompiledProb
     scalingFactors: model.scalingFactors,
     objectiveDegree,
     rowDegree,
+    cones: model.cones,
     isPiecewise: lifted.isPiecewise,
     space: lifted.space.isPooled ? undefined : lifted.space,
     jacobianPattern: first.pattern,

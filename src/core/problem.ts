@@ -1,4 +1,5 @@
 import { Space } from '../wasm/space.js';
+import type { Cones } from './cones.js';
 import type { SparsePattern } from './sparse.js';
 
 /** Bounds on variables. */
@@ -60,6 +61,8 @@ export interface Problem {
   readonly integer: Uint8Array;
   /** Removed by a transform before an algorithm sees the problem. */
   readonly complements: readonly Complement[];
+  /** Only Interior/Direct takes them, without presolve. */
+  readonly cones?: Cones;
   /** f is the negative of the user's objective. Only reports care. */
   readonly maximize: boolean;
   readonly objectiveDegree: Degree;
@@ -104,9 +107,14 @@ export function allRowsLinear({ rowDegree }: Problem): boolean {
   return !rowDegree.includes(Degree.Quadratic) && !rowDegree.includes(Degree.General);
 }
 
+/** Whether the problem is a linear program, integers and cones aside. */
+export function isLinearConic(problem: Problem): boolean {
+  return problem.objectiveDegree === Degree.Linear && problem.complements.length === 0 && allRowsLinear(problem);
+}
+
 /** Whether the problem is a linear program, integers aside. */
 export function isLinear(problem: Problem): boolean {
-  return problem.objectiveDegree === Degree.Linear && problem.complements.length === 0 && allRowsLinear(problem);
+  return !problem.cones && isLinearConic(problem);
 }
 
 /** A primal-dual point of the Lagrangian f + λᵀc + zᵀx: multipliers are ≥ 0 at upper bounds and ≤ 0 at lower ones. */

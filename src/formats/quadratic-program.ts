@@ -52,7 +52,7 @@ export interface Format extends Spelling {
 
 /** Kinks and rules are rewritten as for a search, the user's own indicators stay, and parameters become their values. */
 export function quadraticProgramOf(given: AlgebraicModel, format: Format): QuadraticProgram {
-  const model = withIndicatorsAsRows(epigraphOf(given, true)?.model ?? given, ({ isOfRule = false }) => isOfRule);
+  const model = withIndicatorsAsRows(epigraphOf(given, 'search')?.model ?? given, ({ isOfRule = false }) => isOfRule);
   const { names, disjunctions = [] } = model;
   const refuse = (what: string, advice = ''): never => {
     throw modelError(`${format.name} cannot hold ${what}.${advice}`);

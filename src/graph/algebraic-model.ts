@@ -1,3 +1,4 @@
+import type { Cones } from '../core/cones.js';
 import type { Complement, ScalingFactors } from '../core/problem.js';
 import type { SparseMatrix } from '../core/sparse.js';
 import type { Disjunction } from './disjunctions.js';
@@ -33,6 +34,8 @@ export interface AlgebraicModel {
   readonly rowLinear: SparseMatrix;
   readonly rowNode: Int32Array;
   readonly complements: readonly Complement[];
+  /** Only a rewriting has them. */
+  readonly cones?: Cones;
   /** SOS sets, semi-continuous variables and indicator constraints. Only an integer search enforces them. */
   readonly disjunctions?: readonly Disjunction[];
   /** Signed as `Result.duals`. */

@@ -73,6 +73,14 @@ export const enum Op {
   FaddeevaIm2,
 }
 
+/** The operations that can be a norm, and all those that can have a kink at an optimum. */
+export const ROOTS = [Op.Sqrt, Op.Hypot];
+export const KINKS = [Op.Abs, Op.Max, Op.Min, ...ROOTS];
+
+export function hasAny({ op }: Graph, kinds: readonly Op[]): boolean {
+  return kinds.some((kind) => op.includes(kind));
+}
+
 export function hasData(op: Op): boolean {
   return op === Op.Dot || op === Op.Call;
 }

@@ -21,13 +21,13 @@ export interface Kernels {
   /** True at first, and again if delayed pivots have come to cost more than a new order would. */
   needsOrder(): number;
   /** Analyses the matrix, and spoils its values. */
-  order(): void;
+  order(isConvex: boolean): void;
   /** Of a factorisation in the present order, in about nanoseconds. */
   predictedCost(): number;
   /** The part of that which a helper would take over. */
   predictedSaving(): number;
   /** Each returns the number of zero pivots, or a negative number after a slice of the work, which `resume` continues. */
-  factorize(threshold: number, maxNegative: number): number;
+  factorize(threshold: number, maxNegative: number, isConvex: boolean): number;
   resume(): number;
   /** Ends a factorisation that will not be resumed. */
   recall(): void;

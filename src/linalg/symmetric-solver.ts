@@ -27,11 +27,13 @@ export class SymmetricSolver {
 
   /**
    * @param pattern The lower triangle by rows, with every diagonal entry present and last in its row.
-   * @param primalCount Rows from here on are constraints.
+   * @param primalCount Rows from here on  are constraints.
+   * @param isConvex The matrix is that of a convex cone program. A zero pivot is then not looked into, and fewer rows are paired.
    */
   constructor(
     private readonly pattern: SparsePattern,
     private readonly primalCount: number,
+    private readonly isConvex = false,
   ) {
     checkPattern(pattern);
   }
@@ -49,7 +51,8 @@ export class SymmetricSolver {
       if (kernels.needsOrder()) this.order(values);
       this.callHelper(helper);
       this.arena.values.set(values);
-      let zero = kernels.factorize(PIVOT_THRESHOLDS[this.strictness], Math.min(maxNegative, this.pattern.start.length));
+      const threshold = PIVOT_THRESHOLDS[this.strictness];
+      let zero = kernels.factorize(threshold, Math.min(maxNegative, this.pattern.start.length), this.isConvex);
       for (; zero < 0; zero = kernels.resume()) {
         if (interrupt?.(kernels.predictedCost() / 1e9)) return { negative: Infinity, zero: 0 };
       }
@@ -118,7 +121,7 @@ export class SymmetricSolver {
   private order(values: Float64Array): void {
     const started = performance.now();
     this.arena.values.set(values);
-    this.arena.enter().order();
+    this.arena.enter().order(this.isConvex);
     this.orderSeconds += (performance.now() - started) / 1000;
   }
 }

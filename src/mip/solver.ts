@@ -24,7 +24,7 @@ import { wholeFunctions, type Formulation } from './outer/formulation.js';
 import { searchOutside } from './outer/search.js';
 import { needsHighs, planSearch, type Plan } from './plan.js';
 import { searchNonconvex, type Prover, type Searched } from './proof.js';
-import { restate, type Compiler } from './restatement.js';
+import { conicOf, restate, type Compiler } from './restatement.js';
 import { tighten } from './root.js';
 import { linearRowsOf } from './rows.js';
 import { SearchState } from './state.js';
@@ -112,10 +112,12 @@ export function* prepareMip(
     const traits = { convexity: plan.convexity, constant: constantOf(model) };
     const original = curvature.problem === problem ? undefined : (x: Float64Array) => heldAt(problem, model, x);
     const sets = curvature.model?.disjunctions?.filter(isOrderedSet);
+    const conic = conicOf(curvature, settings, compilerFor(monitor));
     const stateFor = (chosen: Settings): SearchState =>
       new SearchState(curvature.problem, chosen, { x: forward(start.x) }, restated(monitor, forward), {
         ...traits,
         original,
+        conic,
         sets,
         several: chosen.mip_solutions > 1 ? new BestSolutions(chosen.mip_solutions, deciding) : undefined,
       });

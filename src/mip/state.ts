@@ -5,6 +5,7 @@ import type { Rows } from '../core/sparse.js';
 import { Code } from '../core/status.js';
 import type { OrderedSet } from '../graph/disjunctions.js';
 import { hasCutoff, type Settings } from '../options/settings.js';
+import type { ConicModel } from '../reformulate/conic-model.js';
 import type { Propagator, PropagatorOptions } from '../safe/propagator.js';
 import { Watch } from '../safe/watch.js';
 import { isBeyondRange } from '../transform/scaling-factors.js';
@@ -30,6 +31,8 @@ export interface Traits {
   /** If the searched problem is a reformulation: the user's problem, with its disjunctions fixed as x chooses them. */
   readonly original?: (x: Float64Array) => Problem;
   readonly sets?: readonly OrderedSet[];
+  /** The problem with its norms as cones, if it has some and the controls allow it. */
+  readonly conic?: { readonly rewriting: ConicModel; readonly problem: Problem };
   /** An empty list, if several solutions are sought. */
   readonly several?: BestSolutions;
 }
@@ -103,6 +106,10 @@ export class SearchState {
       const objective = problem.values(known.x, new Float64Array(problem.m));
       this.watch = new Watch(known, objective, () => this.noise(objective));
     }
+  }
+
+  get conic(): Traits['conic'] {
+    return this.traits.conic;
   }
 
   /** Whether the search treats its relaxation as convex. */

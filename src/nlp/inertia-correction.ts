@@ -39,7 +39,7 @@ export class InertiaCorrection {
   factorize(regularization: number, maxRefactorizations = Infinity, leastShift = 0): boolean {
     const { kkt } = this;
     if (this.curvatures || this.nonconvexStreak >= CRAWL) this.weighShifts();
-    this.dualShift = this.singularStreak >= HABIT ? regularization : 0;
+    this.dualShift = kkt.isConvex || this.singularStreak >= HABIT ? regularization : 0;
     this.primalShift = leastShift;
     const skipUnshifted = this.nonconvexStreak >= HABIT && this.nonconvexStreak % HABIT !== 0;
     if (skipUnshifted) this.primalShift = Math.max(leastShift, this.nextShift(0));

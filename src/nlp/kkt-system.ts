@@ -2,21 +2,34 @@ import { createMonitor, isCutShort, now, type Monitor } from '../core/monitor.js
 import { spaceOf, type Problem } from '../core/problem.js';
 import type { SparseMatrix, SparsePattern } from '../core/sparse.js';
 import { SymmetricSolver } from '../linalg/symmetric-solver.js';
+import { ConeBlocks } from './cone-blocks.js';
 import type { Curvature } from './curvature/curvature.js';
 import { LowRankCorrection } from './low-rank-correction.js';
 
 /** "correct": H + Dx is positive definite on the null space of J, and the matrix is nonsingular. "singular": rows are dependent. */
 export type Inertia = 'correct' | 'nonconvex' | 'singular';
 
-/** The rows of H, then the rows of J, each closed by its diagonal entry. */
-function kktPattern(problem: Problem, hessian: SparsePattern | undefined): SparsePattern {
+/** δc for a matrix that is known to be convex: dependent rows then need no second factorisation, and no residual outlasts μ. */
+export const LEAST_DUAL_SHIFT = 1e-14;
+
+/** The length of its vectors: n + m, and one more for each cone. */
+export function kktSize({ n, m, cones }: Problem): number {
+  return n + m + (cones?.head.length ?? 0);
+}
+
+/** The rows of H, of J and of the cones, each closed by its diagonal entry. */
+function kktPattern(problem: Problem, hessian?: SparsePattern, cones?: SparsePattern): SparsePattern {
   const { n, m, jacobianPattern } = problem;
   const space = spaceOf(problem);
-  const start = space.ints(n + m + 1);
-  const column = space.ints(n + m + jacobianPattern.column.length + (hessian?.column.length ?? 0));
+  const size = kktSize(problem);
+  const start = space.ints(size + 1);
+  const column = space.ints(
+    size + jacobianPattern.column.length + (hessian?.column.length ?? 0) + (cones?.column.length ?? 0),
+  );
   appendRows({ start, column }, 0, n, hessian ?? { start: new Int32Array(n + 1), column });
   appendRows({ start, column }, n, m, jacobianPattern);
-  return { start, column: column.subarray(0, start[n + m]) };
+  if (cones) appendRows({ start, column }, n + m, size - n - m, cones);
+  return { start, column: column.subarray(0, start[size]) };
 }
 
 /** @compiled if resident(target.column) */
@@ -33,7 +46,8 @@ function appendRows(target: SparsePattern, first: number, count: number, source:
 
 /**
  * The matrix [H + Dx + δx·I, Jᵀ; J, −Dc − δc·I], analysed once. Fill the diagonals and masks, then `assemble`,
- * `factorize` and `solve`. Without a curvature that has a matrix, H is 0, which serves for projections.
+ * `factorize` and `solve`. Without a curvature that has a matrix, H is 0, which serves for projections. If it
+ * `isConvex`, a wrong inertia is only rounding, and the factors are used as they are (Wright 1999).
  */
 export class KktSystem {
   /** Dx */
@@ -42,10 +56,15 @@ export class KktSystem {
   readonly dualDiagonal: Float64Array;
   /** 1 removes a variable (first n entries) or a row (last m): its part of every solution is 0. */
   readonly masked: Uint8Array;
+  /** Fill these too, if the problem has cones. They count as part of H. */
+  readonly coneBlocks: ConeBlocks | undefined;
   /** When set, variable j is shifted by δx times its weight. */
   shiftWeights: Float64Array | undefined;
   /** Receives the counts and times; set it at the start of each solve. */
   monitor: Monitor = createMonitor();
+
+  /** Whether the last factorisation had the inertia of a strict minimum. */
+  isRegular = false;
 
   private readonly pattern: SparsePattern;
   private readonly values: Float64Array;
@@ -63,17 +82,19 @@ export class KktSystem {
   constructor(
     private readonly problem: Problem,
     readonly curvature?: Pick<Curvature, 'matrix' | 'lowRank'>,
+    readonly isConvex = false,
   ) {
-    const size = problem.n + problem.m;
+    const size = kktSize(problem);
     const space = spaceOf(problem);
+    this.coneBlocks = problem.cones && new ConeBlocks(problem.cones, problem.n, space);
     this.primalDiagonal = space.reals(problem.n);
     this.dualDiagonal = space.reals(problem.m);
     this.masked = space.flags(size);
-    this.pattern = kktPattern(problem, curvature?.matrix);
+    this.pattern = kktPattern(problem, curvature?.matrix, this.coneBlocks?.pattern);
     this.values = space.reals(this.pattern.column.length);
     this.diagonal = space.reals(problem.n);
     this.rhs = space.reals(size);
-    this.solver = new SymmetricSolver(this.pattern, problem.n);
+    this.solver = new SymmetricSolver(this.pattern, problem.n, isConvex);
     this.correction = curvature?.lowRank && new LowRankCorrection(curvature.lowRank, size);
   }
 
@@ -90,6 +111,11 @@ export class KktSystem {
     this.assembleJacobian(jacobian);
     this.anyMasked = this.masked.includes(1);
     if (this.anyMasked) this.clearMasked();
+    const { n, m } = this.problem;
+    if (withHessian) {
+      this.coneBlocks?.addDiagonal(this.diagonal);
+      this.coneBlocks?.writeRows(this.values, this.pattern.start[n + m]);
+    } else for (let i = n + m; i < this.masked.length; i++) this.values[this.pattern.start[i + 1] - 1] = -1;
   }
 
   /** `assemble` and the first half of `factorize` in one pass, for a caller that binds it. `solve` then masks nothing. */
@@ -107,24 +133,31 @@ export class KktSystem {
   }
 
   factorizeWritten(): Inertia {
-    const { m } = this.problem;
+    const m = this.masked.length - this.problem.n;
     const { monitor, solver } = this;
     const began = now();
-    const { negative, zero } = solver.factorize(this.values, m, this.interrupt, monitor.helper);
+    const { negative, zero } = solver.factorize(
+      this.values,
+      this.isConvex ? Infinity : m,
+      this.interrupt,
+      monitor.helper,
+    );
     const ordering = solver.orderSeconds - this.orderSecondsReported;
     this.orderSecondsReported = solver.orderSeconds;
     monitor.counts.factorizations++;
     monitor.times.order += ordering;
     monitor.times.factorize += Math.max(0, now() - began - ordering);
-    this.unfinished = negative > m;
+    this.unfinished = this.isConvex ? negative === Infinity : negative > m;
     if (this.unfinished) return 'nonconvex';
+    this.isRegular = negative === m && zero === 0;
+    if (this.isConvex) return 'correct';
     if (negative < m) return 'singular';
     // With all m negative eigenvalues there, a zero one is a flat direction, which no shift of the rows would remove.
     if (zero > 0) return 'nonconvex';
     return !this.withHessian || (this.correction?.prepare(this.solveSparse) ?? true) ? 'correct' : 'nonconvex';
   }
 
-  /** Solves for vectors of length n + m. `out` may be `rhs`. Returns the relative residual, or 0 when `refine` is off. */
+  /** Solves for vectors of length `kktSize`. `out` may be `rhs`. Returns the relative residual, or 0 when `refine` is off. */
   solve(rhs: Float64Array, out: Float64Array, refine = true): number {
     const residual = this.solveSparse(rhs, out, refine);
     if (this.withHessian) this.correction?.apply(out);

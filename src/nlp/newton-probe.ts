@@ -1,14 +1,15 @@
+import { projectOnCones } from '../core/cones.js';
 import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
 import type { NewtonStep } from '../core/outcome.js';
 import { spaceOf, type Problem } from '../core/problem.js';
 import { addTransposed } from '../core/sparse.js';
 import { addScaled, allFinite, clamp, clampAll, dot, normInf, scale } from '../core/vector.js';
 import { distance } from '../verdict/kkt-errors.js';
-import { magnitudeOf } from '../verdict/sizes.js';
+import { LEAST_SIZE, magnitudeOf } from '../verdict/sizes.js';
 import type { Curvature } from './curvature/curvature.js';
 import { raiseToLargestEntries } from './curvature/sizes.js';
 import type { Iterate } from './iterate.js';
-import { KktSystem } from './kkt-system.js';
+import { kktSize, KktSystem, LEAST_DUAL_SHIFT } from './kkt-system.js';
 import { cgIterationLimit, ProjectedCg, type CgSubproblem } from './projected-cg.js';
 
 /** Added to each distance from a bound, so that a variable on its bound is held as firmly as its multiplier says. */
@@ -54,8 +55,8 @@ export class NewtonProbe implements CgSubproblem {
     this.step = { d, lambda: space.reals(problem.m), z, decrease: 0, curvature: 'unknown', curvatures, noise: 0 };
     this.weights = space.reals(problem.n);
     this.stiffness = space.reals(problem.n);
-    this.rhs = space.reals(problem.n + problem.m);
-    this.solution = space.reals(problem.n + problem.m);
+    this.rhs = space.reals(kktSize(problem));
+    this.solution = space.reals(kktSize(problem));
   }
 
   /** Whether the last step's equations were not shown to be those of a strict minimum. */
@@ -78,13 +79,15 @@ export class NewtonProbe implements CgSubproblem {
     if (matrix) raiseToLargestEntries(matrix, step.curvatures);
     this.holdRows(at, weight);
     this.holdVariables(at, weight);
+    kkt.coneBlocks?.linearizeAt(at);
     kkt.assemble(at.jacobian);
     if (!this.convexify()) return false;
 
     this.solve(this.rhs, step.d);
     this.balance();
+    step.decrease += kkt.coneBlocks?.surfaceCurvature(at, step.d, LEAST_SIZE) ?? 0;
     if (!matrix || !exact) step.curvature = 'unknown';
-    else if (this.shift === 0) step.curvature = 'positive';
+    else if (this.shift === 0) step.curvature = kkt.isRegular ? 'positive' : 'singular';
     else step.curvature = this.shift > CLEARLY_NEGATIVE && normInf(step.curvatures) > 0 ? 'indefinite' : 'singular';
     step.noise = (this.problem.noise?.() ?? 0) * (this.problem.scaling?.objective ?? 1);
     return allFinite(step.d) && allFinite(step.z);
@@ -92,12 +95,16 @@ export class NewtonProbe implements CgSubproblem {
 
   /** Moves to the end of the step, within the bounds. False if the functions are undefined there. */
   advance(at: Iterate): boolean {
-    const { lower, upper, rowLower, rowUpper } = this.problem;
+    const { lower, upper, rowLower, rowUpper, cones } = this.problem;
     const { d, lambda, z } = this.step;
     addScaled(at.x, 1, d);
     clampAll(at.x, lower, upper);
     at.lambda.set(lambda.map((price, i) => (Number.isFinite(price > 0 ? rowUpper[i] : rowLower[i]) ? price : 0)));
     at.z.set(z.map((price, j) => (Number.isFinite(price > 0 ? upper[j] : lower[j]) ? price : 0)));
+    if (cones) {
+      projectOnCones(cones, at.x, 1, at.x);
+      projectOnCones(cones, z, -1, at.z);
+    }
     return at.evaluate() && at.differentiate();
   }
 
@@ -219,7 +226,7 @@ export class NewtonProbe implements CgSubproblem {
   }
 
   private convexify(): boolean {
-    this.dualShift = 0;
+    this.dualShift = this.kkt.isConvex ? LEAST_DUAL_SHIFT : 0;
     for (this.shift = 0; this.shift <= SHIFT.last; this.shift = Math.max(SHIFT.first, SHIFT.growth * this.shift)) {
       let inertia = this.factorize(this.shift);
       if (inertia === 'singular' && this.problem.m > 0) {

@@ -25,6 +25,8 @@ export class Direction {
   readonly w: Float64Array;
   readonly lambda: Float64Array;
   readonly z: Float64Array;
+  /** Of the cones' multipliers, if there are any. */
+  readonly y?: Float64Array;
   /** The step lengths at which the first gap, and the first bound multiplier, reaches 0. */
   primalReach = Infinity;
   dualReach = Infinity;

@@ -121,7 +121,10 @@ export class Progress {
   record(iterate: Iterate, report: StepReport): Code | undefined {
     this.visit(iterate, report);
     if (this.isBeyondRange(iterate)) return this.witnessed ? Code.Unbounded : Code.UnboundedOrInfeasible;
-    if (this.isPolished()) return Code.Optimal;
+    const isPolished = this.isPolished();
+    const isSliding = this.isSliding();
+    if (isSliding) this.finishByNewton(this.revisit());
+    if (isPolished || (isSliding && this.best.code === Code.Optimal)) return Code.Optimal;
     const limit = this.limit();
     if (limit !== undefined || !this.wantsPause?.(iterate)) return limit;
     this.pausedAt = { x: iterate.x.slice(), lambda: iterate.lambda.slice(), z: iterate.z.slice() };
@@ -142,6 +145,11 @@ export class Progress {
     unpriced.z.fill(0);
     this.judge(unpriced);
     this.rememberIfBest(this.feasible ? unpriced : iterate);
+  }
+
+  /** Whether the iterate last measured was near enough to an optimum to be put to the certificate. */
+  get isJudged(): boolean {
+    return this.judgement !== undefined;
   }
 
   /** A constant inflates the objective's value, and a bad start its fall; the less of the two counts. */
@@ -165,7 +173,7 @@ export class Progress {
 
   /** The code for an algorithm that cannot go on. */
   stalled(cause: 'small step' | 'no progress'): Code {
-    if (this.best.feasible && this.best.code !== Code.Optimal) this.finishByNewton();
+    if (this.best.feasible && this.best.code !== Code.Optimal) this.finishByNewton(this.probeBest());
     const { code, feasible } = this.best;
     if (code === Code.Optimal || code === Code.NearlyOptimal) return code;
     if (cause === 'small step') return feasible ? Code.FeasibleSmallStep : Code.InfeasibleSmallStep;
@@ -236,13 +244,21 @@ export class Progress {
     return this.idle >= POLISH.idle;
   }
 
+  /** Along a cone's surface the barrier's x and y converge only as the root of μ, where Newton's take one or two. */
+  private isSliding(): boolean {
+    return (
+      this.problem.cones?.hasSquares === false &&
+      this.isProbeAtBest &&
+      this.judgement?.certificate.curvature === 'positive'
+    );
+  }
+
   /**
    * A method often stalls next to an optimum, where its merit function is lost in rounding or its multipliers lag.
    * Newton's steps need neither, and are taken for as long as they are short and shrink.
    */
-  private finishByNewton(): void {
+  private finishByNewton(at: Iterate | undefined): void {
     const { probe, verdict } = this;
-    const at = this.probeBest();
     if (!at) return;
     let judgement = verdict.certify(at, probe.step);
     this.best = { ...this.best, certificate: judgement.certificate };

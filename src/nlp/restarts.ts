@@ -1,10 +1,10 @@
 import type { Retry } from '../core/events.js';
 import { isCutShort, type Monitor } from '../core/monitor.js';
 import type { Outcome, Solver } from '../core/outcome.js';
-import { isLinear, type Point, type Problem, type Start } from '../core/problem.js';
+import { isLinearConic, type Point, type Problem, type Start } from '../core/problem.js';
 import { Code, statusOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
-import type { Settings } from '../options/settings.js';
+import { isConvexConic, type Settings } from '../options/settings.js';
 import type { ScaledProblem } from '../transform/scaling.js';
 import { reportingBack } from '../transform/transform.js';
 import { SLACK } from '../verdict/sizes.js';
@@ -44,7 +44,8 @@ export class Restarts implements Solver {
     private readonly method: Method,
     private readonly settings: Settings,
   ) {
-    method.progress.wantsPause = (iterate) => this.isStale(iterate);
+    // The steps of a convex cone program do not depend on the units, so new ones would only cost it its centring.
+    if (!isConvexConic(original, settings)) method.progress.wantsPause = (iterate) => this.isStale(iterate);
   }
 
   *solve(start: Start, outer: Monitor): Task<Outcome> {
@@ -109,7 +110,7 @@ export class Restarts implements Solver {
     const { probe, crawled, errors } = progress;
     const { problem } = this.scaled;
     const status = statusOf(code);
-    if (!probe.curvature.exact || this.settings.convex === 'yes' || isLinear(problem) || status === 'error')
+    if (!probe.curvature.exact || this.settings.convex === 'yes' || isLinearConic(problem) || status === 'error')
       return undefined;
     const isStrict = status === 'optimal' && certificate?.curvature === 'positive' && !crawled;
     if (isStrict && !problem.isPiecewise) return undefined;

@@ -1,3 +1,4 @@
+import { projectOnCones } from '../core/cones.js';
 import { spaceOf, type Problem } from '../core/problem.js';
 import { createRandom } from '../core/random.js';
 import { clamp, dot, normInf, scale, violation } from '../core/vector.js';
@@ -5,6 +6,7 @@ import { neighbourOf } from '../verdict/feasibility.js';
 import { pricedViolation } from '../verdict/ranking.js';
 import { objectiveNoise, unitSizes } from '../verdict/sizes.js';
 import { Iterate } from './iterate.js';
+import { kktSize } from './kkt-system.js';
 import type { NewtonProbe } from './newton-probe.js';
 
 /** The moves that are tried, in the variables' units. They pass `short` only if the units may be far too long. */
@@ -41,7 +43,7 @@ export class SaddleEscape {
     // Only values are needed there, so the room for derivatives stays spare.
     this.trial = new Iterate({ ...problem, space: space.roomy() });
     this.violations = space.reals(problem.m);
-    this.rhs = space.reals(problem.n + problem.m);
+    this.rhs = space.reals(kktSize(problem));
     this.correction = space.reals(problem.n);
   }
 
@@ -150,8 +152,9 @@ export class SaddleEscape {
 
   private move(length: number, direction: Float64Array): boolean {
     const { x } = this.trial;
-    const { lower, upper } = this.problem;
+    const { lower, upper, cones } = this.problem;
     for (let j = 0; j < x.length; j++) x[j] = clamp(x[j] + length * direction[j], lower[j], upper[j]);
+    if (cones) projectOnCones(cones, x, 1, x);
     return this.trial.evaluate();
   }
 

@@ -1,4 +1,5 @@
 import { KarushError } from '../core/errors.js';
+import { allRowsLinear, Degree, type Problem } from '../core/problem.js';
 import { Code } from '../core/status.js';
 import { GivenOptions } from './given.js';
 import { CONTROLS, OPTION_NAMES, type AbsoluteTolerances, type OptionName, type Options, type Table } from './table.js';
@@ -72,6 +73,21 @@ export function conflictIn(settings: Settings): string | undefined {
     return `mip_method=${mip_method} cannot go with convex=no, as its cuts are valid only for a convex model. Use mip_method=BB.`;
   }
   return undefined;
+}
+
+/** Whether Interior/Direct may take cones as cones. The `bar_` controls steer what their steps and their start replace. */
+export function takesCones({ complements }: Problem, settings: Settings): boolean {
+  const { algorithm, gradopt, hessopt, honorbnds, explicit } = settings;
+  const isDirect =
+    (algorithm === 'auto' || algorithm === 'direct') && !explicit.some((name) => name.startsWith('bar_'));
+  return isDirect && gradopt === 'exact' && hessopt === 'exact' && honorbnds !== 'no' && complements.length === 0;
+}
+
+/** Whether it has cones, linear rows, and a constant Hessian that is known to be positive semidefinite. */
+export function isConvexConic(problem: Problem, { convex }: Settings): boolean {
+  const { cones, objectiveDegree } = problem;
+  const isConvex = objectiveDegree === Degree.Linear || (objectiveDegree === Degree.Quadratic && convex === 'yes');
+  return !!cones && isConvex && allRowsLinear(problem);
 }
 
 export function hasCutoff({ mip_cutoff }: Settings): boolean {

@@ -4,10 +4,11 @@ import { Ranges } from '../graph/ranges.js';
 import { clamp } from '../core/vector.js';
 import { type AlgebraicModel, NO_NODE, rowName, variableName } from '../graph/algebraic-model.js';
 import type { Indicator } from '../graph/disjunctions.js';
-import { argumentsOf, type Graph, GraphBuilder, Op } from '../graph/graph.js';
+import { argumentsOf, type Graph, GraphBuilder, hasAny, KINKS, Op } from '../graph/graph.js';
 import { analyseNodes, countUses, Kind, type NodeAnalysis } from '../graph/node-analysis.js';
 import { copyNode } from '../graph/subgraph.js';
 import { OPERATIONS } from '../graph/table.js';
+import { ConeFinder } from './cones.js';
 import { type Piecewise, piecewiseAt, segmentsOf, wrongWayCorners } from './piecewise.js';
 import { Pressure, pressuresOn } from './pressure.js';
 
@@ -33,6 +34,7 @@ interface Kink {
   readonly bounds: boolean;
   readonly chooses: boolean;
   readonly isRanged: boolean;
+  readonly isCone: boolean;
 }
 
 /**
@@ -51,12 +53,17 @@ interface Column {
   readonly valueOf: (values: Float64Array) => number;
 }
 
+/** A norm becomes a smooth row, or a row that `conicModelOf` takes as a cone. An integer search takes norms as they are. */
+type Purpose = 'smooth' | 'cones' | 'search';
+
 /**
- * Undefined if there is nothing to rewrite. Only an integer search can choose, and it takes norms as they are. A
+ * Undefined if there is nothing to rewrite, or no kink is left in `rest`. Only an integer search can choose. A
  * piecewise-linear function that needs a choice makes a search of any model.
  */
-export function epigraphOf(model: AlgebraicModel, isSearch: boolean): Epigraph | undefined {
+export function epigraphOf(model: AlgebraicModel, purpose: Purpose, rest?: Graph): Epigraph | undefined {
   const { op } = model.graph;
+  const isSearch = purpose === 'search';
+  if (rest && !hasAny(rest, KINKS)) return undefined;
   const candidates = candidatesIn(model.graph, isSearch);
   if (!candidates.includes(1)) return undefined;
   const analysis = analyseNodes(model.graph, model.parameters, true);
@@ -67,6 +74,7 @@ export function epigraphOf(model: AlgebraicModel, isSearch: boolean): Epigraph |
   for (let node = 0; node < op.length; node++) ranges.enclose(node);
   const pressures = pressuresOn(model, analysis, ranges);
   const uses = countUses(model);
+  const finder = purpose === 'cones' ? new ConeFinder(analyseNodes(model.graph, model.parameters)) : undefined;
   const absorbed = new Set<number>();
   const kinks: (Kink | Table)[] = [];
   for (let node = op.length - 1; node >= 0; node--) {
@@ -75,7 +83,7 @@ export function epigraphOf(model: AlgebraicModel, isSearch: boolean): Epigraph |
     const table = analysis.kind[node] === Kind.General ? piecewiseAt(model.graph, node) : undefined;
     const wrongWay = table ? wrongWayCorners(table, pressure) : [];
     if (table && wrongWay.length > 0) {
-      if (!isSearch) return epigraphOf(model, true);
+      if (!isSearch) return epigraphOf(model, 'search');
       for (const hinge of table.hinges) if (uses[hinge] === 1) absorbed.add(hinge);
       kinks.push({ ...table, node, wrongWay });
     }
@@ -88,13 +96,15 @@ export function epigraphOf(model: AlgebraicModel, isSearch: boolean): Epigraph |
     const pieces = isPiecewise(op[node])
       ? piecesOf(model.graph, node, (part) => uses[part] === 1 && !!absorbed.add(part))
       : [];
+    const isCone = pieces.length === 0 && !!finder?.tailOf(node);
     kinks.push({
       node,
       sense,
       pieces,
       bounds,
       chooses,
-      isRanged: chooses || pieces.length === 0 || Boolean(pressure & Pressure.Ranged),
+      isCone,
+      isRanged: chooses || (pieces.length === 0 && !isCone) || Boolean(pressure & Pressure.Ranged),
     });
   }
   return kinks.length > 0 ? new Rewriter(model, ranges, kinks.reverse()).run() : undefined;
@@ -231,12 +241,15 @@ class Rewriter {
   }
 
   /** Returns the node of the kink's variable. */
-  private replace({ node, sense, pieces, bounds, chooses, isRanged }: Kink, number: number): number {
+  private replace({ node, sense, pieces, bounds, chooses, isRanged, isCone }: Kink, number: number): number {
     const { graph, places, rows } = this;
     const name = `${pieces.length > 0 ? OPERATIONS[this.model.graph.op[node]].name : 'norm'} ${number}`;
     const [lower, upper] = isRanged ? this.ranges.of(node) : [-Infinity, Infinity];
     const t = graph.variable(this.addColumn({ name, lower, upper, integer: 0, valueOf: (values) => values[node] }));
-    if (pieces.length === 0) {
+    if (isCone) {
+      const norm = copyNode(this.model.graph, node, graph, (part) => places[part]);
+      rows.push({ name, node: graph.binary(Op.Subtract, norm, t), lower: -Infinity, upper: 0 });
+    } else if (pieces.length === 0) {
       // ‖u‖² / t ≤ t is convex, where ‖u‖² ≤ t² is not.
       const parts = argumentsOf(this.model.graph, node).map((part) => places[part]);
       const squares =

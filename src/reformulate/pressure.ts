@@ -1,10 +1,11 @@
 // For each node, whether the objective or a constraint can gain from a lower or a higher value, by the signs and
 // monotonicity of its users.
-import type { Ranges } from '../graph/ranges.js';
-import { type AlgebraicModel, NO_NODE } from '../graph/algebraic-model.js';
+import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { Curvature } from '../graph/curvature.js';
-import { coefficientsOf, Op, operand, operandCount } from '../graph/graph.js';
-import { Kind, type NodeAnalysis } from '../graph/node-analysis.js';
+import { Op, operand, operandCount } from '../graph/graph.js';
+import { isCombination, Kind, type NodeAnalysis } from '../graph/node-analysis.js';
+import type { Ranges } from '../graph/ranges.js';
+import { Summands } from '../graph/summands.js';
 import { OPERATIONS } from '../graph/table.js';
 
 /** Flags. A node that the model does not use has none. */
@@ -21,7 +22,9 @@ export const enum Pressure {
   Sharp = 16,
 }
 
-export function pressuresOn(model: AlgebraicModel, analysis: NodeAnalysis, ranges: Ranges): Uint8Array {
+/** Without `ranges`, a sign passes only through sums and constant factors. */
+export function pressuresOn(model: AlgebraicModel, analysis: NodeAnalysis, ranges?: Ranges): Uint8Array {
+  const summands = new Summands(analysis);
   const { graph, kind, value } = analysis;
   const pressures = new Uint8Array(graph.op.length);
   const press = (node: number, pressure: number): void => {
@@ -40,12 +43,18 @@ export function pressuresOn(model: AlgebraicModel, analysis: NodeAnalysis, range
     const op = graph.op[node];
     const own = pressures[node] & ~Pressure.Sharp;
     if (own === 0 || kind[node] < Kind.General) continue;
-    const count = operandCount(graph, node);
-    const [a, b] = [operand(graph, node, 0), operand(graph, node, count - 1)];
-    if (op === Op.Dot) {
-      coefficientsOf(graph, node).forEach((factor, k) => press(operand(graph, node, k + 1), through(own, factor || 1)));
+    if (isCombination(analysis, node)) {
+      summands.push(node, 1);
+      summands.next();
+      for (summands.open(); summands.next();) press(summands.node, through(own, summands.factor || 1));
       continue;
     }
+    const count = operandCount(graph, node);
+    if (!ranges) {
+      for (let k = 0; k < count; k++) press(operand(graph, node, k), Pressure.Both);
+      continue;
+    }
+    const [a, b] = [operand(graph, node, 0), operand(graph, node, count - 1)];
     const { behaviour, behaviourIn, domain } = OPERATIONS[op];
     const free = kind[b] === Kind.Literal ? 0 : kind[a] === Kind.Literal ? 1 : -1;
     const known =

@@ -1,5 +1,5 @@
 // An optimum of a linear or convex model is not merely local, and its message says so.
-import { Degree, isLinear, type Problem } from '../core/problem.js';
+import { Degree, isLinearConic, type Problem } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code, OPTIMAL } from '../core/status.js';
 import { onDemand, type Task } from '../core/task.js';
@@ -17,7 +17,7 @@ export function* convexityTest(
   model: AlgebraicModel | undefined,
   { convex }: Settings,
 ): Task<(present?: AlgebraicModel) => boolean> {
-  if (isLinear(problem) || convex === 'yes') return () => true;
+  if (isLinearConic(problem) || convex === 'yes') return () => true;
   const isSmall = model && model.graph.op.length + model.graph.lists.length <= LARGEST_PROVED;
   if (!isSmall || convex === 'no' || hasCurvedEquation(problem)) return () => false;
   const { isConvexModel } = yield* needConvexity();
@@ -32,7 +32,9 @@ export function* convexityTest(
 }
 
 export function asGlobalIf(isConvex: () => boolean, result: Result): Result {
-  return result.code === Code.Optimal && isConvex() ? { ...result, message: OPTIMAL } : result;
+  return result.code === Code.Optimal && result.message !== OPTIMAL && isConvex()
+    ? { ...result, message: OPTIMAL }
+    : result;
 }
 
 /** A nonlinear equation rules convexity out, unless it has an unbounded variable of its own, which may be a cost. */

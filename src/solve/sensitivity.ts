@@ -16,6 +16,7 @@ import { SymmetricSolver } from '../linalg/symmetric-solver.js';
 import { rowName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { heldAt } from '../graph/disjunctions.js';
 import { Op } from '../graph/graph.js';
+import { onFaces } from '../reformulate/cone-faces.js';
 import { unitsOf } from '../verdict/activity.js';
 
 /** How an optimum moves with the parameters. Integer variables are held. */
@@ -36,6 +37,7 @@ export function analyseSensitivity(model: AlgebraicModel, result: Result): Sensi
   if (result.code !== Code.Optimal && result.code !== Code.NearlyOptimal) {
     throw new KarushError(Code.ModelError, `Sensitivity needs an optimum, but the solve ended: ${result.message}`);
   }
+  if (model.cones) ({ model, result } = onFaces(model, model.cones, result));
   const problem = heldAt<Problem>(compile(model), model, result.x);
   const { n } = problem;
   const sense = model.maximize ? -1 : 1;

@@ -1,18 +1,18 @@
 import { asKarushError } from '../core/errors.js';
 import { createMonitor, now, type Monitor } from '../core/monitor.js';
 import { unsolvedAt } from '../core/outcome.js';
-import { isLinear, type Problem, type Start } from '../core/problem.js';
+import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { Code } from '../core/status.js';
 import { onDemand, runAsync, runSync, type Task } from '../core/task.js';
-import type { AlgebraicModel, Names } from '../graph/algebraic-model.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { hasDisjunctions } from '../graph/disjunctions.js';
-import { Op } from '../graph/graph.js';
+import { hasAny, KINKS, ROOTS } from '../graph/graph.js';
 import { loadKernels } from '../linalg/kernels.js';
 import { needHighs } from '../lp/highs.js';
 import type { WithGradients } from '../mip/solver.js';
 import { needActiveSet, needsHighs } from '../nlp/solver.js';
-import type { Settings } from '../options/settings.js';
+import { takesCones, type Settings } from '../options/settings.js';
 import type { Differences } from '../transform/finite-differences.js';
 import { Metered } from '../transform/metered.js';
 import { usesSimplex } from './choice.js';
@@ -24,30 +24,12 @@ import { rangesByOption } from './ranges.js';
 import { resultOf, type Answer } from './result.js';
 import { needGlobal, Review, Reviewer } from './review.js';
 import { followReview } from './stages.js';
-
-/** What is to be solved. A callback model has no `model`, and may bring its names itself. */
-export interface Subject {
-  readonly problem: Problem;
-  readonly model?: AlgebraicModel;
-  readonly names?: Names;
-  readonly calls?: Calls;
-  /** Set if its kinks have been rewritten already. */
-  readonly isRewritten?: boolean;
-}
-
-/** A model ready to be solved any number of times, with no more loading. Each solve reads the bounds afresh. */
-export interface Session {
-  solve(start: Start, monitor: Monitor): Task<Result>;
-  /** One solve from this start, even under `ms_enable`. */
-  solveOnce(start: Start, monitor: Monitor): Task<Result>;
-  /** The last stages of `solve`, for a result that came from other threads. */
-  review(result: Result, start: Start, monitor: Monitor): Task<Result>;
-  isConvex(present: AlgebraicModel): boolean;
-}
+import type { Session, Subject } from './subject.js';
 
 type Engine = { solve(start: Start, monitor: Monitor): Task<Answer> };
 
 const needKinks = onDemand(() => import('./kinks.js'));
+const needConic = onDemand(() => import('./conic.js'));
 const needDerivcheck = onDemand(() => import('./derivcheck.js'));
 const needMultistart = onDemand(() => import('./multistart.js'));
 const needBlackBox = onDemand(() => import('./black-box/solver.js'));
@@ -55,8 +37,11 @@ const needSearch = onDemand(() => import('../mip/solver.js'));
 /** One is kept for each algorithm and iteration limit that a session is solved with. */
 const MOST_ENGINES = 8;
 
-const mayBeKink = (op: Op): boolean =>
-  op === Op.Abs || op === Op.Max || op === Op.Min || op === Op.Sqrt || op === Op.Hypot;
+/** Σx² − t² ≤ −c is a quadratic row with one side, which 0 does not lie strictly within. */
+function mayHaveCones({ rowDegree, rowLower, rowUpper }: Problem, { graph }: AlgebraicModel): boolean {
+  const fits = (i: number): boolean => rowUpper[i] - rowLower[i] === Infinity && (rowUpper[i] <= 0 || rowLower[i] >= 0);
+  return hasAny(graph, ROOTS) || rowDegree.some((degree, i) => degree === Degree.Quadratic && fits(i));
+}
 
 /** The start that a model carries. */
 export function startOf({ start, dualStart, reducedCostStart, maximize }: AlgebraicModel): Start {
@@ -121,10 +106,15 @@ export function* preparing(subject: Subject, settings: Settings, canWait = false
       ? raceInTurn(contenders(settings), (chosen, turn) => solveWith(chosen, start, turn), monitor, problem.maximize)
       : solveWith(settings, start, monitor);
   const { model } = subject;
-  const kinks = model && !subject.isRewritten && model.graph.op.some(mayBeKink) && (yield* needKinks());
-  const solveSmooth = kinks
-    ? yield* kinks.withKinksRewritten({ problem: subject.problem, model }, settings, integer, asStated, preparing)
-    : asStated;
+  const stated = model && !subject.isRewritten && { problem: subject.problem, model };
+  const hasKinks = stated && hasAny(model.graph, KINKS);
+  const kinks = hasKinks && (yield* needKinks());
+  function* smoothly(): Task<Session['solve']> {
+    return stated && kinks ? yield* kinks.withKinksRewritten(stated, settings, integer, asStated, preparing) : asStated;
+  }
+  const mayBeConic = stated && !integer && takesCones(problem, settings) && mayHaveCones(problem, model);
+  const conic = mayBeConic && (yield* (yield* needConic()).withCones(stated, settings, smoothly, preparing));
+  const solveSmooth = conic || (yield* smoothly());
   const isConvex = integer || subject.isRewritten ? () => false : yield* convexityTest(problem, model, settings);
   function* solveOnce(start: Start, monitor: Monitor): Task<Result> {
     return asGlobalIf(isConvex, yield* solveSmooth(start, monitor));

@@ -6,7 +6,8 @@ import { runAsync } from '../core/task.js';
 import { algorithmFor, needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { rangesByOption } from '../solve/ranges.js';
-import { prepare, type Subject } from '../solve/session.js';
+import { prepare } from '../solve/session.js';
+import type { Subject } from '../solve/subject.js';
 import { isLocalFailure } from '../solve/stages.js';
 import { helperFor } from './helper.js';
 

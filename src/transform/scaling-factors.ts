@@ -118,6 +118,19 @@ export class ScalingFactors {
       if (given > 0) unit[j] = 1 / given;
       offset[j] = Math.abs(x[j]) > FAR * unit[j] ? x[j] / unit[j] : 0;
     }
+    const { cones } = this.problem;
+    if (!cones) return;
+    // A cone stays one only if its variables share their unit and keep their origin.
+    const units = new Float64Array(x.length);
+    for (let c = 0; c < cones.head.length; c++) {
+      const head = cones.head[c];
+      let count = 0;
+      units[count++] = unit[head];
+      for (let k = cones.start[c]; k < cones.start[c + 1]; k++) units[count++] = unit[cones.tail[k]];
+      unit[head] = lowerMedian(units, count);
+      for (let k = cones.start[c]; k < cones.start[c + 1]; k++) unit[cones.tail[k]] = unit[head];
+    }
+    for (let j = 0; j < x.length; j++) if (cones.isMember[j]) offset[j] = 0;
   }
 
   /** @compiled if large(this.problem) */

@@ -47,7 +47,7 @@ export class ScaledProblem implements Transform {
     private readonly original: Problem,
     { enabled, usesHessian }: ScalingRule,
   ) {
-    const { n, m, jacobianPattern, hessianPattern } = original;
+    const { n, m, jacobianPattern, hessianPattern, cones } = original;
     const entries = jacobianPattern.column.length + ((usesHessian && hessianPattern?.column.length) || 0);
     const length = enabled ? Math.max(n, m, entries / ENTRIES_PER_ITEM) : 0;
     const space = (this.space = spaceFor(length, ROOM.item * (n + m) + ROOM.entry * entries, original.space));
@@ -73,6 +73,13 @@ export class ScaledProblem implements Transform {
           rowLower: space.reals(m),
           rowUpper: space.reals(m),
           integer: space.flags(n),
+          cones: cones && {
+            ...cones,
+            head: space.adopt(cones.head),
+            start: space.adopt(cones.start),
+            tail: space.adopt(cones.tail),
+            isMember: space.adopt(cones.isMember),
+          },
           scaling: this.scaling,
           space,
         };

@@ -1,6 +1,8 @@
 // The one test of "optimal". It reads a point and a Newton step from there, and nothing of the path that led to it.
+import { projectOnCones } from '../core/cones.js';
 import type { Certificate, NewtonStep, Units } from '../core/outcome.js';
 import type { Point, Problem } from '../core/problem.js';
+import { addScaled } from '../core/vector.js';
 import type { Tolerances } from './kkt-errors.js';
 import { objectiveNoise, SLACK, type Evaluated } from './sizes.js';
 import { Sums } from './sums.js';
@@ -37,8 +39,15 @@ export function certify(
   units: Units,
   tolerances: Tolerances,
 ): Judgement {
-  const sums = new Sums(problem, at, step, units, tolerances);
+  const { cones } = problem;
+  // The cones bear the part of z that lies in them. The rest counts as a force on variables without bounds.
+  const borne = cones && new Float64Array(problem.n);
+  if (borne) projectOnCones(cones, step.z, -1, borne);
+  const rest = borne ? { ...step, z: step.z.slice() } : step;
+  if (borne) addScaled(rest.z, -1, borne);
+  const sums = new Sums(problem, at, rest, units, tolerances);
   sums.add();
+  if (borne) sums.addCones(cones, borne);
   return conclusionOf(sums);
 }
 
@@ -72,7 +81,8 @@ export function conclusionOf(sums: Sums): Judgement {
     objectiveError <= SLACK * tolerance * userSize + excused &&
     !isFarFromRows &&
     sums.worst.index < 0 &&
-    ((sums.isPlainlyFeasible && problem.complements.length === 0) || !sums.feasibility.offender(at, 1));
+    ((sums.isPlainlyFeasible && problem.complements.length === 0 && !problem.cones) ||
+      !sums.feasibility.offender(at, 1));
   let reason: Certificate['reason'] = 'stall';
   if (isAdmissible && isDetermined && isShort) reason = 'step';
   else if (isAdmissible && tolerated > 0 && isWithin(0)) reason = 'gap';

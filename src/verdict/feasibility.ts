@@ -1,4 +1,5 @@
 // Feasible: a move of feastol times a variable's size would meet each row, or rounding explains its violation.
+import { tailNorm } from '../core/cones.js';
 import { Degree, spaceOf, type FeasibilityTolerances, type Problem } from '../core/problem.js';
 import { randomAt } from '../core/random.js';
 import { clamp, violation } from '../core/vector.js';
@@ -65,7 +66,7 @@ export class Feasibility {
 
   /** Undefined if the point is feasible. Otherwise the worst offender, or the first that is `enough` times off. */
   offender(at: Rows, enough = Infinity): Offender | undefined {
-    const { n, m, lower, upper, complements } = this.problem;
+    const { n, m, lower, upper, complements, cones } = this.problem;
     let worst: Offender | undefined;
     const note = (about: Offender['about'], index: number, factor: number): void => {
       if (factor > (worst?.factor ?? 1)) worst = { about, index, factor };
@@ -75,6 +76,10 @@ export class Feasibility {
     for (let i = this.firstInDoubt(at); i < m && !(worst && worst.factor > enough); i++) {
       if (!this.isPlainlyMet(at, i)) note('constraint', i, this.rowExcess(at, i));
     }
+    cones?.head.forEach((j, c) => {
+      const excess = tailNorm(cones, c, at.x) - at.x[j];
+      if (excess > 0) note('variable', j, excess / this.boundAllowance(at.x, j));
+    });
     for (const { row, variable: j } of complements) {
       const value = at.constraints[row];
       const offBound = Math.max(0, value > 0 ? at.x[j] - lower[j] : upper[j] - at.x[j]);

@@ -1,7 +1,8 @@
 // Infeasible: some weighted sum of the violations is positive, and no move within the bounds lowers it.
+import { projectOnCones } from '../core/cones.js';
 import { allRowsLinear, Degree, type Box, type Problem } from '../core/problem.js';
 import { addTransposed } from '../core/sparse.js';
-import { clamp, normInf } from '../core/vector.js';
+import { addScaled, clamp, dot, normInf } from '../core/vector.js';
 import { Inequality } from '../safe/inequality.js';
 import { evaluateAt } from './assess.js';
 import { distance } from './kkt-errors.js';
@@ -29,8 +30,10 @@ class WeightedViolation {
   readonly gradient: Float64Array;
   /** For each variable, the sum of the sizes of the terms of its derivative. */
   readonly terms: Float64Array;
+  /** The part v of the derivatives that lies in the cones. No point of theirs has vᵀx < 0, so the sum has −vᵀx as one more row. */
+  readonly borne: Float64Array;
 
-  constructor({ n, rowLower, rowUpper, jacobianPattern }: Problem, at: Evaluated, weights: Float64Array) {
+  constructor({ n, rowLower, rowUpper, jacobianPattern, cones }: Problem, at: Evaluated, weights: Float64Array) {
     const largest = normInf(weights);
     const boundOf = (i: number): number => (weights[i] > 0 ? rowUpper[i] : rowLower[i]);
     this.y = weights.map((weight, i) => (Number.isFinite(boundOf(i)) ? weight / largest : 0));
@@ -42,6 +45,12 @@ class WeightedViolation {
     this.terms = new Float64Array(n);
     addTransposed(jacobianPattern, at.jacobian, this.y, this.gradient);
     addTransposed(jacobianPattern, at.jacobian.map(Math.abs), this.y.map(Math.abs), this.terms);
+    this.borne = new Float64Array(cones ? n : 0);
+    if (!cones) return;
+    projectOnCones(cones, this.gradient, 1, this.borne);
+    this.sum -= dot(this.borne, at.x);
+    addScaled(this.gradient, -1, this.borne);
+    addScaled(this.terms, 1, this.borne.map(Math.abs));
   }
 }
 
@@ -112,8 +121,9 @@ function staysPositive(problem: Problem, at: Evaluated, weights: Float64Array, b
   const { n, rowLower, rowUpper } = problem;
   const { start, column } = problem.jacobianPattern;
   const { x, constraints, jacobian } = at;
-  const { y, gradient, terms } = new WeightedViolation(problem, at, weights);
+  const { y, gradient, terms, borne } = new WeightedViolation(problem, at, weights);
   const tangent = new Inequality(n);
+  borne.forEach((amount, j) => tangent.add(j, -amount));
   y.forEach((weight, i) => {
     if (weight === 0) return;
     tangent.side.add(weight * (weight > 0 ? rowUpper[i] : rowLower[i]));

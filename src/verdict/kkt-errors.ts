@@ -1,3 +1,4 @@
+import { coneDot } from '../core/cones.js';
 import { spaceOf, type Point, type Problem } from '../core/problem.js';
 import { addTransposed } from '../core/sparse.js';
 import { normInf, violation } from '../core/vector.js';
@@ -108,6 +109,14 @@ export class KktErrors {
     this.largestProduct = 0;
     this.addComplementarity(at, 'variable');
     this.addComplementarity(at, 'constraint');
+    const { cones, scaling } = this.problem;
+    if (cones) {
+      for (let c = 0; c < cones.head.length; c++) {
+        const size = Math.abs(at.z[cones.head[c]]);
+        const gap = size > 0 ? Math.abs(coneDot(cones, c, at.z, at.x)) / size : 0;
+        this.addPair(size, gap, scaling ? 1 / scaling.unit[cones.head[c]] : 1);
+      }
+    }
   }
 
   /** @compiled if large(this.problem) */
@@ -154,21 +163,24 @@ export class KktErrors {
     const values = isRow ? at.constraints : at.x;
     const lower = isRow ? problem.rowLower : problem.lower;
     const upper = isRow ? problem.rowUpper : problem.upper;
-    const { scaling } = problem;
-    const unscale = 1 / this.objectiveScale;
+    const { scaling, cones } = problem;
     for (let i = 0; i < values.length; i++) {
       const size = Math.abs(multipliers[i]);
-      if (size === 0 || lower[i] === upper[i]) continue;
-      const gap = distance(multipliers[i], values[i], lower[i], upper[i]);
-      const product = gap < Infinity ? size * gap : 0;
-      this.gap += product;
-      if (product > this.largestProduct) this.largestProduct = product;
+      if (size === 0 || lower[i] === upper[i] || (!isRow && cones && cones.isMember[i])) continue;
       const factor = !scaling ? 1 : isRow ? scaling.rows[i] : 1 / scaling.unit[i];
-      const userSize = size * unscale * factor;
-      // No residual exceeds its multiplier, which rules most of them out.
-      if (size <= this.optimality && userSize <= this.userOptimality) continue;
-      this.optimality = Math.max(this.optimality, complementarity(size, gap));
-      this.userOptimality = Math.max(this.userOptimality, complementarity(userSize, gap / factor));
+      this.addPair(size, distance(multipliers[i], values[i], lower[i], upper[i]), factor);
     }
+  }
+
+  /** A multiplier of this size at this distance from its bound. `factor` has scaled that distance. */
+  private addPair(size: number, gap: number, factor: number): void {
+    const product = gap < Infinity ? size * gap : 0;
+    this.gap += product;
+    if (product > this.largestProduct) this.largestProduct = product;
+    const userSize = (size * factor) / this.objectiveScale;
+    // No residual exceeds its multiplier, which rules most of them out.
+    if (size <= this.optimality && userSize <= this.userOptimality) return;
+    this.optimality = Math.max(this.optimality, complementarity(size, gap));
+    this.userOptimality = Math.max(this.userOptimality, complementarity(userSize, gap / factor));
   }
 }

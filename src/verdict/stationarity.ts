@@ -1,4 +1,5 @@
 // Stationary: no variable, moved by its unit as far as its bounds allow, and no slack row lowers the objective much.
+import { coneDot, projectOnCones } from '../core/cones.js';
 import type { Units } from '../core/outcome.js';
 import type { Point, Problem } from '../core/problem.js';
 import { distance } from './kkt-errors.js';
@@ -37,7 +38,7 @@ export function findWorst(
 ): void {
   worst.index = -1;
   worst.factor = 1;
-  const { n, m, lower, upper, rowLower, rowUpper } = problem;
+  const { n, m, lower, upper, rowLower, rowUpper, cones } = problem;
   const { start, column } = problem.jacobianPattern;
   const { x, lambda, constraints, jacobian } = at;
   const reduced = at.gradient.slice();
@@ -68,6 +69,17 @@ export function findWorst(
     }
     const slack = distance(lambda[i], constraints[i], rowLower[i], rowUpper[i]) - ROUNDING * rounding;
     note(true, i, Math.abs(lambda[i]) * Math.min(reach, slack), Math.abs(lambda[i]) * reach);
+  }
+  if (cones) {
+    // At a tip as elsewhere, a cone bears the part y of the gradient that lies in it, and yᵀx is all that a move gains from y.
+    const borne = new Float64Array(n);
+    projectOnCones(cones, reduced, 1, borne);
+    for (let c = 0; c < cones.head.length; c++) {
+      const head = cones.head[c];
+      const most = borne[head] * units.variables[head];
+      note(false, head, Math.min(most, coneDot(cones, c, borne, x) - ROUNDING * borne[head] * x[head]), most);
+    }
+    for (let j = 0; j < n; j++) reduced[j] -= borne[j];
   }
   for (let j = 0; j < n; j++) {
     if (lower[j] === upper[j]) continue;

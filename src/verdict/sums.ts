@@ -1,4 +1,5 @@
 // The passes over a point and its Newton step that `certify` draws its conclusion from.
+import { coneDot, type Cones } from '../core/cones.js';
 import type { NewtonStep, Units } from '../core/outcome.js';
 import { Degree, type Point, type Problem } from '../core/problem.js';
 import { normInf, violation } from '../core/vector.js';
@@ -112,6 +113,17 @@ export class Sums {
     }
     for (let i = 0; i < m; i++) this.addRow(i, columns);
     for (let j = 0; j < n; j++) if (lower[j] < upper[j]) this.addVariable(j, columns.forces[j], columns.reaches[j]);
+  }
+
+  /** Adds the gaps −zᵀx, for multipliers whose negatives lie in the cones. @compiled if large(this.problem) */
+  addCones(cones: Cones, z: Float64Array): void {
+    const { x } = this.at;
+    for (let c = 0; c < cones.head.length; c++) {
+      const rounding = -ROUNDING * z[cones.head[c]] * x[cones.head[c]];
+      const gap = -coneDot(cones, c, z, x);
+      this.gap += Math.max(0, gap - rounding);
+      this.gapLeft += Math.max(0, gap - coneDot(cones, c, z, this.step.d) - rounding);
+    }
   }
 
   /** A force that no bound stops is followed this far. */

@@ -1,3 +1,4 @@
+import { coneDot } from '../core/cones.js';
 import type { NewtonStep, Units } from '../core/outcome.js';
 import type { Point, Problem } from '../core/problem.js';
 import { certify, toleratedGap, type Judgement } from './certificate.js';
@@ -44,7 +45,9 @@ export class Verdict {
   isWorthAStep(at: Iterate): boolean {
     const { problem } = this;
     const tolerated = toleratedGap(at.objective, firstOrderTerms(problem, at, this.units), this.tolerance);
-    return this.errors.gap <= SLACK * tolerated + objectiveNoise(problem, at) || this.areHeldVariablesClose(at);
+    // A step may find better multipliers for bounds, but seldom for cones.
+    const isNear = this.errors.gap <= (problem.cones ? 1 : SLACK) * tolerated + objectiveNoise(problem, at);
+    return isNear || this.areHeldVariablesClose(at);
   }
 
   certify(at: Iterate, step: NewtonStep): Judgement {
@@ -53,11 +56,13 @@ export class Verdict {
 
   /** Whether each variable whose multiplier outweighs its distance from a bound is a short step from there. @compiled if large(this.problem) */
   private areHeldVariablesClose(at: Iterate): boolean {
-    const { n, lower, upper } = this.problem;
-    for (let j = 0; j < n; j++) {
-      const gap = distance(at.z[j], at.x[j], lower[j], upper[j]);
-      if (gap < Math.abs(at.z[j]) && gap > 2 * shortMove(this.problem, at.x, j, this.units, this.tolerance))
-        return false;
+    const { n, lower, upper, cones } = this.problem;
+    const isFar = (j: number, gap: number): boolean =>
+      gap < Math.abs(at.z[j]) && gap > 2 * shortMove(this.problem, at.x, j, this.units, this.tolerance);
+    for (let j = 0; j < n; j++) if (isFar(j, distance(at.z[j], at.x[j], lower[j], upper[j]))) return false;
+    if (cones) {
+      for (let c = 0; c < cones.head.length; c++)
+        if (isFar(cones.head[c], coneDot(cones, c, at.z, at.x) / at.z[cones.head[c]])) return false;
     }
     return true;
   }

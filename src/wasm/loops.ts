@@ -65,7 +65,8 @@ export function bind<Result>(space: Space, call: () => Result): () => Result {
   if (!space.heap || !runner?.isUsable()) return call;
   binding = space;
   try {
-    return (call() as (() => Result) | undefined) ?? call;
+    const bound: unknown = call();
+    return typeof bound === 'function' ? (bound as () => Result) : call;
   } finally {
     binding = undefined;
   }

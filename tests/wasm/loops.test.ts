@@ -12,6 +12,7 @@ import { monitorFor, prepare, startOf } from '../../src/solve/session.js';
 import { LoopRunner } from '../../src/wasm/loop-runner.js';
 import { loopPlans } from '../../src/wasm/loops.generated.js';
 import { compileFrom, loadLoops } from '../../src/wasm/loops.js';
+import { plantedCones } from '../support/cones.js';
 import { bandedControl, expr, infeasible, modelOf, solvable, sum, unbounded } from '../support/models.js';
 import { movingModel } from '../support/moving.js';
 
@@ -64,6 +65,8 @@ const models = {
       m.maximize`-${sum(x.length, (j) => expr`${x[j]}^2`)} - exp(${total(0)})`;
       m.subjectTo`(${total(1)} - 1)^2 + (${total(2)})^2 <= 0.5`;
     }),
+  'a cone program': () => plantedCones(1, 'linear').model.draft.snapshot(),
+  'cones beside curved rows': () => plantedCones(2, 'nonlinear').model.draft.snapshot(),
   'a curved valley': () =>
     modelOf((m) => {
       const [x, y, z] = m.addVariables('x', 3, { start: [-30, 0.1, 3] });
@@ -89,7 +92,7 @@ async function solveTwice(text: Uint8Array, options) {
   const numbers = textOf(writeSol(cold, { model: nl.model, nl }))
     .split(/\s/)
     .map(Number);
-  return [numbers, ...[cold, warm].map((result) => ({ ...result, times: undefined }))];
+  return [numbers, ...[cold, warm].map((result) => ({ ...result, times: undefined, rewritten: undefined }))];
 }
 
 async function follow(shape) {

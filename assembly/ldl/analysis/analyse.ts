@@ -51,10 +51,10 @@ function separatePairs(paired: EliminationTree, leader: Ints, mate: Ints, tree: 
   }
 }
 
-function orderRows(matrix: Matrix, tree: EliminationTree): void {
+function orderRows(matrix: Matrix, tree: EliminationTree, isConvex: bool): void {
   const start = mark();
   const graph = graphOf(matrix);
-  const mate = pairEquations(matrix, graph);
+  const mate = pairEquations(matrix, graph, isConvex);
   const heap = mark();
   const leader = ints(matrix.size);
   separatePairs(chooseOrder(contract(graph, mate, leader)), leader, mate, tree);
@@ -67,9 +67,9 @@ function orderRows(matrix: Matrix, tree: EliminationTree): void {
 }
 
 /** Plans the factorisation of an equilibrated matrix and of others like it. */
-export function analyse(matrix: Matrix): AssemblyTree {
+export function analyse(matrix: Matrix, isConvex: bool): AssemblyTree {
   const tree = createTree(matrix.size);
-  orderRows(matrix, tree);
+  orderRows(matrix, tree, isConvex);
   const assembly = groupIntoFronts(tree);
   mapAssembly(matrix, assembly);
   divideIntoLanes(assembly);

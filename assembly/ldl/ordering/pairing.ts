@@ -13,7 +13,7 @@ function isEquation(matrix: Matrix, row: i32): bool {
 }
 
 /** Prefers a large entry and few neighbours. A variable in this row alone is eliminated before it in any case. */
-function choosePartner(matrix: Matrix, graph: Graph, row: i32, mate: Ints): i32 {
+function choosePartner(matrix: Matrix, graph: Graph, row: i32, mate: Ints, onlyFlat: bool): i32 {
   const first = matrix.start[row];
   const diagonal = matrix.start[row + 1] - 1;
   const dense = denseDegree(graph);
@@ -25,6 +25,7 @@ function choosePartner(matrix: Matrix, graph: Graph, row: i32, mate: Ints): i32 
     const j = matrix.column[k];
     const size = abs(matrix.value[k]);
     const degree = graph.degree(j);
+    if (onlyFlat && standsAlone(matrix, j)) continue;
     if (mate[j] != j || size < LEAST_PARTNER_SHARE * largest || degree == 1 || degree > dense || size / degree <= best)
       continue;
     best = size / degree;
@@ -33,12 +34,25 @@ function choosePartner(matrix: Matrix, graph: Graph, row: i32, mate: Ints): i32 
   return partner;
 }
 
-/** Each row's mate, or the row itself. The matrix must be equilibrated. */
-export function pairEquations(matrix: Matrix, graph: Graph): Ints {
+/** In a convex problem only a cone's head has a negative diagonal entry. Were the cone's row a pivot before it, rounding would lose the block's least eigenvalue. */
+function headOf(matrix: Matrix, graph: Graph, row: i32): i32 {
+  for (let k = matrix.start[row]; k < matrix.start[row + 1] - 1; k++) {
+    const j = matrix.column[k];
+    if (matrix.diagonal(j) < 0 && graph.degree(j) > 1) return j;
+  }
+  return row;
+}
+
+/** Each row's mate, or the row itself. The matrix must be equilibrated. `onlyFlat` leaves out the variables that stand alone. */
+export function pairEquations(matrix: Matrix, graph: Graph, onlyFlat: bool): Ints {
   const mate = ints(matrix.size);
   for (let i = 0; i < matrix.size; i++) {
-    const partner =
-      isEquation(matrix, i) && graph.degree(i) <= denseDegree(graph) ? choosePartner(matrix, graph, i, mate) : i;
+    let partner = i;
+    if (i >= matrix.primalCount && graph.degree(i) <= denseDegree(graph)) {
+      if (isEquation(matrix, i)) partner = choosePartner(matrix, graph, i, mate, onlyFlat);
+      else if (onlyFlat && matrix.diagonal(i) < 0) partner = headOf(matrix, graph, i);
+      if (mate[partner] != partner) partner = i;
+    }
     mate[i] = partner;
     mate[partner] = i;
   }

@@ -21,7 +21,8 @@ import { iterationCountLine, withoutLeadingDigits } from '../../report/log-ampl.
 import { createLog } from '../../report/log.js';
 import { tablesOf } from '../../report/tables.js';
 import { rangingFor, withRangesForReport } from '../../solve/ranges.js';
-import { monitorFor, startOf, type Subject } from '../../solve/session.js';
+import { monitorFor, startOf } from '../../solve/session.js';
+import type { Subject } from '../../solve/subject.js';
 import { solveAsync } from '../../threads/dispatch.js';
 import { parseArguments, usageError } from '../arguments.js';
 import { ExitCode } from '../exit-code.js';

@@ -1,7 +1,8 @@
 import type { Problem } from '../../core/problem.js';
-import type { AlgebraicModel } from '../../graph/algebraic-model.js';
+import { NO_NODE, type AlgebraicModel } from '../../graph/algebraic-model.js';
 import { Op } from '../../graph/graph.js';
 import { analyseNodes, Kind } from '../../graph/node-analysis.js';
+import { ConeFinder, LEAST_EXTENDED } from '../../reformulate/cones.js';
 import type { Proofs } from '../convexity.js';
 import { atMost } from '../rows.js';
 import { addTo, ExpressionParts, type Atom, type Form, type Parts } from './expression-parts.js';
@@ -46,12 +47,14 @@ export function extendedFormulation(
 class Lifter {
   readonly parts: ExpressionParts;
   readonly terms: TermGraph;
+  private readonly cones: ConeFinder;
 
   constructor(
     private readonly model: AlgebraicModel,
     private readonly proofs: Proofs,
   ) {
     this.parts = new ExpressionParts(analyseNodes(model.graph, model.parameters, true));
+    this.cones = new ConeFinder(this.parts.analysis);
     this.terms = new TermGraph(this.parts, model.lower.length);
   }
 
@@ -61,7 +64,7 @@ class Lifter {
     const parts = this.parts.split(this.model.rowNode[row], side);
     for (let k = start[row]; k < start[row + 1]; k++) addTo(parts.linear, column[k], side * value[k]);
     parts.constant -= limit;
-    return this.lift(this.withoutOuterPower(parts));
+    return this.liftCone(parts) ?? this.lift(this.withoutOuterPower(parts));
   }
 
   liftObjective(): Lifted {
@@ -70,6 +73,22 @@ class Lifter {
     const parts = this.parts.split(objectiveNode, sense);
     objectiveLinear.forEach((cost, j) => addTo(parts.linear, j, sense * cost));
     return this.lift(parts);
+  }
+
+  /** ‖u‖ ≤ t holds exactly if Σ uₖ²/t ≤ t (Vielma, Dunning, Huchette and Lubin 2017). */
+  private liftCone({ constant, linear, atoms }: Parts): Lifted | undefined {
+    const tail = atoms.length === 1 && atoms[0].weight > 0 && linear.size > 0 && this.cones.tailOf(atoms[0].node);
+    if (!tail || tail.length < LEAST_EXTENDED) return undefined;
+    const [{ weight }] = atoms;
+    const head = { constant: -constant / weight, linear: new Map([...linear].map(([j, a]) => [j, -a / weight])) };
+    const terms: Form = new Map();
+    for (const { node, factor } of tail) {
+      const member =
+        node === NO_NODE ? { constant: factor, linear: new Map(), atoms: [] } : this.parts.split(node, factor);
+      if (member.atoms.length > 0) return undefined;
+      addTo(terms, this.terms.addPerspective(member, head), weight);
+    }
+    return { constant, linear, terms };
   }
 
   /** Rewrites uᵖ ≤ c as u ≤ c^(1/p) for a convex u, so that the summands of u can be lifted. */

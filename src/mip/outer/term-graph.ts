@@ -3,8 +3,10 @@ import { NO_NODE } from '../../graph/algebraic-model.js';
 import { GraphBuilder, Op, operand, operandCount } from '../../graph/graph.js';
 import { Kind } from '../../graph/node-analysis.js';
 import { copyNode } from '../../graph/subgraph.js';
-import type { Atom, ExpressionParts, Form } from './expression-parts.js';
+import type { Atom, ExpressionParts, Form, Parts } from './expression-parts.js';
 import type { TermFunctions } from './formulation.js';
+
+type Affine = Pick<Parts, 'linear' | 'constant'>;
 
 /** Collects the terms of a formulation in a graph of their own. Equal expressions become one node, and so one term. */
 export class TermGraph {
@@ -29,6 +31,23 @@ export class TermGraph {
 
   addSquare(form: Form): number {
     return this.termOf(this.binary(Op.Power, this.affineNode(form, 0), this.constant(2)));
+  }
+
+  /**
+   * u²/t where |u| < t, as in a cone, and beyond that its tangent plane 2|u| − t. That is the largest 2ru − r²t for |r| ≤ 1, so it
+   * is convex everywhere and has no pole at the tip.
+   */
+  addPerspective(member: Affine, head: Affine): number {
+    const [u, t] = [member, head].map(({ linear, constant }) =>
+      linear.size > 0 ? this.affineNode(linear, constant) : this.constant(constant),
+    );
+    const size = this.shared(`|${u}`, () => this.graph.unary(Op.Abs, u));
+    const branches = [
+      this.binary(Op.Less, size, t),
+      this.binary(Op.Divide, this.binary(Op.Power, u, this.constant(2)), t),
+      this.binary(Op.Subtract, this.scaled(size, 2), t),
+    ];
+    return this.termOf(this.shared(`?${branches}`, () => this.graph.list(Op.If, branches)));
   }
 
   compile(): TermFunctions {

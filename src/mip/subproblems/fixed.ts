@@ -9,6 +9,7 @@ import { provesInfeasible, refutesConvexRows } from '../../verdict/infeasibility
 import { whole } from '../box.js';
 import type { SearchState } from '../state.js';
 import { resized } from './derived.js';
+import { ConicSubsolver } from './conic.js';
 import { elasticProblem } from './elastic.js';
 import { withFixableBounds } from './kinks.js';
 import { isSolved, methodFor, Subsolver } from './subsolver.js';
@@ -24,7 +25,7 @@ export class FixedSubproblems {
   onPoint: ((x: Float64Array) => void) | undefined;
   private readonly known = new Map<string, FixedValue>();
   private readonly problem: Problem;
-  /** The solver without presolve: for when that is off, or would change the bounds of a complemented variable. */
+  /** The solver without presolve: for when that is off, or would change the bounds of a complemented variable or take a cone's. */
   private readonly fullSize: Subsolver | undefined;
 
   /** With `maxIterations`, a subproblem gets one attempt of that length, and a failure proves nothing. */
@@ -34,8 +35,9 @@ export class FixedSubproblems {
   ) {
     const { problem, settings } = state;
     this.problem = withFixableBounds(problem);
-    if (settings.presolve === 'none' || problem.complements.length > 0) {
-      this.fullSize = new Subsolver(this.problem, state, methodFor(state));
+    const conic = ConicSubsolver.of(this.problem, state);
+    if (settings.presolve === 'none' || problem.complements.length > 0 || conic) {
+      this.fullSize = new Subsolver(this.problem, state, methodFor(state), conic);
     }
   }
 

@@ -74,6 +74,8 @@ export class Subsolver {
     private readonly problem: Problem,
     private readonly state: SearchState,
     private readonly method: Method,
+    /** The same problem with its cones, which then makes the first attempt. */
+    private readonly conic?: Pick<Subsolver, 'solve'>,
   ) {
     // A solver reads each complementarity's bounds when it is built, so all are built before branching changes them.
     if (problem.complements.length > 0) for (const retry of this.retries()) this.solversFor(retry.method, 1);
@@ -88,6 +90,7 @@ export class Subsolver {
     const maxit = Math.min(state.settings.maxit || Infinity, maxIterations);
     const warm = start.z && this.warm()?.solve(start, state.quiet, maxit);
     if (warm) return state.admitSolve() ? { ...warm, lambda: warm.lambda.slice(), z: warm.z.slice() } : undefined;
+    if (this.conic) return yield* this.conic.solve(start, last - counts.iterations);
     const budget = { iterations: last - counts.iterations, factorizations: Infinity };
     return yield* this.solveBy(this.solversFor(this.method, EXTRA_ACCURACY), start, budget);
   }
@@ -154,8 +157,9 @@ export class Subsolver {
     if (method === 'simplex') return [createLinearSolver(problem, state.settings)];
     const opttol = accuracy * state.settings.opttol;
     const maxit = state.settings.maxit || DEFAULT_ITERATION_LIMIT;
+    const convex = problem.cones && state.isKnownConvex ? 'yes' : state.settings.convex;
     return (method === 'multi' ? ALL_ALGORITHMS : [method])
-      .map((algorithm) => ({ ...state.settings, opttol, maxit, algorithm }))
+      .map((algorithm) => ({ ...state.settings, opttol, maxit, algorithm, convex }))
       .filter((settings) => method !== 'multi' || !conflictIn(settings))
       .map((settings) => createSolver(problem, settings));
   }

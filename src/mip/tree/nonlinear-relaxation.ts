@@ -9,6 +9,7 @@ import { ULPS } from '../../safe/rounding.js';
 import { copyInto } from '../box.js';
 import { largestActivity, packRows } from '../rows.js';
 import type { SearchState } from '../state.js';
+import { ConicSubsolver } from '../subproblems/conic.js';
 import { resized, withRows } from '../subproblems/derived.js';
 import { withFixableBounds } from '../subproblems/kinks.js';
 import { isSolved, Subsolver, type Method } from '../subproblems/subsolver.js';
@@ -80,13 +81,16 @@ export class NonlinearRelaxation implements Relaxation {
   }
 
   private build(): NonNullable<NonlinearRelaxation['current']> {
-    const original = withRows(this.base, packRows(this.cuts));
+    const { base, state } = this;
+    const cuts = packRows(this.cuts);
+    const original = withRows(base, cuts);
     const problem = {
       ...withFixableBounds(original),
       rowLower: original.rowLower.slice(),
       rowUpper: original.rowUpper.slice(),
     };
-    const solver = new Subsolver(problem, this.state, this.method);
+    const conic = base === state.problem ? ConicSubsolver.of(problem, state, cuts) : undefined;
+    const solver = new Subsolver(problem, state, this.method, conic);
     return { problem, original, linear: linearProgramOf(original), solver };
   }
 }

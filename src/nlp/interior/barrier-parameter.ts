@@ -62,7 +62,7 @@ export class BarrierParameter {
 
   begin(): void {
     const { state } = this;
-    this.free = this.rule !== 'monotone' && state.model.boundCount > 0;
+    this.free = this.rule !== 'monotone' && state.model.pairCount > 0;
     this.residualRatio = state.complementarity / Math.max(1, state.meanPrimalError, state.meanDualError);
     this.recentErrors.fill(Infinity);
     this.least.objective = Infinity;
@@ -73,7 +73,7 @@ export class BarrierParameter {
   /** Called before each step, with the length of the last one. */
   update(lastLength: number): void {
     const { state } = this;
-    if (state.model.boundCount === 0) {
+    if (state.model.pairCount === 0) {
       // With no barrier, μ only sizes the regularisation.
       state.mu = Math.max(this.floor, Math.min(state.mu, state.error(0)));
       return;
@@ -146,7 +146,7 @@ export class BarrierParameter {
   private raiseIfJammed(lastLength: number): boolean {
     const { state, held } = this;
     const wanted = Math.max(this.lift / 2, lastLength < LIFT.length ? LIFT.most * state.mu : 0);
-    this.lift = this.linearRows ? Math.min(wanted, state.pricedResidual / state.model.boundCount) : 0;
+    this.lift = this.linearRows ? Math.min(wanted, state.pricedResidual / state.model.pairCount) : 0;
     this.shortSteps = lastLength < SLIDE.length ? this.shortSteps + 1 : 0;
     held.steps = state.mu === held.mu ? held.steps + 1 : 0;
     held.mu = state.mu;

@@ -1,6 +1,7 @@
 import { norm2 } from '../../core/vector.js';
 import { Iterate } from '../iterate.js';
 import type { BarrierProblem } from './barrier-problem.js';
+import { ConePairs } from './cone-pairs.js';
 
 /** Three gaps within this and its reciprocal can be multiplied without overflow. */
 export const LEAST_GAP = 1e-100;
@@ -17,6 +18,7 @@ export class BarrierPoint {
   /** Per listed bound: the distance to it and its multiplier, both positive. */
   readonly gap: Float64Array;
   readonly z: Float64Array;
+  readonly cones: ConePairs | undefined;
   /** The equations' values, and their 2-norm. */
   readonly residual: Float64Array;
   infeasibility = 0;
@@ -29,6 +31,7 @@ export class BarrierPoint {
     this.iterate = new Iterate(model.problem, this.w.subarray(0, model.problem.n));
     this.gap = model.perBound();
     this.z = model.perBound();
+    this.cones = model.problem.cones && new ConePairs(model.problem.cones, this.iterate.x, model.space);
     this.residual = model.space.reals(model.problem.m);
   }
 
@@ -45,11 +48,14 @@ export class BarrierPoint {
     }
   }
 
-  /**
-   * Derives the residual and the barrier terms from w, the gaps and the evaluated iterate.
-   * @compiled if resident(this.w)
-   */
+  /** Derives the residual and the barrier terms from w, the gaps and the evaluated iterate. */
   measure(): void {
+    this.measureRowsAndBounds();
+    this.barrierSum += this.cones?.barrier() ?? 0;
+  }
+
+  /** @compiled if resident(this.w) */
+  private measureRowsAndBounds(): void {
     const { model, w, gap, residual } = this;
     residual.set(this.iterate.constraints);
     model.addAuxiliaries(w, residual);

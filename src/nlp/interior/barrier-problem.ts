@@ -48,6 +48,7 @@ export class BarrierProblem implements Bounds {
   /** Rows without bounds or without a free variable, which the method leaves out. */
   readonly dropped: Uint8Array;
 
+  readonly coneCount: number;
   boundCount = 0;
   readonly index: Int32Array;
   readonly sign: Int8Array;
@@ -59,6 +60,7 @@ export class BarrierProblem implements Bounds {
   ) {
     const space = (this.space = spaceOf(problem));
     this.blockSigns = space.adopt(Int8Array.from(BLOCK_SIGNS[form]));
+    this.coneCount = problem.cones?.head.length ?? 0;
     this.squaresElastics = form === 'feasibility';
     this.weight = form === 'feasibility' ? 0 : 1;
     this.elasticStart = problem.n + problem.m;
@@ -98,6 +100,11 @@ export class BarrierProblem implements Bounds {
       }
     }
     this.listBounds();
+  }
+
+  /** The degree of the barrier: the bounds and the cones. */
+  get pairCount(): number {
+    return this.boundCount + this.coneCount;
   }
 
   /** An array with a place for each bound that may be listed. */

@@ -23,7 +23,7 @@ export class Centering {
     private readonly newton: NewtonSystem,
     private readonly parameter: BarrierParameter,
   ) {
-    this.affine = state.model.createDirection();
+    this.affine = newton.createDirection();
   }
 
   /** Returns whether the direction holds a corrector, and so may fail to descend. */
@@ -36,6 +36,12 @@ export class Centering {
     if ((rule === 'dampmpc' || rule === 'fullmpc') && this.correct(out, rule === 'dampmpc')) return true;
     newton.solveFor(state.mu, out);
     return false;
+  }
+
+  /** Mehrotra's direction with no safeguard, for a step that no line search will test. */
+  predictAndCorrect(out: Direction): void {
+    this.parameter.center(this.probe());
+    this.correct(out, false);
   }
 
   /** Mehrotra's σ, from an affine-scaling step. */

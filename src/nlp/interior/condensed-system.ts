@@ -10,6 +10,8 @@ export class CondensedSystem {
   readonly diagonal: Float64Array;
   /** What `restrain` added to each row's regularisation. */
   readonly restraint: Float64Array;
+  /** The cones' part of the last solution. */
+  readonly coneSolution: Float64Array;
   /** The right-hand side, and then the solution. */
   private readonly vector: Float64Array;
 
@@ -20,6 +22,7 @@ export class CondensedSystem {
     this.diagonal = model.space.reals(model.size);
     this.restraint = model.space.reals(model.problem.m);
     this.vector = model.space.reals(kkt.masked.length);
+    this.coneSolution = this.vector.subarray(model.problem.n + model.problem.m);
   }
 
   assemble(jacobian: Float64Array, withHessian = true): void {
@@ -75,6 +78,7 @@ export class CondensedSystem {
     const { n, m } = problem;
     for (let j = 0; j < n; j++) rhs[j] = -g[j];
     for (let i = 0; i < m; i++) rhs[n + i] = -r[i];
+    for (let i = n + m; i < rhs.length; i++) rhs[i] = 0;
     for (let block = 0, at = n; block < blockSigns.length; block++) {
       const sign = blockSigns[block];
       for (let i = 0; i < m; i++, at++) if (!fixed[at]) rhs[n + i] += (sign * g[at]) / diagonal[at];

@@ -1,3 +1,4 @@
+import { Degree } from '../../core/problem.js';
 import { clamp } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import type { Direction } from '../predictor-corrector.js';
@@ -22,6 +23,9 @@ const EXTENSION = { longest: 64, reach: 0.9, share: 0.7, violation: 1e-10 };
 /** When a direct step is insisted on, the line search goes on for this long. */
 const INSISTENT_BACKTRACKS = 40;
 
+/** The share of the way to the boundary for a step without a search. A cone's boundary is curved, so more would cost the next step. */
+const CONIC_FRACTION = 0.99;
+
 /** A primal-dual step with a line search on the merit function (Waltz, Morales, Nocedal and Orban 2006). */
 export class DirectStep {
   private readonly centering: Centering;
@@ -44,8 +48,8 @@ export class DirectStep {
     private readonly record: StepRecord,
   ) {
     this.centering = new Centering(state, newton, parameter);
-    this.direction = state.model.createDirection();
-    this.corrected = state.model.createDirection();
+    this.direction = newton.createDirection();
+    this.corrected = newton.createDirection();
     this.correctedResidual = state.model.space.reals(state.model.problem.m);
     this.wantsCorrection = correctionRule(state.model.problem, settings);
   }
@@ -55,11 +59,38 @@ export class DirectStep {
     const { state, newton, direction } = this;
     const { bar_maxrefactor, bar_maxbacktrack } = this.settings;
     if (!newton.factorize(insist || bar_maxrefactor < 0 ? Infinity : bar_maxrefactor)) return false;
+    if (newton.system.kkt.isConvex) return this.takeWhole();
     if (this.centering.direct(direction)) {
       if (this.search(0)) return true;
       newton.solveFor(state.mu, direction);
     }
     return this.search(insist ? INSISTENT_BACKTRACKS : bar_maxbacktrack);
+  }
+
+  /** A Newton step towards the central path. Returns its length as a share of the gaps and multipliers; NaN if there is none. */
+  center(): number {
+    const { state, newton, direction } = this;
+    if (!newton.factorize(Infinity)) return NaN;
+    newton.solveFor(state.mu, direction);
+    const length = direction.length(CONIC_FRACTION);
+    if (state.tryStep(direction.w, length) !== 'defined' || !state.accept(direction, length, length)) return NaN;
+    this.recordStep(direction, length);
+    return 1 / Math.min(direction.primalReach, direction.dualReach);
+  }
+
+  /** Newton's equations describe a convex cone program exactly, but for the products. The merit function would only hold it back. */
+  private takeWhole(): boolean {
+    const { state, direction } = this;
+    this.centering.predictAndCorrect(direction);
+    let primal = direction.primalLength(CONIC_FRACTION);
+    let dual = direction.dualLength(CONIC_FRACTION);
+    // A Hessian ties the dual residual to x.
+    if (state.model.problem.objectiveDegree !== Degree.Linear || state.model.squaresElastics)
+      primal = dual = Math.min(primal, dual);
+    if (state.tryStep(direction.w, primal) !== 'defined' || !state.accept(direction, dual, dual)) return false;
+    this.consistency = 1;
+    this.recordStep(direction, primal);
+    return true;
   }
 
   private search(maxBacktracks: number): boolean {
@@ -158,16 +189,21 @@ export class DirectStep {
   }
 
   private accept(direction: Direction, length: number): boolean {
-    const { state, record } = this;
+    const { state } = this;
     const dualLength = direction.dualLength(state.boundaryFraction);
     // λ follows x, whose Hessian it shapes; from a warm start it is nearly right, and may follow z to stay consistent.
     if (!state.accept(direction, state.warm ? dualLength : Math.min(1, length), dualLength)) return false;
     this.merit.learn(state.trial, state.current);
+    this.recordStep(direction, length);
+    return true;
+  }
+
+  private recordStep(direction: Direction, length: number): void {
+    const { record } = this;
     record.kind = 'direct';
-    record.norm = length * headNorm(direction.w, state.model.problem.n);
+    record.norm = length * headNorm(direction.w, this.state.model.problem.n);
     record.linearProgress = Math.min(1, length) * this.consistency;
     record.trustRadius = Math.max(2 * record.norm, record.trustRadius / 2);
-    return true;
   }
 }
 

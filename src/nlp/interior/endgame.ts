@@ -37,7 +37,7 @@ export class Endgame {
     const gap = SLACK * Math.max(LEAST_OBJECTIVE, this.progress.objectiveSize(state.current.iterate));
     parameter.floor = Math.max(
       LEAST_FLOOR,
-      MARGIN * this.share * verdict.tolerance * Math.min(1, gap / model.boundCount),
+      MARGIN * this.share * verdict.tolerance * Math.min(1, gap / model.pairCount),
     );
   }
 }

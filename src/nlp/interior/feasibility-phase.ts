@@ -54,6 +54,7 @@ export class FeasibilityPhase extends Phase {
     placeElastics(state);
     current.measureGaps();
     for (let k = 0; k < model.boundCount; k++) current.z[k] = state.mu / current.gap[k];
+    current.cones?.center(state.mu, Infinity);
     this.begin();
   }
 
@@ -66,13 +67,14 @@ export class FeasibilityPhase extends Phase {
     placeElastics(main);
     current.measureGaps();
     for (let k = 0; k < main.model.boundCount; k++) current.z[k] = Math.min(main.mu / current.gap[k], HANDED_BACK.most);
+    current.cones?.center(main.mu, HANDED_BACK.most);
     main.snapSlacks();
   }
 
   /** Call after each step. Also sets the least μ that a verdict to this tolerance needs. */
   observe(tolerance: number): void {
     this.measureViolation();
-    const share = Math.min(tolerance, (FLOOR.share * this.violation) / this.model.boundCount);
+    const share = Math.min(tolerance, (FLOOR.share * this.violation) / this.model.pairCount);
     this.parameter.floor = Math.max(FLOOR.least, (share * normInf(this.state.current.iterate.lambda)) / FLOOR.margin);
   }
 
@@ -89,6 +91,7 @@ export class FeasibilityPhase extends Phase {
     to.current.iterate.copyFrom(from.current.iterate);
     to.current.iterate.lambda.fill(0);
     to.current.w.set(from.current.w.subarray(0, this.model.elasticStart));
+    to.current.cones?.pushInside(0, 0);
     to.staysFeasible = from.staysFeasible;
   }
 

@@ -1,5 +1,5 @@
 import type { Start } from '../../core/problem.js';
-import { clamp, dot, normInf, scale, violation } from '../../core/vector.js';
+import { addScaled, clamp, dot, normInf, scale, violation } from '../../core/vector.js';
 import type { Settings } from '../../options/settings.js';
 import { CONTROLS } from '../../options/table.js';
 import { magnitudeOf } from '../../verdict/sizes.js';
@@ -10,6 +10,8 @@ import type { BarrierState } from './state.js';
 /** How far a cold start is moved inside its bounds, relatively, and how far one that should be left alone. */
 const PUSH = 0.01;
 const NUDGE = 1e-8;
+/** A cone's head starts a unit inside, since near the tip the whole cone would be near the boundary. */
+const CONE_PUSH = 1;
 /** A far bound must not inflate the first mean gap·z, from which μ is taken. */
 const LARGEST_PRODUCT = 100;
 /** The first bound multipliers add up to at most so many times the objective's gradient, in the 1-norm, but are cut by no more than this. */
@@ -43,6 +45,7 @@ export function placeStart(state: BarrierState, start: Start, settings: Settings
   state.warm = warm;
   state.staysFeasible = false;
   placeVariables(state, start.x, push);
+  current.cones?.pushInside(leftAlone ? NUDGE : CONE_PUSH, push);
   if (!findDefinedStart(current.iterate)) return false;
   placeRows(state, start, push);
 
@@ -53,6 +56,8 @@ export function placeStart(state: BarrierState, start: Start, settings: Settings
   // The adaptive rules take μ from gap·z, so a first μ that the user chose has to be put there.
   const centered = !leftAlone && settings.bar_initmu !== CONTROLS.bar_initmu.default;
   placeBoundMultipliers(state, start, centered, leftAlone);
+  if (warm) current.cones?.takeMultipliers(start.z!);
+  else current.cones?.center(1, 1);
   if (!leftAlone && !centered && state.model.form === 'exact') lightenBarrier(state);
   if (warm && paused) keepParameter(state);
   return !warm || settings.bar_initpt === 'no' || recenter(state);
@@ -94,11 +99,12 @@ function placeBoundMultipliers(state: BarrierState, start: Start, centered: bool
 
 /** Thousands of multipliers of 1 would drown an objective of one variable, as a trajectory's final height is. */
 function lightenBarrier(state: BarrierState): void {
-  const { z, iterate } = state.current;
+  const { z, iterate, cones } = state.current;
   const gradientNorm = iterate.gradient.reduce((sum, slope) => sum + Math.abs(slope), 0);
-  const factor = Math.max(BARRIER_WEIGHT.least, (BARRIER_WEIGHT.most * gradientNorm) / state.model.boundCount);
+  const factor = Math.max(BARRIER_WEIGHT.least, (BARRIER_WEIGHT.most * gradientNorm) / state.model.pairCount);
   if (gradientNorm === 0 || factor >= 1) return;
   scale(z, factor);
+  if (cones) scale(cones.y, factor);
   state.mu *= factor;
 }
 
@@ -138,9 +144,9 @@ function warmParameter(state: BarrierState, x: Float64Array, z: Float64Array, se
 
 /** A μ above the iterate's own would push it from its bounds, and undo the steps that led there. */
 function keepParameter(state: BarrierState): void {
-  const { boundCount } = state.model;
-  const { gap, z } = state.current;
-  const mean = dot(gap.subarray(0, boundCount), z) / boundCount;
+  const { boundCount, pairCount } = state.model;
+  const { gap, z, cones } = state.current;
+  const mean = (dot(gap.subarray(0, boundCount), z) + (cones ? dot(cones.x, cones.y) : 0)) / pairCount;
   if (mean < state.mu) state.mu = Math.max(WARM.least, mean);
 }
 
@@ -155,6 +161,7 @@ function recenter(state: BarrierState): boolean {
     const wanted = Math.min(mu / Math.max(z[k], root), (upper[j] - lower[j]) / 4);
     if (gap[k] < wanted) w[j] = bound[k] + sign[k] * wanted;
   }
+  current.cones?.recenter(mu);
   if (!findDefinedStart(current.iterate)) return false;
   current.measureGaps();
   for (let k = 0; k < boundCount; k++) z[k] = clamp(z[k], mu / gap[k], (WARM.spread * mu) / gap[k]);
@@ -174,6 +181,7 @@ export function estimateMultipliers(state: BarrierState, system: CondensedSystem
   if (kkt.factorize() !== 'correct' && kkt.factorize(0, REGULARIZATION) !== 'correct') return;
   // The trial point is free to work in, and λ = 0 serves as the residual.
   gradientWithBounds(state, trial.w);
+  if (current.cones) addScaled(trial.iterate.x, -1, current.cones.y);
   system.solve(trial.w, lambda, trial.w, lambda, false);
   if (!(normInf(lambda) <= LARGEST_ESTIMATE)) lambda.fill(0);
 }

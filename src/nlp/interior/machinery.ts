@@ -1,6 +1,6 @@
 import { createMonitor, type Monitor } from '../../core/monitor.js';
 import type { Problem } from '../../core/problem.js';
-import type { Settings } from '../../options/settings.js';
+import { isConvexConic, type Settings } from '../../options/settings.js';
 import { createCurvature } from '../curvature/create.js';
 import type { Curvature } from '../curvature/curvature.js';
 import { KktSystem } from '../kkt-system.js';
@@ -19,7 +19,8 @@ export class Machinery {
     algorithm: 'direct' | 'cg',
   ) {
     this.curvature = createCurvature(problem, settings);
-    this.newtonMatrix = algorithm === 'direct' ? new KktSystem(problem, this.curvature) : undefined;
+    this.newtonMatrix =
+      algorithm === 'direct' ? new KktSystem(problem, this.curvature, isConvexConic(problem, settings)) : undefined;
   }
 
   reportTo(monitor: Monitor): void {

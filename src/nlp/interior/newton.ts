@@ -1,7 +1,9 @@
 import { randomAt } from '../../core/random.js';
+import { addScaled } from '../../core/vector.js';
 import { InertiaCorrection } from '../inertia-correction.js';
-import type { KktSystem } from '../kkt-system.js';
+import { LEAST_DUAL_SHIFT, type KktSystem } from '../kkt-system.js';
 import { CondensedSystem } from './condensed-system.js';
+import { ConeEquations } from './cone-steps.js';
 import type { Direction } from '../predictor-corrector.js';
 import type { BarrierState } from './state.js';
 
@@ -18,6 +20,7 @@ export class NewtonSystem {
   readonly target: Float64Array;
   readonly inertia: InertiaCorrection;
   readonly system: CondensedSystem;
+  private readonly cones: ConeEquations | undefined;
   private readonly rhs: Float64Array;
 
   constructor(
@@ -27,13 +30,19 @@ export class NewtonSystem {
     this.target = state.model.perBound();
     this.inertia = new InertiaCorrection(kkt);
     this.system = new CondensedSystem(state.model, kkt);
+    this.cones = kkt.coneBlocks && new ConeEquations(state.model, kkt.coneBlocks, this.system.coneSolution);
     this.rhs = state.model.space.reals(state.model.size);
+  }
+
+  createDirection(): Direction {
+    return (this.cones ?? this.state.model).createDirection();
   }
 
   /** False if that many refactorisations did not make the matrix convex. */
   factorize(maxRefactorizations: number, leastShift = 0): boolean {
     const { state, system } = this;
     state.barrierHessian(system.diagonal);
+    this.cones?.scaleAt(state.current.cones!);
 
     system.assemble(state.current.iterate.jacobian);
     system.restrain(state.current.iterate.lambda, state.trial.iterate.lambda);
@@ -43,6 +52,7 @@ export class NewtonSystem {
   /** The direction to the point of the central path for this μ. */
   solveFor(mu: number, out: Direction, refine = true): void {
     this.target.fill(mu, 0, this.state.model.boundCount);
+    this.cones?.aim(mu);
     this.solve(this.state.current.residual, out, refine);
   }
 
@@ -50,6 +60,7 @@ export class NewtonSystem {
   solve(residual: Float64Array, out: Direction, refine = true): void {
     const { state, system, rhs, inertia } = this;
     state.addBarrierGradient(state.dual, this.target, rhs);
+    if (this.cones) addScaled(rhs, -1, this.cones.target);
     if (inertia.nonconvexStreak > 0 && inertia.nonconvexStreak % STIR.steps === 0) this.stir();
     while (!(system.solve(rhs, residual, out.w, out.lambda, refine) <= ACCURATE) && system.kkt.tighten()) {
       inertia.factorize(this.regularization(), Infinity, inertia.primalShift);
@@ -72,6 +83,7 @@ export class NewtonSystem {
   }
 
   private regularization(): number {
+    if (this.system.kkt.isConvex) return LEAST_DUAL_SHIFT;
     return DUAL_SHIFT.factor * this.state.mu ** DUAL_SHIFT.power;
   }
 }

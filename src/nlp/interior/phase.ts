@@ -17,6 +17,9 @@ const FORCED_DECREASES = 5;
 /** In iterations. Without Newton steps, the error falls by fits and starts. */
 const STAGNATION_WINDOW = { newton: 15, other: 60 };
 
+/** Newton's method leaves the square of so short a step, and needs far fewer than this many. */
+const CENTERING = { length: 1e-3, steps: 12 };
+
 export type Advance = 'moved' | 'small step' | 'no progress';
 
 /** The barrier iteration on one BarrierProblem. The optimality phase and the feasibility phase are each one of these. */
@@ -73,13 +76,22 @@ export class Phase {
     if (!this.step() && !(this.forceDecrease() && this.step())) return 'no progress';
     if (!isSmallStep(state.trial.w, state.current.w, this.settings.xtol)) return 'moved';
     parameter.free = false;
-    return this.model.boundCount > 0 && parameter.lower() ? 'moved' : 'small step';
+    return this.model.pairCount > 0 && parameter.lower() ? 'moved' : 'small step';
+  }
+
+  /** Moves to the central path at the present duality gap. */
+  center(): void {
+    this.state.mu = this.state.complementarity;
+    for (let steps = 1; ; steps++) {
+      this.machinery.curvature.update(this.state.current.iterate, this.model.weight);
+      if (!(this.direct!.center() > CENTERING.length) || steps === CENTERING.steps) return;
+    }
   }
 
   /** A barrier problem that cannot be solved is no reason to stop while the next one may be. */
   private forceDecrease(): boolean {
     const { state, parameter } = this;
-    if (this.model.boundCount === 0 || !state.isNearlyFeasible || this.forcedDecreases++ >= FORCED_DECREASES)
+    if (this.model.pairCount === 0 || !state.isNearlyFeasible || this.forcedDecreases++ >= FORCED_DECREASES)
       return false;
     parameter.free = false;
     return parameter.lower();
@@ -87,12 +99,14 @@ export class Phase {
 
   private step(): boolean {
     const { direct, parameter } = this;
-    const insist = this.cgStepsInARow >= this.settings.bar_directinterval;
+    // No CG step knows of cones.
+    const interval = this.model.coneCount > 0 ? 0 : this.settings.bar_directinterval;
+    const insist = this.cgStepsInARow >= interval;
     if (direct?.take(insist)) {
       this.cgStepsInARow = 0;
       return true;
     }
-    if (direct && (this.settings.bar_directinterval === 0 || isCutShort(this.machinery.monitor))) return false;
+    if (direct && (interval === 0 || isCutShort(this.machinery.monitor))) return false;
     if (parameter.free) {
       if (direct) parameter.hold();
       else parameter.center(parameter.centralitySigma());

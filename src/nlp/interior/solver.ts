@@ -10,6 +10,7 @@ import { RayProbe } from '../ray-probe.js';
 import type { Method } from '../restarts.js';
 import { BarrierProblem } from './barrier-problem.js';
 import { CondensedSystem } from './condensed-system.js';
+import { placeConicStart } from './conic-start.js';
 import { Endgame } from './endgame.js';
 import { FeasibilityPhase } from './feasibility-phase.js';
 import { estimateMultipliers, placeStart } from './initial-point.js';
@@ -92,6 +93,7 @@ export class InteriorSolver implements Method {
     const defined = placeStart(state, start, this.settings, progress.resumes && !!progress.pausedAt);
     progress.begin(state.current.iterate, state.warm, monitor);
     if (!defined) return progress.limit() ?? Code.EvaluationError;
+    if (!start.z && main.newton?.system.kkt.isConvex) placeConicStart(state, main.newton.system);
     if (!start.lambda && this.settings.bar_initpt !== 'no') this.estimateMultipliers();
     main.begin();
     return this.breaksConstantRow() ? (this.record(main, 'start'), Code.Infeasible) : undefined;
@@ -117,7 +119,11 @@ export class InteriorSolver implements Method {
 
   /** Records the optimality phase's point, and says whether to stop there. */
   private review(step: string): Code | undefined {
-    const code = this.record(this.main, step);
+    let code = this.record(this.main, step);
+    if (this.problem.cones?.hasSquares && this.progress.isJudged && (code ?? Code.Optimal) === Code.Optimal) {
+      this.main.center();
+      code = this.record(this.main, 'center');
+    }
     if (code === undefined) this.endgame.review();
     return code;
   }

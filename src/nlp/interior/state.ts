@@ -1,4 +1,4 @@
-import { allFinite, clamp } from '../../core/vector.js';
+import { addScaled, allFinite, clamp } from '../../core/vector.js';
 import { addPairCurvature, type Direction } from '../predictor-corrector.js';
 import { BarrierPoint, LEAST_GAP, repulsion } from './barrier-point.js';
 import type { BarrierProblem } from './barrier-problem.js';
@@ -62,15 +62,19 @@ export class BarrierState {
 
   /** The KKT error of the barrier problem for this μ. */
   error(mu: number): number {
-    const centrality = this.model.boundCount > 0 ? Math.max(this.largestProduct - mu, mu - this.leastProduct) : 0;
+    const centrality = this.model.pairCount > 0 ? Math.max(this.largestProduct - mu, mu - this.leastProduct) : 0;
     return Math.max(this.primalError, this.dualError / this.dualScale, centrality / this.dualScale);
   }
 
-  /**
-   * Derives the gradients and errors of the current point, and its iterate's bound multipliers.
-   * @compiled if resident(this.dual)
-   */
+  /** Derives the gradients and errors of the current point, and its iterate's bound multipliers. */
   measure(): void {
+    this.boundMultiplier.fill(0);
+    this.current.cones?.measure(this.boundMultiplier);
+    this.measureErrors();
+  }
+
+  /** @compiled if resident(this.dual) */
+  private measureErrors(): void {
     const { model, gradient, dual } = this;
     const { iterate } = this.current;
     const { n, m } = model.problem;
@@ -82,7 +86,7 @@ export class BarrierState {
     const boundSum = this.measureComplementarity();
     this.measureDualError();
     const rowSum = this.measurePrimalError();
-    this.dualScale = Math.max(1, (boundSum + rowSum) / (LARGE_MULTIPLIER * Math.max(1, m + model.boundCount)));
+    this.dualScale = Math.max(1, (boundSum + rowSum) / (LARGE_MULTIPLIER * Math.max(1, m + model.pairCount)));
   }
 
   /** out = base + the gradient of the barrier terms, were each gap·z equal to its target. @compiled if resident(out) */
@@ -111,8 +115,13 @@ export class BarrierState {
     addPairCurvature(this.model, this.current, out);
   }
 
-  /** The derivative of the barrier function along dw. @compiled if resident(dw) */
+  /** The derivative of the barrier function along dw. */
   slope(dw: Float64Array): number {
+    return this.slopeWithoutCones(dw) + this.mu * (this.current.cones?.slope(dw) ?? 0);
+  }
+
+  /** @compiled if resident(dw) */
+  private slopeWithoutCones(dw: Float64Array): number {
     const { boundCount, index, sign } = this.model;
     const { gap } = this.current;
     let cost = 0;
@@ -134,7 +143,9 @@ export class BarrierState {
   /** Evaluates the trial point w + length·dw. "outside" breaks an inequality that feasible mode must keep. */
   tryStep(dw: Float64Array, length: number): 'defined' | 'undefined' | 'outside' {
     const { trial } = this;
-    if (!this.moveTrial(dw, length) || !trial.iterate.evaluate()) return 'undefined';
+    if (!this.moveTrial(dw, length)) return 'undefined';
+    trial.cones?.pushInside(0, 0);
+    if (!trial.iterate.evaluate()) return 'undefined';
     const inside = !this.staysFeasible || this.satisfiesInequalities(trial, 0);
     if (inside && this.staysFeasible && this.model.form === 'exact') this.resetSlacks(trial);
     trial.measure();
@@ -146,6 +157,10 @@ export class BarrierState {
     const { current, trial } = this;
     if (!trial.iterate.differentiate()) return false;
     this.moveMultipliers(direction, lambdaLength, zLength);
+    if (trial.cones) {
+      trial.cones.y.set(current.cones!.y);
+      addScaled(trial.cones.y, zLength, direction.y!);
+    }
     this.current = trial;
     this.trial = current;
     this.measure();
@@ -224,13 +239,12 @@ export class BarrierState {
 
   private measureComplementarity(): number {
     const { boundCount, index, sign } = this.model;
-    const { gap, z } = this.current;
+    const { gap, z, cones } = this.current;
     const { boundMultiplier } = this;
-    boundMultiplier.fill(0);
-    let sum = 0;
-    let least = Infinity;
-    let largest = 0;
-    let multipliers = 0;
+    let sum = cones?.sum ?? 0;
+    let least = cones?.least ?? Infinity;
+    let largest = cones?.largest ?? 0;
+    let multipliers = cones?.multipliers ?? 0;
     for (let k = 0; k < boundCount; k++) {
       const product = gap[k] * z[k];
       sum += product;
@@ -239,7 +253,7 @@ export class BarrierState {
       multipliers += z[k];
       boundMultiplier[index[k]] -= sign[k] * z[k];
     }
-    this.complementarity = sum / Math.max(1, boundCount);
+    this.complementarity = sum / Math.max(1, this.model.pairCount);
     this.leastProduct = least;
     this.largestProduct = largest;
     return multipliers;
