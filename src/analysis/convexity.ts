@@ -18,8 +18,9 @@ export interface Convexity {
   readonly objective: Curvature;
 }
 
-export function analyseConvexity(model: AlgebraicModel): Convexity {
-  const nodes = proveNodes(model, model.lower, model.upper);
+/** Once `stop` is true, what is costly to prove stays Unknown. */
+export function analyseConvexity(model: AlgebraicModel, stop?: () => boolean): Convexity {
+  const nodes = proveNodes(model, model.lower, model.upper, stop);
   const curvatureOf = (node: number): Curvature => (node === NO_NODE ? Curvature.Affine : nodes[node]);
   return { nodes, rows: Uint8Array.from(model.rowNode, curvatureOf), objective: curvatureOf(model.objectiveNode) };
 }

@@ -19,6 +19,9 @@ import type { Views } from './result.js';
 /** The largest model that is rehearsed, and the limits of a rehearsal. */
 const REHEARSAL = { variables: 2000, newtonSteps: 6, iterations: 20, seconds: 0.2 };
 
+/** The warm path has long sums written out. From so many entries, a whole solve with variables for them is quicker. */
+const MOST_WRITTEN_OUT = 200_000;
+
 /** The engine compiles a function once for all models. */
 let hasRehearsedWhole = false;
 
@@ -40,7 +43,8 @@ export class WarmSolver {
       settings.derivcheck === 'none';
     const isContinuous = !problem.integer.includes(1) && !hasDisjunctions(model);
     const isExact = !subject.calls?.differences;
-    return isLocal && isContinuous && isExact && WarmPath.suits(problem, settings)
+    const isSparse = (session.sparedEntries ?? 0) <= MOST_WRITTEN_OUT;
+    return isLocal && isContinuous && isExact && isSparse && WarmPath.suits(problem, settings)
       ? new WarmSolver(plan, session)
       : undefined;
   }

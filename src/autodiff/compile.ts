@@ -7,6 +7,7 @@ import { analyseNodes, Kind, ParametricNodes } from '../graph/node-analysis.js';
 import { orInJavaScript, pooledSpace, spaceFor } from '../wasm/loops.js';
 import { Space } from '../wasm/space.js';
 import { ChainedHessian } from './chained-hessian.js';
+import { expansionOf } from './expansion.js';
 import { FirstDerivatives } from './first-derivatives.js';
 import { HessianProduct } from './hessian-product.js';
 import { LiftedFunctions } from './lifted.js';
@@ -24,6 +25,11 @@ const ROOM = { part: 12, item: 120 };
 const DATA_PER_NODE = 2;
 /** A model that takes more numbers than this has a memory of its own. */
 const MOST_POOLED = 2e6;
+
+/** A Jacobian that shared sums make this large, and so many times larger, is planned only if it is read. */
+const DEFERRED = { entries: 50_000, growth: 4 };
+/** The square of a sum of so many variables has a dense block that is worth a look. */
+const LONG_SUM = 100;
 
 export interface CompiledProblem extends Problem {
   readonly hessianPattern: SparsePattern;
@@ -44,7 +50,9 @@ export function compile(model: AlgebraicModel, isRepeated = false): CompiledProb
   const { n, intermediates, point } = lifted;
   const m = rowDegree.length;
   const rows = point.subarray(n + intermediates, n + intermediates + m);
-  const first = new FirstDerivatives(lifted);
+  const first = lazy(() => new FirstDerivatives(lifted));
+  const expansion = expansionOf(lifted);
+  const isDeferred = expansion.jacobian > Math.max(DEFERRED.entries, DEFERRED.growth * lifted.jacobian.column.length);
   const chain = lazy(() => new ChainedHessian(lifted));
   const product = lazy(() => new HessianProduct(lifted));
 
@@ -67,14 +75,16 @@ export function compile(model: AlgebraicModel, isRepeated = false): CompiledProb
     cones: model.cones,
     isPiecewise: lifted.isPiecewise,
     space: lifted.space.isPooled ? undefined : lifted.space,
-    jacobianPattern: first.pattern,
+    hasLongSums: isDeferred || expansion.longest >= LONG_SUM,
+    deferredEntries: isDeferred ? expansion.jacobian : undefined,
+    jacobianPattern: isDeferred ? lazyPattern(() => first().pattern) : first().pattern,
     hessianPattern: lazyPattern(() => (intermediates > 0 ? chain().pattern : lifted.hessianPattern())),
     values: (x, c) => {
       lifted.evaluate(x);
       c.set(rows);
       return point[n + intermediates + m];
     },
-    derivatives: (x, gradient, jacobian) => first.evaluate(x, gradient, jacobian),
+    derivatives: (x, gradient, jacobian) => first().evaluate(x, gradient, jacobian),
     hessian: (x, weight, lambda, entries) => {
       if (isQp && latest?.weight === weight && latest.version === lifted.curvatureVersion)
         return entries.set(chain().entries);

@@ -66,7 +66,7 @@ function withSlowness(
   monitor: Monitor,
 ): Diagnosis {
   const { objectiveDegree, rowDegree } = subject.problem;
-  if (result.search || settings.ms_enable === 'yes') return optimum;
+  if (result.search || result.method === 'simplex' || settings.ms_enable === 'yes') return optimum;
   if (objectiveDegree === Degree.Linear && rowDegree.every((degree) => degree === Degree.Linear)) return optimum;
   const found = obstacles(subject, result, monitor);
   if (found.length === 0) return optimum;

@@ -28,7 +28,10 @@ export function headerLines(problem: Problem, settings: Settings): string[] {
     entry('Objective', `${problem.maximize ? 'maximise' : 'minimise'}, ${DEGREE_NAMES[problem.objectiveDegree]}`),
     entry('Variables', n + breakdown(variables)),
     entry('Constraints', m + breakdown(rows)),
-    entry('Nonzeros', `${problem.jacobianPattern.start[m]} in the Jacobian`),
+    entry(
+      'Nonzeros',
+      `${problem.deferredEntries ? `up to ${problem.deferredEntries}` : problem.jacobianPattern.start[m]} in the Jacobian`,
+    ),
     ...(options.length > 0 ? [entry('Options', options.join(' '))] : []),
   ];
 }

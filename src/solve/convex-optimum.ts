@@ -16,16 +16,18 @@ export function* convexityTest(
   problem: Problem,
   model: AlgebraicModel | undefined,
   { convex }: Settings,
-): Task<(present?: AlgebraicModel) => boolean> {
+): Task<(present?: AlgebraicModel, stop?: () => boolean) => boolean> {
   if (isLinearConic(problem) || convex === 'yes') return () => true;
   const isSmall = model && model.graph.op.length + model.graph.lists.length <= LARGEST_PROVED;
   if (!isSmall || convex === 'no' || hasCurvedEquation(problem)) return () => false;
-  const { isConvexModel } = yield* needConvexity();
+  const { analyseConvexity, isConvexModel } = yield* needConvexity();
   let known: { data: Float64Array[]; isConvex: boolean } | undefined;
-  return (present = model) => {
+  return (present = model, stop) => {
     const data = [present.lower, present.upper, present.rowLower, present.rowUpper, present.parameters];
     if (!known?.data.every((earlier, k) => earlier.every((value, i) => value === data[k][i]))) {
-      known = { data: data.map((array) => array.slice()), isConvex: isConvexModel(present) };
+      const isConvex = isConvexModel(present, analyseConvexity(present, stop));
+      if (stop?.()) return isConvex;
+      known = { data: data.map((array) => array.slice()), isConvex };
     }
     return known.isConvex;
   };
@@ -38,7 +40,10 @@ export function asGlobalIf(isConvex: () => boolean, result: Result): Result {
 }
 
 /** A nonlinear equation rules convexity out, unless it has an unbounded variable of its own, which may be a cost. */
-function hasCurvedEquation({ n, lower, upper, rowLower, rowUpper, rowDegree, jacobianPattern }: Problem): boolean {
+function hasCurvedEquation(problem: Problem): boolean {
+  const { n, lower, upper, rowLower, rowUpper, rowDegree, jacobianPattern, deferredEntries } = problem;
+  // The proof costs less than a Jacobian that is not planned yet.
+  if (deferredEntries) return false;
   const { start, column } = jacobianPattern;
   const uses = new Int32Array(n);
   for (let k = 0; k < column.length; k++) uses[column[k]]++;

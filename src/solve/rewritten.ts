@@ -55,28 +55,38 @@ export class WayBack {
     return { x: x.slice(0, n), lambda: lambda.slice(0, m), z: z.slice(0, n) };
   }
 
-  /** Measures the point on the stated model. It is optimal there only if the new variables were tight. */
-  result(inner: Result): Result {
+  /**
+   * Measures the point on the stated model. It is optimal there only if the new variables were tight. Its residuals mean
+   * something there only if the model `isSmooth`.
+   */
+  result(inner: Result, isSmooth = false): Result {
     const { problem } = this;
-    const { n, m } = problem;
     const measured = this.assessment.assess({ ...inner, ...this.point(pointOf(inner, problem)) });
-    const { x, constraints, feasible, feasibilityError } = measured;
+    const { constraints, feasible, feasibilityError, optimalityError } = measured;
     const objective = (problem.maximize ? -1 : 1) * measured.objective + 0;
     const [stated, smooth] = [{ objective, units: inner.units }, inner];
     const isLoose = this.isBelow(smooth, stated) || (!inner.search && this.isBelow(stated, smooth));
     const code = measured.code === Code.Optimal && isLoose ? Code.FeasibleNoProgress : measured.code;
-    const units = inner.units && {
-      ...inner.units,
-      variables: inner.units.variables.slice(0, n),
-      rows: inner.units.rows.slice(0, m),
+    return {
+      ...this.shortened(inner),
+      ...(code !== inner.code && { code, status: statusOf(code), message: messageOf(code) }),
+      ...{ objective, constraints, feasible, feasibilityError },
+      ...(isSmooth && { optimalityError }),
     };
+  }
+
+  /** Without the new variables and rows. */
+  shortened(inner: Result): Result {
+    const { n, m } = this.problem;
+    const { x, constraints, duals, reducedCosts, units, solutions } = inner;
     return {
       ...inner,
-      ...(code !== inner.code && { code, status: statusOf(code), message: messageOf(code) }),
-      ...{ x, objective, constraints, feasible, feasibilityError, units },
-      duals: inner.duals.slice(0, m),
-      reducedCosts: inner.reducedCosts.slice(0, n),
-      ...(inner.solutions && { solutions: inner.solutions.map((each) => this.solution(each.x.slice(0, n))) }),
+      x: x.slice(0, n),
+      constraints: constraints.slice(0, m),
+      duals: duals.slice(0, m),
+      reducedCosts: reducedCosts.slice(0, n),
+      units: units && { ...units, variables: units.variables.slice(0, n), rows: units.rows.slice(0, m) },
+      ...(solutions && { solutions: solutions.map((each) => this.solution(each.x.slice(0, n))) }),
     };
   }
 

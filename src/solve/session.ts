@@ -1,5 +1,5 @@
 import { asKarushError } from '../core/errors.js';
-import { createMonitor, now, type Monitor } from '../core/monitor.js';
+import { createMonitor, isCutShort, now, type Monitor } from '../core/monitor.js';
 import { unsolvedAt } from '../core/outcome.js';
 import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
@@ -30,6 +30,7 @@ type Engine = { solve(start: Start, monitor: Monitor): Task<Answer> };
 
 const needKinks = onDemand(() => import('./kinks.js'));
 const needConic = onDemand(() => import('./conic.js'));
+const needLongSums = onDemand(() => import('./long-sums.js'));
 const needDerivcheck = onDemand(() => import('./derivcheck.js'));
 const needMultistart = onDemand(() => import('./multistart.js'));
 const needBlackBox = onDemand(() => import('./black-box/solver.js'));
@@ -66,8 +67,8 @@ export async function prepare(subject: Subject, settings: Settings, canWait = fa
 /** The same once the kernels are loaded. It waits only for code that no earlier call has needed. */
 export function* preparing(subject: Subject, settings: Settings, canWait = false): Task<Session> {
   const metered = new Metered(subject.problem);
-  const isCutShort = (): boolean => metered.monitor.stopRequested() || now() >= metered.monitor.deadline;
-  const problem = withGradientOption(metered.problem, subject.model, settings, isCutShort, subject.calls);
+  const stop = (): boolean => isCutShort(metered.monitor);
+  const problem = withGradientOption(metered.problem, subject.model, settings, stop, subject.calls);
   const differences = (problem.differences ?? subject.calls?.differences)?.();
   const names = subject.names ?? subject.model?.names ?? {};
   const reference = subject.model ? metered.problem : problem;
@@ -113,11 +114,16 @@ export function* preparing(subject: Subject, settings: Settings, canWait = false
     return stated && kinks ? yield* kinks.withKinksRewritten(stated, settings, integer, asStated, preparing) : asStated;
   }
   const mayBeConic = stated && !integer && takesCones(problem, settings) && mayHaveCones(problem, model);
-  const conic = mayBeConic && (yield* (yield* needConic()).withCones(stated, settings, smoothly, preparing));
-  const solveSmooth = conic || (yield* smoothly());
+  function* asWritten(): Task<Session['solve']> {
+    const conic = mayBeConic && (yield* (yield* needConic()).withCones(stated, settings, smoothly, preparing));
+    return conic || (yield* smoothly());
+  }
+  const sums = stated && problem.hasLongSums && settings.gradopt === 'exact' ? yield* needLongSums() : undefined;
+  const linked = stated && sums ? yield* sums.withLongSums(stated, settings, integer, asWritten, preparing) : undefined;
+  const solveSmooth = linked?.solve ?? (yield* asWritten());
   const isConvex = integer || subject.isRewritten ? () => false : yield* convexityTest(problem, model, settings);
   function* solveOnce(start: Start, monitor: Monitor): Task<Result> {
-    return asGlobalIf(isConvex, yield* solveSmooth(start, monitor));
+    return asGlobalIf(() => isConvex(model, () => isCutShort(monitor)), yield* solveSmooth(start, monitor));
   }
   const reviewer = model && !integer && !subject.isRewritten && new Reviewer(problem, model, settings, solveOnce);
   if (reviewer) yield* reviewer.load(canWait);
@@ -139,7 +145,7 @@ export function* preparing(subject: Subject, settings: Settings, canWait = false
       : solveOnce(start, monitor);
     return withRanges(yield* review(result, start, monitor), monitor);
   }
-  return { solve, solveOnce, review, isConvex };
+  return { solve, solveOnce, review, isConvex, sparedEntries: linked?.entries };
 }
 
 function* continuousEngines(
@@ -148,7 +154,8 @@ function* continuousEngines(
   differences?: Differences,
   calls?: Calls,
 ): Task<(chosen: Settings) => Engine> {
-  if (usesSimplex(model.problem, settings)) yield* needHighs();
+  const { problem } = model;
+  if (problem.deferredEntries ? isLinear(problem) : usesSimplex(problem, settings)) yield* needHighs();
   if (needsHighs(settings)) yield* needActiveSet();
   if (!differences) return (chosen) => new ContinuousSolver(model, chosen);
   const { BlackBoxSolver } = yield* needBlackBox();

@@ -23,4 +23,6 @@ export interface Session {
   /** The last stages of `solve`, for a result that came from other threads. */
   review(result: Result, start: Start, monitor: Monitor): Task<Result>;
   isConvex(present: AlgebraicModel): boolean;
+  /** If long sums have variables of their own: about how many entries the derivatives have without those. */
+  readonly sparedEntries?: number;
 }

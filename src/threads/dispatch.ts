@@ -3,6 +3,7 @@ import type { Monitor } from '../core/monitor.js';
 import { isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
 import { runAsync } from '../core/task.js';
+import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { algorithmFor, needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { rangesByOption } from '../solve/ranges.js';
@@ -17,6 +18,7 @@ type Solve = (monitor: Monitor) => Promise<Result>;
 /** Below these sizes, a call into the LP solver is over sooner than a thread starts. */
 const FEW_INTEGERS = 20;
 const FEW_ENTRIES = 20_000;
+const FEW_OPERANDS = 200_000;
 /** Below this many variables and rows, even a dense factorisation takes well under a second. */
 const SMALL_ORDER = 2000;
 /** An iteration may take several factorisations, so from this many seconds for one it would keep a stop waiting. */
@@ -49,7 +51,7 @@ export async function solveAsync(
   };
   // The check of derivatives belongs to the caller's log, and is made once.
   const mayMove = model && settings.derivcheck === 'none';
-  const plan = mayMove && (await planFor(problem, settings, monitor, isAttended));
+  const plan = mayMove && (await planFor(problem, model, settings, monitor, isAttended));
   if (plan) return elsewhere(plan, monitor);
   if (!mayMove || settings.ms_enable === 'yes') return here(monitor);
   return movingIfLong(monitor, here, (own) => elsewhere('aside', own));
@@ -77,6 +79,7 @@ async function movingIfLong(monitor: Monitor, here: Solve, aside: Solve): Promis
 
 async function planFor(
   problem: Problem,
+  { graph }: AlgebraicModel,
   settings: Settings,
   monitor: Monitor,
   isAttended?: () => Promise<boolean>,
@@ -89,8 +92,10 @@ async function planFor(
   if (settings.algorithm === 'multi' && integers === 0 && !isGlobal) return parallel ? 'race' : undefined;
   if (isGlobal && settings.threads > 1) return 'aside';
   // A thread that is inside the LP solver sees no signal, so this one must stay free to pass a stop on.
-  const manyEntries = problem.jacobianPattern.column.length > FEW_ENTRIES;
-  if (integers > FEW_INTEGERS || (manyEntries && isLinear(problem))) return 'aside';
+  const manyEntries = (problem.deferredEntries ?? problem.jacobianPattern.column.length) > FEW_ENTRIES;
+  // So too while a search proves a large formula convex.
+  const hasLongProof = (integers > 0 || isGlobal) && graph.op.length + graph.lists.length > FEW_OPERANDS;
+  if (integers > FEW_INTEGERS || hasLongProof || (manyEntries && isLinear(problem))) return 'aside';
   const isLarge = manyEntries || problem.n + problem.m > SMALL_ORDER;
   // An iteration of any other method holds many factorisations, LPs or CG steps.
   const hasLongIterations = algorithmFor(settings) !== 'direct' || needsHighs(settings);

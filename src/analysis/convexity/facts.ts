@@ -7,6 +7,7 @@ export const RELATIVE_ERROR = 1e-12;
 /** The work limit of the structural rules: so many steps for each node of the graph, and a constant more. */
 const WORK_PER_NODE = 30;
 const WORK_BESIDES = 2e7;
+const WORK_BETWEEN_LOOKS = 1e5;
 
 /** What is known of the nodes so far, for the rules to read. */
 export class Facts {
@@ -19,11 +20,14 @@ export class Facts {
   readonly order: Float64Array;
   private readonly flattener: Flattener;
   private spent = 0;
+  private nextLook = WORK_BETWEEN_LOOKS;
 
   constructor(
     readonly analysis: NodeAnalysis,
     lower: Float64Array,
     upper: Float64Array,
+    /** Once this is true, the costly rules prove nothing more. */
+    readonly stop: () => boolean,
   ) {
     this.ranges = new Ranges(analysis, lower, upper);
     this.curvature = new Uint8Array(analysis.kind.length);
@@ -35,7 +39,10 @@ export class Facts {
   afford(steps: number): boolean {
     if (this.spent + this.flattener.work + steps > WORK_BESIDES + WORK_PER_NODE * this.order.length) return false;
     this.spent += steps;
-    return true;
+    if (this.spent < this.nextLook) return true;
+    if (this.stop()) this.spent = Infinity;
+    this.nextLook = this.spent + WORK_BETWEEN_LOOKS;
+    return this.spent < Infinity;
   }
 
   flatten(node: number): FlatSum | undefined {

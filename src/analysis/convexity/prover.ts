@@ -9,8 +9,13 @@ import { Perspectives } from './perspectives.js';
 import { curvatureOfSum, isSumOfSquares } from './quadratics.js';
 
 /** The curvature of each node that the model's functions use, over the box from `lower` to `upper`. */
-export function proveNodes(model: AlgebraicModel, lower: Float64Array, upper: Float64Array): Uint8Array {
-  const facts = new Facts(analyseNodes(model.graph, model.parameters, true), lower, upper);
+export function proveNodes(
+  model: AlgebraicModel,
+  lower: Float64Array,
+  upper: Float64Array,
+  stop: () => boolean = () => false,
+): Uint8Array {
+  const facts = new Facts(analyseNodes(model.graph, model.parameters, true), lower, upper, stop);
   const prover = new Prover(facts);
   const uses = countUses(model);
   for (let node = 0; node < uses.length; node++) if (uses[node] > 0) prover.prove(node);

@@ -42,7 +42,7 @@ function termByTerm(facts: Facts, terms: FlatSum['terms']): Curvature {
 
 function multiplyOut(facts: Facts, terms: FlatSum['terms'], withUnit: boolean): QuadraticForm | undefined {
   const { graph, value } = facts.analysis;
-  const form = new QuadraticForm();
+  const form = new QuadraticForm(facts.stop);
   for (const { node, weight } of terms) {
     const square = graph.op[node] === Op.Power && value[graph.second[node]] === 2;
     if (!square && graph.op[node] !== Op.Multiply) return undefined;

@@ -5,6 +5,8 @@ import { IntList, RealList } from '../../graph/lists.js';
 const SHIFT = 1e-11;
 const MOST_MULTIPLICATIONS = 2e9;
 const MOST_ENTRIES = 3e7;
+/** A row of the factor with more entries costs far more than a look at the clock. */
+const WIDE = 100;
 
 /** A quadratic form Σ coefficient·x·y, with a test of whether it is nowhere negative. */
 export class QuadraticForm {
@@ -13,6 +15,8 @@ export class QuadraticForm {
   /** Each entry off the diagonal twice, once for each triangle: entries k and k ^ 1 are mirror images. */
   private readonly row = new IntList();
   private readonly value = new RealList();
+
+  constructor(private readonly stop: () => boolean = () => false) {}
 
   add(x: number, y: number, coefficient: number): void {
     if (coefficient === 0) return;
@@ -25,7 +29,7 @@ export class QuadraticForm {
     }
   }
 
-  /** Whether sign times the form is positive semidefinite. False also when it is too large to tell. */
+  /** Whether sign times the form is positive semidefinite. False also when it is too large to tell, or is stopped. */
   isSemidefinite(sign: number): boolean {
     const diagonal = this.diagonal.view().map((entry) => sign * entry);
     if (!diagonal.every((entry) => entry >= 0 && entry < Infinity)) return false;
@@ -41,6 +45,7 @@ export class QuadraticForm {
       row.map((i) => place[i]),
       scaled,
       diagonal.length,
+      this.stop,
     );
   }
 
@@ -73,7 +78,7 @@ function narrowOrder(row: Int32Array, size: number): Int32Array {
 }
 
 /** Cholesky's method within the envelope, for a unit diagonal and the entries at (ends[2k], ends[2k + 1]). */
-function hasCholeskyFactor(ends: Int32Array, values: Float64Array, size: number): boolean {
+function hasCholeskyFactor(ends: Int32Array, values: Float64Array, size: number, stop: () => boolean): boolean {
   const first = new Int32Array(size).map((_, i) => i);
   ends.forEach((i, k) => (first[i] = Math.min(first[i], ends[k ^ 1])));
   // Entry (i, j) lies at offset[i] + j.
@@ -87,6 +92,7 @@ function hasCholeskyFactor(ends: Int32Array, values: Float64Array, size: number)
   const factor = new Float64Array(entries);
   ends.forEach((i, k) => i > ends[k ^ 1] && (factor[offset[i] + ends[k ^ 1]] += values[k >> 1]));
   for (let i = 0, work = 0; i < size; i++) {
+    if (i - first[i] > WIDE && stop()) return false;
     factor[offset[i] + i] = 1 + SHIFT;
     for (let j = first[i]; j <= i; j++) {
       const from = Math.max(first[i], first[j]);
