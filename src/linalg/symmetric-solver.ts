@@ -11,6 +11,8 @@ export interface Inertia {
 
 /** The least acceptable ratio of a pivot to the entries that it eliminates, from the fastest to the safest. */
 const PIVOT_THRESHOLDS = [1e-8, 1e-5, 1e-2, 0.3];
+/** A cone program needs no inertia, and near its optimum the usual threshold delays enough pivots to cost ten times the work. */
+const CONVEX_THRESHOLDS = [1e-11, ...PIVOT_THRESHOLDS];
 const REFINEMENT_TOLERANCE = 1e-10;
 /** A smaller matrix, or less time saved in a factorisation, does not repay a thread's start and its 12 MB. */
 const HELPED = { entries: 50_000, nanoseconds: 2e6 };
@@ -23,6 +25,7 @@ export class SymmetricSolver {
   /** Time spent on ordering and symbolic analysis, which the first `factorize` does and a later one may repeat. */
   orderSeconds = 0;
   private arena!: Arena;
+  private readonly thresholds: readonly number[];
   private strictness = 0;
 
   /**
@@ -36,6 +39,7 @@ export class SymmetricSolver {
     private readonly isConvex = false,
   ) {
     checkPattern(pattern);
+    this.thresholds = isConvex ? CONVEX_THRESHOLDS : PIVOT_THRESHOLDS;
   }
 
   /**
@@ -51,7 +55,7 @@ export class SymmetricSolver {
       if (kernels.needsOrder()) this.order(values);
       this.callHelper(helper);
       this.arena.values.set(values);
-      const threshold = PIVOT_THRESHOLDS[this.strictness];
+      const threshold = this.thresholds[this.strictness];
       let zero = kernels.factorize(threshold, Math.min(maxNegative, this.pattern.start.length), this.isConvex);
       for (; zero < 0; zero = kernels.resume()) {
         if (interrupt?.(kernels.predictedCost() / 1e9)) return { negative: Infinity, zero: 0 };
@@ -91,7 +95,7 @@ export class SymmetricSolver {
 
   /** Pivots more strictly from the next `factorize` on. Returns false if it is already as strict as it can be. */
   tighten(): boolean {
-    if (this.strictness === PIVOT_THRESHOLDS.length - 1) return false;
+    if (this.strictness === this.thresholds.length - 1) return false;
     this.strictness++;
     return true;
   }

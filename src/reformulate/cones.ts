@@ -114,14 +114,16 @@ export class ConeFinder {
     const { graph, kind, value } = this.analysis;
     const { op, first, second } = graph;
     if (op[node] !== Op.Power && op[node] !== Op.Multiply) return undefined;
-    const [a, b] = [first[node], op[node] === Op.Power ? first[node] : second[node]].map((part) => {
+    const withoutFactors = (part: number): number => {
       while (op[part] === Op.Multiply && (kind[first[part]] === Kind.Literal || kind[second[part]] === Kind.Literal)) {
         const isFirst = kind[first[part]] === Kind.Literal;
         weight *= value[(isFirst ? first : second)[part]];
         part = (isFirst ? second : first)[part];
       }
       return part;
-    });
+    };
+    const a = withoutFactors(first[node]);
+    const b = withoutFactors((op[node] === Op.Power ? first : second)[node]);
     if (kind[a] !== Kind.Linear || kind[b] !== Kind.Linear || !Number.isFinite(weight)) return undefined;
     const isSquare = op[a] === Op.Variable && op[b] === Op.Variable && first[a] === first[b];
     return { a, b: isSquare ? a : b, weight };

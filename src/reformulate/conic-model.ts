@@ -53,11 +53,27 @@ function isNonzeroConstant({ kind, value }: NodeAnalysis, { node }: Member): boo
   return node === NO_NODE || (kind[node] === Kind.Literal && value[node] !== 0);
 }
 
-/** node + Σ coefficient·x = bound, for the pairs [column, coefficient] in `entries`. */
-interface Equation {
-  readonly node: number;
-  readonly entries: readonly (readonly [number, number])[];
-  readonly bound: number;
+/** The rows node + Σ value·x[column] = bound that define the new variables. */
+class Equations {
+  readonly node: number[] = [];
+  readonly bound: number[] = [];
+  readonly start = [0];
+  readonly column: number[] = [];
+  readonly value: number[] = [];
+
+  /** Begins one that says member = x[column]. */
+  define({ node, factor }: Member, column: number): void {
+    this.node.push(node);
+    this.bound.push(node === NO_NODE ? -1 : 0);
+    this.start.push(0);
+    this.extend(column, -1 / factor);
+  }
+
+  /** Adds a term to the last one. */
+  extend(column: number, value: number): void {
+    this.column.push(column);
+    this.start[this.node.length] = this.value.push(value);
+  }
 }
 
 /** A row that a cone has taken the place of. Its multiplier is y₀·weight, or y₀·weight/x₀ if it was in squares. */
@@ -74,7 +90,7 @@ class ConicRewriter {
   private readonly heads: number[] = [];
   private readonly starts = [0];
   private readonly tails: number[] = [];
-  private readonly equations: Equation[] = [];
+  private readonly equations = new Equations();
   private readonly absorbed: Absorbed[] = [];
   private readonly rowLower: Float64Array;
   private readonly rowUpper: Float64Array;
@@ -99,10 +115,10 @@ class ConicRewriter {
     const graph = { ...model.graph, op: model.graph.op.slice(), first: model.graph.first.slice() };
     const heads = new Map<number, number>();
     for (let row = 0; row < model.rowNode.length && !this.isForTree; row++) this.absorb(row, norms, heads);
-    for (const [node, tail] of norms) {
+    norms.forEach((tail, node) => {
       graph.op[node] = Op.Variable;
       this.addCone((graph.first[node] = heads.get(node) ?? this.count++), tail);
-    }
+    });
     for (const cone of quadratics) this.addQuadratic(cone);
     return this.finish({ ...model, graph });
   }
@@ -143,13 +159,10 @@ class ConicRewriter {
     if (u !== v) {
       const q = this.count++;
       this.tails.push(q);
-      for (const [{ node, factor }, sign] of [
-        [u, 1],
-        [v, -1],
-      ] as const) {
-        const entries = [[head, -1 / factor] as const, [q, -sign / factor] as const];
-        this.equations.push({ node, entries, bound: 0 });
-      }
+      this.equations.define(u, head);
+      this.equations.extend(q, -1 / u.factor);
+      this.equations.define(v, head);
+      this.equations.extend(q, 1 / v.factor);
     }
     this.addCone(head, tail);
     this.absorbed.push({ row, head, weight: side / 2, isSquared: true });
@@ -161,11 +174,12 @@ class ConicRewriter {
     this.starts.push(this.tails.length);
   }
 
-  private columnOf({ node, factor }: Member, isHead: boolean): number {
+  private columnOf(member: Member, isHead: boolean): number {
+    const { node, factor } = member;
     const { op, first } = this.model.graph;
     if (node !== NO_NODE && op[node] === Op.Variable && factor === 1 && this.take(first[node], isHead))
       return first[node];
-    this.equations.push({ node, entries: [[this.count, -1 / factor]], bound: node === NO_NODE ? -1 : 0 });
+    this.equations.define(member, this.count);
     return this.count++;
   }
 
@@ -183,31 +197,34 @@ class ConicRewriter {
     const [n, m] = [model.lower.length, model.rowNode.length];
     const isGone = new Uint8Array(m);
     for (const { row } of absorbed) isGone[row] = 1;
-    const kept = Int32Array.from(isGone.keys()).filter((row) => !isGone[row]);
+    const kept: number[] = [];
+    for (let row = 0; row < m; row++) if (!isGone[row]) kept.push(row);
     const columns = (head: ArrayLike<number>, others: number): Float64Array => {
       const array = new Float64Array(count).fill(others);
       array.set(head);
       return array;
     };
-    const rows = (own: ArrayLike<number>, of: (equation: Equation) => number): Float64Array =>
-      new Float64Array(kept.length + equations.length).map((_, i) =>
-        i < kept.length ? own[kept[i]] : of(equations[i - kept.length]),
-      );
+    const rows = (own: ArrayLike<number>, added: ArrayLike<number>): Float64Array => {
+      const array = new Float64Array(kept.length + equations.node.length);
+      for (let i = 0; i < kept.length; i++) array[i] = own[kept[i]];
+      array.set(added, kept.length);
+      return array;
+    };
     const isMember = new Uint8Array(count).fill(1);
     isMember.set(isTaken);
-    const [head, start, tail] = [this.heads, this.starts, this.tails].map((list) => Int32Array.from(list));
+    const [head, start, tail] = [this.heads, this.starts, this.tails].map((list) => new Int32Array(list));
     const cones = { head, start, tail, isMember, hasSquares: absorbed.some(({ isSquared }) => isSquared) };
     const { scalingFactors: factors } = model;
     const conic = {
       graph: model.graph,
-      lower: columns(model.lower, 0).map((bound, j) => (isMember[j] ? -Infinity : bound)),
+      lower: columns(model.lower, -Infinity),
       upper: columns(model.upper, Infinity),
       integer: new Uint8Array(count),
       start: new Float64Array(count),
-      rowLower: rows(this.rowLower, ({ bound }) => bound),
-      rowUpper: rows(this.rowUpper, ({ bound }) => bound),
+      rowLower: rows(this.rowLower, equations.bound),
+      rowUpper: rows(this.rowUpper, equations.bound),
       rowLinear: this.linearParts(kept),
-      rowNode: Int32Array.from(rows(model.rowNode, ({ node }) => node)),
+      rowNode: new Int32Array(rows(model.rowNode, equations.node)),
       complements: [],
       cones,
       maximize: model.maximize,
@@ -216,11 +233,12 @@ class ConicRewriter {
       scalingFactors: factors && {
         objective: factors.objective,
         variables: factors.variables && columns(factors.variables, 0),
-        rows: factors.rows && rows(factors.rows, () => 0),
+        rows: factors.rows && rows(factors.rows, []),
       },
       parameters: model.parameters.slice(),
       names: { parameters: model.names.parameters },
     };
+    for (const j of head) conic.lower[j] = -Infinity;
     const rowsBack = (values: Float64Array): Float64Array => {
       const own = new Float64Array(m);
       kept.forEach((row, i) => (own[row] = values[i]));
@@ -233,10 +251,11 @@ class ConicRewriter {
         const point = columns(x, 0);
         const values = new Float64Array(compiled.m);
         compiled.values(point, values);
-        equations.forEach(({ entries, bound }, i) => {
-          const miss = bound - values[kept.length + i] || 0;
-          for (const [j, coefficient] of entries) point[j] += miss / coefficient / entries.length;
-        });
+        const { bound, start, column, value } = equations;
+        for (let i = 0; i < bound.length; i++) {
+          const share = (bound[i] - values[kept.length + i] || 0) / (start[i + 1] - start[i]);
+          for (let k = start[i]; k < start[i + 1]; k++) point[column[k]] += share / value[k];
+        }
         head.forEach((j, c) => j >= n && (point[j] = Math.max(point[j], tailNorm(cones, c, point))));
         return point;
       },
@@ -255,21 +274,23 @@ class ConicRewriter {
     };
   }
 
-  private linearParts(kept: Int32Array): AlgebraicModel['rowLinear'] {
-    const own = this.model.rowLinear;
-    const start = new Int32Array(kept.length + this.equations.length + 1);
-    const room = own.column.length + 2 * this.equations.length;
+  private linearParts(kept: readonly number[]): AlgebraicModel['rowLinear'] {
+    const [own, added] = [this.model.rowLinear, this.equations];
+    const start = new Int32Array(kept.length + added.start.length);
+    const room = own.column.length + added.column.length;
     const [column, value] = [new Int32Array(room), new Float64Array(room)];
-    let [i, at] = [0, 0];
-    for (const row of kept) {
-      for (let k = own.start[row]; k < own.start[row + 1]; k++, at++)
-        [column[at], value[at]] = [own.column[k], own.value[k]];
-      start[++i] = at;
+    let at = 0;
+    for (let i = 0; i < kept.length; i++) {
+      for (let k = own.start[kept[i]]; k < own.start[kept[i] + 1]; k++, at++) {
+        column[at] = own.column[k];
+        value[at] = own.value[k];
+      }
+      start[i + 1] = at;
     }
-    for (const { entries } of this.equations) {
-      for (const entry of entries) [column[at], value[at++]] = entry;
-      start[++i] = at;
-    }
-    return { start, column: column.subarray(0, at), value: value.subarray(0, at) };
+    column.set(added.column, at);
+    value.set(added.value, at);
+    for (let i = 1; i < added.start.length; i++) start[kept.length + i] = at + added.start[i];
+    const size = at + added.column.length;
+    return { start, column: column.subarray(0, size), value: value.subarray(0, size) };
   }
 }

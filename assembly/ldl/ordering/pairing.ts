@@ -25,7 +25,7 @@ function choosePartner(matrix: Matrix, graph: Graph, row: i32, mate: Ints, onlyF
     const j = matrix.column[k];
     const size = abs(matrix.value[k]);
     const degree = graph.degree(j);
-    if (onlyFlat && standsAlone(matrix, j)) continue;
+    if (onlyFlat && matrix.diagonal(j) != 0) continue;
     if (mate[j] != j || size < LEAST_PARTNER_SHARE * largest || degree == 1 || degree > dense || size / degree <= best)
       continue;
     best = size / degree;
@@ -43,7 +43,7 @@ function headOf(matrix: Matrix, graph: Graph, row: i32): i32 {
   return row;
 }
 
-/** Each row's mate, or the row itself. The matrix must be equilibrated. `onlyFlat` leaves out the variables that stand alone. */
+/** Each row's mate, or the row itself. The matrix must be equilibrated. `onlyFlat` leaves out the variables that have curvature. */
 export function pairEquations(matrix: Matrix, graph: Graph, onlyFlat: bool): Ints {
   const mate = ints(matrix.size);
   for (let i = 0; i < matrix.size; i++) {
