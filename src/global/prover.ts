@@ -10,6 +10,7 @@ import { externalOf, Op } from '../graph/graph.js';
 import { countUses } from '../graph/node-analysis.js';
 import type { Prover } from '../mip/proof.js';
 import { SearchState } from '../mip/state.js';
+import { needSqp } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { NotFactorable } from '../reformulate/factorable/translate.js';
 import type { Assessment } from '../verdict/assess.js';
@@ -57,6 +58,7 @@ export function* findAnySolution(
 ): Task<{ solution?: Assessment; proof?: Search }> {
   const proof = prover(model, true);
   if ('obstacle' in proof || isConvexModel(model)) return {};
+  yield* needSqp();
   monitor.emit?.({
     type: 'note',
     text: 'No feasible point so far. Going on with a brief global search.',

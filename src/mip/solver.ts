@@ -9,7 +9,7 @@ import { variableName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { heldAt, isOrderedSet } from '../graph/disjunctions.js';
 import { isDefined, linearProgramOf } from '../lp/linearize.js';
 import { loadSimplex } from '../lp/simplex-kernel.js';
-import { needActiveSet } from '../nlp/solver.js';
+import { needActiveSet, needSqp } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import { Metered } from '../transform/metered.js';
 import { pointWithin } from '../verdict/assess.js';
@@ -74,6 +74,7 @@ export function* prepareMip(
   const auxiliary = new Set(model?.auxiliary);
   const deciding = integerIndices(problem.integer).filter((j) => !auxiliary.has(j));
   yield* needSimplex();
+  yield* needSqp();
   if (hasHighs) yield* needActiveSet();
 
   function* solve(start: Start, monitor: Monitor): Task<MipOutcome> {

@@ -1,7 +1,7 @@
 import type { Algorithm } from '../core/events.js';
 import type { Solver } from '../core/outcome.js';
 import type { Problem } from '../core/problem.js';
-import type { Task } from '../core/task.js';
+import { onDemand, type Task } from '../core/task.js';
 import { loadHighs, needHighs } from '../lp/highs.js';
 import type { Settings } from '../options/settings.js';
 import { boundsAsRows } from '../transform/bounds-as-rows.js';
@@ -10,9 +10,12 @@ import { ScaledProblem } from '../transform/scaling.js';
 import { reportingBack } from '../transform/transform.js';
 import { InteriorSolver } from './interior/solver.js';
 import { Restarts, type Method } from './restarts.js';
-import { createSqp } from './sqp/solver.js';
 
+let sqp: typeof import('./sqp/solver.js');
 let activeSet: typeof import('./active-set/solver.js') & typeof import('./active-set/crossover.js');
+
+/** To be run before SQP is created. Most solves never fall back on it. */
+export const needSqp = onDemand(async () => void (sqp = await import('./sqp/solver.js')));
 
 /** Fetches Active Set, crossover and the solver of their LPs. */
 export async function loadActiveSet(): Promise<void> {
@@ -53,7 +56,7 @@ export function createSolver(problem: Problem, settings: Settings): Solver {
 }
 
 function createMethod(problem: Problem, settings: Settings, algorithm: Algorithm): Method {
-  if (algorithm === 'sqp') return createSqp(problem, settings);
+  if (algorithm === 'sqp') return sqp.createSqp(problem, settings);
   if (algorithm === 'active') return activeSet.createActiveSet(problem, settings);
   const interior = new InteriorSolver(problem, settings, algorithm);
   return settings.bar_maxcrossit > 0 ? activeSet.withCrossover(interior, problem, settings) : interior;

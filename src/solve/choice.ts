@@ -58,6 +58,11 @@ export function settingsForTraits(problem: Problem, settings: Settings): Setting
   }
 }
 
+/** Whether a solve may run SQP before any other method has stalled. */
+export function mayBeginWithSqp({ algorithm, hessopt }: Settings): boolean {
+  return algorithm === 'sqp' || algorithm === 'multi' || hessopt !== 'exact';
+}
+
 /**
  * What `auto` tries first. Before a quasi-Newton matrix has learnt any curvature, a line search may leap onto a plateau,
  * which a trust region does not. So a small model with no rows and no Hessian begins with SQP.

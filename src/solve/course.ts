@@ -5,7 +5,7 @@ import { Code, statusOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import { normInf } from '../core/vector.js';
 import { DEFAULT_ITERATION_LIMIT } from '../nlp/progress.js';
-import { algorithmFor, createSolver } from '../nlp/solver.js';
+import { algorithmFor, createSolver, needSqp } from '../nlp/solver.js';
 import { isSquare, steadyState } from '../nlp/transient/transient.js';
 import { withoutObjective, withWitness } from '../nlp/witness.js';
 import { conflictIn, keepsFeasible, type OptionName, type Settings } from '../options/settings.js';
@@ -83,7 +83,8 @@ export class Course {
   }
 
   *trySimplex(): Task<void> {
-    const outcome = yield* this.route.simplex.solve(this.route.forward(this.start), this.inner);
+    const simplex = yield* this.route.simplex();
+    const outcome = yield* simplex.solve(this.route.forward(this.start), this.inner);
     this.keep({ ...outcome, method: 'simplex' });
     // A pivot is too small a step for the limit of the other methods.
     this.iterationsBefore = this.monitor.counts.iterations;
@@ -104,6 +105,7 @@ export class Course {
 
   *giveTurn(changes: Partial<Settings>, x: Float64Array): Task<void> {
     const settings = { ...this.route.settings, ...changes };
+    if (settings.algorithm === 'sqp') yield* needSqp();
     const next = this.attempt(createSolver(this.route.problem, settings), settings, { x });
     this.keep((yield* next.run(this.turn())) ?? next.abandon());
   }

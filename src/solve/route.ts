@@ -1,6 +1,7 @@
 import type { Monitor } from '../core/monitor.js';
 import type { Solver } from '../core/outcome.js';
 import type { Problem, Start } from '../core/problem.js';
+import { onDemand, type Task } from '../core/task.js';
 import { createSolver } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
 import type { Presolved } from '../transform/presolve/presolve.js';
@@ -9,8 +10,9 @@ import { reportingBack } from '../transform/transform.js';
 import { pointWithin } from '../verdict/assess.js';
 import type { Assessment } from './assessment.js';
 import { firstChoice, settingsForTraits, usesSimplex } from './choice.js';
-import { createSimplex } from './linear.js';
 import type { Answer } from './result.js';
+
+export const needSimplex = onDemand(() => import('./linear.js'));
 
 /** The model as the methods see it, presolved or whole, with the solvers that keep their analysis for the next solve. */
 export class Route {
@@ -35,8 +37,8 @@ export class Route {
     return (this.chosen ??= settingsForTraits(this.problem, this.given));
   }
 
-  get simplex(): Solver {
-    return (this.simplexSolver ??= createSimplex(this.problem, this.given));
+  *simplex(): Task<Solver> {
+    return (this.simplexSolver ??= (yield* needSimplex()).createSimplex(this.problem, this.given));
   }
 
   get first(): Solver {

@@ -10,19 +10,19 @@ import { hasDisjunctions } from '../graph/disjunctions.js';
 import { hasAny, KINKS, ROOTS } from '../graph/graph.js';
 import { loadKernels } from '../linalg/kernels.js';
 import { needHighs } from '../lp/highs.js';
-import type { WithGradients } from '../mip/solver.js';
-import { needActiveSet, needsHighs } from '../nlp/solver.js';
+import { needActiveSet, needsHighs, needSqp } from '../nlp/solver.js';
 import { takesCones, type Settings } from '../options/settings.js';
 import type { Differences } from '../transform/finite-differences.js';
 import { Metered } from '../transform/metered.js';
-import { usesSimplex } from './choice.js';
+import { mayBeginWithSqp, usesSimplex } from './choice.js';
 import { ContinuousSolver, type ContinuousModel } from './continuous.js';
 import { asGlobalIf, convexityTest } from './convex-optimum.js';
-import { withGradientOption, type Calls } from './derivatives.js';
+import { gradientOption, type Calls, type GradientOption } from './derivatives.js';
 import { contenders, raceInTurn } from './race.js';
 import { rangesByOption } from './ranges.js';
 import { resultOf, type Answer } from './result.js';
 import { needGlobal, Review, Reviewer } from './review.js';
+import { needSimplex } from './route.js';
 import { followReview } from './stages.js';
 import type { Session, Subject } from './subject.js';
 
@@ -68,13 +68,15 @@ export async function prepare(subject: Subject, settings: Settings, canWait = fa
 export function* preparing(subject: Subject, settings: Settings, canWait = false): Task<Session> {
   const metered = new Metered(subject.problem);
   const stop = (): boolean => isCutShort(metered.monitor);
-  const problem = withGradientOption(metered.problem, subject.model, settings, stop, subject.calls);
+  const withGradients = yield* gradientOption(settings);
+  const problem = withGradients(metered.problem, subject.model, stop, subject.calls);
   const differences = (problem.differences ?? subject.calls?.differences)?.();
   const names = subject.names ?? subject.model?.names ?? {};
   const reference = subject.model ? metered.problem : problem;
   const integer = problem.integer.includes(1) || hasDisjunctions(subject.model) || settings.global === 'yes';
+  if (!canWait || mayBeginWithSqp(settings)) yield* needSqp();
   const create = integer
-    ? yield* integerEngines(problem, subject.model, settings)
+    ? yield* integerEngines(problem, subject.model, settings, withGradients)
     : yield* continuousEngines({ problem, reference, names }, settings, differences, subject.calls);
 
   const engines = new Map<string, Engine>();
@@ -155,7 +157,10 @@ function* continuousEngines(
   calls?: Calls,
 ): Task<(chosen: Settings) => Engine> {
   const { problem } = model;
-  if (problem.deferredEntries ? isLinear(problem) : usesSimplex(problem, settings)) yield* needHighs();
+  if (problem.deferredEntries ? isLinear(problem) : usesSimplex(problem, settings)) {
+    yield* needSimplex();
+    yield* needHighs();
+  }
   if (needsHighs(settings)) yield* needActiveSet();
   if (!differences) return (chosen) => new ContinuousSolver(model, chosen);
   const { BlackBoxSolver } = yield* needBlackBox();
@@ -167,13 +172,12 @@ function* integerEngines(
   problem: Problem,
   model: AlgebraicModel | undefined,
   settings: Settings,
+  withGradients: GradientOption,
 ): Task<(chosen: Settings) => Engine> {
   const { prepareMip, refusal } = yield* needSearch();
   const global = model && settings.global !== 'no' && !isLinear(problem) ? yield* needGlobal() : undefined;
   const obstacle = model ? global?.externalIn(model) : 'callbacks in place of formulas';
   if (obstacle && settings.global === 'yes') throw refusal(obstacle);
-  const withGradients: WithGradients = (restated, restatedModel, stop) =>
-    withGradientOption(restated, restatedModel, settings, stop);
   const engine = yield* prepareMip(problem, model, settings, withGradients, global?.prover);
   return (chosen) =>
     chosen.maxit === settings.maxit

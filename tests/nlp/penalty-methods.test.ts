@@ -3,9 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
 import { createMonitor } from '../../src/core/monitor.js';
 import { Code } from '../../src/core/status.js';
-import { runSync } from '../../src/core/task.js';
+import { runAsync, runSync } from '../../src/core/task.js';
 import { loadKernels } from '../../src/linalg/kernels.js';
-import { createSolver, loadActiveSet } from '../../src/nlp/solver.js';
+import { createSolver, loadActiveSet, needSqp } from '../../src/nlp/solver.js';
 import { resolveSettings } from '../../src/options/settings.js';
 import { expectKkt } from '../support/kkt.js';
 import { bandedControl, dot, hs071, infeasible, le, modelOf, solvable, unbounded } from '../support/models.js';
@@ -123,7 +123,7 @@ describe.each(['sqp', 'active'] as const)('%s', (algorithm) => {
   });
 
   test('solves again after a bound has changed, faster from the last solution', async () => {
-    await Promise.all([loadKernels(), loadActiveSet()]);
+    await Promise.all([loadKernels(), loadActiveSet(), runAsync(needSqp())]);
     const { model } = hs071();
     const solver = createSolver(compile(model), resolveSettings({ algorithm }));
     const solve = (start) => {
@@ -159,7 +159,7 @@ test('SQP solves a convex QP in one iteration', async () => {
 });
 
 test('SQP notices a request to stop inside a QP', async () => {
-  await loadKernels();
+  await Promise.all([loadKernels(), runAsync(needSqp())]);
   const model = modelOf((m) => {
     const x = m.addVariables('x', 2);
     m.minimize`${x[0]} + 1e-9 * ${x[1]}^2`;
