@@ -32,7 +32,8 @@ const mayImport = {
   threads: library,
   batch: [...library, 'threads'],
   fit: [...library, 'modelling'],
-  api: [...library, 'modelling', 'fit', 'threads', 'batch'],
+  dynamics: [...library, 'modelling', 'fit'],
+  api: [...library, 'modelling', 'fit', 'dynamics', 'threads', 'batch'],
   cli: [...library, 'fit', 'threads', 'batch'],
 };
 

@@ -6,7 +6,8 @@ const INTERVALS = [4, 8, 16, 32];
 async function errorOf(degree, intervals) {
   const model = new Model();
   const rates = ({ y }, t) => ({ y: expr`-2 * ${t} * ${y}^2` });
-  const system = model.addDynamics('system', { duration: 2, intervals, degree, states: { y: { initial: 1 } }, rates });
+  const states = { y: { initial: 1 } };
+  const system = model.addDynamics('system', { duration: 2, intervals, degree, tolerance: Infinity, states, rates });
   const result = await model.solve({ outlev: 'none', feastol: 1e-14 });
   return Math.abs(result.value(system.final.y) - 1 / 5);
 }

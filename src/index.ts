@@ -10,6 +10,7 @@ export {
 } from './api/callback-model.js';
 export { minimize, type MinimizeOptions, type ScalarCallback } from './api/minimize.js';
 export { fit, leastSquares } from './api/fit.js';
+export { fitDynamics, simulate } from './api/dynamics.js';
 export { readModel, writeLp, writeMps, writeNl, type FileData, type ReadOptions } from './api/files.js';
 export { solveBatch, type BatchJob } from './api/batch.js';
 export { Controls } from './options/controls.js';
@@ -33,7 +34,18 @@ export type { Broadcast, Deeper, Elementwise, Many, Scalar, Shaped } from './mod
 export type { Matrix, Product, Vector } from './modelling/matrices.js';
 export type { TemplateValue } from './modelling/template.js';
 export type { Dynamics } from './modelling/dynamics.js';
-export type { DynamicsDefinition, SignalOptions, StateOptions } from './modelling/dynamics-definition.js';
+export type {
+  ArrayDefinition,
+  ArraysIn,
+  DynamicsDefinition,
+  Each,
+  Group,
+  Jump,
+  SignalOptions,
+  StateOptions,
+} from './modelling/dynamics-definition.js';
+export type { ControlInput, DynamicsFitOptions, EachOf, Experiment, Simulation } from './dynamics/definition.js';
+export type { TrajectoryError } from './dynamics/trajectory-error.js';
 export type { Awaitable, CallbackMatrix } from './api/callback-functions.js';
 export type { Pattern } from './core/patterns.js';
 export type {

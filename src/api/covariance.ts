@@ -5,9 +5,8 @@ import { compile } from '../autodiff/compile.js';
 import { derivativesAt } from '../diagnose/derivatives.js';
 import { covarianceOf } from '../fit/model-covariance.js';
 import { NO_NODE, type AlgebraicModel } from '../graph/algebraic-model.js';
-import { partUnder } from '../graph/subgraph.js';
 import { checkedExpression, nodeOf } from '../modelling/handles.js';
-import { valuesAt, type Solved } from './solution.js';
+import { graphOf, type Solved } from './solution.js';
 
 /** `smooth` is the model without kinks and its result, whose first variables are those of `own`. */
 export function covarianceAt(
@@ -22,10 +21,8 @@ export function covarianceAt(
   const quantities = Array.from(checkedList(of, 'The argument of covariance'), (each, k) =>
     checkedExpression(each, `Element ${k} of the argument of covariance`),
   );
-  // This refuses what belongs to another model, or was added after the solve.
-  valuesAt(own.x, solved, quantities);
   const nodes = quantities.map((quantity) => nodeOf(draft, quantity));
-  const { graph, placeOf } = partUnder(draft.graph.view(), nodes);
+  const { graph, placeOf } = graphOf(nodes, own.x, solved);
   const free = new Float64Array(nodes.length);
   const rowLinear = { start: new Int32Array(nodes.length + 1), column: new Int32Array(), value: new Float64Array() };
   const rows = { rowNode: Int32Array.from(nodes, placeOf), rowLinear, rowLower: free, rowUpper: free };

@@ -4,17 +4,16 @@ import { now } from '../core/monitor.js';
 import { Code, messageOf, statusOf } from '../core/status.js';
 import { brief } from '../diagnose/wording.js';
 import { withAddedRows } from '../graph/added-rows.js';
-import { evaluateGraph } from '../graph/evaluate.js';
 import { Flattener } from '../graph/flatten.js';
 import { analyseNodes } from '../graph/node-analysis.js';
 import type { Taken } from '../modelling/draft.js';
-import { checkedExpression, type Expression, nodeOf } from '../modelling/handles.js';
+import { checkedExpression, type Expression, Formula, nodeOf } from '../modelling/handles.js';
 import { GivenOptions } from '../options/given.js';
 import type { Options } from '../options/settings.js';
 import { ROUNDING } from '../verdict/sizes.js';
 import { optionError, type SolveOptions, splitOptions } from './options.js';
 import type { Result } from './result.js';
-import { solveSource } from './solver.js';
+import { solveModel } from './solve-model.js';
 import type { Source } from './source.js';
 
 /** An objective among several. It has either `minimize` or `maximize`. */
@@ -96,9 +95,8 @@ export class GoalSolver {
     });
   }
 
-  valuesAt({ x }: Result, aims: readonly Aim[]): number[] {
-    const values = evaluateGraph(this.source.draft.graph.view(), x, this.source.taken.model.parameters);
-    return aims.map(({ node }) => values[node]);
+  valuesAt(result: Result, aims: readonly Aim[]): number[] {
+    return result.value(aims.map(({ node }) => new Formula(this.source.draft, node, true)));
   }
 
   /** Optimises each in turn, within `given` and the tolerances of those before it. Returns the best value of each too. */
@@ -155,7 +153,7 @@ export class GoalSolver {
       const { options, notes } = source.complete(given);
       return { options, notes: [note, ...notes] };
     };
-    return solveSource({ ...source, taken, complete, began }, this.options);
+    return solveModel({ ...source, taken, complete, began }, this.options, from);
   }
 }
 

@@ -5,7 +5,8 @@ import { ModelBuilder } from '../modelling/builder.js';
 import type { Goal, RankedGoal } from './goals.js';
 import { type ModelSolveOptions, optionError, splitOptions } from './options.js';
 import type { Result } from './result.js';
-import { compileSource, type Solver, solveSource } from './solver.js';
+import { solveModel } from './solve-model.js';
+import { compileSource, type Solver } from './solver.js';
 import type { Source } from './source.js';
 import type { TradeOffOptions } from './trade-off.js';
 
@@ -21,7 +22,7 @@ import type { TradeOffOptions } from './trade-off.js';
 export class Model extends ModelBuilder {
   readonly #source: Source = {
     draft: this.draft,
-    signals: this.signals,
+    systems: this.systems,
     complete: (options) => ({ options, notes: userFunctionsOf(this.draft.graph.view()).map(noteOn) }),
     callsUserCode: () => userFunctionsOf(this.draft.graph.view()).length > 0,
     subjectOf(model, _settings, _onEvaluation, isRepeated) {
@@ -32,7 +33,7 @@ export class Model extends ModelBuilder {
 
   /** Solves the model as it stands now, from its starts, without blocking the event loop. */
   async solve(options: ModelSolveOptions = {}): Promise<Result> {
-    return solveSource(...this.#split(options));
+    return solveModel(...this.#split(options));
   }
 
   /**
@@ -62,6 +63,7 @@ export class Model extends ModelBuilder {
 
   /** Loads and analyses all that solving needs, for a solver that then solves and re-solves with no `await`. */
   async compile(options: ModelSolveOptions = {}): Promise<Solver> {
+    this.draft.checkMeshes();
     return compileSource(...this.#split(options));
   }
 

@@ -20,7 +20,7 @@ import { withMisses } from './misses.js';
 import { progressOf, type Hooks, type Limits } from './options.js';
 import { repeatedNames } from './repeated-names.js';
 import { Result, type SolveRecord, type Views } from './result.js';
-import type { LiveSubject, Source } from './source.js';
+import type { Ending, LiveSubject, Source } from './source.js';
 
 /** One solve from the caller's side: its limits and listeners, and the way from its end to a Result. */
 export interface Run {
@@ -148,7 +148,14 @@ export class Plan {
       const record = solved === subject ? own : { ...own, snapshot: frozen(withOwnBounds(solved.model!)) };
       const { result: explained, diagnosis } = yield* explain(solved, plain, settings, monitor);
       const result = withMisses(explained, solved.problem, record.snapshot(), taken);
-      log.summary(result, diagnosis, 'result.value gives every value.');
+      const summarize: Ending['summarize'] = (changes) =>
+        log.summary(
+          { ...result, ...changes },
+          changes?.code ? undefined : diagnosis,
+          'result.value gives every value.',
+        );
+      if (own.source.onEnd) own.source.onEnd({ emit: monitor.emit!, summarize });
+      else summarize();
       return new Result(result, diagnosis, warnings, record);
     }
     return { monitor, finish };

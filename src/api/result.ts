@@ -2,9 +2,11 @@ import { describe, modelError } from '../core/checks.js';
 import type { Ranges, Result as PlainResult, Spans } from '../core/result.js';
 import type { Diagnosis } from '../diagnose/diagnosis.js';
 import type { Ranging } from '../diagnose/ranges.js';
+import type { TrajectoryError } from '../dynamics/trajectory-error.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { mapLeaves } from '../modelling/collections.js';
 import type { Taken } from '../modelling/draft.js';
+import type { Each } from '../modelling/dynamics-definition.js';
 import { Dynamics } from '../modelling/dynamics.js';
 import { checkOwner, Constraint, Parameter, Variable, type Expression } from '../modelling/handles.js';
 import type { Many, Shaped } from '../modelling/shapes.js';
@@ -72,6 +74,8 @@ export class Result extends Fields {
   readonly #units: PlainResult['units'];
   readonly #rewritten: PlainResult['rewritten'];
   readonly #iterates: PlainResult['iterates'];
+  /** What was solved, where that has more variables and rows than the model. */
+  #whole?: PlainResult;
   #analysis?: Analysis;
   #ranges?: Ranges;
   #rows?: Map<object, number>;
@@ -121,12 +125,20 @@ export class Result extends Fields {
   value(of: Expression | Constraint): number;
   value(of: readonly (Expression | Constraint)[]): number[];
   /** Each quantity of a system of differential equations, as a function of time. */
-  value<S extends string, U extends string>(of: Dynamics<S, U>): Record<S | U, (time: number) => number>;
+  value<S extends string, U extends string, Arrays = never>(
+    of: Dynamics<S, U, Arrays>,
+  ): Each<S | U, (time: number) => number, Arrays>;
   /** Arrays and keyed collections give their values in the same shape. */
   value<A extends Many<Expression | Constraint>>(of: A): Shaped<A, number>;
   value(of: unknown): unknown {
-    if (of instanceof Dynamics) return of.trajectories((expression) => this.value(expression));
-    return valuesAt(this.x, this.#solved, of, (constraint) => {
+    const { x } = this.#whole ?? this;
+    if (of instanceof Dynamics) {
+      const { refinement } = this.#record.source;
+      const { lower, upper } = refinement?.own.model ?? this.#record.snapshot();
+      const courses = refinement?.coursesOf(of.transcript, x);
+      return of.trajectories({ valueOf: (expression) => this.value(expression), lower, upper, courses });
+    }
+    return valuesAt(x, this.#solved, of, (constraint) => {
       const row = this.#rowOf(constraint);
       return bodyOf(this, row, this.#record.taken.softs.get(row));
     });
@@ -198,6 +210,25 @@ export class Result extends Fields {
     return covarianceAt(this, { model: model as AlgebraicModel, result }, this.#solved, of);
   }
 
+  /** The largest error of a system's trajectory between its mesh points. `model.solve` keeps it within the tolerance. */
+  async errorOf<S extends string, U extends string, Arrays>(system: Dynamics<S, U, Arrays>): Promise<TrajectoryError> {
+    if (!(system instanceof Dynamics))
+      throw modelError(`errorOf takes what addDynamics returns, not ${describe(system)}.`);
+    // This refuses a system of another model, or one added after the solve.
+    this.value(system);
+    const { errorAt } = await import('../dynamics/check.js');
+    const { source, taken, snapshot } = this.#record;
+    const own = source.refinement?.own ?? { ...taken, model: snapshot() };
+    return errorAt(system.transcript, source.systems!, own, (this.#whole ?? this).x, source.refinement);
+  }
+
+  /** @internal Shows these fields in place of its own, which it keeps for its analyses and returns. */
+  showing(fields: (whole: PlainResult) => Partial<PlainResult>): PlainResult {
+    const whole = (this.#whole ??= { ...this });
+    Object.assign(this, fields(whole));
+    return whole;
+  }
+
   /** One self-contained HTML page about the solve. */
   async report({ title }: { title?: string } = {}): Promise<string> {
     const { reportPage } = await import('../report/html.js');
@@ -211,13 +242,17 @@ export class Result extends Fields {
     const [snapshot, history] = [this.#record.snapshot(), this.#record.history()];
     const { diagnosis } = this;
     const warnings = [...source.draft.fileWarnings, ...this.warnings];
-    const trajectories = (source.signals ?? [])
-      .filter(({ variables }) => variables[0].index < this.x.length)
-      .map(({ name, variables, times }) => ({
-        name,
-        members: variables.map(({ index }) => index),
-        times: this.value(times),
-      }));
+    const systems = (source.systems ?? []).filter(
+      ({ courses }) => (courses[0].values[0] as Variable).index < this.x.length,
+    );
+    const trajectories =
+      systems.length > 0
+        ? (await import('../dynamics/layout.js')).trajectoriesOf(
+            systems,
+            (of) => this.value(of),
+            source.refinement?.layouts,
+          )
+        : [];
     const gather = (): ReportData => {
       const subject = source.subjectOf(snapshot, settings, () => undefined);
       return reportData({
@@ -237,11 +272,13 @@ export class Result extends Fields {
 
   /** What `JSON.stringify` writes, as the command's `--json` does: plain arrays, and the names that go with them. */
   toJSON(): Record<string, unknown> {
-    return JSON.parse(resultJson(this, { names: this.#record.snapshot().names }));
+    const { names } = this.#record.source.refinement?.own.model ?? this.#record.snapshot();
+    return JSON.parse(resultJson(this, { names }));
   }
 
   #plain(): PlainResult {
-    return { ...this, units: this.#units, iterates: this.#iterates };
+    const { x, constraints, duals, reducedCosts, optima } = this.#whole ?? this;
+    return { ...this, x, constraints, duals, reducedCosts, optima, units: this.#units, iterates: this.#iterates };
   }
 
   #rangeOf(kind: keyof Ranges, index: number): Range {
@@ -255,7 +292,8 @@ export class Result extends Fields {
   }
 
   get #solved(): Solved {
-    return { draft: this.#record.source.draft, parameters: this.#record.snapshot().parameters };
+    const { draft, refinement } = this.#record.source;
+    return { draft, refinement, parameters: this.#record.snapshot().parameters };
   }
 
   #rowOf(constraint: Constraint): number {

@@ -1,6 +1,7 @@
 import { modelError } from '../core/checks.js';
+import type { Refinement } from '../dynamics/refinement.js';
 import { evaluateGraph } from '../graph/evaluate.js';
-import { Op } from '../graph/graph.js';
+import { type Graph, Op } from '../graph/graph.js';
 import { partUnder } from '../graph/subgraph.js';
 import { leavesOf, mapLeaves } from '../modelling/collections.js';
 import type { Draft } from '../modelling/draft.js';
@@ -22,6 +23,8 @@ import type { Many, Shaped } from '../modelling/shapes.js';
 export interface Solved {
   readonly draft: Draft;
   readonly parameters: Float64Array;
+  /** If meshes were refined, a point has more variables than the model, and some formulas stand for others. */
+  readonly refinement?: Refinement;
 }
 
 /** One point of a search, which is read as a result is. */
@@ -59,9 +62,10 @@ export function valuesAt(
   valueOfRow?: (row: Constraint) => number,
 ): unknown {
   const isCompound = (item: unknown): item is Formula => item instanceof Formula && !(item instanceof Variable);
+  const own = solved.refinement ? x.subarray(0, solved.refinement.size) : x;
   let valueOf: ((formula: Formula) => number) | undefined;
   return mapLeaves(of, (item: unknown) => {
-    if (item instanceof Variable) return x[indexIn(solved.draft, item, x)];
+    if (item instanceof Variable) return x[indexIn(solved.draft, item, own)];
     if (item instanceof Constraint && valueOfRow) return valueOfRow(item);
     const expression = checkedExpression(item, 'The argument of value');
     if (typeof expression === 'number') return expression;
@@ -77,18 +81,28 @@ export function indexIn(draft: Draft, handle: Variable | Parameter, values: Floa
 }
 
 /** Works out all the formulas at once, as they may share much. */
-function evaluate(
-  formulas: readonly Formula[],
-  x: Float64Array,
-  { draft, parameters }: Solved,
-): (formula: Formula) => number {
-  for (const formula of formulas) checkOwner(draft, formula);
-  const roots = formulas.map(({ node }) => node);
-  const { graph, placeOf } = partUnder(draft.graph.view(), roots);
-  const isNew = (op: number, node: number): boolean =>
-    (op === Op.Variable && graph.first[node] >= x.length) ||
-    (op === Op.Parameter && graph.first[node] >= parameters.length);
-  if (graph.op.some(isNew)) throw modelError('The formula uses a variable or parameter added after the solve.');
-  const values = evaluateGraph(graph, x, parameters);
+function evaluate(formulas: readonly Formula[], x: Float64Array, solved: Solved): (formula: Formula) => number {
+  for (const formula of formulas) checkOwner(solved.draft, formula);
+  const { graph, placeOf } = graphOf(
+    formulas.map(({ node }) => node),
+    x,
+    solved,
+  );
+  const values = evaluateGraph(graph, x, solved.parameters);
   return ({ node }) => values[placeOf(node)];
+}
+
+/** @internal What some nodes of the draft are, as functions of a point of the solve. */
+export function graphOf(
+  roots: readonly number[],
+  x: Float64Array,
+  { draft, parameters, refinement }: Solved,
+): { graph: Graph; placeOf: (node: number) => number } {
+  const part = partUnder(draft.graph.view(), roots);
+  const { op, first } = part.graph;
+  const isNew = (kind: number, node: number): boolean =>
+    (kind === Op.Variable && first[node] >= (refinement?.size ?? x.length)) ||
+    (kind === Op.Parameter && first[node] >= parameters.length);
+  if (op.some(isNew)) throw modelError('The formula uses a variable or parameter added after the solve.');
+  return refinement?.restate(roots) ?? part;
 }

@@ -40,6 +40,12 @@ export async function fitCurve(given: unknown, table: Table, starts: Starts, opt
   return new FitResult(await job.run(curve.over(table), curve.observed, curve.unknowns, curve));
 }
 
+/** For a curve that is made elsewhere, and has exact derivatives. */
+export async function fitTo(curve: Curve, options: FitOptions): Promise<FitResult> {
+  const job = new Job(options, ['likelihood']);
+  return new FitResult(await job.run(curve.over(curve.table), curve.observed, curve.unknowns, curve));
+}
+
 export async function fitResiduals(
   residuals: (parameters: Named) => unknown,
   starts: Starts,

@@ -230,6 +230,12 @@ export class GraphBuilder {
     };
   }
 
+  /** Forgets what has been added since this view was taken. */
+  revertTo({ op, constants, lists, externals = [] }: Graph): void {
+    [this.nodeCount, this.constantCount, this.listLength] = [op.length, constants.length, lists.length];
+    this.externals = externals;
+  }
+
   /** The nodes, out of the builder's space. The builder is finished. */
   detach(): Graph {
     const { space } = this;

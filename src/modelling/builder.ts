@@ -15,8 +15,16 @@ import {
 } from './declarations.js';
 import { checkedIndicator, checkedSemicontinuous, checkedSet } from './disjunctions.js';
 import { Draft, type Row } from './draft.js';
-import { checkDefinition, type DynamicsDefinition } from './dynamics-definition.js';
-import { Dynamics, type Signal } from './dynamics.js';
+import {
+  checkDefinition,
+  type ArrayDefinition,
+  type ArraysIn,
+  type DynamicsDefinition,
+  type Group,
+  type SignalOptions,
+  type StateOptions,
+} from './dynamics-definition.js';
+import { Dynamics } from './dynamics.js';
 import {
   checkedExpression,
   checkOwner,
@@ -36,6 +44,7 @@ import type { Many, Shaped } from './shapes.js';
 import { soften } from './soft.js';
 import { expr, isTemplate, namedRelation, type TemplateValue } from './template.js';
 import { modelText } from './text.js';
+import type { Transcript } from './transcript.js';
 
 /** Collects variables, parameters, an objective and constraints. */
 export class ModelBuilder {
@@ -46,8 +55,8 @@ export class ModelBuilder {
   /** In the order of `result.duals`. */
   readonly constraints: readonly Constraint[] = this.draft.constraints as Constraint[];
   readonly parameters: readonly Parameter[] = [];
-  /** @internal What the report draws against time. */
-  readonly signals: Signal[] = [];
+  /** @internal */
+  readonly systems: Transcript[] = [];
   private readonly parameterNames = new Set<string>();
 
   /** @example const x = model.addVariable('x', { lower: 0, start: 1 }); */
@@ -132,10 +141,24 @@ export class ModelBuilder {
   addDynamics<S extends string, C extends string = never, A extends string = never>(
     name: string,
     definition: DynamicsDefinition<S, C, A>,
-  ): Dynamics<S, C | A> {
+  ): Dynamics<S, C | A>;
+  /** A quantity whose options are an array is an array. */
+  addDynamics<
+    S extends Group<StateOptions>,
+    C extends Group<SignalOptions> = Record<never, never>,
+    A extends Group<SignalOptions> = Record<never, never>,
+  >(
+    name: string,
+    definition: ArrayDefinition<S, C, A>,
+  ): Dynamics<keyof S & string, (keyof C | keyof A) & string, ArraysIn<S & C & A>>;
+  addDynamics(name: string, given: object): unknown {
+    const definition = given as DynamicsDefinition<string, string, string>;
     checkDefinition(checkedName(name, 'system'), definition);
     // The rates can be checked only once the variables exist, which must not stay without their equations.
-    return this.allOrNothing(() => new Dynamics(this, name, definition));
+    const system = this.allOrNothing(() => new Dynamics(this, name, definition));
+    this.systems.push(system.transcript);
+    if (definition.intervals === undefined) this.draft.meshless = name;
+    return system;
   }
 
   /**
@@ -285,7 +308,10 @@ export class ModelBuilder {
           : path.length === 0
             ? name
             : `${name}[${path}]`;
-      return relation instanceof Rule ? this.addRule(own, relation) : this.addRow(this.checkedRow(own, relation));
+      if (relation instanceof Rule) return this.addRule(own, relation);
+      const constraint = this.addRow(this.checkedRow(own, relation));
+      this.draft.pathRows.get(relation as Relation)?.push(constraint);
+      return constraint;
     };
     return this.allOrNothing(() => named(name, mapLeaves(relations, add)));
   }

@@ -1,5 +1,6 @@
 // Radau IIA collocation on the interval from 0 to 1 (Hairer and Wanner 1996, §IV.5). With d points it has order 2d − 1,
 // is stable for stiff equations, and has a point at the end, as a DAE needs.
+import { lazy } from '../core/lazy.js';
 
 export interface Scheme {
   /** 0, and then the collocation points, of which the last is 1. */
@@ -14,7 +15,13 @@ export interface Scheme {
 const SEARCH_STEPS = 997;
 export const HIGHEST_DEGREE = 9;
 
+const SCHEMES = Array.from({ length: HIGHEST_DEGREE + 1 }, (_, degree) => lazy(() => schemeOf(degree)));
+
 export function radau(degree: number): Scheme {
+  return SCHEMES[degree]();
+}
+
+function schemeOf(degree: number): Scheme {
   const points = [0, ...rootsOf((t) => legendre(degree, 2 * t - 1) - legendre(degree - 1, 2 * t - 1)), 1];
   const inner = points.slice(1);
   const spread = points.map((t) =>
@@ -29,11 +36,11 @@ export function radau(degree: number): Scheme {
   return { points, slopes, weights: inner.map((t) => t / (degree * legendre(degree - 1, 2 * t - 1)) ** 2) };
 }
 
-/** The polynomial through `values[from + k]` at each `points[k]`, at t. */
-export function polynomialAt(points: readonly number[], values: readonly number[], from: number, t: number): number {
-  const basis = (point: number): number =>
-    points.reduce((product, other) => (other === point ? product : (product * (t - other)) / (point - other)), 1);
-  return points.reduce((sum, point, k) => sum + values[from + k] * basis(point), 0);
+/** The weight of the value at each point in their polynomial at t. */
+export function basisAt(points: readonly number[], t: number): number[] {
+  return points.map((point) =>
+    points.reduce((product, other) => (other === point ? product : (product * (t - other)) / (point - other)), 1),
+  );
 }
 
 function legendre(degree: number, x: number): number {

@@ -69,6 +69,11 @@ export class Draft {
   readonly parameterNames: string[] = [];
   readonly parameters: number[] = [];
 
+  /** The constraints that have been made of each relation from a system's `along`. */
+  readonly pathRows = new WeakMap<object, RowHandle[]>();
+  /** A system that leaves its mesh to be found, which only `solve` does. */
+  meshless?: string;
+
   /** For the report: what was doubtful in the model's file. */
   fileWarnings: readonly string[] = [];
 
@@ -127,12 +132,18 @@ export class Draft {
 
   /** The model as it stands, as plain data that can go anywhere. Later changes to the draft do not reach it. */
   snapshot(): AlgebraicModel {
+    this.checkMeshes();
     const [code] = userFunctionsOf(this.graph.view());
     if (!code) return this.localSnapshot();
     throw modelError(
       `The model uses ${code.name}, a JavaScript function, which cannot go to a batch, a worker or a file. ` +
         'Write it as a formula or a table, or call solve on this thread.',
     );
+  }
+
+  checkMeshes(): void {
+    if (this.meshless === undefined) return;
+    throw modelError(`Give ${this.meshless} its intervals. A compiled solver, a batch and a file keep to one mesh.`);
   }
 
   /** The same for this thread alone, so that it may hold the user's functions. */

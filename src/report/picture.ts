@@ -27,6 +27,8 @@ export interface Trajectory {
   readonly members: readonly number[];
   /** One for each member. If each is held over an interval, they are the intervals' ends, and one more. */
   readonly times: readonly number[];
+  /** Other variables that say nothing more, and are not shown. */
+  readonly repeats?: readonly number[];
 }
 
 export interface Picture {
@@ -59,7 +61,7 @@ export function pictureOf(
 ): Picture {
   const facts: [string, string][] = [];
   const charts: Chart[] = [];
-  const timed = new Set(trajectories.flatMap(({ members }) => members));
+  const timed = new Set(trajectories.flatMap(({ members, repeats = [] }) => [...members, ...repeats]));
   const others = indicesWhere(names.length, (j) => !timed.has(j));
   const families: (Omit<Trajectory, 'times'> & Partial<Trajectory>)[] = [
     ...trajectories,

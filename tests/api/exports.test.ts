@@ -12,7 +12,7 @@ test('the exports are these, and change only on purpose', () => {
     gaussian lorentzian pseudoVoigt voigt
     erf erfc expm1 hypot lgamma log1p logSumExp softplus
     matmul norm quadForm sparse sumSquares transpose
-    cross keyed sumBy defineFunction interpolate piecewise
+    cross keyed sumBy defineFunction interpolate piecewise simulate fitDynamics
     acos acosh asin asinh atan atan2 atanh cos cosh sin sinh tan tanh`;
   expect(Object.keys(karush).sort()).toEqual(names.trim().split(/\s+/).sort());
 });

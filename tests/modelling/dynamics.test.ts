@@ -38,6 +38,7 @@ describe.each([1, 2, 3])('degree %i has its order', (degree) => {
         duration: 2,
         intervals,
         degree,
+        tolerance: Infinity,
         states: { y: { initial: 0.5 } },
         rates,
       });
@@ -55,7 +56,15 @@ describe.each([1, 2, 3])('degree %i has its order', (degree) => {
       const model = new Model();
       const states = { x: { initial: 1 } };
       const rates = ({ u }) => ({ x: u });
-      const system = model.addDynamics('s', { duration: 1, intervals, degree, states, [group]: { u: {} }, rates });
+      const system = model.addDynamics('s', {
+        duration: 1,
+        intervals,
+        degree,
+        tolerance: Infinity,
+        states,
+        [group]: { u: {} },
+        rates,
+      });
       model.minimize(system.integral(({ x, u }) => expr`${x}^2 + ${u}^2`));
       return (await solved(model)).objective - Math.tanh(1);
     };

@@ -130,6 +130,33 @@ is<number>()(result.value(system).u(0.5));
 model.addDynamics('other', { ...definition, rates: ({ z }) => ({ y: z }) });
 // @ts-expect-error: a control is not measured
 system.shift(result, { u: 1 });
+// @ts-expect-error: the state is misspelt
+model.addDynamics('other', { ...definition, rates: ({ u }) => ({ yy: u }) });
+// @ts-expect-error: there is no such state
+model.addDynamics('other', { ...definition, jumps: [{ time: 0, by: { z: 1 } }], rates: ({ u }) => ({ y: u }) });
+// @ts-expect-error: there is no such quantity
+model.minimize(system.at(0.5).z);
+is<number>()((await result.errorOf(system)).error);
+
+const chain = { duration: 1, states: { heat: [{ initial: price }, {}], total: { upper: price } }, controls: { u: {} } };
+const rod = model.addDynamics('rod', { ...chain, rates: ({ heat, u }) => ({ heat: [u, heat[0]], total: heat[1] }) });
+is<number>()(result.value(rod).heat[1](0.5));
+is<k.Variable>()(rod.final.total);
+await result.errorOf(rod);
+// @ts-expect-error: an array has an array of rates
+model.addDynamics('other', { ...chain, rates: ({ u }) => ({ heat: u, total: u }) });
+// @ts-expect-error: the state is misspelt
+model.addDynamics('other', { ...chain, rates: ({ heat, totl }) => ({ heat, total: totl }) });
+
+const run = { duration: 1, initial: { y: [1, 2] }, controls: { u: Math.sin } };
+is<number>()((await k.simulate({ ...run, rates: ({ y, u }) => ({ y: [y[1], u] }) })).y[0](1));
+// @ts-expect-error: the state is misspelt
+await k.simulate({ ...run, rates: ({ y }) => ({ z: y }) });
+const samples = { t: [1, 2], y: [2, null] };
+const growth = await k.fitDynamics({ initial: { y: 1 }, rates: ({ y, c }) => ({ y: k.mul(c, y) }) }, samples, { c: 1 });
+is<number>()(growth.standardErrors.c);
+// @ts-expect-error: the coefficient has no start
+await k.fitDynamics({ initial: { y: 1 }, rates: ({ d }) => ({ y: d }) }, samples, { c: 1 });
 
 // Data of no known type give one expression, as they always have.
 const parsed = JSON.parse('1');
