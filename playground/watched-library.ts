@@ -7,7 +7,7 @@ export type Answer = karush.Result | karush.LeastSquaresResult<unknown>;
 /** A model in formulas, and what solves it again with the same options. */
 export interface Compiled {
   readonly model: karush.Model;
-  readonly solver: karush.Solver;
+  readonly solver: { solve(): unknown };
 }
 
 export interface Watcher {
@@ -46,7 +46,12 @@ karush.Model.prototype.solve = function (options) {
   if (options?.lazyConstraints) {
     return watched(() => solveFormulas.call(this, { ...options, ...watcher.controls, ...watcher.begin(options) }));
   }
-  return watcher.track(async () => (await this.compile(options)).solve());
+  if (this.systems.length === 0) return watcher.track(async () => (await this.compile(options)).solve());
+  // A compiled solver would keep to the first mesh.
+  const compiled = { model: this, solver: { solve: () => this.solve(options) } };
+  return watched(() =>
+    solveFormulas.call(this, { ...options, ...watcher.controls, ...watcher.begin(options ?? {}, compiled) }),
+  );
 };
 
 const solveCallbacks = karush.CallbackModel.prototype.solve;
@@ -84,5 +89,8 @@ export const library: typeof karush = {
     watched(() => karush.fit(curve, data, starts, stoppable(options)))) as typeof karush.fit,
   leastSquares: (residuals, starts, options) =>
     watched(() => karush.leastSquares(residuals, starts, stoppable(options))),
+  fitDynamics: (experiment, data, starts, options) =>
+    watched(() => karush.fitDynamics(experiment, data, starts, stoppable(options))),
+  simulate: (simulation) => watcher.track(() => karush.simulate(simulation)),
   readModel: (data, options) => watcher.track(() => karush.readModel(data, options)),
 };

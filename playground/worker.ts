@@ -24,7 +24,7 @@ addEventListener('message', async ({ data }: MessageEvent<Request>) => {
   watchWith(run);
   const warnings: string[] = [];
   try {
-    if ('values' in data) resolve(data.values);
+    if ('values' in data) await resolve(data.values);
     else await Promise.race([solve(data.source, run), uncaught()]);
   } catch (thrown) {
     // After Stop a program may well fail on a result that it did not expect, which must not cost the best point.
@@ -61,9 +61,9 @@ async function solve(source: Source, run: Run): Promise<void> {
   last = { source, compiled, ranges: rangesOf(sliders, compiled) };
 }
 
-function resolve(values: readonly number[]): void {
+async function resolve(values: readonly number[]): Promise<void> {
   last.ranges.forEach(({ parameter }, k) => (parameter.value = values[k]));
-  last.compiled!.solver.solve();
+  await last.compiled!.solver.solve();
 }
 
 function rangesOf({ value = [], line }: Export, compiled?: Compiled): Range[] {

@@ -235,6 +235,21 @@ test('the optimum follows a slider while it is dragged', async () => {
   expect(await page.evaluate(() => document.activeElement.ariaLabel)).toBe('east');
 });
 
+test('a trajectory finds its own mesh, also after a slider has moved', async () => {
+  await solveExample('pendulum.ts');
+  await retype(`import { expr, Model } from 'karush';
+const model = new Model();
+const first = model.addParameter('first', 2);
+const states = { x: { initial: first } };
+const s = model.addDynamics('s', { duration: 900, states, controls: { u: {} }, rates: ({ u }) => ({ x: u }) });
+model.minimize(s.integral(({ x, u }) => expr\`\${x}^2 + \${u}^2 / 9\`));
+export const sliders = [{ parameter: first, lower: 0, upper: 5 }];
+export default model;`);
+  expect(await verdict()).toMatch(/Optimal.*1\.333/s);
+  await page.locator('[aria-label=first]').fill('4');
+  await expect.poll(verdict, { timeout: 30_000 }).toMatch(/Optimal.*5\.333/s);
+});
+
 test('the texts of the help and of a new model solve as they stand', async () => {
   const texts = await page.locator('#help pre').allTextContents();
   for (const [k, kind] of ['A program', 'LP text'].entries()) {
