@@ -28,8 +28,8 @@ const WRONG = 1e-3;
 const MOST = { meshes: 30, points: 40_000, times: 40 };
 /** A mesh may be too coarse to have a solution. So many such are refined, and more while they are grossly wrong. */
 const FAILURES = { usual: 2, gross: 5 };
-/** A larger barrier drives a mended path far from its obstacles, to where its mesh is no good. */
-const MENDING_BARRIER = 1e-4;
+/** A larger barrier drives a path far from the start that its mesh was made for. */
+const REFINED_BARRIER = 1e-4;
 /** A path that breaks a limit on so many meshes has no way round it. */
 const MOST_BREACHES = 10;
 /** Held controls are to blame for the cost if free ones would save this share of it. */
@@ -177,11 +177,10 @@ export class MeshSolver {
     let taken = refinement?.taken ?? source.taken;
     if (warm)
       taken = { ...taken, model: { ...taken.model, ...carriedMultipliers(warm.whole, warm.refinement, refinement!) } };
-    const isMending = this.results.some(({ feasible }) => feasible);
     const used = this.results.reduce((sum, { counts }) => sum + counts.iterations, 0);
     const complete: Source['complete'] = (given) =>
       source.complete({
-        ...(isMending && { bar_initmu: MENDING_BARRIER }),
+        ...(refinement && { bar_initmu: REFINED_BARRIER }),
         ...given,
         ...(given.maxit && { maxit: Math.max(1, given.maxit - used) }),
       });

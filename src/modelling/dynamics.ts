@@ -193,14 +193,18 @@ export class Dynamics<S extends string = string, U extends string = never, Array
       if (courses[q].jumps) throw modelError(`${name} has jumps at set times, and so cannot be shifted.`);
     });
     const width = mesh.widthOf(0);
-    const isEven = mesh.degrees.every((_, k) => mesh.widthOf(k) === width);
+    const valueOf = (variable: Variable): number => result.value(variable);
     for (const course of courses as Course<Variable>[]) {
-      const plan = mapCourse(course, (variable) => result.value(variable));
-      const ahead = course.kind === 'held' ? 1 : mesh.degrees[0];
-      const starts = isEven
-        ? plan.values.map((_, k, all) => all[Math.min(k + ahead, all.length - 1)])
-        : placesOf(course.kind, mesh).map((place) => valueAt(plan, Math.min(place + width, mesh.length)));
-      course.values.forEach((variable, k) => (variable.start = starts[k]));
+      const { kind, values } = course;
+      if (this.transcript.given === 'lengths') {
+        const plan = mapCourse(course, valueOf);
+        placesOf(kind, mesh).forEach(
+          (place, k) => (values[k].start = valueAt(plan, Math.min(place + width, mesh.length))),
+        );
+      } else {
+        const ahead = kind === 'held' ? 1 : mesh.degrees[0];
+        values.forEach((variable, k) => (variable.start = valueOf(values[Math.min(k + ahead, values.length - 1)])));
+      }
     }
     this.#initials.forEach((initial, q) => {
       const first = courses[q].values[0] as Variable;

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { createRandom } from '../../src/core/random.js';
 import { add, eq, expr, ge, Model, mul, neg, sub, sum, writeNl } from '../../src/index.js';
 import { close, quiet } from '../api/support.js';
-import { expectDigits, hypersensitive, rungeKutta, solved, timesTo } from './support.js';
+import { expectDigits, hypersensitive, ROBERTSON, rungeKutta, solved, timesTo } from './support.js';
 
 /** A mass that moves by 1 from rest to rest. */
 function cart(more = {}, model = new Model()) {
@@ -71,19 +71,16 @@ describe('with no mesh given, the known value is reached for', () => {
     expect(rungeKutta(rates, [1, 0, 1], result.value(time), 20_000).at(-1)).toEqual(close([1.012837, 0, 0.6]));
   });
 
-  test('the constants of a fast and a slow reaction, as variables of a model', async () => {
+  test("the constants of Robertson's stiff reactions, as variables of a model", async () => {
+    const { rates, data, constants } = ROBERTSON;
     const model = new Model();
-    const [fast, slow] = model.addVariables('k', 2, { lower: 0, start: [100, 1] });
-    const tank = model.addDynamics('tank', {
-      duration: 10,
-      states: { a: { initial: 1 }, b: { initial: 0 } },
-      rates: ({ a, b }) => ({ a: neg(mul(fast, a)), b: sub(mul(fast, a), mul(slow, b)) }),
-    });
-    const measured = (t) => (900 / 899.7) * (Math.exp(-0.3 * t) - Math.exp(-900 * t));
-    model.minimize(sum([5e-4, 2e-3, 0.2, 1.1, 4, 9.7], (t) => expr`(${tank.at(t).b} - ${measured(t)})^2`));
-    const result = await solved(model);
-    expectDigits(result.value(fast), 900);
-    expectDigits(result.value(slow), 0.3);
+    const [k1, k2, k3] = model.addVariables('k', 3, { lower: 0, start: [0.1, 1e7, 3e3] });
+    const states = { a: { initial: 1 }, b: { initial: 0 }, c: { initial: 0 } };
+    const tank = model.addDynamics('tank', { duration: 4e4, states, rates: (now) => rates({ ...now, k1, k2, k3 }) });
+    const miss = (t, i) => expr`(${tank.at(t).a} / ${data.a[i]} - 1)^2 + (${tank.at(t).b} / ${data.b[i]} - 1)^2`;
+    model.minimize(sum(data.t, miss));
+    const found = (await solved(model, { maxit: 200 })).value([k1, k2, k3]);
+    Object.values(constants).forEach((constant, j) => expectDigits(found[j], constant));
   });
 
   test('a least time, with a switch between the first points', async () => {
@@ -222,6 +219,15 @@ describe('given intervals', () => {
     const { error, time, message } = await result.errorOf(system);
     expect([result.status, error > 0.1, Math.min(time, 10_000 - time) <= 500]).toEqual(['optimal', true, true]);
     expect(message).toContain('s.x misses its equation');
+  });
+
+  test('are shifted by the first one, if their lengths differ', async () => {
+    const { model, system } = cart({ intervals: [1, 1, 2] });
+    const plan = (await model.compile(quiet)).solve();
+    system.shift(plan);
+    const { x, u } = plan.value(system);
+    expect(system.variables.u.map(({ start }) => start)).toEqual([u(0.3), u(0.6), u(1)]);
+    expect([system.initial.x.upper, system.variables.x[6].start]).toEqual(close([x(0.25), x(0.75)], 10));
   });
 
   test('are needed for a compiled solver or a file', async () => {
