@@ -34,6 +34,8 @@ const REFINED_BARRIER = 1e-4;
 const MOST_BREACHES = 10;
 /** Held controls are to blame for the cost if free ones would save this share of it. */
 const HOLD_COSTS = 0.5;
+/** Finding that out only adds to an answer that is already true, so it gets so many iterations. */
+const HOLD_ITERATIONS = 200;
 
 /** Each limit's codes, with a feasible point and without. */
 const LIMITS: Code[][] = [
@@ -69,6 +71,7 @@ export class MeshSolver {
   private readonly warnings: string[] = [];
   private statements: Statement[] = [];
   private tracers!: Tracers;
+  private mostIterations = Infinity;
 
   constructor(
     private readonly source: Source & { readonly taken: Taken },
@@ -164,6 +167,10 @@ export class MeshSolver {
     return new Refinement(taken, requests, this.tracers, x);
   }
 
+  private get iterations(): number {
+    return this.results.reduce((sum, { counts }) => sum + counts.iterations, 0);
+  }
+
   private meshesOf({ refinement }: Round): Mesh[] {
     return this.statements.map(({ system }) => (refinement?.layouts.get(system) ?? system).mesh);
   }
@@ -177,13 +184,11 @@ export class MeshSolver {
     let taken = refinement?.taken ?? source.taken;
     if (warm)
       taken = { ...taken, model: { ...taken.model, ...carriedMultipliers(warm.whole, warm.refinement, refinement!) } };
-    const used = this.results.reduce((sum, { counts }) => sum + counts.iterations, 0);
-    const complete: Source['complete'] = (given) =>
-      source.complete({
-        ...(refinement && { bar_initmu: REFINED_BARRIER }),
-        ...given,
-        ...(given.maxit && { maxit: Math.max(1, given.maxit - used) }),
-      });
+    const complete: Source['complete'] = (given) => {
+      const left = Math.min(given.maxit || Infinity, this.mostIterations) - this.iterations;
+      const barrier = refinement && { bar_initmu: REFINED_BARRIER };
+      return source.complete({ ...barrier, ...given, ...(left < Infinity && { maxit: Math.max(1, left) }) });
+    };
     let ending!: Ending;
     const onEnd = (given: Ending): void => void (ending = given);
     const result = await solveSource(
@@ -248,6 +253,7 @@ export class MeshSolver {
       ({ mayRelease, system }, k) => mayRelease && system.given === 'count' && coarse.checks[k].ofEquations > GROSS,
     );
     if (!suspect || best.result.status !== 'optimal') return undefined;
+    this.mostIterations = this.iterations + HOLD_ITERATIONS;
     const quiet: SolveOptions = { ...this.options, logger: () => undefined, onProgress: undefined };
     const first = this.checked(await this.solveOn(this.refine(best, this.meshesOf(best), true), quiet));
     const [free] = await this.mend(first, quiet, true);
