@@ -32,6 +32,11 @@ function store(model, steps, { type, drain = 0 } = {}) {
 }
 const prices = (count) => list(count, (t) => Math.cos(t / 3) + noise());
 
+function battery(model, n) {
+  const flows = store(model, n);
+  model.minimize`dot(${prices(n)}, ${flows}) + 0.2 * sumSquares(${flows})`;
+}
+
 function chain(model, n) {
   const x = model.addVariables('x', n, { lower: -3, upper: 3, start: 0.5 });
   model.minimize(sum(n - 1, (i) => expr`cosh(${x[i]} - ${noise()}) + (${x[i + 1]} - ${x[i]})^2`));
@@ -81,28 +86,22 @@ const reread = (write, build, fileName) => async (size) =>
 
 /** Runs the command on a model's file, and reports its usage in place of this process's. */
 const command =
-  (...flags) =>
+  (write, ...words) =>
   (size) => {
     const folder = mkdtempSync(join(tmpdir(), 'karush-'));
     const path = (name) => join(folder, name);
-    writeFileSync(path('m.nl'), k.writeNl(modelOf(chain, size)).nl);
+    writeFileSync(path('m.nl'), k.writeNl(modelOf(write, size)).nl);
     writeFileSync(
       path('usage.cjs'),
       `if (require('node:worker_threads').isMainThread) process.on('exit', () => console.log(JSON.stringify(process.resourceUsage())));`,
     );
-    const line = [
-      '-r',
-      path('usage.cjs'),
-      'dist/karush.cjs',
-      path('m.nl'),
-      ...flags.map((flag) => flag.replace('~', folder)),
-    ];
+    const line = ['-r', path('usage.cjs'), 'dist/karush.cjs', ...words.map((word) => word.replace('~', folder))];
     const lines = execFileSync(process.execPath, line, { encoding: 'utf8', maxBuffer: 2 ** 30 })
       .trim()
       .split('\n');
     rmSync(folder, { recursive: true });
     const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(lines.at(-1));
-    const status = /Status +(\w+)/.exec(lines.join('\n'))[1];
+    const status = /Status +(\w+)/.exec(lines.join('\n'))?.[1] ?? 'done';
     return { status, usage: { seconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1024 } };
   };
 
@@ -141,10 +140,12 @@ export const JOBS = {
       model.minimize(x.reduce((total, each) => expr`${total} + (${each} - ${noise()})^4 + ${each}^2`, 0));
     }),
   ],
-  'templates: running sum, quadratic': [
-    1000,
+  'templates: running sum, quadratic': [1000, solved(battery)],
+  'templates: running sum, in slices': [
+    200,
     solved((model, n) => {
-      const flows = store(model, n);
+      const flows = model.addVariables('flow', n, { lower: -2, upper: 2 });
+      flows.forEach((_, t) => model.subjectTo`0 <= 5 + sum(${flows.slice(0, t + 1)}) <= 9`);
       model.minimize`dot(${prices(n)}, ${flows}) + 0.2 * sumSquares(${flows})`;
     }),
   ],
@@ -218,6 +219,42 @@ export const JOBS = {
       model.minimize(norm(sub(x, list(n, noise))));
     }),
   ],
+  'arrays: cones': [
+    1000,
+    solved((model, n) => {
+      const places = model.addVariables('place', [n, 2]);
+      const pull = (place, i) => add(norm(sub(place, [i / 9, noise()])), norm(sub(place, places[i - 1] ?? [0, 0])));
+      model.minimize(sum(places, pull));
+    }),
+  ],
+  'arrays: dense quadratic': [
+    150,
+    solved((model, n) => {
+      const x = model.addVariables('x', n, { lower: 0 });
+      const covariance = list(n, (i) => list(n, (j) => 0.9 ** Math.abs(i - j)));
+      model.subjectTo`sum(${x}) = 1`;
+      model.minimize(sub(dot(x, matmul(covariance, x)), dot(list(n, random), x)));
+    }),
+  ],
+  'templates: complementarity': [
+    1000,
+    solved((model, n) => {
+      const x = model.addVariables('x', n, { lower: 0 });
+      x.forEach((own, i) => model.subjectTo`3 * ${own} - ${x[i - 1] ?? 0} + ${own}^3 + ${noise()} complements ${own}`);
+    }),
+  ],
+  'templates: your own function': [
+    2000,
+    solved((model, n) => {
+      const [x, bend] = [model.addVariables('x', n), k.defineFunction('bend', (a) => Math.cosh(a))];
+      model.minimize`sum(${bend}(${x} - ${list(n, noise)})) + sumSquares(${x.slice(1)} - ${x.slice(0, -1)})`;
+    }),
+  ],
+  'templates: unbounded running sum': [
+    900,
+    solved((model, n) => model.minimize(add(sum(store(model, n)), model.addVariable('debt')))),
+    'unbounded',
+  ],
   'keys: shipping': [5000, solved(shipping)],
   'keys: shortage': [3000, solved((model, n) => shipping(model, n, 38)), 'infeasible'],
   'decisions: knapsack': [1000, solved(knapsack)],
@@ -246,6 +283,45 @@ export const JOBS = {
       model.soften(model.subjectTo(eq(x, list(n, noise))), 0.5);
     }),
   ],
+  'decisions: tables': [
+    1000,
+    solved((model, n) => {
+      const [x, tariff] = [
+        model.addVariables('x', n, { lower: 0, upper: 9 }),
+        k.piecewise('tariff', [0, 2, 5, 9], [0, 1, 4, 12]),
+      ];
+      model.subjectTo(
+        ge(
+          add(x.slice(1), x.slice(0, -1)),
+          list(n - 1, () => 12 * random()),
+        ),
+      );
+      model.minimize(sum(tariff(x)));
+    }),
+  ],
+  'decisions: goals in order': [
+    2000,
+    (n) => {
+      const model = modelOf(shipping, n);
+      const goals = ['cost', 'smoke'].map((name) => ({
+        name,
+        minimize: sum(model.variables, (x) => mul(random(), x)),
+        relativeTolerance: 0.1,
+      }));
+      return model.solveInOrder(goals, options);
+    },
+  ],
+  'fits: a formula': [
+    20_000,
+    (n) => {
+      const t = list(n, () => 5 * random());
+      return k.fit(
+        'y = a * exp(-k * t) + c',
+        { t, y: t.map((at) => 3 * Math.exp(-at) + 0.1 * noise()) },
+        { a: 1, k: 2, c: 1 },
+      );
+    },
+  ],
   'callbacks: plain': [60, (n) => k.minimize(bowl, zeros(n), options)],
   'callbacks: with a signal': [
     60,
@@ -257,10 +333,16 @@ export const JOBS = {
     (n) => k.minimize(bowl, zeros(n), { ...options, gradient: async (x) => slope(x) }),
   ],
   'files: .nl': [5000, reread((model) => k.writeNl(model).nl, chain, 'm.nl')],
+  'files: .nl, running sum': [200, reread((model) => k.writeNl(model).nl, battery, 'm.nl')],
   'files: LP': [5000, reread(k.writeLp, shipping, 'm.lp')],
   'files: MPS': [5000, reread(k.writeMps, shipping, 'm.mps')],
-  'command: log': [5000, command()],
-  'command: report and table': [5000, command('--report', '~/r.html', '--csv', '~/r.csv')],
+  'command: log': [5000, command(chain, '~/m.nl')],
+  'command: report and table': [5000, command(chain, '~/m.nl', '--report', '~/r.html', '--csv', '~/r.csv')],
+  'command: check': [5000, command(chain, 'check', '~/m.nl'), 'done'],
+  'command: convert': [5000, command(shipping, 'convert', '~/m.nl', '~/m.lp'), 'done'],
+  'command: running sum': [200, command(battery, '~/m.nl')],
+  'command: running sum, report': [200, command(battery, '~/m.nl', '--report', '~/r.html')],
+  'command: running sum, check': [200, command(battery, 'check', '~/m.nl'), 'done'],
   'results: report and sensitivity': [
     3000,
     async (n) => {
@@ -276,7 +358,15 @@ export const JOBS = {
       return result;
     },
   ],
+  'results: report of a running sum': [
+    900,
+    async (n) => {
+      const result = await solved(battery)(n);
+      return (await result.report()) && result;
+    },
+  ],
   'loops: solves': [100, (n) => repeat(n, () => modelOf(tracking).solve(options))],
+  'loops: starts': [20, (n) => solved(chain, { ms_enable: 'yes', ms_maxsolves: n })(30)],
   'loops: MILPs': [10, (n) => repeat(n, () => modelOf(knapsack, 30).solve(options))],
   'loops: races at once': [
     10,

@@ -7,7 +7,7 @@ import { analyseNodes, Kind, ParametricNodes } from '../graph/node-analysis.js';
 import { orInJavaScript, pooledSpace, spaceFor } from '../wasm/loops.js';
 import { Space } from '../wasm/space.js';
 import { ChainedHessian } from './chained-hessian.js';
-import { expansionOf } from './expansion.js';
+import { expansionOf, growingRows } from './expansion.js';
 import { FirstDerivatives } from './first-derivatives.js';
 import { HessianProduct } from './hessian-product.js';
 import { LiftedFunctions } from './lifted.js';
@@ -53,6 +53,7 @@ export function compile(model: AlgebraicModel, isRepeated = false): CompiledProb
   const first = lazy(() => new FirstDerivatives(lifted));
   const expansion = expansionOf(lifted);
   const isDeferred = expansion.jacobian > Math.max(DEFERRED.entries, DEFERRED.growth * lifted.jacobian.column.length);
+  const growing = growingRows(lifted);
   const chain = lazy(() => new ChainedHessian(lifted));
   const product = lazy(() => new HessianProduct(lifted));
 
@@ -75,7 +76,7 @@ export function compile(model: AlgebraicModel, isRepeated = false): CompiledProb
     cones: model.cones,
     isPiecewise: lifted.isPiecewise,
     space: lifted.space.isPooled ? undefined : lifted.space,
-    hasLongSums: isDeferred || expansion.longest >= LONG_SUM,
+    longSums: isDeferred || expansion.longest >= LONG_SUM || growing ? { growingRows: growing } : undefined,
     deferredEntries: isDeferred ? expansion.jacobian : undefined,
     jacobianPattern: isDeferred ? lazyPattern(() => first().pattern) : first().pattern,
     hessianPattern: lazyPattern(() => (intermediates > 0 ? chain().pattern : lifted.hessianPattern())),

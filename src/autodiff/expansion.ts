@@ -21,3 +21,24 @@ export function expansionOf({ n, intermediates, functions, jacobian: { start, co
   }
   return { longest, jacobian };
 }
+
+/** Rows of this length count as long. They are worth a look if those that grow hold so many entries, and this share of all. */
+const GROWING = { length: 32, entries: 25_000, share: 0.25 };
+
+/** The long rows, if many are a little longer than an earlier one that begins with the same variable. */
+export function growingRows({ intermediates, functions, jacobian }: LiftedFunctions): number[] | undefined {
+  const { start, column } = jacobian;
+  if (column.length < GROWING.entries) return undefined;
+  const rows: number[] = [];
+  const latest = new Map<number, number>();
+  let entries = 0;
+  for (let f = intermediates; f < functions - 1; f++) {
+    const length = start[f + 1] - start[f];
+    if (length < GROWING.length) continue;
+    rows.push(f - intermediates);
+    const before = latest.get(column[start[f]]) ?? 0;
+    if (length > before && length <= 2 * before) entries += length;
+    latest.set(column[start[f]], length);
+  }
+  return entries >= Math.max(GROWING.entries, GROWING.share * column.length) ? rows : undefined;
+}

@@ -1,7 +1,7 @@
 import type { Problem } from '../core/problem.js';
 import { needsHighs } from '../nlp/solver.js';
 import type { Settings } from '../options/settings.js';
-import { usesSimplex } from '../solve/choice.js';
+import { mayUseSimplex } from '../solve/choice.js';
 
 /** About fifty times V8's own, in bytes of WebAssembly run. */
 const BUDGET = 100_000_000;
@@ -22,6 +22,6 @@ export async function withoutUnrolling<T>(work: () => Promise<T>): Promise<T> {
  * exit until it is done. With a larger budget only the hot functions are recompiled, and the solve is no slower.
  */
 export async function tuneTiering(problem: Problem, settings: Settings): Promise<void> {
-  if (!usesSimplex(problem, settings) && !problem.integer.includes(1) && !needsHighs(settings)) return;
+  if (!mayUseSimplex(problem, settings) && !problem.integer.includes(1) && !needsHighs(settings)) return;
   (await import('./v8-flags.js')).setFlagsFromString(`--wasm-tiering-budget=${BUDGET}`);
 }

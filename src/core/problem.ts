@@ -69,8 +69,8 @@ export interface Problem {
   readonly rowDegree: Uint8Array;
   /** Whether it is made of pieces, at whose borders second derivatives jump. */
   readonly isPiecewise?: boolean;
-  /** Whether long sums are shared, or are the arguments of functions. They may be worth variables of their own. */
-  readonly hasLongSums?: boolean;
+  /** Present if long sums are shared, are the arguments of functions, or may be repeated by `growingRows`. */
+  readonly longSums?: { readonly growingRows?: readonly number[] };
   /** Present if those make the Jacobian so large that it is planned only when it is read: at most how many entries it has. */
   readonly deferredEntries?: number;
   readonly jacobianPattern: SparsePattern;

@@ -12,3 +12,11 @@ export function derivativesAt(problem: Problem, x: Float64Array): Derivatives {
   problem.derivatives(x, gradient, jacobian);
   return { gradient, jacobian };
 }
+
+/** Shared sums can give a Jacobian of this many entries, which takes seconds to write out, to a solve that never needed it. */
+const MOST_WRITTEN_OUT = 2e6;
+
+/** If not, a finding that is only a hint is left out. */
+export function affordsDerivatives({ deferredEntries = 0 }: Problem): boolean {
+  return deferredEntries <= MOST_WRITTEN_OUT;
+}

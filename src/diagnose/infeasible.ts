@@ -10,6 +10,7 @@ import { assess, pointWithin } from '../verdict/assess.js';
 import { groupSentences, groupsOf, type ConflictGroup } from './conflict-groups.js';
 import { reduceConflict, type Conflict } from './deletion-filter.js';
 import type { Advice, Diagnosis, Examined, Finding, Refutation } from './diagnosis.js';
+import { linkedOf } from './linked.js';
 import { Prober, type Verdict } from './prober.js';
 import { findRemedies } from './remedies.js';
 import { largest } from './select.js';
@@ -60,27 +61,29 @@ function* findCause(
     return { kind: 'infeasible', summary, findings: empty, verified: true, minimal: empty.length === 1 };
   }
 
-  const near = problem.lower.map((lower, j) => {
-    return clamp(Number.isFinite(result.x[j]) ? result.x[j] : 0, lower, problem.upper[j]);
-  });
-  const spare = spareIterations(subject, result);
-  const createProber = (budget: number): Prober =>
-    new Prober(problem, near, settings, monitor, Math.max(budget, spare));
+  const linked = linkedOf(subject);
+  const near = linked.forward(
+    problem.lower.map((lower, j) => clamp(Number.isFinite(result.x[j]) ? result.x[j] : 0, lower, problem.upper[j])),
+  );
+  const spare = spareIterations(linked, result);
+  const createProber = (budget: number): Prober => new Prober(linked, near, settings, monitor, Math.max(budget, spare));
   const prober = createProber(BUDGET.search);
   let verdict: Verdict = { kind: 'unknown' };
-  for (const set of prober.exhausted ? [] : suspects(problem, result, settings)) {
+  for (const set of prober.exhausted ? [] : suspects(linked, result, settings)) {
     verdict = yield* prober.probe(set, PATIENCE);
     if (verdict.kind === 'conflict') break;
   }
 
   if (verdict.kind === 'conflict') {
     const conflict = yield* reduceConflict(createProber(BUDGET.reduction), verdict.weights);
-    const groups = groupsOf(subject, conflict);
-    const remedies = yield* findRemedies(subject, groups, createProber(BUDGET.remedies));
-    return { ...describe(subject, conflict, groups), remedies };
+    const groups = groupsOf(linked, conflict);
+    const remedies = yield* findRemedies(linked, groups, createProber(BUDGET.remedies));
+    return { ...describe(linked, conflict, groups), remedies };
   }
-  if (verdict.kind === 'met')
-    return refutationAt(subject, verdict.x, settings) ?? describeRelaxation(subject, verdict.x, settings);
+  if (verdict.kind === 'met') {
+    const x = verdict.x.slice(0, problem.n);
+    return refutationAt(subject, x, settings) ?? describeRelaxation(subject, x, settings);
+  }
   const summary = 'No conflicting set could be confirmed. These constraints are furthest from being met:';
   const findings = mostViolatedIn(subject, result, settings, monitor);
   return { kind: 'infeasible', summary, findings, verified: false, minimal: false };

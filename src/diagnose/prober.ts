@@ -7,12 +7,14 @@ import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
 import { createSolver } from '../nlp/solver.js';
 import { resolveSettings, type Settings } from '../options/settings.js';
+import { withSumMultipliers } from '../reformulate/long-sums.js';
 import { boundsAsRows } from '../transform/bounds-as-rows.js';
 import { evaluateAt } from '../verdict/assess.js';
 import { Feasibility } from '../verdict/feasibility.js';
 import { refutesConvexRows } from '../verdict/infeasibility.js';
 import { dependentRows } from './active-system.js';
 import { elasticOf, type Elastic } from './elastic.js';
+import { withEquations, type Linked } from './linked.js';
 import { columnsOf, indicesWhere } from './select.js';
 import { derivativesAt } from './derivatives.js';
 
@@ -50,18 +52,20 @@ export class Prober {
   /** In iterations on the whole model. */
   private lastCost = 0;
   private readonly problem: Problem;
+  private readonly sums: number;
   private readonly settings: Settings;
   private readonly feasibility: Feasibility;
   /** The Jacobian at the point reached, which is where the probes start. */
   private readonly jacobian = lazy(() => derivativesAt(this.problem, this.near).jacobian);
 
   constructor(
-    problem: Problem,
+    { problem, sums }: Linked,
     private readonly near: Float64Array,
     user: Settings,
     private readonly monitor: Monitor,
     private budget: number,
   ) {
+    this.sums = sums;
     // A user who turned exact Hessians off may have a dense or a wrong one.
     this.problem = user.hessopt === 'exact' ? problem : { ...problem, hessian: undefined };
     this.feasibility = new Feasibility(problem, { ...user, feastol: Math.max(user.feastol, LEAST_TOLERANCE) });
@@ -89,14 +93,16 @@ export class Prober {
   /** Whether these multipliers prove, with no solve, that their own requirements conflict: Farkas's lemma, for linear rows. */
   isProof(weights: Weights): boolean {
     const { problem, near } = this;
-    const { m, lower, upper, rowLower } = problem;
+    const { n, m, lower, upper, rowLower } = problem;
     if (!this.areLinear(weights)) return false;
     const box = {
       lower: lower.map((bound, j) => (weights.has(m + j) ? bound : -Infinity)),
       upper: upper.map((bound, j) => (weights.has(m + j) ? bound : Infinity)),
     };
     const rounded = rowLower.map((_, i) => Number((weights.get(i) ?? 0).toPrecision(WEIGHT_DIGITS)));
-    return refutesConvexRows(problem, evaluateAt(problem, near), rounded, box);
+    const at = evaluateAt(problem, near);
+    const all = withSumMultipliers(problem, new Float64Array(n), at.jacobian, rounded.subarray(0, m - this.sums));
+    return refutesConvexRows(problem, at, all, box);
   }
 
   /**
@@ -106,9 +112,18 @@ export class Prober {
   isIrreducible(weights: Weights): boolean {
     const { n, m, jacobianPattern } = this.problem;
     if (!this.areLinear(weights) || [...weights.values()].some((weight) => Math.abs(weight) < CLEAR)) return false;
-    const rows = [...weights.keys()].filter((item) => item < m).slice(1);
+    const rows = this.rowsFor([...weights.keys()]).slice(1);
     const variables = columnsOf(jacobianPattern, rows, n).filter((j) => !weights.has(m + j));
     return dependentRows({ rows, variables, n, jacobian: { ...jacobianPattern, value: this.jacobian() } }).length === 0;
+  }
+
+  private rowsFor(set: readonly Requirement[]): number[] {
+    const rows = set.filter((item) => item < this.problem.m);
+    return withEquations(this.problem, this.sums, rows);
+  }
+
+  private isSum(item: number): boolean {
+    return item >= this.problem.m - this.sums && item < this.problem.m;
   }
 
   private areLinear(weights: Weights): boolean {
@@ -124,13 +139,14 @@ export class Prober {
   *probe(set: readonly Requirement[], patience = ITERATIONS_A_PROBE): Task<Verdict> {
     if (this.exhausted) return { kind: 'unknown' };
     const { problem } = this;
-    const rows = set.filter((item) => item < problem.m);
+    const rows = this.rowsFor(set);
     if (rows.length === 0) return { kind: 'met', x: this.near };
 
     // One point that meets the set settles the question, so the solve need not converge.
     let witness: Float64Array | undefined;
+    const all = set.concat(rows.filter((i) => this.isSum(i)));
     const elastic = elasticOf(problem, rows, this.near, (x, c) => {
-      if (!witness && this.isMet(set, x, c)) witness = x.slice();
+      if (!witness && this.isMet(all, x, c)) witness = x.slice();
     });
     this.impose(set, rows, elastic);
     const outcome = yield* this.solve(
@@ -148,7 +164,7 @@ export class Prober {
   *leastShifts(yielding: readonly Requirement[]): Task<Weights | undefined> {
     if (this.isStopped || (this.keepsBounds && yielding.some((item) => item >= this.problem.m))) return undefined;
     const { n, m, lower, upper, rowLower, rowUpper } = this.problem;
-    const yields = new Set(yielding);
+    const yields = new Set(yielding.filter((item) => !this.isSum(item)));
     const isLimited = (i: number): boolean => rowLower[i] > -Infinity || rowUpper[i] < Infinity;
     // In `boundsAsRows`, the bounds of variable j are the row m + j.
     const rows = indicesWhere(m + n, (item) => (item < m ? isLimited(item) : yields.has(item)));
@@ -199,6 +215,7 @@ export class Prober {
     rows.forEach((i, r) => {
       sub.rowLower[r] = rowLower[i];
       sub.rowUpper[r] = rowUpper[i];
+      if (this.isSum(i)) sub.upper.fill(0, variables.length + 2 * r, variables.length + 2 * r + 2);
     });
     variables.forEach((j, position) => {
       sub.lower[position] = kept.has(m + j) || this.keepsBounds ? lower[j] : -Infinity;
@@ -226,7 +243,7 @@ export class Prober {
     const converged = outcome.code === Code.Optimal || (outcome.feasible && outcome.optimalityError <= 1e-6);
     if (!converged) return { kind: 'unknown' };
     const weights = new Map(set.map((item) => [item, 0]));
-    rows.forEach((i, r) => weights.set(i, outcome.lambda[r]));
+    rows.forEach((i, r) => this.isSum(i) || weights.set(i, outcome.lambda[r]));
     for (const [position, j] of variables.entries()) {
       if (weights.has(this.problem.m + j)) weights.set(this.problem.m + j, outcome.z[position]);
       else if (this.keepsBounds && Math.abs(outcome.z[position]) > LEANING) return { kind: 'unknown' };

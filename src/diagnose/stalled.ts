@@ -10,7 +10,7 @@ import type { Diagnosis, Examined, Finding } from './diagnosis.js';
 import { nonsmoothParts } from './operations.js';
 import { badlyScaled } from './scaling.js';
 import { indicesWhere } from './select.js';
-import { derivativesAt } from './derivatives.js';
+import { affordsDerivatives, derivativesAt } from './derivatives.js';
 import { runaways } from './unbounded.js';
 import { unsettled } from './unsettled.js';
 import { mostViolatedIn } from './violations.js';
@@ -36,7 +36,8 @@ export function diagnoseStall(subject: Examined, result: Result, settings: Setti
 function shortcomings(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Finding[] {
   if (result.search) return [];
   if (!result.feasible) return mostViolatedIn(subject, result, settings, monitor);
-  return interruption(monitor, false) === undefined ? unsettled(subject, result, settings, monitor) : [];
+  const hasTime = interruption(monitor, false) === undefined && affordsDerivatives(subject.problem);
+  return hasTime ? unsettled(subject, result, settings, monitor) : [];
 }
 
 /** What makes a model hard at the point reached. Once the solve is interrupted, only what is quick to find. */
@@ -44,6 +45,7 @@ export function obstacles(subject: Examined, result: Result, monitor: Monitor): 
   const { problem, model } = subject;
   const interrupted = interruption(monitor, false) !== undefined;
   if (result.code === Code.UserStop || (interrupted && !model) || !allFinite(result.x)) return [];
+  if (!affordsDerivatives(problem)) return nonsmoothParts(subject);
   const derivatives = derivativesAt(problem, result.x);
   const quick = [...badlyScaled(subject, derivatives), ...nonsmoothParts(subject)];
   if (interrupted || result.search) return quick;

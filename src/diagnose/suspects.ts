@@ -5,6 +5,7 @@ import { Code } from '../core/status.js';
 import { normInf, violation } from '../core/vector.js';
 import type { Settings } from '../options/settings.js';
 import { presolve, presolveTolerance } from '../transform/presolve/presolve.js';
+import { withEquations, type Linked } from './linked.js';
 import type { Requirement } from './prober.js';
 import { columnsOf, largest, indicesWhere } from './select.js';
 
@@ -17,19 +18,20 @@ const PRICED_SHARE = 0.9;
  * Sets that may hold a conflict, the small ones first: ever wider neighbourhoods of the worst row, then the rows with a
  * multiplier at the least-infeasible point, then everything. Each has the bounds of its rows' variables.
  */
-export function* suspects(problem: Problem, result: Result, settings: Settings): Generator<Requirement[]> {
+export function* suspects(linked: Linked, result: Result, settings: Settings): Generator<Requirement[]> {
+  const { problem } = linked;
   const { m, rowLower, rowUpper } = problem;
   const { constraints, duals } = result;
   const excess = (i: number): number => violation(constraints[i], rowLower[i], rowUpper[i]);
   const refusal =
     result.code === Code.InfeasibleRowBounds && presolve(problem, { tolerance: presolveTolerance(settings) });
-  const worst = refusal && 'code' in refusal ? [refusal.index] : largest(m, 1, excess);
-  for (const rows of neighbourhoods(problem, worst)) yield requirementsOf(problem, rows);
+  const worst = refusal && 'code' in refusal && refusal.code === result.code ? [refusal.index] : largest(m, 1, excess);
+  for (const rows of neighbourhoods(problem, worst)) yield requirementsOf(linked, rows);
 
   const least = 1e-6 * normInf(duals);
   const priced = indicesWhere(m, (i) => Math.abs(duals[i]) > least);
-  if (priced.length > 0 && priced.length < PRICED_SHARE * m) yield requirementsOf(problem, priced);
-  yield requirementsOf(problem, [...duals.keys()]);
+  if (priced.length > 0 && priced.length < PRICED_SHARE * m) yield requirementsOf(linked, priced);
+  yield requirementsOf(linked, [...duals.keys()]);
 }
 
 /** The rows within one more shared variable each time, whenever their number has doubled. */
@@ -57,10 +59,10 @@ function* neighbourhoods({ n, m, jacobianPattern }: Problem, seeds: readonly num
   }
 }
 
-function requirementsOf(problem: Problem, rows: readonly number[]): Requirement[] {
+function requirementsOf({ problem, sums }: Linked, rows: readonly number[]): Requirement[] {
   const { m, lower, upper, rowLower, rowUpper, jacobianPattern } = problem;
-  const limited = rows.filter((i) => rowLower[i] > -Infinity || rowUpper[i] < Infinity);
-  const bounded = columnsOf(jacobianPattern, limited, problem.n).filter(
+  const limited = rows.filter((i) => i < m - sums && (rowLower[i] > -Infinity || rowUpper[i] < Infinity));
+  const bounded = columnsOf(jacobianPattern, withEquations(problem, sums, limited), problem.n).filter(
     (j) => lower[j] > -Infinity || upper[j] < Infinity,
   );
   return [...limited, ...bounded.map((j) => m + j)];

@@ -2,7 +2,7 @@ import type { Result } from '../core/result.js';
 import { normInf } from '../core/vector.js';
 import type { Diagnosis, Examined, Finding } from './diagnosis.js';
 import { largest } from './select.js';
-import { derivativesAt } from './derivatives.js';
+import { affordsDerivatives, derivativesAt } from './derivatives.js';
 import { brief, finding } from './wording.js';
 
 const LISTED = 10;
@@ -14,6 +14,8 @@ export function diagnoseUnbounded(subject: Examined, { x }: Result): Diagnosis {
   const far = runaways(subject, x);
   if (far.length > 0) return { kind: 'unbounded', summary: 'These variables run away:', findings: far, advice };
 
+  if (!affordsDerivatives(subject.problem))
+    return { kind: 'unbounded', summary: 'The objective improves without end.', findings: [], advice };
   // The simplex method proves a ray without following it, so x may still be small.
   const { gradient } = derivativesAt(subject.problem, x);
   const open = largest(x.length, LISTED, (j) => (isOpen(subject, j, -gradient[j]) ? Math.abs(gradient[j]) : 0));

@@ -6,6 +6,7 @@ import type { Settings } from '../options/settings.js';
 import { rowsOf } from '../verdict/activity.js';
 import { evaluateAt } from '../verdict/assess.js';
 import { Feasibility } from '../verdict/feasibility.js';
+import { affordsDerivatives } from './derivatives.js';
 import type { Examined, Finding } from './diagnosis.js';
 import { largest } from './select.js';
 import { brief, demand, finding } from './wording.js';
@@ -32,7 +33,8 @@ export function mostViolated(subject: Examined, x: Float64Array, tolerances: Fea
  */
 export function mostViolatedIn(subject: Examined, result: Result, settings: Settings, monitor: Monitor): Finding[] {
   const { x, constraints } = result;
-  if (interruption(monitor, false) === undefined && allFinite(x)) return mostViolated(subject, x, settings);
+  const hasTime = interruption(monitor, false) === undefined && affordsDerivatives(subject.problem);
+  if (hasTime && allFinite(x)) return mostViolated(subject, x, settings);
   const { lower, upper, unit } = rowsOf(subject.problem, result);
   const excess = (value: number, i: number): number =>
     violation(value, lower[i], upper[i]) / (settings.feastol * unit[i]);

@@ -21,6 +21,8 @@ export class ModelCurvature implements Proofs {
   constructor(
     readonly problem: Problem,
     readonly model: AlgebraicModel | undefined,
+    /** Once this is true, nothing more is proved. */
+    private readonly stop?: () => boolean,
   ) {}
 
   isConvex(node: number, sign: number): boolean {
@@ -48,7 +50,7 @@ export class ModelCurvature implements Proofs {
   }
 
   private proofs(): Convexity {
-    return (this.analysis ??= analyseConvexity(this.model!));
+    return (this.analysis ??= analyseConvexity(this.model!, this.stop));
   }
 
   private isRowConvex(row: number, side: number): boolean {

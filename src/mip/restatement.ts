@@ -31,6 +31,7 @@ export function restate(
   given: AlgebraicModel | undefined,
   settings: Settings,
   compile: Compiler,
+  stop?: () => boolean,
 ): Restatement {
   const same = (x: Float64Array): Float64Array => x;
   if (!given) return { curvature: new ModelCurvature(problem, given), forward: same };
@@ -43,12 +44,13 @@ export function restate(
   const forward = (x: Float64Array): Float64Array => (inSets?.forward ?? same)(inNorms?.forward(x) ?? x);
   const model = withoutKinksAtBounds(inSets?.model ?? inRows);
   const isOwn = model === given || (!isExact && !inSets && inRows === given);
-  const curvature = new ModelCurvature(isOwn ? problem : compile(model), model);
+  const curvature = new ModelCurvature(isOwn ? problem : compile(model), model, stop);
   const linearized =
     isExact &&
     !isLinear(curvature.problem) &&
     settings.convex === 'auto' &&
     !curvature.isProvedConvex() &&
+    !stop?.() &&
     linearizeBinaryProducts(model);
   if (!linearized || !isConvexModel(linearized.model)) return { curvature, forward };
   const added = linearized.model.lower.length - model.lower.length;

@@ -1,5 +1,5 @@
 import { compile } from '../autodiff/compile.js';
-import { createMonitor, interruption, restated, silenced, type Monitor } from '../core/monitor.js';
+import { createMonitor, interruption, isCutShort, restated, silenced, type Monitor } from '../core/monitor.js';
 import type { Outcome } from '../core/outcome.js';
 import { Degree, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Search } from '../core/result.js';
@@ -108,7 +108,9 @@ export function* prepareMip(
     start: Start,
     monitor: Monitor,
   ): Task<MipOutcome> {
-    const { curvature, forward, note } = restate(problem, model, settings, compilerFor(monitor));
+    const { curvature, forward, note } = restate(problem, model, settings, compilerFor(monitor), () =>
+      isCutShort(monitor),
+    );
     const plan = planSearch(curvature, settings, hasHighs, monitor.screen !== undefined);
     const traits = { convexity: plan.convexity, constant: constantOf(model) };
     const original = curvature.problem === problem ? undefined : (x: Float64Array) => heldAt(problem, model, x);
@@ -182,7 +184,7 @@ function* searchByPlan(
 ): Task<Searched> {
   const { problem, box } = state;
   const { model } = curvature;
-  if (plan.method === 'highs' && state.ending() !== undefined) return { method: 'BB' };
+  if ((plan.method === 'highs' || isCutShort(state.monitor)) && state.ending() !== undefined) return { method: 'BB' };
   const isProvable = model && prover && (plan.convexity === 'unknown' || plan.convexity === 'enveloped');
   const statedRows = linearRowsOf(problem);
   const linear = tighten(state, [...statedRows, ...state.sets.rowsWithin(box)], box, problem.integer);

@@ -30,6 +30,11 @@ export function usesSimplex(problem: Problem, { algorithm, explicit }: Settings)
   return equations < Math.max(MANY_EQUATIONS.count, MANY_EQUATIONS.share * problem.n) && !hasCostlyPivots(problem);
 }
 
+/** The same before long sums have their variables, when a Jacobian that is not planned yet must not be read. */
+export function mayUseSimplex(problem: Problem, settings: Settings): boolean {
+  return problem.deferredEntries ? isLinear(problem) : usesSimplex(problem, settings);
+}
+
 function hasCostlyPivots({ n, m, jacobianPattern: { start, column } }: Problem): boolean {
   const { span, share, pivots, readings } = DENSE_LINES;
   if (Math.min(n, m) < pivots) return false;

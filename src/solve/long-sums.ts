@@ -1,18 +1,16 @@
 // Solves a model with variables for its long sums, and answers in the terms of the model as it was stated.
 import { compile } from '../autodiff/compile.js';
 import { interruption, now, restated } from '../core/monitor.js';
-import { allRowsLinear, isLinear, type Point, type Problem, type Start } from '../core/problem.js';
+import { allRowsLinear, isLinear, type Problem, type Start } from '../core/problem.js';
 import type { Result } from '../core/result.js';
-import { addTransposed } from '../core/sparse.js';
 import { Code, messageOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
-import { allFinite, clamp } from '../core/vector.js';
+import { clamp } from '../core/vector.js';
 import { derivativesAt } from '../diagnose/derivatives.js';
 import { counted } from '../diagnose/wording.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
-import { evaluateGraph } from '../graph/evaluate.js';
 import type { Settings } from '../options/settings.js';
-import { SUM_IN, withNamedSums } from '../reformulate/long-sums.js';
+import { extended, SUM_IN, withNamedSums, withSumMultipliers } from '../reformulate/long-sums.js';
 import { piecewiseAt } from '../reformulate/piecewise.js';
 import { reportingBack } from '../transform/transform.js';
 import { DATA, pointOf, pricesOf, WayBack, type Prepare, type Solve } from './rewritten.js';
@@ -33,27 +31,28 @@ export function* withLongSums(
   const { graph } = model;
   const needsRanges =
     isSearch || settings.honorbnds === 'always' || graph.op.some((_, node) => piecewiseAt(graph, node));
-  const named = withNamedSums(model, settings.hessopt === 'exact', needsRanges);
+  const named = withNamedSums(model, problem, settings.hessopt === 'exact', needsRanges);
   if (!named) return undefined;
-  const { sums, entries } = named;
-  const linked = { ...compile(named.model), hasLongSums: false };
+  const { sums, entries, forward: withSums } = named;
+  const linked = { ...compile(named.model), longSums: undefined };
   const session = yield* prepare({ problem: linked, model: named.model }, { ...settings, ranges: 'no' });
   const [measure, back] = [new WayBack(linked, settings), new WayBack(problem, settings)];
   let written: Solve | undefined;
 
-  function withSums(x: Float64Array, at = x): Float64Array {
-    const values = evaluateGraph(graph, at, model.parameters);
-    return extended(x, linked.n).map((value, j) => (j < x.length ? value : values[sums[j - x.length]]));
+  function multipliersAt(x: Float64Array, lambda: Float64Array): Float64Array {
+    const { gradient, jacobian } = derivativesAt(linked, x);
+    return withSumMultipliers(linked, gradient, jacobian, lambda);
   }
   function forward({ x, lambda, z }: Start): Start {
     const inside = x.map((value, j) => clamp(value, model.lower[j], model.upper[j]));
     const whole = withSums(x, inside).map((value) => (Number.isFinite(value) ? value : 0));
-    return lambda ? { ...withMultipliers(linked, whole, lambda, z ?? []), ...(!z && { z }) } : { x: whole };
+    return { x: whole, lambda: lambda && multipliersAt(whole, lambda), z: z && extended(z, sums) };
   }
   /** With each sum at its exact value the rows and the residuals are the user's, and no equation's error adds up in them. */
   function resultOf(inner: Result): Result {
     const { x, lambda, z } = back.point(pointOf(inner, model));
-    const exact = pricesOf(withMultipliers(linked, withSums(x), lambda, z), model);
+    const whole = withSums(x);
+    const exact = pricesOf({ x: whole, lambda: multipliersAt(whole, lambda), z: extended(z, sums) }, model);
     const measured = measure.result({ ...inner, ...exact }, !inner.rewritten && !inner.search);
     const present = Object.fromEntries(DATA.map((field) => [field, named!.model[field].slice()]));
     const rewritten = inner.rewritten ?? { model: { ...named!.model, ...present }, result: inner };
@@ -67,7 +66,7 @@ export function* withLongSums(
     const began = now();
     for (const field of DATA) named.model[field].set(model[field]);
     linked.refreshParameters();
-    monitor.emit?.({ type: 'note', text: `Gave a variable and an equation to ${counted(sums.length, 'long sum')}.` });
+    monitor.emit?.({ type: 'note', text: `Gave a variable and an equation to ${counted(sums, 'long sum')}.` });
     const reporting = reportingBack(monitor, { back: (point) => back.point(point) }, problem);
     const inner = yield* session.solveOnce(forward(start), restated(reporting, withSums));
     const result = resultOf(inner);
@@ -80,24 +79,4 @@ export function* withLongSums(
     return back.better(result, yield* (written ??= yield* asWritten())(start, monitor), monitor, began);
   };
   return { solve, entries };
-}
-
-function extended(head: ArrayLike<number>, length: number): Float64Array {
-  const whole = new Float64Array(length);
-  whole.set(head);
-  return whole;
-}
-
-/** Adds the multipliers that make the Lagrangian stationary in each sum's variable: the chain rule, from the last sum back. */
-function withMultipliers(linked: Problem, x: Float64Array, given: Float64Array, z: ArrayLike<number>): Point {
-  const { n, m, jacobianPattern } = linked;
-  const { start, column } = jacobianPattern;
-  const { gradient, jacobian } = derivativesAt(linked, x);
-  const lambda = extended(given, m);
-  addTransposed(jacobianPattern, jacobian, lambda, gradient);
-  for (let i = m - 1; i >= given.length; i--) {
-    lambda[i] = gradient[n - m + i];
-    for (let k = start[i]; k < start[i + 1]; k++) gradient[column[k]] += lambda[i] * jacobian[k];
-  }
-  return { x, lambda: allFinite(lambda) ? lambda : extended(given, m), z: extended(z, n) };
 }

@@ -14,7 +14,7 @@ import { needActiveSet, needsHighs, needSqp } from '../nlp/solver.js';
 import { takesCones, type Settings } from '../options/settings.js';
 import type { Differences } from '../transform/finite-differences.js';
 import { Metered } from '../transform/metered.js';
-import { mayBeginWithSqp, usesSimplex } from './choice.js';
+import { mayBeginWithSqp, mayUseSimplex } from './choice.js';
 import { ContinuousSolver, type ContinuousModel } from './continuous.js';
 import { asGlobalIf, convexityTest } from './convex-optimum.js';
 import { gradientOption, type Calls, type GradientOption } from './derivatives.js';
@@ -120,7 +120,7 @@ export function* preparing(subject: Subject, settings: Settings, canWait = false
     const conic = mayBeConic && (yield* (yield* needConic()).withCones(stated, settings, smoothly, preparing));
     return conic || (yield* smoothly());
   }
-  const sums = stated && problem.hasLongSums && settings.gradopt === 'exact' ? yield* needLongSums() : undefined;
+  const sums = stated && problem.longSums && settings.gradopt === 'exact' ? yield* needLongSums() : undefined;
   const linked = stated && sums ? yield* sums.withLongSums(stated, settings, integer, asWritten, preparing) : undefined;
   const solveSmooth = linked?.solve ?? (yield* asWritten());
   const isConvex = integer || subject.isRewritten ? () => false : yield* convexityTest(problem, model, settings);
@@ -156,8 +156,7 @@ function* continuousEngines(
   differences?: Differences,
   calls?: Calls,
 ): Task<(chosen: Settings) => Engine> {
-  const { problem } = model;
-  if (problem.deferredEntries ? isLinear(problem) : usesSimplex(problem, settings)) {
+  if (mayUseSimplex(model.problem, settings)) {
     yield* needSimplex();
     yield* needHighs();
   }

@@ -1,6 +1,21 @@
 import { describe, expect, test } from 'vitest';
 import { createRandom } from '../../src/core/random.js';
-import { add, dot, eq, expr, matmul, Model, mul, sub, sum, sumSquares } from '../../src/index.js';
+import {
+  add,
+  dot,
+  eq,
+  expr,
+  matmul,
+  Model,
+  mul,
+  sub,
+  readModel,
+  sum,
+  sumSquares,
+  writeLp,
+  writeMps,
+  writeNl,
+} from '../../src/index.js';
 import { close, quiet } from '../api/support.js';
 
 const list = (count, make) => Array.from({ length: count }, (_, i) => make(i));
@@ -75,6 +90,42 @@ describe('a running sum', () => {
     },
   );
 
+  test.each(['slices', '.nl', 'MPS', 'LP'])('is found again in %s', async (form) => {
+    const [natural, twin] = [false, true].map((isTwin) => tank(400, { isTwin }));
+    for (const each of [natural, twin]) each.model.minimize(costs.linear(each));
+    const { model, flows, limits, initial } = natural;
+    if (form === 'slices') {
+      model.remove(limits);
+      flows.forEach((_, t) => {
+        model.subjectTo`${initial} + sum(${flows.slice(0, t + 1)}) >= 0`;
+        model.subjectTo`sum(${mul(-0.5, flows.slice(0, t + 1))}) >= (${initial} - 5) / 2`;
+      });
+    }
+    const write = { '.nl': () => writeNl(model).nl, MPS: () => writeMps(model), LP: () => writeLp(model) }[form];
+    const fileName = `tank.${form.replace('.', '').toLowerCase()}`;
+    const { result, isLinked } = await solve(write ? await readModel(await write(), { fileName }) : model);
+    expect([result.status, isLinked]).toEqual(['optimal', true]);
+    expect(result.objective).toBeCloseTo((await solve(twin.model)).result.objective, 6);
+  });
+
+  test.each([1, 2, 3])('is told from rows that only look like one, seed %i', async (seed) => {
+    const random = createRandom(seed);
+    const model = new Model();
+    const x = model.addVariables('x', 600);
+    const best = list(600, random);
+    const weights = list(600, () => 1 + random());
+    // Now and then an old weight changes, and every row has a curve of its own. All are slack at the planted point.
+    const bodies = x.map((own, t) => {
+      if (t % 150 === 149) weights[Math.floor(t * random())] *= -1;
+      return add(dot(weights.slice(0, t + 1), x.slice(0, t + 1)), mul(own, own), t);
+    });
+    bodies.forEach((body) => model.subjectTo`${body} <= 5000`);
+    model.minimize(sumSquares(sub(x, best)));
+    const { result, isLinked } = await solve(model);
+    expect([result.status, isLinked, ...result.x]).toEqual(['optimal', true, ...close(best)]);
+    expect([...result.constraints]).toEqual(close(result.value(bodies), 8));
+  });
+
   test('stays as it is while it is short', async () => {
     const short = tank(100);
     short.model.minimize(costs.linear(short));
@@ -96,17 +147,40 @@ describe('a running sum', () => {
     expect(answers[0]).toEqual(close(answers[1], 3));
   });
 
-  test('that cannot be met is diagnosed in its own names', async () => {
+  test.each([1, 2, 3])('that cannot be met has its planted conflict and remedy, seed %i', async (seed) => {
+    const random = createRandom(seed);
+    const { model, flows, limits } = tank(1000, { unit: 10 ** (seed - 2) });
+    // A full tank is asked for too soon after an empty one.
+    const [empty, unit] = [20 + Math.floor(900 * random()), flows[0].upper];
+    [limits[empty].upper, limits[empty + 4].lower] = [0, 4.5 * unit];
+    model.minimize(seed % 2 ? sumSquares(flows) : sum(flows));
+    const { result, isLinked, log } = await solve(model);
+    const { minimal, findings, remedies } = result.diagnosis;
+    expect([result.status, isLinked, minimal]).toEqual(['infeasible', true, true]);
+    const conflict = [`level[${empty}]`, `level[${empty + 4}]`, ...list(4, (k) => `flow[${empty + 1 + k}]`)];
+    expect(findings.map(({ name }) => name)).toEqual(conflict);
+    expect(remedies.map(({ amount }) => amount / unit)).toEqual(close([0.5, 0.5], 3));
+    expect(log).not.toMatch(/a sum in/);
+  });
+
+  test('that presolve refuses is not named', async () => {
     const { model, flows } = tank(400);
     model.set(flows, { upper: -0.06 });
     model.minimize(sumSquares(flows));
-    const { result, isLinked, log } = await solve(model);
-    expect([result.status, isLinked, result.diagnosis.minimal]).toEqual(['infeasible', true, true]);
+    const { result, log } = await solve(model);
+    expect([result.status, result.method, result.diagnosis.minimal]).toEqual(['infeasible', 'presolve', true]);
     const names = result.diagnosis.findings.map(({ name }) => name);
     const last = names.length - 2;
     expect(names).toEqual([`level[${last}]`, ...list(last + 1, (t) => `flow[${t}]`)]);
     expect(last).toBeGreaterThanOrEqual(33);
     expect(log).not.toMatch(/a sum in/);
+  });
+
+  test('of 20,000 steps is never written out, whatever ends the solve', async () => {
+    const { model, flows, prices } = tank(20_000);
+    model.minimize`dot(${prices}, ${flows}) + sumSquares(${flows})`;
+    const { result } = await solve(model, { maxit: 1 });
+    expect([result.status, result.diagnosis.kind]).toEqual(['limit', 'stalled']);
   });
 });
 

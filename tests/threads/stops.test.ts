@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
+import { analyseConvexity, Curvature } from '../../src/analysis/convexity.js';
 import { compile } from '../../src/autodiff/compile.js';
 import { createRandom } from '../../src/core/random.js';
 import { runSync } from '../../src/core/task.js';
+import { dot, matmul } from '../../src/index.js';
 import { resolveSettings } from '../../src/options/settings.js';
 import { monitorFor, prepare, startOf } from '../../src/solve/session.js';
 import { dispatch } from '../support/jobs.js';
@@ -38,4 +40,19 @@ test('a solve whose factorisations turn out long moves to a thread, and repeats 
     true,
     true,
   ]);
+});
+
+test('the proof that a dense quadratic is convex heeds a stop, and then claims nothing', () => {
+  const model = modelOf((m) => {
+    const x = m.addVariables('x', 300);
+    const matrix = x.map((_, i) => x.map((_, j) => 0.9 ** Math.abs(i - j)));
+    m.minimize(dot(x, matmul(matrix, x)));
+  });
+  let looks = 0;
+  expect(analyseConvexity(model, () => ++looks < 0).objective).toBe(Curvature.Convex);
+  expect(looks).toBeGreaterThan(100);
+  for (const last of [1, looks - 1]) {
+    let seen = 0;
+    expect(analyseConvexity(model, () => ++seen >= last).objective).toBe(Curvature.Unknown);
+  }
 });
