@@ -101,11 +101,12 @@ test('auto uses products when the Hessian is too dense to store', async () => {
   const n = 20_000;
   const model = modelOf((m) => {
     const x = m.addVariables('x', n);
-    m.minimize`exp(sum(${x}) / ${n}) + ${sum(n, (i) => expr`(${x[i]} - 1)^2`)}`;
+    m.minimize`exp(${sum(n, (i) => expr`sin(${x[i]})`)} / ${n}) + ${sum(n, (i) => expr`(${x[i]} - 1)^2`)}`;
   });
   const result = await solveModel(model);
   expect([result.status, result.method]).toEqual(['optimal', 'cg']);
-  expect(result.x[7]).toBeCloseTo(1 - Math.exp(result.x[7]) / (2 * n), 6);
+  const x = result.x[7];
+  expect(x).toBeCloseTo(1 - (Math.exp(Math.sin(x)) * Math.cos(x)) / (2 * n), 6);
 });
 
 test('does not crawl on a nonconvex model whose variables differ widely in scale', async () => {
