@@ -4,7 +4,7 @@ import type { Result } from '../core/result.js';
 import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
 import { hasDisjunctions, heldAt } from '../graph/disjunctions.js';
-import { exactSolvabilityTest } from '../lp/linearize.js';
+import { exactBounds } from '../lp/linearize.js';
 import type { Settings } from '../options/settings.js';
 import { assess, pointWithin } from '../verdict/assess.js';
 import { groupSentences, groupsOf, type ConflictGroup } from './conflict-groups.js';
@@ -92,9 +92,11 @@ function* findCause(
 /** The refutation of "infeasible", if x with its integers rounded is feasible for the whole model. */
 function refutationAt({ problem, model }: Examined, x: Float64Array, settings: Settings): Refutation | undefined {
   const rounded = x.map((value, j) => (problem.integer[j] ? Math.round(value) + 0 : value));
-  const held = heldAt(problem, model, rounded);
-  const witness = assess(held, pointWithin(held, rounded), settings);
-  return witness.feasible && exactSolvabilityTest(held, settings)(witness.x) ? { witness } : undefined;
+  // Meeting a set may change a binary variable, and so which indicator constraints apply.
+  const point = pointWithin(heldAt(problem, model, rounded), rounded);
+  const held = heldAt(problem, model, point.x);
+  const witness = assess(held, point, settings);
+  return witness.feasible && exactBounds(held, settings)(witness.x) ? { witness } : undefined;
 }
 
 /**

@@ -1,7 +1,7 @@
-import { Degree, type FeasibilityTolerances, type Problem } from '../core/problem.js';
+import { Degree, type Box, type FeasibilityTolerances, type Problem } from '../core/problem.js';
 import { multiply } from '../core/sparse.js';
 import { allFinite, clamp, dot } from '../core/vector.js';
-import { Propagator } from '../safe/propagator.js';
+import { Propagator, type Thresholds } from '../safe/propagator.js';
 import { RoundedSum } from '../safe/rounding.js';
 import type { LinearProgram } from './linear-model.js';
 
@@ -33,24 +33,33 @@ export function linearProgramOf(problem: Problem): LinearProgram {
   };
 }
 
-/** A test that is false where the linear rows prove that no exact solution has x's integer values, and these variables at 0. */
-export function exactSolvabilityTest(
+/** A variable's unit is unknown here, so no tightening is too small to matter. */
+const ANY_STEP: Thresholds = { taken: 0, followed: 0.05, leastStep: 0, loosest: Infinity };
+
+/**
+ * Gives the bounds that the linear rows imply for an exact solution with x's integer values, and these variables at 0;
+ * undefined if they prove that there is none.
+ */
+export function exactBounds(
   problem: Problem,
   tolerances: FeasibilityTolerances,
-): (x: Float64Array, zeroed?: readonly number[]) => boolean {
+): (x: Float64Array, zeroed?: readonly number[]) => Box | undefined {
   const { matrix, rowLower, rowUpper } = linearProgramOf(problem);
   const { start } = matrix;
   problem.rowDegree.forEach((degree, i) => {
     if (degree === Degree.Linear && allFinite(matrix.value.subarray(start[i], start[i + 1]))) return;
     [rowLower[i], rowUpper[i]] = [-Infinity, Infinity];
   });
-  const propagator = new Propagator({ matrix, rowLower, rowUpper }, problem.integer, { tolerances });
+  const propagator = new Propagator({ matrix, rowLower, rowUpper }, problem.integer, {
+    tolerances,
+    thresholds: ANY_STEP,
+  });
   return (x, zeroed = []) => {
     const [lower, upper] = [problem.lower, problem.upper].map((ends) =>
       ends.map((end, j) => (problem.integer[j] ? x[j] : end)),
     );
     for (const j of zeroed) lower[j] = upper[j] = 0;
-    return propagator.run({ lower, upper });
+    return propagator.run({ lower, upper }) ? { lower, upper } : undefined;
   };
 }
 

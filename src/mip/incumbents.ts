@@ -2,12 +2,16 @@ import { lazy } from '../core/lazy.js';
 import type { Monitor } from '../core/monitor.js';
 import type { Box, Point, Problem } from '../core/problem.js';
 import type { Row } from '../core/sparse.js';
-import { exactSolvabilityTest } from '../lp/linearize.js';
+import { clampAll } from '../core/vector.js';
+import { exactBounds } from '../lp/linearize.js';
 import type { Settings } from '../options/settings.js';
 import { assess, pointWithin, type Assessment } from '../verdict/assess.js';
 import type { BestSolutions } from './best-solutions.js';
 import { whole } from './box.js';
 import type { OrderedSets } from './ordered-sets.js';
+
+/** A solution may gain this many times the objective's noise from the rows that it violates within their tolerance. */
+const MOST_GAIN = 100;
 
 /** The model that solutions are measured on. */
 export interface Judged {
@@ -19,6 +23,7 @@ export interface Judged {
   readonly box: Box;
   /** Only solutions below this are sought. */
   readonly sought: number;
+  noise(objective: number): number;
 }
 
 /** The best solution of a search. Every point that any part of the search finds is offered here. */
@@ -29,7 +34,7 @@ export class Incumbents {
   polished = false;
   /** Set by a relaxation that takes lazy constraints: the rows that it has still to add. */
   lazyRows: Row[] | undefined;
-  private readonly isExactlySolvable = lazy(() => exactSolvabilityTest(this.model.problem, this.model.settings));
+  private readonly exactBounds = lazy(() => exactBounds(this.model.problem, this.model.settings));
 
   constructor(
     private readonly model: Judged,
@@ -48,16 +53,20 @@ export class Incumbents {
 
   /** Rounds the point's integers, and keeps it if it then satisfies the model and beats the best. */
   offer(point: Point, foundBy: string, polished = false): Assessment {
-    const { sought, settings } = this.model;
+    const { problem, sought, settings } = this.model;
     const candidate = this.measure(point);
     if (!candidate.feasible || candidate.objective >= (this.best?.objective ?? sought)) return candidate;
     const listed = this.several?.valueAt(candidate.x) ?? Infinity;
     if (candidate.objective >= listed) return candidate;
     if (this.best && settings.mip_terminate === 'feasible') return candidate;
-    // A variable in small units can satisfy two contradictory rows within the tolerances, so an exact solution must be
-    // near.
-    if (candidate.feasibilityError > 0 && !this.isExactlySolvable()(candidate.x, this.zeroedAt(candidate.x))) {
-      return { ...candidate, feasible: false };
+    if (candidate.feasibilityError > 0) {
+      // Within the tolerances, a variable in small units can meet contradictory rows, or be far cheaper than they allow.
+      const box = this.exactBounds()(candidate.x, this.zeroedAt(candidate.x));
+      if (!box) return { ...candidate, feasible: false };
+      const x = candidate.x.slice();
+      clampAll(x, box.lower, box.upper);
+      const gain = problem.values(x, new Float64Array(problem.m)) - candidate.objective;
+      if (gain > MOST_GAIN * this.model.noise(candidate.objective)) return this.offerValues(x, foundBy);
     }
     // Without such a relaxation the search is of the model as it stands, and the caller repeats it if need be.
     const broken = this.model.monitor.screen?.(candidate.x);

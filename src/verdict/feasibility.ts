@@ -16,6 +16,17 @@ const NEARBY = 0.01;
 const BLURRED = 0.01;
 /** A miss or a bound that is this many times less than what a last digit does to its row cannot be told from 0. */
 const UNRESOLVED = 1e12;
+/** At the default `feastol`, whole variables meet a side such as 29.999999 to half of its last digit, which was written to count. */
+const WRITTEN = { digits: 1e14, perTolerance: 5e5 };
+
+/** The place value of the last decimal of a number that was written down; Infinity for one that was computed. */
+function lastDigitOf(value: number): number {
+  for (let power = 1; ; power *= 10) {
+    const shifted = Math.abs(value) * power;
+    if (!(shifted < WRITTEN.digits)) return Infinity;
+    if (Math.abs(shifted - Math.floor(shifted + 0.5)) <= CONSTANT_ROUNDING * shifted) return 1 / power;
+  }
+}
 
 /** How far a row with this derivative (for a move of a variable's size) and this sum of terms may miss its bound. */
 export function allowance(tolerance: number, effect: number, terms: number): number {
@@ -131,10 +142,12 @@ export class Feasibility {
     let constantEffect = 0;
     let constantTerms = Math.abs(constraints[i]);
     let hasVariable = false;
+    let isWhole = problem.rowDegree[i] === Degree.Linear;
     for (let k = start[i]; k < start[i + 1]; k++) {
       const j = column[k];
       const size = Math.abs(jacobian[k]);
       if (!(size < Infinity)) continue;
+      if (problem.integer[j] === 0 || !Number.isInteger(x[j])) isWhole = false;
       if (this.isConstant(x, j)) {
         constantEffect = Math.max(constantEffect, size);
         constantTerms += size * magnitudeOf(problem, x, j);
@@ -152,7 +165,12 @@ export class Feasibility {
     this.effect = isConstant ? Math.min(userUnit, constantEffect || userUnit) : effect;
     this.terms = terms;
     this.mostExcused = Math.min(this.tolerances.feastol * Math.max(userUnit, terms), terms + Number.EPSILON * userUnit);
-    const relative = allowance(this.tolerances.feastol, Math.min(this.effect, Math.max(userUnit, terms)), terms);
+    const { feastol } = this.tolerances;
+    let relative = allowance(feastol, Math.min(this.effect, Math.max(userUnit, terms)), terms);
+    if (isWhole && !problem.scaling) {
+      const digit = lastDigitOf(clamp(constraints[i], problem.rowLower[i], problem.rowUpper[i]));
+      relative = Math.min(relative, allowance(feastol, WRITTEN.perTolerance * digit, constantTerms));
+    }
     return Math.max(relative + CONSTANT_ROUNDING * constantTerms, this.absolute(i));
   }
 

@@ -1,5 +1,6 @@
 // Small models on which one careless deduction loses the optimum.
 import { describe, expect, test } from 'vitest';
+import { Model } from '../../src/index.js';
 import { expr, le, modelOf } from '../support/models.js';
 import { expectSolution, padded, search } from './support.js';
 
@@ -14,6 +15,18 @@ const models = {
     m.subjectTo`${van} >= 1`;
     m.minimize`(${crates} - 5)^2`;
     return 16;
+  },
+  'a budget in millions whose last digit counts': (m) => {
+    const [hall, pool] = m.addVariables('built', 2, binary);
+    m.subjectTo`0.2000001 * ${hall} + 0.3000002 * ${pool} <= 0.5000002`;
+    m.minimize`(${hall} + ${pool} - 2)^2`;
+    return 1;
+  },
+  'thirds that were typed with seven digits': (m) => {
+    const shifts = m.addVariable('shifts', whole(0, 5));
+    m.subjectTo`0.6666667 * ${shifts} <= 2`;
+    m.minimize`(${shifts} - 4)^2`;
+    return 1;
   },
   'an indicator that probing settles': (m) => {
     const [first, second, limited] = m.addVariables('on', 3, binary);
@@ -97,6 +110,30 @@ describe.each(['auto', 'BB', 'oa'])('mip_method=%s', (mip_method) => {
     );
     expect(result.search.bound).toBeLessThan(optimum + 1e-4);
   });
+});
+
+test.each(['auto', 'BB'])(
+  'a tiny dose is not made cheaper by the tolerance of its rows, under %s',
+  async (mip_method) => {
+    const model = modelOf((m) => {
+      const [oral, dose] = [m.addVariable('oral', binary), m.addVariable('dose', { lower: 0 })];
+      m.subjectTo`1e-9 * (${dose} / 1e-8) >= 1e-9 * (6 - 1e6 * (1 - ${oral}))`;
+      m.subjectTo`${dose} / 1e-8 >= 6 - 1e6 * ${oral}`;
+      m.minimize`${dose} / 1e-8`;
+    });
+    expect((await search(model, { mip_method })).objective).toBeCloseTo(6, 4);
+  },
+);
+
+test('a point that meets a set only by switching an indicator on does not refute "infeasible"', async () => {
+  const model = new Model();
+  const bypass = model.addVariable('bypass', { ...binary, start: 1 });
+  const spare = model.addVariable('spare', whole(2, 3));
+  const load = model.addVariable('load', { lower: 4, upper: 1e9 });
+  model.addSos1('either', [bypass, spare]);
+  model.addIndicator('limit', bypass, 0, le(load, 2));
+  model.minimize(load);
+  expect(await model.solve({ outlev: 'none' })).toMatchObject({ status: 'infeasible', feasible: false });
 });
 
 test('a branch that is never taken does not lower a global bound', async () => {
