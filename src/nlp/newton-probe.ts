@@ -5,7 +5,7 @@ import { spaceOf, type Problem } from '../core/problem.js';
 import { addTransposed } from '../core/sparse.js';
 import { addScaled, allFinite, clamp, clampAll, dot, normInf, scale } from '../core/vector.js';
 import { distance } from '../verdict/kkt-errors.js';
-import { LEAST_SIZE, magnitudeOf } from '../verdict/sizes.js';
+import { LEAST_SIZE, magnitudeOf, sizeOf } from '../verdict/sizes.js';
 import type { Curvature } from './curvature/curvature.js';
 import { raiseToLargestEntries } from './curvature/sizes.js';
 import type { Iterate } from './iterate.js';
@@ -134,6 +134,20 @@ export class NewtonProbe implements CgSubproblem {
     this.factorize(this.shift);
   }
 
+  /** Whether the last step's curvature is enough that such a force, in any direction, would move x by less than a unit. */
+  withstands({ x }: Iterate, force: number): boolean {
+    const { problem, kkt } = this;
+    // The barrier of a distant bound is no curvature of the model.
+    for (let j = 0; j < problem.n; j++) {
+      const gap = Math.min(x[j] - problem.lower[j], problem.upper[j] - x[j]);
+      if (gap > LEAST_SIZE * sizeOf(problem, x, j)) kkt.primalDiagonal[j] = 0;
+    }
+    const isFirm = this.factorize(-force, new Float64Array(problem.n).fill(1)) === 'correct';
+    kkt.primalDiagonal.set(this.stiffness);
+    this.factorize(this.shift);
+    return isFirm;
+  }
+
   multiply(v: Float64Array, out: Float64Array): void {
     this.curvature.multiply(v, out);
     for (let j = 0; j < v.length; j++) out[j] += this.stiffness[j] * v[j];
@@ -239,10 +253,10 @@ export class NewtonProbe implements CgSubproblem {
     return false;
   }
 
-  private factorize(shift: number): ReturnType<KktSystem['factorize']> {
+  private factorize(shift: number, weights = this.weights): ReturnType<KktSystem['factorize']> {
     const { kkt } = this;
     const own = kkt.shiftWeights;
-    kkt.shiftWeights = this.weights;
+    kkt.shiftWeights = weights;
     const inertia = kkt.factorize(shift, this.dualShift);
     kkt.shiftWeights = own;
     return inertia;

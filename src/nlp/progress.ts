@@ -24,6 +24,8 @@ const POLISH = { idle: 2, shrink: 0.9 };
 
 /** After a stall: the most Newton steps, and the longest, as a share of a variable's size. */
 const FINISH = { steps: 10, longest: 0.1 };
+/** The most Newton steps that sharpen an optimum, and the most variables and rows at which they cost next to nothing. */
+const SHARPEN = { steps: 3, size: 500 };
 
 /** The step that led to an iterate, for the log. */
 export interface StepReport {
@@ -75,6 +77,7 @@ export class Progress {
   /** The best point so far. Its code says what may be claimed of it. */
   private best: Outcome;
   private isProbeAtBest = false;
+  private isBestSharp = false;
   /** Of the iterate last measured, if a step was taken from it. */
   private judgement: Judgement | undefined;
   private starting = true;
@@ -124,7 +127,8 @@ export class Progress {
     const isPolished = this.isPolished();
     const isSliding = this.isSliding();
     if (isSliding) this.finishByNewton(this.revisit());
-    if (isPolished || (isSliding && this.best.code === Code.Optimal)) return Code.Optimal;
+    else if (isPolished) this.sharpen();
+    if ((isPolished || isSliding) && this.best.code === Code.Optimal) return Code.Optimal;
     const limit = this.limit();
     if (limit !== undefined || !this.wantsPause?.(iterate)) return limit;
     this.pausedAt = { x: iterate.x.slice(), lambda: iterate.lambda.slice(), z: iterate.z.slice() };
@@ -223,12 +227,22 @@ export class Progress {
     this.witnessed ||= meetsRows && !verdict.feasibility.blurred;
     this.stationary = meetsRows && verdict.isStationary(iterate);
     const isProbed = this.stationary && verdict.isWorthAStep(iterate) && probe.take(iterate);
-    this.judgement = isProbed ? verdict.certify(iterate, probe.step) : undefined;
+    this.judgement = isProbed ? this.certify(iterate) : undefined;
     this.optimal = !!this.judgement && holds(this.judgement.certificate);
     // Far out, rounding hides any violation. That is no reason to call a model feasible, unless it converges there.
     this.feasible = meetsRows && (this.witnessed || this.optimal);
     this.stationary &&= this.feasible;
     this.wasStationary ||= this.stationary;
+  }
+
+  /** Far out in a valley, the rounding of the gradient hides the slope of its floor, and the step is short only by chance. */
+  private certify(iterate: Iterate): Judgement {
+    const { verdict, probe } = this;
+    const judgement = verdict.certify(iterate, probe.step);
+    const isInDoubt = judgement.wallForce > 0 && holds(judgement.certificate);
+    if (!isInDoubt || probe.withstands(iterate, judgement.wallForce)) return judgement;
+    probe.step.curvature = 'singular';
+    return verdict.certify(iterate, probe.step);
   }
 
   /** Whether there is an optimum, and further steps would not improve it. */
@@ -273,6 +287,23 @@ export class Progress {
     }
   }
 
+  /** Where the curvature is huge, even a short step leaves a gradient that is large in the user's scale. The next removes it. */
+  private sharpen(): void {
+    const { problem, probe, errors, crawled } = this;
+    // At a cone's apex the rows have no derivative to step by.
+    if (!probe.curvature.exact || problem.cones || keepsFeasible(this.settings)) return;
+    if (problem.n + problem.m > SHARPEN.size) return;
+    const enough = this.verdict.tolerance * Math.min(1, Math.abs(this.best.objective) / errors.objectiveScale);
+    const at = this.best.optimalityError > enough ? this.probeBest() : undefined;
+    for (let k = 0; at && k < SHARPEN.steps && this.limit() === undefined; k++) {
+      const stepNorm = norm2(probe.step.d);
+      if (!probe.advance(at)) break;
+      this.visit(at, { step: 'newton', stepNorm });
+      if (!this.optimal || !this.isProbeAtBest || errors.userOptimality <= enough) break;
+    }
+    this.crawled = crawled;
+  }
+
   private visit(iterate: Iterate, { reducedGradient, ...report }: StepReport): void {
     if (++this.iteration > 0) this.monitor.counts.iterations++;
     this.starting = false;
@@ -298,8 +329,10 @@ export class Progress {
     const candidate = this.candidate(iterate);
     const isSharp = !!this.judgement?.isSharp;
     const margin = this.best.feasible ? this.resolution(iterate) + this.errors.gap : 0;
-    this.isProbeAtBest = isSharp || supersedes(this.problem, candidate, this.best, margin);
+    const isFirstSharp = isSharp && !(this.isBestSharp && this.best.code === Code.Optimal);
+    this.isProbeAtBest = isFirstSharp || supersedes(this.problem, candidate, this.best, margin);
     if (!this.isProbeAtBest) return;
+    this.isBestSharp = isSharp;
     this.remember(candidate);
     this.crawled = this.optimal && (!isSharp || normInf(this.probe.step.d) > CRAWL * this.lastStep);
   }

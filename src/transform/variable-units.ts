@@ -12,6 +12,8 @@ const NEAR_ENOUGH = 6;
 const NEGLIGIBLE = 1e-9;
 /** Relative to the variable's magnitude: steps of a millionth of a unit must still change it. */
 const FINEST = -26;
+/** Below 10⁻⁴⁵ a length is the trace of a solve that nears 0, and the objective's factor could not make up for it. */
+const SHORTEST = -150;
 /** This many lengths that are all short are no accident of the point, whatever the variable's magnitude. */
 const AGREEING = 3;
 /** Each sweep carries the known units one row further. */
@@ -146,7 +148,7 @@ class VariableUnits {
   /** @compiled if large(this.problem) */
   private roundToPowers(units: Float64Array): void {
     for (let j = 0; j < units.length; j++)
-      units[j] = Math.abs(units[j]) > NEAR_ENOUGH ? 2 ** Math.floor(units[j] + 0.5) : 1;
+      units[j] = Math.abs(units[j]) > NEAR_ENOUGH ? 2 ** Math.floor(Math.max(units[j], SHORTEST) + 0.5) : 1;
   }
 
   private sumRowTerms(units: Float64Array): void {

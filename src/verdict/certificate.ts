@@ -1,7 +1,7 @@
 // The one test of "optimal". It reads a point and a Newton step from there, and nothing of the path that led to it.
 import { projectOnCones } from '../core/cones.js';
 import type { Certificate, NewtonStep, Units } from '../core/outcome.js';
-import type { Point, Problem } from '../core/problem.js';
+import { allRowsLinear, Degree, type Point, type Problem } from '../core/problem.js';
 import { addScaled } from '../core/vector.js';
 import type { Tolerances } from './kkt-errors.js';
 import { objectiveNoise, SLACK, type Evaluated } from './sizes.js';
@@ -22,6 +22,8 @@ export interface Judgement {
   /** The step's largest component, as a multiple of one that is short, and its variable. */
   readonly length: number;
   readonly longest: number;
+  /** If the point lies on the wall of a valley, the force that is left, over its variable's size. Otherwise 0. */
+  readonly wallForce: number;
 }
 
 export function holds({ reason }: Certificate): boolean {
@@ -83,10 +85,11 @@ export function conclusionOf(sums: Sums): Judgement {
     sums.worst.index < 0 &&
     ((sums.isPlainlyFeasible && problem.complements.length === 0 && !problem.cones) ||
       !sums.feasibility.offender(at, 1));
+  const isOnWall = curvature !== 'unknown' && isOnValleyWall(sums, noise);
   let reason: Certificate['reason'] = 'stall';
   if (isAdmissible && isDetermined && isShort) reason = 'step';
-  else if (isAdmissible && tolerated > 0 && isWithin(0)) reason = 'gap';
-  else if (isAdmissible && isWithin(noise)) reason = 'noise';
+  else if (isAdmissible && !isOnWall && tolerated > 0 && isWithin(0)) reason = 'gap';
+  else if (isAdmissible && !isOnWall && isWithin(noise)) reason = 'noise';
 
   const certificate = {
     reason,
@@ -96,7 +99,18 @@ export function conclusionOf(sums: Sums): Judgement {
     curvature,
   };
   const isFine = length <= 1 && decrease <= Math.max(gap, tolerance * tolerance * userSize) + noise;
-  return { certificate, isSharp: reason === 'gap' || (reason !== 'stall' && isFine), length, longest };
+  const isSharp = reason === 'gap' || (reason !== 'stall' && isFine);
+  return { certificate, isSharp, length, longest, wallForce: isOnWall ? sums.worst.unbalanced : 0 };
+}
+
+/**
+ * Whether a force is left that is large beside the objective, whose unit may be far above its value. On the steep wall of a bent
+ * valley, the step removes that and predicts next to nothing, however far the floor falls. A QP has no such valley.
+ */
+function isOnValleyWall({ problem, at, worst, terms, tolerance }: Sums, noise: number): boolean {
+  const value = Math.abs(at.objective);
+  if (value <= SLACK * noise || worst.unbalanced <= Math.sqrt(tolerance) * Math.max(value, terms)) return false;
+  return problem.objectiveDegree === Degree.General || !allRowsLinear(problem);
 }
 
 export function toleratedGap(objective: number, terms: number, tolerance: number): number {

@@ -36,6 +36,19 @@ export function sizeOf(problem: Problem, x: Float64Array, j: number): number {
   return Math.min(1, own, problem.upper[j] - problem.lower[j]);
 }
 
+/**
+ * The same in any units. Near 0 it is a share of the unit, but at most the user's 1, as a bad start or a detour may have
+ * left the unit far too long.
+ */
+export function sizeIn({ variables }: Units, problem: Problem, x: Float64Array, j: number): number {
+  const own = Math.max(Math.min(LEAST_SIZE * variables[j], userUnitOf(problem, j)), magnitudeOf(problem, x, j));
+  return Math.min(variables[j], own, problem.upper[j] - problem.lower[j]);
+}
+
+export function userUnitOf({ scaling }: Problem, j: number): number {
+  return scaling ? 1 / scaling.unit[j] : 1;
+}
+
 /** The units of a problem that has been scaled. */
 export function unitSizes(problem: Problem): Units {
   const ones = spaceOf(problem).reals(Math.max(problem.n, problem.m)).fill(1);

@@ -3,7 +3,10 @@ import { coneDot, projectOnCones } from '../core/cones.js';
 import type { Units } from '../core/outcome.js';
 import type { Point, Problem } from '../core/problem.js';
 import { distance } from './kkt-errors.js';
-import { magnitudeOf, ROUNDING, type Evaluated, type Offender } from './sizes.js';
+import { magnitudeOf, ROUNDING, sizeIn, type Evaluated, type Offender } from './sizes.js';
+
+/** A force that keeps this share of its terms has not cancelled. */
+export const UNBALANCED = 1e-3;
 
 /**
  * Each variable's gain is held against the objective's unit, or against the terms that cancel in its own derivative if they
@@ -26,6 +29,8 @@ export class Worst {
   /** Negative if nothing offends. */
   index = -1;
   factor = 1;
+  /** The most that a force which has not cancelled gains over its variable's size. */
+  unbalanced = 0;
 }
 
 /** @compiled if large(problem) */
@@ -38,6 +43,7 @@ export function findWorst(
 ): void {
   worst.index = -1;
   worst.factor = 1;
+  worst.unbalanced = 0;
   const { n, m, lower, upper, rowLower, rowUpper, cones } = problem;
   const { start, column } = problem.jacobianPattern;
   const { x, lambda, constraints, jacobian } = at;
@@ -84,7 +90,10 @@ export function findWorst(
   for (let j = 0; j < n; j++) {
     if (lower[j] === upper[j]) continue;
     const room = distance(-reduced[j], x[j], lower[j], upper[j]) - ROUNDING * magnitudeOf(problem, x, j);
-    if (room > 0)
-      note(false, j, Math.abs(reduced[j]) * Math.min(units.variables[j], room), terms[j] * units.variables[j]);
+    if (!(room > 0)) continue;
+    const force = Math.abs(reduced[j]);
+    note(false, j, force * Math.min(units.variables[j], room), terms[j] * units.variables[j]);
+    if (force > UNBALANCED * terms[j] && force * room > worst.unbalanced)
+      worst.unbalanced = Math.max(worst.unbalanced, force * Math.min(sizeIn(units, problem, x, j), room));
   }
 }

@@ -5,16 +5,14 @@ import { Degree, type Point, type Problem } from '../core/problem.js';
 import { normInf, violation } from '../core/vector.js';
 import { Feasibility } from './feasibility.js';
 import { distance, toleranceOf, type Tolerances } from './kkt-errors.js';
-import { LEAST_SIZE, linearTerms, magnitudeOf, ROUNDING, SLACK, type Evaluated } from './sizes.js';
-import { findWorst, Worst } from './stationarity.js';
+import { linearTerms, magnitudeOf, ROUNDING, sizeIn, SLACK, userUnitOf, type Evaluated } from './sizes.js';
+import { findWorst, UNBALANCED, Worst } from './stationarity.js';
 
 /**
  * Scaling brings the typical cost below this, and the curvature below its square. Anything larger comes from a
  * penalty or a runaway multiplier, and must not loosen the test for the rest.
  */
 const LARGEST_COST = 100;
-/** A force that keeps this share of its terms has not cancelled. */
-const UNBALANCED = 1e-3;
 
 export function isObjectiveConstant({ objectiveDegree }: Problem, { gradient }: Evaluated): boolean {
   return objectiveDegree === Degree.Linear && normInf(gradient) === 0;
@@ -38,19 +36,6 @@ export function firstOrderTerms(problem: Problem, at: Evaluated, units: Units): 
 /** The longest move of a variable that counts as none. */
 export function shortMove(problem: Problem, x: Float64Array, j: number, units: Units, tolerance: number): number {
   return (tolerance / SLACK) * sizeIn(units, problem, x, j) + ROUNDING * magnitudeOf(problem, x, j);
-}
-
-/**
- * The least of a variable's unit, its range and its magnitude. So an offset cannot make it larger. Near 0 it is a share
- * of the unit, but at most the user's 1, as a bad start or a detour may have left the unit far too long.
- */
-function sizeIn({ variables }: Units, problem: Problem, x: Float64Array, j: number): number {
-  const own = Math.max(Math.min(LEAST_SIZE * variables[j], userUnitOf(problem, j)), magnitudeOf(problem, x, j));
-  return Math.min(variables[j], own, problem.upper[j] - problem.lower[j]);
-}
-
-function userUnitOf({ scaling }: Problem, j: number): number {
-  return scaling ? 1 / scaling.unit[j] : 1;
 }
 
 export class Sums {

@@ -7,7 +7,7 @@ import { evaluateAt } from '../../src/verdict/assess.js';
 import { certify } from '../../src/verdict/certificate.js';
 import { supersedes } from '../../src/verdict/ranking.js';
 import { unitSizes } from '../../src/verdict/sizes.js';
-import { modelOf } from '../support/models.js';
+import { expr, modelOf } from '../support/models.js';
 
 const vector = (values = []) => Float64Array.from(values);
 
@@ -27,6 +27,14 @@ function certificateOf(write, { x, lambda, z = x.map(() => 0) }, step) {
   };
   return certify(problem, at, whole, unitSizes(problem), resolveSettings()).certificate;
 }
+
+test.each([
+  ['a QP', (x) => expr`${x}^2`, 'gap'],
+  ['any other model', (x) => expr`log(1 + ${x}^2)`, 'stall'],
+])('a force that is large beside the objective, with a step that gains nothing, in %s', (_, bowl, reason) => {
+  const write = (m) => m.minimize`1e-9 * ${bowl(m.addVariable('x'))}`;
+  expect(certificateOf(write, { x: [1] }, { d: [-1e-3], decrease: 1e-22, curvature: 'singular' }).reason).toBe(reason);
+});
 
 describe('a bowl with its minimum at 1', () => {
   const at = (miss, constant, more = {}) =>

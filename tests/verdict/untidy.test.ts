@@ -39,6 +39,31 @@ test('the border of two pieces is no maximum if only one side curves down', asyn
   expect([result.status, result.objective]).toEqual(['optimal', expect.closeTo(4, 5)]);
 });
 
+test.each([30, 700])(
+  'a step that is short only by rounding makes no optimum in a valley, beside %d',
+  async (offset) => {
+    const model = modelOf((m) => {
+      const [rate, height] = m.addVariables('x', 2, { lower: [-Infinity, 0], start: [offset + 9e-5, 1e5] });
+      const miss = (t) => expr`(${height} * sin((${rate} - ${offset}) * ${t}) - ${100 * Math.sin(0.1 * t)})^2`;
+      m.minimize`0.001 * sum(${[1, 2, 3, 4, 5, 6].map(miss)})`;
+    });
+    const { status, x } = await solveModel(model, { algorithm: 'direct' });
+    expect(status).toBe(Math.abs(x[1] - 100) < 0.01 ? 'optimal' : 'feasible');
+    expect((await solveModel(model)).x[1]).toBeCloseTo(100, 3);
+  },
+);
+
+test('a steep objective ends with a gradient that is small in its own scale', async () => {
+  const { status, optimalityError } = await solveModel(
+    modelOf((m) => {
+      const x = m.addVariables('x', 3, { lower: 0, start: 1 });
+      m.subjectTo`sum(${x}) = 90000`;
+      m.minimize`1e6 * ((${x[0]} - 50000)^2 + (${x[1]} - 20000)^2)`;
+    }),
+  );
+  expect([status, optimalityError]).toEqual(['optimal', expect.closeTo(0, 4)]);
+});
+
 test('the rounding of a valley far out on a ray makes no optimum', async () => {
   const result = await solveModel(
     modelOf((m) => {
@@ -133,10 +158,9 @@ test.each([
     m.subjectTo`1e6 * (${x}^2 + ${y}^2) = 2e6`;
     m.minimize`1e4 * ((${x} - 2)^2 + (${y} - 3)^2)`;
   });
-  const [relative, absolute] = [
-    await solveModel(model, { tol: 1e-4 }),
-    await solveModel(model, { tol: 1e-4, [name]: 1e-8 }),
-  ];
+  // With exact second derivatives, so small a model is sharpened anyway.
+  const loose = { tol: 1e-4, hessopt: 'bfgs' };
+  const [relative, absolute] = [await solveModel(model, loose), await solveModel(model, { ...loose, [name]: 1e-8 })];
   expect([absolute.status, errorOf(absolute) <= 1e-8, errorOf(relative) > 1e-8]).toEqual(['optimal', true, true]);
 });
 
