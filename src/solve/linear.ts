@@ -2,13 +2,12 @@ import type { NewtonStep, Solver } from '../core/outcome.js';
 import type { Point, Problem } from '../core/problem.js';
 import { addTransposed } from '../core/sparse.js';
 import { Code } from '../core/status.js';
-import { scale } from '../core/vector.js';
 import { createLinearSolver } from '../lp/linear-solver.js';
 import type { Settings } from '../options/settings.js';
 import { ScaledProblem } from '../transform/scaling.js';
 import { evaluateAt } from '../verdict/assess.js';
 import { certify, holds } from '../verdict/certificate.js';
-import { unitSizes, type Evaluated } from '../verdict/sizes.js';
+import { ROUNDING, unitSizes, type Evaluated } from '../verdict/sizes.js';
 
 /** The simplex method on the scaled problem, since its tolerances are absolute, with its optimum put to the verdict. */
 export function createSimplex(original: Problem, settings: Settings): Solver {
@@ -36,7 +35,10 @@ export function createSimplex(original: Problem, settings: Settings): Solver {
 function stepAtVertex({ n, jacobianPattern }: Problem, at: Evaluated & Point): NewtonStep {
   const z = at.gradient.slice();
   addTransposed(jacobianPattern, at.jacobian, at.lambda, z);
-  scale(z, -1);
+  const terms = at.gradient.map(Math.abs);
+  addTransposed(jacobianPattern, at.jacobian.map(Math.abs), at.lambda.map(Math.abs), terms);
+  // At the origin no gap is tolerated, so the rounding of a basic variable's 0 must not make one.
+  for (let j = 0; j < n; j++) z[j] = Math.abs(z[j]) > ROUNDING * terms[j] ? -z[j] : 0;
   const d = new Float64Array(n);
   return { d, lambda: at.lambda, z, decrease: 0, curvature: 'unknown', curvatures: d, noise: 0 };
 }

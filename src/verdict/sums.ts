@@ -128,7 +128,9 @@ export class Sums {
     // A unit may come from a start that is a mere trace. It must not hide a force that nothing balances.
     const isUnbalanced = Math.abs(z[j]) > Math.max(UNBALANCED * force, curvatures[j] * reach);
     this.addGap(z[j], room, d[j], isUnbalanced ? Math.max(reach, userUnitOf(problem, j)) : reach);
-    const hidden = Math.min(2 * Number.EPSILON * force, Math.abs(this.at.gradient[j]));
+    const cost = Math.abs(this.at.gradient[j]);
+    const blur = 2 * Number.EPSILON * force;
+    const hidden = blur > (this.tolerance / SLACK) * cost ? Math.min(blur, cost) : 0;
     if (Math.abs(z[j]) <= hidden && hidden * reach > this.hidden) this.hidden = hidden * reach;
     const steepest = LARGEST_COST / units.variables[j];
     const curvature = Math.min(curvatures[j], steepest * steepest * units.objective);

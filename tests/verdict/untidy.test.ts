@@ -53,6 +53,34 @@ test.each([30, 700])(
   },
 );
 
+test.each([
+  [[1, 0], [[1, 2]]],
+  [
+    [2, -1, 3],
+    [
+      [-1, 3, 0],
+      [-1, 1, 2],
+      [3, -3, -1],
+    ],
+  ],
+  [
+    [0.01, 100],
+    [
+      [0.3, -0.03],
+      [-20, 30],
+    ],
+  ],
+])('a vertex at the origin, where the objective %j has no size, is certified as it stands', async (gains, rows) => {
+  const { status, method, x } = await solveModel(
+    modelOf((m) => {
+      const x = m.addVariables('x', gains.length, { lower: 0, upper: 4 });
+      for (const row of rows) m.subjectTo`dot(${row}, ${x}) <= 0`;
+      m.maximize`dot(${gains}, ${x})`;
+    }),
+  );
+  expect([status, method, x.some(Boolean)]).toEqual(['optimal', 'simplex', false]);
+});
+
 test('a steep objective ends with a gradient that is small in its own scale', async () => {
   const { status, optimalityError } = await solveModel(
     modelOf((m) => {
