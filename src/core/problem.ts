@@ -111,6 +111,11 @@ export function allRowsLinear({ rowDegree }: Problem): boolean {
   return !rowDegree.includes(Degree.Quadratic) && !rowDegree.includes(Degree.General);
 }
 
+/** Whether the objective is at most quadratic and the rows are linear, so that Newton's model is exact. */
+export function isQuadraticProgram(problem: Problem): boolean {
+  return problem.objectiveDegree !== Degree.General && allRowsLinear(problem);
+}
+
 /** Whether the problem is a linear program, integers and cones aside. */
 export function isLinearConic(problem: Problem): boolean {
   return problem.objectiveDegree === Degree.Linear && problem.complements.length === 0 && allRowsLinear(problem);

@@ -1,7 +1,7 @@
 import type { Algorithm } from '../core/events.js';
 import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
 import { unsolvedAt, type NewtonStep, type Outcome } from '../core/outcome.js';
-import type { Point, Problem } from '../core/problem.js';
+import { isQuadraticProgram, type Point, type Problem } from '../core/problem.js';
 import { Code, statusOf } from '../core/status.js';
 import { norm2, normInf } from '../core/vector.js';
 import { keepsFeasible, type Settings } from '../options/settings.js';
@@ -157,8 +157,16 @@ export class Progress {
   }
 
   /** A constant inflates the objective's value, and a bad start its fall; the less of the two counts. */
-  objectiveSize({ objective }: Iterate): number {
+  objectiveSize({ objective }: Pick<Iterate, 'objective'>): number {
     return Math.min(Math.abs(objective), this.highest - objective);
+  }
+
+  /** Whether the best point's error, noise and all, is nothing beside the objective. Only a QP's step gives that error exactly. */
+  get isBestResolved(): boolean {
+    const { problem, best } = this;
+    if (!isQuadraticProgram(problem) || best.certificate?.curvature !== 'positive') return false;
+    const error = best.certificate.objectiveError * this.errors.objectiveScale;
+    return error <= (this.verdict.tolerance / SLACK) * this.objectiveSize(best);
   }
 
   /** The least change of the objective that is worth going on for. */

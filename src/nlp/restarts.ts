@@ -89,7 +89,7 @@ export class Restarts implements Solver {
 
   /** An optimum that rests on the noise is tried once more, as that is estimated in units which may be stale. */
   private mayGainFromScaling({ code, x, feasible, certificate }: Outcome): boolean {
-    const isAtNoise = code === Code.Optimal && certificate?.reason === 'noise';
+    const isAtNoise = code === Code.Optimal && certificate?.reason === 'noise' && !this.method.progress.isBestResolved;
     const isOpen = code !== Code.Optimal || (isAtNoise && !this.wasAtNoise);
     this.wasAtNoise = isAtNoise;
     if (!isOpen || (this.hasLengthened && !feasible)) return false;

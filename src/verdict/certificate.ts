@@ -1,7 +1,7 @@
 // The one test of "optimal". It reads a point and a Newton step from there, and nothing of the path that led to it.
 import { projectOnCones } from '../core/cones.js';
 import type { Certificate, NewtonStep, Units } from '../core/outcome.js';
-import { allRowsLinear, Degree, type Point, type Problem } from '../core/problem.js';
+import { isQuadraticProgram, type Point, type Problem } from '../core/problem.js';
 import { addScaled } from '../core/vector.js';
 import type { Tolerances } from './kkt-errors.js';
 import { objectiveNoise, SLACK, type Evaluated } from './sizes.js';
@@ -110,7 +110,7 @@ export function conclusionOf(sums: Sums): Judgement {
 function isOnValleyWall({ problem, at, worst, terms, tolerance }: Sums, noise: number): boolean {
   const value = Math.abs(at.objective);
   if (value <= SLACK * noise || worst.unbalanced <= Math.sqrt(tolerance) * Math.max(value, terms)) return false;
-  return problem.objectiveDegree === Degree.General || !allRowsLinear(problem);
+  return !isQuadraticProgram(problem);
 }
 
 export function toleratedGap(objective: number, terms: number, tolerance: number): number {

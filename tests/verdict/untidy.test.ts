@@ -81,6 +81,22 @@ test.each([
   expect([status, method, x.some(Boolean)]).toEqual(['optimal', 'simplex', false]);
 });
 
+test("a journal bearing's optimum, whose noise is nothing beside its value, is not solved again", async () => {
+  const n = 104;
+  const wedge = (k) => Math.sin((2 * Math.PI * ((k % n) + 1)) / (n + 1));
+  const result = await solveModel(
+    modelOf((m) => {
+      const start = Array.from({ length: n * n }, (_, k) => Math.max(0, wedge(k)));
+      const p = m.addVariables('p', n * n, { lower: 0, start });
+      const energy = (v, k) =>
+        expr`(${v} - ${(k + 1) % n ? p[k + 1] : 0})^2 + (${v} - ${p[k + n] ?? 0})^2 - ${(20 * wedge(k)) / n / n} * ${v}`;
+      m.minimize`sum(${p.map(energy)})`;
+    }),
+  );
+  expect([result.status, result.certificate.reason, retries(result)]).toEqual(['optimal', 'noise', []]);
+  expect(result.objective).toBeCloseTo(-2.106704, 5);
+});
+
 test('a steep objective ends with a gradient that is small in its own scale', async () => {
   const { status, optimalityError } = await solveModel(
     modelOf((m) => {
