@@ -20,7 +20,7 @@ const DECADES = 12;
  */
 const VALLEY = { loose: 0.1, matters: 1e-4, move: 0.01, tried: 4 };
 /** A rise is clear at this many times the noise. */
-const CLEAR = 10;
+export const CLEAR = 10;
 
 /**
  * The parameters for which a move of their own size would be lost in the residuals' rounding, each with the norm that

@@ -11,7 +11,7 @@ import { Descent, type Ending } from './descent.js';
 import { hasLostRank, idleAt, leavePlateau, looseAt, ROUNDING_MARGIN, runningOff } from './doubts.js';
 import type { ProbedField } from './function-field.js';
 import { isPoor, Search, withUsualSigns } from './search.js';
-import { balanceRows, hasSmallRows } from './small-rows.js';
+import { balanceRows, hasSmallRows, movesIfNoWorse } from './small-rows.js';
 import { Uncertainty } from './uncertainty.js';
 import { DEFAULT_START, type Place, type Unknowns } from './unknowns.js';
 
@@ -106,7 +106,7 @@ export class Fitter {
 
     if (hasSmallRows(descent) && descent.restrictions.length === 0) {
       const { root, rank } = await balanceRows(descent);
-      if (root && at.moveTo(root))
+      if (root && movesIfNoWorse(at, root))
         return { verdict: this.verdictOf({ ...ending, code: Code.Optimal, message: messageOf(Code.Optimal) }) };
       if (rank > uncertainty.rank || misfit.size <= uncertainty.rank)
         return {

@@ -1,8 +1,9 @@
 // Residuals that are small beside the rounding of the others, but not beside their own terms.
 import { runAsync } from '../core/task.js';
+import type { Linearization } from '../nlp/least-squares/linearization.js';
 import { Misfit } from '../nlp/least-squares/misfit.js';
 import { Descent } from './descent.js';
-import { ROUNDING_MARGIN } from './doubts.js';
+import { CLEAR, ROUNDING_MARGIN } from './doubts.js';
 
 const ITERATIONS = 200;
 const GROWN = 1.001;
@@ -35,4 +36,12 @@ export async function balanceRows(descent: Descent): Promise<{ root?: Float64Arr
   const hasVanished =
     at.loudest <= ROUNDING_MARGIN || (!hasGrown && at.residualNorm <= ROUNDING_MARGIN * Number.EPSILON);
   return { root: hasVanished ? at.x : undefined, rank: method.greatestRank };
+}
+
+/** Residuals that are small beside huge terms may still be the data's own scatter, which other weights fit worse. */
+export function movesIfNoWorse(at: Linearization, root: Float64Array): boolean {
+  const [x, cost] = [at.x.slice(), at.cost];
+  if (at.moveTo(root) && at.cost <= cost + CLEAR * at.costNoise) return true;
+  at.moveTo(x);
+  return false;
 }

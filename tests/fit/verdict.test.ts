@@ -96,6 +96,22 @@ describe.each([
     expectDigits(bounded.parameters, line(late.t, late.y).parameters, 4);
   });
 
+  test('a cubic over calendar years keeps its weights, however near its residuals are to rounding', async () => {
+    const sigma = t.map((at) => (at % 6 ? 1 : 0.01));
+    for (const noise of [0.3, 0.4, 0.5, 0.6, 0.7]) {
+      const data = readings((at) => 100 * (at / 3) ** 3, noise);
+      const run = (from) =>
+        fitted(
+          'a + b * t + c * t^2 + d * t^3',
+          { ...data, t: t.map((at) => from + at / 3) },
+          { a: 1, b: 1, c: 1, d: 1 },
+          { sigma },
+        );
+      const [early, late] = [await run(0), await run(2000)];
+      expect([late.status, late.chiSquare / early.chiSquare]).toEqual(['optimal', expect.closeTo(1, 2)]);
+    }
+  });
+
   test('outcomes that a threshold separates have no estimate', async () => {
     const data = { t, y: t.map((at) => Number(at > 9)) };
     const result = await fitted('1 / (1 + exp(-a - b * t))', data, { a: 0, b: 0 }, { likelihood: 'binomial' });
