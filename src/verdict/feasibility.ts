@@ -169,7 +169,8 @@ export class Feasibility {
     let relative = allowance(feastol, Math.min(this.effect, Math.max(userUnit, terms)), terms);
     if (isWhole && !problem.scaling) {
       const digit = lastDigitOf(clamp(constraints[i], problem.rowLower[i], problem.rowUpper[i]));
-      relative = Math.min(relative, allowance(feastol, WRITTEN.perTolerance * digit, constantTerms));
+      const summing = (start[i + 1] - start[i]) * Number.EPSILON * constantTerms;
+      relative = Math.min(relative, feastol * WRITTEN.perTolerance * digit + summing);
     }
     return Math.max(relative + CONSTANT_ROUNDING * constantTerms, this.absolute(i));
   }

@@ -22,6 +22,13 @@ const models = {
     m.minimize`(${hall} + ${pool} - 2)^2`;
     return 1;
   },
+  'a budget whose fourteenth digit counts': (m) => {
+    const [small, large] = m.addVariables('count', 2, whole(1e6, 1e6 + 2));
+    m.subjectTo`0.010000001 * ${small} + 0.020000001 * ${large} <= 30000.022000001`;
+    m.subjectTo`${small} + 2 * ${large} >= 3000002`;
+    m.minimize`(${small} - 1000003)^2`;
+    return 9;
+  },
   'thirds that were typed with seven digits': (m) => {
     const shifts = m.addVariable('shifts', whole(0, 5));
     m.subjectTo`0.6666667 * ${shifts} <= 2`;
