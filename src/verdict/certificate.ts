@@ -109,7 +109,9 @@ export function conclusionOf(sums: Sums): Judgement {
  */
 function isOnValleyWall({ problem, at, worst, terms, tolerance }: Sums, noise: number): boolean {
   const value = Math.abs(at.objective);
-  if (value <= SLACK * noise || worst.unbalanced <= Math.sqrt(tolerance) * Math.max(value, terms)) return false;
+  // Far enough out the wall is so steep that any value is noise, so a value has vanished only if the user would say so too.
+  const hasVanished = value <= Math.min(SLACK * noise, tolerance * tolerance * (problem.scaling?.objective ?? 1));
+  if (hasVanished || worst.unbalanced <= Math.sqrt(tolerance) * Math.max(value, terms)) return false;
   return !isQuadraticProgram(problem);
 }
 

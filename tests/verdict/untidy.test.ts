@@ -39,19 +39,25 @@ test('the border of two pieces is no maximum if only one side curves down', asyn
   expect([result.status, result.objective]).toEqual(['optimal', expect.closeTo(4, 5)]);
 });
 
-test.each([30, 700])(
-  'a step that is short only by rounding makes no optimum in a valley, beside %d',
-  async (offset) => {
-    const model = modelOf((m) => {
-      const [rate, height] = m.addVariables('x', 2, { lower: [-Infinity, 0], start: [offset + 9e-5, 1e5] });
+describe.each([30, 700, 1e4])('a valley beside %d', (offset) => {
+  const valleyFrom = (far) =>
+    modelOf((m) => {
+      const [rate, height] = m.addVariables('x', 2, { lower: [-Infinity, 0], start: [offset + 9 / far, far] });
       const miss = (t) => expr`(${height} * sin((${rate} - ${offset}) * ${t}) - ${100 * Math.sin(0.1 * t)})^2`;
       m.minimize`0.001 * sum(${[1, 2, 3, 4, 5, 6].map(miss)})`;
     });
-    const { status, x } = await solveModel(model, { algorithm: 'direct' });
-    expect(status).toBe(Math.abs(x[1] - 100) < 0.01 ? 'optimal' : 'feasible');
-    expect((await solveModel(model)).x[1]).toBeCloseTo(100, 3);
-  },
-);
+
+  test.each([1e5, 1e7, 1e8])('has no optimum where a step is short only by rounding, from %d', async (far) => {
+    for (const algorithm of ['direct', 'auto']) {
+      const { status, x } = await solveModel(valleyFrom(far), { algorithm });
+      expect(status).toBe(Math.abs(x[1] - 100) < 0.01 ? 'optimal' : 'feasible');
+    }
+  });
+
+  test('is followed back to its minimum', async () => {
+    expect((await solveModel(valleyFrom(offset > 700 ? 1e4 : 1e5))).x[1]).toBeCloseTo(100, 3);
+  });
+});
 
 test.each([
   [[1, 0], [[1, 2]]],
