@@ -39,6 +39,8 @@ await Promise.all([
     ...common,
     entryPoints: { browser: ENTRY },
     platform: 'browser',
+    // A browser's own decoder has Windows-1252 right, and spares each page the library's tables.
+    alias: { '@exodus/bytes/encoding-lite.js': '@exodus/bytes/encoding-browser.js' },
     plugins: [esbuildGuards, standIns({ highs: 'embedded-highs.js' }), forBrowsers],
     loader: { '.wasm': 'binary' },
   }),

@@ -1,16 +1,19 @@
 import { ModelBuilder } from '../modelling/builder.js';
 import { checkedList, checkFields, describe, modelError } from '../core/checks.js';
+import { onDemand, runSync } from '../core/task.js';
 import { VARIABLE_FIELDS, type VariableOptions } from '../modelling/declarations.js';
 import type { Constraint, Variable } from '../modelling/handles.js';
 import { between } from '../modelling/relations.js';
 import { completeOptions } from './callback-defaults.js';
 import { type Callbacks, FUNCTIONS, Functions } from './callback-functions.js';
-import { callbackSubject } from './callback-problem.js';
 import { Replay } from './callback-replay.js';
 import { optionError, type SolveOptions, splitOptions } from './options.js';
 import type { Result } from './result.js';
 import { compileSource, type Solver, solveSource } from './solver.js';
 import type { Source } from './source.js';
+
+/** A static import would put the finite differences on every page, with callbacks or without. */
+const needProblem = onDemand(() => import('./callback-problem.js'));
 
 /** The limits on one of the values that `constraints` returns. */
 export interface ConstraintBounds {
@@ -65,8 +68,9 @@ export class CallbackModel {
         replay,
         complete: (options) => completeOptions(callbacks, variables.length, options),
         callsUserCode: () => true,
+        load: needProblem,
         subjectOf: (frame, settings, onEvaluation) =>
-          callbackSubject(functions.shape, replay ?? functions, frame, settings, onEvaluation),
+          runSync(needProblem()).callbackSubject(functions.shape, replay ?? functions, frame, settings, onEvaluation),
       };
     };
   }

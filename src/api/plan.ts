@@ -80,6 +80,7 @@ export class Plan {
   }
 
   private *compile(isRepeated: boolean): Task<Plan> {
+    if (this.source.load) yield* this.source.load();
     const began = now();
     const count = (): void => void (this.monitor && this.monitor.counts.functionEvaluations++);
     this.subject = this.source.subjectOf(this.snapshot, this.settings, count, isRepeated);

@@ -1,5 +1,6 @@
 import type { SolverEvent } from '../core/events.js';
 import type { Result } from '../core/result.js';
+import type { Task } from '../core/task.js';
 import type { Refinement } from '../dynamics/refinement.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import type { Draft, Taken } from '../modelling/draft.js';
@@ -41,6 +42,8 @@ export interface Source {
   /** The user's options with the model's own choices added, and the log's lines about those. */
   complete(options: Options): { options: Options; notes: string[] };
   callsUserCode(): boolean;
+  /** Fetches the code of `subjectOf`. */
+  load?(): Task<unknown>;
   /** `onEvaluation` hears of evaluations that the subject makes on its own account. */
   subjectOf(snapshot: AlgebraicModel, settings: Settings, onEvaluation: () => void, isRepeated?: boolean): LiveSubject;
 }

@@ -49,3 +49,15 @@ test.each(['esbuild', 'unbundled'])('%s: each kind of solve works, and highs com
   expect([await statusOf('integer', { mip_method: 'oa' }), fetchedHighs()]).toEqual(['optimal', true]);
   expect(await statusOf('continuous', { algorithm: 'multi' })).toBe('optimal');
 });
+
+test('a page reads a file in each encoding, and solves callbacks by differences', async () => {
+  const { page } = await open(browser, `${site.url}unbundled.html`);
+  const lp = (sign) => `Minimize\n ${sign}a\nSubject To\n ${sign}a >= 1\nEnd\n`;
+  const files = [Buffer.from(lp('€')), Buffer.from(`\ufeff${lp('€')}`, 'utf16le'), Buffer.from(lp('\x80'), 'latin1')];
+  await page.addScriptTag({ type: 'module', content: "globalThis.karush = await import('karush');" });
+  await page.waitForFunction(() => globalThis.karush);
+  const nameIn = async (bytes) => (await globalThis.karush.readModel(Uint8Array.from(bytes))).variables[0].name;
+  for (const file of files) expect(await page.evaluate(nameIn, [...file])).toBe('€a');
+  const least = async () => (await globalThis.karush.minimize(([x]) => (x - 2) ** 2, [0], { outlev: 'none' })).x[0];
+  expect(await page.evaluate(least)).toBeCloseTo(2, 5);
+});
