@@ -19,6 +19,8 @@ const DECADES = 12;
  * it alone raises the cost by the second share. Then it is held further out by the third. So many are tried.
  */
 const VALLEY = { loose: 0.1, matters: 1e-4, move: 0.01, tried: 4 };
+/** So many parameters are each moved alone, by this factor, to see if the rank rises. */
+const ALONE = { tried: 8, factor: 4 };
 /** A rise is clear at this many times the noise. */
 export const CLEAR = 10;
 
@@ -115,6 +117,7 @@ export async function runningOff(descent: Descent, loose: readonly number[], sla
  */
 export function hasLostRank(
   at: Linearization,
+  uncertainty: Uncertainty,
   idle: ReadonlyMap<number, number>,
   unknowns: Unknowns,
   seen: number,
@@ -132,13 +135,21 @@ export function hasLostRank(
   const rank =
     factorized(at, (j) => isFixed(j) || idle.has(j)).rank + [...idle.keys()].filter((j) => !isFixed(j)).length;
   const probe = new Linearization(at.misfit);
-  const isHigherNear = (x: Float64Array): boolean => {
-    const near = x.map((value, j) => clamp((value || 1) * (0.5 + randomAt(4, j + 1)), lower[j], upper[j]));
+  const isHigherAt = (x: Float64Array, factorOf: (j: number) => number): boolean => {
+    const near = x.map((value, j) => clamp((value || 1) * factorOf(j), lower[j], upper[j]));
     try {
       return probe.moveTo(near) && factorized(probe, isFixed).firmRank() > rank;
     } catch {
       return false;
     }
   };
-  return seen > rank || [at.x, start, start.map(() => DEFAULT_START)].some(isHigherNear);
+  const isHigherNear = (x: Float64Array): boolean => isHigherAt(x, (j) => 0.5 + randomAt(4, j + 1));
+  // A narrow peak gains rank only as it widens in its place.
+  const isHigherAlong = (k: number): boolean =>
+    [ALONE.factor, 1 / ALONE.factor].some((factor) => isHigherAt(at.x, (j) => (j === k ? factor : 1)));
+  return (
+    seen > rank ||
+    [at.x, start, start.map(() => DEFAULT_START)].some(isHigherNear) ||
+    [...at.x.keys()].filter(uncertainty.isUnidentified).slice(0, ALONE.tried).some(isHigherAlong)
+  );
 }

@@ -92,9 +92,8 @@ export class Fitter {
     let verdict = this.verdictOf(ending);
     const { uncertainty, certificate, code } = verdict;
     const isStalled = code === Code.FeasibleNoProgress;
-    // A short step along every direction leaves no doubt.
-    const isIsolated =
-      certificate?.reason === 'step' && (certificate.curvature === 'positive' || certificate === method.certificate);
+    // A short Gauss-Newton step leaves no doubt. Newton's may, as differences lend its Hessian curvature where there is none.
+    const isIsolated = certificate?.reason === 'step' && certificate === method.certificate;
     if (isIsolated || !(isStalled || statusOf(code) === 'optimal') || this.isExact()) return { verdict };
     const withdrawn = (message: string): Verdict => ({
       ...verdict,
@@ -134,7 +133,7 @@ export class Fitter {
 
     const promised = isStalled ? CLEARLY * at.cost : Math.max(0, (certificate?.objectiveError ?? 0) - at.costNoise);
     const slack = promised + at.costRounding + (misfit.criterion?.negligible ?? 0);
-    const isRankLost = uncertainty.deficiency > 0 && hasLostRank(at, idle, unknowns, method.greatestRank);
+    const isRankLost = uncertainty.deficiency > 0 && hasLostRank(at, uncertainty, idle, unknowns, method.greatestRank);
     const running = await runningOff(descent, looseAt(at, uncertainty, unknowns, slack, isRankLost), slack);
     if (running.length > 0)
       verdict = withdrawn(

@@ -112,6 +112,16 @@ describe.each([
     }
   });
 
+  test('a peak that has shrunk between two readings is no optimum, beside a constraint either', async () => {
+    const data = { t: [0.8, 2.1, 3.9, 4.4, 6.9, 7.1], y: [1, 1.6, 4, 3.8, 1.1, 1] };
+    for (const c of [0.3, 0.33, 0.36, 0.4]) {
+      const starts = { a: 3.2 * Math.exp(0.05 / c ** 2), b: 4.14, c, d: 1.2 };
+      const constraints = ['d = 1.1'];
+      const result = await fitted('a * exp(0 - (t - b)^2 / c^2) + d', data, starts, { constraints });
+      expect(result.status).toBe(result.chiSquare < 0.1 ? 'optimal' : 'feasible');
+    }
+  });
+
   test('outcomes that a threshold separates have no estimate', async () => {
     const data = { t, y: t.map((at) => Number(at > 9)) };
     const result = await fitted('1 / (1 + exp(-a - b * t))', data, { a: 0, b: 0 }, { likelihood: 'binomial' });
