@@ -5,6 +5,7 @@ import { clamp } from '../core/vector.js';
 import { type AlgebraicModel, NO_NODE, rowName, variableName } from '../graph/algebraic-model.js';
 import type { Indicator } from '../graph/disjunctions.js';
 import { argumentsOf, type Graph, GraphBuilder, hasAny, KINKS, Op } from '../graph/graph.js';
+import type { Interval } from '../graph/intervals.js';
 import { analyseNodes, countUses, Kind, type NodeAnalysis } from '../graph/node-analysis.js';
 import { copyNode } from '../graph/subgraph.js';
 import { OPERATIONS } from '../graph/table.js';
@@ -21,6 +22,9 @@ export interface Epigraph {
   /** The point with each new variable at its value, given those of the original's nodes. */
   forward(x: Float64Array, values: Float64Array): Float64Array;
 }
+
+/** As a share of the bound, so that it keeps its sign. At this distance a barrier leaves no price worth the name. */
+const RANGE_MARGIN = 0.01;
 
 /** sign·node */
 type Piece = readonly [node: number, sign: number];
@@ -244,7 +248,10 @@ class Rewriter {
   private replace({ node, sense, pieces, bounds, chooses, isRanged, isCone }: Kink, number: number): number {
     const { graph, places, rows } = this;
     const name = `${pieces.length > 0 ? OPERATIONS[this.model.graph.op[node]].name : 'norm'} ${number}`;
-    const [lower, upper] = isRanged ? this.ranges.of(node) : [-Infinity, Infinity];
+    const isZero = (piece: number): boolean =>
+      this.model.graph.op[piece] === Op.Constant && this.ranges.low[piece] === 0;
+    const isZeroOwn = pieces.length === 0 || pieces.some(([piece, sign]) => sign < 0 || isZero(piece));
+    const [lower, upper] = isRanged ? this.looseRangeOf(node, isZeroOwn) : [-Infinity, Infinity];
     const t = graph.variable(this.addColumn({ name, lower, upper, integer: 0, valueOf: (values) => values[node] }));
     if (isCone) {
       const norm = copyNode(this.model.graph, node, graph, (part) => places[part]);
@@ -287,6 +294,17 @@ class Rewriter {
   }
 
   /**
+   * A bound that the user's own bounds imply would bind with them, and take a share of their prices. So it keeps its distance,
+   * unless it is a 0 that holds whatever they are.
+   */
+  private looseRangeOf(node: number, isZeroOwn = false): Interval {
+    const [lower, upper] = this.ranges.of(node);
+    const marginAt = (bound: number): number =>
+      RANGE_MARGIN * (Math.abs(bound) || (isZeroOwn ? 0 : Math.min(1, upper - lower || 1)));
+    return [lower - marginAt(lower), upper + marginAt(upper)];
+  }
+
+  /**
    * The incremental formulation (Vielma, Ahmed and Nemhauser 2010), with a share of each piece. Between two corners
    * that are nonconvex the model covers the pieces in order by itself, so only those corners get a binary variable.
    */
@@ -294,12 +312,12 @@ class Rewriter {
     const { graph, rows } = this;
     const { node, argument, value, corners, wrongWay } = table;
     const name = `table ${number}`;
-    const segments = segmentsOf(table, this.ranges.of(argument));
+    const segments = segmentsOf(table, this.looseRangeOf(argument));
     const shares = segments.map(({ from, width, lower, upper }, k) => {
       const valueOf = (values: Float64Array): number => clamp((values[argument] - from) / width, lower, upper);
       return graph.variable(this.addColumn({ name: `piece ${k + 1} of ${name}`, lower, upper, integer: 0, valueOf }));
     });
-    const [lower, upper] = this.ranges.of(node);
+    const [lower, upper] = this.looseRangeOf(node);
     const t = graph.variable(this.addColumn({ name, lower, upper, integer: 0, valueOf: (values) => values[node] }));
     for (const [total, start, step] of [
       [this.places[argument], corners[0], 'width'],

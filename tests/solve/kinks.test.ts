@@ -1,6 +1,21 @@
 import { describe, expect, test } from 'vitest';
 import { createRandom } from '../../src/core/random.js';
-import { abs, add, dot, expr, max, min, Model, mul, norm, readModel, sub, sum, writeNl } from '../../src/index.js';
+import {
+  abs,
+  add,
+  dot,
+  expr,
+  max,
+  min,
+  Model,
+  mul,
+  norm,
+  piecewise,
+  readModel,
+  sub,
+  sum,
+  writeNl,
+} from '../../src/index.js';
 import { close, quiet } from '../api/support.js';
 
 const rewrites = async (model: Model, options = {}) => {
@@ -141,4 +156,26 @@ test('an integer search with kinks in any position agrees with enumeration', asy
       close(best, 3),
     ]);
   }
+});
+
+describe.each([
+  ['alone', 'continuous', {}],
+  ['under SQP', 'continuous', { algorithm: 'sqp' }],
+  ['beside an integer', 'integer', {}],
+])('a bound keeps its whole price through a kink, %s', (_, type, options) => {
+  const steps = piecewise('steps', [-1, 1, 2, 6], [0, 1, 5, 26]);
+  test.each([
+    ['abs', (x) => expr`exp(abs(${x} + 1))`, Math.E],
+    ['max', (x, y) => expr`exp(max(${x}, ${y} - 3))`, 1],
+    ['a hinge', (x) => expr`max(${x} + 1, 0)^2 - 20 * ${x}`, -10],
+    ['a norm', (x, y) => expr`hypot(${x} + 3, ${y} + 4)^3`, 45],
+    ['a reward', (x) => expr`-abs(${x} - 1)`, -1],
+    ['a table', (x) => expr`-${steps(x)}`, -5.25],
+  ])('%s', async (_, cost, price) => {
+    const model = new Model();
+    const [x, y] = model.addVariables('x', 2, { lower: 0, upper: 4, start: 2 });
+    model.minimize`${cost(x, y)} + ${y} + ${model.addVariable('k', { type, lower: 0, upper: 3 })}`;
+    const result = await model.solve({ ...quiet, ...options });
+    expect([result.status, result.reducedCost(x)]).toEqual(['optimal', expect.closeTo(price, 3)]);
+  });
 });
