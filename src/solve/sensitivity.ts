@@ -37,11 +37,14 @@ export function analyseSensitivity(model: AlgebraicModel, result: Result): Sensi
   if (result.code !== Code.Optimal && result.code !== Code.NearlyOptimal) {
     throw new KarushError(Code.ModelError, `Sensitivity needs an optimum, but the solve ended: ${result.message}`);
   }
-  if (model.cones) ({ model, result } = onFaces(model, model.cones, result));
+  const faces = model.cones && onFaces(model, model.cones, result);
+  if (faces) ({ model, result } = faces);
   const problem = heldAt<Problem>(compile(model), model, result.x);
   const { n } = problem;
   const sense = model.maximize ? -1 : 1;
   const { set, warnings } = bindingSet({ problem, model }, result);
+  if (faces?.isWeak)
+    warnings.push('A norm is on the verge of 0 or of its limit, so the derivatives hold in one direction at most.');
   // What a barrier leaves of a slack row's multiplier would lend a flat direction that row's curvature.
   const lambda = new Float64Array(problem.m);
   for (const i of set.rows) lambda[i] = -sense * result.duals[i];

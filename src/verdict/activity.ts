@@ -65,8 +65,11 @@ export function isBinding(items: Bounded, i: number): boolean {
 
 /** Whether a bound is on the verge of binding: its slack and its price are both zero. */
 export function isWeak(items: Bounded, i: number): boolean {
-  if (items.lower[i] === items.upper[i]) return false;
-  const [slack, price] = [slackOf(items, i), priceOf(items, i)];
+  return items.lower[i] !== items.upper[i] && areBothZero(slackOf(items, i), priceOf(items, i));
+}
+
+/** Both are in units. */
+export function areBothZero(slack: number, price: number): boolean {
   const larger = Math.max(slack, price);
   return larger <= ON_BOUND || (larger <= NEAR_BOUND && Math.min(slack, price) >= ALIKE * larger);
 }

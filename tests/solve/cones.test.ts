@@ -172,6 +172,11 @@ test.each([
   expect([result.x[1], x[1], objective, warnings]).toEqual([...close([at, move, slope]), []]);
 });
 
+test('sensitivity warns where the optimum is about to leave a tip', async () => {
+  const { model, top } = fermat(Math.sqrt(1 / 3));
+  expect((await model.solve(quiet)).sensitivity(top).warnings).toEqual([expect.stringContaining('on the verge')]);
+});
+
 test('a compiled model follows its parameters and bounds onto a tip and off it', async () => {
   const { model, top, b } = fermat(2);
   const solver = await model.compile(quiet);
