@@ -118,8 +118,10 @@ export class Descent {
       // The solver's units may hide a multiplier. Let go, the quantity would move by that times its variance.
       const price = Math.abs(items.price[i]);
       const move = price && price * varianceOf(items, i);
-      const slack = Math.abs(items.value[i] - nearerBound(items, i));
-      return move < Infinity && slack < PRESSED.slack * move && price * move > PRESSED.fall * this.at.cost;
+      const limit = nearerBound(items, i);
+      // In a valley that move is so long that any distance would pass.
+      const near = PRESSED.slack * Math.min(move, Math.max(Math.abs(limit), items.unit[i]));
+      return move < Infinity && Math.abs(items.value[i] - limit) < near && price * move > PRESSED.fall * this.at.cost;
     };
     return {
       code: result.code,

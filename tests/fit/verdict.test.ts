@@ -139,6 +139,17 @@ test.each([1, 1e-5, 1e5])('an inequality that barely binds holds as an equation 
   }
 });
 
+test('a constraint that is far away holds nothing in a valley', async () => {
+  const data = { t: [1.35, 2.48, 3.97, 5.83, 6.97], y: [0.3, -0.5, -0.2, 1.1, 3.9] };
+  const result = await fit(
+    'y = a * sin(b * t + c)',
+    data,
+    { a: 1e4, b: 5e-5, c: 6.283 },
+    { constraints: ['a + b >= 3.2'] },
+  );
+  expect(result.standardErrors.a).toBeGreaterThan(0.01);
+});
+
 test('a linear parameter needs no start, and a wild one does no harm', async () => {
   const data = readings((at) => 5 * Math.exp(-0.3 * at) + 2, 0);
   for (const starts of [{}, { a: -1e30, c: 1e-30 }, { a: { lower: 0 }, c: { upper: 3 } }]) {
