@@ -199,11 +199,14 @@ export class BarrierState {
   private moveMultipliers(direction: Direction, lambdaLength: number, zLength: number): void {
     const { current, trial, mu } = this;
     const { lambda } = current.iterate;
+    const { reach } = this.model;
     for (let i = 0; i < lambda.length; i++) trial.iterate.lambda[i] = lambda[i] + lambdaLength * direction.lambda[i];
     for (let k = 0; k < this.model.boundCount; k++) {
       const central = mu / trial.gap[k];
       const moved = current.z[k] + zLength * direction.z[k];
-      trial.z[k] = clamp(moved, central / MULTIPLIER_RANGE, central * MULTIPLIER_RANGE);
+      // A bound's push alone moves a variable by μ/z, which must not leap far beyond where that push ends.
+      const least = Math.max(central / MULTIPLIER_RANGE, (mu * repulsion(trial.gap[k], reach)) / reach);
+      trial.z[k] = clamp(moved, least, central * MULTIPLIER_RANGE);
     }
   }
 
