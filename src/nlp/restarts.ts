@@ -51,6 +51,8 @@ export class Restarts implements Solver {
   *solve(start: Start, outer: Monitor): Task<Outcome> {
     const { scaled, method, made } = this;
     const monitor = reportingBack(outer, scaled, this.original);
+    // The units of a solve that ran away would push the next start as far.
+    if (made.scaling > 0 && this.best?.code !== Code.Optimal) scaled.forget();
     scaled.choose(start);
     made.saddle = made.scaling = 0;
     this.wasAtNoise = this.hasLengthened = false;

@@ -101,10 +101,9 @@ export class ScaledProblem implements Transform {
     if (!keeps || differs(fresh, scaling, STALE.stopped)) this.adopt(fresh);
   }
 
-  /** The same without regard to the solve before. */
-  chooseAnew(start: Start): void {
+  /** Makes the next choice without regard to the solve before. */
+  forget(): void {
     this.hasChosen = false;
-    this.choose(start);
   }
 
   /** Whether x, in the user's variables, calls for other factors than the present ones. `renew` then takes those. */

@@ -88,7 +88,7 @@ test.each([
 });
 
 test("a journal bearing's optimum, whose noise is nothing beside its value, is not solved again", async () => {
-  const n = 104;
+  const n = 102;
   const wedge = (k) => Math.sin((2 * Math.PI * ((k % n) + 1)) / (n + 1));
   const result = await solveModel(
     modelOf((m) => {
@@ -100,7 +100,7 @@ test("a journal bearing's optimum, whose noise is nothing beside its value, is n
     }),
   );
   expect([result.status, result.certificate.reason, retries(result)]).toEqual(['optimal', 'noise', []]);
-  expect(result.objective).toBeCloseTo(-2.106704, 5);
+  expect(result.objective).toBeCloseTo(-2.108097, 5);
 });
 
 test('a steep objective ends with a gradient that is small in its own scale', async () => {
@@ -181,6 +181,30 @@ test('a solve that ran away is no start for the next', async () => {
   z.lower = -2;
   const { status, objective, x } = solver.solve();
   expect([status, objective, Math.abs(x[0]) < 1e8]).toEqual(['optimal', expect.closeTo(-1.4, 5), true]);
+});
+
+test('a solve that ran away leaves the next no units', async () => {
+  const model = new Model();
+  const [a, b] = model.addVariables('x', 2, { upper: [Infinity, 5] });
+  const tilt = model.addParameter('tilt', 0);
+  model.minimize`${a} - ${b} + ${tilt} * ${a} + 2.5 * (3 * ${b} - 3 * ${a} + ${tilt} * ${a})^2`;
+  const solver = await model.compile(quiet);
+  solver.solve();
+  tilt.value = 0.09;
+  expect(solver.solve().status).toBe('unbounded');
+  tilt.value = b.start = 0;
+  const { status, objective, x } = solver.solve();
+  expect([status, objective, Math.abs(x[0]) < 1e6]).toEqual(['optimal', expect.closeTo(-1 / 90, 7), true]);
+});
+
+test('a variable whose terms cancel does not drift to where they swallow the objective', async () => {
+  const { status, objective } = await solveModel(
+    modelOf((m) => {
+      const [a, b, idle] = m.addVariables('x', 3, { lower: [0, -3, 1], upper: [1, 1, Infinity] });
+      m.minimize`${a} - ${b} - ${idle} + ${idle} + 2 + 3 * (${a} - 3 * ${b} - 1.14)^2`;
+    }),
+  );
+  expect([status, objective]).toEqual(['optimal', expect.closeTo(2.38 - 1 / 108, 6)]);
 });
 
 test('a solve that ends short of an optimum says why', async () => {

@@ -74,7 +74,8 @@ export class WarmPath {
     problem.rowLower.set(original.rowLower);
     problem.rowUpper.set(original.rowUpper);
     if (this.isScaled) return;
-    this.scaled.chooseAnew(start);
+    this.scaled.forget();
+    this.scaled.choose(start);
     this.units = this.scaled.units();
     this.newton.forget();
     this.isScaled = true;
