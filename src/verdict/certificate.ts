@@ -13,6 +13,8 @@ const LEAST_OBJECTIVE = 1e-6;
 const VANISHED = 1e-18;
 /** A backward error above rounding, and a step to remove it that is more than a correction, as a share of a reach. */
 const FAR_FROM_ROWS = { error: 1e-10, step: 0.1 };
+/** The share of the objective's terms that the rounding of the rows may be worth. Beyond it, no slack can be seen. */
+const BLURRED_GAP = 1e-3;
 
 /** A certificate with what the methods read from it. Its `reason` is "stall" unless it holds. */
 export interface Judgement {
@@ -24,6 +26,8 @@ export interface Judgement {
   readonly longest: number;
   /** If the point lies on the wall of a valley, the force that is left, over its variable's size. Otherwise 0. */
   readonly wallForce: number;
+  /** Whether the objective's error, noise and all, is within the user's limit. */
+  readonly isResolved: boolean;
 }
 
 export function holds({ reason }: Certificate): boolean {
@@ -79,40 +83,45 @@ export function conclusionOf(sums: Sums): Judgement {
   const isFarFromRows = isConstant && backwardError > FAR_FROM_ROWS.error && sums.shareOfReach > FAR_FROM_ROWS.step;
   // Second-order terms may be huge far out on a ray, so their noise excuses only a short step from the user's own limit.
   const excused = isDetermined && length <= 1 ? noise : objectiveNoise(problem, at, 0, sums.linear) + step.noise;
+  const limit = SLACK * tolerance * userSize;
   const isAdmissible =
-    objectiveError <= SLACK * tolerance * userSize + excused &&
+    objectiveError <= limit + excused &&
+    sums.pricedRounding <= BLURRED_GAP * (sums.costOverReach + sums.curvedOverReach) + tolerance * units.objective &&
     !isFarFromRows &&
     sums.worst.index < 0 &&
     ((sums.isPlainlyFeasible && problem.complements.length === 0 && !problem.cones) ||
       !sums.feasibility.offender(at, 1));
-  const isOnWall = curvature !== 'unknown' && isOnValleyWall(sums, noise);
+  // A QP's valley is straight, so its step misleads only where rounding keeps the point from the floor.
+  const isOnWall =
+    curvature !== 'unknown' && isOnValleyWall(sums, noise) && (objectiveError > limit || !isQuadraticProgram(problem));
   let reason: Certificate['reason'] = 'stall';
   if (isAdmissible && isDetermined && isShort) reason = 'step';
   else if (isAdmissible && !isOnWall && tolerated > 0 && isWithin(0)) reason = 'gap';
   else if (isAdmissible && !isOnWall && isWithin(noise)) reason = 'noise';
 
+  const totalError = objectiveError + noise + (isConstant ? 0 : sums.pricedRounding);
   const certificate = {
     reason,
     xError: isDetermined ? sums.longestMove : Infinity,
-    objectiveError: (objectiveError + noise) / userUnit,
+    objectiveError: totalError / userUnit,
     backwardError,
     curvature,
   };
   const isFine = length <= 1 && decrease <= Math.max(gap, tolerance * tolerance * userSize) + noise;
   const isSharp = reason === 'gap' || (reason !== 'stall' && isFine);
-  return { certificate, isSharp, length, longest, wallForce: isOnWall ? sums.worst.unbalanced : 0 };
+  const wallForce = isOnWall ? sums.worst.unbalanced : 0;
+  return { certificate, isSharp, length, longest, wallForce, isResolved: totalError <= limit };
 }
 
 /**
  * Whether a force is left that is large beside the objective, whose unit may be far above its value. On the steep wall of a bent
- * valley, the step removes that and predicts next to nothing, however far the floor falls. A QP has no such valley.
+ * valley, the step removes that and predicts next to nothing, however far the floor falls.
  */
 function isOnValleyWall({ problem, at, worst, terms, tolerance }: Sums, noise: number): boolean {
   const value = Math.abs(at.objective);
   // Far enough out the wall is so steep that any value is noise, so a value has vanished only if the user would say so too.
   const hasVanished = value <= Math.min(SLACK * noise, tolerance * tolerance * (problem.scaling?.objective ?? 1));
-  if (hasVanished || worst.unbalanced <= Math.sqrt(tolerance) * Math.max(value, terms)) return false;
-  return !isQuadraticProgram(problem);
+  return !hasVanished && worst.unbalanced > Math.sqrt(tolerance) * Math.max(value, terms);
 }
 
 export function toleratedGap(objective: number, terms: number, tolerance: number): number {

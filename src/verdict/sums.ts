@@ -55,6 +55,8 @@ export class Sums {
   gapLeft = 0;
   /** The part of the gap that comes from violated rows. */
   pricedViolation = 0;
+  /** What the rounding of the rows is worth at their multipliers. */
+  pricedRounding = 0;
   length = 0;
   longest = -1;
   /** The longest move, in the user's units and as a share of its variable's reach. */
@@ -65,6 +67,8 @@ export class Sums {
   /** The objective's second-order terms over the variables' sizes, and over their reaches. */
   curvedOverSize = 0;
   curvedOverReach = 0;
+  /** Its first-order terms over their reaches. */
+  costOverReach = 0;
 
   constructor(
     readonly problem: Problem,
@@ -83,6 +87,7 @@ export class Sums {
     const { n, m, lower, upper } = problem;
     this.gap = this.gapLeft = this.pricedViolation = this.hidden = this.backwardError = 0;
     this.length = this.longestMove = this.shareOfReach = this.curvedOverSize = this.curvedOverReach = 0;
+    this.pricedRounding = this.costOverReach = 0;
     this.longest = -1;
     this.isPlainlyFeasible = this.feasibility.isPlainlyFeasible(at);
     findWorst(problem, at, units, SLACK * this.tolerance, this.worst);
@@ -129,6 +134,7 @@ export class Sums {
     const isUnbalanced = Math.abs(z[j]) > Math.max(UNBALANCED * force, curvatures[j] * reach);
     this.addGap(z[j], room, d[j], isUnbalanced ? Math.max(reach, userUnitOf(problem, j)) : reach);
     const cost = Math.abs(this.at.gradient[j]);
+    this.costOverReach += cost * reach;
     const blur = 2 * Number.EPSILON * force;
     const hidden = blur > (this.tolerance / SLACK) * cost ? Math.min(blur, cost) : 0;
     if (Math.abs(z[j]) <= hidden && hidden * reach > this.hidden) this.hidden = hidden * reach;
@@ -176,7 +182,9 @@ export class Sums {
     // A violated row counts as a slack one does: its multiplier prices the way to its bound.
     const toBound = (lambda[i] > 0 ? problem.rowUpper[i] : problem.rowLower[i]) - constraints[i];
     if (price === 0) return;
-    const rounding = ROUNDING * terms + Number.EPSILON * this.units.rows[i];
+    this.pricedRounding += price * Number.EPSILON * terms;
+    // At the origin there are no terms. The unit stands in, unless it comes from where the row was steeper.
+    const rounding = ROUNDING * terms + Number.EPSILON * Math.min(this.units.rows[i], reach);
     const gap = price * Math.max(0, Math.min(reach, Math.abs(toBound)) - rounding);
     this.gap += gap;
     if (excess > 0) this.pricedViolation += Math.min(gap, price * excess);

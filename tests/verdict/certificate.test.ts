@@ -12,7 +12,7 @@ import { expr, modelOf } from '../support/models.js';
 const vector = (values = []) => Float64Array.from(values);
 
 /** The step's multipliers are the point's own unless it names others. */
-function certificateOf(write, { x, lambda, z = x.map(() => 0) }, step) {
+function judgementOf(write, { x, lambda, z = x.map(() => 0) }, step, units = {}) {
   const problem = compile(modelOf(write));
   const at = { ...evaluateAt(problem, vector(x)), lambda: vector(lambda), z: vector(z) };
   const whole = {
@@ -25,8 +25,9 @@ function certificateOf(write, { x, lambda, z = x.map(() => 0) }, step) {
     z: vector(step.z ?? z),
     curvatures: vector(step.curvatures ?? x.map(() => 0)),
   };
-  return certify(problem, at, whole, unitSizes(problem), resolveSettings()).certificate;
+  return certify(problem, at, whole, { ...unitSizes(problem), ...units }, resolveSettings());
 }
+const certificateOf = (...given) => judgementOf(...given).certificate;
 
 test.each([
   ['a QP', (x) => expr`${x}^2`, 'gap'],
@@ -34,6 +35,17 @@ test.each([
 ])('a force that is large beside the objective, with a step that gains nothing, in %s', (_, bowl, reason) => {
   const write = (m) => m.minimize`1e-9 * ${bowl(m.addVariable('x'))}`;
   expect(certificateOf(write, { x: [1] }, { d: [-1e-3], decrease: 1e-22, curvature: 'singular' }).reason).toBe(reason);
+});
+
+test('a QP is on a wall where only rounding excuses what is left', () => {
+  const write = (m) => {
+    const [a, b] = m.addVariables('x', 2);
+    m.minimize`${a} - ${b} + 20 * (${a} - ${b})^2 + 1`;
+  };
+  const step = { d: [-0.0125, 0.0125], decrease: 0.025, curvatures: [40, 40] };
+  const units = { objective: 1e20, variables: vector([1e13, 1e13]) };
+  const { wallForce, isResolved } = judgementOf(write, { x: [1e13, 1e13] }, step, units);
+  expect([wallForce, isResolved]).toEqual([1e13, false]);
 });
 
 describe('a bowl with its minimum at 1', () => {
@@ -90,6 +102,14 @@ describe('min x with x ≥ 1 as a row', () => {
     expect([at(5e-6).reason, at(5e-6, 1e6).reason]).toEqual(['stall', 'stall']);
   });
 
+  test('fails on it too where the row has kept a huge unit', () => {
+    const [point, units] = [
+      { x: [1.01, 0], lambda: [-1, -1] },
+      { objective: 1e4, rows: vector([1e17, 1]) },
+    ];
+    expect(certificateOf(write(0), point, { d: [-0.01, 0] }, units).reason).toBe('stall');
+  });
+
   test('counts a violation at its price, and gives the backward error', () => {
     expect(at(-6e-7)).toMatchObject({
       objectiveError: expect.closeTo(6e-7, 11),
@@ -111,6 +131,23 @@ test('multipliers so large that their rounding hides the gradient show nothing',
     m.minimize`1e-3 * (${x} + ${y})`;
   };
   expect(certificateOf(opposite, { x: [1, 1], lambda: [1e14, 1e14] }, { d: [0, 0] }).reason).toBe('stall');
+});
+
+test.each([
+  [1, 'gap'],
+  [1e9, 'stall'],
+])('rows that meet at a thin angle, with terms of %d, end with %s', (size, reason) => {
+  const wedge = (m) => {
+    const [x, y, z] = m.addVariables('x', 3);
+    m.subjectTo`${x} + ${y} - ${z} <= 0`;
+    m.subjectTo`${x} + (1 - 2^-24) * ${y} - ${z} >= 0`;
+    m.minimize`-(2^-24) * ${y}`;
+  };
+  const [point, step] = [
+    { x: [size, 0, size], lambda: [1, -1] },
+    { d: [0, 0, 0], curvature: 'singular' },
+  ];
+  expect(certificateOf(wedge, point, step, { objective: 2 ** -24 }).reason).toBe(reason);
 });
 
 test('rows that each pass are no solution while the step to their crossing is long', () => {

@@ -142,8 +142,9 @@ export class WarmNewton {
   /** The noise is estimated in units that may be stale, so it is left to a whole solve. */
   private isOptimal(): boolean {
     if (!this.calls.judge()) return false;
-    const { certificate, isSharp } = conclusionOf(this.sums);
-    if (!isSharp || certificate.reason === 'noise' || this.sums.feasibility.blurred) return false;
+    const { certificate, isSharp, wallForce, isResolved } = conclusionOf(this.sums);
+    const restsOnNoise = certificate.reason === 'noise' || (wallForce > 0 && !isResolved);
+    if (!isSharp || restsOnNoise || this.sums.feasibility.blurred) return false;
     this.certificate = certificate;
     return (this.feasible = true);
   }
