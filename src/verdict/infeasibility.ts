@@ -88,6 +88,16 @@ export function fallsFarOff(problem: Problem, at: Evaluated, weights: Float64Arr
   const rows = new Float64Array(problem.m);
   return readingsOf(problem, at, weights).every((each) => {
     const { y, sum, gradient, terms } = new WeightedViolation(problem, at, each);
+    const fallAt = (x: Float64Array): number => {
+      problem.values(x, rows);
+      return y.reduce((total, weight, i) => (weight === 0 ? total : total + weight * (at.constraints[i] - rows[i])), 0);
+    };
+    // The solver's unit may be far below a variable's own size, over which its term is simply linear.
+    const moved = at.x.map((value, j) => clamp(value - Math.sign(gradient[j] * value) * value, lower[j], upper[j]));
+    const promises = moved.map((value, j) => gradient[j] * (at.x[j] - value));
+    const most = promises.indexOf(normInf(promises));
+    const isAsPromised = (fall: number): boolean => Math.abs(fall - promises[most]) < DENT.most * fall;
+    if (promises[most] > DENT.most * sum && isAsPromised(fallAt(at.x.with(most, moved[most])))) return true;
     const steps = at.x.map((value, j) => {
       const isOpen =
         distance(-gradient[j], value, lower[j], upper[j]) > STATIONARY.reach * Math.max(1, Math.abs(value));
@@ -95,14 +105,7 @@ export function fallsFarOff(problem: Problem, at: Evaluated, weights: Float64Arr
       return isFaint ? -Math.sign(gradient[j]) * Math.max(1, Math.abs(value)) : 0;
     });
     for (let length = STATIONARY.reach; normInf(steps) > 0 && length < FARTHEST; length *= STATIONARY.reach) {
-      problem.values(
-        at.x.map((value, j) => clamp(value + length * steps[j], lower[j], upper[j])),
-        rows,
-      );
-      const fall = y.reduce(
-        (total, weight, i) => (weight === 0 ? total : total + weight * (at.constraints[i] - rows[i])),
-        0,
-      );
+      const fall = fallAt(at.x.map((value, j) => clamp(value + length * steps[j], lower[j], upper[j])));
       if (!(fall >= 0)) return false;
       if (fall > DENT.most * sum) return true;
     }

@@ -5,6 +5,7 @@ import { Code } from '../../src/core/status.js';
 import { resolveSettings } from '../../src/options/settings.js';
 import { evaluateAt } from '../../src/verdict/assess.js';
 import { certify } from '../../src/verdict/certificate.js';
+import { fallsFarOff } from '../../src/verdict/infeasibility.js';
 import { supersedes } from '../../src/verdict/ranking.js';
 import { unitSizes } from '../../src/verdict/sizes.js';
 import { expr, modelOf } from '../support/models.js';
@@ -158,6 +159,14 @@ test('rows that each pass are no solution while the step to their crossing is lo
   };
   const reasonAt = (x, d) => certificateOf(nearlyParallel, { x, lambda: [0, 0] }, { d }).reason;
   expect([reasonAt([1, 0], [-5, 5]), reasonAt([-4, 5], [0, 0])]).toEqual(['stall', 'step']);
+});
+
+test.each([
+  ['a faint slope that a huge variable can follow', (x) => expr`1e-8 * ${x} + 1`, 3e27, true],
+  ['the rounding of a minimum beside an offset', (x) => expr`(${x} - 1e9)^2 + 1`, 1e9 + 1e-6, false],
+])('"infeasible" at %s', (_, row, x, isWithdrawn) => {
+  const problem = compile(modelOf((m) => m.subjectTo`${row(m.addVariable('x', { lower: -10 }))} <= 0`));
+  expect(fallsFarOff(problem, evaluateAt(problem, vector([x])), vector([1]))).toBe(isWithdrawn);
 });
 
 describe('of two points on one descent', () => {

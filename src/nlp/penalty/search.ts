@@ -204,7 +204,8 @@ export abstract class PenaltySearch implements Method {
     const code = yield* this.descend(kind !== 'start');
     // Rounding may stop the iteration just short of a proof of infeasibility.
     const gaveUp = code === Code.InfeasibleSmallStep || code === Code.InfeasibleNoProgress;
-    const infeasible = gaveUp && this.isLocallyInfeasible(100 * this.settings.infeastol);
+    const infeasible = code === Code.Infeasible || (gaveUp && this.isLocallyInfeasible(100 * this.settings.infeastol));
+    if (infeasible) this.iterate.lambda.set(this.steering.proof);
     return this.progress.finish(infeasible ? Code.Infeasible : code, this.iterate);
   }
 

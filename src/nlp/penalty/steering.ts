@@ -51,6 +51,11 @@ export class Steering {
     return this.bound.isStationary(tolerance);
   }
 
+  /** The rows' weights in the last such proof. */
+  get proof(): Float64Array {
+    return this.bound.y;
+  }
+
   private fallsShort(step: Step): boolean {
     const { model } = this;
     const remaining = model.linearViolation(step.d);

@@ -8,7 +8,7 @@ import type { PenaltyModel } from './model.js';
  * where bᵢ is the bound that the sign of yᵢ names. With y = λ/ν this is tight as ν grows.
  */
 export class ViolationBound {
-  private readonly y: Float64Array;
+  readonly y: Float64Array;
   /** Jᵀy */
   private readonly gradient: Float64Array;
   /** v(c) − yᵀ(c − b) */
