@@ -51,7 +51,8 @@ test('a shortage of capacity is told by name, with its amount, and integrality i
   ]);
   expect(diagnosis.findings).toHaveLength(74);
   expect(diagnosis.remedies.map(({ text }) => text.split(',')[0]).sort()).toEqual([
-    'Lower 50 limits of demand by 120 in all',
+    // Any split of the shortage among the shops is as good.
+    expect.stringMatching(/^Lower \d+ limits of demand by 120 in all$/),
     'Raise 12 limits of capacity by 120 in all',
   ]);
   expect(lines.join('\n')).toMatch(/All 12 capacity constraints[^]*by 120 in all/);
