@@ -29,6 +29,8 @@ const MEMORY = 0.9;
 const NEAR = 1e-3;
 /** No longer step passes the certificate, so none is put to it. */
 const WORTH_JUDGING = 1e-5;
+/** A steep row passes with a violation that shows in the user's scale. Above this, steps go on while they remove it. */
+const VISIBLE = 1e-3;
 
 /**
  * Full SQP steps from the solution of a nearby problem, with the factors of the last solve for as long as they converge
@@ -93,6 +95,7 @@ export class WarmNewton {
     this.figures.length = 0;
     // How far x has moved since the Hessian was taken.
     let drift = Infinity;
+    let violation = Infinity;
     for (let iteration = 0, last = Infinity, setbacks = 0; iteration <= MOST_ITERATIONS; iteration++) {
       if (!this.evaluate(iteration, last, monitor)) return undefined;
       const isLast = iteration === maxit || interruption(monitor, false) !== undefined;
@@ -106,7 +109,10 @@ export class WarmNewton {
         this.evaluator.secondOrder();
         if (qp.refresh() || Number.isNaN(length)) length = this.findStep();
       }
-      if (length <= WORTH_JUDGING && this.isOptimal()) return Code.Optimal;
+      const before = violation;
+      violation = this.errors.userFeasibility;
+      const isRough = !isLast && length > 0 && violation > VISIBLE && violation < CONTRACTION * before;
+      if (length <= WORTH_JUDGING && !isRough && this.isOptimal()) return Code.Optimal;
       if (isLast) return this.limit(monitor, !this.sums.feasibility.offender(this.at, 1));
       if (!(length > 0) || (length >= last && ++setbacks > MOST_SETBACKS)) return undefined;
 
