@@ -84,9 +84,10 @@ export function conclusionOf(sums: Sums): Judgement {
   // Second-order terms may be huge far out on a ray, so their noise excuses only a short step from the user's own limit.
   const excused = isDetermined && length <= 1 ? noise : objectiveNoise(problem, at, 0, sums.linear) + step.noise;
   const limit = SLACK * tolerance * userSize;
+  const stake = Math.min(sums.costOverReach + sums.curvedOverReach, userSize + sums.linear);
   const isAdmissible =
     objectiveError <= limit + excused &&
-    sums.pricedRounding <= BLURRED_GAP * (sums.costOverReach + sums.curvedOverReach) + tolerance * units.objective &&
+    sums.pricedRounding <= BLURRED_GAP * stake + tolerance * units.objective &&
     !isFarFromRows &&
     sums.worst.index < 0 &&
     ((sums.isPlainlyFeasible && problem.complements.length === 0 && !problem.cones) ||

@@ -207,6 +207,31 @@ test('a variable whose terms cancel does not drift to where they swallow the obj
   expect([status, objective]).toEqual(['optimal', expect.closeTo(2.38 - 1 / 108, 6)]);
 });
 
+test('a row that only rounding meets, at a huge price, makes no optimum', async () => {
+  for (const start of [0, 30, 100, 300]) {
+    const model = modelOf((m) => {
+      const [a, b] = m.addVariables('x', 2, { start: [start, 0] });
+      m.subjectTo`softplus(3 * ${b} - ${a}) + 1 <= 1`;
+      m.minimize`${a}^2 + ${b}^2`;
+    });
+    const { status, objective, certificate } = await solveModel(model);
+    expect(status === 'optimal' && certificate.objectiveError > 0.01 * objective).toBe(false);
+  }
+});
+
+test('a re-solve meets a steep row in its own scale', async () => {
+  const model = new Model();
+  const [a, b] = model.addVariables('x', 2, { start: 1 });
+  const aim = model.addParameter('aim', 3);
+  model.subjectTo`1e6 * (${a}^2 + ${b}^2) <= 2e6`;
+  model.minimize`(${a} - ${aim})^2 + (${b} - 2)^2`;
+  const solver = await model.compile(quiet);
+  for (let k = 0; k < 30; k++) {
+    aim.value += 0.01 * k;
+    expect(solver.solve().feasibilityError).toBeLessThan(1e-3);
+  }
+});
+
 test('a solve that ends short of an optimum says why', async () => {
   const valley = modelOf((m) => {
     const [x, y] = m.addVariables('x', 2, { start: [-1.2, 1] });
