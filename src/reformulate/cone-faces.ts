@@ -4,17 +4,16 @@ import { withAddedRows, type AddedRow } from '../graph/added-rows.js';
 import type { AlgebraicModel } from '../graph/algebraic-model.js';
 import { GraphBuilder, Op } from '../graph/graph.js';
 import { copyNode } from '../graph/subgraph.js';
-import { areBothZero } from '../verdict/activity.js';
 
 /**
  * A smooth model that has the same optimum as one with cones, and keeps it under small changes: a cone at its tip fixes its
- * variables, one on its surface becomes the row ‖u‖ − t ≤ 0, and any other goes. It `isWeak` if a cone lies between two of these.
+ * variables, one on its surface becomes the row ‖u‖ − t ≤ 0, and any other goes. `pairs` are the gaps and prices that decided, in units.
  */
 export function onFaces(
   model: AlgebraicModel,
   cones: Cones,
   result: Result,
-): { model: AlgebraicModel; result: Result; isWeak: boolean } {
+): { model: AlgebraicModel; result: Result; pairs: [gap: number, price: number][] } {
   const { x, units } = result;
   const sense = model.maximize ? -1 : 1;
   const y = result.reducedCosts.map((price) => sense * price);
@@ -22,7 +21,7 @@ export function onFaces(
   const graph = new GraphBuilder();
   for (let node = 0; node < model.graph.op.length; node++) copyNode(model.graph, node, graph, (part) => part);
   const rows: (AddedRow & { head: number; value: number })[] = [];
-  let isWeak = false;
+  const pairs: [number, number][] = [];
   cones.head.forEach((head, c) => {
     const tail = [...cones.tail.subarray(cones.start[c], cones.start[c + 1])];
     // Strict complementarity: of each gap and its multiplier, in their units, one is far the larger.
@@ -31,7 +30,7 @@ export function onFaces(
     const value = tailNorm(cones, c, x) - x[head];
     const [toTip, tipPrice] = [x[head] / unit, Math.max(0, y[head] - tailNorm(cones, c, y)) / priceUnit];
     const [toSurface, surfacePrice] = [Math.max(0, -value) / unit, y[head] / priceUnit];
-    isWeak ||= areBothZero(toTip, tipPrice) || areBothZero(toSurface, surfacePrice);
+    pairs.push([toTip, tipPrice], [toSurface, surfacePrice]);
     if (toTip < tipPrice) {
       for (const j of [head, ...tail]) lower[j] = upper[j] = x[j];
       return;
@@ -45,7 +44,7 @@ export function onFaces(
   const joined = (own: Float64Array, of: (row: (typeof rows)[0]) => number): Float64Array =>
     Float64Array.from([...own, ...rows.map(of)]);
   return {
-    isWeak,
+    pairs,
     model: withAddedRows({ ...model, lower, upper, cones: undefined }, graph.view(), rows),
     result: {
       ...result,

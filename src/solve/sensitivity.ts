@@ -17,7 +17,7 @@ import { rowName, type AlgebraicModel } from '../graph/algebraic-model.js';
 import { heldAt } from '../graph/disjunctions.js';
 import { Op } from '../graph/graph.js';
 import { onFaces } from '../reformulate/cone-faces.js';
-import { unitsOf } from '../verdict/activity.js';
+import { areBothZero, unitsOf } from '../verdict/activity.js';
 
 /** How an optimum moves with the parameters. Integer variables are held. */
 export interface Sensitivity {
@@ -43,7 +43,7 @@ export function analyseSensitivity(model: AlgebraicModel, result: Result): Sensi
   const { n } = problem;
   const sense = model.maximize ? -1 : 1;
   const { set, warnings } = bindingSet({ problem, model }, result);
-  if (faces?.isWeak)
+  if (faces?.pairs.some((pair) => areBothZero(...pair)))
     warnings.push('A norm is on the verge of 0 or of its limit, so the derivatives hold in one direction at most.');
   // What a barrier leaves of a slack row's multiplier would lend a flat direction that row's curvature.
   const lambda = new Float64Array(problem.m);
