@@ -107,9 +107,10 @@ export class Solver {
     const hasRunAway = normInf(result.x) > RUNAWAY * Math.max(1, normInf(start.x));
     const usable = result.status === 'optimal' || (['feasible', 'limit'].includes(result.status) && !hasRunAway);
     if (usable && [result.x, result.duals, result.reducedCosts].every(allFinite)) {
+      // With its multipliers, a point that has failed the test of a minimum would pass on the warm path.
       const solution = {
         start: result.x.slice(),
-        dualStart: result.duals.subarray(0, plan.subject.problem.m),
+        dualStart: result.status === 'feasible' ? undefined : result.duals.subarray(0, plan.subject.problem.m),
         reducedCostStart: result.reducedCosts,
       };
       this.#previous = { start: startOf({ ...plan.snapshot, ...solution }), startChanges };
@@ -130,11 +131,13 @@ export class Solver {
 
 /** A start for an edited model. What is new begins at its own start, with no multiplier. */
 function carried({ x, lambda, z }: Start, before: Taken, { model, rows }: Taken): Start {
-  const multipliers = new Map(before.rows.map((row, i) => [row, lambda![i]]));
+  const point = model.start.map((own, j) => x[j] ?? own);
+  if (!lambda || !z) return { x: point };
+  const multipliers = new Map(before.rows.map((row, i) => [row, lambda[i]]));
   return {
-    x: model.start.map((own, j) => x[j] ?? own),
+    x: point,
     lambda: Float64Array.from(rows, (row) => multipliers.get(row) ?? 0),
-    z: model.start.map((_, j) => z![j] ?? 0),
+    z: model.start.map((_, j) => z[j] ?? 0),
   };
 }
 

@@ -134,6 +134,11 @@ export class NewtonProbe implements CgSubproblem {
     this.factorize(this.shift);
   }
 
+  /** Factorises the last step's equations with this much more curvature in every variable. False if that is too little. */
+  shiftEvenly(shift: number): boolean {
+    return this.factorize(shift, new Float64Array(this.problem.n).fill(1)) === 'correct';
+  }
+
   /** Whether the last step's curvature is enough that such a force, in any direction, would move x by less than a unit. */
   withstands({ x }: Iterate, force: number): boolean {
     const { problem, kkt } = this;
@@ -142,7 +147,7 @@ export class NewtonProbe implements CgSubproblem {
       const gap = Math.min(x[j] - problem.lower[j], problem.upper[j] - x[j]);
       if (gap > LEAST_SIZE * sizeOf(problem, x, j)) kkt.primalDiagonal[j] = 0;
     }
-    const isFirm = this.factorize(-force, new Float64Array(problem.n).fill(1)) === 'correct';
+    const isFirm = this.shiftEvenly(-force);
     kkt.primalDiagonal.set(this.stiffness);
     this.factorize(this.shift);
     return isFirm;

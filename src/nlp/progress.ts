@@ -70,7 +70,7 @@ export class Progress {
   /** Asked after each iteration; true ends the algorithm's run with the code of a stop, at `pausedAt`. */
   wantsPause: ((iterate: Iterate) => boolean) | undefined;
   pausedAt: Point | undefined;
-  /** Whether the steps to an optimum shrank slowly. */
+  /** Whether the steps to an optimum shrank slowly, or none was taken that could show it. */
   crawled = false;
 
   private monitor = createMonitor();
@@ -81,7 +81,7 @@ export class Progress {
   /** Of the iterate last measured, if a step was taken from it. */
   private judgement: Judgement | undefined;
   private starting = true;
-  private lastStep = Infinity;
+  private lastStep = 0;
   /** Since the best point became optimal: the shortest Newton step, and the iterations that brought no shorter one. */
   private shortest = Infinity;
   private idle = 0;
@@ -114,7 +114,7 @@ export class Progress {
     this.feasible = this.stationary = this.optimal = this.wasStationary = this.crawled = this.resumes = false;
     this.starting = true;
     this.pausedAt = this.judgement = undefined;
-    this.lastStep = Infinity;
+    this.lastStep = 0;
     this.highest = isWarm ? Infinity : -Infinity;
     this.best = { ...this.best, code: Code.InfeasibleNoProgress, feasible: false, feasibilityError: Infinity };
     this.errors.begin(start);
@@ -315,7 +315,7 @@ export class Progress {
   private visit(iterate: Iterate, { reducedGradient, ...report }: StepReport): void {
     if (++this.iteration > 0) this.monitor.counts.iterations++;
     this.starting = false;
-    this.lastStep = report.stepNorm || Infinity;
+    this.lastStep = report.stepNorm;
     this.measure(iterate, reducedGradient);
     if (this.monitor.emit) this.report(iterate, report);
   }

@@ -1,7 +1,7 @@
 import type { Retry } from '../core/events.js';
 import { isCutShort, type Monitor } from '../core/monitor.js';
 import type { Outcome, Solver } from '../core/outcome.js';
-import { isLinearConic, type Point, type Problem, type Start } from '../core/problem.js';
+import { isLinearConic, isQuadraticProgram, type Point, type Problem, type Start } from '../core/problem.js';
 import { Code, statusOf } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import { isConvexConic, type Settings } from '../options/settings.js';
@@ -9,6 +9,7 @@ import type { ScaledProblem } from '../transform/scaling.js';
 import { reportingBack } from '../transform/transform.js';
 import { SLACK } from '../verdict/sizes.js';
 import { supersedes, withFeasibility } from '../verdict/ranking.js';
+import { isObjectiveConstant } from '../verdict/sums.js';
 import type { Iterate } from './iterate.js';
 import type { Progress } from './progress.js';
 import { SaddleEscape } from './saddle-escape.js';
@@ -25,6 +26,8 @@ const RESTARTS = {
 } satisfies Partial<Record<Retry, object>>;
 /** The scaling is looked at after this many iterations of a run, and again each time that they have doubled. */
 const FIRST_LOOK = 40;
+/** In variables and rows. A larger model nearly always has some weak curvature, and a look along it costs a factorisation. */
+const LARGEST_EXAMINED = 500;
 
 type Reason = keyof typeof RESTARTS;
 
@@ -115,13 +118,21 @@ export class Restarts implements Solver {
     if (!probe.curvature.exact || this.settings.convex === 'yes' || isLinearConic(problem) || status === 'error')
       return undefined;
     const isStrict = status === 'optimal' && certificate?.curvature === 'positive' && !crawled;
-    if (isStrict && !problem.isPiecewise) return undefined;
+    const mayBeDegenerate =
+      status === 'optimal' &&
+      !!probe.curvature.matrix &&
+      !isQuadraticProgram(problem) &&
+      problem.n + problem.m <= LARGEST_EXAMINED;
+    if (isStrict && !problem.isPiecewise && !mayBeDegenerate) return undefined;
     const at = status === 'infeasible' ? progress.revisit() : progress.probeBest();
     if (!at) return undefined;
     this.escape ??= new SaddleEscape(problem, probe);
     if (status === 'infeasible') return this.escape.nearerToFeasible(at);
+    if (isObjectiveConstant(problem, at)) return undefined;
     errors.measure(at);
-    return this.escape.below(at, errors.gap, crawled) ?? this.escape.belowOtherPieces(at, errors.gap);
+    const lower = this.escape.below(at, errors.gap, crawled) ?? this.escape.belowOtherPieces(at, errors.gap);
+    if (lower || !mayBeDegenerate || (problem.isPiecewise && !probe.take(at))) return lower;
+    return this.escape.belowDegenerate(at, errors.gap, SLACK * progress.verdict.tolerance);
   }
 
   /** A limit gives its code to the best point, unless that is optimal. */

@@ -20,6 +20,10 @@ const MOST_CORRECTIONS = 5;
 const ON_ROWS = 1e-7;
 /** A fall counts from so many times the objective's noise, and such a share of its unit or of the squared violation. */
 const LEAST_FALL = { noise: 100, unit: 1e-12, violation: 1e-6 };
+/** Less curvature, in the units, may be all that is left beside an inflection. So many solves filter out the rest. */
+const WEAK = { curvature: 1e-2, solves: 3 };
+/** A row with a larger multiplier may only touch its bound, as x² ≥ 0 does. */
+const HUGE_MULTIPLIER = 1e4;
 
 /**
  * Leaves a stationary point that is no minimum, for every method alike. Inverse iteration on the Newton equations finds
@@ -52,15 +56,27 @@ export class SaddleEscape {
    * as towards the inflection of x³, the step's own direction is tried.
    */
   below(at: Iterate, gap: number, crawled: boolean): Float64Array | undefined {
-    const { probe, problem } = this;
-    const cost = ({ objective, constraints }: Iterate): number =>
-      objective + 2 * pricedViolation(problem, at.lambda, constraints);
-    const unit = Math.min(1, Math.max(problem.scaling?.objective ?? 1, Math.abs(at.objective)));
-    const leastFall = 2 * gap + LEAST_FALL.noise * objectiveNoise(problem, at) + LEAST_FALL.unit * unit;
-    const target = 2 * at.objective - cost(at) - leastFall;
-    const along = (direction: Float64Array): Float64Array | undefined =>
-      this.search(at, direction, (trial, length) => (this.correct(at, length) ? cost(trial) - target : NaN));
+    const { probe } = this;
+    const along = this.descentFrom(at, gap, LEAST_FALL.unit);
     return (probe.mayBeSaddle && along(this.leastCurved())) || (crawled ? along(probe.step.d) : undefined);
+  }
+
+  /**
+   * The same where second derivatives cannot tell, for a fall of more than this share of the objective: at random among
+   * all weakly curved directions, where an odd term shows, and across rows whose gradients vanish. It spoils the probe's step.
+   */
+  belowDegenerate(at: Iterate, gap: number, share: number): Float64Array | undefined {
+    const { probe, problem } = this;
+    const along = this.descentFrom(at, gap, share);
+    const lower = this.hasWeakCurvature() && probe.shiftEvenly(WEAK.curvature) && along(this.filtered(WEAK.solves));
+    if (lower) return lower;
+    const mayTouch = (price: number, i: number): boolean =>
+      Math.abs(price) > HUGE_MULTIPLIER && problem.rowLower[i] < problem.rowUpper[i];
+    if (!at.lambda.some(mayTouch)) return undefined;
+    const released = (this.beside ??= new Iterate(problem));
+    released.copyFrom(at);
+    released.lambda.set(at.lambda.map((price, i) => (mayTouch(price, i) ? 0 : price)));
+    return probe.take(released) ? along(probe.step.d) : undefined;
   }
 
   /** The same for a point that may lie on the border of a piece, as 0 does for x·|x|, with the curvature on either side. */
@@ -89,16 +105,38 @@ export class SaddleEscape {
     return this.search(at, this.leastCurved(), (trial) => squared(trial) - target);
   }
 
+  /** The search along any direction for a point that is lower by more than the gap, the noise and this share of the objective. */
+  private descentFrom(at: Iterate, gap: number, share: number): (direction: Float64Array) => Float64Array | undefined {
+    const { problem } = this;
+    const cost = ({ objective, constraints }: Iterate): number =>
+      objective + 2 * pricedViolation(problem, at.lambda, constraints);
+    const unit = Math.min(1, Math.max(problem.scaling?.objective ?? 1, Math.abs(at.objective)));
+    const leastFall = 2 * gap + LEAST_FALL.noise * objectiveNoise(problem, at) + share * unit;
+    const target = 2 * at.objective - cost(at) - leastFall;
+    return (direction) =>
+      this.search(at, direction, (trial, length) => (this.correct(at, length) ? cost(trial) - target : NaN));
+  }
+
+  private hasWeakCurvature(): boolean {
+    return this.probe.mayBeSaddle || normInf(this.filtered(1)) > 1 / WEAK.curvature;
+  }
+
   private leastCurved(): Float64Array {
     const { probe } = this;
-    const { n } = this.problem;
     if (probe.step.curvature === 'indefinite') probe.narrowShift(SHIFT_HALVINGS);
-    const random = createRandom(1);
-    const direction = new Float64Array(n).map(() => random() - 0.5);
-    const force = this.rhs.fill(0);
     // CG meets negative curvature within one solve.
-    for (let k = probe.curvature.matrix ? INVERSE_ITERATIONS : 1; k > 0; k--) {
-      for (let j = 0; j < n; j++) force[j] = direction[j] * probe.weights[j];
+    return this.filtered(probe.curvature.matrix ? INVERSE_ITERATIONS : 1, probe.weights);
+  }
+
+  /** Inverse iteration from a random direction, in which no variable is faint. */
+  private filtered(solves: number, weights?: Float64Array): Float64Array {
+    const { probe } = this;
+    const { n } = this.problem;
+    const random = createRandom(1);
+    const direction = new Float64Array(n).map(() => (random() < 0.5 ? -1 : 1) * (1 + random()));
+    const force = this.rhs.fill(0);
+    for (let k = solves; k > 0; k--) {
+      for (let j = 0; j < n; j++) force[j] = direction[j] * (weights?.[j] ?? 1);
       scale(force, 1 / normInf(force));
       probe.solve(force, direction);
     }

@@ -13,8 +13,8 @@ const LEAST_OBJECTIVE = 1e-6;
 const VANISHED = 1e-18;
 /** A backward error above rounding, and a step to remove it that is more than a correction, as a share of a reach. */
 const FAR_FROM_ROWS = { error: 1e-10, step: 0.1 };
-/** The share of the objective's terms that the rounding of the rows may be worth. Beyond it, no slack can be seen. */
-const BLURRED_GAP = 1e-3;
+/** The share of the objective that rounding may be worth: the rows' at their multipliers, and its own where curvature vanishes. */
+const BLURRED = 1e-3;
 
 /** A certificate with what the methods read from it. Its `reason` is "stall" unless it holds. */
 export interface Judgement {
@@ -82,12 +82,16 @@ export function conclusionOf(sums: Sums): Judgement {
   // Without an objective to show it, only the step tells rows that each pass from rows that hold together.
   const isFarFromRows = isConstant && backwardError > FAR_FROM_ROWS.error && sums.shareOfReach > FAR_FROM_ROWS.step;
   // Second-order terms may be huge far out on a ray, so their noise excuses only a short step from the user's own limit.
-  const excused = isDetermined && length <= 1 ? noise : objectiveNoise(problem, at, 0, sums.linear) + step.noise;
+  const firstOrderNoise = objectiveNoise(problem, at, 0, sums.linear);
+  const excused = isDetermined && length <= 1 ? noise : firstOrderNoise + step.noise;
   const limit = SLACK * tolerance * userSize;
   const stake = Math.min(sums.costOverReach + sums.curvedOverReach, userSize + sums.linear);
+  const isBlurred =
+    sums.pricedRounding > BLURRED * stake + tolerance * units.objective ||
+    (!isDetermined && firstOrderNoise > BLURRED * userSize);
   const isAdmissible =
     objectiveError <= limit + excused &&
-    sums.pricedRounding <= BLURRED_GAP * stake + tolerance * units.objective &&
+    !isBlurred &&
     !isFarFromRows &&
     sums.worst.index < 0 &&
     ((sums.isPlainlyFeasible && problem.complements.length === 0 && !problem.cones) ||

@@ -126,6 +126,14 @@ test('the rounding of a valley far out on a ray makes no optimum', async () => {
   expect(['unbounded', 'feasible']).toContain(result.status);
 });
 
+test('nor does the rounding of squares that cancel', async () => {
+  const model = modelOf((m) => {
+    const [x, y] = m.addVariables('x', 2, { lower: [-3, 0], upper: [1, Infinity], start: [1, 3e16] });
+    m.minimize`${y}^2 - (${x} * (${y} + 2))^2`;
+  });
+  expect(['unbounded', 'feasible']).toContain((await solveModel(model)).status);
+});
+
 test('a limit that is out of sight gives no unit', async () => {
   const result = await solveModel(
     modelOf((m) => {
@@ -230,6 +238,52 @@ test('a re-solve meets a steep row in its own scale', async () => {
     aim.value += 0.01 * k;
     expect(solver.solve().feasibilityError).toBeLessThan(1e-3);
   }
+});
+
+describe('an inflection is no optimum', () => {
+  test.each([1, -1, 1e4, 1e9])('on a staircase, from %d', async (start) => {
+    const model = new Model();
+    const x = model.addVariable('x', { start });
+    model.minimize`${x} - cos(${x})`;
+    const solver = await model.compile(quiet);
+    for (let k = 0; k < 3; k++) expect(['feasible', 'unbounded']).toContain(solver.solve().status);
+  });
+
+  test.each(['auto', 'direct', 'cg', 'sqp', 'active'])('at the start, under %s', async (algorithm) => {
+    const model = modelOf((m) => m.minimize`(${m.addVariable('x', { lower: -1, start: 1 + 1e-8 })} - 1)^3`);
+    expect((await solveModel(model, { algorithm })).objective).toBeCloseTo(-8, 4);
+  });
+
+  test.each([
+    ['beside an idle variable', (x) => expr`tanh(${x}) - ${x}`, { lower: [-Infinity, -3], upper: 1 }],
+    ['along a flat valley', (x, y) => expr`(${y} - ${x})^5`, { lower: [0, -Infinity], upper: [1, 4], start: [0.5, 1] }],
+    ['beside a bound', (x, y) => expr`sin(${y} - ${x}) + ${x}`, { lower: [-3, 0], upper: [4, 1], start: [0, -1] }],
+  ])('%s, where the objective is 0', async (_, cost, box) => {
+    const { objective } = await solveModel(modelOf((m) => m.minimize(cost(...m.addVariables('x', 2, box)))));
+    expect(objective).toBeLessThan(-0.2);
+  });
+
+  test('nor is a point at which a row only touches its bound', async () => {
+    const model = modelOf((m) => {
+      const [x, y] = m.addVariables('x', 2, { lower: [-Infinity, -3], start: [1, -1] });
+      m.minimize`(${x} - ${y}) * ${y} + ${x}`;
+      m.subjectTo`cos(${x} - 1) <= 1`;
+    });
+    expect(['unbounded', 'feasible']).toContain((await solveModel(model)).status);
+  });
+
+  test('where a change of data has taken the minimum away', async () => {
+    const model = new Model();
+    const [x, dip] = [model.addVariable('x', { lower: -1, start: 2 }), model.addParameter('dip', 1e-7)];
+    model.minimize`(${x} - 1)^3 - ${dip} * ${x}`;
+    const solver = await model.compile(quiet);
+    for (const value of [1e-2, 1e-4, 1e-6, 1e-8, 1e-10]) {
+      dip.value = value;
+      solver.solve();
+    }
+    dip.value = 0;
+    expect(solver.solve().objective).toBeCloseTo(-8, 4);
+  });
 });
 
 test('a solve that ends short of an optimum says why', async () => {

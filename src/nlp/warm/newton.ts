@@ -8,7 +8,7 @@ import type { Settings } from '../../options/settings.js';
 import type { ScaledProblem } from '../../transform/scaling.js';
 import { conclusionOf } from '../../verdict/certificate.js';
 import { KktErrors } from '../../verdict/kkt-errors.js';
-import { unitSizes } from '../../verdict/sizes.js';
+import { ROUNDING, unitSizes } from '../../verdict/sizes.js';
 import { Sums } from '../../verdict/sums.js';
 import { bind } from '../../wasm/loops.js';
 import { Iterate } from '../iterate.js';
@@ -18,6 +18,8 @@ import { WarmQp } from './qp.js';
 const MOST_ITERATIONS = 15;
 /** Old factors serve while each step is this share of the one before. */
 const CONTRACTION = 0.25;
+/** Steps that shrink by less to the end may lead to an inflection, which only a whole solve looks beyond. */
+const CRAWL = 0.1;
 /** So many steps with new factors may fail to be shorter than the one before (Deuflhard 2004 allows none). */
 const MOST_SETBACKS = 2;
 /**
@@ -112,7 +114,8 @@ export class WarmNewton {
       const before = violation;
       violation = this.errors.userFeasibility;
       const isRough = !isLast && length > 0 && violation > VISIBLE && violation < CONTRACTION * before;
-      if (length <= WORTH_JUDGING && !isRough && this.isOptimal()) return Code.Optimal;
+      const isCrawling = length > Math.max(CRAWL * last, ROUNDING);
+      if (length <= WORTH_JUDGING && !isRough && !isCrawling && this.isOptimal()) return Code.Optimal;
       if (isLast) return this.limit(monitor, !this.sums.feasibility.offender(this.at, 1));
       if (!(length > 0) || (length >= last && ++setbacks > MOST_SETBACKS)) return undefined;
 
