@@ -19,6 +19,8 @@ export const DEFAULT_ITERATION_LIMIT = 10_000;
 const NEARLY = 100;
 /** Newton steps that shrink by less than this factor are a crawl: the Hessian is singular where they lead. */
 const CRAWL = 0.3;
+/** A force is large from this share of the objective on, and an objective is far from 0 at so many times its estimated error. */
+const STEEP = { force: 0.1, errors: 1e3 };
 /** Below the noise the steps may still lead somewhere. They are followed until so many in a row fail to shrink by this. */
 const POLISH = { idle: 2, shrink: 0.9 };
 
@@ -248,9 +250,17 @@ export class Progress {
     const { verdict, probe } = this;
     const judgement = verdict.certify(iterate, probe.step);
     const isInDoubt = judgement.wallForce > 0 && holds(judgement.certificate);
-    if (!isInDoubt || probe.withstands(iterate, judgement.wallForce)) return judgement;
+    if (!isInDoubt || this.withstands(iterate, judgement)) return judgement;
     probe.step.curvature = 'singular';
     return verdict.certify(iterate, probe.step);
+  }
+
+  /** Without the Hessian's matrix, only a force as large as an objective that is far from 0 tells of a valley. */
+  private withstands(iterate: Iterate, { wallForce, certificate }: Judgement): boolean {
+    if (certificate.curvature !== 'unknown') return this.probe.withstands(iterate, wallForce);
+    const value = Math.abs(iterate.objective);
+    const nearZero = Math.max(STEEP.errors * certificate.objectiveError, this.verdict.tolerance);
+    return wallForce <= STEEP.force * value || value <= nearZero * this.errors.objectiveScale;
   }
 
   /** Whether there is an optimum, and further steps would not improve it. */
@@ -259,11 +269,17 @@ export class Progress {
       [this.shortest, this.idle] = [Infinity, 0];
       return false;
     }
-    if (this.judgement?.isSharp) return true;
+    if (this.judgement?.isSharp && !this.isSteep()) return true;
     const length = this.optimal ? this.judgement!.length : Infinity;
     this.idle = length < POLISH.shrink * this.shortest ? 0 : this.idle + 1;
     this.shortest = Math.min(this.shortest, length);
     return this.idle >= POLISH.idle;
+  }
+
+  /** Whether a gradient is left that is large in the user's scale. Only the method's own steps can remove it without a Hessian. */
+  private isSteep(): boolean {
+    const size = Math.max(1, Math.abs(this.best.objective) / this.errors.objectiveScale);
+    return !this.probe.curvature.exact && this.best.optimalityError > SLACK * SLACK * this.verdict.tolerance * size;
   }
 
   /** Along a cone's surface the barrier's x and y converge only as the root of μ, where Newton's take one or two. */

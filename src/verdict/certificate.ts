@@ -97,8 +97,8 @@ export function conclusionOf(sums: Sums): Judgement {
     ((sums.isPlainlyFeasible && problem.complements.length === 0 && !problem.cones) ||
       !sums.feasibility.offender(at, 1));
   // A QP's valley is straight, so its step misleads only where rounding keeps the point from the floor.
-  const isOnWall =
-    curvature !== 'unknown' && isOnValleyWall(sums, noise) && (objectiveError > limit || !isQuadraticProgram(problem));
+  const hasWall = isOnValleyWall(sums, noise) && (objectiveError > limit || !isQuadraticProgram(problem));
+  const isOnWall = hasWall && curvature !== 'unknown';
   let reason: Certificate['reason'] = 'stall';
   if (isAdmissible && isDetermined && isShort) reason = 'step';
   else if (isAdmissible && !isOnWall && tolerated > 0 && isWithin(0)) reason = 'gap';
@@ -114,7 +114,7 @@ export function conclusionOf(sums: Sums): Judgement {
   };
   const isFine = length <= 1 && decrease <= Math.max(gap, tolerance * tolerance * userSize) + noise;
   const isSharp = reason === 'gap' || (reason !== 'stall' && isFine);
-  const wallForce = isOnWall ? sums.worst.unbalanced : 0;
+  const wallForce = hasWall ? sums.worst.unbalanced : 0;
   return { certificate, isSharp, length, longest, wallForce, isResolved: totalError <= limit };
 }
 

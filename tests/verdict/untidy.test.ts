@@ -114,6 +114,25 @@ test('a steep objective ends with a gradient that is small in its own scale', as
   expect([status, optimalityError]).toEqual(['optimal', expect.closeTo(0, 4)]);
 });
 
+test('so does a steep objective without second derivatives', async () => {
+  const model = modelOf((m) => {
+    const x = m.addVariables('x', 6, { start: 1 });
+    m.minimize`sum(${x.map((v, j) => expr`${1e5 * 3 ** j} * (${v} - ${40 + j})^2 + (${v} - ${40 + j})^4`)})`;
+  });
+  const { status, optimalityError } = await solveModel(model, { hessopt: 'bfgs' });
+  expect([status, optimalityError < 1e-4]).toEqual(['optimal', true]);
+});
+
+test.each([1e7, 1e8, 1e9])('a quasi-Newton step makes no optimum on the wall of a valley, at %d', async (far) => {
+  const model = modelOf((m) => {
+    const [rate, height] = m.addVariables('x', 2, { start: [1 + 9 / far, far] });
+    const miss = (t) => expr`(${height} * sin((${rate} - 1) * ${t}) - ${100 * Math.sin(0.1 * t)})^2`;
+    m.minimize`sum(${[1, 2, 3, 4, 5, 6].map(miss)})`;
+  });
+  const { status, objective, optimalityError } = await solveModel(model, { hessopt: 'bfgs' });
+  expect(status === 'optimal' && objective > 1 && optimalityError > objective).toBe(false);
+});
+
 test('the rounding of a valley far out on a ray makes no optimum', async () => {
   const result = await solveModel(
     modelOf((m) => {
