@@ -20,7 +20,7 @@ const NEARLY = 100;
 /** Newton steps that shrink by less than this factor are a crawl: the Hessian is singular where they lead. */
 const CRAWL = 0.3;
 /** A force is large from this share of the objective on, and an objective is far from 0 at so many times its estimated error. */
-const STEEP = { force: 0.1, errors: 1e3 };
+const STEEP = { force: 0.1, errors: 100 };
 /** Below the noise the steps may still lead somewhere. They are followed until so many in a row fail to shrink by this. */
 const POLISH = { idle: 2, shrink: 0.9 };
 

@@ -21,7 +21,7 @@ export interface Method extends Solver {
 
 /** Each new scaling allows for three more powers of ten, so twelve reach from 1 to beyond `objrange`. */
 const RESTARTS = {
-  saddle: { most: 5, text: 'That point is a saddle; going on from beyond it.' },
+  saddle: { most: 5, text: 'That point is no minimum; going on from a lower one.' },
   scaling: { most: 12, text: 'Going on with a new scaling.' },
 } satisfies Partial<Record<Retry, object>>;
 /** The scaling is looked at after this many iterations of a run, and again each time that they have doubled. */
@@ -79,12 +79,13 @@ export class Restarts implements Solver {
     const { progress } = this.method;
     const { pausedAt } = progress;
     const isOver = !pausedAt && (statusOf(inner.code) === 'limit' || isFinal(inner.code));
-    const beyond = pausedAt || isOver ? undefined : this.beyondSaddle(inner);
+    const isExact = progress.probe.curvature.exact;
+    const beyond = pausedAt || isOver ? undefined : isExact ? this.beyondSaddle(inner) : this.beyondStaleStep(inner);
     const outcome = scaled.restore(inner);
     const gaveUp = inner.feasible ? Code.FeasibleNoProgress : Code.InfeasibleNoProgress;
     const limit = progress.limit();
     // A search for a way down that was cut short has not shown that there is none.
-    const isUnchecked = progress.probe.curvature.exact && progress.probe.shift > 0 && isCutShort(monitor) && !isOver;
+    const isUnchecked = isExact && progress.probe.shift > 0 && isCutShort(monitor) && !isOver;
     this.keep(pausedAt || beyond || isUnchecked ? { ...outcome, code: limit ?? gaveUp } : outcome);
     if (isOver || limit !== undefined) return undefined;
     if (beyond) return { reason: 'saddle', from: scaled.back({ ...inner, x: beyond }) };
@@ -115,8 +116,7 @@ export class Restarts implements Solver {
     const { probe, crawled, errors } = progress;
     const { problem } = this.scaled;
     const status = statusOf(code);
-    if (!probe.curvature.exact || this.settings.convex === 'yes' || isLinearConic(problem) || status === 'error')
-      return undefined;
+    if (this.settings.convex === 'yes' || isLinearConic(problem) || status === 'error') return undefined;
     const isStrict = status === 'optimal' && certificate?.curvature === 'positive' && !crawled;
     const mayBeDegenerate =
       status === 'optimal' &&
@@ -133,6 +133,17 @@ export class Restarts implements Solver {
     const lower = this.escape.below(at, errors.gap, crawled) ?? this.escape.belowOtherPieces(at, errors.gap);
     if (lower || !mayBeDegenerate || (problem.isPiecewise && !probe.take(at))) return lower;
     return this.escape.belowDegenerate(at, errors.gap, SLACK * progress.verdict.tolerance);
+  }
+
+  /** The same without them. A solve by differences has probes of its own. */
+  private beyondStaleStep({ code }: Outcome): Float64Array | undefined {
+    const { progress } = this.method;
+    const { problem } = this.scaled;
+    const at = code === Code.Optimal && !problem.noise && !isLinearConic(problem) ? progress.probeBest() : undefined;
+    if (!at || isObjectiveConstant(problem, at)) return undefined;
+    this.escape ??= new SaddleEscape(problem, progress.probe);
+    progress.errors.measure(at);
+    return this.escape.belowStaleStep(at, progress.errors.gap, SLACK * progress.verdict.tolerance);
   }
 
   /** A limit gives its code to the best point, unless that is optimal. */

@@ -61,6 +61,11 @@ export class SaddleEscape {
     return (probe.mayBeSaddle && along(this.leastCurved())) || (crawled ? along(probe.step.d) : undefined);
   }
 
+  /** The same far along a quasi-Newton step, which is short wherever the matrix remembers more curvature than there is. */
+  belowStaleStep(at: Iterate, gap: number, share: number): Float64Array | undefined {
+    return this.descentFrom(at, gap, share)(this.probe.step.d);
+  }
+
   /**
    * The same where second derivatives cannot tell, for a fall of more than this share of the objective: at random among
    * all weakly curved directions, where an odd term shows, and across rows whose gradients vanish. It spoils the probe's step.

@@ -133,6 +133,20 @@ test.each([1e7, 1e8, 1e9])('a quasi-Newton step makes no optimum on the wall of 
   expect(status === 'optimal' && objective > 1 && optimalityError > objective).toBe(false);
 });
 
+test.each(['bfgs', 'sr1', 'lbfgs'])(
+  '%s is not stopped by the curvature of a cliff that it has left',
+  async (hessopt) => {
+    for (const constant of [0, 1e5]) {
+      const model = modelOf((m) => {
+        const [x, y] = m.addVariables('x', 2, { start: [0, -1] });
+        m.minimize`(0.01 * ${x})^2 - ${x} + ${y} + exp(20 * (${x} - ${y})) + ${constant}`;
+      });
+      const { status, objective } = await solveModel(model, { hessopt });
+      expect([status, objective - constant]).toEqual(['optimal', expect.closeTo((1 + Math.log(20)) / 20, 3)]);
+    }
+  },
+);
+
 test('the rounding of a valley far out on a ray makes no optimum', async () => {
   const result = await solveModel(
     modelOf((m) => {
