@@ -251,6 +251,8 @@ export class Progress {
     const judgement = verdict.certify(iterate, probe.step);
     const isInDoubt = judgement.wallForce > 0 && holds(judgement.certificate);
     if (!isInDoubt || this.withstands(iterate, judgement)) return judgement;
+    if (probe.step.curvature === 'unknown')
+      return { ...judgement, isSharp: false, certificate: { ...judgement.certificate, reason: 'stall' } };
     probe.step.curvature = 'singular';
     return verdict.certify(iterate, probe.step);
   }

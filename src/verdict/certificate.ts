@@ -96,8 +96,9 @@ export function conclusionOf(sums: Sums): Judgement {
     sums.worst.index < 0 &&
     ((sums.isPlainlyFeasible && problem.complements.length === 0 && !problem.cones) ||
       !sums.feasibility.offender(at, 1));
-  // A QP's valley is straight, so its step misleads only where rounding keeps the point from the floor.
-  const hasWall = isOnValleyWall(sums, noise) && (objectiveError > limit || !isQuadraticProgram(problem));
+  // A QP's valley is straight, so an exact step misleads only where rounding keeps the point from the floor.
+  const isStepTrue = curvature !== 'unknown' && objectiveError <= limit && isQuadraticProgram(problem);
+  const hasWall = !isStepTrue && isOnValleyWall(sums, noise);
   const isOnWall = hasWall && curvature !== 'unknown';
   let reason: Certificate['reason'] = 'stall';
   if (isAdmissible && isDetermined && isShort) reason = 'step';

@@ -147,6 +147,15 @@ test.each(['bfgs', 'sr1', 'lbfgs'])(
   },
 );
 
+test('nor does it hide a slope beside a far steeper variable of a QP', async () => {
+  const model = modelOf((m) => {
+    const [x, y] = m.addVariables('x', 2, { start: [1e-30, 1] });
+    m.minimize`5e19 * ${x}^2 + 0.5 * ${y}^2`;
+  });
+  const { status, objective } = await solveModel(model, { hessopt: 'lbfgs' });
+  expect(status).toBe(objective < 1e-6 ? 'optimal' : 'feasible');
+});
+
 test('the rounding of a valley far out on a ray makes no optimum', async () => {
   const result = await solveModel(
     modelOf((m) => {
