@@ -34,6 +34,8 @@ export interface NewtonStep {
   /** |dᵀHd| */
   readonly decrease: number;
   readonly curvature: Certificate['curvature'];
+  /** Set if H is a quasi-Newton matrix, or the equations were solved only by CG. */
+  readonly isInexact?: boolean;
   /** The largest second derivative in each variable, or 0 if that is not known. */
   readonly curvatures: Float64Array;
   /** What inexact values and derivatives may add to the objective's change. */

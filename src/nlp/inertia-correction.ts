@@ -10,7 +10,7 @@ const LARGEST_SHIFT = 1e40;
 /** After this many iterations in a row that needed a shift, the unshifted matrix is not tried first. */
 const HABIT = 3;
 /** After this many, the shift is weighted. */
-const CRAWL = 20;
+const LONG_STREAK = 20;
 
 /** Finds shifts δx and δc that give a KKT matrix the inertia of a strictly convex subproblem. */
 export class InertiaCorrection {
@@ -38,7 +38,7 @@ export class InertiaCorrection {
    */
   factorize(regularization: number, maxRefactorizations = Infinity, leastShift = 0): boolean {
     const { kkt } = this;
-    if (this.curvatures || this.nonconvexStreak >= CRAWL) this.weighShifts();
+    if (this.curvatures || this.nonconvexStreak >= LONG_STREAK) this.weighShifts();
     this.dualShift = kkt.isConvex || this.singularStreak >= HABIT ? regularization : 0;
     this.primalShift = leastShift;
     const skipUnshifted = this.nonconvexStreak >= HABIT && this.nonconvexStreak % HABIT !== 0;

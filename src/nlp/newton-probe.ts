@@ -23,6 +23,8 @@ const FLAT = 1e-8;
 /** For dependent rows. */
 const REGULARIZATION = 1e-10;
 const CG_TOLERANCE = 1e-6;
+/** With at most so many variables and rows, a few more factorisations cost next to nothing. */
+const CHEAP_SIZE = 500;
 
 /**
  * The Newton equations of the KKT conditions at any method's point. Each bound and inequality acts through its
@@ -64,6 +66,10 @@ export class NewtonProbe implements CgSubproblem {
     return this.step.curvature !== 'positive';
   }
 
+  get isCheap(): boolean {
+    return this.problem.n + this.problem.m <= CHEAP_SIZE;
+  }
+
   private get kkt(): KktSystem {
     return (this.matrix ??= new KktSystem(this.problem, this.curvature));
   }
@@ -86,7 +92,8 @@ export class NewtonProbe implements CgSubproblem {
     this.solve(this.rhs, step.d);
     this.balance();
     step.decrease += kkt.coneBlocks?.surfaceCurvature(at, step.d, LEAST_SIZE) ?? 0;
-    if (!matrix || !exact) step.curvature = 'unknown';
+    step.isInexact = !matrix || !exact;
+    if (step.isInexact) step.curvature = 'unknown';
     else if (this.shift === 0) step.curvature = kkt.isRegular ? 'positive' : 'singular';
     else step.curvature = this.shift > CLEARLY_NEGATIVE && normInf(step.curvatures) > 0 ? 'indefinite' : 'singular';
     step.noise = (this.problem.noise?.() ?? 0) * (this.problem.scaling?.objective ?? 1);

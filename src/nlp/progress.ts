@@ -19,15 +19,13 @@ export const DEFAULT_ITERATION_LIMIT = 10_000;
 const NEARLY = 100;
 /** Newton steps that shrink by less than this factor are a crawl: the Hessian is singular where they lead. */
 const CRAWL = 0.3;
-/** A force is large from this share of the objective on, and an objective is far from 0 at so many times its estimated error. */
-const STEEP = { force: 0.1, errors: 100 };
 /** Below the noise the steps may still lead somewhere. They are followed until so many in a row fail to shrink by this. */
 const POLISH = { idle: 2, shrink: 0.9 };
 
 /** After a stall: the most Newton steps, and the longest, as a share of a variable's size. */
 const FINISH = { steps: 10, longest: 0.1 };
-/** The most Newton steps that sharpen an optimum, and the most variables and rows at which they cost next to nothing. */
-const SHARPEN = { steps: 3, size: 500 };
+/** Each Newton step doubles the digits, so these take an optimum from two to all. */
+const SHARPENING_STEPS = 3;
 
 /** The step that led to an iterate, for the log. */
 export interface StepReport {
@@ -250,19 +248,9 @@ export class Progress {
     const { verdict, probe } = this;
     const judgement = verdict.certify(iterate, probe.step);
     const isInDoubt = judgement.wallForce > 0 && holds(judgement.certificate);
-    if (!isInDoubt || this.withstands(iterate, judgement)) return judgement;
-    if (probe.step.curvature === 'unknown')
-      return { ...judgement, isSharp: false, certificate: { ...judgement.certificate, reason: 'stall' } };
+    if (!isInDoubt || probe.withstands(iterate, judgement.wallForce)) return judgement;
     probe.step.curvature = 'singular';
     return verdict.certify(iterate, probe.step);
-  }
-
-  /** Without the Hessian's matrix, only a force as large as an objective that is far from 0 tells of a valley. */
-  private withstands(iterate: Iterate, { wallForce, certificate }: Judgement): boolean {
-    if (certificate.curvature !== 'unknown') return this.probe.withstands(iterate, wallForce);
-    const value = Math.abs(iterate.objective);
-    const nearZero = Math.max(STEEP.errors * certificate.objectiveError, this.verdict.tolerance);
-    return wallForce <= STEEP.force * value || value <= nearZero * this.errors.objectiveScale;
   }
 
   /** Whether there is an optimum, and further steps would not improve it. */
@@ -317,11 +305,10 @@ export class Progress {
   private sharpen(): void {
     const { problem, probe, errors, crawled } = this;
     // At a cone's apex the rows have no derivative to step by.
-    if (!probe.curvature.exact || problem.cones || keepsFeasible(this.settings)) return;
-    if (problem.n + problem.m > SHARPEN.size) return;
+    if (!probe.curvature.exact || !probe.isCheap || problem.cones || keepsFeasible(this.settings)) return;
     const enough = this.verdict.tolerance * Math.min(1, Math.abs(this.best.objective) / errors.objectiveScale);
     const at = this.best.optimalityError > enough ? this.probeBest() : undefined;
-    for (let k = 0; at && k < SHARPEN.steps && this.limit() === undefined; k++) {
+    for (let k = 0; at && k < SHARPENING_STEPS && this.limit() === undefined; k++) {
       const stepNorm = norm2(probe.step.d);
       if (!probe.advance(at)) break;
       this.visit(at, { step: 'newton', stepNorm });

@@ -26,8 +26,6 @@ const RESTARTS = {
 } satisfies Partial<Record<Retry, object>>;
 /** The scaling is looked at after this many iterations of a run, and again each time that they have doubled. */
 const FIRST_LOOK = 40;
-/** In variables and rows. A larger model nearly always has some weak curvature, and a look along it costs a factorisation. */
-const LARGEST_EXAMINED = 500;
 
 type Reason = keyof typeof RESTARTS;
 
@@ -77,15 +75,14 @@ export class Restarts implements Solver {
   private conclude(inner: Outcome, monitor: Monitor): { reason: Reason; from: Point } | undefined {
     const { scaled } = this;
     const { progress } = this.method;
-    const { pausedAt } = progress;
+    const { pausedAt, probe } = progress;
     const isOver = !pausedAt && (statusOf(inner.code) === 'limit' || isFinal(inner.code));
-    const isExact = progress.probe.curvature.exact;
-    const beyond = pausedAt || isOver ? undefined : isExact ? this.beyondSaddle(inner) : this.beyondStaleStep(inner);
+    const beyond = pausedAt || isOver ? undefined : this.beyondSaddle(inner);
     const outcome = scaled.restore(inner);
     const gaveUp = inner.feasible ? Code.FeasibleNoProgress : Code.InfeasibleNoProgress;
     const limit = progress.limit();
     // A search for a way down that was cut short has not shown that there is none.
-    const isUnchecked = isExact && progress.probe.shift > 0 && isCutShort(monitor) && !isOver;
+    const isUnchecked = probe.curvature.exact && probe.shift > 0 && isCutShort(monitor) && !isOver;
     this.keep(pausedAt || beyond || isUnchecked ? { ...outcome, code: limit ?? gaveUp } : outcome);
     if (isOver || limit !== undefined) return undefined;
     if (beyond) return { reason: 'saddle', from: scaled.back({ ...inner, x: beyond }) };
@@ -110,40 +107,42 @@ export class Restarts implements Solver {
     return this.scaled.findsStale(this.scaled.back(iterate).x, looks === 0 ? 'early' : 'slow');
   }
 
-  /** The scaled point to go on from, if the run ended where exact second derivatives show a way down. */
-  private beyondSaddle({ code, certificate }: Outcome): Float64Array | undefined {
+  /** The scaled point to go on from, if the run ended where there is a way down that no Newton step shows. */
+  private beyondSaddle(outcome: Outcome): Float64Array | undefined {
     const { progress } = this.method;
     const { probe, crawled, errors } = progress;
     const { problem } = this.scaled;
-    const status = statusOf(code);
-    if (this.settings.convex === 'yes' || isLinearConic(problem) || status === 'error') return undefined;
-    const isStrict = status === 'optimal' && certificate?.curvature === 'positive' && !crawled;
-    const mayBeDegenerate =
-      status === 'optimal' &&
-      !!probe.curvature.matrix &&
-      !isQuadraticProgram(problem) &&
-      problem.n + problem.m <= LARGEST_EXAMINED;
-    if (isStrict && !problem.isPiecewise && !mayBeDegenerate) return undefined;
-    const at = status === 'infeasible' ? progress.revisit() : progress.probeBest();
+    if (!this.mayBeSaddle(outcome)) return undefined;
+    const isInfeasible = statusOf(outcome.code) === 'infeasible';
+    const at = isInfeasible ? progress.revisit() : progress.probeBest();
     if (!at) return undefined;
-    this.escape ??= new SaddleEscape(problem, probe);
-    if (status === 'infeasible') return this.escape.nearerToFeasible(at);
+    const escape = (this.escape ??= new SaddleEscape(problem, probe));
+    if (isInfeasible) return escape.nearerToFeasible(at);
     if (isObjectiveConstant(problem, at)) return undefined;
     errors.measure(at);
-    const lower = this.escape.below(at, errors.gap, crawled) ?? this.escape.belowOtherPieces(at, errors.gap);
-    if (lower || !mayBeDegenerate || (problem.isPiecewise && !probe.take(at))) return lower;
-    return this.escape.belowDegenerate(at, errors.gap, SLACK * progress.verdict.tolerance);
+    const share = SLACK * progress.verdict.tolerance;
+    if (!probe.curvature.exact) return escape.belowStaleStep(at, errors.gap, share);
+    const lower = escape.below(at, errors.gap, crawled) ?? escape.belowOtherPieces(at, errors.gap);
+    if (lower || !this.mayBeDegenerate(outcome) || (problem.isPiecewise && !probe.take(at))) return lower;
+    return escape.belowDegenerate(at, errors.gap, share);
   }
 
-  /** The same without them. A solve by differences has probes of its own. */
-  private beyondStaleStep({ code }: Outcome): Float64Array | undefined {
-    const { progress } = this.method;
+  private mayBeSaddle(outcome: Outcome): boolean {
+    const { code, certificate } = outcome;
+    const { probe, crawled } = this.method.progress;
     const { problem } = this.scaled;
-    const at = code === Code.Optimal && !problem.noise && !isLinearConic(problem) ? progress.probeBest() : undefined;
-    if (!at || isObjectiveConstant(problem, at)) return undefined;
-    this.escape ??= new SaddleEscape(problem, progress.probe);
-    progress.errors.measure(at);
-    return this.escape.belowStaleStep(at, progress.errors.gap, SLACK * progress.verdict.tolerance);
+    if (isLinearConic(problem)) return false;
+    // A solve by differences has probes of its own.
+    if (!probe.curvature.exact) return code === Code.Optimal && !problem.noise;
+    if (this.settings.convex === 'yes' || statusOf(code) === 'error') return false;
+    const isStrict = statusOf(code) === 'optimal' && certificate?.curvature === 'positive' && !crawled;
+    return !isStrict || !!problem.isPiecewise || this.mayBeDegenerate(outcome);
+  }
+
+  /** A large model nearly always has some weak curvature, and a look along it costs a factorisation. */
+  private mayBeDegenerate({ code }: Outcome): boolean {
+    const { curvature, isCheap } = this.method.progress.probe;
+    return statusOf(code) === 'optimal' && !!curvature.matrix && isCheap && !isQuadraticProgram(this.scaled.problem);
   }
 
   /** A limit gives its code to the best point, unless that is optimal. */

@@ -45,8 +45,17 @@ test('a QP is on a wall where only rounding excuses what is left', () => {
   };
   const step = { d: [-0.0125, 0.0125], decrease: 0.025, curvatures: [40, 40] };
   const units = { objective: 1e20, variables: vector([1e13, 1e13]) };
-  const { wallForce, isResolved } = judgementOf(write, { x: [1e13, 1e13] }, step, units);
-  expect([wallForce, isResolved]).toEqual([1e13, false]);
+  const { wallForce, restsOnNoise } = judgementOf(write, { x: [1e13, 1e13] }, step, units);
+  expect([wallForce, restsOnNoise]).toEqual([1e13, true]);
+});
+
+test.each([
+  ['as large as the objective', 2, 'stall'],
+  ['a hundredth of it', 200, 'step'],
+])('a short quasi-Newton step that leaves a force %s', (_, height, reason) => {
+  const write = (m) => m.minimize`1e9 * log(1 + (${m.addVariable('x')} - 1)^2) + ${height}`;
+  const step = { d: [-1e-9], decrease: 2e-9, curvature: 'unknown', isInexact: true };
+  expect(certificateOf(write, { x: [1 + 1e-9] }, step, { objective: 1e9 }).reason).toBe(reason);
 });
 
 describe('a bowl with its minimum at 1', () => {

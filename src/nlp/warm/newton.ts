@@ -18,8 +18,8 @@ import { WarmQp } from './qp.js';
 const MOST_ITERATIONS = 15;
 /** Old factors serve while each step is this share of the one before. */
 const CONTRACTION = 0.25;
-/** Steps that shrink by less to the end may lead to an inflection, which only a whole solve looks beyond. */
-const CRAWL = 0.1;
+/** The last must be less: with old factors a step towards an inflection is a quarter too, and only a whole solve looks beyond. */
+const LAST_CONTRACTION = 0.1;
 /** So many steps with new factors may fail to be shorter than the one before (Deuflhard 2004 allows none). */
 const MOST_SETBACKS = 2;
 /**
@@ -114,7 +114,7 @@ export class WarmNewton {
       const before = violation;
       violation = this.errors.userFeasibility;
       const isRough = !isLast && length > 0 && violation > VISIBLE && violation < CONTRACTION * before;
-      const isCrawling = length > Math.max(CRAWL * last, ROUNDING);
+      const isCrawling = length > Math.max(LAST_CONTRACTION * last, ROUNDING);
       if (length <= WORTH_JUDGING && !isRough && !isCrawling && this.isOptimal()) return Code.Optimal;
       if (isLast) return this.limit(monitor, !this.sums.feasibility.offender(this.at, 1));
       if (!(length > 0) || (length >= last && ++setbacks > MOST_SETBACKS)) return undefined;
@@ -148,11 +148,10 @@ export class WarmNewton {
     return this.qp.solve() ? this.calls.length() : NaN;
   }
 
-  /** The noise is estimated in units that may be stale, so it is left to a whole solve. */
+  /** An optimum that rests on the noise is left to a whole solve, which can renew the units. */
   private isOptimal(): boolean {
     if (!this.calls.judge()) return false;
-    const { certificate, isSharp, wallForce, isResolved } = conclusionOf(this.sums);
-    const restsOnNoise = certificate.reason === 'noise' || (wallForce > 0 && !isResolved);
+    const { certificate, isSharp, restsOnNoise } = conclusionOf(this.sums);
     if (!isSharp || restsOnNoise || this.sums.feasibility.blurred) return false;
     this.certificate = certificate;
     return (this.feasible = true);
