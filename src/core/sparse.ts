@@ -73,3 +73,11 @@ export function scaleEntries(
     for (let k = start[i], end = start[i + 1]; k < end; k++) values[k] *= rows[i] * columns[column[k]];
   }
 }
+
+/** All 0. */
+export function denseLowerTriangle(n: number): SparseMatrix {
+  const start = Int32Array.from({ length: n + 1 }, (_, i) => (i * (i + 1)) / 2);
+  const column = new Int32Array(start[n]);
+  for (let i = 0; i < n; i++) for (let j = 0; j <= i; j++) column[start[i] + j] = j;
+  return { start, column, value: new Float64Array(start[n]) };
+}

@@ -5,6 +5,7 @@ import { Degree, type Problem } from '../core/problem.js';
 import { Code } from '../core/status.js';
 import type { Task } from '../core/task.js';
 import { clamp } from '../core/vector.js';
+import { needCurvature } from '../nlp/curvature/create.js';
 import { createSolver } from '../nlp/solver.js';
 import { resolveSettings, type Settings } from '../options/settings.js';
 import { withSumMultipliers } from '../reformulate/long-sums.js';
@@ -196,6 +197,7 @@ export class Prober {
       deadline: monitor.deadline,
       stopRequested: () => isSettled() || own.counts.iterations >= allowed || monitor.stopRequested(),
     });
+    yield* needCurvature(this.settings);
     const outcome = yield* createSolver(elastic.problem, this.settings).solve({ x: this.startOf(elastic) }, own);
     const { iterations, factorizations } = own.counts;
     this.lastCost = this.costOf(elastic) * (Math.max(iterations, factorizations) + SET_UP_COST);

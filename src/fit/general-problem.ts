@@ -1,7 +1,7 @@
 // A fit as a problem for the general algorithms, for what Levenberg-Marquardt cannot do: meet constraints, and converge
 // where the second-order term of large residuals matters.
 import type { Problem } from '../core/problem.js';
-import { addTransposed } from '../core/sparse.js';
+import { addTransposed, denseLowerTriangle } from '../core/sparse.js';
 import { frameOf, type Box } from '../nlp/least-squares/field.js';
 import { densePattern } from '../nlp/least-squares/layout.js';
 import { Linearization } from '../nlp/least-squares/linearization.js';
@@ -74,14 +74,7 @@ export function generalProblem(misfit: Misfit, box: Box, restrictions: readonly 
       rowJacobian(x, jacobian);
     },
     ...(n <= FEW_PARAMETERS
-      ? { hessian, hessianPattern: lowerTriangle(n) }
+      ? { hessian, hessianPattern: denseLowerTriangle(n) }
       : { hessianProduct: (x, weight, _, v, out) => (moveTo(x), gaussNewton(weight, v, out)) }),
   };
-}
-
-function lowerTriangle(n: number): Problem['jacobianPattern'] {
-  const start = new Int32Array(n + 1).map((_, i) => (i * (i + 1)) / 2);
-  const column = new Int32Array(start[n]);
-  for (let i = 0; i < n; i++) for (let j = 0; j <= i; j++) column[start[i] + j] = j;
-  return { start, column };
 }

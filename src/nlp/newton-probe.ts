@@ -1,5 +1,5 @@
 import { projectOnCones } from '../core/cones.js';
-import { createMonitor, interruption, type Monitor } from '../core/monitor.js';
+import { createMonitor, interruption, isCutShort, type Monitor } from '../core/monitor.js';
 import type { NewtonStep } from '../core/outcome.js';
 import { spaceOf, type Problem } from '../core/problem.js';
 import { addTransposed } from '../core/sparse.js';
@@ -7,6 +7,7 @@ import { addScaled, allFinite, clamp, clampAll, dot, normInf, scale } from '../c
 import { distance } from '../verdict/kkt-errors.js';
 import { LEAST_SIZE, magnitudeOf, sizeOf } from '../verdict/sizes.js';
 import type { Curvature } from './curvature/curvature.js';
+import { assembledIfSmall } from './curvature/exact.js';
 import { raiseToLargestEntries } from './curvature/sizes.js';
 import type { Iterate } from './iterate.js';
 import { kktSize, KktSystem, LEAST_DUAL_SHIFT } from './kkt-system.js';
@@ -32,6 +33,7 @@ const CHEAP_SIZE = 500;
  */
 export class NewtonProbe implements CgSubproblem {
   readonly step: { -readonly [Field in keyof NewtonStep]: NewtonStep[Field] };
+  readonly curvature: Curvature;
   /** How much of the shift each variable gets. */
   readonly weights: Float64Array;
   /** What it took to make the equations those of a strict minimum; 0 if they were. */
@@ -49,9 +51,10 @@ export class NewtonProbe implements CgSubproblem {
   /** `matrix` is the method's own, if it has one with this curvature; that saves a second analysis. */
   constructor(
     private readonly problem: Problem,
-    readonly curvature: Curvature,
+    private readonly given: Curvature,
     private matrix?: KktSystem,
   ) {
+    this.curvature = assembledIfSmall(problem, given, () => isCutShort(this.monitor));
     const space = spaceOf(problem);
     const [d, z, curvatures] = [0, 0, 0].map(() => space.reals(problem.n));
     this.step = { d, lambda: space.reals(problem.m), z, decrease: 0, curvature: 'unknown', curvatures, noise: 0 };
@@ -81,6 +84,7 @@ export class NewtonProbe implements CgSubproblem {
     kkt.monitor = this.monitor;
     this.jacobian = at.jacobian;
     this.curvature.update(at, weight);
+    if (this.curvature !== this.given && isCutShort(this.monitor)) return false;
     step.curvatures.fill(0);
     if (matrix) raiseToLargestEntries(matrix, step.curvatures);
     this.holdRows(at, weight);
@@ -193,6 +197,10 @@ export class NewtonProbe implements CgSubproblem {
       }
       const change = solution.subarray(n, n + m);
       this.curvature.multiply(step.d, image);
+      // Curvature that is only assumed bears no force, as a shift bears none.
+      this.curvature.curved?.forEach((isCurved, j) => {
+        if (!isCurved) image[j] = step.curvatures[j] = 0;
+      });
       step.decrease = Math.abs(dot(step.d, image));
       addTransposed(problem.jacobianPattern, this.jacobian, change, image);
       addScaled(step.z, -1, image);

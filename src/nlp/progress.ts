@@ -235,12 +235,20 @@ export class Progress {
     this.witnessed ||= meetsRows && !verdict.feasibility.blurred;
     this.stationary = meetsRows && verdict.isStationary(iterate);
     const isProbed = this.stationary && verdict.isWorthAStep(iterate) && probe.take(iterate);
-    this.judgement = isProbed ? this.certify(iterate) : undefined;
+    this.judgement = isProbed ? this.confirmed(iterate, this.certify(iterate)) : undefined;
     this.optimal = !!this.judgement && holds(this.judgement.certificate);
     // Far out, rounding hides any violation. That is no reason to call a model feasible, unless it converges there.
     this.feasible = meetsRows && (this.witnessed || this.optimal);
     this.stationary &&= this.feasible;
     this.wasStationary ||= this.stationary;
+  }
+
+  /** A point that passes by a quasi-Newton matrix must pass again by a measured one, where that can be afforded. */
+  private confirmed(iterate: Iterate, judgement: Judgement): Judgement | undefined {
+    const { probe } = this;
+    if (!holds(judgement.certificate) || isObjectiveConstant(this.problem, iterate)) return judgement;
+    if (!probe.curvature.measure?.(iterate, this.iteration, this.monitor)) return judgement;
+    return probe.curvature.exact && probe.take(iterate) ? this.certify(iterate) : undefined;
   }
 
   /** Far out in a valley, the rounding of the gradient hides the slope of its floor, and the step is short only by chance. */
@@ -287,7 +295,7 @@ export class Progress {
    */
   private finishByNewton(at: Iterate | undefined): void {
     const { probe, verdict } = this;
-    if (!at) return;
+    if (!at || (probe.curvature.measure?.(at, this.iteration, this.monitor) && !probe.take(at))) return;
     let judgement = verdict.certify(at, probe.step);
     this.best = { ...this.best, certificate: judgement.certificate };
     for (let k = 0, longest = FINISH.longest / (verdict.tolerance / SLACK); k < FINISH.steps; k++) {

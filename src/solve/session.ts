@@ -10,6 +10,7 @@ import { hasDisjunctions } from '../graph/disjunctions.js';
 import { hasAny, KINKS, ROOTS } from '../graph/graph.js';
 import { loadKernels } from '../linalg/kernels.js';
 import { needHighs } from '../lp/highs.js';
+import { needCurvature } from '../nlp/curvature/create.js';
 import { needActiveSet, needsHighs, needSqp } from '../nlp/solver.js';
 import { takesCones, type Settings } from '../options/settings.js';
 import type { Differences } from '../transform/finite-differences.js';
@@ -75,6 +76,7 @@ export function* preparing(subject: Subject, settings: Settings, canWait = false
   const reference = subject.model ? metered.problem : problem;
   const integer = problem.integer.includes(1) || hasDisjunctions(subject.model) || settings.global === 'yes';
   if (!canWait || mayBeginWithSqp(settings)) yield* needSqp();
+  yield* needCurvature(settings);
   const create = integer
     ? yield* integerEngines(problem, subject.model, settings, withGradients)
     : yield* continuousEngines({ problem, reference, names }, settings, differences, subject.calls);

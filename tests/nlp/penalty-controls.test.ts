@@ -101,7 +101,7 @@ describe.each(['direct', 'cg'] as const)('crossover after %s', (algorithm) => {
 
 controlTest('bar_maxcrossit', 'restores the interior point when it does not help', async () => {
   // Without curvature to learn from, one step from the solution of an ill-conditioned valley only does harm.
-  const options = { algorithm: 'direct', hessopt: 'bfgs' } as const;
+  const options = { algorithm: 'direct', hessopt: 'bfgs', gradopt: 'central' } as const;
   const interior = await solveModel(rosenbrock().model, options);
   const crossed = await solveModel(rosenbrock().model, { ...options, bar_maxcrossit: 1 });
   expect(crossed.events).toContainEqual({ type: 'note', text: expect.stringContaining('restored') });

@@ -351,9 +351,10 @@ test.each([
   const model = modelOf((m) => {
     const [x, y] = m.addVariables('x', 2, { lower: [0.9, -Infinity], start: [1.3, 2] });
     m.subjectTo`1e6 * (${x}^2 + ${y}^2) = 2e6`;
-    m.minimize`1e4 * ((${x} - 2)^2 + (${y} - 3)^2)`;
+    // The optimum of a smaller model is sharpened anyway.
+    const more = m.addVariables('more', 60);
+    m.minimize`1e4 * ((${x} - 2)^2 + (${y} - 3)^2) + dot(${more}, ${more})`;
   });
-  // With exact second derivatives, so small a model is sharpened anyway.
   const loose = { tol: 1e-4, hessopt: 'bfgs' };
   const [relative, absolute] = [await solveModel(model, loose), await solveModel(model, { ...loose, [name]: 1e-8 })];
   expect([absolute.status, errorOf(absolute) <= 1e-8, errorOf(relative) > 1e-8]).toEqual(['optimal', true, true]);

@@ -1,21 +1,15 @@
 import type { Problem } from '../../core/problem.js';
-import { multiplySymmetric, type SparseMatrix } from '../../core/sparse.js';
+import { denseLowerTriangle, multiplySymmetric, type SparseMatrix } from '../../core/sparse.js';
 import { addScaled, clamp, dot, norm2 } from '../../core/vector.js';
 import type { Iterate } from '../iterate.js';
 import type { Curvature } from './curvature.js';
 import { FLAT, Secant } from './secant.js';
 
-function denseLowerTriangle(n: number): SparseMatrix {
-  const start = Int32Array.from({ length: n + 1 }, (_, i) => (i * (i + 1)) / 2);
-  const column = new Int32Array(start[n]);
-  for (let i = 0; i < n; i++) for (let j = 0; j <= i; j++) column[start[i] + j] = j;
-  return { start, column, value: new Float64Array(start[n]) };
-}
-
 /** Damped BFGS, or the symmetric rank-one update (Nocedal and Wright, Procedure 18.2 and equation 6.24). */
 export class DenseQuasiNewton implements Curvature {
   readonly exact = false;
   readonly matrix: SparseMatrix;
+  readonly curved: Uint8Array;
   private readonly secant: Secant;
   private readonly bs: Float64Array;
   /** 1 for a variable whose diagonal entry has been given its first curvature. */
@@ -27,6 +21,7 @@ export class DenseQuasiNewton implements Curvature {
   ) {
     this.matrix = denseLowerTriangle(problem.n);
     this.secant = new Secant(problem);
+    this.curved = this.secant.curved;
     this.bs = new Float64Array(problem.n);
     this.sized = new Uint8Array(problem.n);
     this.reset();

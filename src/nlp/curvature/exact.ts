@@ -1,8 +1,8 @@
 import { spaceOf, type Problem } from '../../core/problem.js';
-import { multiplySymmetric } from '../../core/sparse.js';
-import { allFinite, clamp, normInf } from '../../core/vector.js';
+import { denseLowerTriangle, multiplySymmetric } from '../../core/sparse.js';
+import { allFinite } from '../../core/vector.js';
 import { Iterate } from '../iterate.js';
-import type { Curvature } from './curvature.js';
+import { FEW_COLUMNS, type Curvature } from './curvature.js';
 
 /** Where a second derivative is undefined (x^1.5 at 0), no curvature is assumed and the step's test decides. */
 function dropUndefined(values: Float64Array): void {
@@ -29,7 +29,7 @@ export function exactMatrix(problem: Problem): Curvature | undefined {
 
 type Product = (at: Iterate, weight: number, v: Float64Array, out: Float64Array) => void;
 
-function fromProducts(problem: Problem, product: Product): Curvature {
+export function fromProducts(problem: Problem, product: Product): Curvature {
   const at = new Iterate(problem);
   const direction = new Float64Array(problem.n);
   const image = new Float64Array(problem.n);
@@ -58,31 +58,23 @@ export function exactProducts(problem: Problem): Curvature | undefined {
   return entries && { ...entries, matrix: undefined };
 }
 
-/** H·v ≈ (∇L(x + h·v) − ∇L(x)) / h. Components that would leave the bounds take a second, backward difference. */
-export function differenceProducts(problem: Problem, honorBounds: boolean): Curvature {
-  const { n, lower, upper } = problem;
-  const probe = new Iterate(problem);
-  const here = new Float64Array(n);
-  const there = new Float64Array(n);
-  return fromProducts(problem, (at, weight, v, out) => {
-    out.fill(0);
-    const size = normInf(v);
-    if (size === 0) return;
-    const length = (Math.sqrt(Number.EPSILON) * Math.max(1, normInf(at.x))) / size;
-    at.lagrangianGradient(here, weight);
-    for (let sign = 1; sign >= -1; sign -= 2) {
-      let moved = false;
-      for (let j = 0; j < n; j++) {
-        const ahead = at.x[j] + length * v[j];
-        const blocked = honorBounds && (ahead < lower[j] || ahead > upper[j]);
-        const target = blocked === sign < 0 ? at.x[j] + sign * length * v[j] : at.x[j];
-        probe.x[j] = honorBounds ? clamp(target, lower[j], upper[j]) : target;
-        moved ||= probe.x[j] !== at.x[j];
+/** A small Hessian takes no more products to assemble than CG would use, and then shows its inertia. A stop leaves it unfinished. */
+export function assembledIfSmall({ n }: Problem, products: Curvature, mustStop: () => boolean): Curvature {
+  if (products.matrix || n > FEW_COLUMNS) return products;
+  const matrix = denseLowerTriangle(n);
+  const { start, value } = matrix;
+  const [unit, column] = [new Float64Array(n), new Float64Array(n)];
+  return {
+    ...products,
+    matrix,
+    update(iterate, weight) {
+      products.update(iterate, weight);
+      for (let i = 0; i < n && !mustStop(); i++) {
+        unit.fill(0)[i] = 1;
+        products.multiply(unit, column);
+        value.set(column.subarray(0, i + 1), start[i]);
       }
-      if (!moved) continue;
-      probe.differentiate();
-      probe.lagrangianGradient(there, weight, at.lambda);
-      for (let j = 0; j < n; j++) out[j] += (sign * (there[j] - here[j])) / length;
-    }
-  });
+    },
+    multiply: (v, out) => multiplySymmetric(matrix, value, v, out),
+  };
 }

@@ -5,34 +5,46 @@ import type { Iterate } from '../iterate.js';
 import type { Curvature } from './curvature.js';
 import { FLAT, Secant } from './secant.js';
 
+function diagonalMatrix(n: number): SparseMatrix {
+  const start = Int32Array.from({ length: n + 1 }, (_, i) => i);
+  return { start, column: start.subarray(0, n), value: new Float64Array(n) };
+}
+
 /**
  * Limited-memory BFGS as a diagonal plus a compact low-rank part, B = γI + Σ (bᵢbᵢᵀ − aᵢaᵢᵀ) with bᵢ = yᵢ/√(sᵢᵀyᵢ) and
  * aᵢ = Bᵢsᵢ/√(sᵢᵀBᵢsᵢ) (Nocedal and Wright, Procedure 7.6). Storage and products cost O(n·lmsize).
  */
 export class LimitedMemoryBfgs implements Curvature {
   readonly exact = false;
-  readonly matrix: SparseMatrix;
   readonly lowRank: { vectors: Float64Array[]; count: number };
+  readonly curved: Uint8Array;
   private readonly secant: Secant;
   private readonly steps: Float64Array[];
   private readonly bs: Float64Array;
   private gamma = 1;
 
-  constructor(problem: Problem, memory: number) {
+  /** `matrix` gets the diagonal, which must end each of its rows. */
+  constructor(
+    problem: Problem,
+    memory: number,
+    readonly matrix = diagonalMatrix(problem.n),
+  ) {
     const { n } = problem;
     const vectors = (count: number): Float64Array[] => Array.from({ length: count }, () => new Float64Array(n));
-    const start = Int32Array.from({ length: n + 1 }, (_, i) => i);
-    this.matrix = { start, column: start.subarray(0, n), value: new Float64Array(n).fill(1) };
     this.lowRank = { vectors: vectors(2 * memory), count: 0 };
     this.steps = vectors(memory);
     this.secant = new Secant(problem);
+    this.curved = this.secant.curved;
     this.bs = new Float64Array(n);
+    this.reset();
   }
 
   reset(): void {
     this.lowRank.count = 0;
-    this.matrix.value.fill((this.gamma = 1));
+    this.gamma = 1;
+    this.matrix.value.fill(0);
     this.secant.reset();
+    this.setDiagonal(1);
   }
 
   multiply(v: Float64Array, out: Float64Array): void {
@@ -58,9 +70,9 @@ export class LimitedMemoryBfgs implements Curvature {
     this.unroll();
   }
 
-  private setDiagonal(): void {
-    const { value } = this.matrix;
-    for (let j = 0; j < value.length; j++) value[j] = this.secant.curved[j] ? this.gamma : FLAT;
+  private setDiagonal(flat = FLAT): void {
+    const { start, value } = this.matrix;
+    for (let j = 0; j < this.curved.length; j++) value[start[j + 1] - 1] = this.curved[j] ? this.gamma : flat;
   }
 
   private dropOldest(): void {
@@ -82,8 +94,8 @@ export class LimitedMemoryBfgs implements Curvature {
   }
 
   private multiplyWith(count: number, v: Float64Array, out: Float64Array): void {
-    const { value } = this.matrix;
-    for (let j = 0; j < value.length; j++) out[j] = value[j] * v[j];
+    const { start, value } = this.matrix;
+    for (let j = 0; j < this.curved.length; j++) out[j] = value[start[j + 1] - 1] * v[j];
     for (let k = 0; k < count; k++) {
       const u = this.lowRank.vectors[k];
       const weight = (k % 2 === 0 ? 1 : -1) * dot(u, v);
