@@ -51,6 +51,15 @@ test.each([
     { constraints: [{ value: ([x, y]) => x + y, equals: 0 }] },
     -0.25,
   ],
+  ['a maximum at a bound', ([x]) => Math.cos(x), 1, { bounds: [[0, 4]] }, -1],
+  ['a saddle at a bound', ([x, y]) => x * y + (x ** 4 + y ** 4) / 4, 2, { bounds: [[0, null], null] }, -0.5],
+  [
+    'an inflection beside a constraint',
+    ([x, y]) => x ** 5 + x ** 6 + 1e6 * y * y + 7,
+    2,
+    { constraints: [{ value: ([, y]) => y, lower: 0 }] },
+    7 - 5 ** 5 / 6 ** 6,
+  ],
 ])('a start on %s is left', async (_, objective, n, options, least) => {
   const result = await minimize(objective, Array(n).fill(0), { ...quiet, ...options });
   expect([result.status, result.objective]).toEqual(['optimal', close(least, 6)]);

@@ -18,8 +18,10 @@ const MOST_STEPS = 30;
 const LINE = { factor: 3, tries: 8 };
 /** The share of Newton's step at which the valley's curve is measured. */
 const AHEAD = 0.01;
-/** Slanting directions, at this share of the variables' sizes, for a saddle such as that of x·y·z. */
-const SLANTS = { count: 3, share: 0.03 };
+/** The share of a variable's size at which an inflection shows, and the slanting directions for a saddle such as that of x·y·z. */
+const STRIDES = { share: 0.03, slants: 3 };
+/** With more variables, a stride along each would cost more than differences that a pattern has made cheap. */
+const MOST_AXES = 100;
 
 export interface Site {
   readonly x: Float64Array;
@@ -28,6 +30,10 @@ export interface Site {
   readonly start: Float64Array;
   /** Of the differences; 0 for a variable that a bound holds. */
   readonly steps: Float64Array;
+  /** Whether a variable lies on a bound that bears no force. */
+  readonly isWeak: (j: number) => boolean;
+  /** Whether a row binds, which leaves no straight line for second differences. */
+  readonly isHeld: boolean;
   readonly noise: number;
   readonly isNoisy: boolean;
   /** The least fall that matters. */
@@ -55,6 +61,12 @@ export class Probe {
 
   /** A point that is lower by enough to matter, if one is found. */
   *lower(): Task<Float64Array | undefined> {
+    if (!this.site.isHeld) yield* this.followSurvey();
+    if (!this.hasFallen(this.site)) this.stride();
+    return this.hasFallen(this.site) ? this.x : undefined;
+  }
+
+  private *followSurvey(): Task<void> {
     const { survey, site } = this;
     const wanted = this.wantedCurvature();
     survey.measureAxes(this.x, this.height, wanted);
@@ -67,8 +79,6 @@ export class Probe {
       if (!this.hasFallen(before)) break;
       yield;
     }
-    if (!this.hasFallen(site)) this.slant();
-    return this.hasFallen(site) ? this.x : undefined;
   }
 
   private hasFallen({ x, height }: Pick<Site, 'x' | 'height'>): boolean {
@@ -148,18 +158,31 @@ export class Probe {
     else for (let k = 1; mayShorten && k <= LINE.tries && !pays(LINE.factor ** -k); k++);
   }
 
-  private slant(): void {
+  /** Where second differences show nothing: along each variable that no force holds, and then slantwise among them. */
+  private stride(): void {
+    const { x, height, site, terrain } = this;
+    const moves = this.sizes.map((size, j) => (site.steps[j] > 0 || site.isWeak(j) ? STRIDES.share * size : 0));
+    const inward = (j: number): number => (x[j] - terrain.lower[j] < terrain.upper[j] - x[j] ? 1 : -1);
     const random = createRandom(1);
-    for (let k = 0; k < SLANTS.count; k++) {
-      const step = this.sizes.map((size, j) =>
-        this.site.steps[j] > 0 ? SLANTS.share * size * (k === 0 ? 1 : 2 * random() - 1) : 0,
-      );
-      for (const side of [1, -1])
-        this.search(
-          this.x,
-          step.map((move) => side * move),
-          false,
-        );
+    const axes = Array.from(moves.length > MOST_AXES ? [] : moves, (move, j) =>
+      new Float64Array(x.length).fill(move, j, j + 1),
+    );
+    const slants = Array.from({ length: STRIDES.slants }, (_, k) =>
+      moves.map((move) => move * (k === 0 ? 1 : 2 * random() - 1)),
+    );
+    // A variable on a bound can only move inward, so a step of such variables alone has one side.
+    const sidesOf = (step: Float64Array): number[] =>
+      step.some((move, j) => move * site.steps[j]) ? [1, -1] : step.some(Boolean) ? [1] : [];
+    const steps = [...axes, ...slants].flatMap((step) =>
+      sidesOf(step).map((side) =>
+        step.map((move, j) => (site.steps[j] > 0 ? side * move : inward(j) * Math.abs(move))),
+      ),
+    );
+    terrain.expect?.(steps.map((step) => x.map((value, j) => value + step[j])));
+    for (const step of steps) {
+      [this.x, this.height] = [x, height];
+      this.search(x, step, false);
+      if (this.hasFallen(site)) return;
     }
   }
 

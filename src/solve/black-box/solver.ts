@@ -9,7 +9,7 @@ import { algorithmFor } from '../../nlp/solver.js';
 import type { Settings } from '../../options/settings.js';
 import type { Differences } from '../../transform/finite-differences.js';
 import type { Terrain } from '../../transform/plateau.js';
-import { isBinding, rowsOf, variablesOf } from '../../verdict/activity.js';
+import { isBinding, isWeak, rowsOf, variablesOf } from '../../verdict/activity.js';
 import { evaluateAt } from '../../verdict/assess.js';
 import { toleranceOf } from '../../verdict/kkt-errors.js';
 import { neighbourOf } from '../../verdict/feasibility.js';
@@ -85,18 +85,14 @@ export class BlackBoxSolver {
     const startHeight = problem.values(origin, new Float64Array(problem.m));
     let answer = yield* solver.solve(start, monitor);
     for (let round = 0; this.isInDoubt(answer); round++) {
-      const site = this.siteOf(answer, origin, start.z ? Infinity : startHeight);
-      const result = resultOf(answer, problem, monitor, 0);
-      const [rows, variables] = [rowsOf(problem, result), variablesOf(problem, result)];
-      site.steps.forEach((_, j) => isBinding(variables, j) && (site.steps[j] = 0));
-      const isHeld = rows.value.some((_, i) => isBinding(rows, i));
+      const site = this.siteOf(answer, origin, start.z ? Infinity : startHeight, monitor);
       const probe = new Probe(this.terrainAt(answer, monitor), site);
-      const lower = isHeld ? undefined : yield* probe.lower();
+      const lower = yield* probe.lower();
       const { stranded } = probe;
       const isSpent = settings.maxit > 0 && monitor.counts.iterations - iterationsBefore >= settings.maxit;
       if (lower && (round === MOST_ROUNDS || isSpent)) return { ...answer, code: Code.FeasibleNoProgress };
       // Without a lower point to go on from, a second start may still show one.
-      const retry = isHeld
+      const retry = site.isHeld
         ? this.nudged(site)
         : stranded.length > 0 && answer.x.map((value, j) => (stranded.includes(j) ? origin[j] : value));
       const next = lower ?? (round === 0 && !start.z && !isSpent && retry);
@@ -117,7 +113,7 @@ export class BlackBoxSolver {
     return statusOf(code) === 'optimal' || statusOf(code) === 'feasible';
   }
 
-  private siteOf(answer: Answer, start: Float64Array, startHeight: number): Site {
+  private siteOf(answer: Answer, start: Float64Array, startHeight: number, monitor: Monitor): Site {
     const { problem, differences } = this;
     const { x, objective, lambda, z } = answer;
     const at = { ...evaluateAt(problem, x), lambda, z: z.slice() };
@@ -129,7 +125,21 @@ export class BlackBoxSolver {
     const resolution =
       resolutionAt(problem, at, toleranceOf(this.settings), fall) + errors.gap + REAL * noise + vanished;
     const isNoisy = differences.isNoisy(problem.m);
-    return { x, height: objective, start, steps: differences.steps.slice(), noise, isNoisy, resolution };
+    const result = resultOf(answer, problem, monitor, 0);
+    const [rows, variables] = [rowsOf(problem, result), variablesOf(problem, result)];
+    const steps = differences.steps.map((step, j) => (isBinding(variables, j) ? 0 : step));
+    const isHeld = rows.value.some((_, i) => isBinding(rows, i));
+    return {
+      x,
+      height: objective,
+      start,
+      steps,
+      isWeak: (j) => isWeak(variables, j),
+      isHeld,
+      noise,
+      isNoisy,
+      resolution,
+    };
   }
 
   /** The objective, where the bounds hold and no row is further off than at the answer. */
