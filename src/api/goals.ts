@@ -33,7 +33,7 @@ export interface RankedGoal extends Goal {
 }
 
 /** @internal A checked goal. */
-export interface Aim {
+interface Aim {
   readonly name: string;
   readonly node: number;
   /** 1 to minimise, and -1 to maximise. */
@@ -44,7 +44,7 @@ export interface Aim {
 }
 
 /** @internal That a goal is no worse than `limit`. One that is at its best leaves the solver no room. */
-export interface Held {
+interface Held {
   readonly aim: Aim;
   readonly limit: number;
   readonly isAtBest: boolean;

@@ -1,7 +1,7 @@
 import type { LiftedFunctions } from './lifted.js';
 
 /** At most how many entries the gradients have once the intermediates are written out. */
-export interface Expansion {
+interface Expansion {
   /** Of any one intermediate. */
   readonly longest: number;
   /** Of all the rows. */

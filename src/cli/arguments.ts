@@ -9,11 +9,11 @@ import type { IpoptRequests } from './ipopt-requests.js';
 import { gatherOptions, isKeyword, type Gathered, type Pair } from './option-sources.js';
 import { printWarning } from './output.js';
 
-export type FlagSpecs = NonNullable<ParseArgsConfig['options']>;
+type FlagSpecs = NonNullable<ParseArgsConfig['options']>;
 
 type FlagValue<Spec> = Spec extends { type: 'boolean' } ? boolean : Spec extends { multiple: true } ? string[] : string;
 
-export interface Arguments<Specs extends FlagSpecs> extends Gathered {
+interface Arguments<Specs extends FlagSpecs> extends Gathered {
   readonly flags: { readonly [Name in keyof Specs]?: FlagValue<Specs[Name]> } & { readonly help?: boolean };
   readonly files: string[];
 }

@@ -5,7 +5,7 @@ const WIDTH = 24;
 const REFRESH_SECONDS = 0.1;
 const ERASE = '\r\x1b[K';
 
-export interface ProgressBar {
+interface ProgressBar {
   /** `share` is from 0 to 1. */
   show(share: number, text: string): void;
   /** Removes the bar, until it is next shown. */

@@ -6,7 +6,7 @@ import type { ColumnsOf } from './table/header.js';
 import { matcherFor } from './table/names.js';
 import { readTable } from './table/read.js';
 
-export interface Wanted {
+interface Wanted {
   readonly required: readonly string[];
   /** Those that are no columns are parameters. */
   readonly optional: readonly string[];

@@ -3,7 +3,7 @@ import type { LiveLine } from './live-line.js';
 import { print } from './output.js';
 
 /** Standard output: plain lines when piped, and a live progress line under them on a terminal. */
-export interface Screen extends LiveLine {
+interface Screen extends LiveLine {
   /** Whether the reader of a pipe has gone. */
   readonly closed: () => boolean;
 }

@@ -82,7 +82,7 @@ export interface Examined {
 
 const LINES_SHOWN = 15;
 
-export function findingLines(findings: readonly Finding[]): string[] {
+function findingLines(findings: readonly Finding[]): string[] {
   return indented(findings.map(({ text }) => text));
 }
 

@@ -75,7 +75,7 @@ function whyEmpty(lower: number, upper: number, integer: boolean): string | unde
 }
 
 /** The constraint values at x. */
-export function constraintsAt(problem: Problem, x: Float64Array): Float64Array {
+function constraintsAt(problem: Problem, x: Float64Array): Float64Array {
   const c = new Float64Array(problem.m);
   problem.values(x, c);
   return c;

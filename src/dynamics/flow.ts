@@ -73,7 +73,7 @@ export class Traced {
   }
 }
 
-export interface Run {
+interface Run {
   readonly horizon: Horizon & { readonly duration: number; readonly from: number; readonly tolerance: number };
   readonly rates: Traced;
   readonly states: number;
@@ -87,7 +87,7 @@ export interface Run {
   readonly add: (jump: number, present: Float64Array) => void;
 }
 
-export interface Flow {
+interface Flow {
   /** Why and when it has stopped short. */
   readonly failure?: { readonly cause: string; readonly time: number };
   /** The states and then their derivatives in each coefficient. */

@@ -25,7 +25,7 @@ const ROUNDING = 8 * Number.EPSILON;
 const MOST_FORCED = 10;
 
 /** The rates at a time and these states. The template's inputs begin with the states and then the coefficients. */
-export type RatesAt = (time: number, states: Float64Array) => Template;
+type RatesAt = (time: number, states: Float64Array) => Template;
 
 /** Fills `values` from the polynomials through the nodes. */
 export function interpolate(
@@ -41,7 +41,7 @@ export function interpolate(
   return values;
 }
 
-export interface Demands {
+interface Demands {
   /** How many inputs derivatives are wanted in. */
   readonly coefficients: number;
   readonly tolerance: number;

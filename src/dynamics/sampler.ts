@@ -31,7 +31,7 @@ export function probeAt(degree: number, share: number, weight = 0): Probe {
   return { share, weight, ofState: basisAt(points, share), ofFree: basisAt(points.slice(1), share) };
 }
 
-export interface Probes {
+interface Probes {
   /** For each gap between two points, Gauss's points in each of its pieces. */
   readonly byGap: readonly (readonly Probe[])[];
   /** The collocation points, with their weights. */

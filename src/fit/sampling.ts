@@ -44,7 +44,7 @@ const MOST = { rounds: 10, places: 50_000 };
 /** Where a chord is tested: at two irrational shares, which a periodic curve cannot both meet by chance. */
 const PROBES = [1 / Math.PI, Math.LN2];
 
-export interface Sample extends Prediction {
+interface Sample extends Prediction {
   readonly x: number;
 }
 

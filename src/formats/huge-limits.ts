@@ -9,7 +9,7 @@ const EXPONENTIALS = [Op.Exp, Op.Sinh, Op.Cosh];
 
 type Numbers = number[] | Float64Array;
 
-export interface Limited {
+interface Limited {
   readonly lower: Numbers;
   readonly upper: Numbers;
   readonly rowLower: Numbers;

@@ -35,7 +35,7 @@ export interface Row extends Omit<Polynomial, 'constant'> {
   readonly indicator?: Indicator;
 }
 
-export interface QuadraticProgram {
+interface QuadraticProgram {
   readonly maximize: boolean;
   readonly objective: Polynomial & { readonly name: string };
   readonly columns: readonly Column[];

@@ -13,7 +13,7 @@ export interface OrderedSet {
 }
 
 /** A row that holds where a binary variable has a value. */
-export interface Condition {
+interface Condition {
   readonly variable: number;
   readonly value: 0 | 1;
   readonly line: number;

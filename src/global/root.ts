@@ -38,7 +38,7 @@ const DIVES = 3;
 const WORTH_REBUILDING = 0.005;
 
 /** What the tree is grown from. */
-export interface Prepared {
+interface Prepared {
   readonly relaxation: EnvelopeRelaxation;
   readonly linear: Tightened;
   readonly propagator: Propagator;

@@ -109,7 +109,7 @@ export class Separation {
 }
 
 /** The cuts of the integer search, which hold at every node. */
-export class TreeCuts {
+class TreeCuts {
   work = 0;
   private readonly cuts: LocalCut[] = [];
 

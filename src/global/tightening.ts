@@ -11,7 +11,7 @@ import type { EnvelopeRelaxation, NodeBasis } from './relaxation.js';
 const NEAR = 0.01;
 const MOST_ITERATIONS = 1000;
 
-export interface Tightening {
+interface Tightening {
   /** Undefined if the box has no better solution. */
   readonly start: NodeBasis | undefined;
   /** The sum of the shares that the columns' ranges lost. */

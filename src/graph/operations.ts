@@ -5,14 +5,6 @@ import { choose, OPERATIONS } from './table.js';
 
 export { choose };
 
-export function applyUnary(op: number, a: number): number {
-  return OPERATIONS[op].value(a, 0);
-}
-
-export function applyBinary(op: number, a: number, b: number): number {
-  return OPERATIONS[op].value(a, b);
-}
-
 /** The value of a node that is not a leaf, from the values of its operands. */
 export function applyNode(graph: Graph, node: number, values: Float64Array): number {
   const op = graph.op[node];

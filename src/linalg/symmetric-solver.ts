@@ -18,7 +18,7 @@ const REFINEMENT_TOLERANCE = 1e-10;
 const HELPED = { entries: 50_000, nanoseconds: 2e6 };
 
 /** Asked between the slices of a long factorisation, with its predicted seconds. True abandons it. */
-export type Interrupt = (seconds: number) => boolean;
+type Interrupt = (seconds: number) => boolean;
 
 /** Sparse LDLᵀ factorisation of symmetric indefinite matrices that share one pattern. Needs `loadKernels()` first. */
 export class SymmetricSolver {

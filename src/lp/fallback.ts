@@ -6,7 +6,7 @@ import { costFactor } from './scale-factors.js';
 import { BasisStatus, Simplex } from './simplex.js';
 
 /** What HiGHS says of an LP, which the caller is to check. */
-export interface SecondOpinion {
+interface SecondOpinion {
   readonly status: LpStatus;
   readonly x: Float64Array;
   /** Of the rows. If the status is `infeasible`, a ray of either sign. */

@@ -17,7 +17,7 @@ import { isImprovingRay } from './ray.js';
 import { LEAST_COST } from './scale-factors.js';
 import { Simplex, type Basis } from './simplex.js';
 
-export interface LinearSettings extends FeasibilityTolerances {
+interface LinearSettings extends FeasibilityTolerances {
   readonly opttol: number;
   readonly opttol_abs: number;
   /** 0 for no limit: a simplex iteration is too small a step for the limit of the nonlinear methods. */

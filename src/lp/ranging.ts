@@ -6,7 +6,7 @@ import { DualSimplex } from './dual-simplex.js';
 import { BasisStatus } from './simplex.js';
 
 /** An optimum of a minimisation. Each array has the variables, and then the rows. */
-export interface Optimum {
+interface Optimum {
   readonly value: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;

@@ -18,7 +18,7 @@ export interface Basis {
   readonly rowStatus: Int32Array;
 }
 
-export interface LpLimits {
+interface LpLimits {
   readonly maxIterations?: number;
   /** The dual simplex method may stop once it has shown that the optimum is above this. */
   readonly cutoff?: number;

@@ -14,7 +14,7 @@ import type { OrderedSets } from './ordered-sets.js';
 const MOST_GAIN = 100;
 
 /** The model that solutions are measured on. */
-export interface Judged {
+interface Judged {
   readonly problem: Problem;
   readonly settings: Settings;
   readonly monitor: Monitor;

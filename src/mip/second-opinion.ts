@@ -13,7 +13,7 @@ const LEAST_SIZE = 100;
  * `settled`: our own search has come to an end. `unsettled`: it has neither closed the gap nor found anything better than
  * HiGHS's bound. `refuted`: it has found a better solution.
  */
-export type Checked = 'settled' | 'unsettled' | 'refuted';
+type Checked = 'settled' | 'unsettled' | 'refuted';
 
 /**
  * HiGHS's branch and cut gives no certificate. Where its result is in doubt, its bound is discarded and our own search,

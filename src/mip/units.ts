@@ -24,7 +24,7 @@ const LOWERED = 2 ** 10;
 /** Enough to show the sizes of the variables. */
 const RELAXATION_ITERATIONS = 60;
 
-export interface InUnits {
+interface InUnits {
   readonly model: AlgebraicModel;
   /** How many variables have a new unit. */
   readonly count: number;

@@ -7,7 +7,7 @@ import type { Curvature } from './curvature/curvature.js';
 import { LowRankCorrection } from './low-rank-correction.js';
 
 /** "correct": H + Dx is positive definite on the null space of J, and the matrix is nonsingular. "singular": rows are dependent. */
-export type Inertia = 'correct' | 'nonconvex' | 'singular';
+type Inertia = 'correct' | 'nonconvex' | 'singular';
 
 /** δc for a matrix that is known to be convex: dependent rows then need no second factorisation, and no residual outlasts μ. */
 export const LEAST_DUAL_SHIFT = 1e-14;

@@ -1,5 +1,5 @@
 /** The names and number that a control answers to, beside its key in the table. */
-export interface Identity {
+interface Identity {
   /** Knitro's id; Xpress adds 100000. */
   readonly id: number;
   /** Without `XKTR_PARAM_`, where it is not the name in capitals. The first is the current spelling. */

@@ -98,7 +98,7 @@ const IPOPT_LINEAR_SOLVER = /^(ma(27|28|57|77|86|97)|mumps|pardiso|pardisomkl|sp
 /** These set an option for one phase of Ipopt or Bonmin only. */
 const PHASE = /^(resto|oa_decomposition|pump_for_minlp|rins|rens|local_branching|local_solver|dive_mip_\w+)\./;
 
-export type ForeignSolver = 'Knitro' | 'Ipopt' | 'Bonmin';
+type ForeignSolver = 'Knitro' | 'Ipopt' | 'Bonmin';
 
 const solverByName = lazy(() => {
   const lists = [

@@ -5,7 +5,7 @@ import { optionMeant } from './hints.js';
 import { namesReading } from './reading.js';
 import { CONTROLS, OPTION_NAMES, OPTIONS_FILE, type OptionName } from './table.js';
 
-export const XPRESS_PREFIX = 'XKTR_PARAM_';
+const XPRESS_PREFIX = 'XKTR_PARAM_';
 export const XPRESS_ID_OFFSET = 100000;
 
 function answersTo(name: OptionName, lowerCase: string): boolean {

@@ -10,7 +10,7 @@ import { analyseNodes, countUses, isCombination, Kind, type NodeAnalysis } from 
 import { copyNode } from '../graph/subgraph.js';
 import { withSharedRows } from './growing-rows.js';
 
-export interface NamedSums {
+interface NamedSums {
   /** Its leading variables and rows are the user's. Then each sum has a variable, and a row that holds only earlier sums. */
   readonly model: AlgebraicModel;
   readonly sums: number;

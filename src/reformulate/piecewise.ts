@@ -15,7 +15,7 @@ export interface Piecewise {
 }
 
 /** One straight piece, of which the argument has covered a share between these bounds. */
-export interface Segment {
+interface Segment {
   readonly from: number;
   readonly width: number;
   readonly rise: number;

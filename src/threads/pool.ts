@@ -8,10 +8,10 @@ import { type Team, usualThreadCount } from './team.js';
 /** How long the requests that a pool leaves behind, such as the losers of a race, have to heed the stop. */
 const PARTING_MS = 500;
 
-export type Request<Name extends keyof Methods> = Parameters<Methods[Name]>[0];
+type Request<Name extends keyof Methods> = Parameters<Methods[Name]>[0];
 type Reply<Name extends keyof Methods> = Awaited<ReturnType<Methods[Name]>>;
 
-export interface PoolOptions {
+interface PoolOptions {
   /** Passed on to the threads. */
   readonly stopRequested?: () => boolean;
   readonly most?: number;

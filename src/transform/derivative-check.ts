@@ -6,7 +6,7 @@ import { Sample } from './quotients.js';
 import { Stencil, fromSlopes, usualShare } from './stencil.js';
 
 /** A derivative that its difference quotient contradicts. Both numbers have the sense of the user's objective. */
-export interface WrongEntry {
+interface WrongEntry {
   readonly source: 'gradient' | 'jacobian' | 'hessian' | 'hessianProduct';
   /** A row, the objective, or the Lagrangian when each function alone is right but their weighted sum is not. */
   readonly of: number | 'objective' | 'lagrangian';
@@ -16,7 +16,7 @@ export interface WrongEntry {
   readonly estimate: number;
 }
 
-export interface CheckOptions {
+interface CheckOptions {
   readonly first: boolean;
   readonly second: boolean;
   readonly honorBounds: boolean;
@@ -28,7 +28,7 @@ const TOLERANCE = 1e-5;
 /** An entry is wrong only if shorter and longer steps, with less truncation or less rounding, say so too. */
 const RETRIES = [1 / 64, 64];
 /** The check ends after the variable that brings the count to this. */
-export const MOST_WRONG_ENTRIES = 1000;
+const MOST_WRONG_ENTRIES = 1000;
 
 /** Compares derivatives at x with differences, one variable at a time, so that entries missing from a pattern show too. */
 export function checkDerivatives(problem: Problem, x: Float64Array, options: CheckOptions): WrongEntry[] {

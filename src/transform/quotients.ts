@@ -35,7 +35,7 @@ export class Sample {
 }
 
 /** Takes one entry's quotient, and half the gap between the slopes of its two chords. */
-export type Receiver = (entry: number, slope: number, chordGap: number) => void;
+type Receiver = (entry: number, slope: number, chordGap: number) => void;
 
 export class Quotients {
   /** The Jacobian's entries, then the gradient's as one more row. */

@@ -16,7 +16,7 @@ const ROOM = { item: 100, entry: 8 };
 /** So many entries make a pass as long as one variable does. */
 const ENTRIES_PER_ITEM = 16;
 
-export interface ScalingRule {
+interface ScalingRule {
   /** False leaves everything in the user's units. */
   readonly enabled: boolean;
   readonly usesHessian: boolean;

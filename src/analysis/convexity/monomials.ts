@@ -13,7 +13,7 @@ interface Factor {
 }
 
 /** What is proved of the absolute value of a product. `order` is as in `Facts`. */
-export interface SizeFacts {
+interface SizeFacts {
   readonly concave: boolean;
   readonly order: number;
 }

@@ -4,7 +4,7 @@ import type { Job } from '../job.js';
 import { causeOf, connect, isPassing, RETRY_MS, type Connection } from './connection.js';
 import { ATTEMPTS, QUEUE_NAME, QUEUE_VERSION, type Payload } from './protocol.js';
 
-export interface Service {
+interface Service {
   /** Solves the jobs, as many at a time as `concurrency` says. */
   readonly execute: (job: Job) => Promise<string>;
   readonly concurrency: number;

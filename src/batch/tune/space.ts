@@ -33,7 +33,7 @@ const INTEGER: Choices = {
   mip_gub_branch: ['yes'],
 };
 
-export interface Traits {
+interface Traits {
   readonly integers: boolean;
   readonly mostVariables: number;
 }

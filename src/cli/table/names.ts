@@ -15,7 +15,7 @@ const MATCHES = [
 ];
 
 /** Gives the name that each heading stands for, if any. */
-export type Matcher = (headings: readonly string[]) => (string | undefined)[];
+type Matcher = (headings: readonly string[]) => (string | undefined)[];
 
 /**
  * A heading takes the one name that it matches most closely, unless another heading matches that name more closely.

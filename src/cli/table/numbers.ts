@@ -8,7 +8,7 @@ export type DecimalMark = '.' | ',';
 const GROUPED = /^[-+]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?$/;
 
 /** NaN if the cell is no finite number under that mark. */
-export function numberIn(cell: string, mark: DecimalMark): number {
+function numberIn(cell: string, mark: DecimalMark): number {
   let value = withMark(cell, mark);
   if (Number.isNaN(value)) {
     const signed = cell.replace(/^[−–]/, '-');

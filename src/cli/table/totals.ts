@@ -1,6 +1,6 @@
 // Finds rows that sum or average those above them. The numbers tell, as a label may be in any language.
 
-export interface Totals {
+interface Totals {
   /** The first row that is not data, or may not be. */
   readonly from: number;
   /** Whether it and all the rows below it are surely not data. */

@@ -6,7 +6,7 @@ import { Kind, type NodeAnalysis, analyseNodes, countUses } from '../../graph/no
 import { VariableSearch } from '../../graph/variables-under.js';
 
 /** Which functions something is nonlinear in. The format lists such things in the order Both, Rows, Objective. */
-export const enum Use {
+const enum Use {
   Rows = 1,
   Objective = 2,
   Both = 3,

@@ -4,7 +4,7 @@ import { type GraphBuilder, Op } from '../../graph/graph.js';
 export const COUNTED = -1;
 
 /** An operator of the file that the graph spells with other nodes. */
-export interface DerivedOperator {
+interface DerivedOperator {
   readonly arity: number;
   readonly build: (graph: GraphBuilder, operands: Int32Array) => number;
 }

@@ -3,7 +3,7 @@ import type { RowBlocks } from './blocks.js';
 import { cliquesOf } from './ordering.js';
 
 /** Rows that a front takes in: a block of the matrix, or the triangle that a child has left over. */
-export interface Source {
+interface Source {
   readonly isBlock: boolean;
   /** In the matrix's values, or in the pool of those triangles. */
   readonly offset: number;

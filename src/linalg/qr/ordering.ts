@@ -2,7 +2,7 @@ import Queue from 'tinyqueue';
 import type { RowBlocks } from './blocks.js';
 
 /** Columns that are eliminated together, and the later ones that their rows have entries in. */
-export interface Clique {
+interface Clique {
   readonly pivots: number[];
   readonly rest: number[];
 }

@@ -7,7 +7,7 @@ const ENTRIES = { long: 200, piece: 8 };
 /** Every long row widens each front, so there may be one for each so many entries of the shortest. */
 const ENTRIES_PER_ROW = 20;
 
-export interface Stretched {
+interface Stretched {
   /** The links are its last columns. */
   readonly matrix: RowBlocks;
   /** Takes in the original's present values. */

@@ -56,7 +56,7 @@ export function isSolved({ code, feasible }: Outcome): boolean {
   return code === Code.Optimal || (code === Code.NearlyOptimal && feasible);
 }
 
-export function isConclusive(outcome: Outcome): boolean {
+function isConclusive(outcome: Outcome): boolean {
   return isSolved(outcome) || statusOf(outcome.code) === 'infeasible' || outcome.code === Code.Unbounded;
 }
 

@@ -7,14 +7,14 @@ import type { Pseudocosts } from './pseudocosts.js';
 import { EMPTY, type Relaxation, type Relaxed } from './relaxation.js';
 
 /** A variable to branch on, and what is known of the bounds of the children below and above its value. */
-export interface Choice {
+interface Choice {
   readonly variable: number;
   readonly bounds: readonly [down: number, up: number];
   readonly score: number;
 }
 
 /** A node whose relaxation is solved. */
-export interface Parent {
+interface Parent {
   readonly box: Box;
   readonly depth: number;
   readonly objective: number;

@@ -11,12 +11,12 @@ import { costsOf, packRows, type Sum } from '../rows.js';
 import { EMPTY, FAILED, type LpBasis, type LpCut, type Relaxed, type Tableau } from './relaxation.js';
 
 /** The simplex method works within `given`. What it finds is proved for `box`, which holds the solutions that matter. */
-export interface LpBounds {
+interface LpBounds {
   readonly given: Box;
   readonly box: Box;
 }
 
-export interface NodeLpOptions {
+interface NodeLpOptions {
   /** The size that each column is expected to have, and rows like the cuts to come. Both guide the scaling. */
   readonly sizes?: Float64Array;
   readonly samples?: readonly Row[];

@@ -36,7 +36,7 @@ const WITH_SOLUTION: Partial<Record<Code, Code>> = {
 };
 
 /** One thread's part of the tree. */
-export interface Share {
+interface Share {
   readonly open: OpenNodes;
   readonly pseudocosts: Pseudocosts;
   closedBound(): number;

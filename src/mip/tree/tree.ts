@@ -34,7 +34,7 @@ import {
 import { SharedSearch } from './shared-search.js';
 
 /** What a method gives the tree to search. The linear part is of the relaxation's columns, at the root. */
-export interface TreeParts extends Pick<LinearPart, 'box' | 'integer' | 'rows'> {
+interface TreeParts extends Pick<LinearPart, 'box' | 'integer' | 'rows'> {
   readonly relaxation: Relaxation;
   readonly cuts?: RootCuts;
   readonly start: NodeStart;

@@ -9,21 +9,21 @@ export interface Affine {
 }
 
 /** scale·column + shift */
-export interface Argument {
+interface Argument {
   readonly column: number;
   readonly scale: number;
   readonly shift: number;
 }
 
 /** What a further column equals. */
-export type Definition =
+type Definition =
   | { readonly kind: 'sum'; readonly entries: ReadonlyMap<number, number> }
   | { readonly kind: 'product' | 'quotient'; readonly left: number; readonly right: number }
   | ({ readonly kind: 'curve'; readonly curve: Curve } & Argument)
   /** Held only by rows. */
   | { readonly kind: 'free' };
 
-export interface FormRow {
+interface FormRow {
   readonly sum: Affine;
   readonly lower: number;
   readonly upper: number;
@@ -108,12 +108,6 @@ export class Form {
 
   free(lower: number, upper: number, integer = false): number {
     return this.define(`free ${this.lower.length}`, { kind: 'free' }, integer, lower, upper);
-  }
-
-  /** The column of a product, if there is one already. */
-  findProduct(a: number, b: number): number | undefined {
-    if (a === b && this.isBinary(a)) return a;
-    return this.known.get(a === b ? `^2 ${a} 1 0` : `${Math.min(a, b)}*${Math.max(a, b)}`);
   }
 
   /** Of two different columns. */

@@ -12,7 +12,7 @@ import { type Affine, columnOf, combination, constant, Form, plus, times } from 
 /** Says what a model has that the form cannot hold. */
 export class NotFactorable extends Error {}
 
-export interface Factorable {
+interface Factorable {
   readonly form: Form;
   /** What the graph's nonlinear nodes equal, for those that have a sum of their own. */
   readonly nodes: ReadonlyMap<number, Affine>;

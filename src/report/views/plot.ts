@@ -18,7 +18,7 @@ export interface Series {
 
 export type ToPixel = (x: number, y: number) => [number, number];
 
-export interface PlotSpec {
+interface PlotSpec {
   readonly across: Axis;
   readonly up: Axis;
   /** Ascending. */
