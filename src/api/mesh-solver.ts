@@ -92,14 +92,18 @@ export class MeshSolver {
     if (this.statements.length === 0 || !isPoint(first)) return this.finish(first);
 
     const coarse = this.checked(first);
-    const [best, last] = await this.mend(coarse, options);
+    const [best, last] = await this.refineUntilTrue(coarse, options);
     if (!best) return this.unsolved(coarse, last);
     ROUNDS.set(best.result, best);
     return this.finish(best, best.excess > 1 ? this.unmended(best, last) : await this.blameHolds(coarse, best));
   }
 
   /** Returns the feasible round with the least error, and the last one. */
-  private async mend(first: Checked, options: SolveOptions, isReleased = false): Promise<[Checked | undefined, Round]> {
+  private async refineUntilTrue(
+    first: Checked,
+    options: SolveOptions,
+    isReleased = false,
+  ): Promise<[Checked | undefined, Round]> {
     const pointsOf = (meshes: readonly Mesh[]): number => meshes.reduce((sum, { places }) => sum + places.length, 0);
     let points = MOST.points + MOST.times * pointsOf(this.meshesOf(first));
     const splitters = this.statements.map(({ system }) => new Splitter(system.tolerance));
@@ -256,7 +260,7 @@ export class MeshSolver {
     this.mostIterations = this.iterations + HOLD_ITERATIONS;
     const quiet: SolveOptions = { ...this.options, logger: () => undefined, onProgress: undefined };
     const first = this.checked(await this.solveOn(this.refine(best, this.meshesOf(best), true), quiet));
-    const [free] = await this.mend(first, quiet, true);
+    const [free] = await this.refineUntilTrue(first, quiet, true);
     if (!free || free.worst.error > GROSS) return undefined;
     const [held, other] = [best, free].map(({ result }) => result.objective);
     const saving = this.source.taken.model.maximize ? other - held : held - other;

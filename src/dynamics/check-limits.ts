@@ -10,7 +10,7 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
 /** A free quantity may jump, which no polynomial follows. So its rows count fully only over this share of the horizon. */
 const BRIEF = 0.05;
 
-/** An error within an interval. It `needsSplit` unless a row at the interval's beginning will mend it. */
+/** An error within an interval. It `needsSplit` unless a row at the interval's beginning will remove it. */
 export interface Fault {
   readonly error: number;
   readonly share: number;
@@ -126,7 +126,7 @@ export function pathFaults(sampler: Sampler, path: Path): Fault[] {
       needsSplit = false;
       const guarded = path.guards.get(output) ?? new Set();
       path.guards.set(output, guarded.add(mesh.parents[k]));
-      // Mended in one interval, it would be broken in the next.
+      // Met in one interval, it would be violated in the next.
       if (first.row!.kinds.has('held') && guarded.size < system.mesh.degrees.length)
         for (const parent of system.mesh.parents) guarded.add(parent);
     }

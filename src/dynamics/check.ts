@@ -1,4 +1,4 @@
-// The errors of a solution inside each interval (Betts 2010, §4.7), and the mesh that should mend them.
+// The errors of a solution inside each interval (Betts 2010, §4.7), and the mesh that should remove them.
 import { modelError } from '../core/checks.js';
 import { clamp } from '../core/vector.js';
 import { brief } from '../diagnose/wording.js';
@@ -25,7 +25,7 @@ const SWING = 0.05;
 export interface Check extends TrajectoryError {
   /** The largest error of the equations alone. */
   readonly ofEquations: number;
-  /** By interval: the error that a split should mend. */
+  /** By interval: the error that a split should remove. */
   readonly errors: Float64Array;
 }
 

@@ -20,7 +20,7 @@ const NEWTON = { iterations: 8, done: 0.01 };
  */
 const FLOOR = { own: 1e-4, others: 1e-6, size: 1e-40 };
 /** The rounding errors that a rate may have. */
-const ROUNDING = 8 * Number.EPSILON;
+const RATE_ROUNDING = 8 * Number.EPSILON;
 /** Steps as short as the time's digits allow get across a jump of the rates. So many in a row show a singularity. */
 const MOST_FORCED = 10;
 
@@ -87,7 +87,7 @@ export class Integrator {
     const span = end - this.time;
     for (let [forced, isSmooth] = [0, false]; this.time < end;) {
       if (this.nodes.length >= mostSteps) return `it takes more than ${mostSteps} steps`;
-      const shortest = ROUNDING * Math.max(this.time, Number.EPSILON * span);
+      const shortest = RATE_ROUNDING * Math.max(this.time, Number.EPSILON * span);
       const left = end - this.time;
       const h = left < 1.1 * Math.max(this.length, shortest) ? left : Math.max(this.length, shortest);
       const nodes = this.predicted(h, isSmooth);
@@ -148,7 +148,7 @@ export class Integrator {
             if (column[k] === i) own = Math.abs(slope);
           }
         }
-        noise[i] = (ROUNDING * terms) / (1 + own);
+        noise[i] = (RATE_ROUNDING * terms) / (1 + own);
       }
     }
     lu.factorize();

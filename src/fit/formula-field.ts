@@ -66,7 +66,7 @@ class Rows {
         entries.fill(0, 0, count * columns[group].length);
         let sum = 0;
         for (let k = 0; k < names.length; k++) {
-          const { scale, node } = program.slopes[names[k]]!;
+          const { scale, node } = program.partials[names[k]]!;
           const [from, to, r] = [tape.placeOf(node), slots[group][k] * count, tape.registers];
           for (let i = 0; i < count; i++) sum += entries[to + i] += scale * r[from + i];
         }

@@ -41,9 +41,9 @@ export function generalProblem(misfit: Misfit, box: Box, restrictions: readonly 
     /** The Lagrangian's gradient, less the change that JᵀJ accounts for. */
     const restOfGradient = (point: Float64Array): Float64Array => {
       const sum = new Float64Array(n);
-      misfit.transposed(point, none, sum, (block, slopes) => {
+      misfit.transposed(point, none, sum, (block, partials) => {
         for (let i = 0; i < block.count; i++)
-          slopes[i] = weight * roots[i] * (residuals[i] - roots[i] * (block.values[i] - values[block.rows[i]]));
+          partials[i] = weight * roots[i] * (residuals[i] - roots[i] * (block.values[i] - values[block.rows[i]]));
       });
       rowJacobian(point, rows);
       addTransposed(frame.jacobianPattern, rows, lambda, sum);

@@ -16,28 +16,29 @@ const STRAY = 1e6;
 const NEGLIGIBLE = 1e-9;
 
 /** Functions of a mean and a count. */
-type Count = Record<'cost' | 'slope' | 'weight', (mean: number, count: number) => number>;
+type Count = Record<'cost' | 'derivative' | 'weight', (mean: number, count: number) => number>;
 
 function poisson(width: number): Count {
   const isSoft = width > WIDTH.exact;
   const edgeOf = (count: number): number => (count > 0 && isSoft ? width : 0);
-  const slopeAt = (mean: number, count: number): number => (count > 0 ? (mean - count) / mean : 1);
+  const derivativeAt = (mean: number, count: number): number => (count > 0 ? (mean - count) / mean : 1);
   return {
     cost(given, count) {
       const mean = Math.max(given, edgeOf(count));
       const [excess, below] = [(mean - count) / count, given - mean];
       const within =
         count === 0 ? mean : count * (excess - (excess > -0.5 ? Math.log1p(excess) : Math.log(mean / count)));
-      return below === 0 ? within : within + below * (slopeAt(mean, count) + below / (2 * width));
+      return below === 0 ? within : within + below * (derivativeAt(mean, count) + below / (2 * width));
     },
-    slope: (mean, count) => slopeAt(Math.max(mean, edgeOf(count)), count) + Math.min(0, mean - edgeOf(count)) / width,
+    derivative: (mean, count) =>
+      derivativeAt(Math.max(mean, edgeOf(count)), count) + Math.min(0, mean - edgeOf(count)) / width,
     weight: (mean, count) =>
       count > 0 && !isSoft ? Math.max(1, count / (STRAY * mean)) / mean : 1 / Math.max(mean, width),
   };
 }
 
 /** A point's factor is the square root of its trials. */
-function binomial({ cost, slope, weight }: Count): Criterion {
+function binomial({ cost, derivative, weight }: Count): Criterion {
   const both =
     (term: Count['cost'], power: number): Criterion['cost'] =>
     (chance, share, factor) => {
@@ -45,13 +46,13 @@ function binomial({ cost, slope, weight }: Count): Criterion {
       const failures = term(trials * (1 - chance), trials * (1 - share));
       return trials ** power * (term(trials * chance, trials * share) + (power === 1 ? -failures : failures));
     };
-  return { cost: both(cost, 0), slope: both(slope, 1), weight: both(weight, 2) };
+  return { cost: both(cost, 0), derivative: both(derivative, 1), weight: both(weight, 2) };
 }
 
 function squares(weightOf: (observed: number, factor: number) => number): Criterion {
   return {
     cost: (value, observed, factor) => (weightOf(observed, factor) * (value - observed) ** 2) / 2,
-    slope: (value, observed, factor) => weightOf(observed, factor) * (value - observed),
+    derivative: (value, observed, factor) => weightOf(observed, factor) * (value - observed),
     weight: (_, observed, factor) => weightOf(observed, factor),
   };
 }

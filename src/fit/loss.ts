@@ -38,7 +38,7 @@ export function robustCriterion(loss: Loss, scale: number): Criterion {
     factor * factor * loss.weight((factor * (value - observed)) / scale);
   return {
     cost: (value, observed, factor) => scale * scale * loss.value((factor * (value - observed)) / scale),
-    slope: (value, observed, factor) => weight(value, observed, factor) * (value - observed),
+    derivative: (value, observed, factor) => weight(value, observed, factor) * (value - observed),
     weight,
   };
 }

@@ -23,7 +23,7 @@ export class Program {
   readonly value: Term;
   /** For each of the formula's names: its node, and the derivative in it. Absent if it has dropped out, as in 0 * a. */
   readonly inputs: (Node | undefined)[];
-  readonly slopes: (Term | undefined)[];
+  readonly partials: (Term | undefined)[];
   private readonly graph: Graph;
   private readonly isVarying: boolean[] = [];
 
@@ -44,10 +44,10 @@ export class Program {
       { length: finder.constants.length },
       (_, k) => analysis.value[finder.constants.data[k]],
     );
-    [this.inputs, this.slopes] = [names.map(() => undefined), names.map(() => undefined)];
+    [this.inputs, this.partials] = [names.map(() => undefined), names.map(() => undefined)];
     for (const node of nodes) {
       const name = node.op === Step.Input ? finder.inputs.data[node.immediate] : -1;
-      if (name >= 0) [this.inputs[name], this.slopes[name]] = [node, gradient[node.immediate]];
+      if (name >= 0) [this.inputs[name], this.partials[name]] = [node, gradient[node.immediate]];
       this.isVarying.push(name >= 0 ? isData[name] : node.operands.some(({ id }) => this.isVarying[id]));
     }
   }
@@ -61,14 +61,14 @@ export class Program {
 
   /** Whether a name only multiplies other parameters, and no data. */
   isBareFactor(name: number): boolean {
-    const slope = this.slopes[name];
-    return slope !== undefined && slope.node.inputs !== 0 && !this.isVarying[slope.node.id];
+    const partial = this.partials[name];
+    return partial !== undefined && partial.node.inputs !== 0 && !this.isVarying[partial.node.id];
   }
 
   /** For the value, and the derivatives in these names. */
   schedule(names: readonly number[]): Schedule {
     const { nodes, isVarying } = this;
-    const results = [this.value, ...names.flatMap((name) => this.slopes[name] ?? [])];
+    const results = [this.value, ...names.flatMap((name) => this.partials[name] ?? [])];
     const [isNeeded, isReadByRows] = [new Uint8Array(nodes.length), new Uint8Array(nodes.length)];
     for (const { node } of results) isNeeded[node.id] = isReadByRows[node.id] = 1;
     for (let id = nodes.length - 1; id >= 0; id--) {

@@ -103,9 +103,9 @@ export class LeastSquaresResult<S = Starts> {
     const { x } = descent.at;
     const step = descent.settings.findiff_relstepsize;
     const { value, gradient, accuracy } = quantityOf(quantity as string, 'A derived quantity', unknowns, step);
-    const slopes = new Float64Array(x.length);
-    gradient(x, slopes);
-    return this.estimate(value(x), [...x.keys()], slopes, accuracy, level);
+    const partials = new Float64Array(x.length);
+    gradient(x, partials);
+    return this.estimate(value(x), [...x.keys()], partials, accuracy, level);
   }
 
   /**
@@ -178,12 +178,12 @@ export class LeastSquaresResult<S = Starts> {
   protected estimate(
     value: number,
     columns: ArrayLike<number>,
-    slopes: ArrayLike<number>,
+    partials: ArrayLike<number>,
     accuracy: number,
     level: number,
   ): Prediction {
     const { verdict, scatter } = this.#record;
-    const variance = verdict.uncertainty.varianceOf(columns, slopes, accuracy);
+    const variance = verdict.uncertainty.varianceOf(columns, partials, accuracy);
     const standardError = variance === Infinity ? variance : Math.sqrt(variance * scatter.variance);
     const factor = this.#factor(level);
     const reach = variance === Infinity ? variance : factor * standardError;
@@ -246,10 +246,10 @@ export class FitResult<S = Starts, Row = Record<string, number>> extends LeastSq
     const predictions = new Array<Prediction>(points.length);
     sweep(x, ({ group, count, rows, values, entries }) => {
       const columns = column.subarray(start[group], start[group + 1]);
-      const slopes = new Float64Array(columns.length);
+      const partials = new Float64Array(columns.length);
       for (let i = 0; i < count; i++) {
-        for (let k = 0; k < slopes.length; k++) slopes[k] = entries[k * count + i];
-        predictions[rows[i]] = this.estimate(values[i], columns, slopes, accuracy, level);
+        for (let k = 0; k < partials.length; k++) partials[k] = entries[k * count + i];
+        predictions[rows[i]] = this.estimate(values[i], columns, partials, accuracy, level);
       }
     });
     return Array.isArray(given) ? predictions : predictions[0];

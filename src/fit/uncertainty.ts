@@ -89,19 +89,19 @@ export class Uncertainty {
   }
 
   /** Of a quantity with these derivatives (the delta method), which may be wrong by the share `accuracy`. */
-  varianceOf(columns: ArrayLike<number>, slopes: ArrayLike<number>, accuracy = 0): number {
+  varianceOf(columns: ArrayLike<number>, partials: ArrayLike<number>, accuracy = 0): number {
     const { qr, norms, idle } = this;
     let [within, hidden, removed] = [0, 0, 0];
-    this.solve.run(columns, slopes, (j, entry, isDependent) => {
+    this.solve.run(columns, partials, (j, entry, isDependent) => {
       if (isDependent) hidden += (entry / Math.max(qr.tolerances[j], accuracy * (norms[j] ?? 0))) ** 2;
       else within += entry * entry;
     });
     for (let k = 0; k < columns.length; k++) {
-      if (slopes[k] !== 0 && idle.has(columns[k])) hidden += (slopes[k] / idle.get(columns[k])!) ** 2;
+      if (partials[k] !== 0 && idle.has(columns[k])) hidden += (partials[k] / idle.get(columns[k])!) ** 2;
     }
     for (const u of this.removed) {
       let along = 0;
-      for (let k = 0; k < columns.length; k++) along += u[columns[k]] * slopes[k];
+      for (let k = 0; k < columns.length; k++) along += u[columns[k]] * partials[k];
       removed += along * along;
     }
     return hidden > within ? Infinity : Math.max(0, within - removed);

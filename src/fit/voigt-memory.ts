@@ -1,4 +1,4 @@
-// A Voigt profile costs more than all else in its fit. Its value and slopes come from one sum, and a fit asks for them
+// A Voigt profile costs more than all else in its fit. Its value and derivatives come from one sum, and a fit asks for them
 // several times with only the linear parameters changed, so each row keeps its last.
 import { faddeevaUpTo } from '../graph/faddeeva.js';
 import { Op } from '../graph/graph.js';

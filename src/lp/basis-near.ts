@@ -8,7 +8,7 @@ const ON_BOUND = 1e-9;
 
 /**
  * A basis for the vertex of a program that has since gained or lost rows: all that is off its bounds, filled up with what has no
- * multiplier. HiGHS mends one that is singular or of the wrong size.
+ * multiplier. HiGHS repairs one that is singular or of the wrong size.
  */
 export function basisNear({ matrix, lower, upper, rowLower, rowUpper }: LinearProgram, { x, lambda, z }: Point): Basis {
   const rows = new Float64Array(rowLower.length);

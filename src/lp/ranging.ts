@@ -76,7 +76,7 @@ function basisOf(matrix: SparseMatrix, n: number, { value, lower, upper, price }
     lower[k] < each && each < upper[k] ? BasisStatus.Basic : price[k] === 0 ? BasisStatus.Zero : BasisStatus.Lower;
   simplex.setStatuses(Uint8Array.from(value, statusOf));
   simplex.solve(PIVOTS_PER_ROW * (simplex.rowCount + 1));
-  // Factorising may mend the basis, and must come before its statuses are read.
+  // Factorising may repair the basis, and must come before its statuses are read.
   simplex.inverseRow(0);
   return simplex;
 }

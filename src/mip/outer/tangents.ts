@@ -140,5 +140,5 @@ export class Tangents {
 }
 
 export function normOf(gradient: readonly number[]): number {
-  return gradient.reduce((most, slope) => Math.max(most, Math.abs(slope)), 0);
+  return gradient.reduce((most, partial) => Math.max(most, Math.abs(partial)), 0);
 }

@@ -100,7 +100,7 @@ function placeBoundMultipliers(state: BarrierState, start: Start, centered: bool
 /** Thousands of multipliers of 1 would drown an objective of one variable, as a trajectory's final height is. */
 function lightenBarrier(state: BarrierState): void {
   const { z, iterate, cones } = state.current;
-  const gradientNorm = iterate.gradient.reduce((sum, slope) => sum + Math.abs(slope), 0);
+  const gradientNorm = iterate.gradient.reduce((sum, partial) => sum + Math.abs(partial), 0);
   const factor = Math.max(BARRIER_WEIGHT.least, (BARRIER_WEIGHT.most * gradientNorm) / state.model.pairCount);
   if (gradientNorm === 0 || factor >= 1) return;
   scale(z, factor);

@@ -116,7 +116,7 @@ export class Linearization {
     let at = 0;
     for (let k = start[group]; k < start[group + 1]; k++, at += count) {
       let squares = 0;
-      let slope = 0;
+      let partial = 0;
       let felt = 0;
       let noise = 0;
       for (let i = 0; i < count; i++) {
@@ -125,12 +125,12 @@ export class Linearization {
         const force = entry * residuals[i];
         const doubt = entry * rowNoise[i];
         squares += entry * entry;
-        slope += force;
+        partial += force;
         felt += force * force;
         noise += doubt * doubt;
       }
       this.columnNorms[column[k]] += squares;
-      this.gradient[column[k]] += slope;
+      this.gradient[column[k]] += partial;
       this.ownResiduals[column[k]] += felt;
       this.ownNoise[column[k]] += noise;
     }

@@ -5,7 +5,7 @@ import { BLOCK_ROWS, type Block, type Field } from './field.js';
 export interface Criterion {
   readonly cost: (value: number, observed: number, factor: number) => number;
   /** The cost's derivative in the value. */
-  readonly slope: Criterion['cost'];
+  readonly derivative: Criterion['cost'];
   /** The positive second derivative of the square that stands in for the cost (Beaton and Tukey 1974; Fisher scoring). */
   readonly weight: Criterion['cost'];
   /** If the cost has a scale of its own: a change of it that means nothing. */
@@ -59,7 +59,7 @@ export class Misfit {
       const factor = factors ? factors[rows[i]] : 1;
       if (criterion && factor !== 0) {
         roots[i] = Math.sqrt(criterion.weight(values[i], y, factor));
-        residuals[i] = criterion.slope(values[i], y, factor) / roots[i];
+        residuals[i] = criterion.derivative(values[i], y, factor) / roots[i];
         cost += criterion.cost(values[i], y, factor);
       } else {
         roots[i] = factor;

@@ -29,7 +29,7 @@ export class Steps {
   gaussNewton(): number {
     const { at, held, force } = this;
     const { lower, upper } = this.box;
-    const isPressed = (slope: number, j: number): boolean => at.x[j] === (slope > 0 ? lower[j] : upper[j]);
+    const isPressed = (partial: number, j: number): boolean => at.x[j] === (partial > 0 ? lower[j] : upper[j]);
     for (let j = 0; j < held.length; j++) held[j] = Number(isPressed(at.gradient[j], j));
     // Where parameters are correlated, the sign of a multiplier shows only once the others have moved.
     for (let isFirst = true; ; isFirst = false) {
