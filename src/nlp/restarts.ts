@@ -120,11 +120,10 @@ export class Restarts implements Solver {
     if (isInfeasible) return escape.nearerToFeasible(at);
     if (isObjectiveConstant(problem, at)) return undefined;
     errors.measure(at);
-    const share = SLACK * progress.verdict.tolerance;
-    if (!probe.curvature.exact) return escape.belowStaleStep(at, errors.gap, share);
+    if (!probe.curvature.exact) return escape.belowStaleStep(at, errors.gap, SLACK * progress.verdict.tolerance);
     const lower = escape.below(at, errors.gap, crawled) ?? escape.belowOtherPieces(at, errors.gap);
     if (lower || !this.mayBeDegenerate(outcome) || (problem.isPiecewise && !probe.take(at))) return lower;
-    return escape.belowDegenerate(at, errors.gap, share);
+    return escape.belowDegenerate(at, errors.gap);
   }
 
   private mayBeSaddle(outcome: Outcome): boolean {

@@ -20,8 +20,8 @@ const MOST_CORRECTIONS = 5;
 const ON_ROWS = 1e-7;
 /** A fall counts from so many times the objective's noise, and such a share of its unit or of the squared violation. */
 const LEAST_FALL = { noise: 100, unit: 1e-12, violation: 1e-6 };
-/** Less curvature, in the units, may be all that is left beside an inflection. So many solves filter out the rest. */
-const WEAK = { curvature: 1e-2, solves: 3 };
+/** Less curvature, in the units, may be all that is left beside an inflection. So many solves filter out the rest, from so many starts. */
+const WEAK = { curvature: 1e-2, solves: 3, directions: 3 };
 /** A row with a larger multiplier may only touch its bound, as x² ≥ 0 does. */
 const HUGE_MULTIPLIER = 1e4;
 
@@ -57,7 +57,7 @@ export class SaddleEscape {
    */
   below(at: Iterate, gap: number, crawled: boolean): Float64Array | undefined {
     const { probe } = this;
-    const along = this.descentFrom(at, gap, LEAST_FALL.unit);
+    const along = this.descentFrom(at, gap);
     return (probe.mayBeSaddle && along(this.leastCurved())) || (crawled ? along(probe.step.d) : undefined);
   }
 
@@ -67,14 +67,17 @@ export class SaddleEscape {
   }
 
   /**
-   * The same where second derivatives cannot tell, for a fall of more than this share of the objective: at random among
-   * all weakly curved directions, where an odd term shows, and across rows whose gradients vanish. It spoils the probe's step.
+   * The same where second derivatives cannot tell: at random among all weakly curved directions, where terms of higher
+   * order show, and across rows whose gradients vanish. It spoils the probe's step.
    */
-  belowDegenerate(at: Iterate, gap: number, share: number): Float64Array | undefined {
+  belowDegenerate(at: Iterate, gap: number): Float64Array | undefined {
     const { probe, problem } = this;
-    const along = this.descentFrom(at, gap, share);
-    const lower = this.hasWeakCurvature() && probe.shiftEvenly(WEAK.curvature) && along(this.filtered(WEAK.solves));
-    if (lower) return lower;
+    const along = this.descentFrom(at, gap);
+    const isWeak = this.hasWeakCurvature() && probe.shiftEvenly(WEAK.curvature);
+    for (let seed = 1; isWeak && seed <= WEAK.directions; seed++) {
+      const lower = along(this.filtered(WEAK.solves, undefined, seed));
+      if (lower) return lower;
+    }
     const mayTouch = (price: number, i: number): boolean =>
       Math.abs(price) > HUGE_MULTIPLIER && problem.rowLower[i] < problem.rowUpper[i];
     if (!at.lambda.some(mayTouch)) return undefined;
@@ -111,7 +114,11 @@ export class SaddleEscape {
   }
 
   /** The search along any direction for a point that is lower by more than the gap, the noise and this share of the objective. */
-  private descentFrom(at: Iterate, gap: number, share: number): (direction: Float64Array) => Float64Array | undefined {
+  private descentFrom(
+    at: Iterate,
+    gap: number,
+    share = LEAST_FALL.unit,
+  ): (direction: Float64Array) => Float64Array | undefined {
     const { problem } = this;
     const cost = ({ objective, constraints }: Iterate): number =>
       objective + 2 * pricedViolation(problem, at.lambda, constraints);
@@ -134,10 +141,10 @@ export class SaddleEscape {
   }
 
   /** Inverse iteration from a random direction, in which no variable is faint. */
-  private filtered(solves: number, weights?: Float64Array): Float64Array {
+  private filtered(solves: number, weights?: Float64Array, seed = 1): Float64Array {
     const { probe } = this;
     const { n } = this.problem;
-    const random = createRandom(1);
+    const random = createRandom(seed);
     const direction = new Float64Array(n).map(() => (random() < 0.5 ? -1 : 1) * (1 + random()));
     const force = this.rhs.fill(0);
     for (let k = solves; k > 0; k--) {

@@ -305,6 +305,14 @@ describe('an inflection is no optimum', () => {
     expect(objective).toBeLessThan(-0.2);
   });
 
+  test('nor is a saddle of fourth order', async () => {
+    const model = modelOf((m) => {
+      const [x, y] = m.addVariables('x', 2, { lower: [-3, -Infinity], start: [2.3, 0] });
+      m.minimize`cos((${x} - ${y}) * ${y}) + ${x}^4`;
+    });
+    expect((await solveModel(model)).objective).toBeCloseTo(-1, 6);
+  });
+
   test('nor is a point at which a row only touches its bound', async () => {
     const model = modelOf((m) => {
       const [x, y] = m.addVariables('x', 2, { lower: [-Infinity, -3], start: [1, -1] });
