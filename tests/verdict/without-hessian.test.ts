@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { compile } from '../../src/autodiff/compile.js';
 import { createRandom } from '../../src/core/random.js';
-import { CallbackModel } from '../../src/index.js';
+import { CallbackModel, minimize } from '../../src/index.js';
 import { LimitedMemoryBfgs } from '../../src/nlp/curvature/limited-memory.js';
 import { Iterate } from '../../src/nlp/iterate.js';
 import { NewtonProbe } from '../../src/nlp/newton-probe.js';
@@ -63,6 +63,19 @@ test('none is measured that would cost more than the solve', async () => {
   const { status, certificate, counts } = await bowl(150).solve(quiet);
   expect([status, certificate.curvature]).toEqual(['optimal', 'unknown']);
   expect(counts.gradientEvaluations).toBeLessThan(150);
+});
+
+test('nor from gradients in single precision, which still lead to an optimum', async () => {
+  const gradient = ([a, b]) => [400 * a * (a * a - b) + 2 * (a - 1), 200 * (b - a * a)];
+  const { status, objective, counts } = await minimize(
+    ([a, b]) => 100 * (b - a * a) ** 2 + (a - 1) ** 2 + 1,
+    [0.3, 0.3],
+    {
+      ...quiet,
+      gradient: (x) => gradient(x.map(Math.fround)).map(Math.fround),
+    },
+  );
+  expect([status, objective, counts.gradientEvaluations < 60]).toEqual(['optimal', expect.closeTo(1, 10), true]);
 });
 
 test('a stop during the measurement is kept at once, and claims nothing', async () => {

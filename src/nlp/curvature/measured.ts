@@ -1,13 +1,15 @@
 import { createMonitor, isCutShort, type Monitor } from '../../core/monitor.js';
 import type { Problem } from '../../core/problem.js';
 import { multiplySymmetric, type SparseMatrix } from '../../core/sparse.js';
-import { clamp } from '../../core/vector.js';
+import { clamp, clampAll, normInf } from '../../core/vector.js';
 import { magnitudeOf, sizeOf } from '../../verdict/sizes.js';
 import { Iterate } from '../iterate.js';
 import { FEW_COLUMNS, type Curvature, type LowRank } from './curvature.js';
 
 /** A measurement serves until a variable or a multiplier has changed by this share of its size. */
 const NEAR = 1e-6;
+/** The lengths of forward and central differences. Where they disagree by this share, the gradients are too coarse for either. */
+const COARSE = { lengths: [1e-8, 1e-5], share: 0.01 };
 
 /**
  * A quasi-Newton matrix may remember curvature that is not there, and knows of no saddle. So before a claim rests on it, it
@@ -41,6 +43,7 @@ export class MeasuredAtEnd implements Curvature {
   measure(at: Iterate, iterations: number, monitor: Monitor): boolean {
     if (this.exact || this.problem.n > Math.max(FEW_COLUMNS, iterations)) return false;
     this.monitor = monitor;
+    if (this.isCoarse(at)) return false;
     this.difference(at, 1, 'forward');
     return true;
   }
@@ -61,9 +64,25 @@ export class MeasuredAtEnd implements Curvature {
     this.approximation.reset();
   }
 
+  /** Whether the gradients have too few digits, as those in single precision or from the user's own differences have. */
+  private isCoarse(at: Iterate): boolean {
+    const { problem, beside } = this;
+    const { n, lower, upper } = problem;
+    const here = new Float64Array(n);
+    at.lagrangianGradient(here);
+    const [short, long] = COARSE.lengths.map((length) => {
+      const there = here.slice();
+      beside.x.set(at.x.map((value, j) => value + this.inward(at.x, j) * length * this.sizeOf(at.x, j)));
+      clampAll(beside.x, lower, upper);
+      if (!isCutShort(this.monitor) && beside.differentiate()) beside.lagrangianGradient(there, 1, at.lambda);
+      return there.map((entry, j) => ((entry - here[j]) * this.sizeOf(at.x, j)) / length);
+    });
+    return normInf(short.map((entry, j) => entry - long[j])) > COARSE.share * Math.max(1, normInf(long));
+  }
+
   /** Changes nothing if the solve is cut short first. */
   private difference(at: Iterate, weight: number, formula: 'forward' | 'central'): void {
-    const { n, lower, upper } = this.problem;
+    const { n } = this.problem;
     const { start, value } = this.matrix;
     const [entries, here, ahead, behind] = [value.length, n, n, n].map((length) => new Float64Array(length));
     at.lagrangianGradient(here, weight);
@@ -73,7 +92,7 @@ export class MeasuredAtEnd implements Curvature {
       // Either length balances the rounding of x against the error of the formula.
       const rounding = (Number.EPSILON * Math.max(1, magnitudeOf(this.problem, at.x, j))) / size;
       const length = size * (formula === 'central' ? Math.cbrt(rounding) : Math.sqrt(rounding));
-      const move = upper[j] - at.x[j] < at.x[j] - lower[j] ? -length : length;
+      const move = this.inward(at.x, j) * length;
       ahead.set(here);
       behind.set(here);
       let span = this.gradientBeside(at, weight, j, move, ahead);
@@ -103,6 +122,11 @@ export class MeasuredAtEnd implements Curvature {
       x.every((value, j) => Math.abs(value - this.at.x[j]) <= NEAR * this.sizeOf(x, j)) &&
       lambda.every((value, i) => Math.abs(value - this.at.lambda[i]) <= NEAR * Math.max(1, Math.abs(value)))
     );
+  }
+
+  /** The sign of a move away from the nearer bound. */
+  private inward(x: Float64Array, j: number): number {
+    return this.problem.upper[j] - x[j] < x[j] - this.problem.lower[j] ? -1 : 1;
   }
 
   /** A variable that has moved far beyond its unit is measured by that move. */
