@@ -10,6 +10,8 @@ import { ShapeFinder } from './shapes.js';
 
 /** Compiled code cannot grow an array, so a deeper chain of sums is taken apart by JavaScript. */
 const LIKELY_DEPTH = 20_000;
+/** A smaller number costs at most three digits, which is not worth a term. */
+const LARGE_SHIFT = 1e3;
 
 /**
  * The model lifted to functions that are each an offset, a linear part and a sum of small terms.
@@ -85,7 +87,7 @@ export class Terms {
       const column = finder.columnOf(node);
       if (analysis.kind[node] === Kind.Literal) this.offset[f] += factor * analysis.value[node];
       else if (column >= 0 && column !== this.n + f) this.jacobian.addLinear(column, factor);
-      else if (analysis.kind[node] !== Kind.Parametric && isCombination(analysis, node)) {
+      else if (analysis.kind[node] !== Kind.Parametric && isCombination(analysis, node) && !this.isShift(node, f)) {
         if (analysis.graph.op[node] === Op.Dot) this.openDot(node, factor);
         else summands.open();
       } else {
@@ -97,6 +99,15 @@ export class Terms {
     this.termStart[f + 1] = this.shape.length;
     this.inputStart[f + 1] = finder.inputs.length;
     this.constantStart[f + 1] = finder.constants.length;
+  }
+
+  /** Whether an intermediate has a variable less a large number here. Multiplied out, that would cancel the variable's digits. */
+  private isShift(node: number, f: number): boolean {
+    const { graph, kind, value } = this.analysis;
+    const { op, first, second } = graph;
+    if (f >= this.intermediates || (op[node] !== Op.Add && op[node] !== Op.Subtract)) return false;
+    const other = op[first[node]] === Op.Variable ? second[node] : op[second[node]] === Op.Variable ? first[node] : -1;
+    return other >= 0 && kind[other] === Kind.Literal && Math.abs(value[other]) >= LARGE_SHIFT;
   }
 
   /** As `Summands.open`, but the variables, which may be millions in all, go straight to the linear part. */

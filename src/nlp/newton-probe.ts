@@ -21,6 +21,8 @@ const SHIFT = { first: 1e-13, growth: 100, last: 1e8 };
 const CLEARLY_NEGATIVE = 1e-7;
 /** Stands in for the curvature of a variable that has none, over its unit or its magnitude. */
 const FLAT = 1e-8;
+/** A variable that is held gets this multiple of the largest curvature. More would pass for a singular matrix. */
+const HELD = 1e4;
 /** For dependent rows. */
 const REGULARIZATION = 1e-10;
 const CG_TOLERANCE = 1e-6;
@@ -77,8 +79,11 @@ export class NewtonProbe implements CgSubproblem {
     return (this.matrix ??= new KktSystem(this.problem, this.curvature));
   }
 
-  /** Computes the step. False if there is none, or time ran out. With a `weight` of 0 it is one on the violation. */
-  take(at: Iterate, weight = 1): boolean {
+  /**
+   * Computes the step. False if there is none, or time ran out. With a `weight` of 0 it is one on the violation. The
+   * variables that are `held` hardly move, and then neither do the rows.
+   */
+  take(at: Iterate, weight = 1, held: readonly number[] = []): boolean {
     const { kkt, step } = this;
     const { matrix, exact } = this.curvature;
     kkt.monitor = this.monitor;
@@ -89,6 +94,11 @@ export class NewtonProbe implements CgSubproblem {
     if (matrix) raiseToLargestEntries(matrix, step.curvatures);
     this.holdRows(at, weight);
     this.holdVariables(at, weight);
+    if (held.length > 0) {
+      const firm = HELD * Math.max(1, normInf(step.curvatures));
+      for (const j of held) kkt.primalDiagonal[j] += firm;
+      this.rhs.fill(0, this.problem.n);
+    }
     kkt.coneBlocks?.linearizeAt(at);
     kkt.assemble(at.jacobian);
     if (!this.convexify()) return false;

@@ -11,6 +11,7 @@ import { SLACK } from '../verdict/sizes.js';
 import type { KktErrors } from '../verdict/kkt-errors.js';
 import { supersedes } from '../verdict/ranking.js';
 import { resolutionAt, Verdict } from '../verdict/verdict.js';
+import { finishByNewton, roughnessOf, sharpen } from './final-steps.js';
 import { Iterate } from './iterate.js';
 import type { NewtonProbe } from './newton-probe.js';
 
@@ -21,11 +22,6 @@ const NEARLY = 100;
 const CRAWL = 0.3;
 /** Below the noise the steps may still lead somewhere. They are followed until so many in a row fail to shrink by this. */
 const POLISH = { idle: 2, shrink: 0.9 };
-
-/** After a stall: the most Newton steps, and the longest, as a share of a variable's size. */
-const FINISH = { steps: 10, longest: 0.1 };
-/** Each Newton step doubles the digits, so these take an optimum from two to all. */
-const SHARPENING_STEPS = 3;
 
 /** The step that led to an iterate, for the log. */
 export interface StepReport {
@@ -72,14 +68,14 @@ export class Progress {
   pausedAt: Point | undefined;
   /** Whether the steps to an optimum shrank slowly, or none was taken that could show it. */
   crawled = false;
+  /** The best point so far. Its code says what may be claimed of it. */
+  best: Outcome;
+  /** Of the iterate last measured, if a step was taken from it. */
+  judgement: Judgement | undefined;
 
   private monitor = createMonitor();
-  /** The best point so far. Its code says what may be claimed of it. */
-  private best: Outcome;
   private isProbeAtBest = false;
   private isBestSharp = false;
-  /** Of the iterate last measured, if a step was taken from it. */
-  private judgement: Judgement | undefined;
   private starting = true;
   private lastStep = 0;
   /** Since the best point became optimal: the shortest Newton step, and the iterations that brought no shorter one. */
@@ -126,8 +122,8 @@ export class Progress {
     if (this.isBeyondRange(iterate)) return this.witnessed ? Code.Unbounded : Code.UnboundedOrInfeasible;
     const isPolished = this.isPolished();
     const isSliding = this.isSliding();
-    if (isSliding) this.finishByNewton(this.revisit());
-    else if (isPolished) this.sharpen();
+    if (isSliding) this.finishFrom(this.revisit());
+    else if (isPolished) this.sharpenIfCheap();
     if ((isPolished || isSliding) && this.best.code === Code.Optimal) return Code.Optimal;
     const limit = this.limit();
     if (limit !== undefined || !this.wantsPause?.(iterate)) return limit;
@@ -185,7 +181,7 @@ export class Progress {
 
   /** The code for an algorithm that cannot go on. */
   stalled(cause: 'small step' | 'no progress'): Code {
-    if (this.best.feasible && this.best.code !== Code.Optimal) this.finishByNewton(this.probeBest());
+    if (this.best.feasible && this.best.code !== Code.Optimal) this.finishFrom(this.probeBest());
     const { code, feasible } = this.best;
     if (code === Code.Optimal || code === Code.NearlyOptimal) return code;
     if (cause === 'small step') return feasible ? Code.FeasibleSmallStep : Code.InfeasibleSmallStep;
@@ -222,10 +218,23 @@ export class Progress {
   }
 
   /** The same, with the probe's step and factorisation there. */
-  probeBest(): Iterate | undefined {
+  probeBest(held?: readonly number[]): Iterate | undefined {
     const iterate = this.revisit();
-    const isLast = this.isProbeAtBest && this.optimal;
-    return iterate && (isLast || this.probe.take(iterate)) ? iterate : undefined;
+    if (held) this.isProbeAtBest = false;
+    return iterate && (this.isAtBest || this.probe.take(iterate, 1, held)) ? iterate : undefined;
+  }
+
+  /** Whether the iterate last measured is optimal and the best, and the probe holds its step. */
+  get isAtBest(): boolean {
+    return this.isProbeAtBest && this.optimal;
+  }
+
+  /** Moves `at` by the probe's step, as one more iteration. False if the functions are undefined there. */
+  followProbe(at: Iterate): boolean {
+    const stepNorm = norm2(this.probe.step.d);
+    if (!this.probe.advance(at)) return false;
+    this.visit(at, { step: 'newton', stepNorm });
+    return true;
   }
 
   private judge(iterate: Iterate, reducedGradient?: Float64Array): void {
@@ -267,17 +276,12 @@ export class Progress {
       [this.shortest, this.idle] = [Infinity, 0];
       return false;
     }
-    if (this.judgement?.isSharp && !this.isSteep()) return true;
+    // Without a Hessian, only the method's own steps can remove a gradient that is left.
+    if (this.judgement?.isSharp && !(!this.probe.curvature.exact && roughnessOf(this) > SLACK * SLACK)) return true;
     const length = this.optimal ? this.judgement!.length : Infinity;
     this.idle = length < POLISH.shrink * this.shortest ? 0 : this.idle + 1;
     this.shortest = Math.min(this.shortest, length);
     return this.idle >= POLISH.idle;
-  }
-
-  /** Whether a gradient is left that is large in the user's scale. Only the method's own steps can remove it without a Hessian. */
-  private isSteep(): boolean {
-    const size = Math.max(1, Math.abs(this.best.objective) / this.errors.objectiveScale);
-    return !this.probe.curvature.exact && this.best.optimalityError > SLACK * SLACK * this.verdict.tolerance * size;
   }
 
   /** Along a cone's surface the barrier's x and y converge only as the root of μ, where Newton's take one or two. */
@@ -289,39 +293,18 @@ export class Progress {
     );
   }
 
-  /**
-   * A method often stalls next to an optimum, where its merit function is lost in rounding or its multipliers lag.
-   * Newton's steps need neither, and are taken for as long as they are short and shrink.
-   */
-  private finishByNewton(at: Iterate | undefined): void {
-    const { probe, verdict } = this;
+  private finishFrom(at: Iterate | undefined): void {
+    const { probe } = this;
     if (!at || (probe.curvature.measure?.(at, this.iteration, this.monitor) && !probe.take(at))) return;
-    let judgement = verdict.certify(at, probe.step);
+    const judgement = this.verdict.certify(at, probe.step);
     this.best = { ...this.best, certificate: judgement.certificate };
-    for (let k = 0, longest = FINISH.longest / (verdict.tolerance / SLACK); k < FINISH.steps; k++) {
-      if (judgement.length > longest || keepsFeasible(this.settings) || this.limit() !== undefined) return;
-      const stepNorm = norm2(probe.step.d);
-      if (!probe.advance(at)) return;
-      this.visit(at, { step: 'newton', stepNorm });
-      if (this.best.code === Code.Optimal || !(this.judgement || probe.take(at))) return;
-      longest = Math.max(judgement.length, 1);
-      judgement = this.judgement ?? verdict.certify(at, probe.step);
-    }
+    if (!keepsFeasible(this.settings)) finishByNewton(this, at, judgement);
   }
 
-  /** Where the curvature is huge, even a short step leaves a gradient that is large in the user's scale. The next removes it. */
-  private sharpen(): void {
-    const { problem, probe, errors, crawled } = this;
+  private sharpenIfCheap(): void {
+    const { probe, crawled } = this;
     // At a cone's apex the rows have no derivative to step by.
-    if (!probe.curvature.exact || !probe.isCheap || problem.cones || keepsFeasible(this.settings)) return;
-    const enough = this.verdict.tolerance * Math.min(1, Math.abs(this.best.objective) / errors.objectiveScale);
-    const at = this.best.optimalityError > enough ? this.probeBest() : undefined;
-    for (let k = 0; at && k < SHARPENING_STEPS && this.limit() === undefined; k++) {
-      const stepNorm = norm2(probe.step.d);
-      if (!probe.advance(at)) break;
-      this.visit(at, { step: 'newton', stepNorm });
-      if (!this.optimal || !this.isProbeAtBest || errors.userOptimality <= enough) break;
-    }
+    if (probe.curvature.exact && probe.isCheap && !this.problem.cones && !keepsFeasible(this.settings)) sharpen(this);
     this.crawled = crawled;
   }
 

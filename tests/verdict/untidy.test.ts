@@ -282,6 +282,25 @@ test('a re-solve meets a steep row in its own scale', async () => {
   }
 });
 
+test.each([0.5, 0.7, 0.9, 1.1])(
+  'a stiff fit with large offsets leaves a small gradient, on cos(%d·k)',
+  async (rate) => {
+    const offsets = [2e5, -3e4, 7e5, -1.3e5, 4e5, 9e4, -6e5, 8e5];
+    const rows = Array.from({ length: 30 }, (_, k) => offsets.map((_, j) => (0.06 * k) ** (2 * j)));
+    const data = rows.map((_, k) => Math.cos(rate * k));
+    const { status, x } = await solveModel(
+      modelOf((m) => {
+        const u = m.addVariables('u', 8, { start: offsets });
+        const curve = (row) => u.map((v, j) => expr`${row[j]} * (${v} - ${offsets[j]})`);
+        m.minimize`sum(${rows.map((row, k) => expr`(sum(${curve(row)}) - ${data[k]})^2`)})`;
+      }),
+    );
+    const misses = rows.map((row, k) => row.reduce((total, a, j) => total + a * (x[j] - offsets[j]), -data[k]));
+    const gradient = offsets.map((_, j) => rows.reduce((total, row, k) => total + 2 * row[j] * misses[k], 0));
+    expect([status, Math.max(...gradient.map(Math.abs)) < 1e-4]).toEqual(['optimal', true]);
+  },
+);
+
 describe('an inflection is no optimum', () => {
   test.each([1, -1, 1e4, 1e9])('on a staircase, from %d', async (start) => {
     const model = new Model();
